@@ -16,7 +16,7 @@ from pathlib import Path
 from statistics import median
 
 from exact_ocmdp import parse_model
-from exact_ocmdp.files import write_atomically
+from exact_ocmdp.base.files import write_atomically
 
 from .contestants import cut_off, our_simplex, ours, qsopt, storm, trend_program
 from .families import erlang, gadget, queue, tangle

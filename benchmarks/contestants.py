@@ -10,15 +10,15 @@ from pathlib import Path
 
 import proofs_checks
 from exact_ocmdp import Model, Result, parse_model, solve
-from exact_ocmdp.certificate import to_text
-from exact_ocmdp.graphs import EXIT, end_components
+from exact_ocmdp.base.graphs import EXIT, end_components
+from exact_ocmdp.base.rationals import ONE, to_fraction
+from exact_ocmdp.certificate.writing import to_text
+from exact_ocmdp.formats.finite_mdp import PROPERTY
 from exact_ocmdp.lp.mean_payoff import best_gain, program_of
 from exact_ocmdp.lp.rounded import nearly_greatest
 from exact_ocmdp.lp.simplex import Program
-from exact_ocmdp.rationals import ONE, to_fraction
-from exact_ocmdp.structure.linear import trend_rows
-from exact_ocmdp.structure.unfolding import unfold
-from exact_ocmdp.views.export import PROPERTY
+from exact_ocmdp.solver.components import trend_rows
+from exact_ocmdp.solver.unfolding import unfold
 
 from .families import clamped_prism
 

@@ -6,30 +6,30 @@ The names in `__all__` are the public API; docs/api.md describes them.
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from .errors import InputError, InputNote, InternalError, LimitReached, OcmdpError
+from .base.errors import InputError, InputNote, InternalError, LimitReached, OcmdpError
+from .base.rationals import Interval
+from .certificate.result import Result
 from .formats.loading import examples, load
 from .formats.text import format_model, parse_model
-from .model import Action, Model
-from .rationals import Interval
-from .result import Result
-from .solving import solve
-from .strategy import Strategy
+from .model.model import Action, Model
+from .model.strategy import Strategy
+from .tasks.solving import solve
 
 if TYPE_CHECKING:
-    from .analysis import analyze
-    from .checking import load_strategy
-    from .comparison import assert_value, compare
-    from .evaluation import evaluate
+    from .certificate.stored import load_strategy
     from .formats.qbd import from_qbd
     from .formats.strategies import parse_strategy
+    from .paper.analysis import analyze
     from .paper.reduction import reduce_cnf
-    from .sweeping import sweep
-    from .views.closed_form import closed_form
+    from .tasks.closed_form import closed_form
+    from .tasks.comparison import assert_value, compare
+    from .tasks.evaluation import evaluate
+    from .tasks.exporting import export
+    from .tasks.simulation import simulate
+    from .tasks.sweeping import sweep
     from .views.diagram import to_dot
-    from .views.export import export
     from .views.plots import plot
     from .views.report import report
-    from .views.simulation import simulate
 
 __version__ = "0.1.0"
 __all__ = [
@@ -41,20 +41,20 @@ __all__ = [
 
 # Imported on first use, so that a plain solve starts quickly.
 _MODULES = {
-    "analyze": "analysis",
-    "assert_value": "comparison",
-    "closed_form": "views.closed_form",
-    "compare": "comparison",
-    "evaluate": "evaluation",
-    "export": "views.export",
+    "analyze": "paper.analysis",
+    "assert_value": "tasks.comparison",
+    "closed_form": "tasks.closed_form",
+    "compare": "tasks.comparison",
+    "evaluate": "tasks.evaluation",
+    "export": "tasks.exporting",
     "from_qbd": "formats.qbd",
-    "load_strategy": "checking",
+    "load_strategy": "certificate.stored",
     "parse_strategy": "formats.strategies",
     "plot": "views.plots",
     "reduce_cnf": "paper.reduction",
     "report": "views.report",
-    "simulate": "views.simulation",
-    "sweep": "sweeping",
+    "simulate": "tasks.simulation",
+    "sweep": "tasks.sweeping",
     "to_dot": "views.diagram",
 }
 

@@ -2,9 +2,15 @@
 
 It uses the standard library only, shares no code with the solver, and solves nothing.
 docs/certificate.md states each condition under the name used here, with its proof.
+
+    certificate.py   the order of the checks: start here
+    core/            all that a plain claim rests on
+    additions/       sections that add statements to it
+    errors.py, limits.py, wording.py   how the checker says no, when it gives up, and how it writes
 """
 
 from .certificate import Verified, verify
-from .reading import Malformed, Rejected, TooLarge, parse
+from .core.reading import parse
+from .errors import Malformed, Rejected, TooLarge
 
 __all__ = ["Malformed", "Rejected", "TooLarge", "Verified", "parse", "verify"]

@@ -27,7 +27,7 @@ def survivors():
         name, verdict = line.strip().split(": ")
         if verdict != "timeout":  # a checker that hangs accepts nothing
             changed = (" ".join(row[1:].split()) for row in mutmut("show", name) if row.startswith("+ "))
-            yield f"{name.split('.')[1]}: {' '.join(changed)}"
+            yield f"{name.split('.')[-2]}: {' '.join(changed)}"
 
 
 if __name__ == "__main__":

@@ -5,7 +5,7 @@ import math
 import pytest
 from flint import fmpq
 
-from exact_ocmdp.rationals import to_fraction
+from exact_ocmdp.base.rationals import to_fraction
 
 
 def storm_value(path, question):

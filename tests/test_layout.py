@@ -1,49 +1,68 @@
 import ast
+import re
 import subprocess
 import sys
+from collections import Counter
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import exact_ocmdp
 
 ROOT = Path(__file__).parents[1]
-# A module imports from its own line and from those above it. docs/development.md explains them.
-LAYERS = [
-    "errors limits rationals files tokens graphs",
-    "model strategy",
-    "formats",
-    "lp",
-    "structure",
-    "fold",
-    "paper",
-    "certificate",
-    "result",
-    "solving analysis evaluation comparison sweeping checking",
-    "views",
-    "cli __main__ __init__",
-]
-LAYER_OF = {name: number for number, names in enumerate(LAYERS) for name in names.split()}
+# A package imports from itself and from those before it. docs/development.md explains them.
+LAYERS = ["base", "model", "formats", "lp", "solver", "certificate", "paper", "closed_forms", "tasks", "views", "cli"]
+MODULES = {
+    ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path
+    for package in ("exact_ocmdp", "proofs_checks")
+    for path in (ROOT / package).rglob("*.py")
+}
 
 
-def imports(path):
-    """As lists of names from the top of the repository."""
+def imports(module):
+    """The full names of all modules that it imports anywhere, also inside functions."""
+    path = MODULES[module]
     for node in ast.walk(ast.parse(path.read_text("utf-8"))):
         if isinstance(node, ast.Import):
-            yield from (alias.name.split(".") for alias in node.names)
+            yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
-            package = list(path.relative_to(ROOT).parts[: -node.level]) if node.level else []
-            yield package + (node.module.split(".") if node.module else ["__init__"])
+            package = path.relative_to(ROOT).parts[: -node.level] if node.level else ()
+            source = ".".join([*package, *filter(None, [node.module])])
+            yield from (name if (name := f"{source}.{alias.name}") in MODULES else source for alias in node.names)
 
 
 def test_imports_flow_one_way():
-    for path in (ROOT / "exact_ocmdp").rglob("*.py"):
-        own = path.relative_to(ROOT).parts[1].removesuffix(".py")
-        for first, *rest in imports(path):
-            assert first != "exact_ocmdp" or LAYER_OF[rest[0]] <= LAYER_OF[own], (path, rest)
+    layer = {name: LAYERS.index(name.split(".")[1]) for name in MODULES if re.match(r"exact_ocmdp\.[a-z]", name)}
+    assert [(name, used) for name in layer for used in imports(name) if layer.get(used, 0) > layer[name]] == []
+    assert {layer[name] for name in layer if "exact_ocmdp" in imports(name)} <= {LAYERS.index("cli")}
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    order = TopologicalSorter({name: set(imports(name)) & set(MODULES) for name in MODULES}).static_order()
+    assert set(order) == set(MODULES)
 
 
 def test_the_checker_imports_the_standard_library_only():
-    used = {names[0] for path in (ROOT / "proofs_checks").glob("*.py") for names in imports(path)}
+    used = {used.split(".")[0] for name in MODULES if name.startswith("proofs_checks") for used in imports(name)}
     assert used - sys.stdlib_module_names == {"proofs_checks"}
+
+
+def test_the_core_of_the_checker_needs_no_addition():
+    assert not [used for name in MODULES if ".core." in name for used in imports(name) if ".additions" in used]
+
+
+def test_one_name_means_one_thing():
+    """The checker has a model and actions of its own, since it shares no code."""
+    defined = Counter(
+        node.name
+        for path in MODULES.values()
+        for node in ast.parse(path.read_text("utf-8")).body
+        if isinstance(node, ast.ClassDef)
+    )
+    assert {name for name, count in defined.items() if count > 1} == {"Model", "Action"}
+
+
+def test_the_tests_mirror_the_package():
+    assert {path.parent.name for path in (ROOT / "tests").glob("*/test_*.py")} == {*LAYERS, "checker"}
 
 
 def test_a_small_solve_imports_nothing_heavy():

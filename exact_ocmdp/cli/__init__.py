@@ -7,7 +7,7 @@ import sys
 import warnings
 from importlib import import_module
 
-from ..errors import InputError, InputNote, InternalError, LimitReached
+from ..base.errors import InputError, InputNote, InternalError, LimitReached
 from .arguments import parser
 
 

@@ -4,9 +4,10 @@ import argparse
 import math
 
 from .. import __version__
-from ..errors import InputError
-from ..solving import DEFAULT_EPSILON, FOLD_METHODS
-from ..tokens import exact_integer
+from ..base.errors import InputError
+from ..base.tokens import exact_integer
+from ..model.question import DEFAULT_EPSILON
+from ..solver.fold.arithmetic import METHODS
 
 
 def _seconds(text: str) -> float:
@@ -78,7 +79,7 @@ def parser() -> argparse.ArgumentParser:
 
     command = add("solve", "core", "bound the least expected cost", "from eps relative json certificate time size")
     command.add_argument("--everywhere", action="store_true", help="reach eps at every configuration")
-    command.add_argument("--method", choices=(*FOLD_METHODS, "paper"), default="auto")
+    command.add_argument("--method", choices=(*METHODS, "paper"), default="auto")
     command.add_argument("--constants", choices=("paper", "sharp"), help="for --method paper (default: paper)")
     command.add_argument("--strategy", metavar="FILE", help="write the strategy")
 

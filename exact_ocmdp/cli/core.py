@@ -3,10 +3,10 @@
 import sys
 from argparse import Namespace
 
-from ..errors import InputError, LimitReached
-from ..files import read_text
+from ..base.errors import InputError, LimitReached
+from ..base.files import read_text
+from ..base.limits import MAX_CERTIFICATE_BYTES
 from ..formats.loading import example_text, examples
-from ..limits import MAX_CERTIFICATE_BYTES
 from ..views.summary import result_json, result_lines
 from .shared import check_outputs, model_of, save_certificate, show, solved
 
@@ -35,10 +35,10 @@ def run_solve(options: Namespace) -> int:
 def run_check(options: Namespace) -> int:
     from proofs_checks import Rejected
 
-    from ..certificate import ends
-    from ..checking import difference, read_certificate
-    from ..rationals import exact_text
-    from ..result import interval_of
+    from ..base.rationals import exact_text
+    from ..certificate.result import interval_of
+    from ..certificate.stored import difference, read_certificate
+    from ..certificate.writing import ends
 
     def rejected(condition: str, message: str) -> int:
         show(options, {"verified": False, "condition": condition, "message": message}, [f"REJECTED {message}"])
@@ -46,19 +46,19 @@ def run_check(options: Namespace) -> int:
 
     model = model_of(options) if options.model else None
     try:
-        document, verified = read_certificate(read_text(options.file, MAX_CERTIFICATE_BYTES), options.file)
+        verified = read_certificate(read_text(options.file, MAX_CERTIFICATE_BYTES), options.file)
     except Rejected as error:
         return rejected(error.condition, str(error))
     statements, claim = list(verified.statements), verified.claim
     if model:
-        if found := difference(document, model):
+        if found := difference(verified, model):
             return rejected("same-model", f"the certificate is not about {options.model}: {found}")
         statements.append(f"the certificate is about {options.model}")
     interval = interval_of(claim.lower, claim.upper)
     data = {
         "verified": True,
         **ends(interval),
-        "state": document["claim"]["state"],
+        "state": verified.model.states[claim.state],
         "counter": exact_text(claim.counter),
     }
     lines = [str(verified.model)] * options.show_model + ["VERIFIED", *(f"  {line}" for line in statements)]

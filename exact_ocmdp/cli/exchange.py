@@ -4,18 +4,19 @@ from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
-from ..certificate import ends
-from ..checking import load_strategy
-from ..comparison import Comparison, compare, read_claim
-from ..errors import InputError, LimitReached
-from ..evaluation import evaluate
-from ..files import read_text
+from ..base.errors import InputError, LimitReached
+from ..base.files import read_text
+from ..base.rationals import exact_text
+from ..base.tokens import exact_integer, tolerance
+from ..certificate.stored import load_strategy
+from ..certificate.writing import ends
 from ..formats.claims import parse_claims
+from ..formats.finite_mdp import PROPERTY
 from ..formats.text import format_model
-from ..model import Model, Start
-from ..rationals import exact_text
-from ..tokens import exact_integer, tolerance
-from ..views.export import PROPERTY, export
+from ..model.model import Model, Start
+from ..tasks.comparison import Comparison, claimed_number, compare
+from ..tasks.evaluation import evaluate
+from ..tasks.exporting import export
 from ..views.summary import value_lines
 from .shared import assignments, check_outputs, emit, model_of, save_certificate, show, solved
 
@@ -84,7 +85,7 @@ def _compare_table(options: Namespace) -> int:
                 if isinstance(row.start, tuple)
                 else row.start
             )
-            read_claim(row.claim)
+            claimed_number(row.claim)
             tolerance(row.tolerance or 0, "the tolerance")
             questions.append((row, models[key], models[key].configuration(start, "from")))
         except InputError as error:

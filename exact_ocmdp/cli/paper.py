@@ -2,12 +2,12 @@
 
 from argparse import Namespace
 
-from ..analysis import analyze
-from ..files import read_text
+from ..base.files import read_text
+from ..base.rationals import exact_text
 from ..formats.dimacs import parse_dimacs
 from ..formats.text import format_model
+from ..paper.analysis import analyze
 from ..paper.reduction import reduce_cnf
-from ..rationals import exact_text
 from ..views.analysis_summary import analysis_json, analysis_lines
 from .shared import check_outputs, emit, model_of, save_certificate, show
 

@@ -10,12 +10,13 @@ from contextlib import contextmanager
 from fractions import Fraction
 from pathlib import Path
 
-from ..errors import InputError
-from ..files import write_atomically
+from ..base.errors import InputError
+from ..base.files import write_atomically
+from ..certificate.result import Result
 from ..formats.loading import load
-from ..model import Model
-from ..result import Result
-from ..solving import Progress, solve
+from ..model.model import Model
+from ..solver.fold.refinement import Progress
+from ..tasks.solving import solve
 from ..views.summary import progress_line
 
 _QUIET_SECONDS = 0.5

@@ -5,10 +5,10 @@ from argparse import Namespace
 from hashlib import sha256
 from pathlib import Path
 
-from ..errors import InputError
-from ..files import write_atomically
-from ..rationals import Interval, exact_text
-from ..sweeping import sweep
+from ..base.errors import InputError
+from ..base.files import write_atomically
+from ..base.rationals import Interval, exact_text
+from ..tasks.sweeping import sweep
 from ..views.tables import WRITERS
 from .shared import assignments, check_outputs, emit
 

@@ -4,19 +4,19 @@ from argparse import Namespace
 from fractions import Fraction
 from pathlib import Path
 
-from ..analysis import analyze
-from ..certificate import ends
-from ..checking import load_strategy
-from ..errors import InputError
-from ..files import write_atomically
+from ..base.errors import InputError
+from ..base.files import write_atomically
+from ..base.rationals import decimal_text, magnitude
+from ..certificate.stored import load_strategy
+from ..certificate.writing import ends
+from ..paper.analysis import analyze
 from ..paper.constants import why_no_constants
-from ..rationals import decimal_text, magnitude
-from ..views.closed_form import closed_form
+from ..tasks.closed_form import closed_form
+from ..tasks.simulation import simulate
 from ..views.diagram import to_dot
 from ..views.formula_text import closed_form_json, closed_form_lines
 from ..views.plots import image, plot
 from ..views.report import report
-from ..views.simulation import simulate
 from ..views.summary import counted, value_lines
 from .shared import assignments, check_outputs, model_of, save_certificate, show, solved
 

@@ -1,1 +1,1 @@
-"""Readers and writers of models, strategies and claims."""
+"""Readers and writers: models, strategies, formulas, claims, and finite MDPs for other solvers."""

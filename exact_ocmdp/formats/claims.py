@@ -6,8 +6,8 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ..errors import InputError, suggestion
-from ..files import plain
+from ..base.errors import InputError, suggestion
+from ..base.files import plain
 
 _COLUMNS = {
     **{name: name for name in ("claim", "from", "state", "counter", "tolerance", "model", "const")},

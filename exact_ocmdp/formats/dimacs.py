@@ -2,8 +2,8 @@
 
 import re
 
-from ..errors import InputError
-from ..files import plain
+from ..base.errors import InputError
+from ..base.files import plain
 
 _HEADER = re.compile(r"p\s+cnf\s+([0-9]{1,9})\s+([0-9]{1,9})", re.IGNORECASE)
 _LITERAL = re.compile(r"[-+]?[0-9]{1,9}")

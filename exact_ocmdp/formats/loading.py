@@ -6,10 +6,10 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
 
-from ..errors import InputError, InputNote, suggestion
-from ..files import FilePath, read_text
-from ..model import Configuration, Model
-from ..tokens import Number, exact_integer
+from ..base.errors import InputError, InputNote, suggestion
+from ..base.files import FilePath, read_text
+from ..base.tokens import Number, exact_integer
+from ..model.model import Configuration, Model
 from .text import parse_model
 
 _EXAMPLES = Path(__file__).parent.parent / "examples"

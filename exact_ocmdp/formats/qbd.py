@@ -4,19 +4,19 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from flint import fmpq
 
-from ..errors import InputError
-from ..model import Action, Model, Start
-from ..rationals import ZERO
-from ..tokens import Number, exact
+from ..base.errors import InputError
+from ..base.rationals import ZERO
+from ..base.tokens import Number, exact
+from ..model.model import Action, Model, Start
 
 Matrix = Iterable[Iterable[Number]]
-Block = Matrix | Mapping[str, Matrix]
+QbdBlock = Matrix | Mapping[str, Matrix]
 
 
 def from_qbd(
-    down: Block,
-    local: Block,
-    up: Block,
+    down: QbdBlock,
+    local: QbdBlock,
+    up: QbdBlock,
     *,
     rates: bool = False,
     phases: Sequence[str] | None = None,

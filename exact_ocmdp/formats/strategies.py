@@ -4,11 +4,11 @@ import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from ..errors import InputError, suggestion
-from ..limits import DEFAULT_MAX_SIZE, MAX_LEVEL
-from ..model import Configuration, Model
-from ..strategy import Strategy
-from ..tokens import Tokens, quoted
+from ..base.errors import InputError, suggestion
+from ..base.limits import DEFAULT_MAX_SIZE, MAX_LEVEL
+from ..base.tokens import Tokens, quoted
+from ..model.model import Configuration, Model
+from ..model.strategy import Strategy
 from .text import level_range, statements
 
 _MAX_ENTRIES = 5 * DEFAULT_MAX_SIZE

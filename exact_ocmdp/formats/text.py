@@ -4,10 +4,10 @@ from collections.abc import Iterator, Mapping
 
 from flint import fmpq
 
-from ..errors import InputError, suggestion
-from ..files import plain
-from ..model import Action, Model
-from ..tokens import Number, Tokens, exact, quoted
+from ..base.errors import InputError, suggestion
+from ..base.files import plain
+from ..base.tokens import Number, Tokens, exact, quoted
+from ..model.model import Action, Model
 
 
 def statements(text: str, source: str, constants: Mapping[str, fmpq] | None = None) -> Iterator[Tokens]:

@@ -1,4 +1,9 @@
-"""Policy iteration in floating point. What it returns is a guess: exact arithmetic has the last word."""
+"""Policy iteration in floating point. What it returns is a guess: exact arithmetic has the last word.
+
+A round in doubles is hundreds of times cheaper than one in rationals, and the policy that it ends on is
+nearly always the optimal one. A round costs one sparse LU factorisation or, where that would fill
+in, some steps of BiCGSTAB. This module and `rounded` hold all the floating point of the solver.
+"""
 
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
@@ -11,8 +16,8 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse import csgraph, linalg
 
-from ..limits import checkpoint
-from .greatest import NoSolution, Row
+from ..base.limits import checkpoint
+from .rows import NoSolution, Row
 from .simplex import Program
 
 Floats = NDArray[np.float64]
@@ -56,7 +61,8 @@ class FloatSystem:
         self.size, self.owners, self.policy = size, owners, policy
         count = len(owners)
         source = np.repeat(np.arange(count), np.diff(starts))
-        # The diagonal is summed from the ways out, since 1 - p loses them where p is near 1.
+        # A row's diagonal entry is 1 - p for its own loop. If p is near 1, that subtraction loses all
+        # digits, so the entry is found by adding up the other probabilities.
         leaves = targets != owners[source]
         source, targets, probabilities = source[leaves], targets[leaves], probabilities[leaves]
         self.steps = sparse.csr_matrix((probabilities, (source, targets)), shape=(count, size + 1))
@@ -77,7 +83,8 @@ class FloatSystem:
         if self.size < 500:
             return 0
         basis = self.matrix[self.policy]
-        # An unknown that many rows lead to costs an LU one dense column, but would blur the band.
+        # Leave out the unknowns that many rows lead to. Each adds only one dense column to an LU,
+        # but would make the band look far wider than it is.
         ordinary = np.flatnonzero(np.bincount(basis.indices, minlength=self.size) <= _HUB)
         basis = basis[ordinary][:, ordinary]
         if not basis.nnz:

@@ -1,61 +1,23 @@
 """The greatest x with x_s ≤ c + Σ p·x_t for each row of s, where x is 0 at EXIT.
 
-Slopes, offsets, rays, the fold and the paper's finite MDP are all programs of this kind. A policy that
-surely reaches EXIT is a feasible basis, and switching only on strict improvement keeps it one.
+Slopes, offsets, rays, the fold and the paper's finite MDP are all programs of this kind. The method
+is policy iteration, run as block pivots of the exact simplex. It starts from a policy that surely
+reaches EXIT, which is a feasible basis, and stays feasible because a row is only ever exchanged for a
+strictly better one. Each round costs one exact factorisation, so large programs start from a policy
+that floating point has guessed, and then usually need a single round.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import NamedTuple
 
 from flint import fmpq
 
-from ..graphs import EXIT, routes
-from ..rationals import ONE, ZERO
+from ..base.graphs import routes
+from ..base.rationals import ONE
+from .rows import NoSolution, Row, leaking_policy
 from .simplex import Optimal, Program, maximize_by_blocks
 
 # Below this many unknowns, exact pivots cost less than importing scipy.
 GUESS_FROM = 150
-
-
-class Row(NamedTuple):
-    state: int
-    constant: fmpq
-    probabilities: tuple[fmpq, ...]  # they sum to 1
-    targets: tuple[int, ...]
-
-    def value(self, x: Sequence[fmpq]) -> fmpq:
-        total = ZERO
-        for probability, target in zip(self.probabilities, self.targets):
-            if target != EXIT:
-                total += probability * x[target]
-        return total + self.constant
-
-    def coefficients(self) -> dict[int, fmpq]:
-        terms = {self.state: ONE}
-        for probability, target in zip(self.probabilities, self.targets):
-            if target != EXIT:
-                terms[target] = terms.get(target, ZERO) - probability
-        return terms
-
-
-_SURELY = (ONE,)
-
-
-def cap(state: int, bound: fmpq) -> Row:
-    """x_state ≤ bound"""
-    return Row(state, bound, _SURELY, (EXIT,))
-
-
-class NoSolution(Exception):
-    """Some rows form an end component with a negative mean constant, or can never reach EXIT."""
-
-
-def leaking_policy(size: int, rows: Sequence[Row], preferred: Iterable[int]) -> dict[int, int]:
-    """A row for each unknown, in the order of their distance from EXIT."""
-    chosen = routes(rows, range(len(rows)), preferred=preferred)
-    if len(chosen) < size:
-        raise NoSolution
-    return chosen
 
 
 def switched(policy: list[int], rows: Sequence[Row], violated: Mapping[int, fmpq | float]) -> list[int]:

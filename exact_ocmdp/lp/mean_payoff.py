@@ -1,17 +1,19 @@
 """Maximise g subject to x_s + weight·g ≤ c + Σ p·x_t, over the rows of one end component.
 
 With weight 1 and c = E[d] this is the paper's program 𝓛, and g is the trend. With weight -E[d] and
-c = cost, g is the cost per level of descent. A policy with one recurrent class, in which the mean
-weight is positive, is a feasible basis once one x is pinned to 0.
+c = cost, g is the cost per level of descent. The method is policy iteration on the exact simplex, at
+one factorisation a round. The rows fix x only up to a constant, so one x is pinned to 0. A policy is
+then a feasible basis if it has a single recurrent class, and the mean weight in that class is positive.
 """
 
 from collections.abc import Mapping, Sequence
 
 from flint import fmpq
 
-from ..graphs import end_components, routes
-from ..rationals import ONE, ZERO
-from .greatest import GUESS_FROM, Row, switched
+from ..base.graphs import end_components, routes
+from ..base.rationals import ONE, ZERO
+from .greatest import GUESS_FROM, switched
+from .rows import Row
 from .simplex import Optimal, Program, maximize_by_blocks
 
 

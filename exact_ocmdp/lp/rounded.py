@@ -13,10 +13,10 @@ from typing import NamedTuple
 import numpy as np
 from flint import fmpq, fmpz
 
-from ..graphs import EXIT, end_components, routes
-from ..rationals import common_denominator
+from ..base.graphs import EXIT, end_components, routes
+from ..base.rationals import common_denominator
 from .floating import FloatSystem, LostPrecision, flatten
-from .greatest import NoSolution, Row, leaking_policy
+from .rows import NoSolution, Row, leaking_policy
 
 _MARGIN = 64  # in steps of the grid
 _HUGE = fmpq(1 << 500)
@@ -43,7 +43,7 @@ def nearly_greatest(size: int, rows: Sequence[Row], preferred: Iterable[int], bi
     kept = [index for index in range(len(rows)) if index not in inner]
     outer = [rows[index] for index in kept]
 
-    # Of a collapsed component, the member nearest to EXIT lends its row.
+    # A collapsed component starts with the row of its member that is nearest to EXIT.
     position = {index: place for place, index in enumerate(kept)}
     start = np.zeros(node[EXIT], np.intp)
     nodes = node.tolist()

@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 from flint import fmpq
 
-from ..limits import checkpoint
-from ..rationals import ONE, ZERO
+from ..base.limits import checkpoint
+from ..base.rationals import ONE, ZERO
 from .sparse_lu import Singular, SparseLU
 
 # From a basis and the violated rows with their (negative) slacks, a strictly better feasible basis.

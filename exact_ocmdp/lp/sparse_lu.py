@@ -10,8 +10,8 @@ from collections.abc import Mapping, Sequence
 
 from flint import fmpq, fmpq_mat
 
-from ..limits import checkpoint
-from ..rationals import ZERO
+from ..base.limits import checkpoint
+from ..base.rationals import ZERO
 
 _LARGEST_CORE = 2500
 
@@ -50,7 +50,7 @@ class SparseLU:
         for index, row in enumerate(rows):
             for column in row:
                 holders[column].add(index)
-        # Keys are optimistic; the true cost of a column is found when it comes up.
+        # The heap may underestimate a column's fill-in, so it is counted again when the column comes up.
         heap = [(len(holding) - 1, column) for column, holding in holders.items()]
         heap += [(0, next(iter(row))) for row in rows if len(row) == 1]
         heapq.heapify(heap)

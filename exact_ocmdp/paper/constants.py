@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 from flint import arb, ctx, fmpq
 
-from ..model import Model, Rule
-from ..rationals import ONE, ZERO, magnitude, round_to, to_fmpq, to_fraction
-from ..structure.linear import Component, LinearPart
-from ..tokens import quoted
+from ..base.rationals import ONE, ZERO, magnitude, round_to, to_fmpq, to_fraction
+from ..base.tokens import quoted
+from ..model.model import Model, Rule
+from ..solver.components import SolvedComponent
+from ..solver.linear import LinearPart
 
 _DIGITS = 15
 _MAX_POWER_BITS = 400_000
@@ -50,7 +51,7 @@ def is_strongly_connected(model: Model, linear: LinearPart) -> bool:
     return any(len(component.states) == len(model.states) for component in linear.components)
 
 
-def span(component: Component) -> fmpq:
+def span(component: SolvedComponent) -> fmpq:
     """V of the component."""
     potentials = component.trend.primal[:-1]
     return max(potentials) - min(potentials)
@@ -97,7 +98,7 @@ def _least_probability(rules: list[Rule]) -> fmpq:
     return min(p for rule in rules for p in rule.probabilities)
 
 
-def _component_u(model: Model, component: Component) -> fmpq:
+def _component_u(model: Model, component: SolvedComponent) -> fmpq:
     n = len(component.states)
     rarest = _least_probability([model.rules[index] for index in component.rules]) ** n
     return span(component) + 2 * n + 4 * _inverse_square(rarest / n)

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from flint import fmpz
 
-from ..errors import InputError
-from ..limits import MAX_STATES
-from ..model import Action, Model
+from ..base.errors import InputError
+from ..base.limits import MAX_STATES
+from ..model.model import Action, Model
 
 _HALF = Fraction(1, 2)
 

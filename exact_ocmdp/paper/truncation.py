@@ -2,18 +2,19 @@
 
 from typing import NamedTuple
 
-from ..fold.bracket import Table
-from ..fold.system import Problem
-from ..graphs import EXIT
-from ..lp.greatest import cap, greatest
-from ..structure.unfolding import unfold
+from ..base.graphs import EXIT
+from ..lp.greatest import greatest
+from ..lp.rows import cap
+from ..solver.bound_tables import Entries
+from ..solver.problem import Problem
+from ..solver.unfolding import unfold
 from .constants import Envelope
 
 
 class Truncation(NamedTuple):
     """By state, for the levels 1 … top - 1."""
 
-    values: Table
+    values: Entries
     strategy: list[list[int]]
 
 

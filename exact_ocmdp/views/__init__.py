@@ -1,1 +1,1 @@
-"""Views read a result. The solver and the checker know nothing of them."""
+"""Text, reports, plots and diagrams. They show results, and compute none."""

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
-from ..analysis import Analysis, ComponentAnalysis, Constants, Constraint
-from ..rationals import exact_text, short_text
-from ..tokens import quoted
+from ..base.rationals import exact_text, short_text
+from ..base.tokens import quoted
+from ..paper.analysis import Analysis, ComponentAnalysis, Constants, Constraint
 from .summary import check_lines, counted
 
 _ROWS, _COMPONENTS = 16, 8

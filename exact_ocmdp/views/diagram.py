@@ -6,13 +6,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
-from ..model import Model, Rule
-from ..rationals import short_text, to_fraction
+from ..base.rationals import short_text, to_fraction
+from ..model.model import Model, Rule
 
 Point = tuple[float, float]
 
 
-class Shape(NamedTuple):
+class Vertex(NamedTuple):
     kind: str  # "box", "circle" or "point"
     label: str
     centre: Point
@@ -97,7 +97,7 @@ def _muted_stderr() -> Iterator[None]:
         os.close(saved)
 
 
-def layout(model: Model) -> tuple[list[Shape], list[Arrow], Point]:
+def layout(model: Model) -> tuple[list[Vertex], list[Arrow], Point]:
     """Graphviz's positions and the size of the whole, in points with y upward."""
     import pygraphviz
 
@@ -113,7 +113,7 @@ def layout(model: Model) -> tuple[list[Shape], list[Arrow], Point]:
     for key, (kind, name) in nodes.items():
         found = graph.get_node(key).attr
         size = 72 * float(found["width"]), 72 * float(found["height"])
-        shapes.append(Shape(kind, name, point(found["pos"]), size, name == model.start.state))
+        shapes.append(Vertex(kind, name, point(found["pos"]), size, name == model.start.state))
     arrows = []
     for edge in graph.edges():
         points = edge.attr["pos"].replace("\\\n", "").split()

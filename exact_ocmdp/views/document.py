@@ -3,8 +3,8 @@
 from fractions import Fraction
 from typing import NamedTuple
 
-from ..model import Model
-from ..rationals import Value, short_text
+from ..base.rationals import Value, short_text
+from ..model.model import Model
 
 
 class Atom(NamedTuple):
@@ -71,11 +71,11 @@ def formula(*pieces: Atom | Value | str | Formula) -> Formula:
         elif isinstance(piece, str):
             atoms += [Atom("operator", word) for word in piece.split()]
         else:
-            atoms += numeral(short_text(piece)).atoms
+            atoms += typeset(short_text(piece)).atoms
     return Formula(atoms)
 
 
-def numeral(text: str) -> Formula:
+def typeset(text: str) -> Formula:
     """From the text of a number, such as -3/4, 1.5…e-9 or inf."""
     if text == "inf":
         return Formula([Atom("number", "∞")])

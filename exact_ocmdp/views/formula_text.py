@@ -5,8 +5,8 @@ from typing import Any
 
 from flint import fmpz
 
-from ..tokens import quoted
-from .closed_form import ClosedForm
+from ..base.tokens import quoted
+from ..tasks.closed_form import ClosedForm
 
 
 def _text(expression: Any) -> str:

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from ..model import Model
+from ..model.model import Model
 from .diagram import Point, layout
 from .document import Atom, Block, Bullets, Display, Formula, Heading, Paragraph, Table, Text, inlines
 

@@ -1,8 +1,8 @@
 """How models, results and strategies show themselves in Jupyter."""
 
-from ..model import Model
-from ..result import Result
-from ..strategy import Strategy
+from ..certificate.result import Result
+from ..model.model import Model
+from ..model.strategy import Strategy
 from .document import Paragraph
 from .html import fragment
 from .report import interval_blocks, model_blocks, strategy_blocks

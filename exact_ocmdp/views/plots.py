@@ -5,9 +5,9 @@ import math
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
-from ..errors import InputError
-from ..rationals import Value, brief_bound, magnitude
-from ..result import Result
+from ..base.errors import InputError
+from ..base.rationals import Value, brief_bound, magnitude
+from ..certificate.result import Result
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

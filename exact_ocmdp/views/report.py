@@ -4,12 +4,12 @@ import textwrap
 from collections.abc import Iterator
 from fractions import Fraction
 
-from ..analysis import Analysis, ComponentAnalysis, Constants, Constraint
-from ..errors import InputError
-from ..model import Configuration, Model
-from ..rationals import Interval, brief_bound, exact_text, short_text, to_fraction
-from ..result import Result
-from ..strategy import Strategy
+from ..base.errors import InputError
+from ..base.rationals import Interval, brief_bound, exact_text, short_text, to_fraction
+from ..certificate.result import Result
+from ..model.model import Configuration, Model
+from ..model.strategy import Strategy
+from ..paper.analysis import Analysis, ComponentAnalysis, Constants, Constraint
 from . import html, latex
 from .diagram import is_drawable
 from .document import (
@@ -24,9 +24,9 @@ from .document import (
     Table,
     Text,
     formula,
-    numeral,
     sentence,
     signed,
+    typeset,
     variable,
 )
 from .summary import checks, counted
@@ -70,12 +70,12 @@ def _val(state: str, counter: Formula | Atom) -> Formula:
 
 
 def value_formula(where: Configuration, interval: Interval) -> Formula:
-    subject = _val(where.state, numeral(short_text(Fraction(where.counter), 20)))
+    subject = _val(where.state, typeset(short_text(Fraction(where.counter), 20)))
     if interval.exact:
-        return formula(subject, "=", numeral(short_text(interval.lower, 40)))
+        return formula(subject, "=", typeset(short_text(interval.lower, 40)))
     if digits := interval.proved_digits():
-        return formula(subject, "=", numeral(digits + "…"))
-    lower, upper = map(numeral, interval.decimals())
+        return formula(subject, "=", typeset(digits + "…"))
+    lower, upper = map(typeset, interval.decimals())
     return formula(lower, "≤", subject, "≤", upper)
 
 
@@ -161,7 +161,7 @@ def _line(slope: Fraction, offset: Fraction, up: bool) -> Formula:
     """An offset that is not short is rounded outward."""
     term = signed(offset)
     if max(abs(offset.numerator), offset.denominator) >= 10**4:
-        size = numeral(brief_bound(abs(offset), up=up == (offset > 0), digits=4))
+        size = typeset(brief_bound(abs(offset), up=up == (offset > 0), digits=4))
         term = formula("+" if offset > 0 else "−", size)
     return formula(*[slope] * (slope != 1), _COUNTER, term)
 
@@ -244,19 +244,19 @@ def _brief(interval: Interval) -> Formula:
         return formula(interval.lower)
     digits = interval.proved_digits()
     if digits and digits.index(".") < 9:
-        return numeral(digits[: max(7, digits.index(".") + 2)] + "…")
+        return typeset(digits[: max(7, digits.index(".") + 2)] + "…")
     if digits and isinstance(interval.lower, Fraction):
         return formula(interval.lower)
-    lower, upper = (numeral(brief_bound(end, up=up, digits=4)) for end, up in zip(interval, (False, True)))
+    lower, upper = (typeset(brief_bound(end, up=up, digits=4)) for end, up in zip(interval, (False, True)))
     return formula("[", lower, ",", upper, "]")
 
 
 def interval_blocks(result: Result) -> list[Block]:
     if result.exact:
         return [Display(value_formula(result.start, result.interval))]
-    lower, upper = map(numeral, result.interval.decimals())
+    lower, upper = map(typeset, result.interval.decimals())
     return [
-        Display(formula(lower, "≤", _val(result.start.state, numeral(exact_text(result.start.counter))), "≤", upper))
+        Display(formula(lower, "≤", _val(result.start.state, typeset(exact_text(result.start.counter))), "≤", upper))
     ]
 
 
@@ -280,7 +280,7 @@ def _loss_blocks(result: Result) -> Iterator[Block]:
             yield Paragraph(
                 [
                     "From no configuration does it lose more than ",
-                    numeral(brief_bound(gap, up=True)),
+                    typeset(brief_bound(gap, up=True)),
                     " against the optimum.",
                 ]
             )

@@ -5,10 +5,10 @@ import textwrap
 from fractions import Fraction
 from typing import Any
 
-from ..certificate import ends
-from ..rationals import Interval, brief_bound, decimal_text, exact_text
-from ..result import Result
-from ..strategy import Strategy
+from ..base.rationals import Interval, brief_bound, decimal_text, exact_text
+from ..certificate.result import Result
+from ..certificate.writing import ends
+from ..model.strategy import Strategy
 
 _STRATEGY_LINES = 12
 _WIDTH = 100
@@ -52,18 +52,18 @@ def strategy_lines(strategy: Strategy) -> list[str]:
 
 def checks(result: Result) -> list[str]:
     """What the checker verified, one phrase each."""
-    document = result.certificate
-    proof = document["proof"]
+    verified = result.verified
     phrases = [f"the Bellman inequalities at every counter value (height {result.height}, period {result.period})"]
-    if any("inf" in row for row in proof["bounds"]["lower"]["rows"]):
+    if any(None in row for row in verified.bounds.lower.table):
         phrases.append("a proof for each infinite value")
-    components = proof["programs"]["components"]
-    programs = 2 + sum(1 + bool(component["rate"]) for component in components)
-    phrases.append(f"feasibility and complementary slackness of {counted(programs, 'linear program')}")
-    if paper := document["paper"]:
-        if paper["original"]:
-            phrases.append("the constants against their formulas" + ", and that k suffices" * bool(paper["sharp"]["k"]))
-        if paper["truncation"]:
+    if verified.components is not None:
+        programs = 2 + sum(1 + bool(component.rate) for component in verified.components)
+        phrases.append(f"feasibility and complementary slackness of {counted(programs, 'linear program')}")
+    if paper := verified.paper:
+        if paper.constants:
+            suffices = ", and that k suffices" * bool(paper.constants["sharp"].k)
+            phrases.append(f"the constants against their formulas{suffices}")
+        if paper.truncation:
             phrases.append("the Bellman equations of the paper's finite MDP, with equality")
     return phrases
 
@@ -74,13 +74,13 @@ def check_lines(result: Result) -> list[str]:
 
 def result_lines(result: Result) -> list[str]:
     lines, strategy = value_lines(f"Val {result.start}", result.interval), result.strategy
-    if result.certificate["paper"]:
+    if result.verified.paper:
         reach = f"from {result.start}"
     elif not (gap := result.widest_gap):
         reach = "optimal from every configuration"
     else:
         reach = f"within {brief_bound(gap, up=True)} of optimal from every configuration"
-        if gap > Fraction(1, 1000) and gap > 1000 * result.interval.width and not result.certificate["everywhere"]:
+        if gap > Fraction(1, 1000) and gap > 1000 * result.interval.width and not result.verified.everywhere:
             reach = f"for {result.start}; elsewhere it may lose {brief_bound(gap, up=True)}, which --everywhere mends"
     if not result.model.has_choices:
         lines.append("Strategy: no state has a choice.")
@@ -88,8 +88,10 @@ def result_lines(result: Result) -> list[str]:
         lines.append("Strategy: none terminates from here in finite expected cost.")
     else:
         lines += [f"Strategy ({reach}):", *strategy_lines(strategy)]
-    if (paper := result.certificate["paper"]) and paper["truncation"] and (kind := paper["truncation"]["constants"]):
-        lines.append(f"Method: the paper's, with k = {paper[kind]['k']} from the {kind} constants; the upper end is ν.")
+    if (paper := result.verified.paper) and paper.truncation and (kind := paper.truncation.constants):
+        lines.append(
+            f"Method: the paper's, with k = {paper.constants[kind].k} from the {kind} constants; the upper end is ν."
+        )
     return lines + check_lines(result)
 
 
@@ -105,11 +107,11 @@ def result_json(result: Result) -> dict[str, Any]:
         "period": result.period,
         "verified": True,
     }
-    if (paper := result.certificate["paper"]) and paper["truncation"]:
-        kind = paper["truncation"]["constants"]
+    if (paper := result.verified.paper) and paper.truncation:
+        kind = paper.truncation.constants
         data |= {
             "nu": data["upper"],
-            "k": paper[kind]["k"] if kind else None,
+            "k": str(paper.constants[kind].k) if kind else None,
             "switch_at": strategy.switch_at,
         }
     return data

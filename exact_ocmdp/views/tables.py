@@ -5,7 +5,7 @@ import io
 import re
 from collections.abc import Sequence
 
-from ..tokens import NUMERAL
+from ..base.tokens import NUMERAL
 from .latex import escape
 
 Rows = Sequence[Sequence[str]]  # the first is the header

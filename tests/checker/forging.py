@@ -8,7 +8,8 @@ from pathlib import Path
 from unittest import mock
 
 import proofs_checks
-from proofs_checks import bounds, claim, evaluation, infinity, model, paper, programs
+from proofs_checks.additions import evaluation, everywhere, paper, programs
+from proofs_checks.core import bounds, claim, infinity, model
 
 STORED = Path(__file__).parent.parent / "version1"
 
@@ -119,7 +120,7 @@ def paths(node, prefix=""):
 def failures(certificate):
     """Every (condition, detail) that fails, where the checker itself stops at the first."""
     found = []
-    modules = (bounds, claim, evaluation, infinity, model, paper, programs)
+    modules = (bounds, claim, evaluation, everywhere, infinity, model, paper, programs)
     patches = [mock.patch.object(module, "reject", lambda *failure: found.append(failure)) for module in modules]
     try:
         for patch in patches:

@@ -30,7 +30,7 @@ def test_one_condition_alone_rejects_the_forgery(condition, certificate):
 @pytest.mark.repository
 def test_every_condition_has_a_forgery_and_a_line_in_the_specification():
     named = set()
-    for path in (ROOT / "proofs_checks").glob("*.py"):
+    for path in (ROOT / "proofs_checks").rglob("*.py"):
         for node in ast.walk(ast.parse(path.read_text("utf-8"))):
             if isinstance(node, ast.Call) and getattr(node.func, "id", None) == "reject":
                 named.add(node.args[0].value)

@@ -9,7 +9,8 @@ from pathlib import Path
 
 import pytest
 
-from .forgeries import CASE_A, CONNECTED, EVALUATION, FORGERIES, HONEST, PAPER, VALUE
+from .forgeries import FORGERIES, HONEST
+from .forgeries.samples import CASE_A, CONNECTED, EVALUATION, PAPER, VALUE
 from .forging import altered, paths, verdict
 from .test_reading import MALFORMED
 

@@ -8,22 +8,12 @@ from pathlib import Path
 
 import pytest
 
-from proofs_checks import Malformed, TooLarge, bounds, evaluation, model, paper, parse, reading, verify
+from proofs_checks import Malformed, TooLarge, limits, parse, verify, wording
 from proofs_checks.__main__ import main
+from proofs_checks.core import reading
 
-from .forgeries import (
-    BIASED_EXACT,
-    CASE_A,
-    CONNECTED,
-    DOWN,
-    EVALUATION,
-    FORGERIES,
-    HONEST,
-    HYSTERESIS,
-    PAPER,
-    VALUE,
-    WIDE,
-)
+from .forgeries import FORGERIES, HONEST
+from .forgeries.samples import BIASED_EXACT, CASE_A, CONNECTED, DOWN, EVALUATION, HYSTERESIS, PAPER, VALUE, WIDE
 from .forging import action, altered, forge
 
 MALFORMED = {
@@ -120,7 +110,7 @@ def test_long_numbers_are_read_and_written(digits, request):
     request.addfinalizer(partial(sys.set_int_max_str_digits, sys.get_int_max_str_digits()))
     sys.set_int_max_str_digits(640)  # the lowest that a host program can choose
     assert reading.integer(written, "here") == -7 * (10**digits // 9)
-    assert reading.text(reading.rational(written, "here")) == written
+    assert wording.text(reading.rational(written, "here")) == written
 
 
 @pytest.mark.parametrize(
@@ -134,35 +124,35 @@ def test_long_numbers_are_read_and_written(digits, request):
     ],
 )
 def test_numbers_are_written_exactly(number, written):
-    assert reading.text(Fraction(number)) == written
+    assert wording.text(Fraction(number)) == written
 
 
 @pytest.mark.parametrize(
-    ("module", "limit", "least", "certificate"),
+    ("limit", "least", "certificate"),
     [
-        (reading, "MAX_DIGITS", 19, HONEST["biased far up"]),
-        (bounds, "MAX_ENTRIES", 3, BIASED_EXACT),  # levels 1 and 2, and one above
-        (bounds, "MAX_ENTRIES", 8, forge(HYSTERESIS, height=3)),
-        (bounds, "MAX_TABLE_BITS", 3 * (1 + 2), BIASED_EXACT),
-        (bounds, "MAX_TABLE_BITS", 2 * (1 + 0), forge([action("x", [(1, -1, "x")])])),
-        (bounds, "MAX_TABLE_BITS", 2 * (1 + 4), forge([action("x", [(1, -1, "x")])], lower=[[-9]])),
-        (bounds, "MAX_TABLE_BITS", 2 * (1 + 4), altered(forge(DOWN), {"proof.bounds.offsets.numerators.0": "-9"})),
-        (bounds, "MAX_TERMS", 2 * 2, BIASED_EXACT),
-        (model, "MAX_FREE_PAIRS", 2 * 2, forge(HYSTERESIS, height=3)),
-        (evaluation, "MAX_ENTRIES", 4 * 2 * int(EVALUATION["evaluation"]["strategy"]["height"]), EVALUATION),
-        (paper, "MAX_POWER_BITS", 1 * 2, CONNECTED),
+        ("MAX_DIGITS", 19, HONEST["biased far up"]),
+        ("MAX_ENTRIES", 3, BIASED_EXACT),  # levels 1 and 2, and one above
+        ("MAX_ENTRIES", 8, forge(HYSTERESIS, height=3)),
+        ("MAX_TABLE_BITS", 3 * (1 + 2), BIASED_EXACT),
+        ("MAX_TABLE_BITS", 2 * (1 + 0), forge([action("x", [(1, -1, "x")])])),
+        ("MAX_TABLE_BITS", 2 * (1 + 4), forge([action("x", [(1, -1, "x")])], lower=[[-9]])),
+        ("MAX_TABLE_BITS", 2 * (1 + 4), altered(forge(DOWN), {"proof.bounds.offsets.numerators.0": "-9"})),
+        ("MAX_TERMS", 2 * 2, BIASED_EXACT),
+        ("MAX_FREE_PAIRS", 2 * 2, forge(HYSTERESIS, height=3)),
+        ("MAX_CHAIN_ENTRIES", 4 * 2 * int(EVALUATION["evaluation"]["strategy"]["height"]), EVALUATION),
+        ("MAX_POWER_BITS", 1 * 2, CONNECTED),
     ],
 )
-def test_each_limit_is_where_it_says(monkeypatch, module, limit, least, certificate):
-    monkeypatch.setattr(module, limit, least)
+def test_each_limit_is_where_it_says(monkeypatch, limit, least, certificate):
+    monkeypatch.setattr(limits, limit, least)
     verify(certificate)
-    monkeypatch.setattr(module, limit, least - 1)
-    with pytest.raises(Malformed if module is reading else TooLarge) as caught:
+    monkeypatch.setattr(limits, limit, least - 1)
+    with pytest.raises(Malformed if limit == "MAX_DIGITS" else TooLarge) as caught:
         verify(certificate)
     assert re.fullmatch(
         r"[a-z.]+: .*(the checker's limit( of \d+ terms)?|digits, in a string|different ranges)", str(caught.value)
     )
-    assert module is not paper or "p_min^|Q|" in str(caught.value)
+    assert limit != "MAX_POWER_BITS" or "p_min^|Q|" in str(caught.value)
 
 
 def run(tmp_path, capsys, certificate, *flags):

@@ -3,9 +3,11 @@
 import math
 from fractions import Fraction
 
-from proofs_checks import paper, verify
+from proofs_checks import verify
+from proofs_checks.additions import paper
 
-from .forgeries import ANALYSIS, CASE_A, CONNECTED, EVALUATION, GENERAL_ANALYSIS, HONEST, UNCLAIMED
+from .forgeries import HONEST
+from .forgeries.samples import ANALYSIS, CASE_A, CONNECTED, EVALUATION, GENERAL_ANALYSIS, UNCLAIMED
 from .forging import altered
 
 

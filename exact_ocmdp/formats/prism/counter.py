@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 from flint import fmpq
 
-from ...rationals import ZERO
-from ...tokens import within_limit
-from .syntax import Node, Program
+from ...base.rationals import ZERO
+from ...base.tokens import within_limit
+from .syntax import Node, PrismFile
 
 RELATIONS: dict[str, Callable[[fmpq, fmpq], bool]] = {
     "<": operator.lt,
@@ -40,7 +40,7 @@ def symbolic(value: Quantity) -> Symbolic:
 
 
 class Counter:
-    def __init__(self, program: Program, name: str) -> None:
+    def __init__(self, program: PrismFile, name: str) -> None:
         self.program, self.name = program, name
         self.ceiling: fmpq | None = None
         self.ceiling_constants: frozenset[str] = frozenset()

@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 from flint import fmpq
 
-from ...errors import InputError
-from ...files import plain
-from ...limits import MAX_JUMP, MAX_LEVEL, MAX_PRISM_STATES
-from ...model import Action, Model
-from ...rationals import ONE, ZERO
-from ...tokens import Number
+from ...base.errors import InputError
+from ...base.files import plain
+from ...base.limits import MAX_JUMP, MAX_LEVEL, MAX_PRISM_STATES
+from ...base.rationals import ONE, ZERO
+from ...base.tokens import Number
+from ...model.model import Action, Model
 from .counter import Symbolic
 from .expressions import State
 from .notes import notes_on

@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 
 from flint import fmpq
 
-from ...errors import InputError, suggestion
-from ...limits import MAX_NESTING
-from ...rationals import ONE, ZERO
-from ...tokens import Number, exact, numeral, power, within_limit
+from ...base.errors import InputError, suggestion
+from ...base.limits import MAX_NESTING
+from ...base.rationals import ONE, ZERO
+from ...base.tokens import Number, exact, numeral, power, within_limit
 from .counter import Counter, Quantity, Symbolic, symbolic
-from .syntax import Node, Program, parts
+from .syntax import Node, PrismFile, parts
 
 State = tuple[int, ...]  # the variables other than the counter
 Function = Callable[[State], Any]
@@ -25,7 +25,7 @@ class Typed(NamedTuple):
 
 
 class Compiler:
-    def __init__(self, program: Program, counter: Counter, given: Mapping[str, Number]) -> None:
+    def __init__(self, program: PrismFile, counter: Counter, given: Mapping[str, Number]) -> None:
         self.program, self.counter, self.given = program, counter, given
         self.variables: dict[str, Typed] = {}
         self.constants: dict[str, bool | Quantity] = {}

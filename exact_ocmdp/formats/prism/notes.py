@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from ...model import Configuration, Model
+from ...model.model import Configuration, Model
 from .syntax import Node
 from .system import System
 

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple, NoReturn
 
 from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedInput, UnexpectedToken
 
-from ...errors import InputError, suggestion
-from ...tokens import NUMERAL
+from ...base.errors import InputError, suggestion
+from ...base.tokens import NUMERAL
 
 Node = Tree[Any]
 
@@ -68,7 +68,7 @@ class Module(NamedTuple):
 
 
 @dataclass
-class Program:
+class PrismFile:
     source: str
     text: str
     kind: str = "mdp"
@@ -100,12 +100,12 @@ def _parser() -> Lark:
     return Lark(_GRAMMAR, parser="lalr", propagate_positions=True)
 
 
-def read_program(text: str, source: str) -> Program:
+def read_program(text: str, source: str) -> PrismFile:
     try:
         declarations: list[Node] = parts(_parser().parse(text))
     except UnexpectedInput as error:
         raise InputError(f"{source}:{max(error.line, 1)}: {_explain(error, text)}") from None
-    program = Program(source, text)
+    program = PrismFile(source, text)
 
     def declare(table: dict[str, Any], node: Node, name: str, value: object) -> None:
         if name in table:

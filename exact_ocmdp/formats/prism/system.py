@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 from flint import fmpq
 
-from ...errors import InputError, suggestion
-from ...rationals import ONE, ZERO
-from ...tokens import Number
+from ...base.errors import InputError, suggestion
+from ...base.rationals import ONE, ZERO
+from ...base.tokens import Number
 from .counter import Counter, Symbolic, symbolic
 from .expressions import Compiler, Function, State, Typed
-from .syntax import Node, Program, parts
+from .syntax import Node, PrismFile, parts
 
 
 class Variable(NamedTuple):
@@ -57,7 +57,9 @@ class Reward(NamedTuple):
 
 
 class System:
-    def __init__(self, program: Program, counter: str | None, reward: str | None, given: Mapping[str, Number]) -> None:
+    def __init__(
+        self, program: PrismFile, counter: str | None, reward: str | None, given: Mapping[str, Number]
+    ) -> None:
         self.program = program
         self.declared = self._declare()
         numeric = [name for name, variable in self.declared.items() if not variable.boolean]

@@ -1,0 +1,172 @@
+"""Graph questions about finite MDPs, given as moves: a state and the targets it may then reach.
+
+Whether something happens almost surely does not depend on the probabilities, so these answers are
+exact and cheap. `routes` takes linear time. The others take one linear pass for each round in which
+they split the graph further.
+"""
+
+from collections import defaultdict, deque
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple, Protocol
+
+from .limits import checkpoint
+
+EXIT = -1  # a target outside the graph
+
+
+class Move(Protocol):
+    @property
+    def state(self) -> int: ...
+    @property
+    def targets(self) -> tuple[int, ...]: ...
+
+
+class Edge(NamedTuple):
+    state: int
+    targets: tuple[int, ...]
+
+
+class EndComponent(NamedTuple):
+    states: list[int]
+    moves: list[int]
+
+
+def _users(moves: Sequence[Move], usable: Iterable[int]) -> defaultdict[int, list[int]]:
+    users = defaultdict(list)
+    for index in usable:
+        for target in moves[index].targets:
+            users[target].append(index)
+    return users
+
+
+def routes(
+    moves: Sequence[Move],
+    usable: Iterable[int],
+    goals: Iterable[int] = (EXIT,),
+    preferred: Iterable[int] = (),
+) -> dict[int, int]:
+    """A move towards the goals for each other state that has a path to one, preferred moves first."""
+    liked, others = _users(moves, preferred), None
+    chosen: dict[int, int] = {}
+    order = list(goals)
+    seen, followed, widened = set(order), 0, 0
+    usable = list(usable)
+    size = len({moves[index].state for index in usable} | seen)
+
+    def reach(indices: Iterable[int]) -> None:
+        for index in indices:
+            state = moves[index].state
+            if state not in seen:
+                seen.add(state)
+                chosen[state] = index
+                order.append(state)
+
+    while widened < len(order) < size:
+        if followed < len(order):
+            reach(liked.get(order[followed], ()))
+            followed += 1
+        else:
+            others = others or _users(moves, usable)
+            reach(others.get(order[widened], ()))
+            widened += 1
+    return chosen
+
+
+def strong_components(successors: Mapping[int, Sequence[int]]) -> list[list[int]]:
+    """Tarjan's algorithm without recursion. A component comes after all that it can reach."""
+    low: dict[int, int] = {}
+    finished = len(successors)  # above every number given out
+    stack: list[int] = []
+    components = []
+    for root in successors:
+        if root in low:
+            continue
+        low[root] = len(low)
+        path = [(root, low[root], len(stack), iter(successors[root]))]
+        stack.append(root)
+        while path:
+            node, number, depth, remaining = path[-1]
+            for target in remaining:
+                if target not in low:
+                    low[target] = len(low)
+                    path.append((target, low[target], len(stack), iter(successors[target])))
+                    stack.append(target)
+                    break
+                low[node] = min(low[node], low[target])
+            else:
+                path.pop()
+                if low[node] == number:
+                    components.append(stack[depth:])
+                    low.update(dict.fromkeys(stack[depth:], finished))
+                    del stack[depth:]
+                else:
+                    low[path[-1][0]] = min(low[path[-1][0]], low[node])
+    return components
+
+
+def _closed(moves: Sequence[Move], usable: list[int]) -> list[int]:
+    """The largest part of `usable` in which every target still has a move."""
+    users, alive = _users(moves, usable), set(usable)
+    count: defaultdict[int, int] = defaultdict(int)
+    for index in usable:
+        count[moves[index].state] += 1
+    dead = [state for state in users if state not in count]
+    while dead:
+        for index in users.get(dead.pop(), ()):
+            if index in alive:
+                alive.remove(index)
+                state = moves[index].state
+                count[state] -= 1
+                if not count[state]:
+                    dead.append(state)
+    return [index for index in usable if index in alive]
+
+
+def end_components(moves: Sequence[Move], usable: Iterable[int]) -> list[EndComponent]:
+    """The maximal end components, each with its states and moves in ascending order."""
+    found, pending = [], [list(usable)]
+    while pending:
+        checkpoint()
+        by_state: defaultdict[int, list[int]] = defaultdict(list)
+        for index in _closed(moves, pending.pop()):
+            by_state[moves[index].state].append(index)
+        successors = {q: [r for index in own for r in moves[index].targets] for q, own in by_state.items()}
+        for states in strong_components(successors):
+            members = set(states)
+            own = [index for state in states for index in by_state[state]]
+            inside = [index for index in own if members.issuperset(moves[index].targets)]
+            if len(inside) == len(own):
+                found.append(EndComponent(sorted(states), sorted(inside)))
+            elif inside:
+                pending.append(inside)
+    return sorted(found)
+
+
+def losing_ranks(size: int, moves: Sequence[Move]) -> list[int]:
+    """0 where EXIT can be reached almost surely. Elsewhere a rank, such that each move of the state
+    has a target of lower positive rank, or only targets of the same rank."""
+    users, alive = _users(moves, range(len(moves))), set(range(len(moves)))
+    count, ranks, highest = [0] * size, [0] * size, 0
+    for move in moves:
+        count[move.state] += 1
+    lost = [state for state in range(size) if not count[state]]
+    while True:
+        checkpoint()
+        for state in lost:
+            ranks[state] = highest + 1
+        queue = deque(lost)
+        while queue:
+            state = queue.popleft()
+            highest = ranks[state]
+            for index in users.get(state, ()):
+                if index in alive:
+                    alive.remove(index)
+                    owner = moves[index].state
+                    count[owner] -= 1
+                    if not count[owner] and not ranks[owner]:
+                        ranks[owner] = highest + 1
+                        queue.append(owner)
+        hopeful = routes(moves, alive)
+        lost = [state for state in range(size) if not ranks[state] and state not in hopeful]
+        if not lost:
+            return ranks

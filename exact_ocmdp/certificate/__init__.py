@@ -1,0 +1,1 @@
+"""Writing certificates, and results, which read only what the checker returned."""

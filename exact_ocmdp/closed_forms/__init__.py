@@ -1,0 +1,1 @@
+"""The value of a model without choices as a formula, in exact algebraic numbers."""

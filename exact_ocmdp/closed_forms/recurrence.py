@@ -1,0 +1,148 @@
+"""The value of a model without choices, as an exact formula in the counter n.
+
+Above the lowest levels, Val(q, n) = Σ c·n^k·λ^n over the roots λ of the characteristic polynomial
+with |λ| ≤ 1. The coefficients come from linear equations in the field of those roots. The proof: the
+formula satisfies every equation Val = cost + E[Val] exactly, and no term grows faster than n. Where the
+value is finite, which the checker has verified, optional stopping leaves only one such function.
+The equations are solved over the rationals, so their number grows with the degree of the field.
+"""
+
+import math
+from fractions import Fraction
+from typing import NamedTuple
+
+from flint import arb, ctx, fmpq, fmpq_mat, fmpq_poly, fmpz_poly
+
+from ..base.errors import InternalError, LimitReached
+from ..base.rationals import to_fmpq
+from ..certificate.result import Result
+from ..model.model import Model
+from .number_field import NumberField
+
+_MAX_UNKNOWNS = 1500  # counted over the rationals
+_ONE = fmpq_poly([1])
+
+
+class _Term(NamedTuple):
+    """n^degree · root^n"""
+
+    root: int
+    degree: int
+
+
+def _characteristic(chain: Model) -> fmpq_poly:
+    """det(λ^D · (I - Σ p·λ^d)), by interpolation."""
+    size, count = len(chain.states), len(chain.states) * (chain.drop + chain.rise) + 1
+    values = []
+    for point in range(count):
+        matrix = fmpq_mat(size, size)
+        for rule in (chain.rules[index] for index in chain.tail_rules):
+            matrix[rule.state, rule.state] += point**chain.drop
+            for p, d, r in rule.outcomes():
+                matrix[rule.state, r] -= p * point ** (chain.drop + d)
+        values.append(matrix.det())
+    powers = fmpq_mat([[point**k for k in range(count)] for point in range(count)])
+    return fmpq_poly(powers.solve(fmpq_mat(count, 1, values)).entries())
+
+
+class Recurrence:
+    """The unknowns are, for each state, one coefficient for each term and one value for each low level."""
+
+    def __init__(self, chain: Model) -> None:
+        self.chain = chain
+        factors = _characteristic(chain).numer().factor()[1]
+        at_zero = sum(times for factor, times in factors if factor[0] == 0)
+        # The root 0 stands for terms that vanish after a few levels.
+        self.low = max(0, chain.tail_level - 1 - chain.drop + at_zero)
+        self.field = NumberField([factor for factor, _ in factors if factor[0] != 0])
+        self.terms = []
+        for index, root in enumerate(self.field.roots):
+            times = next(times for factor, times in factors if factor == root.polynomial)
+            if root.polynomial.is_cyclotomic():  # the value stays within a bounded distance of a line
+                times = 2 if root.polynomial == fmpz_poly([-1, 1]) else 1
+            self.terms += [_Term(index, degree) for degree in range(times)]
+        self.width = len(self.terms) + self.low
+        unknowns = self.width * len(chain.states)
+        if unknowns * self.field.modulus.degree() > _MAX_UNKNOWNS:
+            raise LimitReached(f"the formula has more than the limit of {_MAX_UNKNOWNS:,} rational coefficients")
+        self.values = self.field.solve(self._low_equations(unknowns) + self._high_equations(unknowns), unknowns)
+
+    def _combination(self, state: int, level: int) -> dict[int, fmpq_poly]:
+        """Val(state, level) in terms of the unknowns."""
+        if level <= self.low:
+            return {state * self.width + len(self.terms) + level - 1: _ONE} if level > 0 else {}
+        return self._formula(state, level)
+
+    def _formula(self, state: int, level: int) -> dict[int, fmpq_poly]:
+        return {
+            state * self.width + place: level**term.degree
+            * self.field.power(self.field.roots[term.root].element, level)
+            for place, term in enumerate(self.terms)
+        }
+
+    def _last_low_level(self) -> int:
+        """Above it every equation is a tail action's, and holds formulas only."""
+        return max(self.low + self.chain.drop, self.chain.tail_level - 1)
+
+    def _low_equations(self, constant: int) -> list[dict[int, fmpq_poly]]:
+        equations = []
+        for level in range(1, self._last_low_level() + 1):
+            for rule in (rule for rule in self.chain.rules if rule.enabled(level)):
+                equation = self._combination(rule.state, level) | {constant: rule.cost * _ONE}
+                for p, d, r in rule.outcomes():
+                    for unknown, entry in self._combination(r, level + d).items():
+                        equation[unknown] = equation.get(unknown, 0) - p * entry
+                equations.append(equation)
+        return equations
+
+    def _high_equations(self, constant: int) -> list[dict[int, fmpq_poly]]:
+        """The coefficient of each n^k·λ^(n-D) in Val = cost + E[Val]."""
+        equations, drop = [], self.chain.drop
+        for rule in (self.chain.rules[index] for index in self.chain.tail_rules):
+            for root, degree in self.terms:
+                element = self.field.roots[root].element
+                equation = {constant: rule.cost * _ONE} if element == _ONE and degree == 0 else {}
+                for p, d, r in [(fmpq(-1), 0, rule.state), *rule.outcomes()]:
+                    for place, term in enumerate(self.terms):
+                        if term.root == root and term.degree >= degree:
+                            weight = p * math.comb(term.degree, degree) * d ** (term.degree - degree)
+                            unknown = r * self.width + place
+                            equation[unknown] = equation.get(unknown, 0) - weight * self.field.power(element, d + drop)
+                equations.append(equation)
+        return equations
+
+    def value(self, state: int, level: int) -> fmpq_poly:
+        return self._evaluate(self._combination(state, level))
+
+    def _evaluate(self, combination: dict[int, fmpq_poly]) -> fmpq_poly:
+        terms = (entry * self.values[unknown] for unknown, entry in combination.items())
+        return sum(terms, fmpq_poly([])) % self.field.modulus
+
+    def prove(self) -> None:
+        """Substitute the formula into the equations, whatever way it was found.
+
+        Above the low levels, an equation's residual is a combination of the terms and of 1. Such a sequence obeys a
+        linear recurrence of their number, so it is 0 throughout if it is 0 that many times in a row.
+        """
+        for level in range(1, self._last_low_level() + len(self.terms) + 2):
+            for rule in (rule for rule in self.chain.rules if rule.enabled(level)):
+                mean = sum((p * self.value(r, level + d) for p, d, r in rule.outcomes()), fmpq_poly([]))
+                if self.value(rule.state, level) != mean + rule.cost:
+                    raise InternalError(f"the closed form fails its equation at level {level}")
+        with ctx.workprec(self.field.precision):
+            for index, degree in self.terms:
+                root = self.field.roots[index]
+                if not (degree <= 1 if root.polynomial.is_cyclotomic() else abs(self.field.ball(root.element)) < 1):
+                    raise InternalError("a term of the closed form is not shown to grow at most linearly")
+
+    def hold_against(self, result: Result) -> None:
+        with ctx.workprec(self.field.precision):
+            for level in (*range(1, self.low + 4), 10, 100):
+                lower, upper = (arb(to_fmpq(Fraction(end))) for end in result.at(self.chain.states[0], level))
+                value = self.field.ball(self.value(0, level))
+                if value.real < lower or value.real > upper or not value.imag.contains(0):
+                    raise InternalError(f"the closed form leaves the certified interval at level {level}")
+
+    def formula_at(self, state: int, level: int) -> fmpq_poly:
+        """What the formula gives, also at the low levels where it need not hold."""
+        return self._evaluate(self._formula(state, level))

@@ -1,0 +1,96 @@
+"""A model that is cut off at some height, written in the PRISM language or in Storm's DRN."""
+
+from fractions import Fraction
+from typing import NamedTuple
+
+from ..base.rationals import Interval, exact_text, to_fraction
+from ..model.model import Configuration, Model
+
+PROPERTY = 'R{"cost"}min=? [F "done"]'
+
+
+class FiniteMdp(NamedTuple):
+    model: Model
+    start: Configuration
+    height: int
+    closing: dict[tuple[int, int], Fraction | None]  # the final cost of each configuration just above
+    interval: Interval  # holds its value
+
+
+def format_finite_mdp(cut: FiniteMdp, format: str) -> str:
+    head = [
+        f"A one-counter MDP, cut above level {cut.height} and closed there with its certified upper bound.",
+        f"start: {cut.start}",
+        f"property: {PROPERTY}",
+        f"lower: {exact_text(cut.interval.lower)}",
+        f"upper: {exact_text(cut.interval.upper)}",
+        f"in decimals: {'[{}, {}]'.format(*cut.interval.decimals())}",
+    ]
+    body = _prism(cut) if format == "prism" else _drn(cut)
+    return "\n".join([*(f"// {line}" for line in head), *body, ""])
+
+
+def _literal(number: Fraction) -> str:
+    """PRISM's integers have 32 bits, so larger ones are written as decimals."""
+    return "/".join(part + ".0" * (len(part) > 9) for part in exact_text(number).split("/"))
+
+
+def _prism(cut: FiniteMdp) -> list[str]:
+    """Users' names appear in comments only, since they need not be identifiers."""
+    model, start = cut.model, cut.start
+    commands, rewards = [], []
+    for index, rule in enumerate(model.rules):
+        if rule.low <= cut.height:
+            guard = f"s={rule.state} & c>={rule.low} & c<={min(rule.high or cut.height, cut.height)}"
+            updates = " + ".join(
+                f"{_literal(to_fraction(p))} : (s'={r}) & (c'={f'max(c{d}, 0)' if d < 0 else f'c+{d}'})"
+                for p, d, r in rule.outcomes()
+            )
+            commands.append(f"  [a{index}] {guard} -> {updates}; // {model.states[rule.state]} [{rule.name}]")
+            rewards.append(f"  [a{index}] true : {_literal(to_fraction(rule.cost))};")
+    for (state, level), cost in cut.closing.items():
+        guard = f"s={state} & c={level}"
+        commands.append(f"  [lost] {guard} -> true;" if cost is None else f"  [close] {guard} -> (c'=0);")
+        rewards.append(f"  [lost] {guard} : 1;" if cost is None else f"  [close] {guard} : {_literal(cost)};")
+    return [
+        "mdp",
+        "module one_counter",
+        f"  s : [0..{max(1, len(model.states) - 1)}] init {model.numbers[start.state]};",
+        f"  c : [0..{cut.height + model.rise}] init {max(0, start.counter)};",
+        *commands,
+        "  [finished] c=0 -> true;",
+        "endmodule",
+        'label "done" = c=0;',
+        'rewards "cost"',
+        *rewards,
+        "endrewards",
+    ]
+
+
+def _drn(cut: FiniteMdp) -> list[str]:
+    """State 0 is the end. The spaces around each colon matter to Storm."""
+    model, start = cut.model, cut.start
+    places = [(q, level) for level in range(1, cut.height + 1) for q in range(len(model.states))] + list(cut.closing)
+    numbers = {place: number for number, place in enumerate(places, 1)}
+    initial = numbers.get((model.numbers[start.state], start.counter), 0)
+    lines, choices = [f"state 0 [0]{' init' * (initial == 0)} done", "\taction 0 [0]", "\t\t0 : 1"], 1
+    for (state, level), number in numbers.items():
+        moves: list[tuple[str, dict[int, Fraction]]] = []
+        if level > cut.height:
+            cost = cut.closing[state, level]
+            moves.append(("1", {number: Fraction(1)}) if cost is None else (exact_text(cost), {0: Fraction(1)}))
+        for index in model.enabled(state, level) if level <= cut.height else ():
+            moves.append((str(model.rules[index].cost), {}))
+            for p, d, r in model.rules[index].outcomes():
+                target = numbers.get((r, level + d), 0)
+                moves[-1][1][target] = moves[-1][1].get(target, 0) + to_fraction(p)
+        lines += [
+            f"// {Configuration(model.states[state], level)}",
+            f"state {number} [0]{' init' * (number == initial)}",
+        ]
+        for position, (price, targets) in enumerate(moves):
+            lines.append(f"\taction {position} [{price}]")
+            lines += [f"\t\t{target} : {exact_text(p)}" for target, p in sorted(targets.items())]
+        choices += len(moves)
+    header = ["@type: MDP", "@parameters", "", "@reward_models", "cost", "@nr_states", str(len(places) + 1)]
+    return [*header, "@nr_choices", str(choices), "@model", *lines]

@@ -1,0 +1,50 @@
+"""Rows x_s ≤ c + Σ p·x_t: the form that all programs of an MDP share. x is 0 at EXIT."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from flint import fmpq
+
+from ..base.graphs import EXIT, routes
+from ..base.rationals import ONE, ZERO
+
+
+class Row(NamedTuple):
+    state: int
+    constant: fmpq
+    probabilities: tuple[fmpq, ...]  # they sum to 1
+    targets: tuple[int, ...]
+
+    def value(self, x: Sequence[fmpq]) -> fmpq:
+        total = ZERO
+        for probability, target in zip(self.probabilities, self.targets):
+            if target != EXIT:
+                total += probability * x[target]
+        return total + self.constant
+
+    def coefficients(self) -> dict[int, fmpq]:
+        terms = {self.state: ONE}
+        for probability, target in zip(self.probabilities, self.targets):
+            if target != EXIT:
+                terms[target] = terms.get(target, ZERO) - probability
+        return terms
+
+
+_SURELY = (ONE,)
+
+
+def cap(state: int, bound: fmpq) -> Row:
+    """x_state ≤ bound"""
+    return Row(state, bound, _SURELY, (EXIT,))
+
+
+class NoSolution(Exception):
+    """Some rows form an end component with a negative mean constant, or can never reach EXIT."""
+
+
+def leaking_policy(size: int, rows: Sequence[Row], preferred: Iterable[int]) -> dict[int, int]:
+    """A row for each unknown, such that EXIT is surely reached. The unknowns nearest to EXIT come first."""
+    chosen = routes(rows, range(len(rows)), preferred=preferred)
+    if len(chosen) < size:
+        raise NoSolution
+    return chosen

@@ -1,0 +1,1 @@
+"""What users hand in: a model, a strategy, and the question that is asked."""

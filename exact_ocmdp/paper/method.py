@@ -1,0 +1,61 @@
+"""The paper's own algorithm: cut the counter off k levels above the start, and solve that finite MDP exactly.
+
+It is here to be run and checked, not to be fast. k grows like 1/ε, where the default method's height
+grows like log(1/ε), and the exact entries grow with k as well.
+"""
+
+from dataclasses import replace
+from fractions import Fraction
+
+from ..base.errors import InputError, LimitReached
+from ..base.limits import DEFAULT_MAX_PAPER_SIZE, DEFAULT_MAX_SIZE
+from ..base.rationals import ZERO, Interval, short_text, to_fraction
+from ..certificate.result import Result
+from ..certificate.writing import strings, table
+from ..model.model import Model
+from ..model.question import Question
+from .constants import why_no_constants
+from .study import Study
+from .truncation import solve_truncation
+
+
+def solve_as_in_the_paper(model: Model, question: Question, constants: str, max_size: int | None) -> Result:
+    """The upper end of the result is ν, the exact value of 𝒢."""
+    if constants not in ("paper", "sharp"):
+        raise InputError(f"unknown constants {constants!r}: choose paper or sharp")
+    if question.everywhere:
+        raise InputError("the paper's method serves one configuration; for all of them use the default method")
+    if reason := why_no_constants(model):
+        raise InputError(f"the paper's method does not apply: {reason}. The default method handles this model")
+    if question.relative:  # every value is at least 1
+        question = replace(question, epsilon=question.epsilon / (1 + question.epsilon))
+    study, kind = Study(model, question), "original" if constants == "paper" else "sharp"
+    size, linear_bound = len(model.states), study.bounds.interval_at(question.state, question.counter)
+    if study.envelopes and not study.heights:
+        return study.result()
+    k, error = study.heights.get(kind, (size - question.counter, ZERO))
+    top, limit = (
+        question.counter + k,
+        max_size or (DEFAULT_MAX_PAPER_SIZE if study.envelopes else DEFAULT_MAX_SIZE),
+    )
+    if size * top > limit:
+        sharper = (
+            study.heights and kind == "original" and size * (question.counter + study.heights["sharp"][0]) <= limit
+        )
+        raise LimitReached(
+            (f"k = {short_text(Fraction(k), 12)}, so " if study.heights else "")
+            + f"the finite MDP has {short_text(Fraction(size * top), 12)} configurations, "
+            + f"beyond the size limit of {limit:,}. Use the default method, "
+            + ("--constants sharp, " if sharper else "")
+            + "a larger --eps or a larger --max-size"
+        )
+    values, strategy = solve_truncation(study.problem, top, study.envelopes.get(kind))
+    claimed = linear_bound
+    if 0 < question.counter < top and (nu := values[question.state][question.counter - 1]) is not None:
+        claimed = Interval(max(linear_bound.lower, to_fraction(nu - error)), to_fraction(nu))
+    section = {
+        "constants": kind if study.envelopes else None,
+        **table(values),
+        "strategy": list(map(strings, strategy)),
+    }
+    return study.result(claimed, section)

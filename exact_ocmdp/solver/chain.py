@@ -1,0 +1,44 @@
+"""The Markov chain that a strategy induces, as a model without choices.
+
+Its value is the strategy's expected cost, so the solver and the checker need nothing new to evaluate a
+strategy. A model's tail must act alike at all levels, so the chain remembers the counter's residue in
+its state. That multiplies the states by the strategy's period.
+"""
+
+from itertools import groupby
+
+from ..base.rationals import ONE
+from ..model.model import Model, Rule
+from ..model.strategy import Strategy
+
+
+def chain_of(strategy: Strategy) -> Model:
+    """Laid out as docs/certificate.md prescribes, since the checker builds it too."""
+    model, height, period = strategy.model, strategy.height, strategy.period
+    size, switches = len(model.states), strategy.switch_at is not None
+    rules: list[Rule] = []
+
+    def add(copy: int, rule: Rule, low: int, high: int | None, switched: bool = False) -> None:
+        copies = (1 if switched else (copy + change) % period for change in rule.changes)
+        targets = tuple(landing * size + target for landing, target in zip(copies, rule.targets))
+        rules.append(rule._replace(state=copy * size + rule.state, low=low, high=high, targets=targets))
+
+    for copy in range(period):
+        for state in range(size):
+            played = (strategy.rule(state, j) if j % period == copy else None for j in range(1, height))
+            low = 1
+            for index, run in groupby(played):
+                unused = Rule(state, "unused", ONE, 1, None, (ONE,), (-1,), (state,))
+                high = low + len(list(run)) - 1
+                add(copy, unused if index is None else model.rules[index], low, high)
+                low = high + 1
+            add(
+                copy,
+                model.rules[strategy.rule(state, height + (copy - height) % period)],
+                height,
+                None,
+                switches,
+            )
+    for state in range(size if switches else 0):
+        add(1, model.rules[strategy.rule(state, height)], 1, None, switched=True)
+    return Model._of_rules(list(model.states) * (period + switches), rules)

@@ -1,0 +1,130 @@
+"""Which configurations have an infinite value, with a proof each way.
+
+The fold has unknowns for finite values only, so this comes first. A ray proves the value infinite
+at large counters, and ranks carry that down to small ones. Each finite configuration at a low level
+gets a way out: an action that, together with σ, makes a strategy that surely terminates. The ray costs
+two linear programs. The rest is graph search over the low levels, at a height that doubles until it suffices.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from flint import fmpq
+
+from ..base.errors import InputError, LimitReached
+from ..base.graphs import EXIT, losing_ranks, routes
+from ..base.rationals import ONE, ZERO
+from ..lp.greatest import greatest
+from ..lp.rows import cap
+from ..model.model import Configuration, Model
+from .components import row_of
+from .linear import LinearPart, spread
+from .unfolding import Place, unfold
+
+_SEARCH_SIZE = 100_000  # configurations searched for a way out of a trap, beyond the first attempt
+
+
+class Trapped(InputError):
+    """`when` ranges keep runs of a state of Q_fin from terminating."""
+
+    def __init__(self, model: Model, place: Place) -> None:
+        self.place = place
+        super().__init__(
+            f"from {Configuration(model.states[place[0]], place[1])} no strategy is sure to terminate, although "
+            f"the state could count down at higher levels: the `when` ranges trap it at level {place[1]}. "
+            "Such a model is outside the method; give it an action that leads on there"
+        )
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return InputError, self.args
+
+
+@dataclass
+class Finiteness:
+    alpha: list[fmpq]
+    beta: list[fmpq]
+    height: int  # from here on, exactly the states outside Q_fin are infinite
+    tail_ranks: dict[Place, int]
+    ranks: dict[Place, int]  # the infinite configurations below `height`
+    way_out: dict[Place, int] = field(default_factory=dict)
+
+    def is_finite(self, state: int, level: int) -> bool:
+        return not self.alpha[state] if level >= self.height else (state, level) not in self.ranks
+
+
+def finiteness(model: Model, linear: LinearPart, max_size: int) -> Finiteness:
+    proof = infinite_part(model, linear, max_size)
+    while True:
+        # A trap is an infinite configuration of a state of Q_fin. Up to the level `crowded`, σ may be
+        # disabled or fall into a trap, so the configurations there need ways out of their own.
+        traps = [place for place in proof.ranks if place[0] in linear.finite]
+        crowded = max([model.tail_level - 1] + [level + model.drop for _, level in traps])
+        stuck = traps[0] if crowded >= proof.height else _find_ways_out(model, linear, proof, crowded)
+        if stuck is None:
+            return proof
+        margin, size = proof.height - model.tail_level + 1, len(model.states)
+        if margin > 4 * (size + 1) ** 2 * (model.drop + model.rise) or margin * size > _SEARCH_SIZE:
+            raise Trapped(model, stuck)
+        proof = infinite_part(model, linear, max_size, model.tail_level + 2 * margin + model.drop)
+
+
+def infinite_part(model: Model, linear: LinearPart, max_size: int, least_height: int = 1) -> Finiteness:
+    floor, size = model.tail_level, len(model.states)
+    diverging = [state for state in range(size) if state not in linear.finite]
+    height = max(floor, least_height)
+    while True:
+        if height * size > max_size:
+            raise LimitReached(f"deciding finiteness takes more than the size limit of {max_size:,} configurations")
+        tail_ranks = _ranks(model, linear, diverging, range(floor, height + 1))
+        if all((state, height) in tail_ranks for state in diverging):
+            break
+        height += height - floor + model.drop
+    ranks = _ranks(model, linear, diverging if floor == 1 else range(size), range(1, height))
+    return Finiteness(*_ray(model, linear, diverging), height, tail_ranks, ranks)
+
+
+def _ray(model: Model, linear: LinearPart, diverging: list[int]) -> tuple[list[fmpq], list[fmpq]]:
+    numbers = {state: number for number, state in enumerate(diverging)}
+    size, rules = len(numbers), model.rules
+    own = [index for index in model.tail_rules if rules[index].state in numbers]
+    rows = [row_of(rules[index], ZERO, numbers) for index in own]
+    towards_finite = routes(rows, range(len(rows)))
+    preferred = [towards_finite.get(number, len(rows) + number) for number in range(size)]
+    rows += [cap(number, ONE) for number in range(size)]
+    alpha = spread(greatest(size, rows, preferred).primal, numbers, model)
+
+    # Any solution will do for β. With one cap in each component, the trend's policy is a good start.
+    conserving = [index for index in own if rules[index].mean(alpha) == alpha[rules[index].state]]
+    policies = [part.policy(part.trend) for part in linear.components if part.states[0] in numbers]
+    known_good = {index for policy, _ in policies for index in policy}
+    rows = [cap(numbers[anchor], ZERO) for _, anchor in policies]
+    preferred = [*range(len(rows)), *(row for row, i in enumerate(conserving, len(rows)) if i in known_good)]
+    rows += [row_of(rules[index], rules[index].mean_change(alpha), numbers) for index in conserving]
+    return alpha, spread(greatest(size, rows, preferred).primal, numbers, model)
+
+
+def _ranks(model: Model, linear: LinearPart, states: Sequence[int], levels: range) -> dict[Place, int]:
+    """The configurations that are infinite if the states outside Q_fin are so above `levels`."""
+    places = [(state, level) for level in levels for state in states]
+    rows, _ = unfold(model, places, lambda q, level: EXIT if level < levels.stop or q in linear.finite else None)
+    return {place: rank for place, rank in zip(places, losing_ranks(len(places), rows)) if rank}
+
+
+def _find_ways_out(model: Model, linear: LinearPart, proof: Finiteness, crowded: int) -> Place | None:
+    """Fill in `proof.way_out`, or return a configuration that needs one and has none."""
+    # Without `when` ranges σ serves all of Q_fin, so reaching it is as good as terminating.
+    settled = linear.finite if model.tail_level == 1 else {}
+    states = [state for state in range(len(model.states)) if state not in settled]
+    places = [(q, level) for level in range(1, proof.height) for q in states if proof.is_finite(q, level)]
+
+    def beyond(state: int, level: int) -> int | None:
+        if level <= 0 or state in settled:
+            return EXIT
+        return len(places) if proof.is_finite(state, level) else None
+
+    rows, rules = unfold(model, places, beyond)
+    preferred = [i for i, row in enumerate(rows) if rules[i] == linear.sigma.get(places[row.state][0])]
+    chosen = routes(rows, range(len(rows)), preferred=preferred)
+    proof.way_out = {places[number]: rules[row] for number, row in chosen.items()}
+    needy = (place for place in places if place[1] <= crowded or place[0] not in linear.finite)
+    return next((place for place in needy if place not in proof.way_out), None)

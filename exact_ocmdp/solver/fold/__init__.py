@@ -1,0 +1,1 @@
+"""Folding the unbounded counter into a finite table with a periodic tail."""

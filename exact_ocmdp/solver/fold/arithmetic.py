@@ -1,0 +1,97 @@
+"""Solving one fold in the cheapest arithmetic that does the job.
+
+Exact entries grow by some bits for every unknown, so exact tables suit small folds only. Larger ones
+are rounded to a binary grid, which the checker allows because it needs only inequalities. If what is
+left of the gap is just the rounding, the true gap has probably closed. Exact tables are then guessed
+from the rounded ones or, within a budget, computed.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+
+from flint import fmpq
+
+from ...base.errors import LimitReached
+from ...base.rationals import ONE, ZERO, log2
+from ...lp.greatest import greatest
+from ...lp.rows import NoSolution, Row
+from ...lp.sparse_lu import TooDense
+from ...model.model import Model
+from ...model.question import Question
+from .bracket import Bracket, Solved, Solver, bracket
+from .gaps import excess, is_mere_noise
+from .snapping import snapped
+from .system import Fold
+
+METHODS = ("auto", "exact", "rounded")
+
+# Up to these sizes exact tables take less time than importing scipy.
+_SMALL_STATES, _SMALL_UNKNOWNS, _SMALL_BITS = 10, 400, 20_000
+_GUARD_BITS = 36  # the grid is this much finer than ε, since every step of a run adds one rounding error
+_CLOSING_BITS = 128  # a gap that is still mere noise with this much more precision is taken to be closed
+_CLOSING_WORK, _CLOSING_WORK_EACH = 500_000, 10  # the steps that proving it closed may cost: in all, and per unknown
+_MAX_EXACT_BITS = 2**31
+
+
+def exact_solver(max_work: int | None = None, guess: bool = True) -> Solver:
+    def solve(size: int, rows: Sequence[Row], preferred: Iterable[int]) -> Solved:
+        optimum = greatest(size, rows, preferred, max_work, guess)
+        return Solved(optimum.primal, optimum.basis, ZERO)
+
+    return solve
+
+
+def rounded_solver(bits: int) -> Solver:
+    from ...lp.rounded import nearly_greatest
+
+    return lambda size, rows, preferred: Solved(*nearly_greatest(size, rows, preferred, bits))
+
+
+class Arithmetic:
+    def __init__(self, model: Model, question: Question, method: str) -> None:
+        self.model, self.question, self.method = model, question, method
+        self.model_bits = max(n.height_bits() for rule in model.rules for n in (rule.cost, *rule.probabilities))
+        cheapest = min([ONE] + [rule.cost for rule in model.rules if rule.cost])
+        self.bits = _GUARD_BITS - log2(min(question.epsilon, fmpq(1, 1000)) * cheapest)
+
+    def is_small(self, levels: int) -> bool:
+        states = len(self.model.states)
+        size = levels * states
+        return states <= _SMALL_STATES and size <= _SMALL_UNKNOWNS and size * self.model_bits <= _SMALL_BITS
+
+    def solve(self, fold: Fold, earlier: Bracket | None, keep: Callable[[Bracket], None]) -> Bracket:
+        """`keep` is given a bracket that already answers the question, before work that only makes it exact."""
+        small = self.is_small(fold.height + fold.period - 1)
+        if self.method == "rounded" or (self.method == "auto" and not small):
+            with suppress(NoSolution):  # only exact arithmetic can be sure that there is none
+                return self._rounded(fold, earlier, keep)
+        return bracket(fold, exact_solver(guess=not small), earlier, _is_closed)
+
+    def _suffices(self, current: Bracket) -> bool:
+        return excess(current, self.question) <= 1
+
+    def _rounded(self, fold: Fold, earlier: Bracket | None, keep: Callable[[Bracket], None]) -> Bracket:
+        for bits in (self.bits, self.bits + _CLOSING_BITS):
+            earlier = latest = bracket(fold, rounded_solver(bits), earlier, self._suffices)
+            if not is_mere_noise(latest, self.question):
+                return latest
+            if self.method != "rounded" and (closed := snapped(latest)):
+                return closed
+        if not self._suffices(latest):
+            return bracket(fold, exact_solver(), latest, self._suffices)
+        if self.method != "rounded":
+            keep(latest)
+            with suppress(TooDense, NoSolution, LimitReached):
+                budget = _CLOSING_WORK + _CLOSING_WORK_EACH * len(fold.places)
+                return bracket(fold, exact_solver(budget, guess=False), latest, _is_closed)
+        return latest
+
+
+def check_room_to_grow(latest: Bracket) -> None:
+    """Exact tables of twice the height have about four times the bits."""
+    if not latest.noise and 4 * sum(value.height_bits() for value in latest.upper) > _MAX_EXACT_BITS:
+        raise LimitReached("the exact tables would outgrow the limit of 2^31 bits")
+
+
+def _is_closed(current: Bracket) -> bool:
+    return current.lower == current.upper

@@ -1,0 +1,168 @@
+"""The lower bound, a strategy and its upper bound, for one fold.
+
+The lower bound is the greatest solution of all rows. The strategy is read off it, and the upper bound
+is the least solution of the strategy's rows alone. That is two programs of the fold's size, and one more
+each time that the strategy has to be replaced or improved. The arithmetic is the caller's choice.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from flint import fmpq
+
+from ...base.rationals import ONE, ZERO
+from ...lp.rows import NoSolution, Row, cap
+from ..bound_tables import BoundTables, Entries
+from .system import INFINITE, Fold
+
+
+class Solved(NamedTuple):
+    values: list[fmpq]
+    policy: list[int]
+    noise: fmpq  # 0 if the values are exact
+
+
+Solver = Callable[[int, Sequence[Row], Iterable[int]], Solved]
+
+
+@dataclass
+class Bracket:
+    """Both bounds as differences from h, and the rule played, for each unknown of the fold."""
+
+    fold: Fold
+    lower: list[fmpq]
+    upper: list[fmpq]
+    choice: list[int]
+    noise: fmpq
+
+    def table(self, values: list[fmpq]) -> Entries:
+        return [[None if number == INFINITE else values[number] for number in row] for row in self.fold.table]
+
+    def strategy_rows(self) -> list[list[int]]:
+        """Where the value is infinite any action will do, so the one before is kept if it can be."""
+        model, rows = self.fold.problem.model, []
+        for state, numbers in enumerate(self.fold.table):
+            row: list[int] = []
+            rule = next((self.choice[n] for n in numbers if n != INFINITE), model.rules_of[state][0])
+            for level, number in enumerate(numbers, 1):
+                if number != INFINITE:
+                    rule = self.choice[number]
+                elif not model.rules[rule].enabled(level):
+                    rule = model.enabled(state, level)[0]
+                row.append(rule)
+            rows.append(row)
+        return rows
+
+    def tables(self) -> BoundTables:
+        fold, linear = self.fold, self.fold.problem.linear
+        lower, upper = self.table(self.lower), self.table(self.upper)
+        return BoundTables(fold.height, fold.period, linear.slopes, linear.offsets, lower, upper, self.strategy_rows())
+
+
+def bracket(fold: Fold, solve: Solver, earlier: Bracket | None, suffices: Callable[[Bracket], bool]) -> Bracket:
+    """Raises `NoSolution` if the fold is too low to hold a lower bound."""
+    lower = solve(len(fold.places), fold.rows, _first_rows(fold, _opening_choice(fold, earlier)))
+    tail = _tail_strategy(fold, lower, solve)
+    greedy = [
+        tail[number] if level >= fold.height else fold.rule_of[lower.policy[number]]
+        for number, (_, level) in enumerate(fold.places)
+    ]
+
+    def priced(choice: list[int]) -> Bracket:
+        upper = _upper_bound(fold, choice, solve)
+        return Bracket(fold, lower.values, upper.values, choice, lower.noise + upper.noise)
+
+    # The lower bound's own choices are usually optimal, but need not terminate. If they do not, fall
+    # back on the ways out, and at last on σ as well, which always does.
+    result = None
+    for choice in (greedy, _safe_choice(fold, tail)):
+        with suppress(NoSolution):
+            result = priced(choice)
+            break
+    result = result or priced(_safe_choice(fold, {}))
+    while not suffices(result) and (choice := _improved(result)) != result.choice:
+        result = priced(choice)
+    return result
+
+
+def _safe_choice(fold: Fold, tail: dict[int, int]) -> list[int]:
+    """The ways out where there are any, and elsewhere the tail strategy continued downwards."""
+    _, linear, finiteness = fold.problem
+    choice = []
+    for state, level in fold.places:
+        rule = finiteness.way_out.get((state, level))
+        if rule is None:
+            congruent = fold.unknown(state, fold.height + (level - fold.height) % fold.period)
+            rule = tail.get(congruent, linear.sigma[state])
+        choice.append(rule)
+    return choice
+
+
+def _opening_choice(fold: Fold, earlier: Bracket | None) -> list[int]:
+    if earlier is None:
+        return _safe_choice(fold, {})
+    return [earlier.choice[earlier.fold.unknown(state, level)] for state, level in fold.places]
+
+
+def _first_rows(fold: Fold, choice: list[int]) -> list[int]:
+    """The chosen rows at their own levels, so that at the top they drop into the table."""
+    return [i for i in fold.rows_playing(choice) if fold.level_of[i] < fold.height + fold.period]
+
+
+def _upper_bound(fold: Fold, choice: list[int], solve: Solver) -> Solved:
+    """The least solution of the strategy's rows is minus the greatest one of their negation."""
+    indices = fold.rows_playing(choice)
+    rows = [fold.rows[index] for index in indices]
+    rows = [row._replace(constant=-row.constant) if row.constant else row for row in rows]
+    first = [place for place, index in enumerate(indices) if fold.level_of[index] < fold.height + fold.period]
+    negated = solve(len(fold.places), rows, first)
+    return negated._replace(values=[-value for value in negated.values])
+
+
+def _improved(current: Bracket) -> list[int]:
+    fold, choice = current.fold, list(current.choice)
+    best = [value - 2 * current.noise for value in current.upper] if current.noise else list(current.upper)
+    for row, rule, level in zip(fold.rows, fold.rule_of, fold.level_of):
+        if level < fold.height and rule != current.choice[row.state]:
+            value = row.value(current.upper)
+            if value < best[row.state]:
+                best[row.state], choice[row.state] = value, rule
+    return choice
+
+
+def _tail_strategy(fold: Fold, lower: Solved, solve: Solver) -> dict[int, int]:
+    """A conserving rule for each unknown at the top: head for the best tight component, and stay."""
+    model, linear, _ = fold.problem
+    top = [number for number, (_, level) in enumerate(fold.places) if level >= fold.height]
+    one_destination = len(linear.tight_components) == 1 and fold.period == 1
+    if one_destination or len(linear.conserving) == len(linear.finite):
+        return {number: linear.sigma[fold.places[number][0]] for number in top}
+
+    first, conserving = top[0], set(linear.conserving)
+    wrapping = [i for i, row in enumerate(fold.rows) if row.state >= first and fold.wraps(i)]
+    wrapping = [i for i in wrapping if fold.rule_of[i] in conserving]
+    rows = [
+        Row(row.state - first, row.constant, row.probabilities, tuple(t - first for t in row.targets))
+        for row in (fold.rows[index] for index in wrapping)
+    ]
+    rules = [fold.rule_of[index] for index in wrapping]
+    position = {index: place for place, index in enumerate(wrapping)}
+    preferred = []
+    staying: dict[int, int] = {}
+    for index in (index for component in linear.tight_components for index in component.moves):
+        state = model.rules[index].state
+        if state not in staying or index == linear.sigma[state]:
+            staying[state] = index
+    for number in top:
+        state, moving_on = fold.places[number][0], lower.policy[number] in position
+        if moving_on:
+            preferred.append(position[lower.policy[number]])
+        if state in staying:
+            # Staying in the component is worth the lower bound's value. Where the lower bound prefers
+            # to move on, staying is made dearer, so that a tie goes the same way.
+            preferred += [] if moving_on else [len(rows)]
+            rows.append(cap(number - first, lower.values[number] + (ONE if moving_on else ZERO)))
+            rules.append(staying[state])
+    return {number: rules[row] for number, row in zip(top, solve(len(top), rows, preferred).policy)}

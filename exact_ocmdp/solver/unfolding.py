@@ -1,0 +1,35 @@
+"""A finite set of configurations as a finite MDP."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from ..base.limits import checkpoint
+from ..lp.rows import Row
+from ..model.model import Model
+
+Place = tuple[int, int]  # a state and a level
+
+
+class Unfolding(NamedTuple):
+    rows: list[Row]  # over the positions in the list of configurations, with the costs as constants
+    rules: list[int]
+
+
+def unfold(model: Model, places: Sequence[Place], beyond: Callable[[int, int], int | None]) -> Unfolding:
+    """`beyond` numbers the configurations outside. Where it says None, the action is left out."""
+    numbers = {place: number for number, place in enumerate(places)}
+    rows, rules = [], []
+    for number, (state, level) in enumerate(places):
+        checkpoint()
+        for index in model.enabled(state, level):
+            rule, targets = model.rules[index], []
+            for change, target in zip(rule.changes, rule.targets):
+                found = numbers.get((target, level + change))
+                found = beyond(target, level + change) if found is None else found
+                if found is None:
+                    break
+                targets.append(found)
+            else:
+                rows.append(Row(number, rule.cost, rule.probabilities, tuple(targets)))
+                rules.append(index)
+    return Unfolding(rows, rules)

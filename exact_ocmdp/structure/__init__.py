@@ -1,1 +1,0 @@
-"""What holds of a model whatever the precision: its linear part, and where its value is infinite."""

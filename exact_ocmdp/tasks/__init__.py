@@ -1,0 +1,1 @@
+"""What the API offers. Each task puts a question to the solver and returns checked results."""

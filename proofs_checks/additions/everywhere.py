@@ -1,0 +1,35 @@
+"""The statement that the bounds are within ε of each other at every configuration."""
+
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from ..core.bounds import Bounds
+from ..core.claim import at_most
+from ..core.model import Model
+from ..core.reading import fields, flag, rational
+from ..errors import Malformed, reject
+from ..wording import text
+
+
+class Precision(NamedTuple):
+    epsilon: Fraction
+    relative: bool
+
+    def statement(self) -> str:
+        return f"the bounds are within {'relative ' * self.relative}{text(self.epsilon)} at every configuration"
+
+
+def check_everywhere(value: Any, model: Model, bounds: Bounds) -> Precision:
+    """The bounds share their slopes, so the gaps of the table are all the gaps there are."""
+    raw_epsilon, raw_relative = fields(value, "everywhere", "epsilon relative")
+    epsilon, relative = rational(raw_epsilon, "everywhere.epsilon"), flag(raw_relative, "everywhere.relative")
+    if epsilon < 0:
+        raise Malformed("everywhere.epsilon: must be at least 0")
+    for state, row in enumerate(bounds.lower.table):
+        for level, _ in enumerate(row, 1):
+            lower, upper = bounds.lower.at(state, level), bounds.upper.at(state, level)
+            if lower is None:
+                continue
+            if not at_most(upper, lower + (epsilon * lower if relative else epsilon)):
+                reject("everywhere", f"at {model.place(state, level)}: from {text(lower)} to {text(upper)}")
+    return Precision(epsilon, relative)

@@ -1,0 +1,101 @@
+"""Strict reading of JSON values: whatever is not exactly as specified is refused."""
+
+import json
+import re
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from .. import limits
+from ..errors import Malformed
+from ..wording import text
+
+INTEGER = re.compile(r"-?[0-9]+")
+
+
+def parse(data: bytes | str) -> Any:
+    """Read JSON in UTF-8, -16 or -32. A bare number becomes a float, which no field accepts."""
+    try:
+        return json.loads(data, object_pairs_hook=_without_duplicates, parse_int=float)
+    except (ValueError, RecursionError) as error:
+        raise Malformed(f"not JSON: {error}") from None
+
+
+def _without_duplicates(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    result = {}
+    for key, value in pairs:
+        if key in result:
+            raise Malformed(f"the key {key!r} appears twice in one object")
+        result[key] = value
+    return result
+
+
+def fields(value: Any, where: str, names: str) -> list[Any]:
+    """The values of an object that has exactly the given keys."""
+    if not isinstance(value, dict) or set(value) != set(names.split()):
+        raise Malformed(f"{where}: expected an object with exactly the keys: {names}")
+    return [value[key] for key in names.split()]
+
+
+def items(value: Any, where: str, length: int | None = None) -> list[Any]:
+    if not isinstance(value, list):
+        raise Malformed(f"{where}: expected a list")
+    if length is not None and len(value) != length:
+        raise Malformed(f"{where}: expected {text(length)} entries, found {len(value)}")
+    return value
+
+
+def flag(value: Any, where: str) -> bool:
+    if not isinstance(value, bool):
+        raise Malformed(f"{where}: expected true or false")
+    return value
+
+
+def name(value: Any, where: str) -> str:
+    # A line break or escape code in a name could forge the checker's own output.
+    if not isinstance(value, str) or not value or not value.isprintable():
+        raise Malformed(f"{where}: expected a name of printable characters")
+    return value
+
+
+def integer(value: Any, where: str, least: int | None = None, most: int | None = None) -> int:
+    if not isinstance(value, str) or len(value) > limits.MAX_DIGITS or not INTEGER.fullmatch(value):
+        raise Malformed(f"{where}: expected an integer of at most {limits.MAX_DIGITS} digits, in a string")
+    number = -_from_digits(value[1:]) if value[0] == "-" else _from_digits(value)
+    if least is not None and number < least:
+        raise Malformed(f"{where}: must be at least {text(least)}")
+    if most is not None and number > most:
+        raise Malformed(f"{where}: must be at most {text(most)}")
+    return number
+
+
+def _from_digits(digits: str) -> int:
+    # int() refuses long strings, and its limit belongs to the whole process.
+    if len(digits) <= 640:
+        return int(digits)
+    half = len(digits) // 2
+    return int(_from_digits(digits[:-half]) * 10**half + _from_digits(digits[-half:]))
+
+
+def rational(value: Any, where: str) -> Fraction:
+    if isinstance(value, str) and "/" in value:
+        top, bottom = value.split("/", 1)
+        return Fraction(integer(top, where), integer(bottom, f"{where}, denominator", 1))
+    return Fraction(integer(value, where))
+
+
+class Vector(NamedTuple):
+    """Rationals over one positive denominator."""
+
+    denominator: int
+    numerators: list[int]
+
+    def at(self, index: int) -> Fraction:
+        return Fraction(self.numerators[index], self.denominator)
+
+
+def vector(value: Any, where: str, length: int) -> Vector:
+    denominator, numerators = fields(value, where, "denominator numerators")
+    return Vector(
+        integer(denominator, f"{where}, denominator", 1),
+        [integer(entry, where) for entry in items(numerators, where, length)],
+    )

@@ -1,0 +1,38 @@
+"""Limits on the checker's memory and time, which docs/limits.md lists. They can only refuse a certificate."""
+
+from collections.abc import Iterable
+
+from .errors import TooLarge
+
+MAX_DIGITS = 5_000_000
+MAX_JUMP = 100_000
+MAX_LEVEL = 1_000_000
+MAX_ENTRIES = 20_000_000
+MAX_CHAIN_ENTRIES = 20_000_000
+MAX_TABLE_BITS = 2**34
+MAX_TERMS = 500_000_000
+MAX_FREE_PAIRS = 10_000_000
+MAX_POWER_BITS = 400_000
+
+
+def on_table(where: str, entries: int, denominator: int, numerators: Iterable[int | None], terms: int) -> None:
+    bits = denominator.bit_length() + max(map(int.bit_length, filter(None, numerators)), default=0)
+    if entries > MAX_ENTRIES or entries * bits > MAX_TABLE_BITS:
+        raise TooLarge(f"{where}: {entries} entries of up to {bits} bits are beyond the checker's limit")
+    if terms > MAX_TERMS:
+        raise TooLarge(f"{where}: the inequalities have more than the checker's limit of {MAX_TERMS} terms")
+
+
+def on_free_pairs(pairs: int) -> None:
+    if pairs > MAX_FREE_PAIRS:
+        raise TooLarge("model: the actions of cost 0 have too many different ranges")
+
+
+def on_chain(entries: int) -> None:
+    if entries > MAX_CHAIN_ENTRIES:
+        raise TooLarge("evaluation: the strategy's chain is beyond the checker's limit")
+
+
+def on_power(bits: int) -> None:
+    if bits > MAX_POWER_BITS:
+        raise TooLarge("paper: p_min^|Q| is beyond the checker's limit")

@@ -1,0 +1,33 @@
+from fractions import Fraction
+from pathlib import Path
+
+import pytest
+
+from exact_ocmdp import evaluate, load, load_strategy, solve
+
+STORED = Path(__file__).parents[1] / "version1"
+
+
+@pytest.mark.parametrize(
+    ("name", "model", "upper"),
+    [
+        ("value", "model", "163/2"),
+        ("evaluation", "model", "22"),
+        ("paper", "paper", "731/242"),
+        ("switching", "paper", "3"),
+        ("connected", "connected", "10/3"),
+    ],
+)
+def test_certificates_of_version_1_still_open(ocmdp, name, model, upper):
+    assert (
+        ocmdp("check", STORED / f"{name}.json", "--model", STORED / f"{model}.ocmdp", "--json").json["upper"] == upper
+    )
+
+
+def test_models_and_strategies_of_version_1_still_open():
+    model, paper = load(STORED / "model.ocmdp"), load(STORED / "paper.ocmdp")
+    assert solve(model).value == 20 + Fraction(30 + 3 * 31, 2)
+    assert evaluate(model, load_strategy(STORED / "strategy.txt", model), "fork(7)").lower == 20 + Fraction(
+        7 + 3 * 8, 2
+    )
+    assert evaluate(paper, load_strategy(STORED / "switching.txt", paper)).lower == 1 + 2

@@ -1,0 +1,126 @@
+from ..forging import action, altered, forge, table, vector
+from .samples import (
+    BIASED,
+    BIASED_EXACT,
+    CLIMBS,
+    DOWN,
+    ESCAPING_EXACT,
+    FAIR,
+    LANES,
+    PERIODIC,
+    STEPPED,
+    WAITING,
+    evaluating,
+)
+
+# Val is j rounded up to a multiple of 3.
+THIRDS = forge(
+    [action("x", [(1, -3, "x")], cost=3)], period=3, height=2, slopes=[1], lower=[[2, 1, 0, 2]], upper=[[2, 1, 0, 2]]
+)
+BY_THIRDS = altered(
+    THIRDS,
+    {"proof.bounds.offsets": vector(["1/7"]), "proof.bounds.lower": table([["13/7", "6/7", "-1/7", "13/7"]])}
+    | {"proof.bounds.upper": table([[2, 1, 0, 2]])},
+)
+LOST_AT_1 = [
+    action("x", [(1, 0, "y")]),
+    action("y", [(1, 0, "y")], high=1),
+    action("y", [(1, -2, "y")], low=2, high=2),
+    action("y", [(1, -1, "y")], low=3),
+]
+LOST_AT_1_PROOF = {"ranks": [[2, None], [1, None]]}
+
+HONEST = {
+    "a cost of a third": forge([DOWN[0] | {"cost": "1/3"}], slopes=["1/3"], upper=[[0]], claimed=("1/3", "1/3")),
+    "period 3": altered(THIRDS, {"claim": {"state": "x", "counter": "100", "lower": "102", "upper": "102"}}),
+    "offsets with a denominator of their own": altered(BY_THIRDS, {"claim.upper": "22/7"}),
+    "biased": BIASED_EXACT,
+    "biased far up": forge(BIASED, slopes=[2], lower=[[0]], upper=[[0]], at=10**18, claimed=(2 * 10**18,) * 2),
+    "stepped": forge(STEPPED, height=3, slopes=[5], lower=[[-4, -8, -8]], upper=[[-4, -8, -8]], at=4, claimed=(12, 12)),
+    "period 2": forge(
+        [action("x", [(1, -2, "x")], cost=2)],
+        period=2,
+        slopes=[1],
+        lower=[[1, 0]],
+        upper=[[1, 0]],
+        at=7,
+        claimed=(8, 8),
+    ),
+    "slopes that differ below the tail": forge(
+        [action("x", [(1, -1, "y")]), action("y", [(1, 0, "y")])],
+        height=2,
+        slopes=[7, 0],
+        lower=[[-6, "inf"], ["inf"] * 2],
+        infinity={
+            "height": 2,
+            "alpha": [1, 1],
+            "tail_ranks": [[None, 2], [1, 1]],
+            "ranks": [[None], [1]],
+            "beta": [-1, 0],
+        },
+        claimed=(1, "inf"),
+    ),
+}
+
+FORGERIES = {
+    "height": {
+        "a low action played for ever": evaluating(
+            STEPPED, [["0", "0"]], False, [STEPPED[0] | {"to": "1"}, STEPPED[0] | {"from": "2", "to": None}], 2
+        )
+    },
+    "strategy-enabled": {
+        "a disabled action": forge(
+            STEPPED,
+            height=3,
+            strategy=[[0, 0, 0]],
+            slopes=[1],
+            lower=[[0, 0, 0]],
+            upper=[[0, 0, 0]],
+            at=9,
+            claimed=(9, 9),
+        ),
+        "a level without any action": forge(STEPPED[1:], height=3),
+        "an action not yet enabled": forge(STEPPED, height=3, strategy=[[0, 1, 1]]),
+        "another state's action": forge(LANES, strategy=[[1], [1]], slopes=[1, 1], upper=[[0], [0]], claimed=(0, 1)),
+    },
+    "lower-bellman": {
+        "at a filler of a strategy's chain": altered(PERIODIC, {"evaluation.proof.bounds.lower.rows.0.0": "99999"}),
+        "in a strategy's chain": altered(PERIODIC, {"evaluation.proof.bounds.lower.rows.3.0": "99999"}),
+        "after an infinite entry": forge(
+            LOST_AT_1, height=3, lower=[["inf", 9, 0], ["inf", 1, 0]], infinity=LOST_AT_1_PROOF
+        ),
+        "past the longest fall": forge([action("x", [(1, -3, "x")], cost=3)], slopes=[2], lower=[[-3]]),
+        "at level 1": forge(BIASED, slopes=[2], lower=[["1/1000"]], claimed=("2001/1000", "inf")),
+        "at the last level checked": forge(DOWN, slopes=["1001/1000"], lower=[["-1/1000"]]),
+        "in the second residue": forge([action("x", [(1, -2, "x")], cost=2)], period=2, slopes=[1], lower=[[1, "1/9"]]),
+        "by an action that the strategy does not play": forge(
+            [DOWN[0] | {"cost": "2", "name": "dear"}, *DOWN], slopes=[2], upper=[[0]], claimed=(2, 2)
+        ),
+        "at the last level of a range": forge(STEPPED, height=3, slopes=[5], lower=[[-4, -7, -7]]),
+        "at the first level of a range": forge(STEPPED, height=3, slopes=[5], lower=[[-4, -8, -7]]),
+        "above an infinite level": altered(ESCAPING_EXACT, {"proof.bounds.lower.rows.0.0": "2"}),
+    },
+    "lower-tail": {
+        "holds in the table, fails only in the tail": forge(
+            LANES, slopes=["1001/1000", 1], at=10**6, claimed=(1001000, "inf")
+        ),
+    },
+    "upper-sign": {
+        "a negative upper bound": forge(CLIMBS[:1], slopes=[-1], upper=[[0]], claimed=(0, -1)),
+        "a bound that turns negative far up": forge(CLIMBS[:1], slopes=[-1], upper=[[100]], claimed=(0, 99)),
+    },
+    "upper-bellman": {
+        "after an infinite entry": forge(LOST_AT_1, height=3, upper=[["inf", 0, "inf"], ["inf"] * 3]),
+        "a finite value for the fair walk": forge(
+            FAIR, slopes=[1000], lower=[[-1000]], upper=[[10**6]], claimed=(0, 1001000)
+        ),
+        "just too low": forge(BIASED, slopes=[2], upper=[["-1/1000"]], claimed=(0, "1999/1000")),
+        "a finite entry above an infinite one": altered(ESCAPING_EXACT, {"proof.bounds.upper.rows.0.1": "9"}),
+        "a strategy that waits": forge([*DOWN, WAITING], strategy=[[1]], slopes=[1], upper=[[0]], claimed=(1, 1)),
+    },
+    "upper-tail": {
+        "holds in the table, fails only in the tail": forge(
+            LANES, slopes=["999/1000", 1], upper=[[2], [0]], at=10**6, claimed=(0, 999002)
+        )
+    },
+}

@@ -1,0 +1,52 @@
+from ..forging import action, altered, forge, vector
+from .samples import BIASED, DOWN, ESCAPING, ESCAPING_EXACT, FAIR_INFINITE, INF, LANES, LOST, RAY
+
+HONEST = {
+    "any beta where alpha is 0": forge(LANES, infinity={"beta": [1, 0]}),
+    "fair": FAIR_INFINITE,
+    "escaping": ESCAPING_EXACT,
+}
+
+FORGERIES = {
+    "ray-sign": {"a negative alpha": forge(DOWN, infinity={"alpha": [-1]})},
+    "ray-step": {
+        "infinity for the biased walk": forge(BIASED, lower=INF, claimed=LOST, infinity=RAY),
+        "alpha that falls": forge(
+            [action("x", [("1/2", 1, "x"), ("1/2", 0, "y")]), LANES[1]],
+            lower=[["inf"], [0]],
+            claimed=LOST,
+            infinity={"alpha": [1, 0], "beta": [-9, 0], "tail_ranks": [[1], [None]]},
+        ),
+        "beta that falls": altered(ESCAPING_EXACT, {"proof.infinity.beta": vector(["-1/2", 0])}),
+    },
+    "ray-descends": {
+        "infinity for a finite configuration": forge(
+            ESCAPING,
+            lower=[["inf"], ["inf"]],
+            claimed=LOST,
+            infinity={"alpha": [1, 1], "beta": [-1, 0], "tail_ranks": [[None], [1]]},
+        ),
+    },
+    "rank-step": {
+        "a rank for a configuration that can end": altered(
+            ESCAPING_EXACT,
+            {"proof.infinity.ranks.0.0": "5", "proof.bounds.lower.rows.0.0": "inf", "claim.lower": "inf"},
+        ),
+        "a tail rank for one that can end": altered(ESCAPING_EXACT, {"proof.infinity.tail_ranks.0.0": "5"}),
+        "ranks that lean on each other": forge(
+            [action("x", [("1/2", 0, "x"), ("1/2", -1, "x")])], height=2, infinity={"height": 2, "ranks": [[1]]}
+        ),
+        "a rank that rises": altered(
+            ESCAPING_EXACT, {"proof.infinity.tail_ranks.1": ["1", "2"], "proof.infinity.tail_ranks.0.1": "3"}
+        ),
+        "a rank that leans on a state that does not diverge": forge(
+            BIASED, height=2, infinity={"height": 2, "ranks": [[1]]}
+        ),
+    },
+    "infinite-proved": {
+        "infinity without a ray": forge(BIASED, lower=INF, claimed=LOST),
+        "infinity below the ray's height": altered(
+            ESCAPING_EXACT, {"proof.bounds.lower.rows.0.0": "inf", "claim.lower": "inf"}
+        ),
+    },
+}

@@ -1,0 +1,90 @@
+import json
+import sys
+from fractions import Fraction
+from pathlib import Path
+
+import pytest
+
+from benchmarks.families import tangle
+from exact_ocmdp import examples, load, solve
+from exact_ocmdp.cli import shared
+
+
+def test_the_main_job(ocmdp):
+    run = ocmdp("solve", "golden.ocmdp", "--from", "x(10^18)", "--eps", "1e-30", "--certificate", "c.json")
+    assert run.status == 0 and "= 2000000000000000000.763932022500210303590826331268" in run.out  # 3 - √5
+    checked = ocmdp("check", "c.json", "--model", "golden", "--json").json
+    lower, upper = (3 + 2 * 10**18 - Fraction(checked[end]) for end in ("upper", "lower"))
+    assert lower**2 < 5 < upper**2 and upper - lower <= Fraction(1, 10**30)
+
+
+def test_a_certificate_about_another_model_is_rejected(ocmdp):
+    ocmdp("solve", "near_critical", "--const", "e=1/10", "--certificate", "c.json")
+    run = ocmdp("check", "c.json", "--model", "near_critical")
+    assert run.status == 1 and "not about near_critical" in run.out
+    Path("reordered.ocmdp").write_text(
+        "\n".join(reversed(ocmdp("convert", "near_critical", "--const", "e=0.1").out.split("\n")))
+    )
+    assert ocmdp("check", "c.json", "--model", "reordered.ocmdp").status == 0
+
+
+def test_a_forged_certificate_is_rejected(ocmdp):
+    document = solve(load("parrondo")).certificate
+    document["claim"]["upper"] = "4"
+    Path("c.json").write_text(json.dumps(document))
+    run = ocmdp("check", "c.json", "--json")
+    assert (run.status, run.json["verified"], run.json["condition"]) == (1, False, "claim-upper")
+
+
+@pytest.mark.parametrize("command", ["solve", "analyze"])
+def test_output_fits_a_screen(ocmdp, command):
+    Path("m.ocmdp").write_text(tangle(60))
+    lines = ocmdp(command, "m.ocmdp").out.splitlines()
+    assert len(lines) <= (24 if command == "solve" else 50) and max(map(len, lines)) <= 120
+
+
+def test_examples(ocmdp):
+    assert [line.split()[0] for line in ocmdp("examples").out.splitlines()] == list(examples())
+    Path("golden").write_text(ocmdp("examples", "biased_walk").out)
+    assert ocmdp("solve", "golden", "--json").json["lower"] == "2"  # a file wins over an example
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["solve", "goldn"], "no such file or example (did you mean golden?)"),
+        (["solve", "."], "a folder"),
+        (["solve", "golden", "--from", "y(1)"], "--from: there is no state y"),
+        (["solve", "golden", "--from", "x"], "as in x(12)"),
+        (["solve", "golden", "--eps", "0"], "eps must be positive"),
+        (["solve", "golden", "--eps", "0,1"], "a comma in 0,1"),
+        (["solve", "and_or", "--const", "z=0,5"], "a comma in 0,5"),
+        (["solve", "and_or", "--const", "xx=1"], "there is no constant xx"),
+        (["solve", "and_or", "--const", "z"], "expected NAME=VALUE"),
+        (["solve", "golden", "--counter", "x"], "only a PRISM file"),
+        (["solve", "golden", "--certificate", "missing/c.json"], "its folder does not exist"),
+        (["solve", "golden", "--certificate", "c", "--strategy", "c"], "also reads or writes"),
+        (["solve", "m.ocmdp", "--certificate", "./m.ocmdp"], "also reads or writes"),
+        (["solve", "golden", "--time-limit", "nan"], "a number of seconds"),
+        (["check", "m.ocmdp"], "not JSON"),
+        (["check", "missing.json"], "No such file"),
+        (["compare", "golden", "--claim", "nan"], "not a number"),
+        (["report", "golden", "-o", "r.docx"], "must end in"),
+    ],
+)
+def test_bad_input_has_status_2(ocmdp, arguments, cause):
+    Path("m.ocmdp").write_text("x -> x(-1)")
+    run = ocmdp(*arguments)
+    assert (run.status, run.out) == (2, "") and cause in run.err and Path("m.ocmdp").read_text() == "x -> x(-1)"
+
+
+def test_a_limit_before_any_bound(ocmdp):
+    run = ocmdp("solve", "golden", "--max-size", 1, "--json")
+    assert (run.status, run.json["lower"], run.json["upper"], run.json["verified"]) == (3, "0", "inf", False)
+
+
+def test_progress_shows_on_a_terminal_only(ocmdp, monkeypatch):
+    monkeypatch.setattr(shared, "_QUIET_SECONDS", 0)
+    assert ocmdp("solve", "golden").err == ""
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    assert "\rheight 3, gap so far" in ocmdp("solve", "golden").err

@@ -1,0 +1,83 @@
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from exact_ocmdp import Action, InputError, Model, examples, format_model, load, parse_model, parse_strategy, solve
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("x -> 0,5: x(+1), 0,5: x(-1)", r"m:1: a comma in 0,5: write 0\.5"),
+        ("\nconst p = 0,5", r"m:2: a comma in 0,5"),
+        ("x cost 1,5 -> x(-1)", r"m:1: a comma in 1,5"),
+        ("x -> 0.333: x(1), 0.333: x(0), 0.333: x(-1)", "m:1: the probabilities sum to 999/1000"),
+        ("idle -> busy(0)\nbusy -> idel(-1)", r"m:2: state idel has no action \(did you mean idle\?\)"),
+        ("start Idle(1)\nidle -> idle(-1)", r"m:1: there is no state Idle \(did you mean idle\?\)"),
+        ("x when 1..2 -> x(-1)\nx when 4.. -> x(-1)", "m:1: state x has no enabled action at level 3"),
+        ("x when 2.. -> x(-1)", "no enabled action at level 1"),
+        ("x when 1..9 -> x(-1)", "no enabled action at level 10"),
+        ("x when 3..2 -> x(-1)", "holds no level"),
+        ("x -> 3/2: x(-1), -1/2: x(1)", "m:1: the probability -1/2 is negative"),
+        ("x cost -1 -> x(-1)", "the cost -1 is negative"),
+        (
+            "x -> y(-1)\ny cost 0 -> z(0)\nz cost 0 -> y(+1)",
+            "m:2: a run can stay for ever at cost 0 among the states y, z",
+        ),
+        ("x [a] -> x(-1)\nx [a] when 4 -> x(0)", r"m:2: two actions named \[a\] are enabled at x\(4\)"),
+        ("x -> x(-1), x(+1)", "needs a probability"),
+        ("x rates -> x(-1)", "needs its rate"),
+        ("x -> x", "the counter change in brackets"),
+        ("x -> x(1/2)", "must be an integer"),
+        ("const prob = 1\nx -> prb: x(-1)", r"m:2: unknown constant 'prb' \(did you mean prob\?\)"),
+        ("const p = 1\nconst p = 2", "m:2: the constant p is defined twice"),
+        ("const p = 1/(1-1)", "m:1: division by zero"),
+        ("const p = 2^0.5", "must be an integer"),
+        ("const p = 1 2/3", "expected the end of the line, found '2'"),
+        ("const p = 1_000", "found '_000'"),
+        ("const p = ٣", "expected a number"),
+        ("const p = 10²", "found '²'"),
+        ("const p = __import__('os')", "unknown constant"),
+        ("version 2", "unknown format version"),
+        ("# nothing", "m: no actions"),
+    ],
+)
+def test_bad_models(text, cause):
+    with pytest.raises(InputError, match=cause):
+        parse_model(text, source="m")
+
+
+@pytest.mark.parametrize(
+    ("expression", "value"),
+    [
+        ("-2^2 + 5", 1),
+        ("2^3^2", 512),
+        ("2^-1", 0.5),
+        ("8/4/2", 1),
+        ("7-2-1", 4),
+        ("(-1)^(10^30)", 1),
+        ("1.5E+1", 15),
+        ("0^0", 1),
+        ("2×3", 6),
+    ],
+)
+def test_arithmetic(expression, value):
+    assert parse_model(f"x cost {expression} -> x(-1)").actions[0].cost == value
+
+
+@pytest.mark.parametrize("name", examples())
+def test_models_are_written_and_read_back(name):
+    model = load(name)
+    again = parse_model(format_model(model))
+    assert (again.actions, again.start) == (model.actions, model.start)
+
+
+@given(
+    st.text(min_size=1, max_size=8).filter(str.isprintable)
+    | st.sampled_from(["const", "start", "cost", "when", "version", "a→b", "#"])
+)
+def test_any_name_survives_the_text_formats(name):
+    model = Model([Action(name, [(1, -1, name)], name), Action(name, [(1, 0, name)])])
+    assert parse_model(format_model(model)).actions == model.actions
+    strategy = solve(model).strategy
+    assert parse_strategy(str(strategy), model).rows == strategy.rows

@@ -1,0 +1,27 @@
+from fractions import Fraction
+
+import pytest
+
+from exact_ocmdp import Action, InputError, Model, solve
+
+
+def test_a_model_is_built_in_code():
+    walk = Model([Action("x", [(Fraction(1, 4), 1, "x"), ("3/4", -1, "x")], name="step", cost="1/2")], ("x", 6))
+    assert solve(walk).value == 6
+    assert Model(walk.actions).actions == walk.actions
+
+
+@pytest.mark.parametrize(
+    ("action", "cause"),
+    [
+        (Action("x", [(0.25, 1, "x"), ("3/4", -1, "x")]), r"probability: the float 0.25 is not exact; .* '0.25'"),
+        (Action("x", [(1, -1, "x")], cost=0.1), r"cost: the float 0.1 is not exact"),
+        (Action("x", [(1, "1/2", "x")]), "must be an integer"),
+        (Action("x", [(1, "x")]), r"an outcome is \(probability, counter change, target\)"),
+        (Action("x\n", [(1, -1, "x\n")]), "printable"),
+        (Action("x", [(1, -1, "x")], when=3), "`when` is"),
+    ],
+)
+def test_bad_actions_are_explained(action, cause):
+    with pytest.raises(InputError, match=cause):
+        Model([action])

@@ -1,0 +1,67 @@
+import csv
+import json
+import os
+from concurrent.futures import ThreadPoolExecutor
+from fractions import Fraction
+from pathlib import Path
+
+import pytest
+
+import proofs_checks
+from exact_ocmdp import (
+    sweep,
+)
+from exact_ocmdp.tasks import sweeping
+
+QUEUE = "const load = 1/2\nq rates -> load: q(+1), 1: q(-1)\n"  # a busy period of 1/(1 - load)
+
+
+def test_a_sweep_keeps_the_rows_that_work(ocmdp):
+    Path("q.ocmdp").write_text(QUEUE)
+    run = ocmdp("sweep", "q.ocmdp", "--const", "load=0.5,-1,0.7,1,+cmd", "-o", "t.csv")
+    rows = list(csv.DictReader(Path("t.csv").read_text().splitlines()))
+    assert run.status == 2 and "the rate -1 is negative" in run.err
+    assert [(row["load"], row["exact"]) for row in rows] == [
+        ("0.5", "2"),
+        ("-1", ""),
+        ("0.7", "10/3"),
+        ("1", "inf"),
+        ("'+cmd", ""),
+    ]
+    assert Fraction(rows[2]["lower"]) < Fraction(10, 3) < Fraction(rows[2]["upper"])
+    assert ocmdp("check", rows[2]["certificate"], "--model", "q.ocmdp", "--const", "load=0.7").status == 0
+
+
+@pytest.mark.parametrize(("format", "row"), [("markdown", r"| 1\*1 | inf | inf |"), ("latex", r"1{*}1 & $\infty$ &")])
+def test_a_sweep_as_markdown_and_latex(ocmdp, format, row):
+    Path("q.ocmdp").write_text(QUEUE)
+    run = ocmdp("sweep", "q.ocmdp", "--const", "load=1*1", "--format", format)
+    assert run.status == 0 and row in run.out
+
+
+def test_a_sweep_takes_any_executor():
+    with ThreadPoolExecutor(2) as pool:
+        rows = sweep("near_critical", {"e": ["1/8", "1/4"]}, executor=pool)
+        assert pool.submit(int, "7").result() == 7  # it is the caller's to shut down
+    assert [row.constants["e"] for row in rows] == ["1/8", "1/4"]
+    assert [proofs_checks.verify(json.loads(row.certificate)).claim.upper for row in rows] == [
+        r.interval.upper for r in rows
+    ]
+
+
+SOLVE_ROW = sweeping._solve_row
+
+
+def dying_row(*arguments):
+    return os._exit(1) if arguments[-1]["load"] == "0.6" else SOLVE_ROW(*arguments)
+
+
+def test_a_killed_worker_loses_only_its_row(tmp_path, monkeypatch):
+    (tmp_path / "q.ocmdp").write_text(QUEUE)
+    monkeypatch.setattr(sweeping, "_solve_row", dying_row)
+    rows = sweep(tmp_path / "q.ocmdp", {"load": ["0.6", "0.5", "0.75"]})
+    assert [(row.status, row.interval) for row in rows] == [
+        ("failed", None),
+        ("verified", (2, 2)),
+        ("verified", (4, 4)),
+    ]
