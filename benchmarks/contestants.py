@@ -13,7 +13,7 @@ from exact_ocmdp import Model, Result, parse_model, solve
 from exact_ocmdp.base.graphs import EXIT, end_components
 from exact_ocmdp.base.rationals import ONE, to_fraction
 from exact_ocmdp.certificate.writing import to_text
-from exact_ocmdp.formats.finite_mdp import PROPERTY
+from exact_ocmdp.formats.finite_mdp import property_for
 from exact_ocmdp.lp.mean_payoff import best_gain, program_of
 from exact_ocmdp.lp.rounded import nearly_greatest
 from exact_ocmdp.lp.simplex import Program
@@ -75,7 +75,7 @@ def storm(begin: Begin, text: str, ceiling: int, mode: str) -> Figures:
         path.write_text(clamped_prism(parse_model(text), ceiling))
         program = stormpy.parse_prism_program(str(path))
     built = (stormpy.build_model[stormpy.Rational] if mode == "exact" else stormpy.build_model)(program)
-    environment, question = stormpy.Environment(), stormpy.parse_properties(PROPERTY)[0]
+    environment, question = stormpy.Environment(), stormpy.parse_properties(property_for(maximize=False))[0]
     if mode != "exact":
         environment.solver().force_soundness = True
     if mode == "sound":

@@ -52,7 +52,7 @@ def clamped_prism(model: Model, ceiling: int) -> str:
     commands = [
         f"[] c>0 & s={model.numbers[action.state]} -> "
         + " + ".join(
-            f"{p} : (s'={model.numbers[r]}) & (c'=max(0, min(c + {d}, {ceiling})))" for p, d, r in action.outcomes
+            f"{p} : (s'={model.numbers[str(r)]}) & (c'=max(0, min(c + {d}, {ceiling})))" for p, d, r in action.outcomes
         )
         + ";"
         for action in model.actions

@@ -11,7 +11,8 @@ from .base.rationals import Interval
 from .certificate.result import Result
 from .formats.loading import examples, load
 from .formats.text import format_model, parse_model
-from .model.model import Action, Model
+from .model.actions import Action
+from .model.model import Model
 from .model.strategy import Strategy
 from .tasks.solving import solve
 

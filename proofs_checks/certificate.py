@@ -15,7 +15,7 @@ from .errors import Malformed
 from .wording import between
 
 FORMAT = "exact-ocmdp certificate"
-VERSION = "1"
+VERSIONS = ("1", "2")
 
 
 class Verified(NamedTuple):
@@ -27,7 +27,7 @@ class Verified(NamedTuple):
     strategy_claim: Claim | None  # about the strategy of the section `evaluation`
     diverges: list[bool]  # by state: whether its value is infinite at all high levels
     everywhere: Precision | None
-    components: list[CheckedComponent] | None
+    rounds: list[list[CheckedComponent]] | None  # of the programs; the first has the maximal end components
     paper: CheckedPaper | None
 
 
@@ -35,15 +35,19 @@ def verify(certificate: Any) -> Verified:
     """Check a parsed certificate, or raise `Malformed` or `Rejected`."""
     if not isinstance(certificate, dict) or certificate.get("format") != FORMAT:
         raise Malformed(f'not a certificate: "format" must be "{FORMAT}"')
-    if certificate.get("version") != VERSION:
-        raise Malformed(f'unknown version: this checker reads version "{VERSION}"')
-    keys = "format version model claim everywhere proof paper evaluation"
-    _, _, raw_model, raw_claim, raw_everywhere, proof, raw_paper, evaluation = fields(certificate, "certificate", keys)
-    model = read_model(raw_model)
+    if certificate.get("version") not in VERSIONS:
+        raise Malformed('unknown version: this checker reads the versions "1" and "2"')
+    version = int(certificate["version"])
+    # Only version 1 has the paper's section, and only version 2 has an objective.
+    keys = "format version model claim everywhere proof evaluation " + ("objective" if version > 1 else "paper")
+    _, _, raw_model, raw_claim, raw_everywhere, proof, evaluation, _ = fields(certificate, "certificate", keys)
+    model = read_model(raw_model, version, certificate.get("objective"))
     claim = read_claim(raw_claim, model)
     place = model.place(claim.state, claim.counter)
-    bounds, diverges, components = _check_proof(proof, model)
-    interval, statements = intervals_of(bounds), [between(claim.lower, f"Val {place}", claim.upper)]
+    bounds, diverges, rounds = _check_proof(proof, model)
+    interval = intervals_of(bounds)
+    proviso = ", where infinite expected time counts as infinite cost" * model.objective.finite_time
+    statements = [between(claim.lower, f"{'Max' * model.objective.greatest}Val {place}", claim.upper) + proviso]
     if claim.upper is not None:
         statements.append("the expected cost of the certificate's strategy is within these bounds")
 
@@ -51,12 +55,12 @@ def verify(certificate: Any) -> Verified:
     if raw_everywhere is not None:
         everywhere = check_everywhere(raw_everywhere, model, bounds)
         statements.append(everywhere.statement())
-    if components is not None:
-        statements.append(f"the linear programs of {len(components)} maximal end component(s) are optimal")
-    if raw_paper is not None:
-        if components is None or everywhere is not None:
+    if rounds is not None:
+        statements.append(f"the linear programs of {len(rounds[0])} maximal end component(s) are optimal")
+    if (raw_paper := certificate.get("paper")) is not None:
+        if rounds is None or everywhere is not None:
             raise Malformed("paper: needs the section `programs`, and excludes `everywhere`")
-        paper = Paper(model, bounds, diverges, components, claim).check(raw_paper)
+        paper = Paper(model, bounds, diverges, rounds[0], claim).check(raw_paper)
         statements += paper.statements()
         if paper.truncation:  # the one addition that the claim itself then rests on
             interval = paper.truncation.interval
@@ -68,14 +72,14 @@ def verify(certificate: Any) -> Verified:
         chain, start = induced_chain(strategy, model, claim.state, claim.counter)
         check_claim(strategy_claim, intervals_of(_check_proof(chain_proof, chain)[0])(start, claim.counter))
         subject = f"the evaluated strategy's cost from {place}"
-        statements.append(between(strategy_claim.lower, subject, strategy_claim.upper))
-    return Verified(model, claim, bounds, interval, statements, strategy_claim, diverges, everywhere, components, paper)
+        statements.append(between(strategy_claim.lower, subject, strategy_claim.upper) + proviso)
+    return Verified(model, claim, bounds, interval, statements, strategy_claim, diverges, everywhere, rounds, paper)
 
 
-def _check_proof(value: Any, model: Model) -> tuple[Bounds, list[bool], list[CheckedComponent] | None]:
+def _check_proof(value: Any, model: Model) -> tuple[Bounds, list[bool], list[list[CheckedComponent]] | None]:
     raw_bounds, infinity, programs = fields(value, "proof", "bounds infinity programs")
     bounds = Bounds(raw_bounds, model)
     diverges = check_infinity(infinity, model, bounds.lower)
-    check_lower(model, bounds.lower)
-    check_upper(model, bounds.upper, bounds.strategy)
+    check_lower(model, bounds, diverges)
+    check_upper(model, bounds)
     return bounds, diverges, None if programs is None else check_programs(programs, model, bounds, diverges)

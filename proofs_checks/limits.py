@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from .errors import TooLarge
 
 MAX_DIGITS = 5_000_000
+MAX_DEGREE = 4
 MAX_JUMP = 100_000
 MAX_LEVEL = 1_000_000
 MAX_ENTRIES = 20_000_000

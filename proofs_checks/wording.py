@@ -1,6 +1,6 @@
 """How the checker writes numbers, models and the reasons for a rejection. Nothing here decides anything."""
 
-from collections.abc import Iterable
+import json
 from decimal import Decimal
 from fractions import Fraction
 
@@ -25,17 +25,32 @@ def between(lower: Fraction | None, subject: str, upper: Fraction | None) -> str
     return f"{subject} = {text(lower)}" if lower == upper else f"{text(lower)} <= {subject} <= {text(upper)}"
 
 
+def quoted(name: str) -> str:
+    """A name that is not one plain word goes in quotes, so that it cannot pass for the checker's own words."""
+    plain = all(c in "0123456789_.'" or ((c.islower() or c.isupper()) and c.isalpha()) for c in name)
+    return name if plain and name[0] not in "0123456789.'" else json.dumps(name)
+
+
 def action_line(
-    title: str, cost: Fraction, low: int, high: int | None, outcomes: Iterable[tuple[Fraction, int, str]]
+    title: str,
+    costs: list[Fraction],
+    low: int,
+    high: int | None,
+    outcomes: list[tuple[Fraction, int, str]],
+    stop: Fraction,
 ) -> str:
-    steps = ", ".join(f"{text(p)}: {target}({change:+})" for p, change, target in outcomes)
-    return f"{title} cost {text(cost)} when {low}..{high or ''} -> {steps}"
+    cost = " + ".join(text(c) + f"*n^{k}" * (k > 0) for k, c in enumerate(costs))
+    steps = [f"{text(p)}: {target}({change:+})" for p, change, target in outcomes] + [f"{text(stop)}: stop"] * bool(
+        stop
+    )
+    return f"{title} cost {cost} when {low}..{high or ''} -> {', '.join(steps)}"
 
 
-def bellman_sides(where: str, value: int, after: int | None, denominator: int, scale: int) -> str:
-    return f"at {where}: f = {ratio(value, denominator)}, cost + E[f] = {ratio(after, scale * denominator)}"
+def bellman_sides(where: str, letter: str, value: int, after: int | None, denominator: int, scale: int) -> str:
+    left, right = ratio(value, denominator), ratio(after, scale * denominator)
+    return f"at {where}: {letter} = {left}, cost + E[{letter}] = {right}"
 
 
-def slope_sides(where: str, slope: int, gain: int, denominator: int, scale: int) -> str:
-    mean = ratio(slope * scale + gain, scale * denominator)
-    return f"above {where}: slope = {ratio(slope, denominator)}, E[slope] = {mean}"
+def slack_growth(where: str, letter: str, growth: list[int], denominator: int) -> str:
+    terms = " + ".join(f"{ratio(c, denominator)}*t^{k}" for k, c in enumerate(growth, 1))
+    return f"t levels above {where}: cost + E[{letter}] - {letter} has changed by {terms}"

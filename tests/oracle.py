@@ -1,4 +1,4 @@
-"""Values by other means: value iteration from below on a deep cut-off. It shares nothing with the fold."""
+"""Values by other means: value iteration on a deep cut-off. It shares nothing with the fold."""
 
 import math
 from fractions import Fraction
@@ -12,10 +12,19 @@ from scipy import sparse
 from exact_ocmdp import Action, InputError, Model
 
 SLACK = 1e-6
+WRAP = 60  # a multiple of the periods that small random models have
 
 
-def cut_off(model, height, strategy=None):
-    """Lower bounds on the value, or on the strategy's cost: a run that passes `height` ends for free."""
+def cost_at(action, level):
+    return sum(c * level**k for k, c in enumerate(action.cost)) if isinstance(action.cost, tuple) else action.cost
+
+
+def cut_off(model, height, strategy, maximize, from_above):
+    """From below, a run that passes `height` ends for free, so the values are lower bounds.
+
+    With free cycles that would reward idling and climbing. From above, a run that is still going on at
+    the end pays dearly, and one that passes `height` drops by WRAP.
+    """
     index = {(q, j): i for i, (q, j) in enumerate((q, j) for j in range(1, height + 1) for q in model.states)}
     rows = sorted(
         (index[action.state, level], number, level)
@@ -24,35 +33,39 @@ def cut_off(model, height, strategy=None):
         if strategy is None or strategy(action.state, level) == action.name
     )
     steps = [
-        (float(p), row, index.get((r, level + d), len(index)))
+        (float(p), row, index.get((r, level + d - WRAP * (from_above and level + d > height)), len(index)))
         for row, (_, number, level) in enumerate(rows)
         for p, d, r in model.actions[number].outcomes
     ]
     probabilities, sources, targets = zip(*steps)
     matrix = sparse.csr_matrix((probabilities, (sources, targets)), shape=(len(rows), len(index) + 1))[:, :-1]
-    costs = np.array([float(model.actions[number].cost) for _, number, _ in rows])
+    costs = np.array([float(cost_at(model.actions[number], level)) for _, number, level in rows])
     starts = np.searchsorted([owner for owner, _, _ in rows], range(len(index)))
-    values = np.zeros(len(index))
+    values = np.full(len(index), 1e7 * height * from_above)
     for _ in range(10 * height):
-        values = np.minimum.reduceat(costs + matrix @ values, starts)
+        values = (np.maximum if maximize else np.minimum).reduceat(costs + matrix @ values, starts)
     return dict(zip(index, values.tolist()))
 
 
 class Oracle:
     """Two cut-offs. Where they agree the value is known; where they grow apart it may be infinite."""
 
-    def __init__(self, model, strategy=None, height=60):
-        self.shallow, self.deep = cut_off(model, height, strategy), cut_off(model, 2 * height, strategy)
+    def __init__(self, model, strategy=None, height=60, maximize=False):
+        self.from_above = any(action.cost == 0 for action in model.actions)
+        height += WRAP * self.from_above
+        self.shallow, self.deep = (cut_off(model, h, strategy, maximize, self.from_above) for h in (height, 2 * height))
 
     def settled(self, place):
-        return abs(self.deep[place] - self.shallow[place]) < 1e-9
+        return abs(self.deep[place] - self.shallow[place]) < 1e-9 * (1 + self.deep[place] / 1000)
 
     def check(self, place, lower, upper):
         """Fails unless the value can lie in [lower, upper]. Returns whether both ends were tested."""
         estimate = self.deep[place]
-        assert upper == math.inf or estimate <= upper + Fraction(SLACK * (1 + estimate)), (place, estimate, upper)
+        slack = Fraction(SLACK * (1 + estimate))
+        if self.settled(place) or not self.from_above:
+            assert upper == math.inf or estimate <= upper + slack, (place, estimate, upper)
         if self.settled(place):
-            assert lower <= estimate + SLACK, (place, estimate, lower)
+            assert lower <= estimate + SLACK * (1 + estimate / 1000), (place, estimate, lower)
         return self.settled(place)
 
 
@@ -88,6 +101,26 @@ def random_model(random, *, size=None, jumps=True, costs=True, ranges=True, tiny
     return Model(actions)
 
 
+def mixed_model(random):
+    """A random model with holding costs, stops, free steps and level-dependent odds, in any combination."""
+    degree, stops, free = random.choice([0, 0, 0, 1, 1, 2, 4]), random.random() < 0.5, random.random() < 0.6
+    actions = []
+    for action in random_model(random, size=random.randint(1, 4)).actions:
+        outcomes, cost = list(action.outcomes), action.cost
+        if stops and random.random() < 0.25:
+            p = random.choice([Fraction(1, 10), Fraction(1, 2), 1])
+            outcomes = [(q * (1 - p), d, r) for q, d, r in outcomes] + [(p, 0, None)]
+        if len(outcomes) == 2 and random.random() < 0.1:
+            odds = f"{outcomes[0][0]} * min(n, 3) / 3"
+            outcomes = [(odds, *outcomes[0][1:]), (f"1 - {odds}", *outcomes[1][1:])]
+        if degree and (action.when[1] is None or random.random() < 0.5) and random.random() < 0.95:
+            cost = f"{random.randint(1, 3)} * (n - {random.randint(0, 1 if degree % 2 else 3)})^{degree} + {cost}"
+        elif free and random.random() < 0.45:
+            cost = 0
+        actions.append(Action(action.state, outcomes, action.name, cost, action.when))
+    return Model(actions)
+
+
 def random_paper_model(random, connected):
     """Unit costs and steps; each state either chooses or draws."""
     states = [f"s{i}" for i in range(random.randint(1, 4))]
@@ -110,7 +143,7 @@ SEEDS = st.integers(0, 2**32).map(Random)
 
 
 def unless_trapped(work, *arguments, **options):
-    """Models whose `when` ranges trap runs are outside the method, and make no example."""
+    """Models with lasting traps, free fair walks or too few growing costs are outside the method."""
     try:
         return work(*arguments, **options)
     except InputError as error:

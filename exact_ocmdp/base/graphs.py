@@ -170,3 +170,29 @@ def losing_ranks(size: int, moves: Sequence[Move]) -> list[int]:
         lost = [state for state in range(size) if not ranks[state] and state not in hopeful]
         if not lost:
             return ranks
+
+
+def forced(size: int, moves: Sequence[Move]) -> set[int]:
+    """The states from which EXIT is reached with positive probability, whatever moves are chosen."""
+    users, avoiding = _users(moves, range(len(moves))), set(range(len(moves)))
+    count = [0] * size
+    for move in moves:
+        count[move.state] += 1
+    found = [EXIT]
+    for state in found:
+        for index in avoiding.intersection(users.get(state, ())):
+            avoiding.remove(index)
+            count[owner := moves[index].state] -= 1
+            if not count[owner]:
+                found.append(owner)
+    return set(found[1:])
+
+
+def spoiling_ranks(size: int, moves: Sequence[Move]) -> list[int]:
+    """0 where all choices reach EXIT almost surely. Elsewhere a rank, such that some move of the state has a
+    target of lower positive rank, or only targets of the same rank. The target `size` counts as lower than all."""
+    hopeful = forced(size, moves)
+    ranks = [0 if state in hopeful else 2 for state in range(size)] + [1]
+    for state, index in routes(moves, range(len(moves)), [s for s, rank in enumerate(ranks) if rank]).items():
+        ranks[state] = 1 + min(ranks[target] for target in moves[index].targets if target != EXIT and ranks[target])
+    return ranks[:size]

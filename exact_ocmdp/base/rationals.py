@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Iterable
+from dataclasses import fields
 from fractions import Fraction
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from flint import fmpq, fmpz
 
@@ -11,6 +12,7 @@ ZERO, ONE = fmpq(0), fmpq(1)
 
 # The only float that stands for a value is math.inf.
 Value = Fraction | float
+_Record = TypeVar("_Record", bound=type)
 
 
 def to_fraction(number: fmpq) -> Fraction:
@@ -159,3 +161,31 @@ class Interval(NamedTuple):
 
     def __repr__(self) -> str:
         return f"Interval({exact_text(self.lower)}, {exact_text(self.upper)})"
+
+
+def unlimited_repr(value: object) -> str:
+    """Like `repr`, which refuses integers of more than 4,300 digits, also inside fractions and containers."""
+    if type(value) is int:
+        return str(fmpz(value))
+    if type(value) is Fraction:
+        return f"Fraction({fmpz(value.numerator)}, {fmpz(value.denominator)})"
+    if type(value) is list:
+        return f"[{', '.join(map(unlimited_repr, value))}]"
+    if type(value) is tuple:
+        return f"({', '.join(map(unlimited_repr, value))}{',' * (len(value) == 1)})"
+    if type(value) is dict:
+        return "{" + ", ".join(f"{key!r}: {unlimited_repr(item)}" for key, item in value.items()) + "}"
+    return repr(value)
+
+
+def with_unlimited_repr(kind: _Record) -> _Record:
+    """For a named tuple or a dataclass whose numbers may be long."""
+    names = getattr(kind, "_fields", None) or [field.name for field in fields(kind) if field.repr]
+
+    def __repr__(record: object) -> str:
+        return (
+            f"{type(record).__name__}({', '.join(f'{name}={unlimited_repr(getattr(record, name))}' for name in names)})"
+        )
+
+    setattr(kind, __repr__.__name__, __repr__)
+    return kind

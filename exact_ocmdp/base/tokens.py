@@ -1,19 +1,21 @@
 """Names and exact arithmetic on one line of text. No user text ever reaches `eval`."""
 
+import copy
 import json
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Rational, Real
-from typing import NoReturn
+from typing import NamedTuple, NoReturn, TypeVar
 
-from flint import fmpq, fmpz
+from flint import fmpq, fmpq_poly, fmpz
 
 from .errors import InputError, suggestion
 from .files import plain
 from .limits import MAX_DIGITS, MAX_NESTING
+from .polynomials import COUNTER, Amount, Cursor, simplest
 
 Number = int | Fraction | Decimal | str
 
@@ -22,6 +24,8 @@ _WORD = r"[^\W\d](?:[\w']|\.(?=\w))*"
 _TOKEN = re.compile(rf'\s*(?:#.*|(->|\.\.|{NUMERAL}|{_WORD}|"(?:[^"\\]|\\.)*"|\S))')
 _IS_NUMERAL, _IS_WORD = re.compile(NUMERAL).fullmatch, re.compile(_WORD).fullmatch
 _MAX_BITS = MAX_DIGITS * 10 // 3
+_MAX_DEGREE_ON_THE_WAY = 16
+_Amount = TypeVar("_Amount", fmpq, fmpq_poly, Amount)
 
 
 def quoted(name: str) -> str:
@@ -41,10 +45,15 @@ def numeral(text: str, place: str) -> fmpq:
     return fmpz(whole + decimals) * fmpq(10) ** (int(exponent) - len(decimals))
 
 
-def within_limit(number: fmpq, place: str) -> fmpq:
-    if number.height_bits() > _MAX_BITS:
+def within_limit(amount: _Amount, place: str) -> _Amount:
+    if isinstance(amount, fmpq_poly):
+        if amount.degree() > _MAX_DEGREE_ON_THE_WAY:
+            raise InputError(f"{place}: a power of the counter is beyond the limit of {_MAX_DEGREE_ON_THE_WAY}")
+        for coefficient in amount.coeffs():
+            within_limit(coefficient, place)
+    elif amount.height_bits() > _MAX_BITS:
         raise InputError(f"{place}: a number has more than the limit of {MAX_DIGITS:,} digits")
-    return number
+    return amount
 
 
 def power(base: fmpq, exponent: fmpq, place: str) -> fmpq:
@@ -59,6 +68,20 @@ def power(base: fmpq, exponent: fmpq, place: str) -> fmpq:
     return within_limit(base ** int(exponent.p), place)
 
 
+def combined(sign: str, left: Amount, right: Amount, number: Callable[[Amount], fmpq], place: str) -> Amount:
+    """One of + - * / ^. Where the result is no polynomial, `number` gives an operand's value at the current level."""
+    if sign == "^":
+        exponent = number(right)
+        if isinstance(left, fmpq_poly) and exponent.q == 1 and 0 <= exponent <= _MAX_DEGREE_ON_THE_WAY:
+            return within_limit(left ** int(exponent.p), place)
+        return power(number(left), exponent, place)
+    if sign == "/":
+        if not (divisor := number(right)):
+            raise InputError(f"{place}: division by zero")
+        return within_limit(left / divisor, place)
+    return within_limit(left + right if sign == "+" else left - right if sign == "-" else left * right, place)
+
+
 class Tokens:
     """A cursor over one line.
 
@@ -70,6 +93,8 @@ class Tokens:
         self.line, self.place, self.constants = line, place, {} if constants is None else constants
         self.words: list[str] = [word for word in _TOKEN.findall(line.rstrip()) if word]
         self.position = 0
+        self.cursor: Cursor | None = None  # set while an expression may use the counter n
+        self.skimming = False  # set while only the end of an expression is looked for
 
     def peek(self, ahead: int = 0) -> str:
         index = self.position + ahead
@@ -119,27 +144,41 @@ class Tokens:
             self.fail(f"{what} must be an integer, not {str(value)[:60]}")
         return int(value.p)
 
-    def expression(self, depth: int = 0) -> fmpq:
+    def expression(self) -> fmpq:
+        return self._number(self._sum(0))
+
+    def amount(self) -> "fmpq | Varying":
+        """An expression that may use the counter n."""
+        if "n" in self.words and "n" not in self.constants:
+            ahead = copy.copy(self)
+            ahead.cursor, ahead.skimming = Cursor(), True
+            ahead._sum(0)
+            if "n" in self.words[self.position : ahead.position]:
+                varying, self.position = Varying(copy.copy(self)), ahead.position
+                return varying
+        return self.expression()
+
+    def _number(self, amount: Amount) -> fmpq:
+        return amount if isinstance(amount, fmpq) else (self.cursor or Cursor()).number(amount)
+
+    def _combined(self, sign: str, left: Amount, right: Amount) -> Amount:
+        return left if self.skimming else combined(sign, left, right, self._number, self.place)
+
+    def _sum(self, depth: int) -> Amount:
         value = self._product(depth)
-        while self.peek() in ("+", "-"):
-            negative = self.peek() == "-"
+        while (sign := self.peek()) in ("+", "-"):
             self.position += 1
-            term = self._product(depth)
-            value = within_limit(value - term if negative else value + term, self.place)
+            value = self._combined(sign, value, self._product(depth))
         return value
 
-    def _product(self, depth: int) -> fmpq:
+    def _product(self, depth: int) -> Amount:
         value = self._signed(depth)
-        while self.peek() in ("*", "/"):
-            divides = self.peek() == "/"
+        while (sign := self.peek()) in ("*", "/"):
             self.position += 1
-            factor = self._signed(depth)
-            if divides and factor == 0:
-                self.fail("division by zero")
-            value = within_limit(value / factor if divides else value * factor, self.place)
+            value = self._combined(sign, value, self._signed(depth))
         return value
 
-    def _signed(self, depth: int) -> fmpq:
+    def _signed(self, depth: int) -> Amount:
         if depth > MAX_NESTING:
             self.fail(f"an expression is nested deeper than the limit of {MAX_NESTING}")
         word = self.peek()
@@ -148,17 +187,46 @@ class Tokens:
             value = self._signed(depth + 1)
             return -value if word == "-" else value
         if self.accept("("):
-            value = self.expression(depth + 1)
+            value = self._sum(depth + 1)
             self.expect(")")
         elif _IS_NUMERAL(word):
             self.position += 1
             value = numeral(word, self.place)
+        elif word in ("min", "max") and self.peek(1) == "(":
+            value = self._extreme(word, depth)
         else:
-            name = self.name("a number")
-            if name not in self.constants:
-                self.fail(f"unknown constant {name[:80]!r}{suggestion(name, self.constants)}")
-            value = self.constants[name]
-        return power(value, self._signed(depth + 1), self.place) if self.accept("^") else value
+            value = self._named(word, self.name("a number"))
+        return self._combined("^", value, self._signed(depth + 1)) if self.accept("^") else value
+
+    def _extreme(self, word: str, depth: int) -> Amount:
+        self.position += 2
+        value = self._sum(depth + 1)
+        self.expect(",")
+        while True:
+            value = (self.cursor or Cursor()).extreme(word == "min", value, self._sum(depth + 1))
+            if not self.accept(","):
+                self.expect(")")
+                return value
+
+    def _named(self, word: str, name: str) -> Amount:
+        if name in self.constants:
+            return self.constants[name]
+        if word != "n":
+            self.fail(f"unknown constant {name[:80]!r}{suggestion(name, self.constants)}")
+        if self.cursor is None:
+            self.fail("unknown constant 'n'; as the counter, it can stand only in a cost, a probability or a rate")
+        return COUNTER
+
+
+class Varying(NamedTuple):
+    """An expression that uses the counter. It is read again for each range of levels."""
+
+    tokens: Tokens  # positioned at its first word
+
+    def at(self, cursor: Cursor) -> Amount:
+        tokens = copy.copy(self.tokens)
+        tokens.cursor, tokens.place = cursor, f"{tokens.place}, at level {cursor.level}"
+        return simplest(tokens._sum(0))
 
 
 def exact(value: object, what: str) -> fmpq:
@@ -178,6 +246,18 @@ def exact(value: object, what: str) -> fmpq:
             "or as a Fraction"
         )
     raise InputError(f"{what}: expected an int, a Fraction or a string, not {type(value).__name__}")
+
+
+def amount_of(value: object, what: str) -> Amount | Varying:
+    """Like `exact`, but a string may use the counter n."""
+    if isinstance(value, fmpq_poly | Varying):
+        return value
+    if isinstance(value, str):
+        tokens = Tokens(plain(value), what)
+        amount = tokens.amount()
+        tokens.end()
+        return amount
+    return exact(value, what)
 
 
 def exact_integer(value: object, what: str) -> int:

@@ -1,15 +1,16 @@
 """Stored certificates and strategies: reading them back, and tying them to a model."""
 
-from collections import Counter
+from contextlib import suppress
 
 import proofs_checks
 
 from ..base.errors import InputError
 from ..base.files import FilePath, plain, read_text
-from ..base.rationals import to_fmpq
+from ..formats.action_names import without_lines
 from ..formats.strategies import parse_strategy
-from ..model.model import Model, Rule
+from ..model.model import Model
 from ..model.strategy import Strategy
+from .matching import Mismatch, match, model_of
 from .result import strategy_of
 
 
@@ -26,33 +27,6 @@ def read_certificate(text: str, source: FilePath) -> proofs_checks.Verified:
         raise InputError(f"{source}: {error}") from None
 
 
-def model_of(verified: proofs_checks.Verified) -> Model:
-    """The model that the checker read."""
-    rules = [
-        Rule(a.state, a.label, to_fmpq(a.cost), a.low, a.high, tuple(map(to_fmpq, odds)), changes, targets)
-        for a in verified.model.actions
-        for odds, changes, targets in [zip(*a.outcomes)]
-    ]
-    return Model._of_rules(verified.model.states, rules)
-
-
-def difference(verified: proofs_checks.Verified, model: Model) -> str | None:
-    """An action that the certificate's model and `model` do not share. Order plays no part."""
-
-    def actions(of: Model) -> Counter[str]:
-        return Counter(
-            f"{of.states[rule.state]!r} [{rule.name!r}] cost {rule.cost} when {rule.low}..{rule.high or ''} -> "
-            + ", ".join(sorted(f"{p}: {of.states[r]!r}({d})" for p, d, r in rule.outcomes()))
-            for rule in of.rules
-        )
-
-    stored, given = actions(model_of(verified)), actions(model)
-    for owner, only in (("the certificate", stored - given), ("the model", given - stored)):
-        if only:
-            return f"only {owner} has {next(iter(only))}"
-    return None
-
-
 def load_strategy(path: FilePath, model: Model) -> Strategy:
     """Read a strategy file, or the strategy of a certificate. Its actions are matched by name."""
     text = read_text(path)
@@ -62,4 +36,22 @@ def load_strategy(path: FilePath, model: Model) -> Strategy:
         verified = read_certificate(text, path)
     except proofs_checks.Rejected as error:
         raise InputError(f"{path}: the certificate is rejected: {error}") from None
-    return parse_strategy(str(strategy_of(model_of(verified), verified)), model, str(path))
+    with suppress(Mismatch):
+        return strategy_of(model, verified, match(verified, model))
+    # It is about another version of the model, so the names of the actions have to tell.
+    stored = model_of(verified)
+    strategy = strategy_of(_renamed_after(stored, model), verified, match(verified, stored))
+    return parse_strategy(str(strategy), model, str(path))
+
+
+def _renamed_after(stored: Model, model: Model) -> Model:
+    """Give the stored PRISM actions today's names, in each state whose labels still come in the same order."""
+    rules = list(stored.rules)
+    for state, own in zip(stored.states, stored.rules_of if model.meaning.origins else ()):
+        present = model.rules_of[model.numbers[state]] if state in model.numbers else []
+        then = list(dict.fromkeys(stored.rules[index].name for index in own))
+        now = list(dict.fromkeys(model.rules[index].name for index in present))
+        if list(map(without_lines, then)) == list(map(without_lines, now)):
+            for index in own:
+                rules[index] = rules[index]._replace(name=now[then.index(rules[index].name)])
+    return Model._of_rules(list(stored.states), rules, stored.meaning)

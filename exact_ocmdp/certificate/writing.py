@@ -8,27 +8,42 @@ from typing import Any
 from flint import fmpq
 
 from ..base.limits import time_limited
-from ..base.rationals import Interval, common_denominator, exact_text
+from ..base.rationals import ZERO, Interval, common_denominator, exact_text
 from ..lp.simplex import Optimal
-from ..model.model import Configuration, Model
+from ..model.actions import Rule
+from ..model.model import Model
+from ..model.question import Question
+from ..solver.asymptote import Asymptote, Round
 from ..solver.bound_tables import BoundTables
 from ..solver.components import component_order
 from ..solver.finiteness import Finiteness
-from ..solver.linear import LinearPart
+from ..solver.solution import Solution
 from ..solver.unfolding import Place
 
 Json = dict[str, Any]
 
 
-def certificate(model: Model, start: Configuration, claimed: Interval, proof: Json, **sections: Json | None) -> Json:
+def version_for(model: Model, question: Question) -> int:
+    """Version 1 wherever it can say what is asked, so that earlier checkers still serve."""
+    beyond = question.maximize or model.has_stop or model.has_free_cycle or model.cost_grows or model.meaning.offset
+    return 2 if beyond else 1
+
+
+def certificate(model: Model, question: Question, found: Solution, claimed: Interval | None = None) -> Json:
+    """The sections `paper` and `evaluation` are left null."""
+    version = version_for(model, question)
+    start = {"state": model.states[question.state], "counter": exact_text(question.level)}
+    precision = {"epsilon": str(question.epsilon), "relative": question.relative}
+    objective = {"greatest": question.maximize, "finite_time": model.has_free_cycle}
     return {
         "format": "exact-ocmdp certificate",
-        "version": "1",
-        "claim": {"state": start.state, "counter": exact_text(start.counter), **ends(claimed)},
-        **dict.fromkeys(("everywhere", "paper", "evaluation")),
-        "model": model_section(model),
-        "proof": proof,
-        **sections,
+        "version": str(version),
+        "claim": start | ends(claimed or found.interval(question)),
+        "everywhere": precision if question.everywhere and not found.shortfall else None,
+        **({"objective": objective} if version > 1 else {"paper": None}),
+        "evaluation": None,
+        "model": _model(model, version),
+        "proof": proof_section(model, found, version),
     }
 
 
@@ -42,66 +57,81 @@ def ends(interval: Interval) -> dict[str, str]:
     return {"lower": exact_text(interval.lower), "upper": exact_text(interval.upper)}
 
 
-def model_section(model: Model) -> Json:
-    actions = [
-        {
+def proof_section(model: Model, found: Solution, version: int) -> Json:
+    return {
+        "bounds": _bounds(found.tables, version),
+        "infinity": _infinity(model, found.finiteness),
+        "programs": None if found.asymptote is None else _programs(model, found.asymptote, version),
+    }
+
+
+def _model(model: Model, version: int) -> Json:
+    def action(rule: Rule) -> Json:
+        return {
             "state": model.states[rule.state],
             "name": rule.name,
-            "cost": str(rule.cost),
+            "cost": strings(rule.cost.coeffs() or [ZERO]) if version > 1 else str(rule.cost[0]),
             "from": str(rule.low),
             "to": None if rule.high is None else str(rule.high),
-            "outcomes": [[str(p), str(d), model.states[r]] for p, d, r in rule.outcomes()],
-        }
-        for rule in model.rules
-    ]
-    return {"states": list(model.states), "actions": actions}
+            "outcomes": [[str(p), str(d), model.states[r]] for p, d, r in rule.moves()],
+        } | ({"stop": str(rule.stop)} if version > 1 else {})
+
+    section = {"states": list(model.states), "actions": list(map(action, model.rules))}
+    return section | ({"offset": exact_text(model.meaning.offset)} if version > 1 else {})
 
 
-def proof_section(model: Model, bounds: BoundTables, finiteness: Finiteness, linear: LinearPart | None) -> Json:
+def _bounds(tables: BoundTables, version: int) -> Json:
+    h, steps = list(map(_vector, tables.h)), None
+    if tables.steps:
+        line = ([coefficient] * len(tables.lower) for coefficient in (ZERO, tables.steps.slope))
+        steps = {"polynomials": list(map(_vector, line)), "upper": table(tables.steps.table)}
+    return {
+        "height": str(tables.height),
+        "period": str(tables.period),
+        **({"polynomials": h, "steps": steps} if version > 1 else {"slopes": h[1], "offsets": h[0]}),
+        "lower": table(tables.lower),
+        "upper": table(tables.upper),
+        "strategy": [strings(row) for row in tables.strategy],
+    }
+
+
+def _infinity(model: Model, finiteness: Finiteness) -> Json:
     def ranks(known: Mapping[Place, int], levels: range) -> list[list[str | None]]:
         states = range(len(model.states))
         return [[str(known[q, j]) if (q, j) in known else None for j in levels] for q in states]
 
     return {
-        "bounds": {
-            "height": str(bounds.height),
-            "period": str(bounds.period),
-            "slopes": _vector(bounds.slopes),
-            "offsets": _vector(bounds.offsets),
-            "lower": table(bounds.lower),
-            "upper": table(bounds.upper),
-            "strategy": [strings(row) for row in bounds.strategy],
-        },
-        "infinity": {
-            "height": str(finiteness.height),
-            "alpha": _vector(finiteness.alpha),
-            "beta": _vector(finiteness.beta),
-            "tail_ranks": ranks(finiteness.tail_ranks, range(model.tail_level, finiteness.height + 1)),
-            "ranks": ranks(finiteness.ranks, range(1, finiteness.height)),
-        },
-        "programs": None if linear is None else _programs(model, linear),
+        "height": str(finiteness.height),
+        "alpha": _vector(finiteness.alpha),
+        "beta": _vector(finiteness.beta),
+        "tail_ranks": ranks(finiteness.tail_ranks, range(model.tail_level, finiteness.height + 1)),
+        "ranks": ranks(finiteness.ranks, range(1, finiteness.height)),
     }
 
 
-def _programs(model: Model, linear: LinearPart) -> Json:
+def _programs(model: Model, asymptote: Asymptote, version: int) -> Json | list[Json]:
     def solution(optimum: Optimal | None) -> Json | None:
         return None if optimum is None else {"primal": _vector(optimum.primal), "dual": _vector(optimum.dual)}
 
-    with time_limited(math.inf):  # bounds that were found in time are still written down
-        order = component_order(model, linear.components)
-    return {
-        "components": [
-            {"states": strings(part.states), "trend": solution(part.trend), "rate": solution(part.rate)}
-            for part in linear.components
-        ],
-        "order": strings(order),
-        "slopes_dual": _vector(linear.slopes_dual),
-        "anchors": strings(linear.anchors),
-        "offsets_dual": _vector(linear.offsets_dual),
-    }
+    def written(one: Round) -> Json:
+        with time_limited(math.inf):  # bounds that were found in time are still written down
+            order = component_order(model, one.considered, one.components)
+        following = None if one is asymptote.rounds[-1] else _vector(one.next)
+        return {
+            "components": [
+                {"states": strings(part.states), "trend": solution(part.trend), "rate": solution(part.rate)}
+                for part in one.components
+            ],
+            "order": strings(order),
+            "dual" if version > 1 else "slopes_dual": _vector(one.dual),
+            "anchors": strings(one.anchors),
+            "next_dual" if version > 1 else "offsets_dual": _vector(one.next_dual),
+        } | ({"next": following} if version > 1 else {})
+
+    return list(map(written, asymptote.rounds)) if version > 1 else written(asymptote.rounds[0])
 
 
-def strings(numbers: Sequence[int]) -> list[str]:
+def strings(numbers: Sequence[int | fmpq]) -> list[str]:
     return list(map(str, numbers))
 
 

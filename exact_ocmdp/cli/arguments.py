@@ -6,6 +6,7 @@ import math
 from .. import __version__
 from ..base.errors import InputError
 from ..base.tokens import exact_integer
+from ..formats.loading import CEILINGS
 from ..model.question import DEFAULT_EPSILON
 from ..solver.fold.arithmetic import METHODS
 
@@ -34,6 +35,11 @@ def _model_options(command: argparse.ArgumentParser) -> None:
     group.add_argument("--counter", metavar="VARIABLE", help="PRISM: the variable that is the counter")
     group.add_argument("--start-counter", metavar="N", help="replace the counter of the model's start")
     group.add_argument("--reward", metavar="NAME", help="PRISM: the cost (default: steps, or time for a ctmc)")
+    group.add_argument("--property", metavar="'R=? [F φ]'", help="PRISM: R, Rmin or Rmax until a target")
+    group.add_argument(
+        "--ceiling", choices=CEILINGS, help="PRISM: let the counter grow without bound, or not (default: auto)"
+    )
+    group.add_argument("--lift", metavar="NAME", help="PRISM: which constants of the counter's bound grow")
 
 
 _SHARED: dict[str, tuple[tuple[str, ...], dict[str, object]]] = {
@@ -72,12 +78,17 @@ def parser() -> argparse.ArgumentParser:
         if model:
             command.add_argument("model", metavar="MODEL", help="a .ocmdp file, a PRISM file, or an example's name")
             _model_options(command)
+            command.add_argument(
+                "--max", action="store_const", const=True, help="the greatest expected cost, not the least"
+            )
         for key in shared.split():
             flags, settings = _SHARED[key]
             command.add_argument(*flags, **settings)  # type: ignore[arg-type]
         return command
 
-    command = add("solve", "core", "bound the least expected cost", "from eps relative json certificate time size")
+    command = add(
+        "solve", "core", "bound the least or greatest expected cost", "from eps relative json certificate time size"
+    )
     command.add_argument("--everywhere", action="store_true", help="reach eps at every configuration")
     command.add_argument("--method", choices=(*METHODS, "paper"), default="auto")
     command.add_argument("--constants", choices=("paper", "sharp"), help="for --method paper (default: paper)")
@@ -110,11 +121,11 @@ def parser() -> argparse.ArgumentParser:
     command.add_argument("--format", choices=("prism", "drn"), help="default: by the file's ending, else prism")
     command.add_argument("--height", type=_count, metavar="N", help="the last level kept")
 
-    command = add("compare", "exchange", "confirm or refute claimed values", "from relative json certificate time size")
+    command = add("compare", "compare", "confirm or refute claimed values", "from relative json certificate time size")
     claims = command.add_mutually_exclusive_group(required=True)
     claims.add_argument("--claim", metavar="NUMBER", help="a decimal, a fraction or inf")
     claims.add_argument(
-        "--claims", metavar="FILE.csv", help="columns: claim, and optionally from, tolerance, const, model"
+        "--claims", metavar="FILE.csv", help="columns: claim, and optionally from, tolerance, model, and constants"
     )
     command.add_argument("--tolerance", help="default: half a unit of the claim's last decimal")
 

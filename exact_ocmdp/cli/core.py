@@ -3,12 +3,20 @@
 import sys
 from argparse import Namespace
 
+from proofs_checks import Rejected, Verified
+
 from ..base.errors import InputError, LimitReached
 from ..base.files import read_text
 from ..base.limits import MAX_CERTIFICATE_BYTES
+from ..base.rationals import exact_text
+from ..certificate.matching import Mismatch, match
+from ..certificate.result import interval_of, question_of
+from ..certificate.stored import read_certificate
+from ..certificate.writing import ends
 from ..formats.loading import example_text, examples
+from ..model.model import Configuration, Model
 from ..views.summary import result_json, result_lines
-from .shared import check_outputs, model_of, save_certificate, show, solved
+from .shared import MODEL_OPTIONS, assignments, check_outputs, emit, model_of, save_certificate, show, solved, source_of
 
 
 def run_solve(options: Namespace) -> int:
@@ -33,42 +41,52 @@ def run_solve(options: Namespace) -> int:
 
 
 def run_check(options: Namespace) -> int:
-    from proofs_checks import Rejected
-
-    from ..base.rationals import exact_text
-    from ..certificate.result import interval_of
-    from ..certificate.stored import difference, read_certificate
-    from ..certificate.writing import ends
-
     def rejected(condition: str, message: str) -> int:
         show(options, {"verified": False, "condition": condition, "message": message}, [f"REJECTED {message}"])
         return 1
 
-    model = model_of(options) if options.model else None
+    for option in (option for option in MODEL_OPTIONS if getattr(options, option) and not options.model):
+        raise InputError(f"--{option.replace('_', '-')} says how to read a model, so it needs --model")
     try:
         verified = read_certificate(read_text(options.file, MAX_CERTIFICATE_BYTES), options.file)
     except Rejected as error:
         return rejected(error.condition, str(error))
-    statements, claim = list(verified.statements), verified.claim
-    if model:
-        if found := difference(verified, model):
-            return rejected("same-model", f"the certificate is not about {options.model}: {found}")
-        statements.append(f"the certificate is about {options.model}")
-    interval = interval_of(claim.lower, claim.upper)
+    statements, claim, about = list(verified.statements), verified.claim, {}
+    start = Configuration(verified.model.states[claim.state], claim.counter + verified.model.offset)
+    if options.model:
+        try:
+            model = _model_of_claim(options, verified, start)
+        except Mismatch as mismatch:
+            return rejected("same-model", f"the certificate is not about {options.model}: {mismatch}")
+        question = question_of(model, verified)
+        statements.append(f"the certificate is about {options.model}: {question}")
+        about = {"question": question} | ({"ceiling": model.meaning.ceiling} if model.meaning.ceiling else {})
     data = {
         "verified": True,
-        **ends(interval),
-        "state": verified.model.states[claim.state],
-        "counter": exact_text(claim.counter),
+        **ends(interval_of(claim.lower, claim.upper)),
+        "state": start.state,
+        "counter": exact_text(start.counter),
+        "maximize": verified.model.objective.greatest,
     }
     lines = [str(verified.model)] * options.show_model + ["VERIFIED", *(f"  {line}" for line in statements)]
-    show(options, data | {"statements": statements}, lines)
+    show(options, data | about | {"statements": statements}, lines)
     return 0
+
+
+def _model_of_claim(options: Namespace, verified: Verified, start: Configuration) -> Model:
+    """A PRISM file is read for the certificate's start, as it was when it was solved."""
+    source = source_of(options, options.model)
+    if source.start_counter is None:
+        source = source._replace(start_counter=start.counter)
+    model = source.model(assignments(options.const))
+    match(verified, model)
+    model.locate(start, "the certificate's start")
+    return model
 
 
 def run_examples(options: Namespace) -> int:
     if options.name:
-        print(example_text(options.name), end="")
+        emit(example_text(options.name), None)
         return 0
     known = examples()
     for name, description in known.items():

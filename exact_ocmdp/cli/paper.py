@@ -2,6 +2,7 @@
 
 from argparse import Namespace
 
+from ..base.errors import InputError
 from ..base.files import read_text
 from ..base.rationals import exact_text
 from ..formats.dimacs import parse_dimacs
@@ -9,11 +10,15 @@ from ..formats.text import format_model
 from ..paper.analysis import analyze
 from ..paper.reduction import reduce_cnf
 from ..views.analysis_summary import analysis_json, analysis_lines
-from .shared import check_outputs, emit, model_of, save_certificate, show
+from .shared import check_ending, check_outputs, emit, model_of, save_certificate, show
 
 
 def run_analyze(options: Namespace) -> int:
     check_outputs(options, options.certificate)
+    if options.max:
+        raise InputError(
+            "the paper's quantities are about the least cost; `report --max` shows the programs of the greatest"
+        )
     analysis = analyze(model_of(options), eps=options.eps)
     save_certificate(options, analysis.result)
     show(options, analysis_json(analysis) if options.json else None, analysis_lines(analysis))
@@ -22,6 +27,7 @@ def run_analyze(options: Namespace) -> int:
 
 def run_reduce(options: Namespace) -> int:
     check_outputs(options, options.output)
+    check_ending(options.output, ".ocmdp")
     clauses = parse_dimacs(read_text(options.file), options.file)
     reduction = reduce_cnf(clauses, from_one=options.from_one, halves=options.halves)
     big_k, big_n, gap = exact_text(reduction.K), exact_text(reduction.N), exact_text(reduction.gap)

@@ -1,5 +1,6 @@
 """What the commands have in common: reading the model, solving it, and writing output."""
 
+import io
 import json
 import os
 import sys
@@ -13,13 +14,18 @@ from pathlib import Path
 from ..base.errors import InputError
 from ..base.files import write_atomically
 from ..certificate.result import Result
-from ..formats.loading import load
+from ..formats.loading import PRISM_SUFFIXES, Source, read_source
 from ..model.model import Model
 from ..solver.fold.refinement import Progress
 from ..tasks.solving import solve
 from ..views.summary import progress_line
 
 _QUIET_SECONDS = 0.5
+_FORMAT_ENDINGS = {
+    *(".pdf", ".png", ".svg", ".jpg", ".jpeg", ".eps", ".dot", ".html", ".htm", ".json"),
+    *(".xls", ".xlsx", ".ods", ".docx", ".tsv", ".csv", ".md", ".tex", ".drn", ".ocmdp"),
+    *PRISM_SUFFIXES,
+}
 
 
 def assignments(settings: Iterable[str], flag: str = "--const") -> dict[str, str]:
@@ -40,23 +46,23 @@ def assignments(settings: Iterable[str], flag: str = "--const") -> dict[str, str
     return found
 
 
-def model_of(options: Namespace, path: str | None = None, constants: dict[str, str] | None = None) -> Model:
-    start_counter = options.start_counter
-    if start_counter is not None and getattr(options, "start", None):
-        raise InputError("give --from or --start-counter, not both")
-    if getattr(options, "start", None):
-        start_counter = 1  # the file's own start plays no part, so it need not have a value
-    given = assignments(options.const) | (constants or {})
-    model = load(
-        path or options.model,
-        given,
+MODEL_OPTIONS = ("const", "counter", "start_counter", "reward", "property", "ceiling", "lift")
+
+
+def source_of(options: Namespace, path: str | None = None) -> Source:
+    return read_source(path or options.model)._replace(
+        start=getattr(options, "start", None) or None,
+        start_counter=options.start_counter,
         counter=options.counter,
-        start_counter=start_counter,
         reward=options.reward,
+        property=options.property,
+        ceiling=options.ceiling or "auto",
+        lift=options.lift or (),
     )
-    if getattr(options, "start", None):
-        model.start = model.configuration(options.start, "--from")
-    return model
+
+
+def model_of(options: Namespace) -> Model:
+    return source_of(options).model(assignments(options.const))
 
 
 @contextmanager
@@ -84,6 +90,7 @@ def solved(options: Namespace, model: Model) -> Result:
             eps=options.eps,
             relative=getattr(options, "relative", False),
             everywhere=getattr(options, "everywhere", False),
+            maximize=options.max,
             method=getattr(options, "method", "auto"),
             constants=getattr(options, "constants", None) or "paper",
             time_limit=options.time_limit,
@@ -114,11 +121,20 @@ def save_certificate(options: Namespace, result: Result) -> None:
         result.save_certificate(options.certificate)
 
 
+def check_ending(output: str | None, *own: str) -> None:
+    """A file's ending must not promise a format that it does not get."""
+    if (ending := Path(output or "").suffix.lower()) in _FORMAT_ENDINGS and ending not in own:
+        raise InputError(f"{output}: this command writes no {ending} file; end the name in {' or '.join(own)}")
+
+
 def emit(text: str, output: str | None) -> None:
+    """The text of a file. Redirected, it is UTF-8 like all our files, whatever the system's code page."""
     if output:
         write_atomically(output, text)
-    else:
-        sys.stdout.write(text)
+        return
+    if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
+        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
+    sys.stdout.write(text)
 
 
 def show(options: Namespace, data: object, lines: Iterable[str]) -> None:

@@ -7,17 +7,20 @@ from pathlib import Path
 from ..base.errors import InputError
 from ..base.files import write_atomically
 from ..base.rationals import decimal_text, magnitude
+from ..certificate.result import Result
 from ..certificate.stored import load_strategy
 from ..certificate.writing import ends
-from ..paper.analysis import analyze
+from ..model.model import Model
+from ..paper.analysis import analyze, why_no_analysis
 from ..paper.constants import why_no_constants
+from ..solver.finiteness import Trapped
 from ..tasks.closed_form import closed_form
 from ..tasks.simulation import simulate
 from ..views.diagram import to_dot
 from ..views.formula_text import closed_form_json, closed_form_lines
 from ..views.plots import image, plot
 from ..views.report import report
-from ..views.summary import counted, value_lines
+from ..views.summary import counted, question_json, question_lines, value_lines
 from .shared import assignments, check_outputs, model_of, save_certificate, show, solved
 
 
@@ -34,7 +37,9 @@ def run_report(options: Namespace) -> int:
     model = model_of(options)
     result = solved(options, model)
     title = f"Expected termination cost of {Path(options.model).stem}"
-    write_atomically(options.output, report(result, analyze(model, eps=options.eps), format, title))
+    has_lines = result.verified.rounds is not None and not result.maximize and not why_no_analysis(model)
+    analysis = analyze(model, eps=options.eps) if has_lines else None
+    write_atomically(options.output, report(result, analysis, format, title))
     save_certificate(options, result)
     print(f"Wrote {options.output}.")
     return 0
@@ -49,12 +54,24 @@ def run_plot(options: Namespace) -> int:
     else:
         # The pictures show many configurations, so all of them should be right.
         options.everywhere = options.kind != "gap"
-        marks_k = options.kind in ("gap", "all") and not why_no_constants(model)
+        marks_k = options.kind in ("gap", "all") and not (
+            options.max or why_no_analysis(model) or why_no_constants(model)
+        )
         paper = analyze(model, eps=options.eps).paper if marks_k else None
-        figure = plot(solved(options, model), options.kind, up_to=options.up_to, k=paper.k if paper else None)
+        figure = plot(
+            _solved_for_pictures(options, model), options.kind, up_to=options.up_to, k=paper.k if paper else None
+        )
         write_atomically(options.output, image(figure, ending))
     print(f"Wrote {options.output}.")
     return 0
+
+
+def _solved_for_pictures(options: Namespace, model: Model) -> Result:
+    try:
+        return solved(options, model)
+    except Trapped:  # no other configuration can be bounded, but the start may still be shown infinite
+        options.everywhere = False
+        return solved(options, model)
 
 
 def run_closed_form(options: Namespace) -> int:
@@ -79,7 +96,8 @@ def run_simulate(options: Namespace) -> int:
     lines = [
         f"Simulated mean {middle}, 95% confidence interval [{low}, {high}]"
         f"  ({counted(runs, 'run')}, seed {options.seed})",
-        *value_lines(f"Certified: Val {result.start}", result.interval),
+        *value_lines(f"Certified: {result.symbol} {result.start}", result.interval),
+        *question_lines(result),
     ]
     if capped:
         lines.insert(
@@ -93,5 +111,5 @@ def run_simulate(options: Namespace) -> int:
         "capped": capped,
         "seed": options.seed,
     }
-    show(options, {**ends(result.interval), **data}, lines)
+    show(options, {**ends(result.interval), **question_json(result), **data}, lines)
     return 0

@@ -9,8 +9,9 @@ from collections.abc import Sequence
 from itertools import count, product
 from typing import Any, NamedTuple
 
-from flint import acb, acb_poly, ctx, fmpq, fmpq_mat, fmpq_poly, fmpz_poly
+from flint import acb, acb_poly, fmpq, fmpq_mat, fmpq_poly, fmpz_poly
 
+from ..base.balls import ball_precision
 from ..base.errors import InternalError, LimitReached
 
 MAX_DEGREE = 24
@@ -44,7 +45,7 @@ class NumberField:
     def __init__(self, polynomials: Sequence[fmpz_poly]) -> None:
         self.precision = 256
         while True:
-            with ctx.workprec(self.precision):
+            with ball_precision(self.precision):
                 if self._build(polynomials):
                     return
             self.precision *= 2

@@ -1,9 +1,9 @@
 """The value of a model without choices, as an exact formula in the counter n.
 
-Above the lowest levels, Val(q, n) = Σ c·n^k·λ^n over the roots λ of the characteristic polynomial
+Above the lowest levels, Val(q, n) = Σ c·n^k·λ^n over 1 and the roots λ of the characteristic polynomial
 with |λ| ≤ 1. The coefficients come from linear equations in the field of those roots. The proof: the
-formula satisfies every equation Val = cost + E[Val] exactly, and no term grows faster than n. Where the
-value is finite, which the checker has verified, optional stopping leaves only one such function.
+formula satisfies every equation Val = cost + E[Val] exactly, and no term grows faster than a power of n.
+Where the value is finite, which the checker has verified, optional stopping leaves only one such function.
 The equations are solved over the rationals, so their number grows with the degree of the field.
 """
 
@@ -11,8 +11,9 @@ import math
 from fractions import Fraction
 from typing import NamedTuple
 
-from flint import arb, ctx, fmpq, fmpq_mat, fmpq_poly, fmpz_poly
+from flint import arb, fmpq, fmpq_mat, fmpq_poly, fmpz_poly
 
+from ..base.balls import ball_precision
 from ..base.errors import InternalError, LimitReached
 from ..base.rationals import to_fmpq
 from ..certificate.result import Result
@@ -38,7 +39,7 @@ def _characteristic(chain: Model) -> fmpq_poly:
         matrix = fmpq_mat(size, size)
         for rule in (chain.rules[index] for index in chain.tail_rules):
             matrix[rule.state, rule.state] += point**chain.drop
-            for p, d, r in rule.outcomes():
+            for p, d, r in rule.moves():
                 matrix[rule.state, r] -= p * point ** (chain.drop + d)
         values.append(matrix.det())
     powers = fmpq_mat([[point**k for k in range(count)] for point in range(count)])
@@ -50,7 +51,9 @@ class Recurrence:
 
     def __init__(self, chain: Model) -> None:
         self.chain = chain
-        factors = _characteristic(chain).numer().factor()[1]
+        # The costs bring in the root 1, even where `stop` keeps it out of the characteristic polynomial.
+        factors = (_characteristic(chain) * fmpq_poly([-1, 1])).numer().factor()[1]
+        degree = 1 + max(0, *(chain.rules[index].cost.degree() for index in chain.tail_rules))
         at_zero = sum(times for factor, times in factors if factor[0] == 0)
         # The root 0 stands for terms that vanish after a few levels.
         self.low = max(0, chain.tail_level - 1 - chain.drop + at_zero)
@@ -58,9 +61,9 @@ class Recurrence:
         self.terms = []
         for index, root in enumerate(self.field.roots):
             times = next(times for factor, times in factors if factor == root.polynomial)
-            if root.polynomial.is_cyclotomic():  # the value stays within a bounded distance of a line
-                times = 2 if root.polynomial == fmpz_poly([-1, 1]) else 1
-            self.terms += [_Term(index, degree) for degree in range(times)]
+            if root.polynomial.is_cyclotomic():  # the value stays within a bounded distance of a polynomial
+                times = degree + 1 if root.polynomial == fmpz_poly([-1, 1]) else 1
+            self.terms += [_Term(index, power) for power in range(times)]
         self.width = len(self.terms) + self.low
         unknowns = self.width * len(chain.states)
         if unknowns * self.field.modulus.degree() > _MAX_UNKNOWNS:
@@ -88,8 +91,8 @@ class Recurrence:
         equations = []
         for level in range(1, self._last_low_level() + 1):
             for rule in (rule for rule in self.chain.rules if rule.enabled(level)):
-                equation = self._combination(rule.state, level) | {constant: rule.cost * _ONE}
-                for p, d, r in rule.outcomes():
+                equation = self._combination(rule.state, level) | {constant: rule.cost(level) * _ONE}
+                for p, d, r in rule.moves():
                     for unknown, entry in self._combination(r, level + d).items():
                         equation[unknown] = equation.get(unknown, 0) - p * entry
                 equations.append(equation)
@@ -101,8 +104,8 @@ class Recurrence:
         for rule in (self.chain.rules[index] for index in self.chain.tail_rules):
             for root, degree in self.terms:
                 element = self.field.roots[root].element
-                equation = {constant: rule.cost * _ONE} if element == _ONE and degree == 0 else {}
-                for p, d, r in [(fmpq(-1), 0, rule.state), *rule.outcomes()]:
+                equation = {constant: rule.cost[degree] * _ONE} if element == _ONE else {}
+                for p, d, r in [(fmpq(-1), 0, rule.state), *rule.moves()]:
                     for place, term in enumerate(self.terms):
                         if term.root == root and term.degree >= degree:
                             weight = p * math.comb(term.degree, degree) * d ** (term.degree - degree)
@@ -121,24 +124,23 @@ class Recurrence:
     def prove(self) -> None:
         """Substitute the formula into the equations, whatever way it was found.
 
-        Above the low levels, an equation's residual is a combination of the terms and of 1. Such a sequence obeys a
+        Above the low levels, an equation's residual is a combination of the terms. Such a sequence obeys a
         linear recurrence of their number, so it is 0 throughout if it is 0 that many times in a row.
         """
         for level in range(1, self._last_low_level() + len(self.terms) + 2):
             for rule in (rule for rule in self.chain.rules if rule.enabled(level)):
-                mean = sum((p * self.value(r, level + d) for p, d, r in rule.outcomes()), fmpq_poly([]))
-                if self.value(rule.state, level) != mean + rule.cost:
+                mean = sum((p * self.value(r, level + d) for p, d, r in rule.moves()), fmpq_poly([]))
+                if self.value(rule.state, level) != mean + rule.cost(level):
                     raise InternalError(f"the closed form fails its equation at level {level}")
-        with ctx.workprec(self.field.precision):
-            for index, degree in self.terms:
-                root = self.field.roots[index]
-                if not (degree <= 1 if root.polynomial.is_cyclotomic() else abs(self.field.ball(root.element)) < 1):
-                    raise InternalError("a term of the closed form is not shown to grow at most linearly")
+        with ball_precision(self.field.precision):
+            for root in self.field.roots:
+                if not (root.polynomial.is_cyclotomic() or abs(self.field.ball(root.element)) < 1):
+                    raise InternalError("a term of the closed form is not shown to grow at most like a power")
 
     def hold_against(self, result: Result) -> None:
-        with ctx.workprec(self.field.precision):
+        with ball_precision(self.field.precision):
             for level in (*range(1, self.low + 4), 10, 100):
-                lower, upper = (arb(to_fmpq(Fraction(end))) for end in result.at(self.chain.states[0], level))
+                lower, upper = (arb(to_fmpq(Fraction(end))) for end in result.unrounded(0, level))
                 value = self.field.ball(self.value(0, level))
                 if value.real < lower or value.real > upper or not value.imag.contains(0):
                     raise InternalError(f"the closed form leaves the certified interval at level {level}")

@@ -1,19 +1,21 @@
 """Finding a model by its path or example name, and choosing its reader."""
 
 import os
+import re
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from ..base.errors import InputError, InputNote, suggestion
-from ..base.files import FilePath, read_text
+from ..base.files import FilePath, plain, read_text
 from ..base.tokens import Number, exact_integer
-from ..model.model import Configuration, Model
-from .text import parse_model
+from ..model.model import Model, Start, read_configuration
+from .text import declared_constants, parse_model
 
 _EXAMPLES = Path(__file__).parent.parent / "examples"
 PRISM_SUFFIXES = (".nm", ".pm", ".sm", ".prism")
+CEILINGS = ("auto", "lift", "keep")
 
 
 def examples() -> dict[str, str]:
@@ -34,22 +36,59 @@ class Source(NamedTuple):
 
     name: str
     text: str
-    counter: str | None = None
+    start: Start | None = None
     start_counter: Number | None = None
+    counter: str | None = None
     reward: str | None = None
+    property: str | None = None
+    ceiling: str = "auto"
+    lift: str | Sequence[str] = ()
+
+    def is_prism(self) -> bool:
+        """By its ending or, if that says nothing, by a module outside comments and quotes."""
+        if self.name.lower().endswith((*PRISM_SUFFIXES, ".ocmdp")):
+            return self.name.lower().endswith(PRISM_SUFFIXES)
+        code = re.sub(r'(?://|#).*|"[^"\n]*"', "", plain(self.text))
+        return all(re.search(pattern, code) for pattern in (r"\bmodule\s+\w", r"\bendmodule\b(?!\s*[(\[-])"))
+
+    def constant_names(self) -> set[str]:
+        if self.is_prism():
+            from .prism import constants_in
+
+            return constants_in(self.text, self.name)
+        return declared_constants(self.text, self.name)
 
     def model_and_notes(self, constants: Mapping[str, Number] | None) -> tuple[Model, list[str]]:
-        start = None if self.start_counter is None else exact_integer(self.start_counter, "the start counter")
-        if self.name.lower().endswith(PRISM_SUFFIXES):
-            from .prism import parse_prism
+        """A PRISM file is read for its start, which bears on what its ceiling means."""
+        if self.start is not None and self.start_counter is not None:
+            raise InputError("give --from or --start-counter, not both")
+        if self.ceiling not in CEILINGS:
+            raise InputError(f"unknown ceiling {self.ceiling!r}: choose from {', '.join(CEILINGS)}")
+        state, counter = (None, None) if self.start is None else read_configuration(self.start, "--from")
+        if self.start_counter is not None:
+            counter = exact_integer(self.start_counter, "the start counter")
+        lift = tuple(name.strip() for name in (self.lift.split(",") if isinstance(self.lift, str) else self.lift))
+        if self.is_prism():
+            from .prism import Request, parse_prism
 
-            return parse_prism(self.text, self.name, self.counter, start, self.reward, constants or {})
-        if self.counter is not None or self.reward is not None:
-            raise InputError(f"{self.name}: only a PRISM file ({' '.join(PRISM_SUFFIXES)}) takes a counter or a reward")
+            request = Request(self.counter, state, counter, self.reward, self.property, self.ceiling, lift)
+            return parse_prism(self.text, self.name, request, constants or {})
+        if {self.counter, self.reward, self.property} != {None} or self.ceiling != "auto" or lift:
+            raise InputError(
+                f"{self.name}: only a PRISM file ({' '.join(PRISM_SUFFIXES)}) takes a counter, a reward, "
+                "a property or a ceiling"
+            )
         model = parse_model(self.text, constants, self.name)
-        if start is not None:
-            model.start = Configuration(model.start.state, start)
+        if counter is not None:
+            model.start = model.configuration((state or model.start.state, counter), "--from")
         return model, []
+
+    def model(self, constants: Mapping[str, Number] | None) -> Model:
+        """The notes become warnings."""
+        model, notes = self.model_and_notes(constants)
+        for note in notes:
+            warnings.warn(InputNote(note), stacklevel=3)
+        return model
 
 
 def read_source(path: FilePath) -> Source:
@@ -69,14 +108,14 @@ def load(
     counter: str | None = None,
     start_counter: Number | None = None,
     reward: str | None = None,
+    property: str | None = None,
+    ceiling: str = "auto",
+    lift: str | Sequence[str] = (),
 ) -> Model:
     """Read a `.ocmdp` file, a PRISM file (name its `counter`), or an example by its name.
 
     >>> load("golden").states
     ('x',)
     """
-    source = read_source(path)._replace(counter=counter, start_counter=start_counter, reward=reward)
-    model, notes = source.model_and_notes(constants)
-    for note in notes:
-        warnings.warn(InputNote(note), stacklevel=2)
-    return model
+    name, text, *_ = read_source(path)
+    return Source(name, text, None, start_counter, counter, reward, property, ceiling, lift).model(constants)

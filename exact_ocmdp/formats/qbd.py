@@ -7,7 +7,8 @@ from flint import fmpq
 from ..base.errors import InputError
 from ..base.rationals import ZERO
 from ..base.tokens import Number, exact
-from ..model.model import Action, Model, Start
+from ..model.actions import Action
+from ..model.model import Model, Start
 
 Matrix = Iterable[Iterable[Number]]
 QbdBlock = Matrix | Mapping[str, Matrix]

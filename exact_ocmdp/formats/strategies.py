@@ -5,10 +5,13 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from ..base.errors import InputError, suggestion
+from ..base.files import plain
 from ..base.limits import DEFAULT_MAX_SIZE, MAX_LEVEL
 from ..base.tokens import Tokens, quoted
-from ..model.model import Configuration, Model
+from ..model.meaning import FILLERS
+from ..model.model import Model
 from ..model.strategy import Strategy
+from .action_names import ActionNames, listed_commands
 from .text import level_range, statements
 
 _MAX_ENTRIES = 5 * DEFAULT_MAX_SIZE
@@ -34,35 +37,42 @@ def parse_strategy(text: str, model: Model, source: str = "<text>") -> Strategy:
             if switch_at is not None:
                 tokens.fail("a second `switch at`")
             tokens.position = 2
-            switch_at = _level(tokens, tokens.integer("a level"))
+            switch_at = _level(tokens, model.level(tokens.integer("a level")), model)
         else:
             state, _ = model.configuration((tokens.name("a state"), 1), tokens.place)
             tokens.expect(":")
             parts = plans.setdefault(model.numbers[state], [])
-            parts.append(_part(tokens))
+            parts.append(_part(tokens, model))
             while tokens.accept(","):
-                parts.append(_part(tokens))
+                parts.append(_part(tokens, model))
         tokens.end()
-    return _tabulate(model, plans, switch_at, source)
+    return _tabulate(model, plans, switch_at, source, listed_commands(plain(text)))
 
 
-def counterless(model: Model, actions: Mapping[str, str]) -> Strategy:
+def strategy_for(model: Model, actions: Strategy | Mapping[str, str]) -> Strategy:
+    """A strategy of this very model, or a counterless one from the action of each state."""
+    if isinstance(actions, Strategy):
+        if (actions.model.states, actions.model.rules) != (model.states, model.rules):
+            raise InputError(
+                "the strategy belongs to another model; carry it over with parse_strategy(str(strategy), model)"
+            )
+        return actions
     if not isinstance(actions, Mapping) or not all(isinstance(name, str) for name in actions.values()):
         raise InputError("a strategy is a Strategy, or a mapping from states to the names of actions")
     plans = {
         model.numbers[model.configuration((state, 1), "strategy").state]: [_Part([name], 1, None, "strategy")]
         for state, name in actions.items()
     }
-    return _tabulate(model, plans, None, "strategy")
+    return _tabulate(model, plans, None, "strategy", {})
 
 
-def _level(tokens: Tokens, level: int) -> int:
+def _level(tokens: Tokens, level: int, model: Model) -> int:
     if not 1 <= level <= MAX_LEVEL:
-        tokens.fail(f"a level must be between 1 and the limit of {MAX_LEVEL:,}")
+        tokens.fail(f"a level must be between {1 + model.meaning.offset} and the limit of {MAX_LEVEL:,}")
     return level
 
 
-def _part(tokens: Tokens) -> _Part:
+def _part(tokens: Tokens, model: Model) -> _Part:
     if tokens.accept("("):
         names = [tokens.name("an action")]
         while tokens.accept(","):
@@ -73,53 +83,66 @@ def _part(tokens: Tokens) -> _Part:
         names = [tokens.name("an action")]
     low, high = 1, None
     if tokens.accept("from"):
-        low = tokens.integer("a level")
+        low = model.level(tokens.integer("a level"))
     elif tokens.accept("for"):
-        low, high = level_range(tokens, (",", ""))
+        first, last = level_range(tokens, (",", ""))
+        low, high = model.level(first), None if last is None else model.level(last)
     elif tokens.peek() not in (",", ""):
         tokens.unexpected("'for', 'from', ',' or the end of the line")
-    if high is not None and _level(tokens, high) < low:
+    if high is not None and _level(tokens, high, model) < low:
         tokens.fail("a range of levels is empty")
-    return _Part(names, _level(tokens, low), high, tokens.place)
+    return _Part(names, _level(tokens, low, model), high, tokens.place)
 
 
-def _tabulate(model: Model, plans: dict[int, list[_Part]], switch_at: int | None, source: str) -> Strategy:
+def _tabulate(
+    model: Model, plans: dict[int, list[_Part]], switch_at: int | None, source: str, commands: Mapping[int, str]
+) -> Strategy:
     parts = [part for plan in plans.values() for part in plan]
     height = max([model.tail_level] + [part.low if part.high is None else part.high + 1 for part in parts])
     period = math.lcm(*(len(part.names) for part in parts if part.high is None))
     if switch_at is not None:
         if period > 1 or height > switch_at:
-            raise InputError(f"{source}: from `switch at {switch_at}` on, each state must keep one action")
+            raise InputError(
+                f"{source}: from `switch at {switch_at + model.meaning.offset}` on, each state must keep one action"
+            )
         height = switch_at
     if len(model.states) * (height + period) > _MAX_ENTRIES:
         raise InputError(f"{source}: the strategy's table is beyond the limit of {_MAX_ENTRIES:,} entries")
-    rows = [_row(model, state, plans.get(state, []), height + period, source) for state in range(len(model.states))]
+    names = ActionNames(model, (name for part in parts for name in part.names), commands)
+    rows = [_row(names, state, plans.get(state, []), height + period, source) for state in range(len(model.states))]
     for row in rows if switch_at else ():
         if (rule := model.rules[row[-1]]).low > 1:
             raise InputError(f"{source}: [{rule.name}] is kept after the switch, but is not enabled at level 1")
     return Strategy(model, rows, height, period, switch_at is not None)
 
 
-def _row(model: Model, state: int, parts: list[_Part], stop: int, source: str) -> list[int]:
-    name, known = model.states[state], [model.rules[index].name for index in model.rules_of[state]]
-    chosen: dict[int, int] = {}
+def _row(names: ActionNames, state: int, parts: list[_Part], stop: int, source: str) -> list[int]:
+    model, chosen = names.model, dict[int, int]()
+    own, top = model.rules_of[state], model.meaning.top
     for part in parts:
         for action in part.names:
-            if action not in known:
-                raise InputError(
-                    f"{part.place}: {quoted(name)} has no action {quoted(action)}{suggestion(action, known)}"
-                )
-        for level in range(part.low, stop if part.high is None else part.high + 1):
-            action = part.names[(level - part.low) % len(part.names)]
-            index = next((i for i in model.enabled(state, level) if model.rules[i].name == action), None)
-            if index is None or level in chosen:
-                cause = f"{quoted(action)} is not enabled" if index is None else "two actions are given"
-                raise InputError(f"{part.place}: {cause} at {Configuration(name, level)}")
-            chosen[level] = index
+            if not names.among(own, action):
+                hint = suggestion(action, (model.rules[index].name for index in own))
+                raise InputError(f"{part.place}: {quoted(model.states[state])} has no action {quoted(action)}{hint}")
+        end = part.high + 1 if part.high is not None else stop if top is None else top + 1
+        for level in range(part.low, end):
+            action, enabled = part.names[(level - part.low) % len(part.names)], model.enabled(state, level)
+            found = names.among(enabled, action)
+            if not found and part.high is None and model.rules[enabled[0]].name in FILLERS and model.meaning.origins:
+                continue  # the run has ended there, or never gets there
+            if len(found) != 1 or level in chosen:
+                raise InputError(f"{part.place}: {_clash(model, action, found)} at {model.place(state, level)}")
+            chosen[level] = found[0]
     for level in range(1, stop):
         if level not in chosen:
             chosen[level], *others = model.enabled(state, level)
             if others:
                 place = parts[0].place if parts else source
-                raise InputError(f"{place}: no action is given at {Configuration(name, level)}, which has a choice")
+                raise InputError(f"{place}: no action is given at {model.place(state, level)}, which has a choice")
     return [chosen[level] for level in range(1, stop)]
+
+
+def _clash(model: Model, action: str, found: list[int]) -> str:
+    if len(found) > 1:
+        return f"{quoted(action)} may be any of {', '.join(quoted(model.rules[index].name) for index in found)}"
+    return "two actions are given" if found else f"{quoted(action)} is not enabled"

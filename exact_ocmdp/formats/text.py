@@ -1,13 +1,17 @@
 """The `.ocmdp` format of docs/model-format.md: one action a line."""
 
 from collections.abc import Iterator, Mapping
+from itertools import islice
 
 from flint import fmpq
 
 from ..base.errors import InputError, suggestion
 from ..base.files import plain
-from ..base.tokens import Number, Tokens, exact, quoted
-from ..model.model import Action, Model
+from ..base.graphs import EXIT
+from ..base.polynomials import polynomial_text
+from ..base.tokens import Number, Tokens, Varying, exact, quoted
+from ..model.actions import Action, Rule, Weight
+from ..model.model import Configuration, Model
 
 
 def statements(text: str, source: str, constants: Mapping[str, fmpq] | None = None) -> Iterator[Tokens]:
@@ -29,13 +33,15 @@ def parse_model(text: str, constants: Mapping[str, Number] | None = None, source
     """
     overrides = {plain(name): exact(value, f"the constant {name}") for name, value in (constants or {}).items()}
     known: dict[str, fmpq] = {}
-    actions, start = [], None
+    actions, start = list[Action](), None
     for tokens in statements(text, source, known):
         is_action = "->" in tokens.words
         if not is_action and tokens.accept("const"):
             name = tokens.name("the name of a constant")
             if name in known:
                 tokens.fail(f"the constant {name} is defined twice")
+            if name == "n" and (user := next(filter(_uses_counter, actions), None)):
+                tokens.fail(f"the constant n comes after {user.place}, which uses n; define it first, or rename it")
             tokens.expect("=")
             known[name] = overrides.get(name, tokens.expression())
         elif not is_action and tokens.accept("start"):
@@ -55,6 +61,15 @@ def parse_model(text: str, constants: Mapping[str, Number] | None = None, source
     return model
 
 
+def _uses_counter(action: Action) -> bool:
+    return any(isinstance(amount, Varying) for amount in (action.cost, *(weight for weight, _, _ in action.outcomes)))
+
+
+def declared_constants(text: str, source: str) -> set[str]:
+    lines = statements(text, source)
+    return {line.name("a name") for line in lines if "->" not in line.words and line.accept("const") and line.at_name()}
+
+
 def _step(tokens: Tokens, what: str) -> tuple[str, int]:
     state = tokens.name("a state")
     if not tokens.accept("("):
@@ -69,7 +84,7 @@ def _action(tokens: Tokens) -> Action:
     if tokens.accept("["):
         name = tokens.name("the name of an action")
         tokens.expect("]")
-    cost: fmpq | int = 1
+    cost: Weight = 1
     when: tuple[int, int | None] = (1, None)
     seen: set[str] = set()
     while not tokens.accept("->"):
@@ -79,22 +94,35 @@ def _action(tokens: Tokens) -> Action:
         seen.add(word)
         tokens.expect(word)
         if word == "cost":
-            cost = tokens.expression()
+            cost = tokens.amount()
         elif word == "when":
             when = level_range(tokens, ("->", "cost", "rates"))
-    outcomes: list[tuple[fmpq | int, int, str]] = []
+    outcomes: list[tuple[Weight, int, str | None]] = []
     while not outcomes or tokens.accept(","):
-        weight: fmpq | int = 1
-        if not (tokens.at_name() and (tokens.peek(1) == "(" or ":" not in tokens.words)):
-            weight = tokens.expression()
+        weight: Weight = 1
+        if not tokens.at_name() or _at_weight(tokens):
+            weight = tokens.amount()
             tokens.expect(":")
-        elif outcomes or "," in tokens.words or "rates" in seen:
+        elif outcomes or "," in tokens.words[tokens.position :] or "rates" in seen:
             tokens.fail(
                 "each outcome needs its rate" if "rates" in seen else "each of several outcomes needs a probability"
             )
-        target, change = _step(tokens, "the counter change")
-        outcomes.append((weight, change, target))
+        if tokens.peek(1) != "(" and tokens.accept("stop"):
+            outcomes.append((weight, 0, None))
+        else:
+            target, change = _step(tokens, "the counter change")
+            outcomes.append((weight, change, target))
     return Action(state, outcomes, name, cost, when, "rates" in seen, tokens.place)
+
+
+def _at_weight(tokens: Tokens) -> bool:
+    """Whether a colon comes before the outcome ends. So `min(n, 3): x(-1)` has a weight, and `min(-1)` is a step."""
+    depth = 0
+    for word in islice(tokens.words, tokens.position, None):
+        depth += (word == "(") - (word == ")")
+        if word == ":" or (word == "," and depth <= 0):
+            return word == ":"
+    return False
 
 
 def level_range(tokens: Tokens, followers: tuple[str, ...]) -> tuple[int, int | None]:
@@ -107,13 +135,19 @@ def level_range(tokens: Tokens, followers: tuple[str, ...]) -> tuple[int, int | 
 
 def format_model(model: Model) -> str:
     """The text from which `parse_model` gives the same model."""
-    lines = [f"start {model.start}"]
-    for rule in model.rules:
-        words = [quoted(model.states[rule.state]), f"[{quoted(rule.name)}]"]
-        if rule.cost != 1:
-            words.append(f"cost {rule.cost}")
-        if (rule.low, rule.high) != (1, None):
-            words.append(f"when {rule.low}" + ("" if rule.high == rule.low else f"..{rule.high or ''}"))
-        steps = [(p, f"{quoted(model.states[r])}({d:{'+' if d else ''}})") for p, d, r in rule.outcomes()]
-        lines.append(f"{' '.join(words)} -> " + ", ".join(step if p == 1 else f"{p}: {step}" for p, step in steps))
-    return "\n".join(lines) + "\n"
+    start = Configuration(model.start.state, model.level(model.start.counter))
+    return "".join(f"{line}\n" for line in (f"start {start}", *(rule_text(model, rule) for rule in model.rules)))
+
+
+def rule_text(model: Model, rule: Rule) -> str:
+    words = [quoted(model.states[rule.state]), f"[{quoted(rule.name)}]"]
+    if not rule.has_unit_cost:
+        words.append(f"cost {polynomial_text(rule.cost)}")
+    if (rule.low, rule.high) != (1, None):
+        words.append(f"when {rule.low}" + ("" if rule.high == rule.low else f"..{rule.high or ''}"))
+    steps = [(p, step_text(model, change, target)) for p, change, target in rule.outcomes()]
+    return f"{' '.join(words)} -> " + ", ".join(step if p == 1 else f"{p}: {step}" for p, step in steps)
+
+
+def step_text(model: Model, change: int, target: int) -> str:
+    return "stop" if target == EXIT else f"{quoted(model.states[target])}({change:{'+' if change else ''}})"

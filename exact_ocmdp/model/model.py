@@ -2,43 +2,29 @@
 
 from __future__ import annotations
 
-import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable
 from functools import cached_property
-from itertools import pairwise
+from itertools import islice, pairwise
 from typing import NamedTuple
-
-from flint import fmpq
 
 from ..base.errors import InputError, suggestion
 from ..base.files import plain
-from ..base.limits import MAX_JUMP, MAX_LEVEL, MAX_STATES
-from ..base.rationals import ZERO, exact_text, short_text, to_fraction
-from ..base.tokens import Number, Tokens, exact, exact_integer, quoted
+from ..base.graphs import EXIT
+from ..base.limits import MAX_SINGLE_LEVELS, MAX_STATES
+from ..base.rationals import exact_text, to_fraction, with_unlimited_repr
+from ..base.tokens import Tokens, exact_integer, quoted
+from .actions import Action, Rule, checked_name, rules_of
+from .free_cycles import may_cycle_for_free
+from .meaning import Meaning
+
+_SHORT_RANGE = 16
 
 
-@dataclass(frozen=True)
-class Action:
-    """One action of a state. Each outcome is (probability, counter change, target).
-
-    `when` is (lowest level, highest level or None). With `rates`, the outcomes carry rates
-    in place of probabilities, and `cost` is paid per unit of time.
-    """
-
-    state: str
-    outcomes: Sequence[tuple[Number | fmpq, int, str]]
-    name: str | None = None
-    cost: Number | fmpq = 1
-    when: tuple[int, int | None] = (1, None)
-    rates: bool = False
-    place: str | None = field(default=None, compare=False, repr=False)  # for messages
-
-
+@with_unlimited_repr
 class Configuration(NamedTuple):
     state: str
-    counter: int
+    counter: int  # as users see it; `Model.level` turns it into a level
 
     def __str__(self) -> str:
         return f"{quoted(self.state)}({exact_text(self.counter)})"
@@ -47,30 +33,20 @@ class Configuration(NamedTuple):
 Start = str | tuple[str, int]
 
 
-class Rule(NamedTuple):
-    """An action as the solver holds it: states are numbers, and rationals are `fmpq`."""
-
-    state: int
-    name: str
-    cost: fmpq
-    low: int
-    high: int | None
-    probabilities: tuple[fmpq, ...]
-    changes: tuple[int, ...]
-    targets: tuple[int, ...]
-
-    def enabled(self, level: int) -> bool:
-        return self.low <= level and (self.high is None or level <= self.high)
-
-    def outcomes(self) -> Iterable[tuple[fmpq, int, int]]:
-        return zip(self.probabilities, self.changes, self.targets)
-
-    def mean(self, values: Sequence[fmpq]) -> fmpq:
-        return sum((p * values[r] for p, r in zip(self.probabilities, self.targets)), ZERO)
-
-    def mean_change(self, weights: Sequence[fmpq] | None = None) -> fmpq:
-        """E[d], or E[weight_r · d]."""
-        return sum((p * d * (weights[r] if weights else 1) for p, d, r in self.outcomes() if d), ZERO)
+def read_configuration(start: Start | tuple[str, str], place: str) -> Configuration:
+    """From 'q(12)' or ('q', 12)."""
+    if isinstance(start, str):
+        tokens = Tokens(plain(start), place)
+        state = tokens.name("a configuration such as q(12)")
+        if not tokens.accept("("):
+            tokens.unexpected(f"a counter in brackets, as in {quoted(state)}(12)")
+        counter = tokens.integer("the counter")
+        tokens.expect(")")
+        tokens.end()
+        return Configuration(state, counter)
+    if isinstance(start, tuple | list) and len(start) == 2:
+        return Configuration(checked_name(start[0], place), exact_integer(start[1], f"{place}: the counter"))
+    raise InputError(f"{place}: expected a configuration such as 'q(12)' or ('q', 12)")
 
 
 class Model:
@@ -86,30 +62,37 @@ class Model:
         if not drafts or not all(isinstance(draft, Action) for draft in drafts):
             raise InputError("a model needs one or more actions, each an Action")
         places = [draft.place or f"action {i} (of {draft.state!r})" for i, draft in enumerate(drafts, 1)]
-        states = list(dict.fromkeys(_name(draft.state, place) for draft, place in zip(drafts, places)))
+        states = list(dict.fromkeys(checked_name(draft.state, place) for draft, place in zip(drafts, places)))
         if len(states) > MAX_STATES:
             raise InputError(f"{places[-1]}: {len(states):,} states are more than the limit of {MAX_STATES:,}")
         numbers = {state: number for number, state in enumerate(states)}
-        self._adopt(states, [_rule(draft, numbers, place) for draft, place in zip(drafts, places)])
-        for state in range(len(states)):
-            self._name_actions(state)
-            self._check_ranges(state, places)
-        self._check_no_free_cycle(places)
+        lines, room = [], MAX_SINGLE_LEVELS
+        for draft, place in zip(drafts, places):
+            lines.append(_Line(place, list(islice(rules_of(draft, numbers, place), room + 2))))
+            if (room := room - len(lines[-1].rules[1:])) < 0:
+                raise InputError(f"{place}: the lines that use n pass the limit of {MAX_SINGLE_LEVELS:,} actions")
+        by_state: list[list[_Line]] = [[] for _ in states]
+        for draft, line in zip(drafts, lines):
+            by_state[numbers[checked_name(draft.state, line.place)]].append(line)
+        for state, own in zip(states, by_state):
+            _name_actions(own, states)
+            _check_ranges(own, state)
+        rules = [rule for line in lines for rule in line.rules]
+        self._adopt(states, rules, _meaning_of(drafts, rules))
         if start is not None:
             self.start = self.configuration(start)
 
     @classmethod
-    def _of_rules(cls, states: list[str], rules: list[Rule]) -> Model:
+    def _of_rules(cls, states: list[str], rules: list[Rule], meaning: Meaning) -> Model:
         """For models derived from a well-formed one."""
         model = cls.__new__(cls)
-        model._adopt(states, rules)
+        model._adopt(states, rules, meaning)
         return model
 
-    def _adopt(self, states: list[str], rules: list[Rule]) -> None:
-        self.states = tuple(states)
-        self.start = Configuration(states[0], 1)
-        self.rules = rules
+    def _adopt(self, states: list[str], rules: list[Rule], meaning: Meaning) -> None:
+        self.states, self.rules, self.meaning = tuple(states), rules, meaning
         self.numbers = {state: number for number, state in enumerate(states)}
+        self.start = self.place(0, 1)
         self.rules_of: list[list[int]] = [[] for _ in states]
         for index, rule in enumerate(rules):
             self.rules_of[rule.state].append(index)
@@ -120,158 +103,132 @@ class Model:
 
     @cached_property
     def actions(self) -> tuple[Action, ...]:
-        """The actions with their names filled in, rates turned into probabilities, and `Fraction`s."""
+        """The actions with their names filled in, rates turned into probabilities, and `Fraction`s.
+
+        A cost that grows with the counter is the tuple of its coefficients.
+        """
         return tuple(
             Action(
                 self.states[rule.state],
-                tuple((to_fraction(p), d, self.states[r]) for p, d, r in rule.outcomes()),
+                tuple((to_fraction(p), d, None if r == EXIT else self.states[r]) for p, d, r in rule.outcomes()),
                 rule.name,
-                to_fraction(rule.cost),
+                tuple(map(to_fraction, rule.cost.coeffs())) if rule.cost.degree() > 0 else to_fraction(rule.cost[0]),
                 (rule.low, rule.high),
             )
             for rule in self.rules
         )
 
     def configuration(self, start: Start | None = None, place: str = "start") -> Configuration:
-        """From 'q(12)' or ('q', 12). None gives the model's own start."""
+        """One of this model's configurations. None gives the model's own start."""
         if start is None:
             return self.start
-        if isinstance(start, str):
-            tokens = Tokens(plain(start), place)
-            state = tokens.name("a configuration such as q(12)")
-            if not tokens.accept("("):
-                tokens.unexpected(f"a counter in brackets, as in {quoted(state)}(12)")
-            counter = tokens.integer("the counter")
-            tokens.expect(")")
-            tokens.end()
-        elif isinstance(start, tuple | list) and len(start) == 2:
-            state, counter = _name(start[0], place), exact_integer(start[1], f"{place}: the counter")
-        else:
-            raise InputError(f"{place}: expected a configuration such as 'q(12)' or ('q', 12)")
+        state, counter = read_configuration(start, place)
         if state not in self.numbers:
             raise InputError(f"{place}: there is no state {quoted(state)}{suggestion(state, self.states)}")
         return Configuration(state, counter)
 
+    def level(self, counter: int) -> int:
+        return counter - self.meaning.offset
+
+    def place(self, state: int, level: int) -> Configuration:
+        return Configuration(self.states[state], level + self.meaning.offset)
+
+    def locate(self, where: Configuration, place: str = "start") -> tuple[int, int]:
+        """The number of the state and the level. Refuses a configuration that the model's file does not define."""
+        state, level = self.numbers[where.state], self.level(where.counter)
+        if reason := self.meaning.undefined(state, level):
+            raise InputError(f"{place} {where}: {reason}")
+        return state, level
+
     def enabled(self, state: int, level: int) -> list[int]:
-        return [index for index in self.rules_of[state] if self.rules[index].enabled(level)]
+        by_level, others = self._rules_by_level
+        found = [index for index in others[state] if self.rules[index].enabled(level)]
+        return sorted(found + by_level[state, level]) if (state, level) in by_level else found
+
+    @cached_property
+    def _rules_by_level(self) -> tuple[dict[tuple[int, int], list[int]], list[list[int]]]:
+        """A state may have a rule for each of many levels, so those with short ranges are looked up, not searched."""
+        by_level: dict[tuple[int, int], list[int]] = {}
+        others: list[list[int]] = [[] for _ in self.states]
+        for index, rule in enumerate(self.rules):
+            if rule.high is None or rule.high - rule.low >= _SHORT_RANGE:
+                others[rule.state].append(index)
+            else:
+                for level in range(rule.low, rule.high + 1):
+                    by_level.setdefault((rule.state, level), []).append(index)
+        return by_level, others
 
     def has_choice(self, state: int) -> bool:
         rules = sorted((self.rules[index] for index in self.rules_of[state]), key=lambda rule: rule.low)
         return any(first.enabled(second.low) for first, second in pairwise(rules))
 
-    @property
+    @cached_property
     def has_choices(self) -> bool:
         return any(map(self.has_choice, range(len(self.states))))
+
+    @cached_property
+    def has_stop(self) -> bool:
+        return any(EXIT in rule.targets for rule in self.rules)
+
+    @cached_property
+    def has_free_cycle(self) -> bool:
+        return may_cycle_for_free(self.rules)
+
+    @cached_property
+    def cost_grows(self) -> bool:
+        return any(self.rules[index].cost.degree() > 0 for index in self.tail_rules)
 
     def __repr__(self) -> str:
         return f"<Model: {len(self.states)} states, {len(self.rules)} actions, start {self.start}>"
 
-    def _name_actions(self, state: int) -> None:
-        """An unnamed action is called after its sole target where that tells it apart, else a1, a2, …"""
-        rules = [self.rules[index] for index in self.rules_of[state]]
-        taken, targets = {rule.name for rule in rules}, Counter(rule.targets for rule in rules)
-        for position, (index, rule) in enumerate(zip(self.rules_of[state], rules), 1):
-            if not rule.name:
-                by_target = len(rule.targets) == 1 and targets[rule.targets] == 1
-                name = f"to_{self.states[rule.targets[0]]}" if by_target else f"a{position}"
-                while name in taken:
-                    name += "_"
-                taken.add(name)
-                self.rules[index] = rule._replace(name=name)
 
-    def _check_ranges(self, state: int, places: list[str]) -> None:
-        covered: int | None = 0
-        latest: dict[str, Rule] = {}
-        for index in sorted(self.rules_of[state], key=lambda index: self.rules[index].low):
-            rule = self.rules[index]
-            if rule.name in latest and latest[rule.name].enabled(rule.low):
-                where = Configuration(self.states[state], rule.low)
-                raise InputError(f"{places[index]}: two actions named [{rule.name}] are enabled at {where}")
-            latest[rule.name] = rule
-            if covered is not None and rule.low <= covered + 1:
-                covered = None if rule.high is None else max(covered, rule.high)
-        if covered is not None:
-            place, name = places[self.rules_of[state][0]], quoted(self.states[state])
-            raise InputError(f"{place}: state {name} has no enabled action at level {covered + 1}")
+class _Line(NamedTuple):
+    """The rules made of one `Action`."""
 
-    def _check_no_free_cycle(self, places: list[str]) -> None:
-        """The test of docs/model-format.md: bit i of a state's mask stands for the i-th band of levels."""
-        free = [rule for rule in self.rules if rule.cost == 0]
-        bands = sorted({1} | {r.low for r in free} | {r.high + 1 for r in free if r.high is not None})
-        bit = {level: 1 << position for position, level in enumerate(bands)}
-        beyond = 1 << len(bands)
-        users: dict[int, set[int]] = {}
-        for rule in free:
-            for target in rule.targets:
-                users.setdefault(target, set()).add(rule.state)
-        left = {rule.state: beyond - 1 for rule in free}
-        pending = set(left)
-        while pending:
-            state, kept = pending.pop(), 0
-            for rule in (self.rules[index] for index in self.rules_of[state]):
-                if rule.cost == 0:
-                    mask = (beyond if rule.high is None else bit[rule.high + 1]) - bit[rule.low]
-                    for _, change, target in rule.outcomes():
-                        mask &= -1 if change and left.get(target) else left.get(target, 0)
-                    kept |= mask
-            if kept != left[state]:
-                left[state] = kept
-                pending |= users.get(state, set())
-        stuck = [state for state, mask in left.items() if mask]
-        if stuck:
-            first = next(index for index in self.rules_of[stuck[0]] if self.rules[index].cost == 0)
-            names = ", ".join(quoted(self.states[state]) for state in stuck[:8]) + ", …" * (len(stuck) > 8)
-            raise InputError(f"{places[first]}: a run can stay for ever at cost 0 among the states {names}")
+    place: str
+    rules: list[Rule]
 
 
-def _name(value: object, place: str) -> str:
-    if not isinstance(value, str) or not value or not value.isprintable():
-        raise InputError(f"{place}: a name must be a string of one or more printable characters")
-    return unicodedata.normalize("NFC", value)
+def _name_actions(lines: list[_Line], states: list[str]) -> None:
+    """An unnamed action is called after its sole target where that tells it apart, else a1, a2, …"""
+    lines = [line for line in lines if line.rules]
+    taken = {line.rules[0].name for line in lines}
+    targets = [tuple(dict.fromkeys(rule.targets for rule in line.rules)) for line in lines]
+    users = Counter(targets)
+    for position, (line, own) in enumerate(zip(lines, targets), 1):
+        if not line.rules[0].name:
+            name = f"a{position}"
+            if len(own) == len(own[0]) == users[own] == 1:
+                name = "stop" if own[0][0] == EXIT else f"to_{states[own[0][0]]}"
+            while name in taken:
+                name += "_"
+            taken.add(name)
+            line.rules[:] = (rule._replace(name=name) for rule in line.rules)
 
 
-def _rule(action: Action, numbers: dict[str, int], place: str) -> Rule:
-    kind = "rate" if action.rates else "probability"
-    cost = exact(action.cost, f"{place}: the cost")
-    if cost < 0:
-        raise InputError(f"{place}: the cost {short_text(to_fraction(cost))} is negative")
-    outcomes = []
-    for outcome in action.outcomes:
-        if not isinstance(outcome, tuple | list) or len(outcome) != 3:
-            raise InputError(f"{place}: an outcome is ({kind}, counter change, target)")
-        weight = exact(outcome[0], f"{place}: a {kind}")
-        change, target = exact_integer(outcome[1], f"{place}: a counter change"), _name(outcome[2], place)
-        if weight < 0:
-            raise InputError(f"{place}: the {kind} {short_text(to_fraction(weight))} is negative")
-        if abs(change) > MAX_JUMP:
-            raise InputError(f"{place}: a counter change is beyond the limit of ±{MAX_JUMP:,}")
-        if target not in numbers:
-            raise InputError(f"{place}: state {quoted(target)} has no action{suggestion(target, numbers)}")
-        if weight:
-            outcomes.append((weight, change, numbers[target]))
-    total = sum((weight for weight, _, _ in outcomes), ZERO)
-    if action.rates and total == 0:
-        raise InputError(f"{place}: all rates are 0")
-    if not action.rates and total != 1:
-        shown, excess = short_text(to_fraction(total), 40), short_text(to_fraction(total - 1))
+def _check_ranges(lines: list[_Line], state: str) -> None:
+    covered: int | None = 0
+    latest: dict[str, Rule] = {}
+    for place, rule in sorted(
+        ((place, rule) for place, rules in lines for rule in rules), key=lambda pair: pair[1].low
+    ):
+        if rule.name in latest and latest[rule.name].enabled(rule.low):
+            raise InputError(
+                f"{place}: two actions named [{rule.name}] are enabled at {Configuration(state, rule.low)}"
+            )
+        latest[rule.name] = rule
+        if covered is not None and rule.low <= covered + 1:
+            covered = None if rule.high is None else max(covered, rule.high)
+    if covered is not None:
         raise InputError(
-            f"{place}: the probabilities sum to {shown}, which is {excess} off 1; decimals are read "
-            "exactly, so write a third as 1/3"
+            f"{lines[0].place}: state {quoted(state)} has no enabled action at level {covered + 1}; "
+            f"if the run ends there, add `{quoted(state)} cost 0 when {covered + 1}.. -> stop`"
         )
-    weights, changes, targets = zip(*outcomes)
-    name = "" if action.name is None else _name(action.name, place)
-    low, high = _range(action.when, place)
-    probabilities = tuple(weight / total for weight in weights)
-    return Rule(numbers[_name(action.state, place)], name, cost / total, low, high, probabilities, changes, targets)
 
 
-def _range(when: object, place: str) -> tuple[int, int | None]:
-    if not isinstance(when, tuple | list) or len(when) != 2:
-        raise InputError(f"{place}: `when` is (lowest level, highest level or None)")
-    low = max(1, exact_integer(when[0], f"{place}: a level"))
-    high = None if when[1] is None else exact_integer(when[1], f"{place}: a level")
-    if max(low, high or 0) >= MAX_LEVEL:
-        raise InputError(f"{place}: a `when` level must be below the limit of {MAX_LEVEL:,}")
-    if high is not None and high < low:
-        raise InputError(f"{place}: the `when` range holds no level of 1 or more")
-    return low, high
+def _meaning_of(drafts: list[Action], rules: list[Rule]) -> Meaning:
+    counted = "cost"
+    if all(draft.cost == 1 for draft in drafts) and len({bool(draft.rates) for draft in drafts}) == 1:
+        counted = "time" if drafts[0].rates else "number of steps"
+    stops = any(EXIT in rule.targets for rule in rules)
+    return Meaning(counted, "the counter reaches 0" + " or the run stops" * stops)

@@ -6,30 +6,42 @@ from flint import fmpq
 
 from ..base.errors import InputError
 from ..base.tokens import Number, tolerance
-from .model import Configuration, Model, Start
+from .model import Model, Start
 
 DEFAULT_EPSILON = "1e-9"
 
 
 @dataclass(frozen=True)
 class Question:
-    start: Configuration
-    state: int  # the number of the start's state
+    state: int
+    level: int
     epsilon: fmpq  # the widest gap allowed
     relative: bool = False  # whether that is a share of the lower bound
     everywhere: bool = False  # whether it must be met at every configuration
+    maximize: bool = False  # the greatest expected cost, not the least
 
     @staticmethod
     def of(
-        model: Model, start: Start | None, eps: Number | float, relative: bool = False, everywhere: bool = False
+        model: Model,
+        start: Start | None,
+        eps: Number | float,
+        *,
+        relative: bool = False,
+        everywhere: bool = False,
+        maximize: bool | None = None,
     ) -> "Question":
+        """Without `maximize`, the model's own property decides, and else the least cost is meant."""
         if not isinstance(model, Model):
             raise InputError(f"expected a Model, not {type(model).__name__}; `load` reads one from a file")
-        where, epsilon = model.configuration(start), tolerance(eps, "eps")
+        (state, level), epsilon = model.locate(model.configuration(start)), tolerance(eps, "eps")
         if not epsilon:
             raise InputError("eps must be positive; a gap that closes is reported as exact at any eps")
-        return Question(where, model.numbers[where.state], epsilon, bool(relative), bool(everywhere))
+        stated = model.meaning.maximize
+        if maximize is not None and stated is not None and bool(maximize) != stated:
+            raise InputError(f"the property asks for the {'maximum' if stated else 'minimum'}; ask for the other there")
+        return Question(state, level, epsilon, bool(relative), bool(everywhere), bool(maximize or stated))
 
     @property
-    def counter(self) -> int:
-        return self.start.counter
+    def sign(self) -> int:
+        """The solver finds the least value of sign · cost."""
+        return -1 if self.maximize else 1

@@ -33,48 +33,95 @@ class Strategy:
             height -= 1
         self.model, self.height, self.period = model, height, period
         self.rows = [tuple(row[: height + period - 1]) for row in rows]
-        self.switch_at = height if switches else None
+        self.switch_level = height if switches else None
+        self.switch_at = height + model.meaning.offset if switches else None
+        # By state, the first level from which the actions are not shown to be within ε of the best.
+        self.unsettled_from: dict[int, int] = {}
 
     def rule(self, state: int, level: int) -> int:
         return self.rows[state][column(level, self.height, self.period)]
 
     def __call__(self, state: str, counter: int, switched: bool = False) -> str:
-        state, counter = self.model.configuration((state, counter), "strategy")
-        if counter < 1:
-            raise InputError("strategy: a run has ended once the counter is 0 or less")
-        level = self.switch_at if switched and self.switch_at else counter
-        return self.model.rules[self.rule(self.model.numbers[state], level)].name
+        number, level = self.model.locate(self.model.configuration((state, counter), "strategy"), "strategy")
+        if level < 1:
+            raise InputError(f"strategy: a run has ended once the counter is {self.model.meaning.offset} or less")
+        return self.model.rules[self.rule(number, self.switch_level if switched and self.switch_level else level)].name
+
+    @property
+    def unsettled(self) -> dict[str, int]:
+        """By state, the first counter value at which the action is not shown to be within ε of the best."""
+        return dict(self.model.place(state, level) for state, level in self.unsettled_from.items())
 
     def describe(self, state: str) -> str:
-        """Such as 'sure for 1..20, gamble from 21'."""
-        row = self.rows[self.model.numbers[self.model.configuration((state, 1)).state]]
-        names = [quoted(self.model.rules[index].name) for index in row]
+        """Such as 'sure for 1..20, gamble from 21'. No change of action is shown among levels that are not settled."""
+        number = self.model.numbers[self.model.configuration((state, 1)).state]
+        level = self.unsettled_from.get(number)
+        mark = f"  # not settled from {level + self.model.meaning.offset}" if level else ""
+        return (", ".join(self._parts(number)[0]) + mark).strip()
+
+    def lines(self) -> list[str]:
+        """One line for each state that has a choice, as `describe` gives it."""
+        return self._switch_line() + [f"{quoted(name)}: {self.describe(name)}" for name in self.choosing_states()]
+
+    def choosing_states(self) -> list[str]:
+        return [name for state, name in enumerate(self.model.states) if self.model.has_choice(state)]
+
+    def save(self, path: FilePath) -> None:
+        commands = [f"# line {line}: {text}" for line, text in self.model.meaning.commands.items()]
+        heading = ["# Actions are named after these lines of the model, by which they are found again if it changes."]
+        write_atomically(
+            path, "\n".join(["version 1", *self._file_lines(), *(heading + commands) * self._names_lines(), ""])
+        )
+
+    def __str__(self) -> str:
+        """The whole strategy, in the format of strategy files."""
+        return "\n".join(self._file_lines()) or "# no state has a choice"
+
+    def _names_lines(self) -> bool:
+        return bool(self.model.meaning.origins) and self.model.has_choices
+
+    def _switch_line(self) -> list[str]:
+        return [f"switch at {self.switch_at}"] if self.switch_level else []
+
+    def _file_lines(self) -> list[str]:
+        lines, completion = self._switch_line(), []
+        for name in self.choosing_states():
+            settled, rest = self._parts(self.model.numbers[name])
+            lines += [f"{quoted(name)}: {self.describe(name)}"] * bool(settled)
+            completion += [f"{quoted(name)}: {', '.join(rest)}  # not settled"] * bool(rest)
+        if completion:
+            lines.append(
+                "# The rest only completes the strategy. Where its actions change is no threshold of the model."
+            )
+        return lines + completion
+
+    def _parts(self, state: int) -> tuple[list[str], list[str]]:
+        """What can be shown, and the rest. There is a rest only if the action changes where it is not settled."""
+        model, offset, top = self.model, self.model.meaning.offset, self.model.meaning.top
+        names = [quoted(model.rules[index].name) for index in self.rows[state]]
         height, period = self.height, _least_period([names[self.height - 1 :]], self.period)
         while height > 1 and names[height - 2] == names[height - 2 + period]:
             height -= 1
-        parts, low = [], 1
-        for name, run in groupby(names[: height - 1]):
-            high = low + len(list(run)) - 1
-            parts.append(f"{name} for {low}" + f"..{high}" * (high > low))
-            low = high + 1
-        cycle = names[height - 1 : height - 1 + period]
-        if period > 1:
-            parts.append(f"({', '.join(cycle)}) repeating from {height}")
-        else:
-            parts.append(f"{cycle[0]} from {height}" if parts else cycle[0])
-        return ", ".join(parts)
 
-    def lines(self) -> list[str]:
-        """One line for each state that has a choice, in the format of strategy files."""
-        choosing = (name for state, name in enumerate(self.model.states) if self.model.has_choice(state))
-        switch = [f"switch at {self.switch_at}"] if self.switch_at else []
-        return switch + [f"{quoted(name)}: {self.describe(name)}" for name in choosing]
+        def ranges(first: int, stop: int) -> list[str]:
+            found = []
+            for name, run in groupby(range(first, stop), lambda level: names[column(level, height, period)]):
+                low, *more = (level + offset for level in run)
+                found.append(f"{name} for {low}" + (f"..{more[-1]}" if more else ""))
+            return found
 
-    def save(self, path: FilePath) -> None:
-        write_atomically(path, "\n".join(["version 1", *self.lines(), ""]))
+        def onward(first: int) -> list[str]:
+            if top is not None:  # above a kept ceiling there is nothing to choose
+                return ranges(first, top + 1)
+            begins = max(first, height)
+            cycle = [names[column(level, height, period)] for level in range(begins, begins + period)]
+            played = f"({', '.join(cycle)}) repeating" if period > 1 else cycle[0]
+            return [*ranges(first, begins), played + f" from {begins + offset}" * (begins > 1 or period > 1)]
 
-    def __str__(self) -> str:
-        return "\n".join(self.lines()) or "# no state has a choice"
+        doubtful = self.unsettled_from.get(state)
+        if doubtful is None or (period == 1 and height < max(2, doubtful)):
+            return onward(1), []
+        return ranges(1, doubtful), onward(doubtful)
 
     def __repr__(self) -> str:
         return f"<Strategy: height {self.height}, period {self.period}>"

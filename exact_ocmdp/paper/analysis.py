@@ -1,25 +1,28 @@
 """The quantities of the paper for one model, read from a certificate that the checker has accepted."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import NamedTuple
 
 from proofs_checks.additions.paper import CheckedPaper
 from proofs_checks.additions.programs import CheckedComponent, Optimum
 
+from ..base.errors import InputError
 from ..base.files import FilePath
 from ..base.limits import DEFAULT_MAX_SIZE
-from ..base.rationals import ZERO, to_fmpq, to_fraction
+from ..base.rationals import ZERO, to_fmpq, to_fraction, with_unlimited_repr
 from ..base.tokens import Number
 from ..certificate.result import Result
-from ..certificate.writing import certificate, proof_section
+from ..certificate.writing import certificate
 from ..model.model import Model, Start
 from ..model.question import DEFAULT_EPSILON, Question
 from ..solver.problem import Problem
+from ..solver.solution import Solution
 from .constants import rounded_up, why_no_constants
 from .study import Study, rough_bounds
 
 
+@with_unlimited_repr
 class Constraint(NamedTuple):
     """A row of the program 𝓛: z_state ≤ -x + drift + Σ probability · z_target."""
 
@@ -31,6 +34,7 @@ class Constraint(NamedTuple):
     dual: Fraction
 
 
+@with_unlimited_repr
 class ComponentAnalysis(NamedTuple):
     """A maximal end component."""
 
@@ -43,6 +47,16 @@ class ComponentAnalysis(NamedTuple):
     rate: Fraction | None  # the cost per level of descent, where the trend is negative
 
 
+@with_unlimited_repr
+class RateProgram(NamedTuple):
+    """Maximise g subject to z_state ≤ cost + drift·g + Σ probability · z_target. Its optimum is the rate."""
+
+    rows: list[Constraint]
+    costs: list[Fraction]
+    potentials: dict[str, Fraction]
+
+
+@with_unlimited_repr
 class Constants(NamedTuple):
     """Strongly connected: (i - V)/|x̄| ≤ Val ≤ (i + U)/|x̄|. Otherwise: i/|t_q| - L ≤ Val ≤ i/|t_q| + U."""
 
@@ -62,7 +76,9 @@ class Analysis:
     paper: Constants | None
     sharp: Constants | None
     why_not: str | None  # why `paper` is None
-    result: Result  # the verified linear bounds
+    result: Result  # the verified linear bounds; at high levels its strategy is σ
+    lines_from: int = 1  # the counter from which the lines hold on all of Q_fin
+    rate_programs: list[RateProgram | None] = field(default_factory=list)  # one for each component
 
     @property
     def q_fin(self) -> list[str]:
@@ -70,7 +86,8 @@ class Analysis:
 
     @property
     def t(self) -> dict[str, Fraction]:
-        return {state: -1 / slope for state, slope in self.slopes.items()}
+        """Left out where the value stays bounded."""
+        return {state: -1 / slope for state, slope in self.slopes.items() if slope}
 
     def save_certificate(self, path: FilePath) -> None:
         self.result.save_certificate(path)
@@ -88,30 +105,40 @@ def analyze(model: Model, start: Start | None = None, eps: Number | float = DEFA
     (Fraction(-1, 2), 14195945964, 1)
     """
     question, why_not = Question.of(model, start, eps), why_no_constants(model)
+    if reason := why_no_analysis(model):
+        raise InputError(f"there are no linear bounds to analyze: {reason}")
     if why_not is None:
-        study = Study(model, question)
-        problem, result = study.problem, study.result()
+        result = Study(model, question).result()
         paper, sharp = (_constants(result.verified.paper, kind) for kind in ("original", "sharp"))
         why_not = None if paper else "Q_fin is empty, so there are no linear bounds, and the levels below |Q| decide"
     else:
-        problem = Problem.of(model, DEFAULT_MAX_SIZE)
-        bounds = rough_bounds(problem)
-        proof = proof_section(model, bounds, problem.finiteness, problem.linear)
-        claimed = bounds.interval_at(question.state, question.counter)
-        result = Result(model, certificate(model, question.start, claimed, proof))
+        problem = Problem.of(model, question, DEFAULT_MAX_SIZE)
+        found = Solution(rough_bounds(problem, with_sigma=True), problem.finiteness, problem.asymptote, [], None)
+        result = Result(model, certificate(model, question, found), [], question)
         paper, sharp = None, _sharp_constants(result)
-    verified, names = result.verified, model.states
-    components = verified.components or []
-    finite = [state for state, diverges in enumerate(verified.diverges) if not diverges]
-    connected = any(len(component.states) == len(names) for component in components)
+    lines = {state: line for state in model.states if (line := result.asymptotic_bounds(state))}
+    components = components_of(result)
+    connected = any(len(component.states) == len(model.states) for component in components)
     return Analysis(
         to_fraction(question.epsilon),
-        [_describe(model, component) for component in components],
-        ("B" if finite else "A") if connected else None,
-        {names[state]: verified.bounds.slopes.at(state) for state in finite},
-        {names[state]: model.rules[problem.linear.sigma[state]].name for state in finite},
+        components,
+        ("B" if lines else "A") if connected else None,
+        {state: line.growth[0] for state, line in lines.items()},
+        {state: model.rules[result.strategy.rows[model.numbers[state]][-1]].name for state in lines},
         paper, sharp, why_not, result,
+        max((line.valid_from for line in lines.values()), default=1),
+        rate_programs_of(result),
     )  # fmt: skip
+
+
+def why_no_analysis(model: Model) -> str | None:
+    if model.meaning.ceiling == "kept":
+        return "the ceiling is kept, so the model is finite; --ceiling lift gives it high levels"
+    if model.meaning.maximize:
+        return "the paper's quantities are about the least cost, and the property asks for the greatest"
+    if model.cost_grows:
+        return "a cost grows with the counter; `report` shows the polynomial that takes their place"
+    return None
 
 
 def _constants(paper: CheckedPaper | None, kind: str) -> Constants | None:
@@ -130,22 +157,45 @@ def _sharp_constants(result: Result) -> Constants | None:
     return Constants(None, lower, upper, None)
 
 
-def _describe(model: Model, component: CheckedComponent) -> ComponentAnalysis:
-    trend, names = component.trend, [model.states[state] for state in component.states]
-    program = _constraints(model, component, trend)
-    potentials = {name: trend.primal.at(variable) for variable, name in enumerate(names)}
-    support = [constraint.state for constraint in program if constraint.dual]
-    rate = component.rate.value if component.rate else None
-    return ComponentAnalysis(names, program, trend.value, potentials, support, trend.span, rate)
+def components_of(result: Result) -> list[ComponentAnalysis]:
+    """The maximal end components that the checker has verified, with their trends."""
+    found, model = [], result.verified.model
+    sign = -1 if result.maximize else 1  # the checker's programs are about sign · cost
+    for component in _checked_components(result):
+        trend, names = component.trend, [model.states[state] for state in component.states]
+        program = _constraints(result, component, trend)
+        potentials = {name: trend.primal.at(variable) for variable, name in enumerate(names)}
+        support = [constraint.state for constraint in program if constraint.dual]
+        rate = sign * component.rate.value if component.rate else None
+        found.append(ComponentAnalysis(names, program, sign * trend.value, potentials, support, trend.span, rate))
+    return found
 
 
-def _constraints(model: Model, component: CheckedComponent, optimum: Optimum) -> list[Constraint]:
-    constraints = []
+def rate_programs_of(result: Result) -> list[RateProgram | None]:
+    """One for each component. None where the counter does not fall, or all costs are 1 and the trend says it all."""
+    programs: list[RateProgram | None] = []
+    for component in _checked_components(result):
+        if component.rate is None or all(action.costs == [1] for action in component.actions):
+            programs.append(None)
+        else:
+            names = (result.verified.model.states[state] for state in component.states)
+            potentials = {name: component.rate.primal.at(variable) for variable, name in enumerate(names)}
+            costs = [Fraction(row.right) for row in component.rate.rows]
+            programs.append(RateProgram(_constraints(result, component, component.rate), costs, potentials))
+    return programs
+
+
+def _checked_components(result: Result) -> list[CheckedComponent]:
+    return result.verified.rounds[0] if result.verified.rounds else []
+
+
+def _constraints(result: Result, component: CheckedComponent, optimum: Optimum) -> list[Constraint]:
+    constraints, names = [], result.verified.model.states
     for number, (action, row) in enumerate(zip(component.actions, optimum.rows)):
         successors: dict[str, Fraction] = {}
         for probability, _, target in action.outcomes:
-            successors[model.states[target]] = successors.get(model.states[target], 0) + probability
+            successors[names[target]] = successors.get(names[target], 0) + probability
         drift = Fraction(sum(weight * change for weight, change, _ in action.weights), action.scale)
-        slack, dual = row.slack(optimum.primal), optimum.dual.at(number)
-        constraints.append(Constraint(model.states[action.state], action.label, drift, successors, slack, dual))
+        slack, dual = row.right - row.left(optimum.primal), optimum.dual.at(number)
+        constraints.append(Constraint(names[action.state], action.label, drift, successors, slack, dual))
     return constraints

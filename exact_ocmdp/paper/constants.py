@@ -2,13 +2,15 @@
 
 from typing import NamedTuple
 
-from flint import arb, ctx, fmpq
+from flint import arb, fmpq
 
+from ..base.balls import ball_precision
 from ..base.rationals import ONE, ZERO, magnitude, round_to, to_fmpq, to_fraction
 from ..base.tokens import quoted
-from ..model.model import Model, Rule
+from ..model.actions import Rule
+from ..model.model import Model
+from ..solver.asymptote import Asymptote
 from ..solver.components import SolvedComponent
-from ..solver.linear import LinearPart
 
 _DIGITS = 15
 _MAX_POWER_BITS = 400_000
@@ -28,9 +30,11 @@ class Envelope(NamedTuple):
 
 
 def why_not_of_the_papers_kind(model: Model) -> str | None:
+    if model.has_stop or model.meaning.offset:
+        return "the paper's runs end only when the counter reaches 0"
     for rule in model.rules:
         where = f"{quoted(model.states[rule.state])} [{quoted(rule.name)}]"
-        if rule.cost != 1:
+        if not rule.has_unit_cost:
             return f"the paper has unit costs, and {where} has another"
         if max(map(abs, rule.changes)) > 1:
             return f"the paper moves the counter by at most 1, and {where} jumps further"
@@ -47,8 +51,8 @@ def why_no_constants(model: Model) -> str | None:
     return why_not_of_the_papers_kind(model)
 
 
-def is_strongly_connected(model: Model, linear: LinearPart) -> bool:
-    return any(len(component.states) == len(model.states) for component in linear.components)
+def is_strongly_connected(model: Model, asymptote: Asymptote) -> bool:
+    return any(len(component.states) == len(model.states) for component in asymptote.components)
 
 
 def span(component: SolvedComponent) -> fmpq:
@@ -65,32 +69,32 @@ def rounded_up(number: fmpq) -> fmpq:
     return to_fmpq(round_to(fraction, _DIGITS - 1 - magnitude(fraction), up=True))
 
 
-def original_envelope(model: Model, linear: LinearPart) -> Envelope:
+def original_envelope(model: Model, asymptote: Asymptote) -> Envelope:
     """For a model of the paper's kind whose Q_fin is not empty."""
     n = len(model.states)
-    if is_strongly_connected(model, linear):
-        component = linear.components[0]
-        return Envelope(span(component), rounded_up(_component_u(model, component)), linear.slopes[0])
-    rates = [(component, component.rate.primal[-1]) for component in linear.components if component.rate]
+    if is_strongly_connected(model, asymptote):
+        component = asymptote.components[0]
+        return Envelope(span(component), rounded_up(_component_u(model, component)), asymptote.slopes[0])
+    rates = [(component, component.rate.primal[-1]) for component in asymptote.components if component.rate]
     slowest = max(rate for _, rate in rates)  # 1/|x̄_0|
-    inside = max(_component_u(model, part) for part, rate in rates if rate == linear.slopes[part.states[0]])
+    inside = max(_component_u(model, part) for part, rate in rates if rate == asymptote.slopes[part.states[0]])
     rarest = _least_probability(model.rules) ** n
     waiting = 4 * _inverse_square(rarest / n)
     upper = rounded_up(slowest * (2 * n + inside + waiting))
     switches = 8 * n * _inverse_square(rarest / (2 * n))  # K'
-    per_switch = slowest * max(waiting, 1 + max(map(span, linear.components)))  # K
+    per_switch = slowest * max(waiting, 1 + max(map(span, asymptote.components)))  # K
     return Envelope(rounded_up(per_switch * switches + slowest * (n + upper)), upper, ONE)
 
 
 def truncation_height(
-    model: Model, linear: LinearPart, envelope: Envelope, state: int, counter: int, epsilon: fmpq
+    model: Model, asymptote: Asymptote, envelope: Envelope, state: int, counter: int, epsilon: fmpq
 ) -> tuple[int, fmpq]:
     """The least k that the paper's argument allows, and the error that it then guarantees."""
     size, below, above = len(model.states), envelope.lower * envelope.unit, envelope.upper * envelope.unit
-    start = above + (linear.slopes[state] * counter if state in linear.finite else max(linear.slopes) * size)
+    start = above + (asymptote.slopes[state] * counter if state in asymptote.finite else max(asymptote.slopes) * size)
     risk = start * (above + below)
     top = int(((risk / epsilon + below) / envelope.unit).ceil())
-    top = max(top, counter + 1, size if len(linear.finite) < size else 0)
+    top = max(top, counter + 1, size if len(asymptote.finite) < size else 0)
     return top - counter, risk / (envelope.unit * top - below) if risk else ZERO
 
 
@@ -106,6 +110,6 @@ def _component_u(model: Model, component: SolvedComponent) -> fmpq:
 
 def _inverse_square(x: fmpq) -> fmpq:
     """Just above 1/(1 - exp(-x))². `expm1` keeps its precision however small x is."""
-    with ctx.workprec(160):
+    with ball_precision(160):
         mantissa, exponent = (1 / arb(-x).expm1() ** 2).upper().man_exp()
     return fmpq(mantissa) * fmpq(2) ** int(exponent) * _ALLOWANCE

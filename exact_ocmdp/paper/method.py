@@ -25,23 +25,21 @@ def solve_as_in_the_paper(model: Model, question: Question, constants: str, max_
         raise InputError(f"unknown constants {constants!r}: choose paper or sharp")
     if question.everywhere:
         raise InputError("the paper's method serves one configuration; for all of them use the default method")
-    if reason := why_no_constants(model):
+    if reason := "it finds the least cost only" if question.maximize else why_no_constants(model):
         raise InputError(f"the paper's method does not apply: {reason}. The default method handles this model")
     if question.relative:  # every value is at least 1
         question = replace(question, epsilon=question.epsilon / (1 + question.epsilon))
     study, kind = Study(model, question), "original" if constants == "paper" else "sharp"
-    size, linear_bound = len(model.states), study.bounds.interval_at(question.state, question.counter)
+    size, linear_bound = len(model.states), study.bounds.interval_at(question.state, question.level)
     if study.envelopes and not study.heights:
         return study.result()
-    k, error = study.heights.get(kind, (size - question.counter, ZERO))
+    k, error = study.heights.get(kind, (size - question.level, ZERO))
     top, limit = (
-        question.counter + k,
+        question.level + k,
         max_size or (DEFAULT_MAX_PAPER_SIZE if study.envelopes else DEFAULT_MAX_SIZE),
     )
     if size * top > limit:
-        sharper = (
-            study.heights and kind == "original" and size * (question.counter + study.heights["sharp"][0]) <= limit
-        )
+        sharper = study.heights and kind == "original" and size * (question.level + study.heights["sharp"][0]) <= limit
         raise LimitReached(
             (f"k = {short_text(Fraction(k), 12)}, so " if study.heights else "")
             + f"the finite MDP has {short_text(Fraction(size * top), 12)} configurations, "
@@ -51,7 +49,7 @@ def solve_as_in_the_paper(model: Model, question: Question, constants: str, max_
         )
     values, strategy = solve_truncation(study.problem, top, study.envelopes.get(kind))
     claimed = linear_bound
-    if 0 < question.counter < top and (nu := values[question.state][question.counter - 1]) is not None:
+    if 0 < question.level < top and (nu := values[question.state][question.level - 1]) is not None:
         claimed = Interval(max(linear_bound.lower, to_fraction(nu - error)), to_fraction(nu))
     section = {
         "constants": kind if study.envelopes else None,

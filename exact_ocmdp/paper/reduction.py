@@ -10,11 +10,14 @@ from flint import fmpz
 
 from ..base.errors import InputError
 from ..base.limits import MAX_STATES
-from ..model.model import Action, Model
+from ..base.rationals import with_unlimited_repr
+from ..model.actions import Action
+from ..model.model import Model
 
 _HALF = Fraction(1, 2)
 
 
+@with_unlimited_repr
 class Reduction(NamedTuple):
     """From `model.start` the value is N if the formula is unsatisfiable, and at most N - gap if not."""
 

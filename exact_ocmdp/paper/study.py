@@ -10,12 +10,13 @@ from ..base.errors import LimitReached
 from ..base.limits import DEFAULT_MAX_SIZE
 from ..base.rationals import ONE, ZERO, Interval
 from ..certificate.result import Result
-from ..certificate.writing import Json, certificate, proof_section
+from ..certificate.writing import Json, certificate
 from ..model.model import Model
 from ..model.question import Question
 from ..solver.bound_tables import BoundTables, Entries
 from ..solver.fold.refinement import Effort, refine
 from ..solver.problem import Problem
+from ..solver.solution import Solution
 from .constants import Envelope, is_strongly_connected, original_envelope, rounded_up, truncation_height
 
 
@@ -24,39 +25,41 @@ class Study:
 
     def __init__(self, model: Model, question: Question) -> None:
         self.model, self.question = model, question
-        self.problem = _, linear, finiteness = Problem.of(model, DEFAULT_MAX_SIZE)
-        self.connected = is_strongly_connected(model, linear)
+        self.problem = _, asymptote, finiteness = Problem.of(model, question, DEFAULT_MAX_SIZE)
+        self.connected = is_strongly_connected(model, asymptote)
         self.envelopes: dict[str, Envelope] = {}
-        offsets = [linear.offsets[state] for state in linear.finite] or [ZERO]
+        offsets = [asymptote.offsets[state] for state in asymptote.finite] or [ZERO]
 
         def level_with(entry: fmpq, width: int) -> Entries:
-            return [[entry if q in linear.finite else None] * width for q in range(len(model.states))]
+            return [[entry if q in asymptote.finite else None] * width for q in range(len(model.states))]
 
-        if self.connected and linear.finite:
+        if self.connected and asymptote.finite:
             height, period, lower = finiteness.height, 1, level_with(-max(offsets), finiteness.height)
         else:  # actions that are bad in the long run can pay at low levels, which takes a table
             folded = rough_bounds(self.problem)
             height, period, lower = folded.height, folded.period, folded.lower
         width = height + period - 1
         # σ is tight, so h itself is a martingale under it.
-        sigma = [[linear.sigma.get(q, own[0])] * width for q, own in enumerate(model.rules_of)]
+        sigma = [[asymptote.sigma.get(q, own[0])] * width for q, own in enumerate(model.rules_of)]
         self.bounds = BoundTables(
-            height, period, linear.slopes, linear.offsets, lower, level_with(-min(offsets), width), sigma
+            height, period, asymptote.coefficients, lower, level_with(-min(offsets), width), sigma
         )
-        if linear.finite:
-            unit = linear.slopes[0] if self.connected else ONE
-            below = max([ZERO] + [-linear.offsets[q] - e for q in linear.finite for e in lower[q] if e is not None])
+        if asymptote.finite:
+            unit = asymptote.slopes[0] if self.connected else ONE
+            below = max(
+                [ZERO] + [-asymptote.offsets[q] - e for q in asymptote.finite for e in lower[q] if e is not None]
+            )
             self.envelopes = {
-                "original": original_envelope(model, linear),
+                "original": original_envelope(model, asymptote),
                 "sharp": Envelope(
                     below / unit if self.connected else rounded_up(below),
                     (max(offsets) - min(offsets)) / unit,
                     unit,
                 ),
             }
-        needs_k = question.counter > 0 and finiteness.is_finite(question.state, question.counter)
+        needs_k = question.level > 0 and finiteness.is_finite(question.state, question.level)
         self.heights = {
-            kind: truncation_height(model, linear, envelope, question.state, question.counter, question.epsilon)
+            kind: truncation_height(model, asymptote, envelope, question.state, question.level, question.epsilon)
             for kind, envelope in self.envelopes.items()
             if needs_k
         }
@@ -71,15 +74,15 @@ class Study:
         for kind, (lower, upper, _) in self.envelopes.items():
             k = str(fmpq(self.heights[kind][0])) if self.heights else None
             section[kind] = {"V" if self.connected else "L": str(lower), "U": str(upper), "k": k}
-        claimed = claimed or self.bounds.interval_at(self.question.state, self.question.counter)
-        proof = proof_section(self.model, self.bounds, self.problem.finiteness, self.problem.linear)
-        return Result(self.model, certificate(self.model, self.question.start, claimed, proof, paper=section))
+        found = Solution(self.bounds, self.problem.finiteness, self.problem.asymptote, [], None)
+        return Result(
+            self.model, certificate(self.model, self.question, found, claimed) | {"paper": section}, [], self.question
+        )
 
 
-def rough_bounds(problem: Problem) -> BoundTables:
-    """The lowest fold, or a higher one where that is cheap: a question at counter 0 is met at once."""
-    at_the_end = Question.of(problem.model, (problem.model.states[0], 0), "1e-6")
-    bounds, _, shortfall = refine(problem, at_the_end, Effort())
+def rough_bounds(problem: Problem, with_sigma: bool = False) -> BoundTables:
+    """The lowest fold, or a higher one where that is cheap: a question at level 0 is met at once."""
+    bounds, _, shortfall = refine(problem, Question(0, 0, fmpq(1, 10**6)), Effort(), with_sigma)
     if shortfall:
         raise LimitReached(shortfall)
     return bounds

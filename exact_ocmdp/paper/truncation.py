@@ -19,20 +19,20 @@ class Truncation(NamedTuple):
 
 
 def solve_truncation(problem: Problem, top: int, envelope: Envelope | None) -> Truncation:
-    model, linear, finiteness = problem
+    model, asymptote, finiteness = problem
     states, levels = range(len(model.states)), range(1, top)
     places = [(q, level) for level in levels for q in states if finiteness.is_finite(q, level)]
-    boundary = {state: len(places) + place for state, place in linear.finite.items()}
+    boundary = {state: len(places) + place for state, place in asymptote.finite.items()}
 
     def beyond(state: int, level: int) -> int | None:
         return EXIT if level <= 0 else boundary.get(state) if level == top else None
 
     rows, rules = unfold(model, places, beyond)
-    preferred = [i for i, row in enumerate(rows) if rules[i] == linear.sigma.get(places[row.state][0])]
+    preferred = [i for i, row in enumerate(rows) if rules[i] == asymptote.sigma.get(places[row.state][0])]
     if envelope:
         # The step into the top level costs 1 like any other, which the paper leaves out.
         preferred += range(len(rows), len(rows) + len(boundary))
-        rows += [cap(boundary[q], linear.slopes[q] * top + envelope.unit * envelope.upper) for q in boundary]
+        rows += [cap(boundary[q], asymptote.slopes[q] * top + envelope.unit * envelope.upper) for q in boundary]
     optimum = greatest(len(places) + len(boundary), rows, preferred)
     value = dict(zip(places, optimum.primal))
     choice = {place: rules[row] for place, row in zip(places, optimum.basis)}

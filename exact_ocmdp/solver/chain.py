@@ -7,8 +7,12 @@ its state. That multiplies the states by the strategy's period.
 
 from itertools import groupby
 
+from flint import fmpq_poly
+
+from ..base.graphs import EXIT
 from ..base.rationals import ONE
-from ..model.model import Model, Rule
+from ..model.actions import Rule
+from ..model.model import Model
 from ..model.strategy import Strategy
 
 
@@ -20,7 +24,9 @@ def chain_of(strategy: Strategy) -> Model:
 
     def add(copy: int, rule: Rule, low: int, high: int | None, switched: bool = False) -> None:
         copies = (1 if switched else (copy + change) % period for change in rule.changes)
-        targets = tuple(landing * size + target for landing, target in zip(copies, rule.targets))
+        targets = tuple(
+            EXIT if target == EXIT else landing * size + target for landing, target in zip(copies, rule.targets)
+        )
         rules.append(rule._replace(state=copy * size + rule.state, low=low, high=high, targets=targets))
 
     for copy in range(period):
@@ -28,7 +34,7 @@ def chain_of(strategy: Strategy) -> Model:
             played = (strategy.rule(state, j) if j % period == copy else None for j in range(1, height))
             low = 1
             for index, run in groupby(played):
-                unused = Rule(state, "unused", ONE, 1, None, (ONE,), (-1,), (state,))
+                unused = Rule(state, "unused", fmpq_poly([1]), 1, None, (ONE,), (-1,), (state,))
                 high = low + len(list(run)) - 1
                 add(copy, unused if index is None else model.rules[index], low, high)
                 low = high + 1
@@ -41,4 +47,6 @@ def chain_of(strategy: Strategy) -> Model:
             )
     for state in range(size if switches else 0):
         add(1, model.rules[strategy.rule(state, height)], 1, None, switched=True)
-    return Model._of_rules(list(model.states) * (period + switches), rules)
+    chain = Model._of_rules(list(model.states) * (period + switches), rules, model.meaning)
+    chain.has_free_cycle = model.has_free_cycle  # the checker asks the same witness of both
+    return chain

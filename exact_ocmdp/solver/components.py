@@ -2,21 +2,23 @@
 
 At high levels a run soon settles in an end component: a set of states that it can stay in for ever.
 Two exact linear programs describe each one. The trend is the least mean change of the counter per
-step. Where it is negative, the rate is the least cost per level of descent. Both programs have one
+step, or the greatest if the greatest cost is asked for. Where it is negative, the rate is the least
+cost per level of descent. Both programs have one
 variable for each state, and do not depend on the counter or on ε.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 from flint import fmpq
 
-from ..base.graphs import EXIT, Edge, EndComponent, end_components, losing_ranks
+from ..base.graphs import EXIT, Edge, EndComponent, losing_ranks
 from ..base.rationals import ONE
 from ..lp.mean_payoff import best_gain
 from ..lp.rows import Row
 from ..lp.simplex import Optimal
-from ..model.model import Model, Rule
+from ..model.actions import Rule
+from ..model.model import Model
 
 
 class SolvedComponent(NamedTuple):
@@ -25,12 +27,21 @@ class SolvedComponent(NamedTuple):
     states: list[int]
     rules: list[int]  # the rows of both programs
     trend: Optimal
-    rate: Optimal | None  # where the trend is negative
+    sign: int
+    rate: Optimal | None = None  # where the counter falls
+
+    @property
+    def falls(self) -> bool:
+        return bool(self.sign * self.trend.primal[-1] < 0)
 
     def policy(self, optimum: Optimal) -> tuple[list[int], int]:
         """The optimal rules, and a state that they reach from everywhere in the component."""
         recurrent = next(state for state, row in zip(self.states, optimum.basis) if optimum.dual[row])
         return [self.rules[row] for row in optimum.basis[:-1]], recurrent
+
+    def recurrent_rules(self, optimum: Optimal) -> list[int]:
+        """The optimal rules of the states that the policy keeps coming back to."""
+        return [self.rules[row] for row in optimum.basis[:-1] if optimum.dual[row]]
 
 
 def row_of(rule: Rule, constant: fmpq, numbers: Mapping[int, int]) -> Row:
@@ -39,35 +50,38 @@ def row_of(rule: Rule, constant: fmpq, numbers: Mapping[int, int]) -> Row:
     return Row(numbers[rule.state], constant, rule.probabilities, targets)
 
 
-def trend_rows(model: Model, component: EndComponent) -> tuple[list[int], list[Row]]:
+def trend_rows(model: Model, component: EndComponent, sign: int = 1) -> tuple[list[int], list[Row]]:
     """The component's rules, state by state, and their rows in the program 𝓛."""
     numbers = {state: number for number, state in enumerate(component.states)}
     indices = sorted(component.moves, key=lambda index: model.rules[index].state)
-    return indices, [row_of(model.rules[i], model.rules[i].mean_change(), numbers) for i in indices]
+    return indices, [row_of(model.rules[i], sign * model.rules[i].drift, numbers) for i in indices]
 
 
-def solved_components(model: Model) -> list[SolvedComponent]:
-    return [_solved(model, found) for found in end_components(model.rules, model.tail_rules)]
+def with_trend(model: Model, component: EndComponent, sign: int) -> SolvedComponent:
+    """With the sign -1, the optimum is minus the greatest trend."""
+    indices, rows = trend_rows(model, component, sign)
+    return SolvedComponent(component.states, indices, best_gain(len(component.states), rows, [ONE] * len(rows)), sign)
 
 
-def _solved(model: Model, component: EndComponent) -> SolvedComponent:
-    indices, rows = trend_rows(model, component)
-    size = len(component.states)
-    trend, rate = best_gain(size, rows, [ONE] * len(rows)), None
-    if trend.primal[-1] < 0:
-        costed = [row._replace(constant=model.rules[index].cost) for row, index in zip(rows, indices)]
-        rate = best_gain(size, costed, [-row.constant for row in rows], trend.basis)
-    return SolvedComponent(component.states, indices, trend, rate)
+def with_rate(model: Model, component: SolvedComponent, cost: Callable[[int], fmpq]) -> SolvedComponent:
+    """The trend's policy falls, so it is a feasible start."""
+    if not component.falls:
+        return component
+    numbers = {state: number for number, state in enumerate(component.states)}
+    rows = [row_of(model.rules[index], cost(index), numbers) for index in component.rules]
+    descents = [-model.rules[index].drift for index in component.rules]
+    return component._replace(rate=best_gain(len(numbers), rows, descents, component.trend.basis))
 
 
-def component_order(model: Model, components: list[SolvedComponent]) -> list[int]:
-    """Numbers that prove the components maximal: each other tail action may lead to a lower one."""
+def component_order(model: Model, considered: list[int], components: list[SolvedComponent]) -> list[int]:
+    """Numbers that prove the components maximal: each other rule that was considered may lead to a lower one."""
     leader = list(range(len(model.states)))
     for component in components:
         for state in component.states:
             leader[state] = component.states[0]
     inside = {index for component in components for index in component.rules}
-    outside = (model.rules[index] for index in model.tail_rules if index not in inside)
+    outside = (model.rules[index] for index in considered if index not in inside)
+    outside = (rule for rule in outside if EXIT not in rule.targets)
     moves = [Edge(leader[rule.state], tuple(leader[target] for target in rule.targets)) for rule in outside]
     ranks = losing_ranks(len(leader), moves)
     return [ranks[state] for state in leader]

@@ -12,27 +12,27 @@ from dataclasses import dataclass, field
 from flint import fmpq
 
 from ..base.errors import InputError, LimitReached
-from ..base.graphs import EXIT, losing_ranks, routes
+from ..base.graphs import EXIT, forced, losing_ranks, routes, spoiling_ranks
 from ..base.rationals import ONE, ZERO
 from ..lp.greatest import greatest
 from ..lp.rows import cap
-from ..model.model import Configuration, Model
+from ..model.model import Model
+from .asymptote import Asymptote, spread
 from .components import row_of
-from .linear import LinearPart, spread
 from .unfolding import Place, unfold
 
 _SEARCH_SIZE = 100_000  # configurations searched for a way out of a trap, beyond the first attempt
 
 
 class Trapped(InputError):
-    """`when` ranges keep runs of a state of Q_fin from terminating."""
+    """At low levels, runs of a state of Q_fin need not end."""
 
-    def __init__(self, model: Model, place: Place) -> None:
-        self.place = place
+    def __init__(self, model: Model, asymptote: Asymptote, place: Place) -> None:
+        self.asymptote, self.place, where = asymptote, place, model.place(*place)
+        who = "no strategy is sure to terminate" if asymptote.sign > 0 else "some strategy may never terminate"
         super().__init__(
-            f"from {Configuration(model.states[place[0]], place[1])} no strategy is sure to terminate, although "
-            f"the state could count down at higher levels: the `when` ranges trap it at level {place[1]}. "
-            "Such a model is outside the method; give it an action that leads on there"
+            f"from {where} {who}, although the state counts down at higher levels: it is trapped at level "
+            f"{where.counter}. The start is outside the method; add an action there that leads on, or stops"
         )
 
     def __reduce__(self) -> tuple[object, ...]:
@@ -52,41 +52,50 @@ class Finiteness:
         return not self.alpha[state] if level >= self.height else (state, level) not in self.ranks
 
 
-def finiteness(model: Model, linear: LinearPart, max_size: int) -> Finiteness:
-    proof = infinite_part(model, linear, max_size)
+def finiteness(model: Model, asymptote: Asymptote, max_size: int) -> Finiteness:
+    proof = infinite_part(model, asymptote, max_size)
     while True:
         # A trap is an infinite configuration of a state of Q_fin. Up to the level `crowded`, σ may be
         # disabled or fall into a trap, so the configurations there need ways out of their own.
-        traps = [place for place in proof.ranks if place[0] in linear.finite]
+        traps = [place for place in proof.ranks if place[0] in asymptote.finite]
         crowded = max([model.tail_level - 1] + [level + model.drop for _, level in traps])
-        stuck = traps[0] if crowded >= proof.height else _find_ways_out(model, linear, proof, crowded)
+        if crowded >= proof.height:
+            stuck: Place | None = min(traps, key=lambda place: (proof.ranks[place], place[1]))
+        else:
+            stuck = _find_ways_out(model, asymptote, proof, crowded)
         if stuck is None:
             return proof
         margin, size = proof.height - model.tail_level + 1, len(model.states)
         if margin > 4 * (size + 1) ** 2 * (model.drop + model.rise) or margin * size > _SEARCH_SIZE:
-            raise Trapped(model, stuck)
-        proof = infinite_part(model, linear, max_size, model.tail_level + 2 * margin + model.drop)
+            raise Trapped(model, asymptote, stuck)
+        proof = infinite_part(model, asymptote, max_size, model.tail_level + 2 * margin + model.drop)
 
 
-def infinite_part(model: Model, linear: LinearPart, max_size: int, least_height: int = 1) -> Finiteness:
+def infinite_part(model: Model, asymptote: Asymptote, max_size: int, least_height: int = 1) -> Finiteness:
     floor, size = model.tail_level, len(model.states)
-    diverging = [state for state in range(size) if state not in linear.finite]
+    diverging = [state for state in range(size) if state not in asymptote.finite]
     height = max(floor, least_height)
     while True:
         if height * size > max_size:
             raise LimitReached(f"deciding finiteness takes more than the size limit of {max_size:,} configurations")
-        tail_ranks = _ranks(model, linear, diverging, range(floor, height + 1))
+        tail_ranks = _ranks(model, asymptote, diverging, range(floor, height + 1))
         if all((state, height) in tail_ranks for state in diverging):
             break
         height += height - floor + model.drop
-    ranks = _ranks(model, linear, diverging if floor == 1 else range(size), range(1, height))
-    return Finiteness(*_ray(model, linear, diverging), height, tail_ranks, ranks)
+    ranks = _ranks(model, asymptote, diverging if floor == 1 else range(size), range(1, height))
+    return Finiteness(*_ray(model, asymptote, diverging), height, tail_ranks, ranks)
 
 
-def _ray(model: Model, linear: LinearPart, diverging: list[int]) -> tuple[list[fmpq], list[fmpq]]:
+def _ray(model: Model, asymptote: Asymptote, diverging: list[int]) -> tuple[list[fmpq], list[fmpq]]:
     numbers = {state: number for number, state in enumerate(diverging)}
     size, rules = len(numbers), model.rules
+    policies = [
+        part.policy(part.trend) for part in asymptote.components if not part.falls and part.states[0] in numbers
+    ]
+    known_good = {index for policy, _ in policies for index in policy}
     own = [index for index in model.tail_rules if rules[index].state in numbers]
+    if asymptote.sign < 0:  # one rule a state will do: head for a component that need not fall, and stay
+        own = [*known_good, *routes(rules, own, {rules[index].state for index in known_good}).values()]
     rows = [row_of(rules[index], ZERO, numbers) for index in own]
     towards_finite = routes(rows, range(len(rows)))
     preferred = [towards_finite.get(number, len(rows) + number) for number in range(size)]
@@ -95,25 +104,31 @@ def _ray(model: Model, linear: LinearPart, diverging: list[int]) -> tuple[list[f
 
     # Any solution will do for β. With one cap in each component, the trend's policy is a good start.
     conserving = [index for index in own if rules[index].mean(alpha) == alpha[rules[index].state]]
-    policies = [part.policy(part.trend) for part in linear.components if part.states[0] in numbers]
-    known_good = {index for policy, _ in policies for index in policy}
     rows = [cap(numbers[anchor], ZERO) for _, anchor in policies]
     preferred = [*range(len(rows)), *(row for row, i in enumerate(conserving, len(rows)) if i in known_good)]
-    rows += [row_of(rules[index], rules[index].mean_change(alpha), numbers) for index in conserving]
+    rows += [row_of(rules[index], rules[index].mean(alpha, 1), numbers) for index in conserving]
     return alpha, spread(greatest(size, rows, preferred).primal, numbers, model)
 
 
-def _ranks(model: Model, linear: LinearPart, states: Sequence[int], levels: range) -> dict[Place, int]:
+def _ranks(model: Model, asymptote: Asymptote, states: Sequence[int], levels: range) -> dict[Place, int]:
     """The configurations that are infinite if the states outside Q_fin are so above `levels`."""
     places = [(state, level) for level in levels for state in states]
-    rows, _ = unfold(model, places, lambda q, level: EXIT if level < levels.stop or q in linear.finite else None)
-    return {place: rank for place, rank in zip(places, losing_ranks(len(places), rows)) if rank}
+    infinite = len(places)  # one number stands for all the infinite configurations above
+
+    def beyond(state: int, level: int) -> int | None:
+        if level < levels.stop or state in asymptote.finite:
+            return EXIT
+        return None if asymptote.sign > 0 else infinite
+
+    rows, _ = unfold(model, places, beyond)
+    ranks = (losing_ranks if asymptote.sign > 0 else spoiling_ranks)(len(places), rows)
+    return {place: rank for place, rank in zip(places, ranks) if rank}
 
 
-def _find_ways_out(model: Model, linear: LinearPart, proof: Finiteness, crowded: int) -> Place | None:
+def _find_ways_out(model: Model, asymptote: Asymptote, proof: Finiteness, crowded: int) -> Place | None:
     """Fill in `proof.way_out`, or return a configuration that needs one and has none."""
     # Without `when` ranges σ serves all of Q_fin, so reaching it is as good as terminating.
-    settled = linear.finite if model.tail_level == 1 else {}
+    settled = asymptote.finite if model.tail_level == 1 else {}
     states = [state for state in range(len(model.states)) if state not in settled]
     places = [(q, level) for level in range(1, proof.height) for q in states if proof.is_finite(q, level)]
 
@@ -123,8 +138,10 @@ def _find_ways_out(model: Model, linear: LinearPart, proof: Finiteness, crowded:
         return len(places) if proof.is_finite(state, level) else None
 
     rows, rules = unfold(model, places, beyond)
-    preferred = [i for i, row in enumerate(rows) if rules[i] == linear.sigma.get(places[row.state][0])]
+    preferred = [i for i, row in enumerate(rows) if rules[i] == asymptote.sigma.get(places[row.state][0])]
     chosen = routes(rows, range(len(rows)), preferred=preferred)
+    if asymptote.sign < 0:  # every strategy must have a chance to end the run without leaving the table
+        chosen = {number: chosen[number] for number in forced(len(places), rows)}
     proof.way_out = {places[number]: rules[row] for number, row in chosen.items()}
-    needy = (place for place in places if place[1] <= crowded or place[0] not in linear.finite)
+    needy = (place for place in places if place[1] <= crowded or place[0] not in asymptote.finite)
     return next((place for place in needy if place not in proof.way_out), None)

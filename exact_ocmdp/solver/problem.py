@@ -3,16 +3,19 @@
 from typing import NamedTuple
 
 from ..model.model import Model
+from ..model.question import Question
+from .asymptote import Asymptote, asymptotic_part
 from .finiteness import Finiteness, finiteness
-from .linear import LinearPart, linear_part
+from .free_walks import refuse_free_walks
 
 
 class Problem(NamedTuple):
     model: Model
-    linear: LinearPart
+    asymptote: Asymptote
     finiteness: Finiteness
 
     @staticmethod
-    def of(model: Model, max_size: int) -> "Problem":
-        linear = linear_part(model)
-        return Problem(model, linear, finiteness(model, linear, max_size))
+    def of(model: Model, question: Question, max_size: int) -> "Problem":
+        asymptote = asymptotic_part(model, question.sign)
+        refuse_free_walks(model, asymptote, question)
+        return Problem(model, asymptote, finiteness(model, asymptote, max_size))

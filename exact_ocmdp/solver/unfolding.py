@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+from ..base.graphs import EXIT
 from ..base.limits import checkpoint
 from ..lp.rows import Row
 from ..model.model import Model
@@ -24,12 +25,12 @@ def unfold(model: Model, places: Sequence[Place], beyond: Callable[[int, int], i
         for index in model.enabled(state, level):
             rule, targets = model.rules[index], []
             for change, target in zip(rule.changes, rule.targets):
-                found = numbers.get((target, level + change))
+                found = EXIT if target == EXIT else numbers.get((target, level + change))
                 found = beyond(target, level + change) if found is None else found
                 if found is None:
                     break
                 targets.append(found)
             else:
-                rows.append(Row(number, rule.cost, rule.probabilities, tuple(targets)))
+                rows.append(Row(number, rule.cost(level), rule.probabilities, tuple(targets)))
                 rules.append(index)
     return Unfolding(rows, rules)

@@ -5,11 +5,14 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from ..base.errors import InputError, LimitReached
+from ..base.graphs import EXIT
 from ..base.tokens import quoted
 from ..certificate.result import Result
 from ..closed_forms.recurrence import Recurrence
-from ..formats.strategies import counterless
-from ..model.model import Model, Rule
+from ..formats.strategies import strategy_for
+from ..model.actions import Rule
+from ..model.meaning import Meaning
+from ..model.model import Model
 from ..model.strategy import Strategy
 from .solving import solve
 
@@ -30,16 +33,21 @@ class ClosedForm(NamedTuple):
     roots: dict[Any, Any]
     result: Result  # the certified bounds that it was held against
 
+    @property
+    def question(self) -> str:
+        return self.result.question
+
     def at(self, counter: int) -> Any:
         if counter < self.valid_from:
-            return self.below[counter - 1].subs(self.roots) if counter > 0 else self.n * 0
+            level = self.result.model.level(counter)
+            return self.below[level - 1].subs(self.roots) if level > 0 else self.n * 0
         return self.formula.subs(self.n, counter).subs(self.roots)
 
 
 def closed_form(
     model: Model, state: str | None = None, strategy: Strategy | Mapping[str, str] | None = None
 ) -> ClosedForm:
-    """The exact value from `state`, of a model without choices or under a counterless `strategy`.
+    """The exact value from `state` of a model without choices, or the cost of a counterless `strategy`.
 
     >>> from exact_ocmdp import load
     >>> closed_form(load("golden")).at(1).expand()
@@ -54,20 +62,27 @@ def closed_form(
     if order > MAX_ORDER:
         raise LimitReached(f"the characteristic polynomial may have degree {order}, beyond the limit of {MAX_ORDER}")
     result, n = solve(chain, eps="1e-30", everywhere=True), sympy.Symbol("n", integer=True, positive=True)
-    if any(result.at(q, j).upper == math.inf for q in chain.states for j in range(1, result.height + 1)):
+    if any(
+        result.unrounded(q, j).upper == math.inf for q in range(len(chain.states)) for j in range(1, result.height + 1)
+    ):
         return _mostly_infinite(result, n)
     solution = Recurrence(chain)
     solution.prove()
     solution.hold_against(result)
     formula, below, roots = written(solution, n)
-    return ClosedForm(chain.states[0], n, formula, len(below) + 1, below, roots, result)
+    offset = chain.meaning.offset
+    return ClosedForm(chain.states[0], n, formula.subs(n, n - offset), len(below) + 1 + offset, below, roots, result)
 
 
 def _chain(model: Model, start: str, strategy: Strategy | Mapping[str, str] | None) -> Model:
     """The part that `start` reaches, with `start` as its first state."""
-    if isinstance(strategy, Mapping):
-        strategy = counterless(model, strategy)
-    order, rules = [model.numbers[start]], list[Rule]()
+    meaning = model.meaning
+    if meaning.ceiling == "kept":
+        raise InputError("the ceiling is kept, so there is no formula for all n; use `solve`, or --ceiling lift")
+    for level in range(1, model.tail_level + 2):
+        model.locate(model.place(model.numbers[start], level), "the formula would cover")
+    strategy = None if strategy is None else strategy_for(model, strategy)
+    order, rules, played = [model.numbers[start]], list[Rule](), []
     for state in order:
         own = [model.rules[index] for index in model.rules_of[state]]
         if model.has_choice(state):
@@ -83,21 +98,27 @@ def _chain(model: Model, start: str, strategy: Strategy | Mapping[str, str] | No
                     f"{strategy.describe(model.states[state])[:80]}"
                 )
             own = [rule for rule in own if rule.name in names]
+            played.append(f"{quoted(model.states[state])}={quoted(own[0].name)}")
         rules += own
-        order += dict.fromkeys(target for rule in own for target in rule.targets if target not in order)
+        order += dict.fromkeys(target for rule in own for target in rule.targets if target not in (*order, EXIT))
         if len(order) > MAX_ORDER:
             raise LimitReached(f"the characteristic polynomial may pass the limit of degree {MAX_ORDER}")
+    number = {state: position for position, state in enumerate(order)} | {EXIT: EXIT}
     renamed = [
-        rule._replace(state=order.index(rule.state), targets=tuple(map(order.index, rule.targets))) for rule in rules
+        rule._replace(state=number[rule.state], targets=tuple(number[target] for target in rule.targets))
+        for rule in rules
     ]
-    return Model._of_rules([model.states[state] for state in order], renamed)
+    left = Meaning(
+        meaning.counted, meaning.until, None, meaning.offset, ", ".join(played), meaning.ceiling, meaning.ceiling_phrase
+    )
+    return Model._of_rules([model.states[state] for state in order], renamed, left)
 
 
 def _mostly_infinite(result: Result, n: Any) -> ClosedForm:
     import sympy
 
     state = result.start.state
-    values = [result.at(state, level) for level in range(1, result.height + 1)]
+    values = [result.unrounded(0, level) for level in range(1, result.height + 1)]
     if values[-1].lower != math.inf or not all(value.exact for value in values):
         raise LimitReached(
             "some values are infinite and the rest are not all rational, which is beyond the closed form"
@@ -105,4 +126,4 @@ def _mostly_infinite(result: Result, n: Any) -> ClosedForm:
     while values and values[-1].lower == math.inf:
         values.pop()
     below = [sympy.oo if value.lower == math.inf else sympy.Rational(value.lower) for value in values]
-    return ClosedForm(state, n, sympy.oo, len(below) + 1, below, {}, result)
+    return ClosedForm(state, n, sympy.oo, len(below) + 1 + result.model.meaning.offset, below, {}, result)

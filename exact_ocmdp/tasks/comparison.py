@@ -22,6 +22,7 @@ from .solving import answer
 
 _FLOAT_TOLERANCE = fmpq(1, 10**6)  # relative; the default precision of Storm and PRISM
 _ROUNDS = 6
+_SHOWN = 60  # characters of a claim
 
 
 @dataclass(frozen=True, repr=False)
@@ -38,8 +39,12 @@ class Comparison:
         allowed = f"{'relative ' * self.relative}tolerance {short_text(self.tolerance)}"
         error = short_text(self.error.lower) if self.error.exact else str(self.error)
         value = f"{'=' if self.result.exact else 'in'} {self.result.interval}"
-        claim = short_text(self.claim, 20) if self.written is None else self.written[:60]
-        return f"{self.verdict}: claim {claim}, Val {self.result.start} {value}, error {error}, {allowed}"
+        claim = short_text(self.claim, 20) if self.written is None else self.written
+        if len(claim) > _SHOWN:  # the end may hold the exponent, or the digit that is wrong
+            claim = f"{claim[: _SHOWN - 20]}…{claim[-15:]} ({len(claim):,} characters)"
+        return (
+            f"{self.verdict}: claim {claim}, {self.result.symbol} {self.result.start} {value}, error {error}, {allowed}"
+        )
 
     def __repr__(self) -> str:
         return f"<Comparison {self}>"
@@ -66,6 +71,7 @@ def compare(
     tolerance: Number | float | None = None,
     *,
     relative: bool = False,
+    maximize: bool | None = None,
     time_limit: float | None = None,
     max_size: int | None = None,
 ) -> Comparison:
@@ -84,8 +90,8 @@ def compare(
         allowed, relative = _FLOAT_TOLERANCE, True
     elif relative:
         raise InputError("a relative comparison needs a tolerance")
-    question = Question.of(model, start, to_fraction(min(allowed / 10 or fmpq(1), fmpq(1, 10**9))))
-    effort = Effort(max_size=max_size or DEFAULT_MAX_SIZE)
+    question = Question.of(model, start, to_fraction(min(allowed / 10 or fmpq(1), fmpq(1, 10**9))), maximize=maximize)
+    effort = Effort(max_size=max_size or DEFAULT_MAX_SIZE, settle=False)
     with time_limited(time_limit):
         comparison: Comparison | None = None
         for round_ in range(_ROUNDS):
@@ -126,9 +132,10 @@ def assert_value(
     tolerance: Number | float | None = None,
     *,
     relative: bool = False,
+    maximize: bool | None = None,
 ) -> None:
     """For test suites: raise `AssertionError` unless `compare` confirms the claim."""
     __tracebackhide__ = True
-    comparison = compare(model, claim, start, tolerance, relative=relative)
+    comparison = compare(model, claim, start, tolerance, relative=relative, maximize=maximize)
     if comparison.verdict != "confirmed":
-        raise AssertionError(str(comparison))
+        raise AssertionError(f"{comparison}\nQuestion: {comparison.result.question}")

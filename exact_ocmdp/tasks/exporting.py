@@ -1,7 +1,7 @@
 """A finite MDP for other solvers, whose value provably lies in the certified interval.
 
 Above the cut a run pays the upper bound and ends. The bound is at least the value, so the finite MDP's
-value is at least the lower end; and it satisfies the strategy's inequalities, so that is at most the upper end.
+value is at least the lower end; and it satisfies the checked inequalities, so that is at most the upper end.
 """
 
 import math
@@ -22,18 +22,19 @@ def export(result: Result, format: str = "prism", height: int | None = None) -> 
 
 
 def _cut(result: Result, height: int | None) -> FiniteMdp:
-    model, counter = result.model, result.start.counter
+    model, counter = result.model, result.model.level(result.start.counter)
     if result.verified.paper:
         raise InputError("only a result of the default method can be exported")
+    height = None if height is None else model.level(height)
     if height is not None and height < max(1, counter):
         raise InputError("the height must be at least 1, and at least the start counter")
-    height = height or max(counter, 0) + result.height + result.period
+    height = height or max(1, model.meaning.top or max(counter, 0) + result.height + result.period)
     if (height + model.rise) * len(model.states) > DEFAULT_MAX_SIZE:
         raise LimitReached(f"the finite MDP would pass the limit of {DEFAULT_MAX_SIZE:,} states; start lower")
     above = {
         (target, level + change)
         for rule in model.rules
-        for _, change, target in rule.outcomes()
+        for _, change, target in rule.moves()
         for level in range(max(rule.low, height + 1 - change), min(rule.high or height, height) + 1)
     }
     width = result.interval.width
@@ -49,4 +50,6 @@ def _cut(result: Result, height: int | None) -> FiniteMdp:
     upper = result.upper
     if excess and places is not None and upper != math.inf:
         upper += Fraction(10) ** -places
-    return FiniteMdp(model, result.start, height, closing, Interval(result.lower, upper))
+    return FiniteMdp(
+        model, result.start, height, closing, Interval(result.lower, upper), result.maximize, result.question
+    )

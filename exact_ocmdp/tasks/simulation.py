@@ -8,12 +8,14 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from ..base.errors import InputError, LimitReached
-from ..base.rationals import common_denominator
+from ..base.graphs import EXIT
+from ..base.rationals import common_denominator, with_unlimited_repr
 from ..certificate.result import Result
 
 _Z_95 = Fraction(196, 100)
 
 
+@with_unlimited_repr
 class Simulation(NamedTuple):
     runs: int
     capped: int  # runs stopped at the cap; their cost so far counts, so the mean is then too low
@@ -30,25 +32,27 @@ def simulate(result: Result, runs: int = 2000, seed: int = 0, max_steps: int = 1
     model, strategy, generator = result.model, result.strategy, random.Random(seed)
     if runs < 2 or max_steps < 1:
         raise InputError("a simulation takes at least 2 runs of at least 1 step")
-    if result.start.counter > max_steps * model.drop:
+    first_state, first_level = model.locate(result.start)
+    if first_level > max_steps * model.drop and not model.has_stop:
         raise LimitReached(f"no run from this start can end within the cap of {max_steps:,} steps; raise --max-steps")
-    unit = common_denominator(rule.cost for rule in model.rules)
+    unit = common_denominator(coefficient for rule in model.rules for coefficient in rule.cost.coeffs())
     moves = []
     for rule in model.rules:
         scale = common_denominator(rule.probabilities)
         thresholds = list(accumulate(int((p * scale).p) for p in rule.probabilities))
-        moves.append((int((rule.cost * unit).p), thresholds, rule.changes, rule.targets))
+        moves.append(((rule.cost * unit).numer(), thresholds, rule.changes, rule.targets))
     total = squares = capped = 0
     for _ in range(runs):
-        state, level, cost, frozen = model.numbers[result.start.state], result.start.counter, 0, 0
+        state, level, cost, frozen = first_state, first_level, 0, 0
         for _ in range(max_steps):
             if level <= 0:
                 break
-            if strategy.switch_at and level >= strategy.switch_at:
-                frozen = strategy.switch_at
+            if strategy.switch_level and level >= strategy.switch_level:
+                frozen = strategy.switch_level
             price, thresholds, changes, targets = moves[strategy.rule(state, frozen or level)]
             outcome = bisect_right(thresholds, generator.randrange(thresholds[-1]))
-            state, level, cost = targets[outcome], level + changes[outcome], cost + price
+            state, cost = targets[outcome], cost + int(price(level))
+            level = 0 if state == EXIT else level + changes[outcome]
         total, squares, capped = total + cost, squares + cost * cost, capped + (level > 0)
     deviation = Fraction(math.isqrt((runs * squares - total * total) * 10**12 // (runs - 1)), runs * 10**6)
     return Simulation(runs, capped, Fraction(total, runs * int(unit)), _Z_95 * deviation / int(unit))

@@ -1,8 +1,9 @@
 """Solving one model for many values of its constants, on several cores or a cluster."""
 
 import os
+import sys
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor
 from functools import partial
 from itertools import product
@@ -10,7 +11,7 @@ from typing import Any, NamedTuple
 
 from ..base.errors import InputError, InputNote, LimitReached
 from ..base.files import FilePath
-from ..base.rationals import Interval
+from ..base.rationals import Interval, with_unlimited_repr
 from ..base.tokens import Number
 from ..certificate.writing import to_text
 from ..formats.loading import Source, read_source
@@ -18,13 +19,23 @@ from ..model.model import Start
 from ..model.question import DEFAULT_EPSILON
 from .solving import solve
 
+_MAX_WINDOWS_WORKERS = 61  # Windows cannot wait for more processes at once
 
-class SweepRow(NamedTuple):
+
+@with_unlimited_repr
+class _Cells(NamedTuple):
     constants: dict[str, Number]
     status: str  # "verified", "limit", "bad input" or "failed"
     interval: Interval | None = None
     certificate: str | None = None  # the text of the file
     message: str = ""
+
+
+class SweepRow(_Cells):
+    """A tuple of five, which also knows the question that it answers."""
+
+    question: str | None = None
+    ceiling: str | None = None  # "lifted" or "kept", for a PRISM file
 
 
 def sweep(
@@ -38,20 +49,26 @@ def sweep(
     counter: str | None = None,
     start_counter: Number | None = None,
     reward: str | None = None,
+    property: str | None = None,
+    ceiling: str = "auto",
+    lift: str | Sequence[str] = (),
     **options: Any,
 ) -> list[SweepRow]:
     """One row for each combination of the values, in order. A row that fails says why and spoils no other.
 
     `options` go to `solve`. Workers are sent the model's text, so they need no shared disk.
     """
-    source = read_source(path)._replace(counter=counter, start_counter=start_counter, reward=reward)
+    name, text, *_ = read_source(path)
+    source = Source(
+        name, text, start, start_counter if start is None else None, counter, reward, property, ceiling, lift
+    )
     choices = [
         [values] if isinstance(values, str) or not isinstance(values, Iterable) else values
         for values in constants.values()
     ]
     settings = [dict(zip(constants, values)) for values in product(*choices)]
-    work = partial(_solve_row, source, start, eps, options)
-    pool = executor or ProcessPoolExecutor(max(1, min(len(settings), jobs or os.cpu_count() or 1)))
+    work = partial(_solve_row, source, eps, options)
+    pool = executor or ProcessPoolExecutor(_workers(len(settings), jobs))
     futures = [pool.submit(work, setting) for setting in settings]
     rows, notes = [], {}
     interrupted = False
@@ -75,6 +92,11 @@ def sweep(
     return rows
 
 
+def _workers(rows: int, jobs: int | None) -> int:
+    wanted = max(1, min(rows, jobs or os.cpu_count() or 1))
+    return min(wanted, _MAX_WINDOWS_WORKERS) if sys.platform == "win32" else wanted
+
+
 _Outcome = tuple[SweepRow, list[str]]
 
 
@@ -93,7 +115,6 @@ def _outcome(
 
 def _solve_row(
     source: Source,
-    start: Start | None,
     eps: Number | float,
     options: dict[str, Any],
     setting: dict[str, Number],
@@ -101,11 +122,13 @@ def _solve_row(
     notes: list[str] = []
     try:
         model, notes = source.model_and_notes(setting)
-        result, status, message = solve(model, start, eps, **options), "verified", ""
+        result, status, message = solve(model, None, eps, **options), "verified", ""
     except InputError as error:
         return SweepRow(setting, "bad input", message=str(error)), notes
     except LimitReached as limit:
         if limit.result is None:
             return SweepRow(setting, "limit", message=str(limit)), notes
         result, status, message = limit.result, "limit", str(limit)
-    return SweepRow(setting, status, result.interval, to_text(result.certificate), message), notes
+    row = SweepRow(setting, status, result.interval, to_text(result.certificate), message or result.hint or "")
+    row.question, row.ceiling = result.question, model.meaning.ceiling
+    return row, notes

@@ -6,14 +6,17 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
+from ..base.graphs import EXIT
+from ..base.polynomials import from_level, polynomial_text
 from ..base.rationals import short_text, to_fraction
-from ..model.model import Model, Rule
+from ..model.actions import Rule
+from ..model.model import Model
 
 Point = tuple[float, float]
 
 
 class Vertex(NamedTuple):
-    kind: str  # "box", "circle" or "point"
+    kind: str  # "box", "circle", "point" or "plaintext"
     label: str
     centre: Point
     size: Point
@@ -31,18 +34,30 @@ def is_drawable(model: Model) -> bool:
     return len(model.states) <= 16 and sum(len(rule.targets) for rule in model.rules) <= 48
 
 
+def cost_text(model: Model, rule: Rule) -> str:
+    """In the counter as users see it, like the range."""
+    return polynomial_text(from_level(rule.cost, -model.meaning.offset), lambda c: short_text(to_fraction(c)))
+
+
+def range_text(model: Model, rule: Rule) -> str:
+    low, high = ("" if end is None else str(end + model.meaning.offset) for end in (rule.low, rule.high))
+    return low if low == high else f"{low}..{high}"
+
+
 def _action_label(model: Model, rule: Rule) -> list[str]:
     words = [rule.name] if model.has_choice(rule.state) else []
-    if rule.cost != 1:
-        words.append(f"cost {short_text(to_fraction(rule.cost))}")
+    if not rule.has_unit_cost:
+        words.append(f"cost {cost_text(model, rule)}")
     if (rule.low, rule.high) != (1, None):
-        words.append(f"when {rule.low}" + f"..{rule.high or ''}" * (rule.high != rule.low))
+        words.append(f"when {range_text(model, rule)}")
     return [", ".join(words)] if words else []
 
 
 def _graph(model: Model) -> tuple[dict[str, tuple[str, str]], list[tuple[str, str, list[str]]]]:
     """Nodes with their shapes and labels, and edges with the lines of theirs."""
     nodes = {f"s{q}": ("box" if model.has_choice(q) else "circle", name) for q, name in enumerate(model.states)}
+    if model.has_stop:
+        nodes["stop"] = "plaintext", "stop"
     edges = []
     for index, rule in enumerate(model.rules):
         source, heading = f"s{rule.state}", _action_label(model, rule)
@@ -52,8 +67,9 @@ def _graph(model: Model) -> tuple[dict[str, tuple[str, str]], list[tuple[str, st
             source, heading = f"a{index}", []
         by_target: dict[int, list[str]] = {}
         for p, d, r in rule.outcomes():
-            by_target.setdefault(r, []).append(f"{short_text(to_fraction(p))}: " * (p != 1) + (f"{d:+}" if d else "0"))
-        edges += [(source, f"s{r}", heading + lines) for r, lines in by_target.items()]
+            parts = [short_text(to_fraction(p))] * (p != 1) + [f"{d:+}" if d else "0"] * (r != EXIT)
+            by_target.setdefault(r, []).append(": ".join(parts) or "1")
+        edges += [(source, "stop" if r == EXIT else f"s{r}", heading + lines) for r, lines in by_target.items()]
     return nodes, edges
 
 
@@ -72,7 +88,7 @@ def to_dot(model: Model) -> str:
         style = (
             ", width=0.07, height=0.07"
             if kind == "point"
-            else ', style=filled, fillcolor="#dbe7f5"' * (name == model.start.state)
+            else ', style=filled, fillcolor="#dbe7f5"' * (key == f"s{model.numbers[model.start.state]}")
         )
         lines.append(f"  {key} [shape={kind}, label={label([name])}{style}];")
     for number, (source, target, text) in enumerate(edges):
@@ -113,7 +129,7 @@ def layout(model: Model) -> tuple[list[Vertex], list[Arrow], Point]:
     for key, (kind, name) in nodes.items():
         found = graph.get_node(key).attr
         size = 72 * float(found["width"]), 72 * float(found["height"])
-        shapes.append(Vertex(kind, name, point(found["pos"]), size, name == model.start.state))
+        shapes.append(Vertex(kind, name, point(found["pos"]), size, key == f"s{model.numbers[model.start.state]}"))
     arrows = []
     for edge in graph.edges():
         points = edge.attr["pos"].replace("\\\n", "").split()
@@ -141,7 +157,7 @@ def to_svg(model: Model) -> str:
         fill = "#000" if kind == "point" else "#dbe7f5" if start else "#fff"
         box = f'x="{x - w / 2:.1f}" y="{height - y - h / 2:.1f}" width="{w:.1f}" height="{h:.1f}"'
         parts += [
-            f'<rect {box} rx="{0 if kind == "box" else w / 2:.1f}" fill="{fill}"/>',
+            f'<rect {box} rx="{0 if kind == "box" else w / 2:.1f}" fill="{fill}"/>' * (kind != "plaintext"),
             *text([label], (x, y), 12),
         ]
     for curve, tip, lines, label_at in arrows:

@@ -99,3 +99,7 @@ def sentence(template: str, *pieces: Atom | Value | Formula) -> list[Inline]:
     """Each $ stands for one formula. The template must hold no text of the user's."""
     first, *rest = template.split("$")
     return [first, *(part for piece, text in zip(pieces, rest, strict=True) for part in (formula(piece), text))]
+
+
+def power_of_counter(power: int) -> Atom:
+    return variable("j") if power == 1 else Atom("power", "j", str(power))

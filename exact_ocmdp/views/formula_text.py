@@ -7,6 +7,7 @@ from flint import fmpz
 
 from ..base.tokens import quoted
 from ..tasks.closed_form import ClosedForm
+from .summary import question_json, question_lines
 
 
 def _text(expression: Any) -> str:
@@ -34,19 +35,21 @@ def _pretty(expression: Any) -> str:
 
 
 def closed_form_lines(form: ClosedForm) -> list[str]:
-    state = quoted(form.state)
-    lines = [f"Val {state}(n) = {_pretty(form.formula)}   for n ≥ {form.valid_from}"]
-    lines += [f"Val {state}({level}) = {_pretty(value)}" for level, value in enumerate(form.below, 1)]
+    subject, first = f"{form.result.symbol} {quoted(form.state)}", form.valid_from - len(form.below)
+    lines = [f"{subject}(n) = {_pretty(form.formula)}   for n ≥ {form.valid_from}"]
+    lines += [f"{subject}({counter}) = {_pretty(value)}" for counter, value in enumerate(form.below, first)]
     for symbol, root in form.roots.items():
         lines.append(
             f"  {symbol} is the root of {str(root.expr).replace('**', '^')} near {_pretty(root.eval_approx(10))}"
         )
+    lines += question_lines(form.result)
     if form.formula.is_infinite:
         return [*lines, "Verified by the independent checker."]
+    symbol = form.result.symbol
     return [
         *lines,
-        "Proved: it satisfies Val = cost + E[Val] at every level, in exact algebraic arithmetic,",
-        "and no term grows faster than n. It also meets the certified bounds, which are within 1e-30.",
+        f"Proved: it satisfies {symbol} = cost + E[{symbol}] at every level, in exact algebraic arithmetic,",
+        "and no term grows faster than a power of n. The independent checker verified that the value is finite.",
     ]
 
 
@@ -55,6 +58,8 @@ def closed_form_json(form: ClosedForm) -> dict[str, Any]:
 
     return {
         "state": form.state,
+        **question_json(form.result),
+        "played": form.result.model.meaning.played or None,
         "formula": _text(form.formula),
         "valid_from": form.valid_from,
         "below": [_text(value) for value in form.below],

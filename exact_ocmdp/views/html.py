@@ -29,7 +29,8 @@ def _atom(atom: Atom, sign: bool) -> str:
     if atom.kind == "fraction":
         return f"<mfrac><mn>{text}</mn><mn>{below}</mn></mfrac>"
     if atom.kind == "power":
-        return f"<msup><mn>{text}</mn><mn>{below}</mn></msup>"
+        tag = "mi" if text.isalpha() else "mn"
+        return f"<msup><{tag}>{text}</{tag}><mn>{below}</mn></msup>"
     if atom.kind == "variable":
         letter = f'<mi style="text-decoration:overline">{text}</mi>' if atom.bar else f"<mi>{text}</mi>"
         return f"<msub>{letter}<mtext>{below}</mtext></msub>" if below else letter

@@ -121,7 +121,7 @@ def _tikz(model: Model) -> str:
         fill = "black" if kind == "point" else "blue!12" if start else "white"
         box = f"{at((x - w / 2, y - h / 2))} rectangle {at((x + w / 2, y + h / 2))}"
         outline = box if kind == "box" else f"{at((x, y))} circle ({w * scale / 2:.1f}pt)"
-        lines += [rf"\draw[fill={fill}] {outline};", label([name], (x, y))]
+        lines += [rf"\draw[fill={fill}] {outline};" * (kind != "plaintext"), label([name], (x, y))]
     for curve, tip, text, label_at in arrows:
         segments = (
             f" .. controls {at(a)} and {at(b)} .. {at(c)}" for a, b, c in zip(curve[1::3], curve[2::3], curve[3::3])

@@ -2,11 +2,13 @@
 
 import io
 import math
+import textwrap
+from collections.abc import Iterator
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from ..base.errors import InputError
-from ..base.rationals import Value, brief_bound, magnitude
+from ..base.rationals import Interval, Value, brief_bound, magnitude
 from ..certificate.result import Result
 
 if TYPE_CHECKING:
@@ -14,14 +16,17 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 KINDS = ("value", "strategy", "gap")
-_STATES, _ROWS, _LEVELS = 6, 30, 10_000
+_STATES, _ROWS, _DEFAULT_LEVELS, _LEVELS = 6, 30, 1000, 10_000
+# No action's name holds a line break.
+_NO_VALUE, _UNSETTLED = "no finite value\n", "not settled\n"
+_GREYS = {_NO_VALUE: (0.92, 0.92, 0.92, 1.0), _UNSETTLED: (0.72, 0.72, 0.72, 1.0)}
 
 
 def plot(result: Result, kind: str = "value", *, up_to: int | None = None, k: int | None = None) -> "Figure":
     """`kind` is "value", "strategy", "gap" or "all". `up_to` is the last counter; `k` is marked among the gaps."""
     if kind not in (*KINDS, "all"):
         raise InputError(f"unknown plot {kind!r}: choose from {', '.join(KINDS)}, all")
-    if up_to is not None and not 1 <= up_to <= _LEVELS:
+    if up_to is not None and not 1 <= result.model.level(up_to) <= _LEVELS:
         raise InputError(f"a plot reaches up to a counter between 1 and {_LEVELS:,}")
     try:
         from matplotlib.figure import Figure
@@ -31,8 +36,11 @@ def plot(result: Result, kind: str = "value", *, up_to: int | None = None, k: in
         ) from None
     strategy = result.strategy
     kinds = [name for name in KINDS if name != "strategy" or result.model.has_choices] if kind == "all" else [kind]
-    levels = range(1, 1 + (up_to or min(200, max(12, 3 * strategy.height // 2 + 2 * strategy.period))))
+    last = min(_DEFAULT_LEVELS, max(12, 3 * strategy.height // 2 + 2 * strategy.period))
+    last = last if up_to is None else result.model.level(up_to)
+    levels = range(1, 1 + max(1, min(last, result.model.meaning.top or last)))
     figure = Figure(figsize=(7.5, 3.8 * len(kinds)), layout="constrained")
+    figure.suptitle(_literal(textwrap.fill(f"Question: {result.question}", 110)), fontsize=9)
     for row, name in enumerate(kinds, 1):
         axes = figure.add_subplot(len(kinds), 1, row)
         try:
@@ -60,50 +68,70 @@ def _say(axes: "Axes", text: str) -> None:
     axes.text(0.5, 0.5, text, ha="center", va="center", transform=axes.transAxes)
 
 
+def _intervals(result: Result, state: int, levels: range) -> list[Interval | None]:
+    """None where the model's file gives no value."""
+    return [None if result.model.meaning.undefined(state, j) else result.unrounded(state, j) for j in levels]
+
+
 def _values(axes: "Axes", result: Result, levels: range) -> None:
-    model = result.model
+    model, offset = result.model, result.model.meaning.offset
     states = sorted(model.states, key=lambda state: state != result.start.state)[:_STATES]
+    counters, anything_finite = [level + offset for level in levels], False
     for number, state in enumerate(states):
-        colour, intervals = f"C{number}", [result.at(state, level) for level in levels]
-        lower, upper = ([float(end) if end != math.inf else math.nan for end in side] for side in zip(*intervals))
-        line = result.linear_bounds(state)
-        label = _literal(state) + ("" if line else " (∞)" if all(map(math.isnan, lower)) else " (∞ beyond)")
-        axes.plot(levels, lower, "o" if len(levels) <= 60 else "-", color=colour, markersize=4, label=label)
-        axes.vlines(levels, lower, upper, color=colour, linewidth=1)
-        for offset in (line.low, line.high) if line else ():
-            axes.plot(
-                levels,
-                [float(line.slope * j + offset) for j in levels if line],
-                "--",
-                color=colour,
-                linewidth=0.8,
-            )
-    if all(result.at(state, 1).lower == math.inf and not result.linear_bounds(state) for state in states):
+        colour, intervals = f"C{number}", _intervals(result, model.numbers[state], levels)
+        lower, upper = (
+            [float(ends[side]) if ends and ends[side] != math.inf else math.nan for ends in intervals]
+            for side in (0, 1)
+        )
+        infinite = [bool(ends and ends.lower == math.inf) for ends in intervals]
+        anything_finite |= not all(infinite)
+        label = _literal(state) + (" (∞)" if all(infinite) else " (∞ in part)" if any(infinite) else "")
+        axes.plot(counters, lower, "o" if len(levels) <= 60 else "-", color=colour, markersize=4, label=label)
+        axes.vlines(counters, lower, upper, color=colour, linewidth=1)
+        if curve := result.asymptotic_bounds(state):
+            valid = [counter for counter in counters if counter >= curve.valid_from]
+            for constant in (curve.low, curve.high):
+                axes.plot(
+                    valid, [float(curve.growth_at(j) + constant) for j in valid], "--", color=colour, linewidth=0.8
+                )
+    if not anything_finite:
         _say(axes, "The value is infinite.")
     shown = f" ({len(states)} of {len(model.states):,} states)" * (len(states) < len(model.states))
-    axes.set(title=f"The value between its linear bounds{shown}", xlabel="counter", ylabel="least expected cost")
-    axes.set_xlim(0, levels[-1] + 0.5)
+    bounds = f" between its {'polynomial' if model.cost_grows else 'linear'} bounds" * (model.meaning.top is None)
+    axes.set(title=f"The value{bounds}{shown}", xlabel="counter", ylabel=result.symbol)
+    axes.set_xlim(offset, counters[-1] + 0.5)
     axes.locator_params(axis="x", integer=True)
     axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False)
+
+
+def _played(result: Result, state: str, levels: range) -> Iterator[str]:
+    model, strategy, number = result.model, result.strategy, result.model.numbers[state]
+    for level, interval in zip(levels, _intervals(result, number, levels)):
+        if interval is None or interval.lower == math.inf:
+            yield _NO_VALUE
+        elif level >= strategy.unsettled_from.get(number, math.inf):
+            yield _UNSETTLED
+        else:
+            yield model.rules[strategy.rule(number, level)].name
 
 
 def _strategy(axes: "Axes", result: Result, levels: range) -> None:
     from matplotlib import colormaps
     from matplotlib.patches import Patch
 
-    model = result.model
-    choosing = [name for state, name in enumerate(model.states) if model.has_choice(state)]
+    choosing, offset = result.strategy.choosing_states(), result.model.meaning.offset
     states = choosing[:_ROWS]
     axes.set_title("The strategy" + f" ({len(states)} of {len(choosing):,} states)" * (len(states) < len(choosing)))
     if not states:
         axes.set_axis_off()
         _say(axes, "No state has a choice.")
         return
-    played = [[None if result.at(q, j).lower == math.inf else result.strategy(q, j) for j in levels] for q in states]
-    names = list(dict.fromkeys(name for row in played for name in row))
-    palette = colormaps["tab10" if len(names) <= 10 else "tab20"]
-    colours = {name: palette(i % palette.N) if name else (0.9, 0.9, 0.9, 1.0) for i, name in enumerate(names)}
-    extent = (0.5, levels[-1] + 0.5, len(states) - 0.5, -0.5)
+    played = [list(_played(result, state, levels)) for state in states]
+    names = sorted(dict.fromkeys(name for row in played for name in row), key=lambda name: name not in _GREYS)
+    actions = [name for name in names if name not in _GREYS]
+    palette = colormaps["tab10" if len(actions) <= 10 else "tab20"]
+    colours = {name: palette(i % palette.N) for i, name in enumerate(actions)} | _GREYS
+    extent = (offset + 0.5, offset + levels[-1] + 0.5, len(states) - 0.5, -0.5)
     axes.imshow(
         [[colours[name] for name in row] for row in played],
         aspect="auto",
@@ -114,7 +142,7 @@ def _strategy(axes: "Axes", result: Result, levels: range) -> None:
     axes.set_yticks(range(len(states)), [_literal(state) for state in states], fontsize=10 if len(states) < 15 else 6)
     axes.set_xlabel("counter")
     axes.locator_params(axis="x", integer=True)
-    handles = [Patch(color=colours[name], label=_literal(name or "any (value ∞)")) for name in names[:14]]
+    handles = [Patch(color=colours[name], label=_literal(name.strip())) for name in names[:14]]
     axes.legend(handles=handles, loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False)
 
 
@@ -128,14 +156,13 @@ def _gaps(axes: "Axes", result: Result, k: int | None) -> None:
     from matplotlib.ticker import FuncFormatter
 
     open_gaps = [(_log10(height), _log10(gap)) for height, gap in result.history if gap]
-    closed = [height for height, gap in result.history if not gap]
     if open_gaps:
-        axes.plot(*zip(*open_gaps), "o-", label="the fold")
+        axes.plot(*zip(*open_gaps), "o-", label="the folds tried\n(only the last is checked)")
         axes.set_ylim(math.floor(axes.get_ylim()[0]), math.ceil(axes.get_ylim()[1]))
     else:
         axes.set_yticks([])
-    if closed:
-        axes.axvline(_log10(closed[0]), color="C2", label=f"exact from height {closed[0]}")
+    if result.exact:
+        axes.axvline(_log10(result.height), color="C2", label=f"exact at height {result.height}")
     if k:
         axes.axvline(
             _log10(k),
@@ -149,5 +176,5 @@ def _gaps(axes: "Axes", result: Result, k: int | None) -> None:
     axes.set_xlim(-0.05, max(1, math.ceil(axes.get_xlim()[1])))
     axes.locator_params(axis="both" if open_gaps else "x", integer=True)
     axes.set(title="The gap against the height", xlabel="height", ylabel="upper − lower bound")
-    if result.history or k:
+    if open_gaps or result.exact or k:
         axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False)

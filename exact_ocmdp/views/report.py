@@ -1,22 +1,18 @@
 """One page that goes from the model, through its linear programs, to the certified value."""
 
-import textwrap
 from collections.abc import Iterator
 from fractions import Fraction
 
 from ..base.errors import InputError
-from ..base.rationals import Interval, brief_bound, exact_text, short_text, to_fraction
-from ..certificate.result import Result
-from ..model.model import Configuration, Model
-from ..model.strategy import Strategy
-from ..paper.analysis import Analysis, ComponentAnalysis, Constants, Constraint
+from ..base.rationals import Interval, brief_bound
+from ..certificate.result import AsymptoticBounds, Result
+from ..paper.analysis import Analysis, Constants
 from . import html, latex
-from .diagram import is_drawable
+from .blocks import clipped, interval_blocks, model_blocks, question_blocks, result_strategy_blocks, value_formula
 from .document import (
     Atom,
     Block,
     Bullets,
-    Diagram,
     Display,
     Formula,
     Heading,
@@ -24,181 +20,114 @@ from .document import (
     Table,
     Text,
     formula,
+    power_of_counter,
     sentence,
     signed,
     typeset,
     variable,
 )
-from .summary import checks, counted
+from .report_programs import TREND, action_name, listed, program_blocks
+from .summary import checks
 
-_ROWS, _COMPONENTS, _TERMS = 14, 4, 6
-_TREND, _DUAL, _PRIMAL = (variable(letter, bar=True) for letter in "xyz")
 _COUNTER = variable("j")
 
 
-def report(result: Result, analysis: Analysis, format: str = "html", title: str = "A one-counter MDP") -> str:
-    """The text of a self-contained page: `format` is "html" or "tex"."""
+def report(
+    result: Result, analysis: Analysis | None = None, format: str = "html", title: str = "A one-counter MDP"
+) -> str:
+    """The text of a self-contained page: `format` is "html" or "tex". `analysis` adds σ and the constants."""
     if format not in ("html", "tex"):
         raise InputError(f"unknown format {format!r}: choose html or tex")
+    if analysis and (analysis.result.model.states, analysis.result.model.rules) != (
+        result.model.states,
+        result.model.rules,
+    ):
+        raise InputError("the analysis is of another model than the result")
+    if result.maximize:
+        analysis = None  # it is about the least cost
     blocks = [
-        Paragraph("The least expected cost until the counter reaches 0 is"),
-        Display(value_formula(result.start, result.interval)),
-        Heading("The model"), *model_blocks(result.model),
-        Heading("Trends, by linear programming"), *_trend_blocks(analysis),
-        Heading("Linear bounds"), *_linear_blocks(result, analysis),
+        Display(value_formula(result)),
+        *question_blocks(result),
+        Heading("The model"),
+        *model_blocks(result.model),
+    ]
+    if result.verified.rounds is not None and result.model.meaning.ceiling != "kept":
+        blocks += [Heading("Trends, by linear programming"), *program_blocks(result)]
+        blocks += [
+            Heading("Polynomial bounds" if result.model.cost_grows else "Linear bounds"),
+            *_growth_blocks(result, analysis),
+        ]
+    blocks += [
         Heading("The value"), *_value_blocks(result),
-        Heading("The strategy"), *strategy_blocks(result.strategy), *_loss_blocks(result),
+        Heading("The strategy"), *result_strategy_blocks(result),
         Heading("What the checker verified"),
         Paragraph("A separate program, which solves nothing, confirmed in exact arithmetic:"),
-        Bullets([*checks(result), *checks(analysis.result)[-1:] * bool(analysis.paper)]),
+        Bullets([*checks(result), *_analysis_checks(analysis)]),
     ]  # fmt: skip
     return html.page(title, blocks) if format == "html" else latex.page(title, blocks)
 
 
-def _clipped(header: list[Text], rows: Iterator[list[Text]], total: int, noun: str) -> list[Block]:
-    shown = [row for _, row in zip(range(total if total <= _ROWS + 4 else _ROWS - 4), rows)]
-    rest = [Paragraph(f"The first {len(shown)} of {counted(total, noun)} are shown.")] * (len(shown) < total)
-    return [Table(header, shown), *rest]
+def _analysis_checks(analysis: Analysis | None) -> list[str]:
+    if analysis is None or not analysis.sigma:
+        return []
+    constants = f", and {checks(analysis.result)[-1]}" * bool(analysis.paper)
+    return [f"in a second certificate, which `analyze` writes: the cost of σ{constants}"]
 
 
-def _names(states: list[str]) -> str:
-    return ", ".join(states[:8]) + (f", … ({len(states):,} in all)" if len(states) > 8 else "")
-
-
-def _val(state: str, counter: Formula | Atom) -> Formula:
-    return formula(Atom("name", "Val"), "(", Atom("name", state), ",", counter, ")")
-
-
-def value_formula(where: Configuration, interval: Interval) -> Formula:
-    subject = _val(where.state, typeset(short_text(Fraction(where.counter), 20)))
-    if interval.exact:
-        return formula(subject, "=", typeset(short_text(interval.lower, 40)))
-    if digits := interval.proved_digits():
-        return formula(subject, "=", typeset(digits + "…"))
-    lower, upper = map(typeset, interval.decimals())
-    return formula(lower, "≤", subject, "≤", upper)
-
-
-def model_blocks(model: Model) -> list[Block]:
-    size = f"{counted(len(model.states), 'state')} and {counted(len(model.rules), 'action')}"
-    if is_drawable(model):
-        legend = (
-            "In a box the controller chooses; in a circle, or at a dot, chance does. An edge gives its probability "
-            "and the change of the counter. A step costs 1 unless it says otherwise. The start state is shaded."
-        )
-        return [Paragraph(f"{size}. {legend}"), Diagram(model)]
-    rows: Iterator[list[Text]] = (
-        [
-            model.states[rule.state],
-            rule.name,
-            formula(to_fraction(rule.cost)),
-            f"{rule.low}..{rule.high or ''}",
-            textwrap.shorten(
-                ", ".join(f"{short_text(to_fraction(p))}: {model.states[r]}({d:+})" for p, d, r in rule.outcomes()),
-                120,
-                placeholder=" …",
-            ),
-        ]
-        for rule in model.rules
-    )
-    table = _clipped(["state", "action", "cost", "levels", "outcomes"], rows, len(model.rules), "action")
-    return [Paragraph(f"{size}: too many to draw."), *table]
-
-
-def _inequality(row: Constraint) -> Formula:
-    terms = [formula("+", *[p] * (p != 1), variable("z", r)) for r, p in list(row.successors.items())[:_TERMS]]
-    return formula(
-        variable("z", row.state),
-        "≤ −",
-        variable("x"),
-        signed(row.drift),
-        *terms,
-        "+ …" * (len(row.successors) > _TERMS),
-    )
-
-
-def _trend_blocks(analysis: Analysis) -> Iterator[Block]:
-    yield Paragraph(
-        sentence(
-            f"At high counter values a run settles in a maximal end component; this model has "
-            f"{len(analysis.components):,}. In each, maximise $ subject to one inequality for each action. The "
-            "optimum $ is the trend: the least mean change of the counter per step. The dual solution $ says how "
-            "often a best strategy plays each action. It is positive only where the slack is 0, and this "
-            "complementary slackness proves both solutions optimal.",
-            variable("x"), _TREND, _DUAL,
-        )
-    )  # fmt: skip
-    for component in analysis.components[:_COMPONENTS]:
-        yield from _component_blocks(analysis.result.model, component)
-    if len(analysis.components) > _COMPONENTS:
-        yield Paragraph(f"The first {_COMPONENTS} components are shown.")
-
-
-def _action(model: Model, state: str, name: str) -> str:
-    return name if model.has_choice(model.numbers[state]) else "(no choice)"
-
-
-def _component_blocks(model: Model, component: ComponentAnalysis) -> Iterator[Block]:
-    trend, span = formula(_TREND, "=", component.trend), formula(variable("V"), "=", component.V)
-    verdict = sentence("The counter cannot be made to fall here.")
-    if component.rate is not None:
-        verdict = sentence("Each level of descent costs $ in the long run.", component.rate)
-    facts = sentence(" has $, and its potentials $ span $. ", trend, _PRIMAL, span)
-    yield Paragraph([f"The component of {_names(component.states)}", *facts, *verdict])
-    rows: Iterator[list[Text]] = (
-        [
-            _action(model, row.state, row.action),
-            _inequality(row),
-            *map(formula, (component.potentials[row.state], row.slack, row.dual)),
-        ]
-        for row in component.program
-    )
-    header: list[Text] = ["action", "inequality", sentence("primal $", _PRIMAL), "slack", sentence("dual $", _DUAL)]
-    yield from _clipped(header, rows, len(component.program), "row")
-
-
-def _line(slope: Fraction, offset: Fraction, up: bool) -> Formula:
+def _curve(bounds: AsymptoticBounds, offset: Fraction, up: bool) -> Formula:
     """An offset that is not short is rounded outward."""
-    term = signed(offset)
+    terms = [
+        formula("+" if c > 0 else "−", *[abs(c)] * (abs(c) != 1), power_of_counter(power))
+        for power, c in reversed(list(enumerate(bounds.growth, 1)))
+        if c
+    ]
+    constant = signed(offset)
     if max(abs(offset.numerator), offset.denominator) >= 10**4:
-        size = typeset(brief_bound(abs(offset), up=up == (offset > 0), digits=4))
-        term = formula("+" if offset > 0 else "−", size)
-    return formula(*[slope] * (slope != 1), _COUNTER, term)
-
-
-def _linear_blocks(result: Result, analysis: Analysis) -> Iterator[Block]:
-    infinite = [state for state in result.model.states if state not in analysis.slopes]
-    if infinite:
-        yield Paragraph(
-            f"From {_names(infinite)} no strategy is sure to reach a component in which the counter falls, "
-            "so the value is infinite at all high counter values."
+        constant = formula(
+            "+" if offset > 0 else "−", typeset(brief_bound(abs(offset), up=up == (offset > 0), digits=4))
         )
-    if not analysis.slopes:
+    atoms = formula(*terms, constant).atoms or formula(Fraction(0)).atoms
+    return Formula(atoms[1:] if atoms[0].text == "+" else atoms)
+
+
+def _growth_blocks(result: Result, analysis: Analysis | None) -> Iterator[Block]:
+    model, verified = result.model, result.verified
+    infinite = [state for state, diverges in zip(verified.model.states, verified.diverges) if diverges]
+    if infinite:
+        yield Paragraph(f"From {listed(infinite)} the value is infinite at all high counter values.")
+    curves = {state: bounds for state in model.states if (bounds := result.asymptotic_bounds(state))}
+    if not curves:
         return
-    which = "each other" if infinite else "each"
-    yield Paragraph(
-        sentence(f"From {which} state the value stays between two parallel lines in the counter $.", _COUNTER)
+    shape = "two polynomials that differ by a constant" if model.cost_grows else "two parallel lines"
+    text = sentence(
+        f"From each {'other ' * bool(infinite)}state the value stays between {shape}, in the counter $.", _COUNTER
     )
+    header: list[Text] = ["state", "at least", "at most"]
+    late = any(bounds.valid_from > model.meaning.offset + 1 for bounds in curves.values())
+    header += [sentence("from $", _COUNTER)] * late
+    if analysis:
+        text += sentence(" Playing $ at all high counter values costs at most a constant more.", variable("σ"))
+        header.append(formula(variable("σ")))
+    yield Paragraph(text)
     rows: Iterator[list[Text]] = (
         [
             state,
-            _line(line.slope, line.low, up=False),
-            _line(line.slope, line.high, up=True),
-            _action(result.model, state, analysis.sigma[state]),
+            _curve(bounds, bounds.low, up=False),
+            _curve(bounds, bounds.high, up=True),
+            *[formula(Fraction(bounds.valid_from))] * late,
+            *([action_name(model, state, analysis.sigma[state])] if analysis else []),
         ]
-        for state in analysis.slopes
-        if (line := result.linear_bounds(state))
+        for state, bounds in curves.items()
     )
-    header: list[Text] = ["state", "at least", "at most", "best action in the long run"]
-    yield from _clipped(header, rows, len(analysis.slopes), "state")
-    if analysis.paper and analysis.sharp:
-        yield from _constant_blocks(analysis.paper, analysis.sharp, analysis.epsilon)
+    yield from clipped(header, rows, len(curves), "state")
+    if analysis and analysis.paper and analysis.sharp:
+        yield from _constant_blocks(analysis.paper, analysis.sharp, analysis)
 
 
-def _constant_blocks(paper: Constants, sharp: Constants, epsilon: Fraction) -> Iterator[Block]:
+def _constant_blocks(paper: Constants, sharp: Constants, analysis: Analysis) -> Iterator[Block]:
     def line(sign: str, letter: str) -> Formula:
         if paper.V is not None:
-            return formula("(", _COUNTER, sign, variable(letter), ") / |", _TREND, "|")
+            return formula("(", _COUNTER, sign, variable(letter), ") / |", TREND, "|")
         return formula(_COUNTER, "/ |", variable("t", "q"), "|", sign, variable(letter))
 
     text = sentence(
@@ -207,82 +136,53 @@ def _constant_blocks(paper: Constants, sharp: Constants, epsilon: Fraction) -> I
         line("+", "U"),
     )
     if paper.k:
-        precision = formula(variable("ε"), "=", epsilon)
-        text += sentence("For $ its method cuts the counter off $ levels above the start.", precision, variable("k"))
+        precision = formula(variable("ε"), "=", analysis.epsilon)
+        text += sentence("For $ it is enough to cut the counter off $ levels above ", precision, variable("k"))
+        text.append(f"{analysis.result.start}.")
     yield Paragraph(text)
     rows: list[list[Text]] = [
         [formula(variable(name)), formula(Fraction(original)), formula(Fraction(ours))]
         for name, original, ours in zip(Constants._fields, paper, sharp)
         if original is not None and ours is not None
     ]
-    yield Table(["constant", "by the paper's formula", "sharp"], rows)
+    yield Table(["constant", "enough for the paper's formula", "enough for the lines"], rows)
 
 
 def _value_blocks(result: Result) -> Iterator[Block]:
-    f = variable("f")
+    f, model = variable("f"), result.model
     expected = formula(Atom("name", "cost"), "+", Atom("name", "E"), "[", f, "]")
-    yield Paragraph(
-        sentence(
-            "A function with $ for every action is a lower bound. One with $ for a strategy's actions is an upper "
-            f"bound. The certificate has one of each: a table up to level {result.height}, continued along the lines "
-            f"above with period {result.period}, so that finitely many checks cover all counter values.",
-            formula(f, "≤", expected),
-            formula(f, "≥", expected),
+    below, above = ("a strategy's actions", "every action")[:: 1 if result.maximize else -1]
+    continued = f", continued along the curves above with period {result.period}" * (model.meaning.top is None)
+    last = min(result.height, model.meaning.top or result.height) + model.meaning.offset
+    if result.verified.rounds is None:
+        yield Paragraph("Ranks on the configurations show that a run from the start can be caught in a trap.")
+    else:
+        yield Paragraph(
+            sentence(
+                f"A function with $ for {below} is a lower bound. One with $ for {above} is an upper bound. The "
+                f"certificate has one of each: a table up to the counter value {last}{continued}, so that finitely "
+                "many checks cover all counter values.",
+                formula(f, "≤", expected),
+                formula(f, "≥", expected),
+            )
         )
-    )
     yield from interval_blocks(result)
-    levels = [1, 2, 3, 10, 100]
+    levels = [level for level in (1, 2, 3, 10, 100) if level <= (model.meaning.top or level)]
     rows: Iterator[list[Text]] = (
-        [state, *(_brief(result.at(state, j)) for j in levels)] for state in result.model.states
+        [name, *("" if model.meaning.undefined(q, j) else _brief(result.at(*model.place(q, j))) for j in levels)]
+        for q, name in enumerate(model.states)
     )
-    header: list[Text] = ["state", *(formula(_COUNTER, "=", Fraction(j)) for j in levels)]
-    yield from _clipped(header, rows, len(result.model.states), "state")
+    header: list[Text] = ["state", *(formula(_COUNTER, "=", Fraction(j + model.meaning.offset)) for j in levels)]
+    yield from clipped(header, rows, len(model.states), "state")
 
 
 def _brief(interval: Interval) -> Formula:
     if interval.exact:
         return formula(interval.lower)
     digits = interval.proved_digits()
-    if digits and digits.index(".") < 9:
-        return typeset(digits[: max(7, digits.index(".") + 2)] + "…")
-    if digits and isinstance(interval.lower, Fraction):
-        return formula(interval.lower)
+    if digits and (point := digits.index(".")) < 9:
+        return typeset(digits[: max(7, point + 2)] + "…")
+    if digits:
+        return typeset(f"{digits[0]}.{digits[1:7]}…e{point - 1}")
     lower, upper = (typeset(brief_bound(end, up=up, digits=4)) for end, up in zip(interval, (False, True)))
     return formula("[", lower, ",", upper, "]")
-
-
-def interval_blocks(result: Result) -> list[Block]:
-    if result.exact:
-        return [Display(value_formula(result.start, result.interval))]
-    lower, upper = map(typeset, result.interval.decimals())
-    return [
-        Display(formula(lower, "≤", _val(result.start.state, typeset(exact_text(result.start.counter))), "≤", upper))
-    ]
-
-
-def strategy_blocks(strategy: Strategy) -> list[Block]:
-    model = strategy.model
-    states = [name for state, name in enumerate(model.states) if model.has_choice(state)]
-    if not states:
-        return [Paragraph("No state has a choice.")]
-    rows: Iterator[list[Text]] = (
-        [name, textwrap.shorten(strategy.describe(name), 200, placeholder=" …")] for name in states
-    )
-    switch = [Paragraph(f"Once the counter has reached {strategy.switch_at}, each state keeps its action there.")]
-    return _clipped(["state", "action, by counter value"], rows, len(states), "state") + switch * bool(
-        strategy.switch_at
-    )
-
-
-def _loss_blocks(result: Result) -> Iterator[Block]:
-    if result.model.has_choices:
-        if gap := result.widest_gap:
-            yield Paragraph(
-                [
-                    "From no configuration does it lose more than ",
-                    typeset(brief_bound(gap, up=True)),
-                    " against the optimum.",
-                ]
-            )
-        else:
-            yield Paragraph("It is optimal from every configuration.")

@@ -41,9 +41,17 @@ def value_lines(subject: str, interval: Interval) -> list[str]:
     ]
 
 
+def shortened(line: str, width: int) -> str:
+    """A strategy's line, cut if it is long. A mark at its end is kept."""
+    actions, gap, mark = line.partition("# not settled")
+    if len(line) <= width:
+        return line
+    return f"{textwrap.shorten(actions, width - len(gap + mark), placeholder=' …')} {gap}{mark}".rstrip()
+
+
 def strategy_lines(strategy: Strategy) -> list[str]:
     lines = strategy.lines()
-    shown = [textwrap.shorten(line, _WIDTH - 2, placeholder=" …") for line in lines[:_STRATEGY_LINES]]
+    shown = [shortened(line, _WIDTH - 2) for line in lines[:_STRATEGY_LINES]]
     if shown != lines:
         more = f"{counted(len(lines) - len(shown), 'more state')}; " if len(lines) > len(shown) else ""
         shown.append(f"… ({more}--strategy FILE writes all of it)")
@@ -54,15 +62,17 @@ def checks(result: Result) -> list[str]:
     """What the checker verified, one phrase each."""
     verified = result.verified
     phrases = [f"the Bellman inequalities at every counter value (height {result.height}, period {result.period})"]
-    if any(None in row for row in verified.bounds.lower.table):
+    if verified.bounds.steps:
+        phrases.append("a bound on the expected number of steps, since some cycles are free")
+    if any(None in row[: result.model.meaning.top] for row in verified.bounds.lower.table):
         phrases.append("a proof for each infinite value")
-    if verified.components is not None:
-        programs = 2 + sum(1 + bool(component.rate) for component in verified.components)
+    if verified.rounds is not None:
+        programs = sum(2 + sum(1 + bool(component.rate) for component in found) for found in verified.rounds)
         phrases.append(f"feasibility and complementary slackness of {counted(programs, 'linear program')}")
     if paper := verified.paper:
         if paper.constants:
             suffices = ", and that k suffices" * bool(paper.constants["sharp"].k)
-            phrases.append(f"the constants against their formulas{suffices}")
+            phrases.append(f"that the constants are large enough for their formulas and their lines{suffices}")
         if paper.truncation:
             phrases.append("the Bellman equations of the paper's finite MDP, with equality")
     return phrases
@@ -72,22 +82,43 @@ def check_lines(result: Result) -> list[str]:
     return ["Verified by the independent checker:", *(f"  {phrase}" for phrase in checks(result))]
 
 
-def result_lines(result: Result) -> list[str]:
-    lines, strategy = value_lines(f"Val {result.start}", result.interval), result.strategy
-    if result.verified.paper:
-        reach = f"from {result.start}"
-    elif not (gap := result.widest_gap):
-        reach = "optimal from every configuration"
-    else:
-        reach = f"within {brief_bound(gap, up=True)} of optimal from every configuration"
-        if gap > Fraction(1, 1000) and gap > 1000 * result.interval.width and not result.verified.everywhere:
-            reach = f"for {result.start}; elsewhere it may lose {brief_bound(gap, up=True)}, which --everywhere mends"
+def question_lines(result: Result) -> list[str]:
+    return [f"Question: {result.question}.", *[f"Note: {result.hint}."] * bool(result.hint)]
+
+
+def question_json(result: Result) -> dict[str, str]:
+    found = {"question": result.question, "ceiling": result.model.meaning.ceiling, "hint": result.hint}
+    return {key: value for key, value in found.items() if value}
+
+
+def strategy_reach(result: Result) -> str:
+    """From where the strategy is shown to be good."""
+    gap, best = result.widest_gap, "the maximum" if result.maximize else "optimal"
+    if result.verified.paper and result.verified.paper.truncation:
+        return f"from {result.start}"
+    if result.strategy.unsettled_from and gap > result.precision.epsilon and not result.verified.everywhere:
+        return f"for {result.start}; elsewhere it may lose {brief_bound(gap, up=True)}, which --everywhere mends"
+    finite_only = result.maximize and result.strategy.unsettled_from
+    quality = f"within {brief_bound(gap, up=True)} of {best}" if gap else "attains " * result.maximize + best
+    return f"{quality} {'wherever the value is finite' if finite_only else 'from every configuration'}"
+
+
+def why_no_strategy(result: Result) -> str | None:
     if not result.model.has_choices:
-        lines.append("Strategy: no state has a choice.")
-    elif result.lower == math.inf:
-        lines.append("Strategy: none terminates from here in finite expected cost.")
+        return "no state has a choice"
+    if result.lower != math.inf:
+        return None
+    if result.maximize:
+        return "some strategy has an infinite expected time from here; the certificate does not name it"
+    return "none terminates from here in finite expected time"
+
+
+def result_lines(result: Result) -> list[str]:
+    lines = value_lines(f"{result.symbol} {result.start}", result.interval) + question_lines(result)
+    if reason := why_no_strategy(result):
+        lines.append(f"Strategy: {reason}.")
     else:
-        lines += [f"Strategy ({reach}):", *strategy_lines(strategy)]
+        lines += [f"Strategy ({strategy_reach(result)}):", *strategy_lines(result.strategy)]
     if (paper := result.verified.paper) and paper.truncation and (kind := paper.truncation.constants):
         lines.append(
             f"Method: the paper's, with k = {paper.constants[kind].k} from the {kind} constants; the upper end is ν."
@@ -96,13 +127,15 @@ def result_lines(result: Result) -> list[str]:
 
 
 def result_json(result: Result) -> dict[str, Any]:
-    model, strategy = result.model, result.strategy
+    strategy = result.strategy
     data: dict[str, Any] = {
         **ends(result.interval),
         "exact": result.exact,
+        **question_json(result),
         "state": result.start.state,
         "counter": exact_text(result.start.counter),
-        "strategy": {name: strategy.describe(name) for q, name in enumerate(model.states) if model.has_choice(q)},
+        "strategy": {name: strategy.describe(name) for name in strategy.choosing_states()},
+        "unsettled": {name: str(counter) for name, counter in strategy.unsettled.items()},
         "height": result.height,
         "period": result.period,
         "verified": True,

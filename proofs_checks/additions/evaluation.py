@@ -28,12 +28,12 @@ def induced_chain(value: Any, model: Model, state: int, counter: int) -> tuple[M
 
     def add(copy: int, action: Action, low: int, high: int | None, phase: int = 0) -> None:
         outcomes = [(p, d, ((copy + d) % period + phase) * n + r) for p, d, r in action.outcomes]
-        actions.append(Action(copy * n + action.state, action.label, action.cost, low, high, outcomes))
+        actions.append(Action(copy * n + action.state, action.label, action.costs, low, high, outcomes, action.stop))
 
     for copy in range(period):
         for q, row in enumerate(strategy):
             # No run meets a copy at a level of another residue. There the chain just counts down.
-            unused = Action(q, "unused", Fraction(1), 1, None, [(Fraction(1), -1, q)])
+            unused = Action(q, "unused", [Fraction(1)], 1, None, [(Fraction(1), -1, q)])
             low = 1
             for action, run in groupby(row[j - 1] if j % period == copy else unused for j in range(1, height)):
                 length = len(list(run))
@@ -43,7 +43,8 @@ def induced_chain(value: Any, model: Model, state: int, counter: int) -> tuple[M
     if switches:
         for q, row in enumerate(strategy):
             if row[-1].low != 1:
-                reject("switch-enabled", f"[{row[-1].label}] is not enabled at {model.place(q, 1)}")
+                reject("switch-enabled", f"{model.title(row[-1])} is not enabled at {model.place(q, 1)}")
             add(1, row[-1], 1, None, 1)
     names = [f"{name}@{copy}" for copy in range(period + switches) for name in model.states]
-    return Model(names, actions), counter % period * n + state
+    objective = model.objective._replace(greatest=False)  # without choices, least and greatest agree
+    return Model(names, actions, model.version, objective, model.offset), counter % period * n + state

@@ -20,13 +20,13 @@ class Precision(NamedTuple):
 
 
 def check_everywhere(value: Any, model: Model, bounds: Bounds) -> Precision:
-    """The bounds share their slopes, so the gaps of the table are all the gaps there are."""
+    """The bounds share their polynomials, so the gaps of the checked levels are all the gaps there are."""
     raw_epsilon, raw_relative = fields(value, "everywhere", "epsilon relative")
     epsilon, relative = rational(raw_epsilon, "everywhere.epsilon"), flag(raw_relative, "everywhere.relative")
     if epsilon < 0:
         raise Malformed("everywhere.epsilon: must be at least 0")
-    for state, row in enumerate(bounds.lower.table):
-        for level, _ in enumerate(row, 1):
+    for state in range(len(model.states)):
+        for level in bounds.lower.levels:
             lower, upper = bounds.lower.at(state, level), bounds.upper.at(state, level)
             if lower is None:
                 continue

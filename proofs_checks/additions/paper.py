@@ -12,7 +12,7 @@ from ..core.claim import Claim, Ends, EndsAt, at_most, intervals_of
 from ..core.model import Action, Model
 from ..core.reading import fields, integer, items, rational
 from ..errors import Malformed, reject
-from ..wording import text
+from ..wording import quoted, text
 from .programs import CheckedComponent
 
 
@@ -43,9 +43,10 @@ class CheckedPaper(NamedTuple):
     truncation: CheckedTruncation | None
 
     def statements(self) -> list[str]:
+        """The conditions show that each constant is large enough, and not that it is the least such."""
         lower_name = "V" if self.connected else "L"
         lines = [
-            f"{kind} constants: {lower_name} = {text(lower)}, U = {text(upper)}"
+            f"{kind} constants: {lower_name} <= {text(lower)}, U <= {text(upper)}"
             + ("" if k is None else f", k = {text(k)} suffices for epsilon = {text(self.epsilon)}")
             for kind, (lower, upper, k) in self.constants.items()
         ]
@@ -93,7 +94,7 @@ class Paper:
                 reject("paper-class", f"{self.model.title(a)} is not of the paper's kind")
 
     def _check_finite_states(self) -> None:
-        for state, name in enumerate(self.model.states):
+        for state, name in enumerate(map(quoted, self.model.states)):
             if state in self.finite:
                 if len(set(self.bounds.strategy[state])) > 1:
                     reject("paper-counterless", f"at {name} the strategy depends on the counter")
@@ -174,10 +175,10 @@ class Paper:
                 if own is None and self.bounds.lower.at(state, level) is not None:
                     reject("truncation-infinite", f"nothing shows that {where} is infinite")
                 if chosen.state != state or (own is not None and own != after(chosen, level)):
-                    reject("truncation-equality", f"at {where}, [{chosen.label}] does not attain the entry")
+                    reject("truncation-equality", f"at {where}, [{quoted(chosen.label)}] does not attain the entry")
                 for action in self.model.actions_of[state]:
                     if own is not None and not at_most(Fraction(own), after(action, level)):
-                        reject("truncation-least", f"at {where}, [{action.label}] is below the entry")
+                        reject("truncation-least", f"at {where}, [{quoted(action.label)}] is below the entry")
 
         def interval(state: int, level: int) -> Ends:
             lower, upper = intervals_of(self.bounds)(state, level)

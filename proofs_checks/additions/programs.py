@@ -4,6 +4,7 @@ Each program comes with a solution and a dual solution. Feasibility of both and 
 slackness make them optimal, which takes one pass over the rows. The bounds do not depend on any of it.
 """
 
+import math
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -22,9 +23,15 @@ class Inequality(NamedTuple):
     scale: int
     right: Fraction | int
 
-    def slack(self, point: Vector) -> Fraction:
-        left = sum(coefficient * point.numerators[variable] for variable, coefficient in self.terms)
-        return self.right - Fraction(left, self.scale * point.denominator)
+    def excess(self, point: Vector) -> int:
+        """Has the sign of left - right."""
+        return self._left(point) * self.right.denominator - self.right.numerator * self.scale * point.denominator
+
+    def left(self, point: Vector) -> Fraction:
+        return Fraction(self._left(point), self.scale * point.denominator)
+
+    def _left(self, point: Vector) -> int:
+        return sum(coefficient * point.numerators[variable] for variable, coefficient in self.terms)
 
 
 class Optimum(NamedTuple):
@@ -52,33 +59,61 @@ class CheckedComponent(NamedTuple):
     rate: Optimum | None
 
 
-def check_programs(value: Any, model: Model, bounds: Bounds, diverges: list[bool]) -> list[CheckedComponent]:
-    keys = "components order slopes_dual anchors offsets_dual"
-    raw_components, order, slopes_dual, anchors, offsets_dual = fields(value, "programs", keys)
-    components = [_check_component(raw, model) for raw in items(raw_components, "programs.components")]
-    _check_maximal(order, model, components)
-
+def check_programs(value: Any, model: Model, bounds: Bounds, diverges: list[bool]) -> list[list[CheckedComponent]]:
+    """One round for each power of the counter in h, from the highest down. Returns the components of each."""
+    sign = _sign(model)
+    h = [Vector(part.denominator, [sign * x for x in part.numerators]) for part in bounds.h]
+    if model.version > 1:
+        keys = "components order dual anchors next_dual next"
+        rounds = [fields(raw, "programs", keys) for raw in items(value, "programs", len(h) - 1)]
+    else:
+        rounds = [[*fields(value, "programs", "components order slopes_dual anchors offsets_dual"), None]]
     finite = {state: state for state, flag in enumerate(diverges) if not flag}
     objective = [int(not flag) for flag in diverges]
-    safe = [a for a in model.tail_actions if a.state in finite and all(r in finite for _, _, r in a.outcomes)]
-    rows = [_row(model, action, finite, 0) for action in safe]
-    for component in components:
-        if component.rate is not None:
-            rows += [
-                Inequality(f"cap of {model.states[q]}", [(q, 1)], 1, component.rate.value) for q in component.states
-            ]
-    _check_optimal("the slope program", rows, objective, bounds.slopes, slopes_dual)
+    kept = [a for a in model.tail_actions if a.state in finite and all(r in finite for _, _, r in a.outcomes)]
+    candidates, start, found = model.tail_actions, Vector(1, [0] * len(diverges)), []
 
-    slopes, rows = bounds.slopes, []
-    for action in safe:
-        if bounds.lower.slope_gain(action) == 0:
-            shift = sum(w * d * slopes.numerators[r] for w, d, r in action.weights)
-            rows.append(_row(model, action, finite, action.cost + Fraction(shift, action.scale * slopes.denominator)))
-    rows += [
-        Inequality(f"anchor {model.states[q]}", [(q, 1)], 1, 0) for q in _states(anchors, "programs.anchors", model)
-    ]
-    _check_optimal("the offset program", rows, objective, bounds.offsets, offsets_dual)
-    return components
+    def solve(title: str, power: int, point: Vector, caps: list[Inequality], dual: Any) -> list[Action]:
+        """Returns the kept actions whose rows are tight."""
+        rows = [_row(model, action, finite, _rest(model, action, power, h[power + 1 :])) for action in kept]
+        _check_optimal(title, rows + caps, objective, point, dual)
+        return [action for action, row in zip(kept, rows) if not row.excess(point)]
+
+    for k, (raw_components, order, dual, anchors, next_dual, raw_next) in zip(range(len(h) - 1, 0, -1), rounds):
+        costs = {action: _rest(model, action, k - 1, [start, *h[k + 1 :]]) for action in candidates}
+        components = [_check_component(raw, model, costs) for raw in items(raw_components, "programs.components")]
+        _check_maximal(order, model, candidates, components)
+        caps = [
+            Inequality(f"cap of {model.name(q)}", [(q, 1)], 1, start.at(q) + component.rate.value / k)
+            for component in components
+            if component.rate is not None
+            for q in component.states
+            if q in finite
+        ]
+        kept = solve("the slope program" + f" of degree {k}" * (k > 1), k, h[k], caps, dual)
+        if (raw_next is None) != (k == 1):
+            raise Malformed("programs.next: is null in the last round, and only there")
+        start = h[0] if raw_next is None else vector(raw_next, "programs.next", len(diverges))
+        caps = [
+            Inequality(f"anchor {model.name(q)}", [(q, 1)], 1, 0) for q in _states(anchors, "programs.anchors", model)
+        ]
+        candidates = solve("the offset program" + f" of degree {k}" * (k > 1), k - 1, start, caps, next_dual)
+        found.append(components)
+    return found
+
+
+def _sign(model: Model) -> int:
+    """The greatest cost is the least one with all costs negated, and the programs are written for that."""
+    return -1 if model.objective.greatest else 1
+
+
+def _rest(model: Model, action: Action, power: int, higher: list[Vector]) -> Fraction:
+    """The coefficient of j^power in cost + E[h], as far as it comes from the cost and the `higher` powers of h."""
+    total = _sign(model) * sum(action.costs[power : power + 1], Fraction(0))
+    for distance, part in enumerate(higher, 1):
+        moment = sum(w * d**distance * part.numerators[r] for w, d, r in action.weights)
+        total += Fraction(math.comb(power + distance, power) * moment, action.scale * part.denominator)
+    return total
 
 
 def _states(value: Any, where: str, model: Model) -> list[int]:
@@ -91,15 +126,16 @@ def _row(model: Model, action: Action, variable: dict[int, int], right: Fraction
     return Inequality(model.title(action), terms, action.scale, right)
 
 
-def _check_component(value: Any, model: Model) -> CheckedComponent:
+def _check_component(value: Any, model: Model, costs: dict[Action, Fraction]) -> CheckedComponent:
+    """`costs` has the actions that this round considers."""
     raw_states, raw_trend, raw_rate = fields(value, "programs.components", "states trend rate")
     states = _states(raw_states, "programs.components", model)
     if not states:
         raise Malformed("programs.components: a component has no state")
     variable = {state: index for index, state in enumerate(states)}
-    tail = (action for state in states for action in model.actions_of[state] if action.high is None)
-    actions = [action for action in tail if all(r in variable for _, _, r in action.outcomes)]
-    title = f"the component of {model.states[states[0]]}"
+    own = (action for state in states for action in model.actions_of[state] if action in costs)
+    actions = [action for action in own if not action.stop and all(r in variable for _, _, r in action.outcomes)]
+    title = f"the component of {model.name(states[0])}"
     edges = [(action.state, r) for action in actions for _, _, r in action.outcomes]
     if any(_reached(states[0], way) != set(states) for way in (edges, [(r, q) for q, r in edges])):
         reject("component-connected", f"{title} is not strongly connected by actions that stay in it")
@@ -109,7 +145,8 @@ def _check_component(value: Any, model: Model) -> CheckedComponent:
         rows = []
         for action in actions:
             drift = sum(w * d for w, d, _ in action.weights)
-            row = _row(model, action, variable, Fraction(drift, action.scale) if kind == "trend" else action.cost)
+            right = Fraction(_sign(model) * drift, action.scale) if kind == "trend" else costs[action]
+            row = _row(model, action, variable, right)
             row.terms.append((len(states), action.scale if kind == "trend" else -drift))
             rows.append(row)
         where = f"the {kind} program of {title}"
@@ -118,7 +155,7 @@ def _check_component(value: Any, model: Model) -> CheckedComponent:
         return Optimum(rows, primal, _check_optimal(where, rows, [0] * len(states) + [1], primal, dual))
 
     trend = optimum(raw_trend, "trend")
-    if (trend.value < 0) != (raw_rate is not None):
+    if (_sign(model) * trend.value < 0) != (raw_rate is not None):
         raise Malformed(f"{title} must have a rate if, and only if, its trend is negative")
     return CheckedComponent(states, actions, trend, None if raw_rate is None else optimum(raw_rate, "rate"))
 
@@ -136,7 +173,7 @@ def _reached(start: int, edges: list[tuple[int, int]]) -> set[int]:
     return seen
 
 
-def _check_maximal(value: Any, model: Model, components: list[CheckedComponent]) -> None:
+def _check_maximal(value: Any, model: Model, actions: list[Action], components: list[CheckedComponent]) -> None:
     order = [integer(entry, "programs.order") for entry in items(value, "programs.order", len(model.states))]
     members = [state for component in components for state in component.states]
     if len(set(members)) != len(members):
@@ -144,8 +181,12 @@ def _check_maximal(value: Any, model: Model, components: list[CheckedComponent])
     if any(len({order[state] for state in component.states}) > 1 for component in components):
         reject("component-order", "the order is not constant on a component")
     inside = {action for component in components for action in component.actions}
-    for action in model.tail_actions:
-        if action not in inside and all(order[r] >= order[action.state] for _, _, r in action.outcomes):
+    for action in actions:
+        if (
+            action not in inside
+            and not action.stop
+            and all(order[r] >= order[action.state] for _, _, r in action.outcomes)
+        ):
             where = model.title(action)
             reject("component-maximal", f"{where} is in no component, and cannot lower the order")
 
@@ -154,14 +195,12 @@ def _check_optimal(title: str, rows: list[Inequality], objective: list[int], pri
     """`primal` maximises the objective subject to the rows, with all variables free. Returns the dual solution."""
     dual = vector(raw_dual, f"the dual of {title}", len(rows))
     combination: list[Fraction | int] = [0] * len(objective)
-    for (label, terms, scale, right), multiplier in zip(rows, dual.numerators):
-        left = sum(coefficient * primal.numerators[variable] for variable, coefficient in terms)
-        slack = right.numerator * scale * primal.denominator - left * right.denominator
-        if slack < 0:
-            reject("primal-feasible", f"{title}, row {label}: {_sides(left, scale * primal.denominator, right)}")
-        if slack > 0 and multiplier != 0:
-            sides = _sides(left, scale * primal.denominator, right)
-            reject("complementary-slackness", f"{title}, row {label} has a multiplier, yet {sides}")
+    for row, multiplier in zip(rows, dual.numerators):
+        (label, terms, scale, _), excess = row, row.excess(primal)
+        if excess > 0:
+            reject("primal-feasible", f"{title}, row {label}: {_sides(row, primal)}")
+        if excess < 0 and multiplier != 0:
+            reject("complementary-slackness", f"{title}, row {label} has a multiplier, yet {_sides(row, primal)}")
         if multiplier < 0:
             reject("dual-sign", f"{title}, row {label}: the multiplier is negative")
         if multiplier != 0:
@@ -174,5 +213,5 @@ def _check_optimal(title: str, rows: list[Inequality], objective: list[int], pri
     return dual
 
 
-def _sides(left: int, denominator: int, right: Fraction | int) -> str:
-    return f"left = {text(Fraction(left, denominator))}, right = {text(right)}"
+def _sides(row: Inequality, point: Vector) -> str:
+    return f"left = {text(row.left(point))}, right = {text(row.right)}"

@@ -1,20 +1,22 @@
 """Bounds on all configurations, and their Bellman inequalities.
 
-A bound is a line for each state plus a table that repeats from some height on. Finitely many
+A bound is a polynomial for each state plus a table that repeats from some height on. Finitely many
 inequalities therefore stand for all counter values (Lemma 2). They are tested in integers, one
 multiplication for each outcome and level.
 """
 
 import math
+from collections.abc import Iterator
 from fractions import Fraction
+from functools import cache
 from itertools import chain
 from typing import Any, NamedTuple
 
 from .. import limits
-from ..errors import reject
-from ..limits import MAX_ENTRIES
-from ..wording import bellman_sides, slope_sides
-from .model import Action, Model
+from ..errors import Malformed, reject
+from ..limits import MAX_DEGREE, MAX_ENTRIES
+from ..wording import bellman_sides, slack_growth
+from .model import Action, Model, lasting, shifted, value_at
 from .reading import Vector, fields, integer, items, vector
 
 
@@ -40,13 +42,13 @@ def read_shape(height: Any, period: Any, model: Model) -> Shape:
 
 
 class Bound:
-    """f(q, j) = slope_q · j + offset_q + table_q[j], held as integers over one denominator."""
+    """f(q, j) = h_q(j) + table_q[j], held as integers over one denominator. `h` has a vector for each power of j."""
 
-    def __init__(self, value: Any, where: str, model: Model, shape: Shape, slopes: Vector, offsets: Vector):
+    def __init__(self, value: Any, where: str, model: Model, shape: Shape, h: list[Vector], counts_steps: bool = False):
         raw_denominator, rows = fields(value, where, "denominator rows")
         table_denominator = integer(raw_denominator, f"{where}.denominator", 1)
-        self.shape = shape
-        self.denominator = math.lcm(table_denominator, slopes.denominator, offsets.denominator)
+        self.shape, self.counts_steps, self.letter = shape, counts_steps, "steps" if counts_steps else "f"
+        self.denominator = math.lcm(table_denominator, *(part.denominator for part in h))
         self.unit = self.denominator // table_denominator
         self.table = [
             [None if entry == "inf" else integer(entry, where) for entry in row]
@@ -56,25 +58,29 @@ class Bound:
         self.repeats_from = shape.height + model.drop
         self.levels = range(1, self.repeats_from + shape.period)
         reach = range(1, self.levels.stop + model.rise)
-        terms = len(self.levels) * sum(len(action.outcomes) for action in model.actions)
-        numerators = chain(slopes.numerators, offsets.numerators, *self.table)
+        terms = len(self.levels) * sum(len(action.outcomes) for action in model.tail_actions)
+        terms += sum(len(a.outcomes) * len(a.among(self.levels)) for a in model.actions if a.high is not None)
+        numerators = chain(*(part.numerators for part in h), *self.table)
         limits.on_table(where, len(model.states) * len(reach), self.denominator, numerators, terms)
-        slope_unit, offset_unit = (self.denominator // part.denominator for part in (slopes, offsets))
-        self.slopes = [a * slope_unit for a in slopes.numerators]
-        self.offsets = [b * offset_unit for b in offsets.numerators]
+        units = [self.denominator // part.denominator for part in h]
+        self.h = [[part.numerators[q] * unit for part, unit in zip(h, units)] for q in range(len(model.states))]
+        self.growth = cache(self._growth)
         self.values = [[0, *(self._scaled(q, j) for j in reach)] for q in range(len(model.states))]
 
     def _scaled(self, state: int, level: int) -> int | None:
         entry = self.table[state][self.shape.column(level)]
-        return None if entry is None else self.slopes[state] * level + self.offsets[state] + entry * self.unit
+        return None if entry is None else value_at(self.h[state], level) + entry * self.unit
 
     def at(self, state: int, level: int) -> Fraction | None:
         scaled = self._scaled(state, level) if level > 0 else 0
         return None if scaled is None else Fraction(scaled, self.denominator)
 
+    def _costs(self, action: Action) -> list[int]:
+        return [action.scale] if self.counts_steps else action.scaled_costs
+
     def after(self, action: Action, level: int) -> int | None:
-        """cost + E[f], times action.scale · denominator."""
-        total = action.scaled_cost * self.denominator
+        """cost + E[f], times action.scale · denominator. f is 0 where the run ends."""
+        total = value_at(self._costs(action), level) * self.denominator
         for weight, change, target in action.weights:
             if level + change > 0:
                 value = self.values[target][level + change]
@@ -83,23 +89,48 @@ class Bound:
                 total += weight * value
         return total
 
-    def slope_gain(self, action: Action) -> int:
-        """Has the sign of E[slope] - slope."""
-        return sum(w * self.slopes[r] for w, _, r in action.weights) - action.scale * self.slopes[action.state]
+    def _growth(self, action: Action) -> list[int]:
+        """The coefficients of t, t², … in cost + E[h] - h at the level K+D+t, on the scale of `after`."""
+        level, costs, own = self.repeats_from, self._costs(action), self.h[action.state]
+        return [
+            shifted(costs, level, power) * self.denominator
+            + sum(weight * shifted(self.h[target], level + change, power) for weight, change, target in action.weights)
+            - action.scale * shifted(own, level, power)
+            for power in range(1, max(len(costs), len(own)))
+        ]
 
 
 class Bounds:
-    """The section `bounds`: two bounds and a strategy of one shape."""
+    """The section `bounds`: two bounds and a strategy of one shape, and perhaps a bound on the steps."""
 
     def __init__(self, value: Any, model: Model) -> None:
-        keys = "height period slopes offsets lower upper strategy"
-        height, period, slopes, offsets, lower, upper, strategy = fields(value, "bounds", keys)
+        keys = "height period lower upper strategy " + ("polynomials steps" if model.version > 1 else "slopes offsets")
+        height, period, lower, upper, strategy, first, second = fields(value, "bounds", keys)
         self.shape = read_shape(height, period, model)
-        self.slopes = vector(slopes, "bounds.slopes", len(model.states))
-        self.offsets = vector(offsets, "bounds.offsets", len(model.states))
-        self.lower = Bound(lower, "bounds.lower", model, self.shape, self.slopes, self.offsets)
-        self.upper = Bound(upper, "bounds.upper", model, self.shape, self.slopes, self.offsets)
+        polynomials, steps = (first, second) if model.version > 1 else ([second, first], None)
+        self.h = _read_polynomials(polynomials, "bounds", model)
+        self.offsets, self.slopes = self.h[:2]
+        self.lower = Bound(lower, "bounds.lower", model, self.shape, self.h)
+        self.upper = Bound(upper, "bounds.upper", model, self.shape, self.h)
         self.strategy = read_strategy(strategy, model, self.shape)
+        self.steps = None
+        if steps is not None:
+            polynomials, table = fields(steps, "bounds.steps", "polynomials upper")
+            h = _read_polynomials(polynomials, "bounds.steps", model)
+            self.steps = Bound(table, "bounds.steps", model, self.shape, h, counts_steps=True)
+
+    def moves(self, model: Model, of_all_actions: bool) -> Iterator[tuple[Action, range]]:
+        """The actions that a bound must hold for, each with its levels."""
+        levels = self.lower.levels
+        if of_all_actions:
+            return ((action, action.among(levels)) for action in model.actions)
+        return ((row[self.shape.column(j)], range(j, j + 1)) for row in self.strategy for j in levels)
+
+
+def _read_polynomials(value: Any, where: str, model: Model) -> list[Vector]:
+    if not 2 <= len(items(value, f"{where}.polynomials")) <= MAX_DEGREE + 2:
+        raise Malformed(f"{where}.polynomials: expected from 2 to {MAX_DEGREE + 2} vectors")
+    return [vector(part, f"{where}, coefficients of degree {k}", len(model.states)) for k, part in enumerate(value)]
 
 
 def read_strategy(value: Any, model: Model, shape: Shape) -> list[list[Action]]:
@@ -109,36 +140,58 @@ def read_strategy(value: Any, model: Model, shape: Shape) -> list[list[Action]]:
     for state, row in enumerate(strategy):
         for level, action in enumerate(row, 1):
             if action.state != state or not action.enabled(level):
-                reject("strategy-enabled", f"[{action.label}] is not enabled at {model.place(state, level)}")
+                reject("strategy-enabled", f"{model.title(action)} is not enabled at {model.place(state, level)}")
     return strategy
 
 
-def check_lower(model: Model, f: Bound) -> None:
-    for action in model.actions:
-        for level in f.levels[action.low - 1 : action.high]:
+def check_lower(model: Model, bounds: Bounds, diverges: list[bool]) -> None:
+    """The least cost is bounded from below by all actions, the greatest by the strategy's."""
+    f = bounds.lower
+    for action, levels in bounds.moves(model, of_all_actions=not model.objective.greatest):
+        for level in levels:
             value, after = f.values[action.state][level], f.after(action, level)
             if value is None or after is None:
                 continue
             if value * action.scale > after:
-                where = model.move(action, level)
-                reject("lower-bellman", bellman_sides(where, value, after, f.denominator, action.scale))
-            if level >= f.repeats_from and (gain := f.slope_gain(action)) < 0:
-                where = model.move(action, level)
-                reject("lower-tail", slope_sides(where, f.slopes[action.state], gain, f.denominator, action.scale))
+                reject("lower-bellman", _sides(model, f, action, level, value, after))
+            if level >= f.repeats_from and min(f.growth(action)) < 0:
+                reject("lower-tail", _growth(model, f, action))
+
+    # A bound of degree m + 1 may grow so fast that only costs of degree m keep it in check.
+    m = max((k for k, part in enumerate(bounds.h) if any(part.numerators)), default=0) - 1
+    light = [a for a in model.tail_actions if m > 0 and not any(a.costs[m:]) and not diverges[a.state]]
+    for state in lasting(light)[:1]:
+        reject("lower-degree", f"from {model.name(state)} a run can go on for ever at costs of degree below {m}")
 
 
-def check_upper(model: Model, f: Bound, strategy: list[list[Action]]) -> None:
-    for state, row in enumerate(strategy):
-        for level in f.levels:
-            value, action = f.values[state][level], row[f.shape.column(level)]
-            if value is None:
-                continue
-            if value < 0 or (level >= f.repeats_from and f.slopes[state] < 0):
-                reject("upper-sign", f"f is negative at {model.place(state, level)}, or far above it")
-            after = f.after(action, level)
-            if after is None or value * action.scale < after:
-                where = model.move(action, level)
-                reject("upper-bellman", bellman_sides(where, value, after, f.denominator, action.scale))
-            if level >= f.repeats_from and (gain := f.slope_gain(action)) > 0:
-                where = model.move(action, level)
-                reject("upper-tail", slope_sides(where, f.slopes[state], gain, f.denominator, action.scale))
+def check_upper(model: Model, bounds: Bounds) -> None:
+    """The least cost is bounded from above by the strategy's actions, the greatest by all."""
+    for f in filter(None, (bounds.upper, bounds.steps)):
+        for state, values in enumerate(f.values):
+            falls = any(shifted(f.h[state], f.repeats_from, power) < 0 for power in range(1, len(f.h[state])))
+            for level in f.levels:
+                if (value := values[level]) is not None and (value < 0 or (falls and level >= f.repeats_from)):
+                    reject("upper-sign", f"{f.letter} is negative at {model.place(state, level)}, or falls above it")
+        for action, levels in bounds.moves(model, of_all_actions=model.objective.greatest):
+            for level in levels:
+                if (value := f.values[action.state][level]) is None:
+                    continue
+                after = f.after(action, level)
+                if after is None or value * action.scale < after:
+                    reject("upper-bellman", _sides(model, f, action, level, value, after))
+                if level >= f.repeats_from and max(f.growth(action)) > 0:
+                    reject("upper-tail", _growth(model, f, action))
+
+    # With free cycles, a finite cost does not show that the run ends.
+    for state, row in enumerate(bounds.upper.table if model.objective.finite_time else []):
+        for column, entry in enumerate(row):
+            if entry is not None and (bounds.steps is None or bounds.steps.table[state][column] is None):
+                reject("upper-steps", f"nothing bounds the expected steps from {model.place(state, column + 1)}")
+
+
+def _sides(model: Model, f: Bound, action: Action, level: int, value: int, after: int | None) -> str:
+    return bellman_sides(model.move(action, level), f.letter, value, after, f.denominator, action.scale)
+
+
+def _growth(model: Model, f: Bound, action: Action) -> str:
+    return slack_growth(model.move(action, f.repeats_from), f.letter, f.growth(action), action.scale * f.denominator)

@@ -40,9 +40,11 @@ def check_infinity(value: Any, model: Model, lower: Bound) -> list[bool]:
 
 
 def _check_ray(model: Model, alpha: Vector, beta: Vector) -> None:
+    """For the least cost no action of a diverging state may lower the ray. For the greatest, one must not."""
     for state, a in enumerate(alpha.numerators):
         if a < 0:
-            reject("ray-sign", f"alpha is negative at {model.states[state]}")
+            reject("ray-sign", f"alpha is negative at {model.name(state)}")
+    served = set()
     for action in model.tail_actions:
         if alpha.numerators[action.state] > 0:
             own = alpha.at(action.state), beta.at(action.state)
@@ -50,9 +52,14 @@ def _check_ray(model: Model, alpha: Vector, beta: Vector) -> None:
                 sum(p * alpha.at(r) for p, _, r in action.outcomes),
                 sum(p * (alpha.at(r) * d + beta.at(r)) for p, d, r in action.outcomes),
             )
-            if own > mean:  # in lexicographic order
+            if own <= mean:  # in lexicographic order
+                served.add(action.state)
+            elif not model.objective.greatest:
                 sides = " > ".join(f"({text(a)}, {text(b)})" for a, b in (own, mean))
                 reject("ray-step", f"at {model.title(action)}: {sides}")
+    for state, a in enumerate(alpha.numerators if model.objective.greatest else []):
+        if a > 0 and state not in served:
+            reject("ray-choice", f"every action of {model.name(state)} lowers the ray")
 
 
 def _check_ranks(value: Any, model: Model, levels: range, diverges: list[bool]) -> Ranks:
@@ -68,11 +75,18 @@ def _check_ranks(value: Any, model: Model, levels: range, diverges: list[bool]) 
             return ranks[state][level - levels.start]
         return 0 if level >= levels.stop and diverges[state] else None
 
+    served = set()
     for action in model.actions:
-        for level, own in zip(levels, ranks[action.state]):
-            if own is not None and action.enabled(level):
+        for level in action.among(levels):
+            if (own := rank(action.state, level)) is not None:
                 following = {rank(r, level + d) for _, d, r in action.outcomes}
-                if following != {own} and not any(other is not None and other < own for other in following):
-                    place = model.place(action.state, level)
-                    reject("rank-step", f"at {place}, [{action.label}] neither keeps nor lowers the rank")
+                keeps = following == {own} and not action.stop
+                if keeps or any(other is not None and other < own for other in following):
+                    served.add((action.state, level))
+                elif not model.objective.greatest:
+                    reject("rank-step", f"at {model.move(action, level)} neither keeps nor lowers the rank")
+    for state, row in enumerate(ranks if model.objective.greatest else []):
+        for level, own in zip(levels, row):
+            if own is not None and (state, level) not in served:
+                reject("rank-choice", f"at {model.place(state, level)} no action keeps or lowers the rank")
     return ranks

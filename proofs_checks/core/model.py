@@ -1,41 +1,70 @@
-"""The model inside a certificate, and the conditions that make it well-formed."""
+"""The model inside a certificate, what is asked of it, and the conditions that make it well-formed."""
 
 import math
+from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 from .. import limits
 from ..errors import Malformed, reject
-from ..limits import MAX_JUMP, MAX_LEVEL
-from ..wording import action_line, ratio, text
-from .reading import fields, integer, items, name, rational
+from ..limits import MAX_DEGREE, MAX_JUMP, MAX_LEVEL
+from ..wording import action_line, quoted, ratio, text
+from .reading import fields, flag, integer, items, name, rational
 
 Outcome = tuple[Fraction, int, int]  # probability, counter change, target
 
 
+def value_at(polynomial: Sequence[int], point: int) -> int:
+    """A polynomial is the list of its coefficients, the constant first."""
+    total = 0
+    for coefficient in reversed(polynomial):
+        total = total * point + coefficient
+    return total
+
+
+def shifted(polynomial: Sequence[int], by: int, power: int) -> int:
+    """The coefficient of t^power in polynomial(by + t)."""
+    return value_at([math.comb(k, power) * c for k, c in enumerate(polynomial)][power:], by)
+
+
 class Action:
     def __init__(
-        self, state: int, label: str, cost: Fraction, low: int, high: int | None, outcomes: list[Outcome]
+        self,
+        state: int,
+        label: str,
+        costs: list[Fraction],
+        low: int,
+        high: int | None,
+        outcomes: list[Outcome],
+        stop: Fraction = Fraction(0),
     ) -> None:
-        self.state, self.label, self.cost, self.outcomes = state, label, cost, outcomes
-        self.low, self.high = low, high
-        # The cost and the probabilities again, as integers over `scale`.
-        self.scale = math.lcm(cost.denominator, *(p.denominator for p, _, _ in outcomes))
-        self.scaled_cost = cost.numerator * (self.scale // cost.denominator)
+        self.state, self.label, self.low, self.high = state, label, low, high
+        self.costs, self.cost = costs, costs[0]  # a polynomial in the level, and its constant
+        self.outcomes, self.stop = outcomes, stop  # `stop` is the probability that the run ends here
+        # The same numbers again, as integers over `scale`.
+        self.scale = math.lcm(*(x.denominator for x in (stop, *costs)), *(p.denominator for p, _, _ in outcomes))
+        self.scaled_costs = [c.numerator * (self.scale // c.denominator) for c in costs]
         self.weights = [(p.numerator * (self.scale // p.denominator), d, r) for p, d, r in outcomes]
 
     def enabled(self, level: int) -> bool:
         return self.low <= level and (self.high is None or level <= self.high)
 
+    def among(self, levels: range) -> range:
+        """The levels at which it is enabled."""
+        return range(max(self.low, levels.start), levels.stop if self.high is None else min(self.high + 1, levels.stop))
 
-def _bands(actions: list[Action]) -> set[int]:
-    """The levels at which the set of enabled actions can change."""
-    return {1} | {a.low for a in actions} | {a.high + 1 for a in actions if a.high is not None}
+
+class Objective(NamedTuple):
+    greatest: bool = False  # the value is the greatest expected cost, not the least
+    finite_time: bool = False  # a strategy of infinite expected time counts as infinitely costly
 
 
 class Model:
-    def __init__(self, states: list[str], actions: list[Action]) -> None:
-        self.states, self.actions = states, actions
+    def __init__(
+        self, states: list[str], actions: list[Action], version: int, objective: Objective, offset: int
+    ) -> None:
+        self.states, self.actions, self.version, self.objective = states, actions, version, objective
+        self.offset = offset  # added to a level when it is printed, and used for nothing else
         self.actions_of: list[list[Action]] = [[] for _ in states]
         for action in actions:
             self.actions_of[action.state].append(action)
@@ -45,24 +74,30 @@ class Model:
         self.rise = max([0, *changes])
         self.tail_level = max(_bands(actions))  # G
 
+    def name(self, state: int) -> str:
+        return quoted(self.states[state])
+
     def place(self, state: int, level: int) -> str:
-        return f"{self.states[state]}({text(level)})"
+        return f"{self.name(state)}({text(level + self.offset)})"
 
     def title(self, action: Action) -> str:
-        return f"{self.states[action.state]} [{action.label}]"
+        return f"{self.name(action.state)} [{quoted(action.label)}]"
 
     def move(self, action: Action, level: int) -> str:
-        return f"{self.place(action.state, level)}, action [{action.label}]"
+        return f"{self.place(action.state, level)}, action [{quoted(action.label)}]"
 
     def __str__(self) -> str:
-        return "\n".join(
-            action_line(self.title(a), a.cost, a.low, a.high, ((p, d, self.states[r]) for p, d, r in a.outcomes))
+        heading = [f"# The counter of the claim is the level n below, plus {text(self.offset)}."] * bool(self.offset)
+        lines = (
+            action_line(self.title(a), a.costs, a.low, a.high, [(p, d, self.name(r)) for p, d, r in a.outcomes], a.stop)
             for a in self.actions
         )
+        return "\n".join([*heading, *lines])
 
 
-def read_model(value: Any) -> Model:
-    raw_states, raw_actions = fields(value, "model", "states actions")
+def read_model(value: Any, version: int, raw_objective: Any) -> Model:
+    """What version 2 adds has its neutral value in version 1."""
+    raw_states, raw_actions, *offset = fields(value, "model", "states actions" + " offset" * (version > 1))
     states = [name(state, "model.states") for state in items(raw_states, "model.states")]
     numbers = {state: number for number, state in enumerate(states)}
     if len(numbers) != len(states):
@@ -70,57 +105,76 @@ def read_model(value: Any) -> Model:
 
     def state(raw: Any, where: str) -> int:
         if name(raw, where) not in numbers:
-            raise Malformed(f"{where}: there is no state {raw}")
+            raise Malformed(f"{where}: there is no state {quoted(raw)}")
         return numbers[raw]
 
     def action(raw: Any, where: str) -> Action:
-        source, label, cost, first, last, raw_outcomes = fields(raw, where, "state name cost from to outcomes")
+        keys = "state name cost from to outcomes" + " stop" * (version > 1)
+        source, label, cost, first, last, raw_outcomes, *stop = fields(raw, where, keys)
+        costs = [rational(c, where) for c in (items(cost, f"{where}.cost") if version > 1 else [cost])]
+        if not 1 <= len(costs) <= MAX_DEGREE + 1:
+            raise Malformed(f"{where}.cost: expected from 1 to {MAX_DEGREE + 1} coefficients")
         low = integer(first, f"{where}.from", 1, MAX_LEVEL)
         high = None if last is None else integer(last, f"{where}.to", low, MAX_LEVEL)
         outcomes = [
             (rational(p, where), integer(d, f"{where}, change", -MAX_JUMP, MAX_JUMP), state(r, where))
             for p, d, r in (items(outcome, where, 3) for outcome in items(raw_outcomes, where))
         ]
-        return Action(state(source, where), name(label, where), rational(cost, where), low, high, outcomes)
+        stops = (rational(p, f"{where}.stop") for p in stop)
+        return Action(state(source, where), name(label, where), costs, low, high, outcomes, *stops)
 
-    actions = items(raw_actions, "model.actions")
-    model = Model(states, [action(raw, f"model.actions[{i}]") for i, raw in enumerate(actions)])
-    for each in model.actions:
+    actions = [action(raw, f"model.actions[{i}]") for i, raw in enumerate(items(raw_actions, "model.actions"))]
+    flags = fields(raw_objective, "objective", "greatest finite_time") if version > 1 else []
+    objective = Objective(*(flag(each, "objective") for each in flags))
+    model = Model(states, actions, version, objective, integer(offset[0], "model.offset") if offset else 0)
+    for each in actions:
         _check_action(model, each)
-    _check_no_free_cycle(model)
+    if not objective.finite_time:
+        for trapped in lasting([a for a in actions if value_at(a.scaled_costs, a.low) == 0])[:1]:
+            reject("no-free-cycle", f"from {model.name(trapped)} a run can go on for ever at cost 0")
     return model
 
 
 def _check_action(model: Model, action: Action) -> None:
-    where = model.title(action)
-    if action.cost < 0:
-        reject("cost-sign", f"{where} has the cost {text(action.cost)}")
-    if any(weight <= 0 for weight, _, _ in action.weights):
-        reject("probability-sign", f"{where} has a probability that is not positive")
-    if (total := sum(weight for weight, _, _ in action.weights)) != action.scale:
-        reject("probability-sum", f"the probabilities of {where} sum to {ratio(total, action.scale)}, not 1")
+    if any(shifted(action.scaled_costs, action.low, power) < 0 for power in range(len(action.costs))):
+        reject("cost-sign", f"the cost of {model.title(action)} is negative, or may fall as the level rises")
+    if action.stop < 0 or any(weight <= 0 for weight, _, _ in action.weights):
+        reject("probability-sign", f"{model.title(action)} has a probability that is not positive")
+    if (total := sum(weight for weight, _, _ in action.weights) + int(action.stop * action.scale)) != action.scale:
+        reject(
+            "probability-sum", f"the probabilities of {model.title(action)} sum to {ratio(total, action.scale)}, not 1"
+        )
 
 
-def _check_no_free_cycle(model: Model) -> None:
-    """Strike out (state, band) while each of its free actions risks a pair already struck out."""
-    free = [action for action in model.actions if action.cost == 0]
-    bands = _bands(free)
-    limits.on_free_pairs(len({action.state for action in free}) * len(bands))
-    left = {action.state: set(bands) for action in free}
+def _bands(actions: list[Action]) -> set[int]:
+    """The levels at which the set of enabled actions can change."""
+    return {1} | {a.low for a in actions} | {a.high + 1 for a in actions if a.high is not None}
 
-    def stays_free(action: Action, band: int) -> bool:
+
+def lasting(actions: list[Action]) -> list[int]:
+    """The states from which a run may be able to keep to these actions for ever.
+
+    A pair of a state and a band of levels is struck out once each of its actions risks a pair already struck out.
+    """
+    own: dict[int, list[Action]] = {}
+    for action in actions:
+        if not action.stop:
+            own.setdefault(action.state, []).append(action)
+    bands = _bands(actions)
+    limits.on_free_pairs(len(own) * len(bands))
+    left = {state: set(bands) for state in own}
+
+    def stays(action: Action, band: int) -> bool:
         # An outcome that moves the counter may land in any band.
         landings = (left.get(r) if d else band in left.get(r, ()) for _, d, r in action.outcomes)
-        return action.cost == 0 and action.enabled(band) and all(landings)
+        return action.enabled(band) and all(landings)
 
     order, changed = list(left), True
     while changed:
         changed = False
         for state in order:
-            kept = {band for band in left[state] if any(stays_free(a, band) for a in model.actions_of[state])}
+            kept = {band for band in left[state] if any(stays(action, band) for action in own[state])}
             changed |= kept != left[state]
             left[state] = kept
         order.reverse()
-    for state in order:
-        if left[state]:
-            reject("no-free-cycle", f"from {model.states[state]} a run can go on for ever at cost 0")
+    return [state for state in own if left[state]]

@@ -17,7 +17,7 @@ from .forgeries.samples import BIASED_EXACT, CASE_A, CONNECTED, DOWN, EVALUATION
 from .forging import action, altered, forge
 
 MALFORMED = {
-    "a later version": altered(VALUE, {"version": "2"}),
+    "a later version": altered(VALUE, {"version": "3"}),
     "another format": altered(VALUE, {"format": "vipr"}),
     "a list": [],
     "an unknown section": altered(VALUE, {"note": None}),
@@ -178,7 +178,7 @@ def test_a_rejection_names_the_configuration_the_action_and_both_sides(tmp_path,
 
 
 def test_the_command_refuses_what_it_cannot_read(tmp_path, capsys, monkeypatch):
-    message = 'REFUSED FILE: unknown version: this checker reads version "1"\n'
+    message = 'REFUSED FILE: unknown version: this checker reads the versions "1" and "2"\n'
     assert run(tmp_path, capsys, MALFORMED["a later version"]) == (2, "", message)
     assert main([str(tmp_path / "missing.json")]) == 2
     assert "No such file" in capsys.readouterr().err

@@ -6,14 +6,7 @@ import sympy
 from hypothesis import assume, given, settings
 
 from benchmarks.families import tangle
-from exact_ocmdp import (
-    InputError,
-    LimitReached,
-    closed_form,
-    load,
-    parse_model,
-    solve,
-)
+from exact_ocmdp import InputError, LimitReached, closed_form, load, parse_model, solve
 from exact_ocmdp.closed_forms.recurrence import Recurrence
 
 from ..oracle import SEEDS, Oracle, random_model, unless_trapped

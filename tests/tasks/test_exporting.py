@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from exact_ocmdp import Action, Model, compare, export, load, solve
-from exact_ocmdp.formats.finite_mdp import PROPERTY
+from exact_ocmdp.formats.finite_mdp import property_for
 
 from ..oracle import clamped, number
 from ..storm import storm_value
@@ -40,7 +40,7 @@ def test_storm_finds_the_exported_value_inside_the_interval(tmp_path, format, na
         text = export(result, format, height)
         (path := tmp_path / f"m.{format}").write_text(text)
         lower, upper = (number(re.search(f"^// {end}: (.*)", text, re.M)[1]) for end in ("lower", "upper"))
-        assert lower <= storm_value(path, PROPERTY) <= upper
+        assert lower <= storm_value(path, property_for(maximize=False)) <= upper
         assert lower == upper or upper - lower < Fraction(2, 10**6)
 
 

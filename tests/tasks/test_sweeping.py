@@ -8,9 +8,7 @@ from pathlib import Path
 import pytest
 
 import proofs_checks
-from exact_ocmdp import (
-    sweep,
-)
+from exact_ocmdp import sweep
 from exact_ocmdp.tasks import sweeping
 
 QUEUE = "const load = 1/2\nq rates -> load: q(+1), 1: q(-1)\n"  # a busy period of 1/(1 - load)

@@ -8,17 +8,7 @@ from pathlib import Path
 import pytest
 
 from benchmarks.families import tangle
-from exact_ocmdp import (
-    Action,
-    Model,
-    analyze,
-    load,
-    parse_model,
-    plot,
-    report,
-    solve,
-    to_dot,
-)
+from exact_ocmdp import Action, Model, analyze, load, parse_model, plot, report, solve, to_dot
 from exact_ocmdp.views.plots import image
 
 NASTY = [r"<script>alert(1)</script>", r'\input{x} $a_b^c$ 100% #& ~ "q" \N', "_café λ 漢 [*]"]

@@ -1,5 +1,12 @@
-"""Models in the PRISM language, with the ceiling of one variable lifted. See docs/prism.md."""
+"""Models in the PRISM language, with one variable as the counter. docs/prism.md says what they mean.
 
-from .exploration import parse_prism
+`syntax` and `properties` read the text, and `expressions` and `system` compile it. `exploration` finds
+the control states and their ranges of levels, and `translation` makes a model of them. `ceilings`
+decides whether the counter's ceiling is lifted or kept, and `notes` tells the user.
+"""
 
-__all__ = ["parse_prism"]
+from .ceilings import parse_prism
+from .syntax import constants_in
+from .system import Request
+
+__all__ = ["Request", "constants_in", "parse_prism"]

@@ -1,20 +1,23 @@
-"""Arithmetic in which the counter, and the constants of its ceiling, stay symbolic.
+"""Tests of the counter, and which of them lie at a ceiling that is being lifted.
 
-A state is evaluated at one level. Each test of the counter either lies at the ceiling, and is then
-answered as if the ceiling were out of reach, or says up to which level its answer holds.
+The counter stays symbolic, so each test says up to which level its answer holds. Where the ceiling is a
+constant, the test has been given a huge value for it, and a threshold that comes out huge is out of
+reach. A bare number has no constant to grow, so there the threshold's value has to tell.
 """
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
-from flint import fmpq
+from flint import fmpq, fmpq_poly
 
+from ...base.polynomials import Amount, Cursor, next_change, simplest, tie_rule
 from ...base.rationals import ZERO
-from ...base.tokens import within_limit
 from .syntax import Node, PrismFile
 
-RELATIONS: dict[str, Callable[[fmpq, fmpq], bool]] = {
+Relation = Callable[[fmpq, fmpq], bool]
+RELATIONS: dict[str, Relation] = {
     "<": operator.lt,
     "<=": operator.le,
     ">": operator.gt,
@@ -23,136 +26,108 @@ RELATIONS: dict[str, Callable[[fmpq, fmpq], bool]] = {
     "!=": operator.ne,
 }
 
-
-class Symbolic(NamedTuple):
-    """slope · counter + offset"""
-
-    slope: fmpq
-    offset: fmpq | None  # None if a constant of the ceiling has no value
-    ceiling: frozenset[str] = frozenset()  # the constants of the ceiling that went into the offset
+# A growing constant takes both values, and a test must come out the same for both. That exposes an
+# expression without a limit, such as mod(N, 2).
+HUGE_VALUES = fmpq(10) ** 40, fmpq(10) ** 80 + 1
+OUT_OF_REACH = 10**25
 
 
-Quantity = fmpq | Symbolic
+class Site(NamedTuple):
+    """A test or a clamp in the file."""
+
+    node: Node
+    grows: bool  # it holds a growing constant
+    bare: bool  # its threshold is written in numbers, and so may be a bare ceiling
 
 
-def symbolic(value: Quantity) -> Symbolic:
-    return value if isinstance(value, Symbolic) else Symbolic(ZERO, value)
-
-
-class Counter:
+class Counter(Cursor):
     def __init__(self, program: PrismFile, name: str) -> None:
+        super().__init__()
         self.program, self.name = program, name
-        self.ceiling: fmpq | None = None
-        self.ceiling_constants: frozenset[str] = frozenset()
-        self.reach = 1  # a bare number this near a bare ceiling guards against overflow
-        self.level = 1
-        self.last: int | None = None  # the last level at which everything so far comes out the same
+        self.bare_ceiling: int | None = None  # set if a bound without constants is being lifted
+        self.bottom = 1  # a test at or below this value is about the end of the run
         self.pinned_by: Node | None = None  # the first expression that needed the level itself
         self.lifted: dict[int, tuple[Node, str]] = {}  # by id, what became of each test at the ceiling
         self.lifts = 0
-        self.kept: dict[int, Node] = {}  # tests near the bottom
-        self.still_used: dict[str, set[int]] = {}  # lines in which a constant of the ceiling keeps its value
+        self.kept: dict[int, tuple[Node, int]] = {}  # the other tests, each with a level at which it changes
+        self.guarded_levels: set[int] = set()  # thresholds below a bare ceiling that were taken to guard it
+        self.still_used: dict[str, set[int]] = {}  # lines in which a growing constant keeps its value
 
     def move_to(self, level: int) -> None:
-        self.level, self.last, self.pinned_by = level, None, None
+        super().move_to(level)
+        self.pinned_by = None
 
-    def offset(self, value: Symbolic, node: Node) -> fmpq:
-        if value.offset is None:
-            name = min(value.ceiling)
-            self.program.fail(node, f"{name} does more here than bound {self.name}: give it with --const {name}=VALUE")
-        for name in value.ceiling:
-            self.still_used.setdefault(name, set()).add(node.meta.line)
-        return value.offset
+    @contextmanager
+    def visiting(self, level: int) -> Iterator[None]:
+        """Evaluate something at another level, without bearing on the current range."""
+        saved = self.level, self.last, self.pinned, self.pinned_by
+        self.move_to(level)
+        try:
+            yield
+        finally:
+            self.level, self.last, self.pinned, self.pinned_by = saved
 
-    def number(self, value: Quantity, node: Node) -> fmpq:
-        """The value at this very level."""
-        if not isinstance(value, Symbolic):
-            return value
-        if value.slope and self.pinned_by is None:
+    def number_for(self, amount: Amount, node: Node) -> fmpq:
+        number = self.number(amount)
+        if self.pinned and self.pinned_by is None:
             self.pinned_by = node
-        return value.slope * self.level + self.offset(value, node)
+        return number
 
-    def apply(self, function: Callable[..., fmpq], arguments: list[Quantity], node: Node) -> Quantity:
-        """Any function. It keeps track of the ceiling, but not of the counter."""
-        if not any(isinstance(argument, Symbolic) for argument in arguments):
-            return within_limit(function(*arguments), self.program.place(node))
-        values = [symbolic(self.number(v, node)) if v.slope else v for v in map(symbolic, arguments)]
-        offsets = [value.offset for value in values]
-        known = all(offset is not None for offset in offsets)
-        result = within_limit(function(*offsets), self.program.place(node)) if known else None
-        return Symbolic(ZERO, result, frozenset().union(*(value.ceiling for value in values)))
+    def test(self, relation: Relation, difference: Amount, site: Site, guards: Callable[[int], bool] | None) -> bool:
+        """`guards` tells whether the command would overflow at a level, were it not for its guard."""
+        if isinstance(difference := simplest(difference), fmpq):
+            return relation(difference, ZERO)
+        if (first := self._bare_threshold(relation, difference, site)) is not None:
+            assert self.bare_ceiling is not None
+            if first < self.bare_ceiling and guards and guards(first):
+                self.guarded_levels.add(first)
+            elif first < self.bare_ceiling:
+                first = None
+        if first is None:
+            answer, lifted = relation(difference(self.level), ZERO), self._follow(relation, difference, site)
+        else:
+            answer, lifted = relation(difference(first - 1), ZERO), True
+        if lifted:
+            self._lift(site, f"is now always {str(answer).lower()}")
+        return answer
 
-    def add(self, left: Quantity, right: Quantity, sign: int) -> Quantity:
-        if not isinstance(left, Symbolic) and not isinstance(right, Symbolic):
-            return left + right if sign > 0 else left - right
-        a, b = symbolic(left), symbolic(right)
-        offset = None if a.offset is None or b.offset is None else a.offset + sign * b.offset
-        return Symbolic(a.slope + sign * b.slope, offset, a.ceiling | b.ceiling)
-
-    def multiply(self, left: Quantity, right: Quantity, node: Node) -> Quantity:
-        for value, factor in ((left, right), (right, left)):
-            if isinstance(value, Symbolic) and value.slope and not symbolic(factor).slope:
-                scale = self.number(factor, node)
-                offset = None if value.offset is None else within_limit(value.offset * scale, self.program.place(node))
-                return Symbolic(within_limit(value.slope * scale, self.program.place(node)), offset, value.ceiling)
-        return self.apply(operator.mul, [left, right], node)
-
-    def compare(self, relation: str, left: Quantity, right: Quantity, node: Node) -> bool:
-        difference = self.add(left, right, -1)
-        if not isinstance(difference, Symbolic) or not difference.slope:
-            return RELATIONS[relation](self.number(difference, node), ZERO)
-        holds = RELATIONS[relation]
-        below, at, above = (holds(side * difference.slope, ZERO) for side in (-1, 0, 1))
-        if not self._moves_with_ceiling(difference):
-            root = -self.offset(difference, node) / difference.slope
-            first = int(root.ceil() if at != below else root.floor() + 1)  # where the answer first changes
-            if not self._is_ceiling(root, first, node):
-                changes = [first, first + 1] if below == above else [first]
-                self._holds_until(min((level for level in changes if level > self.level), default=None), node)
-                return holds(difference.slope * (self.level - root), ZERO)
-        self._lift(node, f"is now always {str(below).lower()}")
-        return below
-
-    def extreme(self, least: bool, left: Quantity, right: Quantity, node: Node) -> Quantity:
+    def clamp(self, least: bool, left: Amount, right: Amount, site: Site) -> Amount:
         """The minimum, or the maximum."""
-        difference = symbolic(self.add(left, right, -1))
-        if not difference.slope:
-            if symbolic(left).slope:
-                return left if (self.number(difference, node) < 0) == least else right
-            return self.apply(min if least else max, [left, right], node)
-        low_side, high_side = (left, right) if (difference.slope > 0) == least else (right, left)
-        if not self._moves_with_ceiling(difference):
-            root = -self.offset(difference, node) / difference.slope
-            clamp = symbolic(high_side)
-            bare_clamp = least and not clamp.slope and self.ceiling is not None and clamp.offset == self.ceiling > root
-            if not bare_clamp:
-                self._holds_until(int(root.ceil()) if self.level < root else None, node)
-                return low_side if self.level < root else high_side
-        self._lift(node, f"no longer clamps {self.name}")
-        return low_side
+        if isinstance(difference := simplest(left - right), fmpq):
+            return left if (difference < 0) == least else right
+        if self.bare_ceiling is not None and site.bare and difference.degree() == 1:
+            low_side, high_side = (left, right) if (difference[1] > 0) == least else (right, left)
+            if -difference[0] / difference[1] >= self.bare_ceiling or (least and high_side == self.bare_ceiling):
+                self._lift(site, f"no longer clamps {self.name}")
+                return low_side
+        relation = tie_rule(difference)
+        if self._follow(relation, difference, site):
+            self._lift(site, f"no longer clamps {self.name}")
+        return left if relation(difference(self.level), ZERO) == least else right
 
-    def _moves_with_ceiling(self, value: Symbolic) -> bool:
-        return bool(self.ceiling_constants) and value.ceiling >= self.ceiling_constants
-
-    def _is_ceiling(self, root: fmpq, first: int, node: Node) -> bool:
-        """For a test that does not name the ceiling, its value has to tell."""
-        if self.ceiling is None:
+    def _follow(self, relation: Relation, difference: fmpq_poly, site: Site) -> bool:
+        """Note where the answer changes next. Returns whether that is out of reach."""
+        change = next_change(relation, difference, self.level)
+        if change is not None and not (site.grows and change >= OUT_OF_REACH):
+            self.kept[id(site.node)] = site.node, change
+            self.change_at(change)
             return False
-        if root > 1:
-            return first + (0 if self.ceiling_constants else self.reach - 1) >= self.ceiling
-        if not self.ceiling_constants and root > 0 and first >= self.ceiling:
+        return change is not None
+
+    def _bare_threshold(self, relation: Relation, difference: fmpq_poly, site: Site) -> int | None:
+        """The level at which the answer first changes, if the test may be about a bare ceiling."""
+        if self.bare_ceiling is None or not site.bare or difference.degree() > 1:
+            return None
+        root = -difference[0] / difference[1]
+        first = next_change(relation, difference, int(root.floor()) - 1)
+        if first is not None and self.bottom - 1 < root <= self.bottom and first >= self.bare_ceiling:
             self.program.fail(
-                node,
-                f"{self.name} has so few values that {self.program.quote(node)} may test its bottom or its ceiling; "
-                f"write the ceiling as a constant, as in [0..N]",
+                site.node,
+                f"{self.name} has so few values that {self.program.quote(site.node)} may test its bottom or its "
+                "ceiling; write the ceiling as a constant, as in [0..N]",
             )
-        return False
+        return first if root > self.bottom else None
 
-    def _holds_until(self, change: int | None, node: Node) -> None:
-        if change is not None:
-            self.kept[id(node)] = node
-            self.last = change - 1 if self.last is None else min(self.last, change - 1)
-
-    def _lift(self, node: Node, effect: str) -> None:
+    def _lift(self, site: Site, effect: str) -> None:
         self.lifts += 1
-        self.lifted[id(node)] = node, effect
+        self.lifted[id(site.node)] = site.node, effect

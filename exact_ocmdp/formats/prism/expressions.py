@@ -1,16 +1,21 @@
-"""PRISM expressions, type-checked once and turned into functions of the state."""
+"""PRISM expressions, type-checked once and turned into functions of the state.
+
+While a ceiling is lifted, its constants have two readings. Wherever they meet the counter, in a test, a
+clamp or an update of it, they are huge. Everywhere else they keep the value that the file gives them.
+"""
 
 from collections.abc import Callable, Mapping
-from functools import reduce
+from functools import partial, reduce
 from typing import Any, NamedTuple
 
 from flint import fmpq
 
 from ...base.errors import InputError, suggestion
 from ...base.limits import MAX_NESTING
-from ...base.rationals import ONE, ZERO
-from ...base.tokens import Number, exact, numeral, power, within_limit
-from .counter import Counter, Quantity, Symbolic, symbolic
+from ...base.polynomials import Amount
+from ...base.tokens import Number, combined, exact, numeral
+from .counter import HUGE_VALUES, RELATIONS, Counter, Site
+from .names import NO_RENAMING, dependents, leaves, names_in
 from .syntax import Node, PrismFile, parts
 
 State = tuple[int, ...]  # the variables other than the counter
@@ -19,44 +24,163 @@ Function = Callable[[State], Any]
 _MAX_NODES = 1_000_000  # after formulas are expanded
 
 
+class NoValue(InputError):
+    """A constant that is needed has no value."""
+
+
 class Typed(NamedTuple):
     function: Function
     boolean: bool
 
 
+class Scope(NamedTuple):
+    renaming: Mapping[str, str] = NO_RENAMING
+    fixed: bool = False  # no variable may be read
+    huge: fmpq | None = None  # the value of the growing constants, where they meet the counter
+    guards: Callable[[State, int], bool] | None = None  # in a guard: whether it prevents an overflow at a level
+    labels: bool = False  # only properties may use them
+    depth: int = 0
+
+
 class Compiler:
-    def __init__(self, program: PrismFile, counter: Counter, given: Mapping[str, Number]) -> None:
-        self.program, self.counter, self.given = program, counter, given
+    def __init__(
+        self, program: PrismFile, counter: Counter, given: Mapping[str, Number], grown: frozenset[str]
+    ) -> None:
+        self.program, self.counter, self.given, self.grown = program, counter, given, grown
+        self.growing = dependents(program, grown, given)
+        self.meets_counter = False  # whether a growing constant does so anywhere
         self.variables: dict[str, Typed] = {}
-        self.constants: dict[str, bool | Quantity] = {}
+        self.constants: dict[tuple[str, fmpq | None], bool | fmpq] = {}
         self.formulas: dict[object, tuple[Typed, int]] = {}
         self.nodes = 0
         for name in sorted(given.keys() - program.constants.keys()):
             raise InputError(f"{program.source}: there is no constant {name}{suggestion(name, program.constants)}")
 
-    def typed(
-        self, node: Node, boolean: bool, renaming: Mapping[str, str], depth: int = 0, fixed: bool = False
-    ) -> Function:
-        """`fixed` expressions may not read variables."""
-        function, found = self._compile(node, renaming, depth + 1, fixed)
+    def typed(self, node: Node, boolean: bool, scope: Scope) -> Function:
+        function, found = self._compile(node, scope)
         if found != boolean:
-            self.program.fail(
-                node, f"{self.program.quote(node)} should be {'true or false' if boolean else 'a number'}"
-            )
+            wanted = "true or false" if boolean else "a number"
+            self.program.fail(node, f"{self.program.quote(node)} should be {wanted}")
         return function
 
-    def integer(self, value: Quantity, node: Node) -> int:
-        number = self.counter.number(value, node)
+    def in_the_limit(self, node: Node, scope: Scope, build: Callable[[Scope], Function]) -> Function:
+        """For an expression that meets the counter."""
+        if scope.huge is not None or not self.growing & names_in(self.program, node, scope.renaming):
+            return build(scope)
+        self.meets_counter = True
+        first, second = (build(scope._replace(huge=huge)) for huge in HUGE_VALUES)
+
+        def agreed(state: State) -> Any:
+            if (value := first(state)) != second(state):
+                grown = " and ".join(sorted(self.grown))
+                self.program.fail(node, f"{self.program.quote(node)} keeps changing as {grown} grows")
+            return value
+
+        return agreed
+
+    def integer(self, value: Amount, node: Node) -> int:
+        number = self.counter.number_for(value, node)
         if number.q != 1:
             self.program.fail(node, f"{self.program.quote(node)} should be an integer, and is {str(number)[:40]}")
         return int(number.p)
 
-    def _constant(self, name: str, user: Node, depth: int) -> bool | Quantity:
-        if name not in self.constants:
+    def _compile(self, node: Node, scope: Scope) -> Typed:
+        self.nodes += 1
+        scope = scope._replace(depth=scope.depth + 1)
+        if scope.depth > MAX_NESTING:
+            self.program.fail(node, f"a definition is circular, or nested deeper than the limit of {MAX_NESTING}")
+        if self.nodes > _MAX_NODES:
+            self.program.fail(node, f"the expressions expand to more than the limit of {_MAX_NODES:,} terms")
+        kind, children = node.data, parts(node)
+        if kind in ("number", "true", "false"):
+            literal = numeral(str(children[0]), self.program.place(node)) if children else kind == "true"
+            return Typed(lambda _: literal, not children)
+        if kind == "group":
+            return self._compile(children[0], scope)
+        if kind == "name":
+            return self._name(node, scope)
+        if kind == "label_name":
+            return self._label(node, scope)
+        if kind == "choice":
+            test, (first, boolean) = self.typed(children[0], True, scope), self._compile(children[1], scope)
+            second = self.typed(children[2], boolean, scope)
+            return Typed(lambda s: first(s) if test(s) else second(s), boolean)
+        if kind == "implication":
+            return Typed(self._implication(self._each(children, True, scope), node), True)
+        if kind in _CONNECTIVES:
+            return Typed(_CONNECTIVES[kind](self._each(children, True, scope)), True)
+        if kind in ("equality", "relation"):
+            return Typed(self._comparisons(node, scope), True)
+        if kind == "minus":
+            operand = self.typed(children[0], False, scope)
+            return Typed(lambda s: -operand(s), False)
+        if kind in ("sum", "product"):
+            return Typed(self._chain(self._each(children[::2], False, scope), children[1::2], node), False)
+        name, arguments = ("pow", children) if kind == "power" else (str(children[0]), children[1:])
+        if name == "func" and arguments[0].data == "name":
+            name, arguments = str(arguments[0].children[0]), arguments[1:]
+        return Typed(self._call(name, arguments, node, scope), False)
+
+    def _each(self, nodes: list[Node], boolean: bool, scope: Scope) -> list[Function]:
+        return [self.typed(node, boolean, scope) for node in nodes]
+
+    def _name(self, node: Node, scope: Scope) -> Typed:
+        name, program = str(node.children[0]), self.program
+        if name in program.formulas:  # expanded before the renaming applies
+            return self._formula(name, scope)
+        name = scope.renaming.get(name, name)
+        if name in program.constants:
+            return self._constant(name, node, scope)
+        if name not in self.variables:
+            known = [*self.variables, *program.constants, *program.formulas]
+            program.fail(node, f"unknown name {name}{suggestion(name, known)}")
+        if scope.fixed:
+            program.fail(node, f"{name} is a variable, and a constant is needed here")
+        return self.variables[name]
+
+    def _formula(self, name: str, scope: Scope) -> Typed:
+        """Compiled once for each scope, but counted at each use, since each use evaluates it."""
+        key = name, frozenset(scope.renaming.items()), scope[1:]
+        if key in self.formulas:
+            self.nodes += self.formulas[key][1]
+        else:
+            before = self.nodes
+            self.formulas[key] = self._compile(self.program.formulas[name], scope), self.nodes - before
+        return self.formulas[key][0]
+
+    def _label(self, node: Node, scope: Scope) -> Typed:
+        name, labels = str(node.children[0])[1:-1], self.program.labels
+        if not scope.labels:
+            self.program.fail(node, "a label can stand only in a property")
+        if name not in labels:
+            cause = "is built into PRISM, and is not read" if name in ("init", "deadlock") else "is not in the file"
+            self.program.fail(node, f'the label "{name}" {cause}{suggestion(name, labels)}')
+        return Typed(self.typed(labels[name], True, scope), True)
+
+    def _constant(self, name: str, user: Node, scope: Scope) -> Typed:
+        kind = parts(self.program.constants[name])[0]
+        boolean = bool(kind) and kind.children[0] == "bool"
+        if name not in self.growing or scope.huge is not None:
+            value = self._value(name, user, scope)
+            return Typed(lambda _: value, boolean)
+
+        def as_written(_: State) -> bool | fmpq:
+            """Looked up late: a constant that only commands at the ceiling use needs no value."""
+            value = self._value(name, user, scope)
+            if name in self.grown:
+                self.counter.still_used.setdefault(name, set()).add(user.meta.line)
+            return value
+
+        return Typed(as_written, boolean)
+
+    def _value(self, name: str, user: Node, scope: Scope) -> bool | fmpq:
+        if scope.huge is not None and name in self.grown:
+            return scope.huge
+        if (name, scope.huge) not in self.constants:
             declaration = self.program.constants[name]
             kind, _, definition = parts(declaration)
-            kind = str(kind.children[0]) if kind else "int"
-            value: bool | Quantity
+            kind = str(kind.children[0]) if kind else ""
+            value: bool | fmpq
             if name in self.given and kind == "bool":
                 if str(self.given[name]).lower() not in ("true", "false"):
                     raise InputError(f"the constant {name} is true or false")
@@ -64,142 +188,113 @@ class Compiler:
             elif name in self.given:
                 value = exact(self.given[name], f"the constant {name}")
             elif definition is not None:
-                value = self.typed(definition, kind == "bool", {}, depth, fixed=True)(())
-            elif name in self.counter.ceiling_constants:
-                value = Symbolic(ZERO, None)
+                value = self.typed(definition, kind == "bool", Scope(fixed=True, huge=scope.huge, depth=scope.depth))(
+                    ()
+                )
             else:
-                self.program.fail(user, f"the constant {name} has no value: give it with --const {name}=VALUE")
-            if declaration.children[0] and kind == "int" and isinstance(value, fmpq) and value.q != 1:
+                cause = f"does more here than bound {self.counter.name}" if name in self.grown else "has no value"
+                raise NoValue(
+                    f"{self.program.place(user)}: the constant {name} {cause}: give it with --const {name}=VALUE"
+                )
+            if kind == "int" and scope.huge is None and isinstance(value, fmpq) and value.q != 1:
                 self.program.fail(declaration, f"{name} is an int, and cannot be {str(value)[:40]}")
-            if name in self.counter.ceiling_constants and not isinstance(value, bool):
-                value = symbolic(value)._replace(ceiling=symbolic(value).ceiling | {name})
-            self.constants[name] = value
-        return self.constants[name]
+            self.constants[name, scope.huge] = value
+        return self.constants[name, scope.huge]
 
-    def _compile(self, node: Node, renaming: Mapping[str, str], depth: int, fixed: bool) -> Typed:
-        self.nodes += 1
-        if depth > MAX_NESTING:
-            self.program.fail(node, f"a definition is circular, or nested deeper than the limit of {MAX_NESTING}")
-        if self.nodes > _MAX_NODES:
-            self.program.fail(node, f"the expressions expand to more than the limit of {_MAX_NODES:,} terms")
-        kind, children, counter = node.data, parts(node), self.counter
+    def _implication(self, operands: list[Function], node: Node) -> Function:
+        def evaluate(state: State) -> bool:
+            from_the_right = not all(operand(state) for operand in operands[:-1]) or bool(operands[-1](state))
+            from_the_left = reduce(lambda a, f: not a or f(state), operands[1:], operands[0](state))
+            if from_the_left != from_the_right:
+                cause = "PRISM reads it from the right and Storm from the left, and here they differ; add brackets"
+                self.program.fail(node, f"{self.program.quote(node)} is ambiguous: {cause}")
+            return from_the_right
 
-        def each(nodes: list[Node], boolean: bool) -> list[Function]:
-            return [self.typed(child, boolean, renaming, depth, fixed) for child in nodes]
+        return evaluate if len(operands) > 2 else lambda s: not operands[0](s) or operands[1](s)
 
-        if kind in ("number", "true", "false"):
-            literal = numeral(str(children[0]), self.program.place(node)) if children else kind == "true"
-            return Typed(lambda _: literal, not children)
-        if kind == "group":
-            return self._compile(children[0], renaming, depth + 1, fixed)
-        if kind == "name":
-            return self._name(node, renaming, depth, fixed)
-        if kind == "choice":
-            (test,), (first, boolean) = (
-                each(children[:1], True),
-                self._compile(children[1], renaming, depth + 1, fixed),
-            )
-            (second,) = each(children[2:], boolean)
-            return Typed(lambda s: first(s) if test(s) else second(s), boolean)
-        if kind in _CONNECTIVES:
-            return Typed(_CONNECTIVES[kind](each(children, True)), True)
-        if kind in ("equality", "relation"):
-            left = self._compile(children[0], renaming, depth + 1, fixed)
-            if len(children) > 2 * MAX_NESTING or (kind == "relation" and left.boolean):
-                self.program.fail(node, f"{self.program.quote(node)} should compare two numbers")
-            for relation, child in zip(children[1::2], children[2::2]):
-                left = Typed(self._relation(str(relation), left, each([child], left.boolean)[0], node), True)
-            return left
-        if kind == "minus":
-            (operand,) = each(children, False)
-            return Typed(lambda s: counter.add(ZERO, operand(s), -1), False)
-        if kind in ("sum", "product"):
-            return Typed(self._chain(each(children[::2], False), list(map(str, children[1::2])), node), False)
-        name, arguments = ("pow", children) if kind == "power" else (str(children[0]), children[1:])
-        if name == "func" and arguments[0].data == "name":
-            name, arguments = str(arguments[0].children[0]), arguments[1:]
-        return Typed(self._call(name, each(arguments, False), node), False)
+    def _comparisons(self, node: Node, scope: Scope) -> Function:
+        children = parts(node)
+        left = self._compile(children[0], scope)
+        if len(children) > 2 * MAX_NESTING or (node.data == "relation" and left.boolean):
+            self.program.fail(node, f"{self.program.quote(node)} should compare two numbers")
+        pairs = list(zip(children[1::2], children[2::2]))
+        result = left.function if left.boolean else self._test(node, children[0], *pairs.pop(0), scope)
+        for sign, child in pairs:
+            result = partial(_same_truth, sign == "=", result, self.typed(child, True, scope))
+        return result
 
-    def _formula(self, name: str, renaming: Mapping[str, str], depth: int, fixed: bool) -> Typed:
-        """Compiled once for each depth, but counted at each use, since each use evaluates it."""
-        key = name, frozenset(renaming.items()), depth, fixed
-        if key in self.formulas:
-            self.nodes += self.formulas[key][1]
-        else:
-            before = self.nodes
-            self.formulas[key] = (
-                self._compile(self.program.formulas[name], renaming, depth + 1, fixed),
-                self.nodes - before,
-            )
-        return self.formulas[key][0]
+    def _test(self, node: Node, left: Node, sign: str, right: Node, scope: Scope) -> Function:
+        relation, test, guards = RELATIONS[sign], self.counter.test, scope.guards
+        if not (site := self._site(node, scope)):
+            first, second = self._each([left, right], False, scope)
+            return lambda s: relation(first(s), second(s))
 
-    def _name(self, node: Node, renaming: Mapping[str, str], depth: int, fixed: bool) -> Typed:
-        name, program = str(node.children[0]), self.program
-        if name in program.formulas:  # expanded before the renaming applies
-            return self._formula(name, renaming, depth, fixed)
-        name = renaming.get(name, name)
-        if name in program.formulas:
-            return self._formula(name, {}, depth, fixed)
-        if name in program.constants:
-            value = self._constant(name, node, depth)
-            return Typed(lambda _: value, isinstance(value, bool))
-        if name not in self.variables:
-            known = [*self.variables, *program.constants, *program.formulas]
-            program.fail(node, f"unknown name {name}{suggestion(name, known)}")
-        if fixed:
-            program.fail(node, f"{name} is a variable, and a constant is needed here")
-        return self.variables[name]
+        def build(scope: Scope) -> Function:
+            first, second = self._each([left, right], False, scope)
+            return lambda s: test(relation, first(s) - second(s), site, partial(guards, s) if guards else None)
 
-    def _relation(self, relation: str, left: Typed, right: Function, node: Node) -> Function:
-        first, compare = left.function, self.counter.compare
-        if left.boolean:
-            return lambda s: (first(s) == right(s)) == (relation == "=")
-        return lambda s: compare(relation, first(s), right(s), node)
+        return self.in_the_limit(node, scope, build)
+
+    def _site(self, node: Node, scope: Scope) -> Site | None:
+        """None if the expression does not hold the counter."""
+        names = names_in(self.program, node, scope.renaming)
+        if self.counter.name not in names:
+            return None
+        # A threshold with a name of its own is never the ceiling, unless the ceiling's number stands beside it.
+        numbers = (leaf.children[0] for leaf in leaves(self.program, node) if leaf.data == "number")
+        bare = names.isdisjoint(self.program.constants) or str(self.counter.bare_ceiling) in numbers
+        return Site(node, not names.isdisjoint(self.growing), bare)
 
     def _chain(self, operands: list[Function], signs: list[str], node: Node) -> Function:
-        counter, place = self.counter, self.program.place(node)
+        number, place, signs = (
+            partial(self.counter.number_for, node=node),
+            self.program.place(node),
+            list(map(str, signs)),
+        )
 
-        def inverse(number: fmpq) -> fmpq:
-            return power(number, -ONE, place)
-
-        def evaluate(state: State) -> Quantity:
-            total: Quantity = operands[0](state)
+        def evaluate(state: State) -> Amount:
+            total: Amount = operands[0](state)
             for sign, operand in zip(signs, operands[1:]):
-                value = operand(state)
-                if sign in "+-":
-                    total = counter.add(total, value, 1 if sign == "+" else -1)
-                    within_limit(symbolic(total).offset or ZERO, place)
-                else:
-                    total = counter.multiply(
-                        total, value if sign == "*" else counter.apply(inverse, [value], node), node
-                    )
+                total = combined(sign, total, operand(state), number, place)
             return total
 
         return evaluate
 
-    def _call(self, name: str, arguments: list[Function], node: Node) -> Function:
-        counter, place = self.counter, self.program.place(node)
+    def _call(self, name: str, arguments: list[Node], node: Node, scope: Scope) -> Function:
+        counter = self.counter
         if name in ("min", "max") and len(arguments) >= 2:
-            return lambda s: reduce(lambda a, b: counter.extreme(name == "min", a, b, node), (f(s) for f in arguments))
+            site = self._site(node, scope)
+
+            def build(scope: Scope) -> Function:
+                functions = self._each(arguments, False, scope)
+                pick = partial(counter.clamp, name == "min", site=site) if site else min if name == "min" else max
+                return lambda s: reduce(pick, (function(s) for function in functions))
+
+            return self.in_the_limit(node, scope, build) if site else build(scope)
+        if name == "pow" and len(arguments) == 2:
+            return self._chain(self._each(arguments, False, scope), ["^"], node)
 
         def modulo(number: fmpq, modulus: fmpq) -> fmpq:
             if number.q != 1 or modulus.q != 1 or modulus <= 0:
                 self.program.fail(node, "mod takes an integer and a positive integer")
             return fmpq(number.p % modulus.p)
 
-        functions: dict[tuple[str, int], Callable[..., fmpq]] = {
+        known: dict[tuple[str, int], Callable[..., fmpq]] = {
             ("floor", 1): lambda x: fmpq(x.floor()),
             ("ceil", 1): lambda x: fmpq(x.ceil()),
             ("round", 1): lambda x: fmpq((x + fmpq(1, 2)).floor()),
-            ("pow", 2): lambda x, y: power(x, y, place),
             ("mod", 2): modulo,
         }
         if name == "log":
             self.program.fail(node, "log is not read, since its value is not rational; put in the number meant")
-        if (name, len(arguments)) not in functions:
+        if (name, len(arguments)) not in known:
             self.program.fail(node, f"there is no function {name} of {len(arguments)} argument(s)")
-        function = functions[name, len(arguments)]
-        return lambda s: counter.apply(function, [argument(s) for argument in arguments], node)
+        function, operands = known[name, len(arguments)], self._each(arguments, False, scope)
+        return lambda s: function(*(counter.number_for(operand(s), node) for operand in operands))
+
+
+def _same_truth(wanted: bool, left: Function, right: Function, state: State) -> bool:
+    return bool(left(state) == right(state)) == wanted
 
 
 _CONNECTIVES: dict[str, Callable[[list[Function]], Function]] = {
@@ -207,5 +302,4 @@ _CONNECTIVES: dict[str, Callable[[list[Function]], Function]] = {
     "conjunction": lambda fs: lambda s: all(f(s) for f in fs),
     "disjunction": lambda fs: lambda s: any(f(s) for f in fs),
     "equivalence": lambda fs: lambda s: reduce(lambda a, f: a == f(s), fs[1:], fs[0](s)),
-    "implication": lambda fs: lambda s: reduce(lambda a, f: not a or f(s), fs[1:], fs[0](s)),
 }

@@ -1,43 +1,51 @@
-"""Telling the user what lifting the ceiling did to their model."""
+"""Telling the user how the model that is solved differs from their file."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
-from ...model.model import Configuration, Model
-from .syntax import Node
-from .system import System
+from ...model.model import Configuration
+from .translation import Translation
 
 
-def notes_on(system: System, model: Model, retired: list[Node], deadlocks: list[tuple[str, int]]) -> list[str]:
-    program, counter = system.program, system.counter
-    declaration = system.declared[counter.name]
-    changes = [(node, effect) for node, effect in counter.lifted.values()]
-    changes += [(node, "ran only at the ceiling, and is gone") for node in retired]
-    changes += [(node, "is kept, as a `when` range") for node in counter.kept.values()]
+def notes_on(translation: Translation) -> Iterator[str]:
+    system, explored = translation.system, translation.explored
+    program, name, place = system.program, system.counter.name, system.program.place(system.declaration.node)
+    if system.lifted and system.has_ceiling:
+        grown = " and ".join(sorted(system.grown))
+        yield f"{place}: the ceiling of {name} is lifted" + f", as if {grown} grew without bound" * bool(grown)
+        yield from _changes(translation)
+    if system.reward_name is None and program.rewards:
+        counted = "time is" if program.kind == "ctmc" else "steps are"
+        known = ", ".join(program.rewards)
+        yield f"{program.source}: no reward was chosen, so {counted} counted; --reward takes {known}"
+    if system.asked is None and system.floor != 0:
+        yield f"{place}: {name} ranges below 0, but a run ends as soon as {name} <= 0; --property names another target"
+    deadlocks = ((state, each.low) for state, own in explored.stretches.items() for each in own if each.is_deadlock)
+    for state, value in deadlocks:
+        if value > translation.offset:
+            where = Configuration(explored.names[state], value)
+            yield f"{program.source}: no command is enabled at {where}; a run that gets there never ends"
+            break
+    if translation.start[1] <= translation.offset:
+        first = translation.offset + 1
+        yield f"{place}: {name} starts at the bottom, where the answer is 0; try --start-counter {first}"
+
+
+def _changes(translation: Translation) -> Iterator[str]:
+    program, counter = translation.system.program, translation.system.counter
+    changes = list(counter.lifted.values())
+    changes += [(node, "ran only at the ceiling, and is gone") for node in translation.explored.retired()]
+    thresholds = (node for node, level in counter.kept.values() if level > translation.offset + 1)
+    changes += [(node, "is kept, as a `when` range") for node in thresholds]
     lines: dict[str, list[int]] = {}
     for node, effect in sorted(changes, key=lambda change: change[0].meta.start_pos):
-        lines.setdefault(f"{program.quote(node)} {effect}", []).append(node.meta.line)
-    notes = [f"{program.source}:{_listed(numbers)}: {what}" for what, numbers in lines.items()]
-    if declaration.bounds.data == "bounds":
-        notes.insert(
-            0,
-            f"{program.place(declaration.node)}: the ceiling of {counter.name} is lifted, so it can grow without bound",
-        )
+        if program.is_in_property(node):
+            yield f"{program.place(node)}: {program.quote(node)} {effect}"
+        else:
+            lines.setdefault(f"{program.quote(node)} {effect}", []).append(node.meta.line)
+    yield from (f"{program.source}:{_listed(numbers)}: {what}" for what, numbers in lines.items())
     for name, used in sorted(counter.still_used.items()):
-        notes.append(
-            f"{program.source}:{_listed(used)}: {name} keeps its value here; "
-            f"only the ceiling of {counter.name} was lifted"
-        )
-    if deadlocks:
-        notes.append(
-            f"{program.source}: no command is enabled at {Configuration(*deadlocks[0])}; "
-            "a run that gets there never ends"
-        )
-    if model.start.counter <= 0:
-        notes.append(
-            f"{program.place(declaration.node)}: {counter.name} starts at the bottom, where the answer is 0; "
-            "try --start-counter 1"
-        )
-    return notes
+        place = f"{program.source}:{_listed(used)}"
+        yield f"{place}: {name} keeps its value here; only the ceiling of {counter.name} was lifted"
 
 
 def _listed(lines: Iterable[int]) -> str:

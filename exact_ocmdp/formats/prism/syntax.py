@@ -1,5 +1,6 @@
 """The grammar of the PRISM language, and the declarations of a file."""
 
+import re
 from dataclasses import dataclass, field
 from functools import cache
 from typing import Any, NamedTuple, NoReturn
@@ -7,6 +8,7 @@ from typing import Any, NamedTuple, NoReturn
 from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedInput, UnexpectedToken
 
 from ...base.errors import InputError, suggestion
+from ...base.files import plain
 from ...base.tokens import NUMERAL
 
 Node = Tree[Any]
@@ -46,10 +48,10 @@ system: "system" /.+?(?=endsystem)/s "endsystem"
 !?relation: sum (("<" | "<=" | ">" | ">=") sum)?
 !?sum: product (("+" | "-") product)*
 !?product: power (("*" | "/") power)*
-?power: signed ("^" signed)?
+?power: signed ("^" power)?
 ?signed: atom | "-" signed -> minus
 ?atom: NUMBER -> number | NAME -> name | "true" -> true | "false" -> false | "(" expression ")" -> group
-     | NAME "(" expression ("," expression)* ")" -> call
+     | NAME "(" expression ("," expression)* ")" -> call | STRING -> label_name
 
 PRIMED.2: /[^\W\d]\w*[ \t]*'/
 NAME: /[^\W\d]\w*/
@@ -77,13 +79,22 @@ class PrismFile:
     globals: list[Node] = field(default_factory=list)
     modules: dict[str, Module] = field(default_factory=dict)
     rewards: dict[str, list[Node]] = field(default_factory=dict)
+    labels: dict[str, Node] = field(default_factory=dict)
     initial: Node | None = None
+    property_from: int | None = None  # where in `text` the target of a property was appended
+
+    def is_in_property(self, node: Node) -> bool:
+        return self.property_from is not None and node.meta.start_pos >= self.property_from
 
     def place(self, node: Node) -> str:
-        return f"{self.source}:{node.meta.line}"
+        return "the property" if self.is_in_property(node) else f"{self.source}:{node.meta.line}"
+
+    def words(self, node: Node) -> str:
+        """Its text on one line, without comments."""
+        return " ".join(re.sub(r"//.*", "", self.text[node.meta.start_pos : node.meta.end_pos]).split())
 
     def quote(self, node: Node) -> str:
-        words = " ".join(self.text[node.meta.start_pos : node.meta.end_pos].split())
+        words = self.words(node)
         return f"`{words[:70]}{'…' * (len(words) > 70)}`"
 
     def fail(self, node: Node, cause: str) -> NoReturn:
@@ -97,15 +108,15 @@ def parts(node: Node) -> list[Any]:
 
 @cache
 def _parser() -> Lark:
-    return Lark(_GRAMMAR, parser="lalr", propagate_positions=True)
+    return Lark(_GRAMMAR, parser="lalr", start=["start", "expression"], propagate_positions=True)
 
 
 def read_program(text: str, source: str) -> PrismFile:
     try:
-        declarations: list[Node] = parts(_parser().parse(text))
+        declarations: list[Node] = parts(_parser().parse(text, "start"))
     except UnexpectedInput as error:
         raise InputError(f"{source}:{max(error.line, 1)}: {_explain(error, text)}") from None
-    program = PrismFile(source, text)
+    program, kinds = PrismFile(source, text), set[str]()
 
     def declare(table: dict[str, Any], node: Node, name: str, value: object) -> None:
         if name in table:
@@ -118,6 +129,11 @@ def read_program(text: str, source: str) -> PrismFile:
             program.kind = _KINDS.get(children[0], str(children[0]))
             if program.kind not in _KINDS.values():
                 program.fail(node, f"a {program.kind} model; only mdp, dtmc and ctmc are read")
+            kinds.add(program.kind)
+            if len(kinds) > 1:
+                program.fail(node, f"a second model type: the file says both {' and '.join(sorted(kinds))}")
+        elif node.data == "label":
+            program.labels[children[0][1:-1]] = children[1]
         elif node.data == "constant":
             declare(program.constants, node, children[1], node)
         elif node.data == "formula":
@@ -144,8 +160,27 @@ def read_program(text: str, source: str) -> PrismFile:
         renaming = dict(zip(pairs[::2], pairs[1::2]))
         if 2 * len(renaming) < len(pairs):
             program.fail(node, "a name is renamed twice")
+        for formula in sorted(program.formulas.keys() & set(pairs)):
+            program.fail(node, f"{formula} is a formula, and PRISM renames none; rename the variables in it")
         declare(program.modules, node, name, originals[base]._replace(renaming=renaming))
     return program
+
+
+def constants_in(text: str, source: str) -> set[str]:
+    return set(read_program(plain(text), source).constants)
+
+
+def read_target(program: PrismFile, target: str) -> Node:
+    """The expression is appended to the file's text, so that its nodes can be quoted like all others."""
+    program.property_from, padded = len(program.text), " " * len(program.text) + target
+    program.text += target
+    try:
+        return _parser().parse(padded, "expression")
+    except UnexpectedInput:
+        raise InputError(
+            f"the property: `{target.strip()[:70]}` is no condition on a state; it may use variables, constants, "
+            "formulas and labels, but no operator such as P, U or G"
+        ) from None
 
 
 def _explain(error: UnexpectedInput, text: str) -> str:

@@ -1,16 +1,33 @@
 """The variables, commands and rewards of a PRISM program, ready to be evaluated."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from functools import cached_property, partial
 from typing import NamedTuple
 
 from flint import fmpq
 
 from ...base.errors import InputError, suggestion
-from ...base.rationals import ONE, ZERO
+from ...base.polynomials import COUNTER
+from ...base.rationals import ONE
 from ...base.tokens import Number
-from .counter import Counter, Symbolic, symbolic
-from .expressions import Compiler, Function, State, Typed
+from .counter import HUGE_VALUES, OUT_OF_REACH, Counter
+from .expressions import Compiler, Function, NoValue, Scope, State, Typed
+from .names import names_in
+from .properties import Property
 from .syntax import Node, PrismFile, parts
+
+
+class Request(NamedTuple):
+    """The options for reading a PRISM file."""
+
+    counter: str | None = None
+    start_state: str | None = None
+    start_counter: int | None = None
+    reward: str | None = None
+    property: str | None = None
+    ceiling: str = "auto"
+    lift: tuple[str, ...] = ()  # the constants of the bound that grow, if the user has said
 
 
 class Variable(NamedTuple):
@@ -57,35 +74,108 @@ class Reward(NamedTuple):
 
 
 class System:
+    """The file as written or, from `growing`, with its ceiling lifted. Its parts are compiled on first use."""
+
     def __init__(
-        self, program: PrismFile, counter: str | None, reward: str | None, given: Mapping[str, Number]
+        self,
+        program: PrismFile,
+        request: Request,
+        given: Mapping[str, Number],
+        asked: Property | None,
+        lifting: "tuple[System, frozenset[str]] | None" = None,
     ) -> None:
-        self.program = program
+        self.program, self.request, self.given, self.asked = program, request, given, asked
+        self.written, self.grown = lifting or (self, frozenset())
+        self.lifted = lifting is not None
         self.declared = self._declare()
-        numeric = [name for name, variable in self.declared.items() if not variable.boolean]
+        counter, numeric = request.counter, [name for name, variable in self.declared.items() if not variable.boolean]
         if counter not in numeric:
             wrong = f"there is no integer variable {counter}{suggestion(counter, numeric)}; " if counter else ""
             known = ", ".join(numeric[:20]) or "the file has none"
             raise InputError(f"{program.source}: {wrong}name the counter with --counter: {known}")
-        self.counter = Counter(program, counter)
-        self.compiler = Compiler(program, self.counter, given)
+        self.counter, self.declaration = Counter(program, counter), self.declared[counter]
+        self.compiler = Compiler(program, self.counter, given, self.grown)
         self.variables = [variable for variable in self.declared.values() if variable.name != counter]
         self.slots = {variable.name: slot for slot, variable in enumerate(self.variables)}
         self.compiler.variables = {
             v.name: Typed(_reader(self.slots[v.name], v.boolean), v.boolean) for v in self.variables
         }
-        self.compiler.variables[counter] = Typed(lambda _: Symbolic(ONE, ZERO), False)
-        self._find_ceiling(self.declared[counter])
-        self.ranges = [self._range(variable) for variable in self.variables]
-        self.commands = [
-            self._command(name, node, module.renaming)
-            for name, module in program.modules.items()
-            for node in module.commands
+        self.compiler.variables[counter] = Typed(lambda _: COUNTER, False)
+        self.floor: int | None
+        self.ceiling: int | None
+        self.floor, self.ceiling = (self.written.floor, self.written.ceiling) if lifting else self._bounds()
+        if asked and self.floor is not None:
+            self.counter.bottom = self.floor + 1
+        elif self.floor is not None and self.floor > 0:
+            raise InputError(
+                f"{program.place(self.declaration.node)}: {counter} cannot reach 0, where a run ends; name another "
+                f"target, as in --property 'R=? [F {counter}={self.floor}]'"
+            )
+        if lifting and not self.grown:
+            self.counter.bare_ceiling = self.ceiling
+
+    def growing(self, constants: frozenset[str]) -> "System":
+        return System(self.program, self.request, self.given, self.asked, (self, constants))
+
+    @property
+    def has_ceiling(self) -> bool:
+        return bool(self.declaration.bounds.data == "bounds")
+
+    @property
+    def ceiling_constants(self) -> set[str]:
+        """Those that the upper bound names."""
+        if not self.has_ceiling:
+            return set()
+        names = names_in(self.program, parts(self.declaration.bounds)[1], self.declaration.renaming)
+        return names & self.program.constants.keys()
+
+    def ceiling_grows(self) -> bool:
+        scope = Scope(self.declaration.renaming, fixed=True, huge=HUGE_VALUES[0])
+        return bool(self.compiler.typed(parts(self.declaration.bounds)[1], False, scope)(()) >= OUT_OF_REACH)
+
+    def _bounds(self) -> tuple[int | None, int | None]:
+        """Of the counter, as far as they have values."""
+        found: list[int | None] = [None, None]
+        for side, node in enumerate(parts(self.declaration.bounds) if self.has_ceiling else []):
+            with suppress(NoValue):
+                found[side] = self._fixed(node, self.declaration)
+        return found[0], found[1]
+
+    @cached_property
+    def ranges(self) -> list[range | None]:
+        return [self._range(variable) for variable in self.variables]
+
+    @cached_property
+    def commands(self) -> list[Command]:
+        listed = [
+            (name, node, module.renaming) for name, module in self.program.modules.items() for node in module.commands
         ]
-        if reward is not None and reward not in program.rewards:
-            known = ", ".join(program.rewards) or "none"
-            raise InputError(f"{program.source}: there is no reward {reward!r}; the file has: {known}")
-        self.rewards = None if reward is None else [self._reward(node) for node in program.rewards[reward]]
+        return [self._command(index, *command) for index, command in enumerate(listed)]
+
+    @cached_property
+    def target(self) -> Function | None:
+        return self.compiler.typed(self.asked.target, True, Scope(labels=True)) if self.asked else None
+
+    @cached_property
+    def reward_name(self) -> str | None:
+        """A property that names no reward means the first one, as in PRISM."""
+        names, in_property = list(self.program.rewards), self.asked.reward if self.asked else None
+        chosen = {self._reward_called(word) for word in (in_property, self.request.reward) if word is not None}
+        if len(chosen) > 1:
+            raise InputError("the property and --reward name different rewards")
+        return chosen.pop() if chosen else names[0] if self.asked and names else None
+
+    def _reward_called(self, word: str) -> str:
+        names = list(self.program.rewards)
+        by_position = {str(position): name for position, name in enumerate(names, 1)}
+        if word not in names and word not in by_position:
+            known = ", ".join(names) or "none"
+            raise InputError(f"{self.program.source}: there is no reward {word!r}; the file has: {known}")
+        return word if word in names else by_position[word]
+
+    @cached_property
+    def rewards(self) -> list[Reward] | None:
+        return None if self.reward_name is None else list(map(self._reward, self.program.rewards[self.reward_name]))
 
     def _declare(self) -> dict[str, Variable]:
         program, declared = self.program, {}
@@ -103,27 +193,8 @@ class System:
         return declared
 
     def _fixed(self, node: Node, variable: Variable) -> int:
-        value = self.compiler.typed(node, variable.boolean, variable.renaming, fixed=True)(())
+        value = self.compiler.typed(node, variable.boolean, Scope(variable.renaming, fixed=True))(())
         return int(value) if variable.boolean else self.compiler.integer(value, node)
-
-    def _find_ceiling(self, variable: Variable) -> None:
-        if variable.bounds.data != "bounds":
-            return
-        low, high = parts(variable.bounds)
-        names, pending = set(), [high]
-        while pending:
-            for node in pending.pop().find_data("name"):
-                name = str(node.children[0])
-                if name in self.program.formulas and name not in names:
-                    pending.append(self.program.formulas[name])
-                names.add(variable.renaming.get(name, name))
-        self.counter.ceiling_constants = frozenset(names & self.program.constants.keys())
-        self.counter.ceiling = symbolic(self.compiler.typed(high, False, variable.renaming, fixed=True)(())).offset
-        if self._fixed(low, variable) > 0:
-            self.program.fail(
-                low,
-                f"{variable.name} cannot reach 0, where a run ends; shift it so that its range starts at 0",
-            )
 
     def _range(self, variable: Variable) -> range | None:
         if variable.bounds.data != "bounds":
@@ -137,9 +208,9 @@ class System:
             self.program.fail(node, f"{self.variables[slot].name} would be {str(fmpq(value))[:40]}, outside its range")
         return value
 
-    def start(self, counter: int | None) -> tuple[State, int]:
+    def start(self) -> tuple[State, int]:
         """The initial state and, unless it is given, the initial counter."""
-        given = self._initial_block()
+        given, counter = self._initial_block(), self.request.start_counter
 
         def initial(variable: Variable) -> int:
             node = given.get(variable.name, parts(variable.node)[2])
@@ -155,7 +226,7 @@ class System:
 
         state = tuple(self.in_range(slot, initial(v), v.node) for slot, v in enumerate(self.variables))
         try:
-            return state, initial(self.declared[self.counter.name]) if counter is None else counter
+            return state, initial(self.declaration) if counter is None else counter
         except InputError as error:
             raise InputError(f"{error}, or give the start with --start-counter") from None
 
@@ -172,13 +243,15 @@ class System:
                 subject, value = node.children[0], False
             elif node.data == "equality" and node.children[1:-1] == ["="]:
                 subject, value = node.children[0], node.children[2]
+                if subject.data != "name" or subject.children[0] not in self.declared:  # as in 2=q
+                    subject, value = node.children[2], node.children[0]
             variable = self.declared.get(subject.children[0]) if subject.data == "name" else None
             if variable is None or variable.name in given or (isinstance(value, bool) and not variable.boolean):
                 self.program.fail(node, "`init … endinit` must fix one state, as in x=0 & y=1 & !b")
             given[variable.name] = value
         return given
 
-    def _command(self, module: str, node: Node, renaming: Mapping[str, str]) -> Command:
+    def _command(self, index: int, module: str, node: Node, renaming: Mapping[str, str]) -> Command:
         label, guard, *branches = parts(node)
         label = renaming.get(label, str(label)) if label else ""
         updates = []
@@ -187,9 +260,22 @@ class System:
             assignments = [self._assignment(module, part, renaming) for part in parts(update)]
             if len({assignment.slot for assignment in assignments}) < len(assignments):
                 self.program.fail(node, "an update sets one variable twice")
-            function = self.compiler.typed(weight, False, renaming) if weight else lambda _: ONE
+            function = self.compiler.typed(weight, False, Scope(renaming)) if weight else lambda _: ONE
             updates.append(Update(function, weight or node, assignments))
-        return Command(module, label, self.compiler.typed(guard, True, renaming), updates, node)
+        guards: Callable[[State, int], bool] | None = None
+        if self.counter.bare_ceiling is not None:
+            guards = partial(self.written.guards_against_overflow, index)
+        return Command(module, label, self.compiler.typed(guard, True, Scope(renaming, guards=guards)), updates, node)
+
+    def guards_against_overflow(self, index: int, state: State, level: int) -> bool:
+        """Whether the command is disabled at this level, where it or a partner would pass the ceiling."""
+        command, counter = self.commands[index], self.counter
+        assert self.ceiling is not None
+        partners = [other for other in self.commands if other.label == command.label] if command.label else [command]
+        changes = (a for other in partners for update in other.updates for a in update.assignments if a.slot is None)
+        with counter.visiting(level), suppress(InputError):
+            return not command.guard(state) and any(counter.number(a.value(state)) > self.ceiling for a in changes)
+        return False
 
     def _assignment(self, module: str, node: Node, renaming: Mapping[str, str]) -> Assignment:
         primed, value = parts(node)
@@ -200,11 +286,17 @@ class System:
         variable = self.declared[name]
         if variable.module not in (None, module):
             self.program.fail(node, f"module {module} cannot set {name}, which belongs to {variable.module}")
-        return Assignment(self.slots.get(name), self.compiler.typed(value, variable.boolean, renaming), node)
+        compiled, scope = partial(self.compiler.typed, value, variable.boolean), Scope(renaming)
+        if name == self.counter.name:
+            return Assignment(None, self.compiler.in_the_limit(value, scope, compiled), node)
+        return Assignment(self.slots[name], compiled(scope), node)
 
     def _reward(self, node: Node) -> Reward:
         *label, guard, amount = parts(node)
-        functions = self.compiler.typed(guard, True, {}), self.compiler.typed(amount, False, {})
+        known = {command.label for command in self.commands}
+        if label and label[0] and label[0] not in known:
+            self.program.fail(node, f"no command has the label [{label[0]}]{suggestion(label[0], known - {''})}")
+        functions = self.compiler.typed(guard, True, Scope()), self.compiler.typed(amount, False, Scope())
         return Reward(str(label[0] or "") if label else None, *functions, node)
 
 

@@ -12,15 +12,15 @@ from contextlib import suppress
 from flint import fmpq
 
 from ...base.errors import LimitReached
-from ...base.rationals import ONE, ZERO, log2
-from ...lp.greatest import greatest
+from ...base.rationals import ONE, log2
 from ...lp.rows import NoSolution, Row
 from ...lp.sparse_lu import TooDense
 from ...model.model import Model
 from ...model.question import Question
-from .bracket import Bracket, Solved, Solver, bracket
+from .bracket import Bracket, bracket
 from .gaps import excess, is_mere_noise
 from .snapping import snapped
+from .solvers import Solved, Solver, exact_solver, rounded_solver
 from .system import Fold
 
 METHODS = ("auto", "exact", "rounded")
@@ -33,25 +33,13 @@ _CLOSING_WORK, _CLOSING_WORK_EACH = 500_000, 10  # the steps that proving it clo
 _MAX_EXACT_BITS = 2**31
 
 
-def exact_solver(max_work: int | None = None, guess: bool = True) -> Solver:
-    def solve(size: int, rows: Sequence[Row], preferred: Iterable[int]) -> Solved:
-        optimum = greatest(size, rows, preferred, max_work, guess)
-        return Solved(optimum.primal, optimum.basis, ZERO)
-
-    return solve
-
-
-def rounded_solver(bits: int) -> Solver:
-    from ...lp.rounded import nearly_greatest
-
-    return lambda size, rows, preferred: Solved(*nearly_greatest(size, rows, preferred, bits))
-
-
 class Arithmetic:
     def __init__(self, model: Model, question: Question, method: str) -> None:
         self.model, self.question, self.method = model, question, method
-        self.model_bits = max(n.height_bits() for rule in model.rules for n in (rule.cost, *rule.probabilities))
-        cheapest = min([ONE] + [rule.cost for rule in model.rules if rule.cost])
+        self.model_bits = max(
+            n.height_bits() for rule in model.rules for n in (*rule.cost.coeffs(), *rule.probabilities)
+        )
+        cheapest = min([ONE] + [rule.cost(rule.low) for rule in model.rules if rule.cost])
         self.bits = _GUARD_BITS - log2(min(question.epsilon, fmpq(1, 1000)) * cheapest)
 
     def is_small(self, levels: int) -> bool:
@@ -61,11 +49,40 @@ class Arithmetic:
 
     def solve(self, fold: Fold, earlier: Bracket | None, keep: Callable[[Bracket], None]) -> Bracket:
         """`keep` is given a bracket that already answers the question, before work that only makes it exact."""
-        small = self.is_small(fold.height + fold.period - 1)
-        if self.method == "rounded" or (self.method == "auto" and not small):
+        if self._rounds(fold):
             with suppress(NoSolution):  # only exact arithmetic can be sure that there is none
                 return self._rounded(fold, earlier, keep)
-        return bracket(fold, exact_solver(guess=not small), earlier, _is_closed)
+        return bracket(fold, exact_solver(guess=not self._is_small_fold(fold)), earlier, _is_closed)
+
+    def solve_cheaply(self, fold: Fold, earlier: Bracket, question: Question) -> Bracket:
+        """For optional work: a fold that would need large exact tables raises `NoSolution`."""
+        if self._rounds(fold):
+            found = bracket(fold, rounded_solver(self.bits), earlier, lambda current: excess(current, question) <= 1)
+            if self.method == "rounded" or not is_mere_noise(found, question):
+                return found
+            finer = bracket(fold, rounded_solver(self.bits + _CLOSING_BITS), found, lambda _: True)
+            return snapped(finer) or min(found, finer, key=lambda current: excess(current, question))
+        if not self._is_small_fold(fold):
+            raise NoSolution
+        return bracket(fold, exact_solver(guess=False), earlier, _is_closed)
+
+    def solver_for(self, fold: Fold) -> Solver:
+        """For a single program, whose solution need not be exact."""
+
+        def solve(size: int, rows: Sequence[Row], preferred: Iterable[int]) -> Solved:
+            preferred = list(preferred)
+            if self._rounds(fold):
+                with suppress(NoSolution):
+                    return rounded_solver(self.bits)(size, rows, preferred)
+            return exact_solver(guess=not self._is_small_fold(fold))(size, rows, preferred)
+
+        return solve
+
+    def _is_small_fold(self, fold: Fold) -> bool:
+        return self.is_small(fold.height + fold.period - 1)
+
+    def _rounds(self, fold: Fold) -> bool:
+        return self.method == "rounded" or (self.method == "auto" and not self._is_small_fold(fold))
 
     def _suffices(self, current: Bracket) -> bool:
         return excess(current, self.question) <= 1

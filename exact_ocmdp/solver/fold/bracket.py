@@ -5,26 +5,19 @@ is the least solution of the strategy's rows alone. That is two programs of the 
 each time that the strategy has to be replaced or improved. The arithmetic is the caller's choice.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, replace
 
 from flint import fmpq
 
+from ...base.graphs import EXIT
 from ...base.rationals import ONE, ZERO
 from ...lp.rows import NoSolution, Row, cap
-from ..bound_tables import BoundTables, Entries
+from ..bound_tables import BoundTables, Steps
+from .solvers import Solved, Solver, least_solution
+from .steps import surely_ends
 from .system import INFINITE, Fold
-
-
-class Solved(NamedTuple):
-    values: list[fmpq]
-    policy: list[int]
-    noise: fmpq  # 0 if the values are exact
-
-
-Solver = Callable[[int, Sequence[Row], Iterable[int]], Solved]
 
 
 @dataclass
@@ -36,9 +29,6 @@ class Bracket:
     upper: list[fmpq]
     choice: list[int]
     noise: fmpq
-
-    def table(self, values: list[fmpq]) -> Entries:
-        return [[None if number == INFINITE else values[number] for number in row] for row in self.fold.table]
 
     def strategy_rows(self) -> list[list[int]]:
         """Where the value is infinite any action will do, so the one before is kept if it can be."""
@@ -55,10 +45,18 @@ class Bracket:
             rows.append(row)
         return rows
 
-    def tables(self) -> BoundTables:
-        fold, linear = self.fold, self.fold.problem.linear
-        lower, upper = self.table(self.lower), self.table(self.upper)
-        return BoundTables(fold.height, fold.period, linear.slopes, linear.offsets, lower, upper, self.strategy_rows())
+    def tables(self, steps: Steps | None) -> BoundTables:
+        """For the greatest cost, the negated bounds change places."""
+        fold, asymptote = self.fold, self.fold.problem.asymptote
+        h, lower, upper = asymptote.coefficients, self.lower, self.upper
+        if asymptote.sign < 0:
+            h, lower, upper = [_negated(power) for power in h], _negated(upper), _negated(lower)
+        tables = fold.tabulated(lower), fold.tabulated(upper)
+        return BoundTables(fold.height, fold.period, h, *tables, self.strategy_rows(), steps)
+
+
+def _negated(values: list[fmpq]) -> list[fmpq]:
+    return [-value for value in values]
 
 
 def bracket(fold: Fold, solve: Solver, earlier: Bracket | None, suffices: Callable[[Bracket], bool]) -> Bracket:
@@ -71,7 +69,9 @@ def bracket(fold: Fold, solve: Solver, earlier: Bracket | None, suffices: Callab
     ]
 
     def priced(choice: list[int]) -> Bracket:
-        upper = _upper_bound(fold, choice, solve)
+        if not surely_ends(fold, choice):
+            raise NoSolution
+        upper = least_solution(fold, fold.rows_playing(choice), solve)
         return Bracket(fold, lower.values, upper.values, choice, lower.noise + upper.noise)
 
     # The lower bound's own choices are usually optimal, but need not terminate. If they do not, fall
@@ -87,15 +87,22 @@ def bracket(fold: Fold, solve: Solver, earlier: Bracket | None, suffices: Callab
     return result
 
 
+def playing_sigma(current: Bracket, solve: Solver) -> Bracket:
+    """The same lower bound, with σ as the strategy wherever no way out is needed."""
+    choice = _safe_choice(current.fold, {})
+    upper = least_solution(current.fold, current.fold.rows_playing(choice), solve)
+    return replace(current, upper=upper.values, choice=choice, noise=current.noise + upper.noise)
+
+
 def _safe_choice(fold: Fold, tail: dict[int, int]) -> list[int]:
     """The ways out where there are any, and elsewhere the tail strategy continued downwards."""
-    _, linear, finiteness = fold.problem
+    _, asymptote, finiteness = fold.problem
     choice = []
     for state, level in fold.places:
         rule = finiteness.way_out.get((state, level))
         if rule is None:
             congruent = fold.unknown(state, fold.height + (level - fold.height) % fold.period)
-            rule = tail.get(congruent, linear.sigma[state])
+            rule = tail.get(congruent, asymptote.sigma[state])
         choice.append(rule)
     return choice
 
@@ -111,16 +118,6 @@ def _first_rows(fold: Fold, choice: list[int]) -> list[int]:
     return [i for i in fold.rows_playing(choice) if fold.level_of[i] < fold.height + fold.period]
 
 
-def _upper_bound(fold: Fold, choice: list[int], solve: Solver) -> Solved:
-    """The least solution of the strategy's rows is minus the greatest one of their negation."""
-    indices = fold.rows_playing(choice)
-    rows = [fold.rows[index] for index in indices]
-    rows = [row._replace(constant=-row.constant) if row.constant else row for row in rows]
-    first = [place for place, index in enumerate(indices) if fold.level_of[index] < fold.height + fold.period]
-    negated = solve(len(fold.places), rows, first)
-    return negated._replace(values=[-value for value in negated.values])
-
-
 def _improved(current: Bracket) -> list[int]:
     fold, choice = current.fold, list(current.choice)
     best = [value - 2 * current.noise for value in current.upper] if current.noise else list(current.upper)
@@ -133,28 +130,29 @@ def _improved(current: Bracket) -> list[int]:
 
 
 def _tail_strategy(fold: Fold, lower: Solved, solve: Solver) -> dict[int, int]:
-    """A conserving rule for each unknown at the top: head for the best tight component, and stay."""
-    model, linear, _ = fold.problem
+    """A conserving rule for each unknown at the top: head for a stop or for the best resting place, and stay."""
+    model, asymptote, _ = fold.problem
     top = [number for number, (_, level) in enumerate(fold.places) if level >= fold.height]
-    one_destination = len(linear.tight_components) == 1 and fold.period == 1
-    if one_destination or len(linear.conserving) == len(linear.finite):
-        return {number: linear.sigma[fold.places[number][0]] for number in top}
+    one_destination = len(asymptote.resting) == 1 and fold.period == 1 and not model.has_stop
+    if one_destination or len(asymptote.conserving) == len(asymptote.finite):
+        return {number: asymptote.sigma[fold.places[number][0]] for number in top}
 
-    first, conserving = top[0], set(linear.conserving)
+    first, conserving = top[0], set(asymptote.conserving)
     wrapping = [i for i, row in enumerate(fold.rows) if row.state >= first and fold.wraps(i)]
     wrapping = [i for i in wrapping if fold.rule_of[i] in conserving]
     rows = [
-        Row(row.state - first, row.constant, row.probabilities, tuple(t - first for t in row.targets))
+        Row(
+            row.state - first,
+            row.constant,
+            row.probabilities,
+            tuple(EXIT if t == EXIT else t - first for t in row.targets),
+        )
         for row in (fold.rows[index] for index in wrapping)
     ]
     rules = [fold.rule_of[index] for index in wrapping]
     position = {index: place for place, index in enumerate(wrapping)}
     preferred = []
-    staying: dict[int, int] = {}
-    for index in (index for component in linear.tight_components for index in component.moves):
-        state = model.rules[index].state
-        if state not in staying or index == linear.sigma[state]:
-            staying[state] = index
+    staying = {state: index for policy in asymptote.resting for state, index in policy.items()}
     for number in top:
         state, moving_on = fold.places[number][0], lower.policy[number] in position
         if moving_on:
@@ -165,4 +163,18 @@ def _tail_strategy(fold: Fold, lower: Solved, solve: Solver) -> dict[int, int]:
             preferred += [] if moving_on else [len(rows)]
             rows.append(cap(number - first, lower.values[number] + (ONE if moving_on else ZERO)))
             rules.append(staying[state])
-    return {number: rules[row] for number, row in zip(top, solve(len(top), rows, preferred).policy)}
+    policy = solve(len(top), rows, preferred).policy
+    choice = {number: rules[row] for number, row in zip(top, policy)}
+
+    # A run that has come to rest must keep to the resting policy. A mixture of rules could idle at cost 0.
+    at_rest = [number for number, row in zip(top, policy) if row >= len(wrapping)]
+    seen = set(at_rest)
+    for number in at_rest:
+        state, level = fold.places[number]
+        choice[number] = staying[state]
+        for _, change, target in model.rules[staying[state]].outcomes():
+            following = fold.unknown(target, fold.height + (level + change - fold.height) % fold.period)
+            if following not in seen:
+                seen.add(following)
+                at_rest.append(following)
+    return choice

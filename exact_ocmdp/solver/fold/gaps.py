@@ -28,16 +28,17 @@ def _watched(current: Bracket, question: Question) -> range:
     """The unknowns that the question is about."""
     if question.everywhere:
         return range(len(current.lower))
-    number = current.fold.unknown(question.state, question.counter)
+    number = current.fold.unknown(question.state, question.level)
     return range(number, number + 1) if number >= 0 else range(0)
 
 
 def _excess_at(current: Bracket, question: Question, number: int) -> fmpq:
     width, allowed = current.upper[number] - current.lower[number], question.epsilon * _USABLE_SHARE
     if question.relative and width:
-        linear = current.fold.problem.linear
-        state, level = current.fold.places[number] if question.everywhere else (question.state, question.counter)
-        allowed *= linear.slopes[state] * level + linear.offsets[state] + current.lower[number] - width / 1000
+        asymptote = current.fold.problem.asymptote
+        state, level = current.fold.places[number] if question.everywhere else (question.state, question.level)
+        nearer_zero = current.lower[number] if asymptote.sign > 0 else current.upper[number]
+        allowed *= asymptote.sign * (asymptote.of_state(state)(level) + nearer_zero) - width / 1000
     # No relative gap is small enough around a value of 0. That takes exact arithmetic, which is slow,
     # so such a place counts as only just missed until all others are met.
     return width / allowed if allowed > 0 else fmpq(2)

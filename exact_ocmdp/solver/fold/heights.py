@@ -7,6 +7,8 @@ all earlier ones together, which is why the next height is extrapolated rather t
 
 from flint import fmpq
 
+from ...base.graphs import EXIT
+from ...base.polynomials import first_rising_level
 from ...base.rationals import log2
 from ...model.question import Question
 from ..problem import Problem
@@ -16,17 +18,30 @@ History = list[tuple[int, fmpq]]  # each height that had a solution, with its ga
 
 class Heights:
     def __init__(self, problem: Problem, question: Question, max_size: int) -> None:
-        model, linear, finiteness = problem
+        model, asymptote, finiteness = problem
         # A huge period would fill the table on its own. Period 1 converges too, if the start lies within the table.
-        self.period = linear.period if 4 * linear.period * len(model.states) <= max_size else 1
+        self.period = asymptote.period if 4 * asymptote.period * len(model.states) <= max_size else 1
         self.greatest = max_size // len(model.states) - self.period - model.rise + 1
-        self.first = max(finiteness.height + model.drop, self.period)
-        if self.period != linear.period and question.counter + model.drop < self.greatest:
-            self.first = max(self.first, question.counter + model.drop + 1)
+        self.first = max(finiteness.height + model.drop, self.period, _steady_from(problem))
+        if self.period != asymptote.period and question.level + model.drop < self.greatest:
+            self.first = max(self.first, question.level + model.drop + 1)
 
     def after(self, height: int, excess: fmpq | None, history: History) -> int | None:
         """The height to try next, or None at the size limit."""
         return None if height >= self.greatest else min(self.greatest, _extrapolated(height, excess, history))
+
+
+def _steady_from(problem: Problem) -> int:
+    """The level from which neither the value's asymptote nor any slack falls, so that a period stands for all above."""
+    model, asymptote, _ = problem
+    if len(asymptote.coefficients) <= 2:
+        return 1
+    safe = (i for i in model.tail_rules if all(r == EXIT or r in asymptote.finite for r in model.rules[i].targets))
+    slacks = [asymptote.slacks[index] for index in safe if model.rules[index].state in asymptote.finite]
+    level = 1
+    for polynomial in (*slacks, *(asymptote.sign * asymptote.of_state(state) for state in asymptote.finite)):
+        level = first_rising_level(polynomial, level)
+    return level
 
 
 def _extrapolated(height: int, excess: fmpq | None, history: History) -> int:

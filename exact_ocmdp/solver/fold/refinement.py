@@ -4,6 +4,7 @@ Every fold that has a solution gives valid bounds, so work that a limit cuts sho
 `heights` chooses the folds, `arithmetic` solves them, and `gaps` says when to stop.
 """
 
+import math
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
@@ -11,18 +12,21 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from ...base.errors import LimitReached
-from ...base.limits import DEFAULT_MAX_SIZE
+from ...base.limits import DEFAULT_MAX_SIZE, time_limited
 from ...base.rationals import to_fraction
 from ...lp.rows import NoSolution
 from ...model.question import Question
 from ..bound_tables import BoundTables
 from ..problem import Problem
 from .arithmetic import Arithmetic, check_room_to_grow
-from .bracket import Bracket
+from .bracket import Bracket, playing_sigma
 from .gaps import excess, gap
 from .heights import Heights, History
+from .steps import bound_on_steps
 from .system import Fold
 from .ties import with_ties_settled
+
+_SETTLING_OUTCOMES = 50_000  # in all the rows of a fold: about half a second's work
 
 Progress = Callable[[int, Fraction], None]
 
@@ -33,6 +37,7 @@ class Effort(NamedTuple):
     method: str = "auto"
     max_size: int = DEFAULT_MAX_SIZE
     progress: Progress | None = None  # told each height and its gap
+    settle: bool = True  # whether the strategy should be good everywhere, if that is cheap
 
 
 class Refined(NamedTuple):
@@ -41,21 +46,27 @@ class Refined(NamedTuple):
     shortfall: str | None  # what stopped the work, if the question is not answered
 
 
-def refine(problem: Problem, question: Question, effort: Effort) -> Refined:
+def refine(problem: Problem, question: Question, effort: Effort, with_sigma: bool = False) -> Refined:
+    """`with_sigma` asks for σ and its cost, in place of the best strategy."""
     refinement, shortfall = _Refinement(problem, question, effort), None
     try:
-        answer = refinement.raise_height()
-        refinement.best = with_ties_settled(refinement.spread(answer))
+        refinement.raise_height()
+        with suppress(LimitReached):  # the question is answered, and the rest is optional
+            refinement.settle()
     except LimitReached as limit:
         shortfall = str(limit)
     except KeyboardInterrupt:
         shortfall = "interrupted"
     except MemoryError:
         shortfall = "out of memory"
-    if refinement.best is None:
+    if (best := refinement.best) is None:
         raise LimitReached(f"{shortfall} before any bound was found")
+    with time_limited(math.inf):  # bounds that were found in time are still completed
+        solve = refinement.arithmetic.solver_for(best.fold)
+        best = playing_sigma(best, solve) if with_sigma else with_ties_settled(best)
+        steps = bound_on_steps(best.fold, best.choice, solve) if problem.model.has_free_cycle else None
     history = [(height, to_fraction(width)) for height, width in refinement.history]
-    return Refined(refinement.best.tables(), history, shortfall)
+    return Refined(best.tables(steps), history, shortfall)
 
 
 class _Refinement:
@@ -65,43 +76,55 @@ class _Refinement:
         self.arithmetic = Arithmetic(problem.model, question, effort.method)
         self.best: Bracket | None = None  # the tightest bracket so far
         self.history: History = []
+        self.widest: History = []  # the same, with the widest gap at any configuration
 
-    def raise_height(self) -> Bracket:
+    def raise_height(self) -> None:
         height: int | None = self.heights.first
         latest, missed_by = None, None
         while height is not None and height <= self.heights.greatest:
             with suppress(NoSolution):  # cheap actions at low levels can make a low fold infeasible
-                latest = self._solve(height, latest)
+                latest = self.arithmetic.solve(self._fold(height), latest, self._keep)
                 missed_by = excess(latest, self.question)
                 if missed_by <= 1 or self._is_tightest(latest):
                     self.best = latest
                 self.history.append((height, gap(latest, self.question)))
+                self.widest.append((height, gap(latest, replace(self.question, everywhere=True))))
                 if self.effort.progress:
                     self.effort.progress(height, to_fraction(self.history[-1][1]))
                 if missed_by <= 1:
-                    return latest
+                    return
                 check_room_to_grow(latest)
             height = self.heights.after(height, missed_by, self.history)
         raise LimitReached(f"the size limit of {self.effort.max_size:,} table entries was reached")
 
-    def spread(self, best: Bracket) -> Bracket:
-        """While it costs next to nothing, make the strategy good from other configurations too."""
-        everywhere, height = replace(self.question, everywhere=True), 2 * best.fold.height
-        while (
-            excess(best, everywhere) > 1
-            and height <= self.heights.greatest
-            and self.arithmetic.is_small(3 * (height + self.heights.period))
-        ):
-            with suppress(NoSolution, LimitReached):
-                wider = self._solve(height, best)
-                if self._is_tightest(wider):
-                    self.best = best = wider
-                    self.history.append((height, gap(best, self.question)))
-            height *= 2
-        return best
+    def settle(self) -> None:
+        """While it is cheap, meet ε at every configuration. A threshold near the top of a table may be an artefact."""
+        assert self.best is not None
+        everywhere, latest = replace(self.question, everywhere=True), self.best
+        height: int | None = latest.fold.height
+        widest = self.widest
+        while height is not None and (missed_by := excess(latest, everywhere)) > 1:
+            height = self.heights.after(height, missed_by, widest)
+            if height is None or not self._is_cheap(height):
+                return
+            with suppress(NoSolution):
+                latest = self.arithmetic.solve_cheaply(self._fold(height), latest, everywhere)
+                widest.append((height, gap(latest, everywhere)))
+                if gap(latest, self.question) and not gap(self.best, self.question):
+                    return  # an exact answer is not given up
+                if excess(latest, self.question) <= 1 and widest[-1][1] <= gap(self.best, everywhere):
+                    self.best = latest
+                    self.history.append((height, gap(latest, self.question)))
 
-    def _solve(self, height: int, earlier: Bracket | None) -> Bracket:
-        return self.arithmetic.solve(Fold(self.problem, height, self.heights.period), earlier, self._keep)
+    def _is_cheap(self, height: int) -> bool:
+        model, levels = self.problem.model, height + self.heights.period
+        if not (model.has_choices and self.effort.settle):  # no strategy will be shown
+            return self.arithmetic.is_small(3 * levels)
+        outcomes = sum(len(rule.targets) * ((rule.high or levels) - rule.low + 1) for rule in model.rules)
+        return outcomes <= _SETTLING_OUTCOMES
+
+    def _fold(self, height: int) -> Fold:
+        return Fold(self.problem, height, self.heights.period)
 
     def _keep(self, current: Bracket) -> None:
         self.best = current

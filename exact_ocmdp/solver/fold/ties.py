@@ -9,16 +9,17 @@ from collections import Counter
 from dataclasses import replace
 
 from .bracket import Bracket
+from .steps import surely_ends
 
 
 def with_ties_settled(exact: Bracket) -> Bracket:
     fold = exact.fold
-    model, linear, _ = fold.problem
+    model, asymptote, _ = fold.problem
     if exact.noise or exact.lower != exact.upper or not model.has_choices:
         return exact
     attains: list[dict[int, bool]] = [{} for _ in fold.places]
     for row, rule, level in zip(fold.rows, fold.rule_of, fold.level_of):
-        lasting = level < fold.height or not linear.slacks[rule][1]
+        lasting = level < fold.height or asymptote.slacks[rule].degree() < 1
         tight = lasting and row.value(exact.upper) == exact.upper[row.state]
         attains[row.state][rule] = tight and attains[row.state].get(rule, True)
     choice = list(exact.choice)
@@ -31,4 +32,4 @@ def with_ties_settled(exact: Bracket) -> Bracket:
                 above = numbers[place + fold.period] if place < fold.height - 1 else -1
                 keeps = above >= 0 and choice[above] in optimal[place]
                 choice[numbers[place]] = choice[above] if keeps else max(optimal[place], key=served.__getitem__)
-    return replace(exact, choice=choice)
+    return replace(exact, choice=choice) if surely_ends(fold, choice) else exact

@@ -1,0 +1,130 @@
+"""Polynomials in the counter, and expressions that are one such polynomial over each range of levels.
+
+An expression such as min(n, 3) is evaluated at one level, with the counter left symbolic. Each
+comparison on the way tells a `Cursor` up to which level its answer holds. A reader thus needs one
+evaluation for each range, and not one for each level.
+"""
+
+import copyreg
+from collections.abc import Callable
+
+from flint import fmpq, fmpq_poly
+
+from .rationals import ZERO, exact_text
+
+Amount = fmpq | fmpq_poly  # a number, or a polynomial in the counter
+COUNTER = fmpq_poly([0, 1])
+
+copyreg.pickle(fmpq_poly, lambda polynomial: (fmpq_poly, (polynomial.coeffs(),)))
+
+
+def as_polynomial(amount: Amount) -> fmpq_poly:
+    return amount if isinstance(amount, fmpq_poly) else fmpq_poly([amount])
+
+
+def simplest(amount: Amount) -> Amount:
+    """A number, unless it depends on the counter."""
+    return amount[0] if isinstance(amount, fmpq_poly) and amount.degree() < 1 else amount
+
+
+def from_level(polynomial: fmpq_poly, level: int) -> fmpq_poly:
+    """The polynomial in t whose value is that of `polynomial` at level + t."""
+    return polynomial(COUNTER + level) if polynomial.degree() > 0 else polynomial
+
+
+def rises_from(polynomial: fmpq_poly, level: int) -> bool:
+    """A sufficient test that it never falls from this level on. If it holds at one level, it holds at all higher."""
+    return all(coefficient >= 0 for coefficient in from_level(polynomial, level).coeffs()[1:])
+
+
+def first_rising_level(polynomial: fmpq_poly, least: int) -> int:
+    """Where `rises_from` first holds. The polynomial must be constant, or have a positive leading coefficient."""
+    failing, holding = least - 1, least
+    while not rises_from(polynomial, holding):
+        failing, holding = holding, 2 * holding
+    while holding - failing > 1:
+        middle = (failing + holding) // 2
+        failing, holding = (failing, middle) if rises_from(polynomial, middle) else (middle, holding)
+    return holding
+
+
+def polynomial_text(polynomial: fmpq_poly, number: Callable[[fmpq], str] = exact_text) -> str:
+    """
+    >>> polynomial_text(COUNTER**2 / 2 - COUNTER + 30), polynomial_text(COUNTER * 0)
+    ('1/2*n^2 - n + 30', '0')
+    """
+    terms = []
+    for power, coefficient in reversed(list(enumerate(polynomial.coeffs()))):
+        if coefficient:
+            factors = [number(abs(coefficient))] * (abs(coefficient) != 1 or not power)
+            factors += ["n" + f"^{power}" * (power > 1)] * (power > 0)
+            terms.append(("- " if coefficient < 0 else "+ ") + "*".join(factors))
+    written = " ".join(terms) or "+ 0"
+    return written[2:] if written[0] == "+" else "-" + written[2:]
+
+
+class Cursor:
+    """The level at which expressions are evaluated, and how far up their form stays the same."""
+
+    def __init__(self, level: int = 1) -> None:
+        self.move_to(level)
+
+    def move_to(self, level: int) -> None:
+        self.level = level
+        self.last: int | None = None  # the last level at which all comparisons so far come out the same
+        self.pinned = False  # whether something needed the level as a number, and so holds at this level only
+
+    def number(self, amount: Amount) -> fmpq:
+        if isinstance(amount := simplest(amount), fmpq):
+            return amount
+        self.pinned = True
+        return amount(self.level)
+
+    def holds(self, relation: Callable[[fmpq, fmpq], bool], difference: Amount) -> bool:
+        """Whether `relation(difference, 0)` is true at this level."""
+        if isinstance(difference := simplest(difference), fmpq):
+            return relation(difference, ZERO)
+        self.change_at(next_change(relation, difference, self.level))
+        return relation(difference(self.level), ZERO)
+
+    def change_at(self, level: int | None) -> None:
+        if level is not None and (self.last is None or level <= self.last):
+            self.last = level - 1
+
+    def extreme(self, least: bool, left: Amount, right: Amount) -> Amount:
+        """The minimum, or the maximum. At a tie it is the side that goes on being so."""
+        return left if self.holds(tie_rule(left - right), left - right) == least else right
+
+
+def tie_rule(difference: Amount) -> Callable[[fmpq, fmpq], bool]:
+    """`<` or `<=`, whichever answers at a root of the difference as it does at high levels."""
+    rises = isinstance(difference, fmpq_poly) and difference.leading_coefficient() > 0
+    return fmpq.__lt__ if rises else fmpq.__le__
+
+
+def next_change(relation: Callable[[fmpq, fmpq], bool], difference: fmpq_poly, level: int) -> int | None:
+    """The first higher level at which `relation(difference, 0)` has the other answer, if there is one."""
+    now = relation(difference(level), ZERO)
+    candidates = sorted({near for root in _floors_of_roots(difference) for near in (root, root + 1) if near > level})
+    return next((near for near in candidates if relation(difference(near), ZERO) != now), None)
+
+
+def _floors_of_roots(polynomial: fmpq_poly) -> list[int]:
+    """Integers among which is the floor of each real root.
+
+    The roots of the derivative cut the line into stretches on which the polynomial is monotone, and
+    bisection finds the one root that such a stretch can hold.
+    """
+    if polynomial.degree() == 1:
+        return [int((-polynomial[0] / polynomial[1]).floor())]
+    bound = int(max(abs(c / polynomial.leading_coefficient()) for c in polynomial.coeffs()).ceil()) + 1
+    turns = sorted(_floors_of_roots(polynomial.derivative()))
+    floors = list(turns)
+    for low, high in zip([-bound, *(turn + 1 for turn in turns)], [*turns, bound]):
+        if low <= high and polynomial(low) * polynomial(high) <= 0:
+            at_low = polynomial(low)
+            while at_low and high - low > 1:
+                middle = (low + high) // 2
+                low, high = (middle, high) if polynomial(middle) * at_low > 0 else (low, middle)
+            floors += [low, high]
+    return floors

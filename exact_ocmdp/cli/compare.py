@@ -1,0 +1,121 @@
+"""compare: one claim, or a table of them."""
+
+import sys
+from argparse import Namespace
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from ..base.errors import InputError, LimitReached
+from ..base.files import read_text
+from ..base.rationals import exact_text
+from ..certificate.writing import ends
+from ..formats.claims import ClaimRow, parse_claims
+from ..formats.loading import Source
+from ..model.model import Model, Start, read_configuration
+from ..tasks.comparison import Comparison, compare
+from ..views.summary import question_json, question_lines
+from .shared import assignments, check_outputs, model_of, save_certificate, show, source_of
+
+_VERDICTS = ("confirmed", "refuted", "undecided", "bad input")
+
+
+def _compared(options: Namespace, model: Model, claim: str, start: Start | None, allowed: str | None) -> Comparison:
+    limits = {"time_limit": options.time_limit, "max_size": options.max_size}
+    return compare(
+        model, claim, start, allowed or options.tolerance, relative=options.relative, maximize=options.max, **limits
+    )
+
+
+def _comparison_json(comparison: Comparison) -> dict[str, Any]:
+    return {
+        "verdict": comparison.verdict,
+        "claim": exact_text(comparison.claim),
+        "from": str(comparison.result.start),
+        **ends(comparison.result.interval),
+        **question_json(comparison.result),
+        "error": ends(comparison.error),
+        "tolerance": exact_text(comparison.tolerance),
+        "relative": comparison.relative,
+    }
+
+
+def _status(verdicts: list[str]) -> int:
+    return 2 if "bad input" in verdicts else 1 if "refuted" in verdicts else 3 if "undecided" in verdicts else 0
+
+
+def run_compare(options: Namespace) -> int:
+    check_outputs(options, options.certificate)
+    if options.claims:
+        return _compare_table(options)
+    comparison = _compared(options, model_of(options), options.claim, None, None)
+    save_certificate(options, comparison.result)
+    show(options, _comparison_json(comparison), [str(comparison), *question_lines(comparison.result)])
+    return _status([comparison.verdict])
+
+
+class _Models:
+    """The models of a table's rows, each read once."""
+
+    def __init__(self, options: Namespace) -> None:
+        self.options, self.constants = options, assignments(options.const)
+        self.source, self._read = cache(self._source), cache(self._model)
+
+    def of(self, row: ClaimRow) -> tuple[Model, Start | None]:
+        source, start = self.source(row.model), None
+        if row.start is not None:
+            start = read_configuration(row.start, "from")
+        if source.is_prism():  # what its ceiling means depends on the start
+            source = source._replace(start=start, start_counter=None) if start else source
+            source = source._replace(ceiling=row.ceiling or source.ceiling)
+        model = self._read(source, row.constants)
+        return model, model.configuration(start, "from")
+
+    def _source(self, name: str | None) -> Source:
+        beside = Path(self.options.claims).parent / (name or "")
+        return source_of(self.options, str(beside) if beside.is_file() else name)
+
+    def _model(self, source: Source, constants: tuple[str, ...]) -> Model:
+        return source.model(self.constants | assignments(constants, "const"))
+
+
+def _compare_table(options: Namespace) -> int:
+    if options.certificate:
+        raise InputError("--certificate goes with a single --claim")
+    models = _Models(options)
+    models.source(None)  # a default model that cannot be found is no fault of a row
+    rows, unused = parse_claims(
+        read_text(options.claims), options.claims, lambda name: models.source(name).constant_names()
+    )
+    if unused:
+        print(f"note: {options.claims}: these columns are not used: {', '.join(unused)}", file=sys.stderr)
+    data, lines, last_question = [], [], list[str]()
+    for row in rows:
+        entry, line, question = _judged(options, models, row)
+        data.append(entry)
+        lines.append(f"{row.place}: {line}")
+        if question and question != last_question:
+            lines += [f"  {each}" for each in question]
+            last_question = question
+    verdicts = [entry["verdict"] for entry in data]
+    counts = {verdict: verdicts.count(verdict) for verdict in _VERDICTS}
+    total = ", ".join(f"{n} {verdict}" for verdict, n in counts.items() if n or verdict != "bad input")
+    show(options, {**counts, "unused_columns": unused, "claims": data}, [*lines, total])
+    return _status(verdicts)
+
+
+def _judged(options: Namespace, models: _Models, row: ClaimRow) -> tuple[dict[str, Any], str, list[str]]:
+    """The row's JSON, its line, and the lines that name its question."""
+    where, setting = None, f" at {' '.join(row.constants)}" * bool(row.constants)
+    try:
+        if row.error:
+            raise InputError(row.error)
+        model, where = models.of(row)
+        comparison = _compared(options, model, row.claim, where, row.tolerance)
+    except LimitReached as limit:
+        return {"verdict": "undecided", "from": str(where), "limit": str(limit)}, f"undecided{setting}: {limit}", []
+    except InputError as error:
+        print(f"error: {row.place}: {error}", file=sys.stderr)
+        return {"verdict": "bad input", "message": f"{row.place}: {error}"}, "bad input", []
+    entry = _comparison_json(comparison) | {"constants": assignments(row.constants, "const")}
+    return entry, f"{comparison}{',' * bool(setting)}{setting}", question_lines(comparison.result)

@@ -1,0 +1,203 @@
+"""Whether the ceiling of the counter is lifted or kept.
+
+The checker sees only the translated model, so this must not guess. Kept, the model is the file as
+written. Lifted, it is the limit of the file's models as the constant in the bound grows. By default it is
+lifted only if that passes the tests below, and is otherwise kept, with the reason. The price is one
+exploration for each set of constants that might grow, and one more if the ceiling is kept.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from itertools import combinations
+
+from ...base.errors import InputError, suggestion
+from ...base.files import plain
+from ...base.rationals import ZERO
+from ...base.tokens import Number
+from ...model.model import Configuration, Model
+from .expressions import State
+from .notes import notes_on
+from .properties import read_property
+from .steps import BeyondLimit, Distribution, Firing, Reset, Step, Stepper
+from .syntax import read_program
+from .system import Request, System
+from .translation import Translation
+
+_MAX_COMBINED = 4  # with more constants in the bound, each is tried alone, and then all together
+
+
+def parse_prism(text: str, source: str, request: Request, constants: Mapping[str, Number]) -> tuple[Model, list[str]]:
+    """The model, and notes on how it differs from the file."""
+    program = read_program(plain(text), source)
+    asked = None if request.property is None else read_property(request.property, program)
+    written = System(program, request, constants, asked)
+    nothing_to_keep = _why_nothing_to_keep(written)
+    if request.ceiling == "keep":
+        if nothing_to_keep or request.lift:
+            raise InputError(nothing_to_keep or "--lift and --ceiling keep contradict each other")
+        return _with_notes(Translation(written))
+    must_lift = bool(nothing_to_keep or request.lift or request.ceiling == "lift")
+
+    try:
+        lifted = _lifted(written)
+    except _NoLimit as failure:
+        if must_lift:
+            raise InputError(str(failure)) from None
+        return _kept(written, str(failure))
+    if not must_lift and (objection := next(_objections(lifted), None)):
+        return _kept(written, objection)
+    if cap := _cap(lifted):
+        meaning = lifted.model.meaning
+        lifted.model.meaning = replace(meaning, ceiling_phrase=f"{meaning.ceiling_phrase}, though {cap}")
+    return _with_notes(lifted)
+
+
+class _NoLimit(InputError):
+    """Lifting gives no one-counter model."""
+
+
+def _with_notes(translation: Translation, *first: str) -> tuple[Model, list[str]]:
+    return translation.model, [*first, *notes_on(translation)]
+
+
+def _kept(written: System, objection: str) -> tuple[Model, list[str]]:
+    try:
+        kept = Translation(written)
+    except InputError as error:
+        both = str(error) if str(error) == objection else f"{error}. Nor can the ceiling be lifted: {objection}"
+        raise InputError(both) from None
+    place = written.program.place(written.declaration.node)
+    return _with_notes(kept, f"{place}: the ceiling of {written.counter.name} is kept. Were it lifted: {objection}")
+
+
+def _why_nothing_to_keep(written: System) -> str | None:
+    place, name = written.program.place(written.declaration.node), written.counter.name
+    if not written.has_ceiling:
+        return f"{place}: {name} has no ceiling to keep"
+    if written.ceiling is None:
+        missing = ", ".join(sorted(written.ceiling_constants))
+        return f"{place}: the ceiling of {name} has no value to keep: give {missing} with --const"
+    if written.start()[1] > written.ceiling:
+        return f"{place}: the start lies above the ceiling {written.ceiling} of {name}, so that cannot be kept"
+    return None
+
+
+def _growing_sets(written: System) -> Iterator[frozenset[str]]:
+    names, chosen = sorted(written.ceiling_constants), written.request.lift
+    for name in chosen:
+        if name not in written.program.constants:
+            raise InputError(f"--lift: there is no constant {name}{suggestion(name, written.program.constants)}")
+    if chosen or not names:
+        yield frozenset(chosen)
+        return
+    for size in range(1, len(names) + 1) if len(names) <= _MAX_COMBINED else (1, len(names)):
+        yield from map(frozenset, combinations(names, size))
+
+
+def _lifted(written: System) -> Translation:
+    """Of the bound's constants, those grow that give a one-counter model in which the counter is set free."""
+    candidates, failures = [], list[str]()
+    for grown in _growing_sets(written):
+        system = written.growing(grown)
+        try:
+            if not grown or (system.has_ceiling and system.ceiling_grows()):
+                candidates.append(Translation(system))
+        except BeyondLimit:
+            raise
+        except InputError as error:
+            failures.append(str(error))
+    place, name = written.program.place(written.declaration.node), written.counter.name
+    if not candidates:
+        grown_names = " or ".join(written.request.lift or sorted(written.ceiling_constants))
+        raise _NoLimit(failures[0] if failures else f"{place}: the ceiling of {name} does not grow with {grown_names}")
+    first, *others = [each for each in candidates if not _cap(each)] or candidates[:1]
+    if any((other.model.states, other.model.rules) != (first.model.states, first.model.rules) for other in others):
+        options = " or ".join(f"--lift {','.join(sorted(each.system.grown))}" for each in (first, *others))
+        raise InputError(
+            f"{place}: the model depends on which constants of the ceiling grow: say {options}, or --ceiling keep"
+        )
+    return first
+
+
+def _objections(lifted: Translation) -> Iterator[str]:
+    """Reasons to think that the ceiling is part of what the file means."""
+    system, explored, program = lifted.system, lifted.explored, lifted.system.program
+    counter = system.counter
+    if cap := _cap(lifted):
+        yield cap
+    if explored.stepper.target_at_ceiling:
+        yield "the target speaks of the ceiling"
+    for key, (node, level) in counter.kept.items() if counter.bare_ceiling is not None else ():
+        if key in counter.lifted or level in counter.guarded_levels:
+            yield f"{program.quote(node)} in line {node.meta.line} may be a threshold, or belong to the ceiling"
+    if not counter.lifts and not system.compiler.meets_counter:
+        return  # nothing in the file has changed
+
+    assert system.ceiling is not None
+    kept, start = Stepper(system.written, explored.lowest), lifted.start[1]
+    for state, stretches in explored.stretches.items():
+        for value, ours, theirs in _side_by_side(explored.stepper, kept, state, explored.lowest, start):
+            if not _act_alike(ours, theirs, system.ceiling - value):
+                yield f"{Configuration(explored.names[state], value)} would act otherwise than in the file"
+        for stretch in filter(lambda stretch: stretch.is_deadlock, stretches):
+            low, high = (system.ceiling if end is None else min(end, system.ceiling) for end in stretch[:2])
+            for value, _, theirs in _side_by_side(explored.stepper, kept, state, low, high):
+                if theirs is None or theirs.firings:
+                    yield f"{Configuration(explored.names[state], max(value, stretch.low))} would be a deadlock"
+
+
+def _cap(lifted: Translation) -> str | None:
+    """Says so if a test that is left holds a counter that could rise under the old bound."""
+    system, graph, rules = lifted.system, lifted.graph, lifted.model.rules
+    if not system.counter.kept or not any(max(rule.changes) > 0 and rule.high is not None for rule in rules):
+        return None
+    start = graph.spot(lifted.start[0], max(lifted.start[1], lifted.offset + 1))
+    highest = graph.highest_from(start)
+    if highest is None or (system.ceiling is not None and highest > system.ceiling):
+        return None
+    node, _ = max(system.counter.kept.values(), key=lambda test: (test[1] <= highest + 1, test[1]))
+    return f"{system.program.quote(node)} still holds {system.counter.name} at or below {highest}"
+
+
+def _side_by_side(
+    lifted: Stepper, kept: Stepper, state: State, low: int, high: int
+) -> Iterator[tuple[int, Step | None, Step | None]]:
+    """Both steps at the first value of each range in which neither changes. Errors are judged elsewhere."""
+    while low <= high:
+        steps, last = [], high
+        for stepper in (lifted, kept):
+            try:
+                steps.append(stepper.step(state, low))
+            except BeyondLimit:
+                raise
+            except InputError:
+                pass
+            counter = stepper.counter
+            last = low if counter.pinned else last if counter.last is None else min(last, counter.last)
+        if len(steps) == 2:
+            yield low, steps[0], steps[1]
+        low = last + 1
+
+
+def _act_alike(lifted: Step | None, kept: Step | None, room: int) -> bool:
+    """A firing that would pass the ceiling may be missing from the file, or be clamped there."""
+    if lifted is None or kept is None:
+        return lifted is kept
+
+    def fitting(firing: Firing) -> Distribution:
+        return {
+            landing: p for landing, p in firing.distribution.items() if isinstance(landing, Reset) or landing[0] <= room
+        }
+
+    for numbers, ours in lifted.firings.items():
+        fits, theirs = fitting(ours), kept.firings.get(numbers)
+        if theirs is None:
+            if len(fits) == len(ours.distribution):
+                return False
+        elif (
+            ours.reward != theirs.reward
+            or sum(ours.distribution.values(), ZERO) != sum(theirs.distribution.values(), ZERO)
+            or any(theirs.distribution.get(landing, ZERO) < p for landing, p in fits.items())
+        ):
+            return False
+    return kept.firings.keys() <= lifted.firings.keys() and (lifted.reward == kept.reward or not kept.firings)

@@ -1,0 +1,175 @@
+"""What a PRISM program can do in one control state, at one value of the counter."""
+
+import math
+import operator
+from itertools import product
+from typing import NamedTuple
+
+from flint import fmpq
+
+from ...base.errors import InputError
+from ...base.limits import MAX_JUMP
+from ...base.polynomials import COUNTER, Amount, as_polynomial, simplest
+from ...base.rationals import ONE, ZERO
+from .expressions import State
+from .syntax import Node
+from .system import Command, System
+
+_MAX_OUTCOMES = 1_000_000
+
+
+class BeyondLimit(InputError):
+    """The program is too large, whichever way its ceiling is read."""
+
+
+class Reset(NamedTuple):
+    """The counter is set to a value at which the run ends."""
+
+    value: int
+
+
+Landing = tuple[int, State] | Reset  # the change of the counter, and the next state
+Distribution = dict[Landing, fmpq]
+
+
+class Firing(NamedTuple):
+    """Some commands that move together."""
+
+    distribution: Distribution  # of probabilities, or of rates
+    reward: Amount
+
+
+class Step(NamedTuple):
+    firings: dict[tuple[int, ...], Firing]  # by the numbers of the commands; none in a deadlock
+    reward: Amount  # of the state
+
+
+class Stepper:
+    def __init__(self, system: System, lowest: int) -> None:
+        self.system, self.program, self.counter = system, system.program, system.counter
+        self.commands, self.rewards, self.target = system.commands, system.rewards, system.target
+        self.lowest = lowest  # the lowest value of the counter that is explored
+        self.top = None if system.lifted else system.ceiling
+        self.outcomes = 0
+        self.enabled: set[int] = set()
+        self.ceiling_bound: set[int] = set()  # commands whose guards test the ceiling
+        self.target_at_ceiling = False
+        self.partners: dict[str, list[str]] = {}  # the modules that know each label
+        for command in self.commands:
+            if command.label and command.module not in self.partners.setdefault(command.label, []):
+                self.partners[command.label].append(command.module)
+
+    def step(self, state: State, value: int) -> Step | None:
+        """None if the target holds. Afterwards the counter knows up to which value all this stays the same."""
+        self.counter.move_to(value)
+        self.counter.change_at(None if self.top is None else self.top + 1)
+        if self._at_target(state):
+            return None
+        firings = {}
+        for numbers in self._combinations(state):
+            if distribution := self._distribution([self.commands[number] for number in numbers], state):
+                firings[numbers] = Firing(distribution, self._reward(self.commands[numbers[0]].label, state))
+        return Step(firings, self._reward(None, state) if firings and self.rewards is not None else ONE)
+
+    def ends_at(self, state: State, value: int) -> bool:
+        if self.target is None:
+            return value <= 0
+        with self.counter.visiting(value):
+            return self._at_target(state)
+
+    def _at_target(self, state: State) -> bool:
+        lifts = self.counter.lifts
+        reached = self.target is not None and self.target(state)
+        self.target_at_ceiling |= self.counter.lifts > lifts
+        return reached
+
+    def _combinations(self, state: State) -> list[tuple[int, ...]]:
+        ready: dict[str, dict[str, list[int]]] = {}
+        combinations: list[tuple[int, ...]] = []
+        for index, command in enumerate(self.commands):
+            lifts = self.counter.lifts
+            if command.guard(state):
+                self.enabled.add(index)
+                if command.label:
+                    ready.setdefault(command.label, {}).setdefault(command.module, []).append(index)
+                else:
+                    combinations.append((index,))
+            elif self.counter.lifts > lifts:
+                self.ceiling_bound.add(index)
+        self._count(1)
+        for label, by_module in ready.items():
+            if len(by_module) == len(self.partners[label]):
+                self._count(math.prod(map(len, by_module.values())) - 1)
+                combinations += product(*by_module.values())
+        return combinations
+
+    def _count(self, outcomes: int) -> None:
+        self.outcomes += outcomes
+        if self.outcomes > _MAX_OUTCOMES:
+            raise BeyondLimit(f"{self.program.source}: more than the limit of {_MAX_OUTCOMES:,} transitions")
+
+    def _distribution(self, commands: list[Command], state: State) -> Distribution:
+        branches = [self._branches(command, state) for command in commands]
+        self._count(math.prod(map(len, branches)))
+        distribution: Distribution = {}
+        for combination in product(*branches):
+            weight, values, counted = ONE, dict[int, int](), list[tuple[Amount, Node]]()
+            for factor, part, new_counter in combination:
+                if not part.keys().isdisjoint(values) or (counted and new_counter):
+                    cause = f"two commands with the label [{commands[0].label}] set one global"
+                    self.program.fail(commands[0].node, cause)
+                weight *= factor
+                values.update(part)
+                counted += new_counter
+            following = tuple(values.get(slot, value) for slot, value in enumerate(state))
+            landing = self._landing(following, *counted[0]) if counted else (0, following)
+            distribution[landing] = distribution.get(landing, ZERO) + weight
+        return distribution
+
+    def _branches(self, command: Command, state: State) -> list[tuple[fmpq, dict[int, int], list[tuple[Amount, Node]]]]:
+        """Each with its weight, the new values by slot, and the new counter if it sets one."""
+        branches, compiler = [], self.system.compiler
+        for update in command.updates:
+            weight = self.counter.number_for(update.weight(state), update.node)
+            if weight < 0:
+                self.program.fail(update.node, f"{self.program.quote(update.node)} is negative")
+            if not weight:
+                continue
+            values, new_counter = {}, []
+            for slot, function, node in update.assignments:
+                value = function(state)
+                if slot is None:
+                    new_counter.append((simplest(value), node))
+                else:
+                    number = int(value) if isinstance(value, bool) else compiler.integer(value, node)
+                    values[slot] = self.system.in_range(slot, number, node)
+            branches.append((weight, values, new_counter))
+        total = sum((weight for weight, _, _ in branches), ZERO)
+        if self.program.kind != "ctmc" and total != 1:
+            self.program.fail(
+                command.node,
+                f"the probabilities sum to {str(total)[:80]}, not 1; decimals are exact, so write a third as 1/3",
+            )
+        return branches
+
+    def _landing(self, following: State, value: Amount, node: Node) -> Landing:
+        counter, integer = self.counter, self.system.compiler.integer
+        above = self.top is not None and counter.holds(operator.gt, value - self.top)
+        if above or (self.target is not None and counter.holds(operator.lt, value - self.lowest)):
+            cause = "outside its range" if above or self.lowest == self.system.floor else "with no target to stop it"
+            self.program.fail(node, f"{counter.name} would be {str(as_polynomial(value)(counter.level))[:40]}, {cause}")
+        if isinstance(value, fmpq) and self.ends_at(following, integer(value, node)):
+            return Reset(integer(value, node))
+        change = integer(value - COUNTER, node)
+        if abs(change) > MAX_JUMP:
+            self.program.fail(node, f"a counter change is beyond the limit of ±{MAX_JUMP:,}")
+        return change, following
+
+    def _reward(self, label: str | None, state: State) -> Amount:
+        total: Amount = ZERO
+        for reward in self.rewards or ():
+            if reward.label == label and reward.guard(state):
+                if self.counter.holds(operator.lt, amount := reward.amount(state)):
+                    self.program.fail(reward.node, f"{self.program.quote(reward.node)} is negative")
+                total += amount
+        return simplest(total)

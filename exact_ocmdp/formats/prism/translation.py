@@ -1,0 +1,189 @@
+"""From an explored PRISM program to a model, with what it means in the file's terms.
+
+Levels are counter values, shifted so that the run has ended at level 0 and below. Where a target holds
+at a higher level, the run stops there at no cost. Where the file says nothing, above a kept ceiling or
+at a configuration that it gets wrong, a filler stands in, and no question may start where it can be met.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+from flint import fmpq_poly
+
+from ...base.errors import InputError, suggestion
+from ...base.polynomials import from_level
+from ...base.tokens import quoted
+from ...model.actions import Action
+from ...model.meaning import ABOVE_CEILING, TARGET, UNDEFINED, Meaning
+from ...model.model import Configuration, Model
+from .exploration import Choice, Exploration
+from .expressions import State
+from .reachability import Reachability, Spot
+from .system import System
+
+
+@dataclass(frozen=True)
+class _Undefined:
+    """Says why the file gives no value at a state and a level. It is a class so that models can be pickled."""
+
+    counter: str
+    offset: int
+    lowest: int | None  # like `top` and `summit`, a value of the counter
+    top: int | None
+    summit: int
+    causes: Mapping[tuple[int, int], str]
+
+    def __call__(self, state: int, level: int) -> str | None:
+        value = level + self.offset
+        if self.top is not None and value > self.top:
+            return (
+                f"the ceiling is kept, and {self.counter} is at most {self.top}; for higher values use --ceiling lift"
+            )
+        if self.lowest is not None and value < self.lowest:
+            return f"the model was read for {self.counter} from {self.lowest} on; read it again with this start"
+        cause = self.causes.get((state, min(value, self.summit)))
+        return cause and f"a run from there can meet an error: {cause}"
+
+
+class Translation:
+    def __init__(self, system: System) -> None:
+        self.system, self.explored = system, Exploration(system)
+        self.graph, names = Reachability(self.explored), self.explored.names
+        self.start = self._start_state(), self.explored.start_value
+        ended = self._ended_values()
+        self.offset = 0 if system.asked is None else ended.stop - 1
+        causes = self.graph.leading_to(self._errors())
+        if cause := causes.get(self.graph.spot(*self.start)):
+            raise InputError(cause)
+        if system.asked and self.start[1] < ended.start:
+            raise InputError(
+                f"{system.program.source}: the start {system.counter.name}={self.start[1]} is out of range"
+            )
+
+        actions = [action for state in names for action in self._actions(state)]
+        self.model = Model(actions)
+        self.model.start = Configuration(names[self.start[0]], self.start[1])
+        if system.asked and system.asked.maximize is None and self.model.has_choices:
+            raise InputError("the property: the model has choices, so say Rmin or Rmax")
+        numbered = {(self.model.numbers[names[q]], value): cause for (q, value), cause in causes.items() if q in names}
+        lowest = ended.start if system.asked else None
+        top = self.explored.stepper.top
+        self.model.meaning = self._meaning(
+            _Undefined(system.counter.name, self.offset, lowest, top, self.graph.summit, numbered)
+        )
+
+    def _start_state(self) -> State:
+        wanted, by_name = self.system.request.start_state, {name: q for q, name in self.explored.names.items()}
+        if wanted is not None and wanted not in by_name:
+            raise InputError(f"--from: there is no state {quoted(wanted)}{suggestion(wanted, by_name)}")
+        return next(iter(by_name.values())) if wanted is None else by_name[wanted]
+
+    def _ended_values(self) -> range:
+        """The values just below level 1, at which the target holds in every state. No run gets below them."""
+        lowest = self.explored.lowest
+        if self.system.asked is None:
+            return range(0)
+        running = sorted(
+            (stretch.low, self.graph.summit if stretch.high is None else stretch.high)
+            for own in self.explored.stretches.values()
+            for stretch in own
+            if not stretch.is_target
+        )
+        gaps, covered = [range(lowest, running[0][0] if running else lowest)], running[0][1] if running else lowest
+        for low, high in running:
+            gaps += [range(covered + 1, low)] * (low > covered + 1)
+            covered = max(covered, high)
+        if len(gaps) > 1:
+            reached = self.graph.reachable_from(self.graph.spot(*self.start))
+            least = min((v for _, v in reached if not any(v in gap for gap in gaps)), default=self.start[1])
+            gaps = gaps[:1] + [gap for gap in gaps[1:] if gap.start <= min(least, self.start[1])]
+        return gaps[-1]
+
+    def _errors(self) -> dict[Spot, str]:
+        below = f"{self.system.counter.name} jumps past the target to a value below {self.offset}"
+        return {
+            spot: stretch.error or below
+            for state, own in self.explored.stretches.items()
+            for stretch in own
+            if stretch.error or (stretch.choices and stretch.low <= self.offset)
+            for spot in self.graph.spots(state, stretch)
+        }
+
+    def _actions(self, state: State) -> Iterator[Action]:
+        """A choice that stays the same over several stretches becomes one action."""
+        name, top = self.explored.names[state], self.explored.stepper.top
+        since: dict[Choice, int] = {}
+        for stretch in self.explored.stretches[state]:
+            if stretch.high is None or stretch.high > self.offset:
+                low = max(stretch.low, self.offset + 1)
+                choices = [self._ended(choice, state, stretch.high) for choice in stretch.choices]
+                yield from (
+                    self._action(name, choice, first, low - 1)
+                    for choice, first in since.items()
+                    if choice not in choices
+                )
+                since = {choice: since.get(choice, low) for choice in choices}
+                if not choices:
+                    levels = low - self.offset, None if stretch.high is None else stretch.high - self.offset
+                    yield (
+                        self._filler(name, UNDEFINED, levels)
+                        if stretch.error
+                        else Action(name, [(1, 0, None)], TARGET, 0, levels)
+                    )
+        yield from (self._action(name, choice, first, top) for choice, first in since.items())
+        if top is not None:
+            yield self._filler(name, ABOVE_CEILING, (max(1, top + 1 - self.offset), None))
+
+    def _ended(self, choice: Choice, state: State, high: int | None) -> Choice:
+        """An outcome that ends the run is an ordinary fall if it lands at level 0 or below, and otherwise a stop."""
+        outcomes = (
+            (p, d, r)
+            if r is not None
+            else (p, d, state)
+            if high is not None and high + d <= self.offset
+            else (p, 0, None)
+            for p, d, r in choice.outcomes
+        )
+        return choice._replace(outcomes=tuple(outcomes))
+
+    def _action(self, state: str, choice: Choice, low: int, high: int | None) -> Action:
+        outcomes = [(p, d, None if r is None else self.explored.names[r]) for p, d, r in choice.outcomes]
+        cost = from_level(fmpq_poly(list(choice.cost)), self.offset)
+        levels = low - self.offset, None if high is None else high - self.offset
+        return Action(state, outcomes, choice.name, cost, levels, place=choice.place)
+
+    def _filler(self, state: str, name: str, levels: tuple[int, int | None]) -> Action:
+        """Under a kept ceiling it stands still. In a lifted model that would be a trap, so there it stops."""
+        return Action(state, [(1, 0, None if self.system.lifted else state)], name, 1, levels)
+
+    def _meaning(self, undefined: _Undefined) -> Meaning:
+        system, program, counter = self.system, self.system.program, self.system.counter.name
+        counted = "time" if program.kind == "ctmc" else "number of steps"
+        if system.reward_name is not None:
+            counted = f'reward "{system.reward_name}"'
+        elif program.rewards:
+            counted += " (none of the file's rewards)"
+        until = (
+            program.words(system.asked.target) if system.asked else f"{counter} {'=' if system.floor == 0 else '<='} 0"
+        )
+        phrase = (
+            f"with the ceiling of {counter} lifted"
+            if system.lifted
+            else f"with the ceiling {counter} <= {system.ceiling} kept"
+        )
+        commands: dict[int, str] = {}
+        for node in {id(command.node): command.node for command in system.commands}.values():
+            commands[node.meta.line] = f"{commands.get(node.meta.line, '')} {program.words(node)}".strip()
+        return Meaning(
+            counted,
+            until,
+            maximize=system.asked.maximize if system.asked else None,
+            offset=self.offset,
+            ceiling=("lifted" if system.lifted else "kept") if system.has_ceiling else None,
+            ceiling_phrase=phrase * system.has_ceiling,
+            could_keep=system.lifted and system.ceiling is not None and self.start[1] <= system.ceiling,
+            top=None if undefined.top is None else undefined.top - self.offset,
+            undefined=undefined,
+            origins=self.explored.origins,
+            commands=dict(sorted(commands.items())),
+        )

@@ -1,0 +1,37 @@
+"""What a model stands for in its author's terms. The solver needs none of it, but every answer is worded by it."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+
+# The actions that the PRISM reader adds where the target holds, and where the file says nothing.
+TARGET, UNDEFINED, ABOVE_CEILING = FILLERS = "target", "undefined", "above_ceiling"
+
+
+def _nowhere(state: int, level: int) -> str | None:
+    return None
+
+
+@dataclass(frozen=True)
+class Meaning:
+    counted: str = "cost"
+    until: str = "the counter reaches 0"
+    maximize: bool | None = None  # set if the model came with a property that says which optimum is meant
+    offset: int = 0  # the counter that users see is the level plus this
+    played: str = ""  # set if the model is what a strategy leaves of another: that strategy
+
+    # The rest is for models that were read from PRISM files.
+    ceiling: str | None = None  # "lifted" or "kept"
+    ceiling_phrase: str = ""
+    could_keep: bool = False  # whether a lifted ceiling had a value that could have been kept
+    top: int | None = None  # the last level that the file has, if its ceiling is kept
+    # From a state and a level to the reason why the file gives no value there, if it gives none.
+    undefined: Callable[[int, int], str | None] = _nowhere
+    origins: Mapping[str, tuple[str, tuple[int, ...]]] = field(default_factory=dict)  # each action's label and lines
+    commands: Mapping[int, str] = field(default_factory=dict)  # the text of the commands that begin in each line
+
+    def question(self, optimum: str, finite_time: bool) -> str:
+        """`optimum` is "least", "greatest", or "" where nothing is chosen."""
+        words = f"the {optimum + ' ' * bool(optimum)}expected {self.counted} until {self.until}"
+        proviso = "; infinite expected time counts as infinite cost" * finite_time
+        clauses = [words, f"playing {self.played}" * bool(self.played), self.ceiling_phrase]
+        return ", ".join(filter(None, clauses)) + proviso

@@ -1,0 +1,208 @@
+"""The asymptotic part h(q, j): a polynomial in the counter from which the value stays a bounded distance.
+
+Knowing h lets the fold work on the small difference from it, so that neither the start counter nor the
+drift bears on the size of the tables. With costs of degree m it has degree m + 1. Its coefficients are
+found from the highest down, one round for each, by exact linear programs with one variable for each
+state. For constant costs there is one round, which gives the slopes and then the offsets.
+
+The slack of an action is cost + E[h] - h. All of this is about sign · cost, of which the least is sought.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from flint import fmpq, fmpq_poly
+
+from ..base.errors import InputError
+from ..base.graphs import EXIT, Edge, end_components, losing_ranks, routes
+from ..base.rationals import ZERO
+from ..base.tokens import quoted
+from ..lp.greatest import greatest
+from ..lp.rows import cap
+from ..lp.simplex import Optimal
+from ..model.actions import Rule
+from ..model.model import Model
+from .components import SolvedComponent, row_of, with_rate, with_trend
+from .periods import cycle_gcd
+
+Coefficients = list[fmpq]  # of one power of the counter, by state; 0 outside Q_fin
+
+
+class Round(NamedTuple):
+    """The programs that fix one power of the counter, and give the next lower one a first value."""
+
+    considered: list[int]  # the rules whose end components were looked at
+    components: list[SolvedComponent]
+    dual: list[fmpq]
+    anchors: list[int]
+    next: Coefficients
+    next_dual: list[fmpq]
+
+
+@dataclass
+class Asymptote:
+    sign: int
+    finite: dict[int, int]  # Q_fin, each state with its place in it
+    coefficients: list[Coefficients]  # by power: the offsets, the slopes, and so on
+    rounds: list[Round]
+    conserving: list[int]  # the safe rules whose slack does not grow
+    slacks: list[fmpq_poly]  # by rule
+    sigma: dict[int, int]  # for each state of Q_fin a rule without slack; together they end the run
+    resting: list[dict[int, int]]  # the end components without slack that fall, each with a rule for each state
+    period: int
+
+    @property
+    def components(self) -> list[SolvedComponent]:
+        """The maximal end components."""
+        return self.rounds[0].components
+
+    @property
+    def offsets(self) -> Coefficients:
+        return self.coefficients[0]
+
+    @property
+    def slopes(self) -> Coefficients:
+        return self.coefficients[1]
+
+    def of_state(self, state: int) -> fmpq_poly:
+        return fmpq_poly([power[state] for power in self.coefficients])
+
+
+def spread(values: Sequence[fmpq], numbers: Mapping[int, int], model: Model) -> Coefficients:
+    return [values[numbers[state]] if state in numbers else ZERO for state in range(len(model.states))]
+
+
+def asymptotic_part(model: Model, sign: int) -> Asymptote:
+    rules = model.rules
+    components = [with_trend(model, found, sign) for found in end_components(rules, model.tail_rules)]
+    finite = _finite_states(model, components, sign)
+    safe = [i for i in model.tail_rules if all(q in finite or q == EXIT for q in (rules[i].state, *rules[i].targets))]
+
+    search = _Search(model, sign, finite, safe)
+    rounds = [search.round(search.degree, model.tail_rules, components)]
+    for power in range(search.degree - 1, 0, -1):
+        components = [with_trend(model, found, sign) for found in end_components(rules, search.tight)]
+        rounds.append(search.round(power, search.tight, components))
+
+    slacks = [search.slack(index) for index in range(len(rules))]
+    sigma = _sigma(rules, search.tight, search.cheapest, search.recurrent)
+    tight_components = end_components(rules, search.tight)
+    resting = [_resting_policy(model, found.moves, sigma) for found in tight_components]
+    period = math.lcm(*(cycle_gcd(rules, found) or 1 for found in tight_components))
+    return Asymptote(sign, finite, search.h, rounds, search.kept, slacks, sigma, list(filter(None, resting)), period)
+
+
+def _finite_states(model: Model, components: list[SolvedComponent], sign: int) -> dict[int, int]:
+    """The states from which the best strategy, or for the greatest cost every one, falls or stops in the end."""
+    moves = [Edge(model.rules[index].state, model.rules[index].targets) for index in model.tail_rules]
+    if sign > 0:
+        falling = [Edge(state, (EXIT,)) for part in components if part.falls for state in part.states]
+        lost = {state for state, rank in enumerate(losing_ranks(len(model.states), moves + falling)) if rank}
+    else:
+        lost = {state for part in components if not part.falls for state in part.states}
+        lost |= routes(moves, range(len(moves)), lost).keys()
+    return {state: place for place, state in enumerate(q for q in range(len(model.states)) if q not in lost)}
+
+
+class _Search:
+    """h as far as it is known. It starts at 0."""
+
+    def __init__(self, model: Model, sign: int, finite: dict[int, int], safe: list[int]) -> None:
+        self.model, self.sign, self.finite, self.safe = model, sign, finite, safe
+        self.degree = 1 + max([0] + [model.rules[index].cost.degree() for index in safe])
+        self.h = [[ZERO] * len(model.states) for _ in range(self.degree + 1)]
+        self.kept = safe  # the rules whose slack has none of the powers fixed so far
+        self.tight: list[int] = []  # those of them that also have none of the next power
+        self.cheapest: set[int] = set()  # the policies of the components whose caps bind
+        self.recurrent: list[int] = []  # the rules that these policies keep playing
+        self._slack_terms: dict[tuple[int, int], fmpq] = {}
+
+    def round(self, power: int, considered: list[int], components: list[SolvedComponent]) -> Round:
+        """Adding c to this power's coefficient in a component adds power · c · drift to the next lower slack."""
+        components = [with_rate(self.model, part, lambda index: self._rest(index, power - 1)) for part in components]
+        capped = [(part, part.rate) for part in components if part.rate and part.states[0] in self.finite]
+        caps = {q: self.h[power][q] + rate.primal[-1] / power for part, rate in capped for q in part.states}
+
+        fixed = self._greatest(power, caps, *_opening(capped, caps))
+        self.kept = [index for index in self.kept if not self._slack_term(index, power)]
+        if power > 1 and any(self.h[power]) and not any(map(any, self.h[power + 1 :])):
+            self._require_costs_of_degree(power - 1)
+
+        binding = [(part, rate) for part, rate in capped if self.h[power][part.states[0]] == caps[part.states[0]]]
+        anchors = [part.policy(rate)[1] for part, rate in binding]
+        self.cheapest = {index for part, rate in binding for index in part.policy(rate)[0]}
+        self.recurrent = [index for part, rate in binding for index in part.recurrent_rules(rate)]
+        following = self._greatest(power - 1, dict.fromkeys(anchors, ZERO), self.cheapest, set(anchors))
+        self.tight = [index for index in self.kept if not self._slack_term(index, power - 1)]
+        return Round(considered, components, fixed.dual, anchors, self.h[power - 1], following.dual)
+
+    def slack(self, index: int) -> fmpq_poly:
+        powers = range(1 + max(self.degree, self.model.rules[index].cost.degree()))
+        return fmpq_poly([self._slack_term(index, power) for power in powers])
+
+    def _greatest(self, power: int, caps: dict[int, fmpq], good_rules: set[int], good_caps: set[int]) -> Optimal:
+        """Make this power's coefficients as large as the caps allow, with no negative slack at a kept rule."""
+        rows = [row_of(self.model.rules[index], self._rest(index, power), self.finite) for index in self.kept]
+        preferred = [row for row, index in enumerate(self.kept) if index in good_rules]
+        preferred += [row for row, state in enumerate(caps, len(rows)) if state in good_caps]
+        rows += [cap(self.finite[state], bound) for state, bound in caps.items()]
+        optimum = greatest(len(self.finite), rows, preferred)
+        self.h[power] = spread(optimum.primal, self.finite, self.model)
+        self._slack_terms = {key: term for key, term in self._slack_terms.items() if key[1] > power}
+        return optimum
+
+    def _rest(self, index: int, power: int) -> fmpq:
+        """The part of a slack's coefficient that comes from the cost and from the higher powers of h."""
+        rule = self.model.rules[index]
+        higher = (math.comb(k, power) * rule.mean(self.h[k], k - power) for k in range(power + 1, self.degree + 1))
+        return sum(higher, self.sign * rule.cost[power])
+
+    def _slack_term(self, index: int, power: int) -> fmpq:
+        if (index, power) not in self._slack_terms:
+            rule, term = self.model.rules[index], self._rest(index, power)
+            if power <= self.degree:
+                term += rule.mean(self.h[power]) - self.h[power][rule.state]
+            self._slack_terms[index, power] = term
+        return self._slack_terms[index, power]
+
+    def _require_costs_of_degree(self, degree: int) -> None:
+        """The checker's `lower-degree`."""
+        rules = self.model.rules
+        for found in end_components(rules, (index for index in self.safe if rules[index].cost.degree() < degree))[:1]:
+            rule, growth = rules[found.moves[0]], "n" + f"^{degree}" * (degree > 1)
+            raise InputError(
+                f"some costs grow like {growth}, but a run can go on for ever without paying one, by "
+                f"{quoted(self.model.states[rule.state])} [{quoted(rule.name)}]. Such a model is outside the "
+                f"method; give every cycle of actions a cost that grows like {growth}"
+            )
+
+
+def _opening(capped: list[tuple[SolvedComponent, Optimal]], caps: dict[int, fmpq]) -> tuple[set[int], set[int]]:
+    """The rules and the caps with which the simplex starts."""
+    if len(set(caps.values())) == 1:
+        return set(), set(caps)
+    # Start from each component's own policy, with the cap in use at one state only. If a cheaper
+    # component can be reached, all states then gain from it at once. Starting with every state at
+    # its cap, each round would improve only the neighbours of the states improved so far.
+    policies = [part.policy(rate) for part, rate in capped]
+    return {index for policy, _ in policies for index in policy}, {anchor for _, anchor in policies}
+
+
+def _sigma(rules: Sequence[Rule], tight: list[int], cheapest: set[int], recurrent: list[int]) -> dict[int, int]:
+    """Head for a cheapest way down, or for a stop. Any other rule without slack might idle for ever at cost 0."""
+    favourite = {rules[index].state: index for index in sorted(tight, key=lambda i: (i in cheapest, -i))}
+    staying = {rules[index].state: index for index in recurrent}
+    return routes(rules, tight, [EXIT, *staying], favourite.values()) | staying
+
+
+def _resting_policy(model: Model, moves: list[int], sigma: dict[int, int]) -> dict[int, int] | None:
+    """A way to stay in an end component without slack while the counter falls, if there is one."""
+    rules = model.rules
+    if end_components(rules, (index for index in moves if not rules[index].cost)):
+        component = with_trend(model, end_components(rules, moves)[0], 1)
+        return dict(zip(component.states, component.policy(component.trend)[0])) if component.falls else None
+    # Every way of staying costs something, and has no slack only because the counter falls.
+    by_preference = sorted(moves, key=lambda index: (index == sigma[rules[index].state], -index))
+    return {rules[index].state: index for index in by_preference}

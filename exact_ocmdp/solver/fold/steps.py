@@ -1,0 +1,52 @@
+"""A bound on the expected number of steps, for models with free cycles.
+
+There a finite cost no longer shows that a run ends: it could idle at cost 0. The witness is a second
+upper bound, for the cost 1, over the same rows. It has one slope for all states, steep enough for the
+slowest descent among those rows. That takes a small program for each of their end components, and
+then one more of the fold's size.
+"""
+
+from collections.abc import Sequence
+
+from flint import fmpq, fmpq_poly
+
+from ...base.graphs import end_components
+from ...base.polynomials import COUNTER
+from ...base.rationals import ONE
+from ...lp.mean_payoff import best_gain
+from ...lp.rows import NoSolution, Row
+from ..bound_tables import Steps
+from .solvers import Solver, least_solution
+from .system import Baseline, Fold
+
+
+def surely_ends(fold: Fold, choice: list[int]) -> bool:
+    """Whether the steps can be bounded. Only the least cost, with free cycles, can tempt a strategy to idle."""
+    model, asymptote, _ = fold.problem
+    return asymptote.sign < 0 or not model.has_free_cycle or _slowest_descent(fold, fold.rows_playing(choice)) > 0
+
+
+def bound_on_steps(fold: Fold, choice: list[int], solve: Solver) -> Steps:
+    """Of the strategy or, for the greatest cost, of all strategies."""
+    model, asymptote, _ = fold.problem
+    indices = fold.rows_playing(choice) if asymptote.sign > 0 else range(len(fold.rows))
+    descent = _slowest_descent(fold, indices)
+    if descent <= 0:
+        raise NoSolution
+    slope = fmpq((2 / descent).ceil())  # twice what is needed, which leaves room for rounding
+    slacks = [fmpq_poly([1 + slope * rule.drift, -slope * rule.stop]) for rule in model.rules]
+    counting = Fold(fold.problem, fold.height, fold.period, Baseline(lambda _: slope * COUNTER, slacks))
+    return Steps(slope, fold.tabulated(least_solution(counting, indices, solve).values))
+
+
+def _slowest_descent(fold: Fold, indices: Sequence[int]) -> fmpq:
+    """The least mean fall per step of a run that keeps to these rows for ever."""
+    rules, slowest = fold.problem.model.rules, ONE
+    for component in end_components(fold.rows, indices):
+        numbers = {unknown: number for number, unknown in enumerate(component.states)}
+        rows = [
+            Row(numbers[row.state], -rule.drift, row.probabilities, tuple(numbers[t] for t in row.targets))
+            for row, rule in ((fold.rows[index], rules[fold.rule_of[index]]) for index in component.moves)
+        ]
+        slowest = min(slowest, best_gain(len(numbers), rows, [ONE] * len(rows)).primal[-1])
+    return slowest
