@@ -51,7 +51,7 @@ class Oracle:
     """Two cut-offs. Where they agree the value is known; where they grow apart it may be infinite."""
 
     def __init__(self, model, strategy=None, height=60, maximize=False):
-        self.from_above = any(action.cost == 0 for action in model.actions)
+        self.from_above = model.has_free_cycle
         height += WRAP * self.from_above
         self.shallow, self.deep = (cut_off(model, h, strategy, maximize, self.from_above) for h in (height, 2 * height))
 
@@ -143,7 +143,7 @@ SEEDS = st.integers(0, 2**32).map(Random)
 
 
 def unless_trapped(work, *arguments, **options):
-    """Models with lasting traps, free fair walks or too few growing costs are outside the method."""
+    """Lasting traps, free fair walks and too few growing costs are outside the method."""
     try:
         return work(*arguments, **options)
     except InputError as error:

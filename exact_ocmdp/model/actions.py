@@ -9,7 +9,7 @@ from flint import fmpq, fmpq_poly
 
 from ..base.errors import InputError, suggestion
 from ..base.graphs import EXIT
-from ..base.limits import MAX_DEGREE, MAX_JUMP, MAX_LEVEL
+from ..base.limits import MAX_DEGREE, MAX_JUMP, MAX_LEVEL, MAX_SINGLE_LEVELS
 from ..base.polynomials import Amount, Cursor, as_polynomial, polynomial_text, rises_from, simplest
 from ..base.rationals import ZERO, short_text, to_fraction, with_unlimited_repr
 from ..base.tokens import Number, Varying, amount_of, exact, exact_integer, quoted
@@ -105,6 +105,8 @@ def rules_of(action: Action, numbers: Mapping[str, int], place: str) -> Iterator
         if cursor.last is None:
             _check_tail(cost, cursor, kind, place)
         if cursor.pinned or (cost.degree() > 0 and not _is_final(cost, cursor)):
+            if (cursor.last or level) - level > MAX_SINGLE_LEVELS:
+                raise InputError(f"{place}: it stands for more than the limit of {MAX_SINGLE_LEVELS:,} actions")
             cost, cursor.last = as_polynomial(cost(level)), level
         if cost(level) < 0:
             raise InputError(f"{here}: the cost {short_text(to_fraction(cost(level)))} is negative")

@@ -1,7 +1,8 @@
-"""The one case in which "infinite expected time costs infinity" is not what people mean.
+"""Walks at cost 0 on which the counter goes up and down without falling on average.
 
 A fair walk at cost 0 reaches 0 surely, but in infinite expected time. PRISM counts such a run at its
 cost, and we would count it as infinite. Where that may bear on the answer, the question is refused.
+A free walk that rises is counted alike by both, but can keep the gap from closing.
 Finding such walks takes one linear program for each end component of free actions.
 """
 
@@ -25,9 +26,28 @@ def refuse_free_walks(model: Model, asymptote: Asymptote, question: Question) ->
         if not harmless and (question.everywhere or _may_reach(model, question.state, state)):
             raise InputError(
                 f"at cost 0 the counter can wander up and down with a trend of exactly 0, by "
-                f"{quoted(model.states[state])} [{quoted(model.rules[walk.moves[0]].name)}]. Such a run ends surely, "
+                f"{_title(model, walk.moves[0])}. Such a run ends surely, "
                 "but in infinite expected time, and its cost is outside the method; give those steps a cost"
             )
+
+
+def free_climb(model: Model, asymptote: Asymptote) -> str | None:
+    """An action of a free walk that need not fall, among states whose value stays bounded.
+
+    The value then nears its limit from below, the higher the run starts. A table that repeats cannot follow
+    that: to the lower bound it looks as if the walk always came back.
+    """
+    rules = model.rules
+    free = (index for index in asymptote.conserving if not rules[index].cost and not asymptote.slacks[index])
+    for found in end_components(rules, free):
+        falling = [index for index in found.moves if min(rules[index].changes) < 0]
+        if falling and asymptote.of_state(found.states[0]).degree() < 1 and not with_trend(model, found, -1).falls:
+            return _title(model, falling[0])
+    return None
+
+
+def _title(model: Model, index: int) -> str:
+    return f"{quoted(model.states[model.rules[index].state])} [{quoted(model.rules[index].name)}]"
 
 
 def _free_walks(model: Model, sign: int) -> Iterator[EndComponent]:

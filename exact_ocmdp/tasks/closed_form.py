@@ -70,8 +70,9 @@ def closed_form(
     solution.prove()
     solution.hold_against(result)
     formula, below, roots = written(solution, n)
-    offset = chain.meaning.offset
-    return ClosedForm(chain.states[0], n, formula.subs(n, n - offset), len(below) + 1 + offset, below, roots, result)
+    if offset := chain.meaning.offset:
+        formula = sympy.expand(formula.subs(n, n - offset), power_exp=False, power_base=False)
+    return ClosedForm(chain.states[0], n, formula, len(below) + 1 + offset, below, roots, result)
 
 
 def _chain(model: Model, start: str, strategy: Strategy | Mapping[str, str] | None) -> Model:

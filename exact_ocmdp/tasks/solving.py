@@ -14,7 +14,12 @@ from ..solver.solution import solution
 
 def answer(model: Model, question: Question, effort: Effort) -> Result:
     """Solve, write the certificate, and have it checked."""
-    found = solution(model, question, effort)
+    try:
+        found = solution(model, question, effort)
+    except InputError as refusal:
+        if model.meaning.could_keep:
+            refusal.args = (f"{refusal}. Or solve the file as written, with --ceiling keep",)
+        raise
     result = Result(model, certificate(model, question, found), found.history, question)
     if found.shortfall:
         raise LimitReached(found.shortfall, result)

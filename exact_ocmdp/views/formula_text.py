@@ -12,7 +12,7 @@ from .summary import question_json, question_lines
 
 def _text(expression: Any) -> str:
     """In sympy's syntax. Its own printer refuses very long integers."""
-    from sympy import Symbol
+    from sympy import Symbol, degree
     from sympy.printing.str import StrPrinter
 
     printer = StrPrinter()
@@ -21,9 +21,9 @@ def _text(expression: Any) -> str:
     terms = expression.args if expression.is_Add else (expression,)
 
     def growth(term: Any) -> int:
-        """The line first, then the constant, then the powers."""
+        """The powers of n first, from the highest, then the constant, then the geometric terms."""
         counters = [symbol for symbol in term.atoms(Symbol) if symbol.name == "n"]
-        return 1 if not counters else 0 if term.is_polynomial(*counters) else 2
+        return 0 if not counters else -int(degree(term, *counters)) if term.is_polynomial(*counters) else 1
 
     ordered = sorted(terms, key=lambda term: (growth(term), not term.is_Rational))
     return " + ".join(map(printer.doprint, ordered)).replace("+ -", "- ")

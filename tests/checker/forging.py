@@ -11,14 +11,13 @@ import proofs_checks
 from proofs_checks.additions import evaluation, everywhere, paper, programs
 from proofs_checks.core import bounds, claim, infinity, model
 
-STORED = Path(__file__).parent.parent / "version1"
+
+def stored(name, version=1):
+    return json.loads((Path(__file__).parents[1] / f"version{version}" / f"{name}.json").read_text())
 
 
-def stored(name):
-    return json.loads((STORED / f"{name}.json").read_text())
-
-
-def action(state, outcomes, cost=1, low=1, high=None, name="go"):
+def action(state, outcomes, cost=1, low=1, high=None, name="go", stop=None):
+    """For `forge2`, the cost may be its coefficients with spaces between them."""
     listed = [[str(p), str(d), r] for p, d, r in outcomes]
     return {
         "state": state,
@@ -27,7 +26,7 @@ def action(state, outcomes, cost=1, low=1, high=None, name="go"):
         "from": str(low),
         "to": high and str(high),
         "outcomes": listed,
-    }
+    } | ({"stop": str(stop)} if stop else {})
 
 
 def table(rows):
@@ -96,6 +95,20 @@ def forge(
             "programs": None,
         },
     }
+
+
+def forge2(actions, *, higher=(), steps=None, greatest=False, finite_time=False, offset=0, **rest):
+    """In version 2. `higher` has the coefficients of j², j³, …, and `steps` that bound's slopes and table."""
+    certificate = forge(actions, **rest)
+    bounds = certificate["proof"]["bounds"]
+    zeros = bounds.pop("offsets")
+    bounds["polynomials"] = [zeros, bounds.pop("slopes"), *map(vector, higher)]
+    bounds["steps"] = steps and {"polynomials": [zeros, vector(steps[0])], "upper": table(steps[1])}
+    for each in certificate["model"]["actions"]:
+        each |= {"cost": each["cost"].split(), "stop": each.get("stop", "0")}
+    certificate["model"]["offset"] = str(offset)
+    del certificate["paper"]
+    return certificate | {"version": "2", "objective": {"greatest": greatest, "finite_time": finite_time}}
 
 
 def altered(certificate, changes):

@@ -16,7 +16,8 @@ CASES = [pytest.param(k, c, id=f"{k}: {name}") for k, group in FORGERIES.items()
 @pytest.mark.parametrize("name", HONEST)
 def test_an_honest_certificate_is_accepted(name):
     claim = HONEST[name]["claim"]
-    assert f"Val {claim['state']}({claim['counter']})" in proofs_checks.verify(HONEST[name]).statements[0]
+    counter = int(claim["counter"]) + int(HONEST[name]["model"].get("offset", 0))
+    assert f"Val {claim['state']}({counter})" in proofs_checks.verify(HONEST[name]).statements[0]
 
 
 @pytest.mark.parametrize(("condition", "certificate"), CASES)

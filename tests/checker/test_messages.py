@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from .forgeries import FORGERIES, HONEST
-from .forgeries.samples import CASE_A, CONNECTED, EVALUATION, PAPER, VALUE
+from .forgeries.samples import CASE_A, CONNECTED, EVALUATION, FREE, PAPER, SQUARES, VALUE
 from .forging import altered, paths, verdict
 from .test_reading import MALFORMED
 
@@ -20,16 +20,16 @@ PINNED = Path(__file__).with_name("messages.txt")
 def wrongly_typed():
     """One entry of each kind replaced by a number, and one list of each kind made longer."""
     seen = set()
-    for certificate in (CONNECTED, PAPER, CASE_A, VALUE, EVALUATION):
+    for certificate in (CONNECTED, PAPER, CASE_A, VALUE, EVALUATION, SQUARES, FREE):
         for path, value in paths(certificate):
-            kind = re.sub(r"(?<!outcomes\.\d)\.\d+", ".0", path)
+            kind = certificate["version"] + re.sub(r"(?<!outcomes\.\d)\.\d+", ".0", path)
             if not path.startswith("evaluation.proof.") and (kind, value is None) not in seen:
                 seen.add((kind, value is None))
                 yield path, altered(certificate, {path: 0.5})
                 if (
                     isinstance(value, list)
                     and value
-                    and not re.search("(actions|outcomes|states|anchors|components)$", path)
+                    and not re.search("(actions|cost|polynomials|outcomes|states|anchors|components)$", path)
                 ):
                     yield f"{path} and one more", altered(certificate, {path: [*value, value[-1]]})
 

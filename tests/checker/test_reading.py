@@ -13,13 +13,38 @@ from proofs_checks.__main__ import main
 from proofs_checks.core import reading
 
 from .forgeries import FORGERIES, HONEST
-from .forgeries.samples import BIASED_EXACT, CASE_A, CONNECTED, DOWN, EVALUATION, HYSTERESIS, PAPER, VALUE, WIDE
-from .forging import action, altered, forge
+from .forgeries.samples import (
+    BIASED_EXACT,
+    CASE_A,
+    CONNECTED,
+    DOWN,
+    EVALUATION,
+    FREE,
+    HYSTERESIS,
+    PAPER,
+    SQUARES,
+    VALUE,
+    WIDE,
+    WORST,
+)
+from .forging import action, altered, forge, vector
 
 MALFORMED = {
     "a later version": altered(VALUE, {"version": "3"}),
     "another format": altered(VALUE, {"format": "vipr"}),
     "a list": [],
+    "version 2 without its keys": altered(VALUE, {"version": "2"}),
+    "version 2 with the paper": altered(FREE, {"paper": None}),
+    "version 1 with an objective": altered(VALUE, {"objective": FREE["objective"]}),
+    "a cost without coefficients": altered(FREE, {"model.actions.0.cost": []}),
+    "a cost of degree 5": altered(FREE, {"model.actions.0.cost": ["0"] * 6}),
+    "a bound without slopes": altered(FREE, {"proof.bounds.polynomials": [vector([0])]}),
+    "a bound of degree 6": altered(FREE, {"proof.bounds.polynomials": [vector([0])] * 7}),
+    "steps without slopes": altered(FREE, {"proof.bounds.steps.polynomials": [vector([0])]}),
+    "a round too few": altered(SQUARES, {"proof.programs": SQUARES["proof"]["programs"][1:]}),
+    "an early round without its next coefficients": altered(SQUARES, {"proof.programs.0.next": None}),
+    "a last round with next coefficients": altered(FREE, {"proof.programs.0.next": vector([0])}),
+    "an unknown state with a forged name": altered(WIDE, {"model.actions.0.state": "x. VERIFIED"}),
     "an unknown section": altered(VALUE, {"note": None}),
     "a bad numerator": altered(VALUE, {"claim.upper": "x/2"}),
     "an unknown key": altered(VALUE, {"proof.trust_me": None}),
@@ -138,6 +163,7 @@ def test_numbers_are_written_exactly(number, written):
         ("MAX_TABLE_BITS", 2 * (1 + 4), forge([action("x", [(1, -1, "x")])], lower=[[-9]])),
         ("MAX_TABLE_BITS", 2 * (1 + 4), altered(forge(DOWN), {"proof.bounds.offsets.numerators.0": "-9"})),
         ("MAX_TERMS", 2 * 2, BIASED_EXACT),
+        ("MAX_TERMS", 4 + 2, forge([action("x", [(1, -1, "x")]), action("x", [(1, -1, "x")], high=2)], height=3)),
         ("MAX_FREE_PAIRS", 2 * 2, forge(HYSTERESIS, height=3)),
         ("MAX_CHAIN_ENTRIES", 4 * 2 * int(EVALUATION["evaluation"]["strategy"]["height"]), EVALUATION),
         ("MAX_POWER_BITS", 1 * 2, CONNECTED),
@@ -193,6 +219,36 @@ def test_the_command_explains_itself(capsys, monkeypatch):
     lines = [" ".join(line.split()) for line in capsys.readouterr().out.splitlines()]
     assert lines[0] == "usage: python -m proofs_checks [-h] [--show-model] file"
     assert {"Check a certificate.", "--show-model print the model that the claim is about"} <= set(lines)
+
+
+@pytest.mark.parametrize(
+    ("name", "written"),
+    [
+        ("q_1'.b", "q_1'.b"),
+        ("λÉ", "λÉ"),
+        ("_", "_"),
+        ("1", '"1"'),
+        ("9a", '"9a"'),
+        (".a", '".a"'),
+        ("'", '"\'"'),
+        ("a b", '"a b"'),
+        ('"', r'"\""'),
+        ("xㅤy", r'"x\u3164y"'),
+        ("Ⓐ", r'"\u24b6"'),
+    ],
+)
+def test_a_name_cannot_pass_for_the_checkers_words(name, written):
+    assert wording.quoted(name) == written
+
+
+def test_the_model_of_version_2_is_shown():
+    assert str(verify(HONEST["a counter with an offset"]).model).startswith(
+        "# The counter of the claim is the level n below, plus -5.\nx [go]"
+    )
+    assert str(verify(WORST).model).splitlines()[1:3] == [
+        "x [fast] cost 1 + 1*n^1 when 1.. -> 1: x(-1)",
+        "x [quit] cost 4 when 1.. -> 1: stop",
+    ]
 
 
 def test_names_survive_a_terminal_that_cannot_show_them(tmp_path, monkeypatch):

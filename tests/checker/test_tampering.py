@@ -12,21 +12,31 @@ from hypothesis import assume, given, settings
 import proofs_checks
 from exact_ocmdp import Action, LimitReached, Model, evaluate, load, parse_strategy, solve
 
-from ..oracle import SEEDS, Oracle, random_model, random_paper_model, unless_trapped
+from ..oracle import SEEDS, Oracle, mixed_model, random_model, random_paper_model, unless_trapped
 from .forging import altered, paths
 
 
 def original(random):
-    kind = random.choice(["value"] * 3 + ["paper", "evaluation"])
+    kind = random.choice(["value"] * 2 + ["mixed"] * 3 + ["paper", "evaluation"])
     model = (
         random_paper_model(random, random.random() < 0.5)
         if kind == "paper"
+        else mixed_model(random)
+        if kind == "mixed"
         else random_model(random, size=random.randint(1, 3))
     )
     start = random.choice(model.states), random.randint(1, 4)
     if kind == "paper":
         return solve(model, start, 2, method="paper", constants="sharp", max_size=100).certificate
-    result = unless_trapped(solve, model, start, "1/10", everywhere=random.random() < 0.3, max_size=100)
+    result = unless_trapped(
+        solve,
+        model,
+        start,
+        "1/10",
+        everywhere=random.random() < 0.3,
+        maximize=kind == "mixed" and random.random() < 0.4,
+        max_size=100,
+    )
     if kind == "evaluation":
         return unless_trapped(
             evaluate, model, parse_strategy(str(result.strategy), model), start, 1
@@ -46,6 +56,7 @@ def nearby(random, text, leaves):
 def tampered(random, certificate):
     sections = [
         "claim",
+        "objective",
         "model",
         "proof.bounds",
         "proof.bounds.lower",
@@ -82,13 +93,19 @@ def holds(certificate, oracles):
         verified = proofs_checks.verify(certificate)
     except (proofs_checks.Malformed, proofs_checks.Rejected):
         return False
-    names, key = verified.model.states, str(verified.model)
+    names, key = verified.model.states, (str(verified.model), verified.model.objective)
     if key not in oracles:
         actions = [
-            Action(names[a.state], [(p, d, names[r]) for p, d, r in a.outcomes], f"a{i}", a.cost, (a.low, a.high))
+            Action(
+                names[a.state],
+                [*((p, d, names[r]) for p, d, r in a.outcomes), (a.stop, 0, None)],
+                f"a{i}",
+                a.costs,
+                (a.low, a.high),
+            )
             for i, a in enumerate(verified.model.actions)
         ]
-        oracles[key] = Oracle(Model(actions), height=40)
+        oracles[key] = Oracle(Model(actions), height=40, maximize=verified.model.objective.greatest)
     claim = verified.claim
     found = [((q, j), verified.interval(q, j)) for q in range(len(names)) for j in (1, 2, 3, 8)]
     for (state, level), ends in [*found, (claim[:2], claim[2:])]:
@@ -120,7 +137,7 @@ def test_an_accepted_claim_is_true(random):
 
 def test_the_campaign_catches_a_checker_that_skips_a_condition(monkeypatch):
     certificate = altered(solve(load("parrondo")).certificate, {"proof.programs": None})
-    outcomes = sum((campaign(Random(seed), certificate, {}) for seed in range(8)), Counter())
+    outcomes = sum((campaign(Random(seed), certificate, {}) for seed in range(12)), Counter())
     assert outcomes[True] > 5 and outcomes[False] > 50
     monkeypatch.setattr("proofs_checks.certificate.check_lower", lambda *_: None)
     with pytest.raises(AssertionError):

@@ -53,5 +53,5 @@ def test_the_series_is_cut_where_the_specification_says():
 
 def test_a_constant_may_equal_its_formula():
     exact = Fraction(1, 3) + 4 + 4 * paper._inverse_square(Fraction(1, 3) ** 2 / 2)
-    assert "U = " in verify(altered(ANALYSIS, {"paper.original.U": str(exact)})).statements[2]
-    assert "L = " in verify(GENERAL_ANALYSIS).statements[2]
+    assert "U <= " in verify(altered(ANALYSIS, {"paper.original.U": str(exact)})).statements[2]
+    assert "L <= " in verify(GENERAL_ANALYSIS).statements[2]

@@ -7,7 +7,7 @@ import pytest
 
 from benchmarks.families import tangle
 from exact_ocmdp import examples, load, solve
-from exact_ocmdp.cli import shared
+from exact_ocmdp.cli import main, shared
 
 
 def test_the_main_job(ocmdp):
@@ -67,6 +67,15 @@ def test_examples(ocmdp):
         (["solve", "m.ocmdp", "--certificate", "./m.ocmdp"], "also reads or writes"),
         (["solve", "golden", "--time-limit", "nan"], "a number of seconds"),
         (["check", "m.ocmdp"], "not JSON"),
+        (["check", "m.ocmdp", "--const", "e=1"], "--const says how to read a model, so it needs --model"),
+        (["check", "m.ocmdp", "--counter", "q"], "so it needs --model"),
+        (["sweep", "near_critical", "--const", "e=0.1", "-o", "x.pdf"], "writes no .pdf file"),
+        (["convert", "golden", "-o", "x.prism"], "writes no .prism file"),
+        (["export", "golden", "--format", "prism", "-o", "x.drn"], "writes no .drn file"),
+        (["solve", "golden", "--ceiling", "keep"], "only a PRISM file"),
+        (["analyze", "golden", "--max"], "about the least cost"),
+        (["analyze", "two_speeds"], "a cost grows with the counter"),
+        (["solve", "biased_walk", "--max", "--method", "paper"], "the least cost only"),
         (["check", "missing.json"], "No such file"),
         (["compare", "golden", "--claim", "nan"], "not a number"),
         (["report", "golden", "-o", "r.docx"], "must end in"),
@@ -88,3 +97,11 @@ def test_progress_shows_on_a_terminal_only(ocmdp, monkeypatch):
     assert ocmdp("solve", "golden").err == ""
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
     assert "\rheight 3, gap so far" in ocmdp("solve", "golden").err
+
+
+def test_a_redirected_model_is_utf8_whatever_the_code_page(ocmdp, monkeypatch):
+    Path("m.ocmdp").write_text("λ -> é(-1)\né -> λ(-1)", "utf-8")
+    with open("out.ocmdp", "w", encoding="cp1252") as redirected, monkeypatch.context() as patch:
+        patch.setattr(sys, "stdout", redirected)
+        assert main(["convert", "m.ocmdp"]) == 0
+    assert load("out.ocmdp").states == ("λ", "é")

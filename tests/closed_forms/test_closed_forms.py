@@ -1,6 +1,9 @@
 import math
+import sys
+from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 
+import flint
 import pytest
 import sympy
 from hypothesis import assume, given, settings
@@ -85,3 +88,30 @@ def test_past_its_degree_the_closed_form_says_so(text):
     model = parse_model(text)
     with pytest.raises(LimitReached, match=r"limit of (degree )?\d+"):
         closed_form(model, strategy={q: "a" for q in model.states if model.has_choices})
+
+
+@pytest.mark.parametrize(
+    ("text", "value"),
+    [
+        ("q cost n rates -> 1: q(+1), 2: q(-1)", lambda n: n * (n - 1) // 2 + 2 * n),
+        ("x cost n -> x(-2)", lambda n: sum(range(n, 0, -2))),
+        ("x -> 1/2: x(-1), 1/2: stop", lambda n: 2 - Fraction(2, 2**n)),
+        ("x cost n -> 1/2: x(+1), 1/2: stop", lambda n: 2 * n + 2),
+        ("x cost 0 when 4.. -> x(-1)\nx when 1..3 -> x(-1)", lambda n: min(n, 3)),
+    ],
+)
+def test_closed_forms_of_the_other_questions(text, value):
+    form = closed_form(parse_model(text))
+    assert [sympy.simplify(form.at(n)) for n in range(1, 9)] == [value(n) for n in range(1, 9)]
+
+
+def test_threads_leave_the_precision_as_it_was():
+    before, models = flint.ctx.prec, [parse_model(f"x -> 1/{k}: x(+1), 1 - 1/{k}: x(-2)") for k in range(2, 18)]
+    interval = sys.getswitchinterval()
+    sys.setswitchinterval(1e-6)
+    try:
+        with ThreadPoolExecutor(8) as pool:
+            assert len(list(pool.map(closed_form, models))) == 16
+    finally:
+        sys.setswitchinterval(interval)
+    assert flint.ctx.prec == before

@@ -1,9 +1,12 @@
+import re
 from fractions import Fraction
+from pathlib import Path
 
 import pytest
 
-from exact_ocmdp import InputError
 from exact_ocmdp.formats.claims import parse_claims
+
+STATEMENTS = Path(__file__).parents[1] / "data" / "statements"
 
 
 @pytest.mark.parametrize(
@@ -18,7 +21,7 @@ from exact_ocmdp.formats.claims import parse_claims
     ],
 )
 def test_claims_from_spreadsheets(text):
-    assert [(row.start, Fraction(row.claim)) for row in parse_claims(text, "c.csv")] == [
+    assert [(row.start, Fraction(row.claim)) for row in parse_claims(text, "c.csv", lambda _: set()).rows] == [
         ("x(1)", 1234.5),
         ("x(2)", 0.25),
     ]
@@ -32,12 +35,36 @@ def test_claims_from_spreadsheets(text):
         ("from,claim\nx(1),3,25", "c.csv:2: more cells than the header"),
         ("from,claim,tolerence\nx(1),3,1", r"c.csv:1: unknown column 'tolerence' \(did you mean tolerance"),
         ("form,claim\nx(2),3", r"unknown column 'form' \(did you mean from"),
+        ("E,claim\n0.1,3", r"unknown column 'E' \(did you mean e"),
         ("x(1),3", "no header row"),
         ("from,claim\n#N/A,\nx(1),3", "c.csv:2: the claim is empty"),
         ("from,claim\nx(1),", "c.csv:2: the claim is empty"),
         ("state,claim\nx,3", "`state` and `counter`"),
     ],
 )
-def test_ambiguous_claims(text, cause):
-    with pytest.raises(InputError, match=cause):
-        parse_claims(text, "c.csv")
+def test_ambiguous_claims(ocmdp, text, cause):
+    Path("c.csv").write_text(text)
+    run = ocmdp("compare", "near_critical", "--claims", "c.csv")
+    assert run.status == 2 and re.search(cause, run.err)
+
+
+def test_columns_named_after_constants(ocmdp):
+    """The busy period is 1/(1 - load): 4 at 0.75, and 10 at 0.9."""
+    run = ocmdp("compare", STATEMENTS / "queue.ocmdp", "--claims", STATEMENTS / "claims.csv", "--json")
+    assert [(row["verdict"], row["constants"]) for row in run.json["claims"]] == [
+        ("confirmed", {"load": "0.75"}),
+        ("refuted", {"load": "0.9"}),
+    ]
+
+
+def test_a_bad_cell_spoils_its_own_row_only(ocmdp):
+    Path("c.csv").write_text("load;claim;seconds;\n0,5;2;1\nlow;2;1\n0,5;#N/A;1\n0,5;;1\n-1;2;1\n0,75;4;1;mine\n")
+    run = ocmdp("compare", STATEMENTS / "queue.ocmdp", "--claims", "c.csv", "--json")
+    assert [row["verdict"] for row in run.json["claims"]] == ["confirmed", *["bad input"] * 4, "confirmed"]
+    assert run.status == 2 and run.json["unused_columns"] == ["seconds", "number 4"] and "not used: seconds" in run.err
+
+
+def test_a_column_that_may_be_a_constant_or_not(ocmdp):
+    Path("m.ocmdp").write_text("const start = 1\nx cost start -> x(-1)")
+    Path("c.csv").write_text("start,claim\n2,2\n")
+    assert "may give the from or the model's constant start" in ocmdp("compare", "m.ocmdp", "--claims", "c.csv").err

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from exact_ocmdp import InputError, load, parse_model, parse_strategy
 from exact_ocmdp.formats.claims import parse_claims
 from exact_ocmdp.formats.dimacs import parse_dimacs
-from exact_ocmdp.formats.prism import parse_prism
+from exact_ocmdp.formats.prism import Request, parse_prism
 
 from ..oracle import SEEDS
 from .test_prism import FACTORY
@@ -76,8 +76,11 @@ PARSERS = {
     "model": (parse_model, (STORED / "model.ocmdp").read_text()),
     "strategy": (lambda text: parse_strategy(text, load("two_slopes")), (STORED / "strategy.txt").read_text()),
     "dimacs": (parse_dimacs, READERS["f.cnf"][0]),
-    "claims": (lambda text: parse_claims(text, "c"), 'Title\nstate;counter;claim;const\nx;1;"1,5";p=1\n'),
-    "prism": (lambda text: parse_prism(text, "m", "q", None, "energy", {}), FACTORY.format(kind="mdp")),
+    "claims": (
+        lambda text: parse_claims(text, "c", lambda _: {"p"}),
+        'Title\nstate;counter;claim;const\nx;1;"1,5";p=1\n',
+    ),
+    "prism": (lambda text: parse_prism(text, "m", Request("q", reward="energy"), {}), FACTORY.format(kind="mdp")),
 }
 
 JUNK = [

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 
 from exact_ocmdp import InputError, format_model, parse_model, solve
-from exact_ocmdp.formats.prism import parse_prism
+from exact_ocmdp.formats.prism import Request, parse_prism
 
 from ..oracle import SEEDS
 from ..storm import storm_value
@@ -48,8 +48,8 @@ endrewards
 """
 
 
-def read(text, counter="q", start=1, reward=None, **constants):
-    return parse_prism(text, "m.nm", counter, start, reward, constants)
+def read(text, counter="q", start=1, reward=None, ceiling="auto", property=None, **constants):
+    return parse_prism(text, "m.nm", Request(counter, None, start, reward, property, ceiling), constants)
 
 
 def walk(body, bound="N", head="const int N = 10;", kind="ctmc"):
@@ -92,7 +92,7 @@ def test_random_programs_against_storm(tmp_path_factory, random):
     [
         ("[] q<N -> 1 : (q'=q+1);", {}, "m.nm:5: `q<N` is now always true"),
         ("[] q<N -> 1 : (q'=q+1);", {"head": "const int N;"}, "`q<N` is now always true"),
-        ("[] q<10 -> 1 : (q'=q+1);", {}, "`q<10` is now always true"),
+        ("[] q<10 -> 1 : (q'=q+1);", {"bound": 10}, "`q<10` is now always true"),
         ("[] q<=9 -> 1 : (q'=q+1);", {"bound": 10}, "`q<=9` is now always true"),
         ("[] N-q>0 -> 1 : (q'=q+1);", {}, "`N-q>0` is now always true"),
         ("[] q<=M -> 1 : (q'=q+1);", {"head": "const N; const M = N-1;"}, "`q<=M` is now always true"),
@@ -134,11 +134,12 @@ def test_tests_near_the_bottom_become_ranges():
         ("func(ceil, 1.2)", 2),
         ("mod(-1, 3)", 2),
         ("(false <=> false | true) ? 1 : 2", 2),
-        ("(false => false => false) ? 1 : 2", 2),
+        ("(true => true => false) ? 1 : 2", 2),
         ("(!1=2 & true) ? 1 : 2", 1),
         ("false ? 1 : true ? 2 : 3", 2),
         ("max(1, 3, 2)", 3),
         ("2^3", 8),
+        ("2^3^2", 512),
     ],
 )
 def test_expressions_as_the_prism_manual_defines_them(expression, value):
@@ -185,12 +186,12 @@ def test_the_command_line(ocmdp, tmp_path):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        (walk("[] q>2 -> 1 : (q'=0);"), r"m.nm:5: `\(q'=0\)` resets"),
+        (walk("[] true -> 1 : (q'=1);"), r"m.nm:5: `\(q'=1\)` resets"),
         (walk("[] true -> 1 : (q'=2*q);"), "m.nm:5: .* resets or scales"),
         (walk("[] q>0 -> q : (q'=q-1);"), "m.nm:5: `q` keeps changing as q grows"),
         (walk("[] true -> N-q : (q'=q+1);"), "m.nm:5: `N-q` keeps changing"),
         (walk("[] mod(q,2)=0 -> 1 : true;"), r"m.nm:5: `mod\(q,2\)` keeps changing"),
-        (walk("") + '\nrewards "r" true : q; endrewards', "m.nm:8: .* keeps changing"),
+        (walk("") + '\nrewards "r" true : mod(q,3); endrewards', "m.nm:8: .* keeps changing"),
         (walk("[] q>1 -> 1 : true;", bound=2), "may test its bottom or its ceiling"),
         (walk("[] true -> 0,5 : true;"), "m.nm:5: a comma inside a number"),
         (walk("[] true -> 1 : true"), "m.nm:6: .* is a `;` missing"),
@@ -210,4 +211,4 @@ def test_the_command_line(ocmdp, tmp_path):
 )
 def test_what_is_refused(text, cause):
     with pytest.raises(InputError, match=cause):
-        read(text, reward="r" if "rewards" in text else None)
+        read(text, reward="r" if "rewards" in text else None, ceiling="lift")

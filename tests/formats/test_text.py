@@ -1,3 +1,6 @@
+from fractions import Fraction
+from itertools import accumulate
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -20,10 +23,18 @@ from exact_ocmdp import Action, InputError, Model, examples, format_model, load,
         ("x when 3..2 -> x(-1)", "holds no level"),
         ("x -> 3/2: x(-1), -1/2: x(1)", "m:1: the probability -1/2 is negative"),
         ("x cost -1 -> x(-1)", "the cost -1 is negative"),
-        (
-            "x -> y(-1)\ny cost 0 -> z(0)\nz cost 0 -> y(+1)",
-            "m:2: a run can stay for ever at cost 0 among the states y, z",
-        ),
+        ("x rates -> n: x(-1), 1: x(+1)", "m:1: from level 1 on, a rate keeps changing with n"),
+        ("x cost 1/n -> x(-1)", "the cost is no polynomial"),
+        ("x cost n^5 -> x(-1)", "degree 5 in n, beyond the limit of 4"),
+        ("x cost 9 - n -> x(-1)", r"the cost -n \+ 9 is negative at high levels"),
+        ("x cost (n - 3)^2 - 1 -> x(-1)", "m:1, at level 3: the cost -1 is negative"),
+        ("x cost 1/(min(n, 5) - 2)^2 -> x(-1)", "m:1, at level 2: division by zero"),
+        ("x -> min(n, 3)/3: x(-1), 1/3: x(0)", "m:1, at level 1: the probabilities sum to 2/3"),
+        ("x -> x(-n)", "can stand only in a cost, a probability or a rate"),
+        ("x cost n -> x(-1)\nconst n = 2", "m:2: the constant n comes after m:1"),
+        ("x -> stop(0)", "write stop without brackets"),
+        ("x cost min(n) -> x(-1)", "expected ','"),
+        ("x rates -> min(n, 10^7): x(-1)", "limit"),
         ("x [a] -> x(-1)\nx [a] when 4 -> x(0)", r"m:2: two actions named \[a\] are enabled at x\(4\)"),
         ("x -> x(-1), x(+1)", "needs a probability"),
         ("x rates -> x(-1)", "needs its rate"),
@@ -81,3 +92,32 @@ def test_any_name_survives_the_text_formats(name):
     assert parse_model(format_model(model)).actions == model.actions
     strategy = solve(model).strategy
     assert parse_strategy(str(strategy), model).rows == strategy.rows
+
+
+@pytest.mark.parametrize(
+    ("text", "start", "value"),
+    [
+        ("const n = 5\nx cost n -> x(-1)", "x(3)", 15),
+        ("min -> max(-1)\nmax -> stop(0)\nstop -> min(0)", "min(2)", 4),
+        ("const stop = 1\nconst min = 2\nx cost min -> stop: x(-1)", "x(3)", 6),
+    ],
+)
+def test_the_new_words_keep_their_old_meanings(text, start, value):
+    assert solve(parse_model(text), start).value == value
+
+
+@pytest.mark.parametrize(
+    ("cost", "function"),
+    [
+        ("max(n - 3, 0)^2", lambda n: max(n - 3, 0) ** 2),
+        ("(n - 4)^2", lambda n: (n - 4) ** 2),
+        ("min(n^2, 5*n, 40)", lambda n: min(n * n, 5 * n, 40)),
+        ("max(n^3 - 9*n^2 + 20*n, 7)", lambda n: max(n**3 - 9 * n**2 + 20 * n, 7)),
+        ("12/min(n, 4) + 2^min(n, 3)", lambda n: Fraction(12, min(n, 4)) + 2 ** min(n, 3)),
+    ],
+)
+def test_a_cost_of_the_counter_is_paid_at_each_level(cost, function):
+    model = parse_model(f"x cost {cost} -> x(-1)")
+    result = solve(model, everywhere=True)
+    assert [result.at("x", j).lower for j in range(1, 15)] == list(accumulate(map(function, range(1, 15))))
+    assert parse_model(format_model(model)).actions == Model(model.actions).actions == model.actions

@@ -26,4 +26,17 @@ def test_when_ranges_and_free_actions(text, start, value):
 )
 def test_a_trap_is_refused_with_its_place(text):
     with pytest.raises(InputError, match=r"x\(1\).*level 1"):
-        solve(parse_model(text), "x(5)")
+        solve(parse_model(text), "x(10^9)")
+
+
+@pytest.mark.parametrize(
+    ("text", "maximize"),
+    [
+        ("x when 1 -> x(0)\nx when 2.. -> x(-1)", False),
+        ("x when 1 -> x(0)\nx when 2.. -> 1/4: x(+1), 3/4: x(-1)", False),
+        ("x -> x(-1)\nx when 2 -> x(0)", True),
+    ],
+)
+def test_a_start_above_a_trap_is_proved_infinite(text, maximize):
+    result = solve(parse_model(text), "x(500)", maximize=maximize)
+    assert result.value == math.inf and result.at("x", 10**9) == (0, math.inf)

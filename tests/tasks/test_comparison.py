@@ -55,3 +55,8 @@ def test_a_table_of_claims(ocmdp):
     run = ocmdp("compare", "q.ocmdp", "--claims", "c.csv", "--json")
     assert run.status == 1 and [row["verdict"] for row in run.json["claims"]] == ["confirmed"] * 3 + ["refuted"]
     assert ocmdp("compare", "q.ocmdp", "--claims", "c.csv", "--tolerance", "0.1").status == 0
+
+
+def test_a_long_claim_is_cut_with_a_mark():
+    shown = str(compare(load("parrondo"), "4.25" + "0" * 80 + "1e3"))
+    assert shown.startswith("refuted: claim 4.250") and "…" in shown and "01e3 (87 characters)" in shown

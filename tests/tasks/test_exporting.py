@@ -1,3 +1,4 @@
+import math
 import re
 from fractions import Fraction
 from pathlib import Path
@@ -52,3 +53,19 @@ def test_storm_is_wrong_about_a_cut_off_near_critical_walk(tmp_path):
     theirs = storm_value(path, "Rmin=? [F c=0]")
     assert round(theirs) == 2960 and compare(load("near_critical"), theirs, tolerance=1).verdict == "refuted"
     assert round(solve(clamped(load("near_critical"), 1000), method="rounded").lower) == 2960
+
+
+def test_long_fractions_fit_a_double_and_stay_exact(tmp_path):
+    stormpy = pytest.importorskip("stormpy")
+    result = solve(load(Path(__file__).parents[1] / "data" / "statements" / "long_exact.ocmdp"))
+    (path := tmp_path / "m.prism").write_text(text := export(result))
+    assert result.exact and max(map(len, re.findall(r"\.[0-9]+", text))) > 308
+    assert all(
+        math.isfinite(float(number)) for number in re.findall(r"[0-9]+(?:\.[0-9]+)?", text.partition("\nmdp")[2])
+    )
+    assert storm_value(path, property_for(maximize=False)) == result.value
+    program = stormpy.parse_prism_program(str(path))
+    built, formula = stormpy.build_model(program), stormpy.parse_properties(property_for(maximize=False))[0]
+    assert stormpy.model_checking(built, formula).get_value(built.initial_states[0]) == pytest.approx(
+        result.value, 1e-4
+    )

@@ -63,3 +63,11 @@ def test_a_killed_worker_loses_only_its_row(tmp_path, monkeypatch):
         ("verified", (2, 2)),
         ("verified", (4, 4)),
     ]
+
+
+def test_windows_gets_no_more_workers_than_it_can_wait_for(monkeypatch):
+    sizes = []
+    monkeypatch.setattr(sweeping.sys, "platform", "win32")
+    monkeypatch.setattr(sweeping, "ProcessPoolExecutor", lambda size: sizes.append(size) or ThreadPoolExecutor(1))
+    rows = sweep("gamblers_ruin", {"goal": range(4, 70)}, jobs=128)
+    assert sizes == [61] and [row.interval.lower for row in rows] == [3 * (goal - 3) for goal in range(4, 70)]

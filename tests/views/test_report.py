@@ -29,12 +29,13 @@ REPORTED = {
         for name in ("biased_walk", "fair_walk", "two_slopes", "near_critical", "haddad_monmege", "sat_yes")
     },
     "hostile": HOSTILE,
+    **{name: load(name) for name in ("two_speeds", "gamblers_ruin", "restocking")},
     "large": parse_model(tangle(60)),
 }
 
 
 def page(model, format):
-    return report(solve(model), analyze(model), format, NASTY[1])
+    return report(solve(model), None if model.cost_grows else analyze(model), format, NASTY[1])
 
 
 class Tags(HTMLParser):

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from flint import fmpq
 
 from ...base.errors import InputError
-from ...base.limits import MAX_JUMP, MAX_LEVEL, MAX_PRISM_STATES
+from ...base.limits import MAX_JUMP, MAX_LEVEL, MAX_PRISM_STATES, MAX_SINGLE_LEVELS
 from ...base.polynomials import Amount, as_polynomial
 from ...base.rationals import ONE, ZERO
 from .expressions import State
@@ -92,7 +92,8 @@ class Exploration:
             except InputError as failure:
                 error = str(failure)
             high = counter.last
-            if counter.pinned_by is not None and high is None:  # this outranks the errors that follow from it
+            if counter.pinned_by is not None and (high is None or high - low > MAX_SINGLE_LEVELS):
+                # This outranks the errors that follow from it.
                 step, error = None, self._endless_dependence(counter.pinned_by, state)
             elif counter.pinned or (step and _resets_by_jumps(step, high)):
                 high = low
@@ -109,7 +110,9 @@ class Exploration:
     def _endless_dependence(self, node: Node, state: State) -> str:
         name, quoted = self.counter.name, self.program.quote(node)
         assignments = (a for command in self.system.commands for update in command.updates for a in update.assignments)
-        if any(assignment.node is node and assignment.slot is None for assignment in assignments):
+        if self.counter.last is not None:
+            cause = f"{quoted} changes with {name} over more than the limit of {MAX_SINGLE_LEVELS:,} levels"
+        elif any(assignment.node is node and assignment.slot is None for assignment in assignments):
             cause = f"{quoted} resets or scales the counter, which can only move by a fixed step, or end the run"
         else:
             cause = f"{quoted} keeps changing as {name} grows; above some level a one-counter model must act alike"

@@ -17,6 +17,7 @@ from ...base.rationals import to_fraction
 from ...lp.rows import NoSolution
 from ...model.question import Question
 from ..bound_tables import BoundTables
+from ..free_walks import free_climb
 from ..problem import Problem
 from .arithmetic import Arithmetic, check_room_to_grow
 from .bracket import Bracket, playing_sigma
@@ -26,6 +27,7 @@ from .steps import bound_on_steps
 from .system import Fold
 from .ties import with_ties_settled
 
+_PATIENT_HEIGHT = 100
 _SETTLING_OUTCOMES = 50_000  # in all the rows of a fold: about half a second's work
 
 Progress = Callable[[int, Fraction], None]
@@ -94,6 +96,7 @@ class _Refinement:
                 if missed_by <= 1:
                     return
                 check_room_to_grow(latest)
+                self._check_progress()
             height = self.heights.after(height, missed_by, self.history)
         raise LimitReached(f"the size limit of {self.effort.max_size:,} table entries was reached")
 
@@ -115,6 +118,18 @@ class _Refinement:
                 if excess(latest, self.question) <= 1 and widest[-1][1] <= gap(self.best, everywhere):
                     self.best = latest
                     self.history.append((height, gap(latest, self.question)))
+
+    def _check_progress(self) -> None:
+        """One kind of model is known to stall, and is not left to run into the size limit."""
+        model, asymptote, _ = self.problem
+        height, width = self.history[-1]
+        stalled = (
+            len(self.history) > 1 and 4 * width > self.history[-2][1] and height >= _PATIENT_HEIGHT + self.heights.first
+        )
+        if stalled and model.has_free_cycle and (action := free_climb(model, asymptote)):
+            raise LimitReached(
+                f"the gap has stopped shrinking, since at cost 0 the counter can wander off upwards, by {action}"
+            )
 
     def _is_cheap(self, height: int) -> bool:
         model, levels = self.problem.model, height + self.heights.period

@@ -1,15 +1,41 @@
-from ..forging import action, altered, forge, vector
-from .samples import BIASED, DOWN, ESCAPING, ESCAPING_EXACT, FAIR_INFINITE, INF, LANES, LOST, RAY
+from ..forging import action, altered, forge, forge2, vector
+from .samples import BIASED, DOWN, ESCAPING, ESCAPING_EXACT, FAIR, FAIR_INFINITE, INF, LANES, LOST, RAY
 
+ONE_BAD_CHOICE = [*DOWN, FAIR[0] | {"name": "walk"}, action("x", [(1, 0, "x")], name="wait")]
 HONEST = {
+    "one action makes the greatest cost infinite": forge2(
+        ONE_BAD_CHOICE, greatest=True, lower=INF, claimed=LOST, infinity=RAY
+    ),
     "any beta where alpha is 0": forge(LANES, infinity={"beta": [1, 0]}),
     "fair": FAIR_INFINITE,
     "escaping": ESCAPING_EXACT,
 }
 
 FORGERIES = {
+    "rank-choice": {
+        "no action keeps the rank": forge2(
+            DOWN,
+            greatest=True,
+            height=3,
+            lower=[[0, "inf", 0]],
+            at=2,
+            claimed=LOST,
+            infinity={"height": 3, "ranks": [[None, 1]]},
+        ),
+    },
+    "ray-choice": {
+        "no action keeps the ray": forge2(
+            [action("x", [("1/4", 1, "x"), ("3/4", -1, "x")])], greatest=True, lower=INF, claimed=LOST, infinity=RAY
+        ),
+    },
     "ray-sign": {"a negative alpha": forge(DOWN, infinity={"alpha": [-1]})},
     "ray-step": {
+        "the least cost, from one action": forge2(
+            [FAIR[0], action("x", [("1/4", 1, "x"), ("3/4", -1, "x")], name="b")], lower=INF, claimed=LOST, infinity=RAY
+        ),
+        "a run that may stop": forge2(
+            [action("x", [("9/10", 1, "x")], stop="1/10")], lower=INF, claimed=LOST, infinity=RAY
+        ),
         "infinity for the biased walk": forge(BIASED, lower=INF, claimed=LOST, infinity=RAY),
         "alpha that falls": forge(
             [action("x", [("1/2", 1, "x"), ("1/2", 0, "y")]), LANES[1]],
@@ -28,6 +54,13 @@ FORGERIES = {
         ),
     },
     "rank-step": {
+        "a loop that may stop": forge2(
+            [action("x", [("1/2", 0, "x")], stop="1/2")],
+            height=2,
+            lower=[["inf", 0]],
+            claimed=LOST,
+            infinity={"height": 2, "ranks": [[1]]},
+        ),
         "a rank for a configuration that can end": altered(
             ESCAPING_EXACT,
             {"proof.infinity.ranks.0.0": "5", "proof.bounds.lower.rows.0.0": "inf", "claim.lower": "inf"},

@@ -1,5 +1,5 @@
 from ..forging import action, altered, forge, vector
-from .samples import CLIMBS, CONNECTED, DOWN, WAITING, with_components
+from .samples import CLIMBS, CONNECTED, DOWN, SQUARES, WAITING, WORST, with_components
 
 STILL = [WAITING, action("y", [(1, 0, "y")])]
 ONE_WAY = [WAITING, action("x", [(1, 0, "y")]), action("y", [(1, 0, "y")])]
@@ -50,6 +50,9 @@ FORGERIES = {
     },
     "dual-sign": {"a negative multiplier": with_components([WAITING, WAITING], [([0], [0, 0], [2, -1])], [0])},
     "dual-feasible": {
+        "of a later round": altered(SQUARES, {"proof.programs.1.dual.denominator": "1000"}),
+        "of a round's next coefficients": altered(SQUARES, {"proof.programs.0.next_dual.denominator": "1000"}),
+        "of the greatest cost": altered(WORST, {"proof.programs.1.next_dual.denominator": "1000"}),
         "of a trend program": with_components(CLIMBS, [([0], [0, 0], [0, 0])], [0]),
         "of a rate program": altered(CONNECTED, {"proof.programs.components.0.rate.dual.denominator": "5"}),
         "of the slope program": altered(CONNECTED, {"proof.programs.slopes_dual.numerators.4": "2"}),

@@ -65,3 +65,6 @@ def evaluating(actions, rows, switches, chain, height, claimed=("0", "inf")):
 
 CLIMBS = [action("x", [(1, 1, "x")]), action("x", [(1, 2, "x")], name="leap")]
 OUTSIDE, PERIODIC = altered(stored("outside"), {"paper.truncation": None, **UNCLAIMED}), stored("periodic")
+
+
+SQUARES, WORST, FREE = (stored(name, version=2) for name in ("squares", "worst", "free"))

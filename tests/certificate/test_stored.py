@@ -31,3 +31,10 @@ def test_models_and_strategies_of_version_1_still_open():
         7 + 3 * 8, 2
     )
     assert evaluate(paper, load_strategy(STORED / "switching.txt", paper)).lower == 1 + 2
+
+
+@pytest.mark.parametrize(("name", "upper"), [("worst", "14"), ("free", "7/2")])
+def test_certificates_of_version_2_open(ocmdp, name, upper):
+    """worst: slow at 3 and 2 costs 6 + 4, and quitting 4 at last. free: leap to 2, then work for 2 + 3/4 · 2."""
+    folder = STORED.with_name("version2")
+    assert ocmdp("check", folder / f"{name}.json", "--model", folder / f"{name}.ocmdp", "--json").json["upper"] == upper

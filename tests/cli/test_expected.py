@@ -1,0 +1,33 @@
+"""Each row is a command with its right result. A fraction is exact, and a decimal good to a relative 1e-9."""
+
+import csv
+import shlex
+from fractions import Fraction
+from pathlib import Path
+
+import pytest
+
+DATA = Path(__file__).parents[1] / "data"
+ROWS = [
+    pytest.param(DATA / folder / row["file"], row, id=f"{row['file']} {row['options']}")
+    for folder in ("ceilings", "questions")
+    for row in csv.DictReader(
+        (DATA / folder / "expected.tsv").read_text().splitlines(), delimiter="\t", quoting=csv.QUOTE_NONE
+    )
+]
+
+
+@pytest.mark.parametrize(("path", "row"), ROWS)
+def test_the_expected_result(ocmdp, path, row):
+    options, expected = shlex.split(row["options"]), row["expected"].split("|")
+    run = ocmdp("solve", path, *options, "--json", "--certificate", "c.json")
+    if run.status:
+        assert run.status == 2 and "refused" in expected
+        return
+    if "." in expected[0]:
+        for end in ("lower", "upper"):
+            assert abs(Fraction(run.json[end]) / Fraction(expected[0]) - 1) <= Fraction(2, 10**9)
+    else:
+        assert run.json["lower"] == run.json["upper"] == expected[0]
+    assert not row["ceiling"] or run.json["ceiling"] == row["ceiling"]
+    assert ocmdp("check", "c.json", "--json").json["upper"] == run.json["upper"]
