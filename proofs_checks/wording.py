@@ -27,7 +27,9 @@ def between(lower: Fraction | None, subject: str, upper: Fraction | None) -> str
 
 def quoted(name: str) -> str:
     """A name that is not one plain word goes in quotes, so that it cannot pass for the checker's own words."""
-    plain = all(c in "0123456789_.'" or ((c.islower() or c.isupper()) and c.isalpha()) for c in name)
+    plain = (name.isascii() and name.isidentifier()) or all(
+        c in "0123456789_.'" or ((c.islower() or c.isupper()) and c.isalpha()) for c in name
+    )
     return name if plain and name[0] not in "0123456789.'" else json.dumps(name)
 
 

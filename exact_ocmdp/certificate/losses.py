@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 import proofs_checks
+from proofs_checks.core.model import Action
 
 from ..base.rationals import Value
 
@@ -22,17 +23,36 @@ class Losses:
         widest = max(max(self._gaps(state)) for state in range(len(self.lower.table)))
         return math.inf if isinstance(widest, float) else widest * self.unit
 
-    def levels_beyond(self, state: int, epsilon: Fraction, relative: bool) -> Iterator[int]:
-        """Where the loss may exceed ε. The last period of the levels looked at stands for all higher ones."""
-        allowed = epsilon / self.unit
-        greatest = self.verified.model.objective.greatest
-        for level, gap in enumerate(self._gaps(state), 1):
-            unattained = greatest and self.lower.table[state][level - 1] is None  # no strategy is shown to cost inf
-            if unattained or (gap and gap > allowed * self._scale(state, level, relative)):
-                yield level
+    def first_unsettled(self, state: int, epsilon: Fraction, relative: bool) -> int | None:
+        """The first level at which another action may be better than the strategy's by more than ε."""
+        verified, shape, gaps = self.verified, self.verified.bounds.shape, list(self._gaps(state))
+        truncated, actions = verified.paper and verified.paper.truncation, verified.model.actions_of[state]
+        greatest, in_units = verified.model.objective.greatest, epsilon / self.unit
+        for level in range(1, len(gaps) + 1) if truncated else self.lower.levels:
+            gap = gaps[level - 1 if truncated else shape.column(level)]
+            unattained = (
+                greatest and self.lower.table[state][shape.column(level)] is None
+            )  # no strategy is shown to cost inf
+            scale = (verified.interval(state, level)[0] or 0) if relative and gap else 1
+            if unattained or (gap and gap > in_units * scale):
+                played = verified.bounds.strategy[state][shape.column(level)]
+                enabled = [action for action in actions if action.enabled(level)]
+                rivals = (action for action in enabled if action is not played)
+                if len(enabled) > 1 and (
+                    unattained or truncated or any(self._lead(a, level) > epsilon * scale for a in rivals)
+                ):
+                    return level
+        return None
 
-    def _scale(self, state: int, level: int, relative: bool) -> Fraction | int:
-        return self.verified.interval(state, level)[0] or 0 if relative else 1
+    def _lead(self, rival: Action, level: int) -> Value:
+        """The most by which it may beat the strategy's action. By the tail conditions, that does not grow higher up."""
+        greatest = self.verified.model.objective.greatest
+        theirs, ours = (self.upper, self.lower) if greatest else (self.lower, self.upper)
+        (after,), own = theirs.after(rival, range(level, level + 1)), ours.at(rival.state, level)
+        if after is None or own is None:
+            return Fraction(0) if after is None and not greatest else math.inf
+        lead = own - Fraction(after, rival.scale * theirs.denominator)
+        return -lead if greatest else lead
 
     def _gaps(self, state: int) -> Iterator[Fraction | int | float]:
         """From level 1 on, in units. Where the value is infinite there is nothing to lose."""

@@ -37,25 +37,31 @@ def model_of(verified: proofs_checks.Verified) -> Model:
 
 
 def match(verified: proofs_checks.Verified, model: Model) -> Match:
-    stored = model_of(verified)
-    if stored.meaning.offset != model.meaning.offset:
+    stored = verified.model
+    if stored.offset != model.meaning.offset:
         raise Mismatch("the two end a run at different values of the counter")
     if model.meaning.maximize not in (None, greatest := verified.model.objective.greatest):
         raise Mismatch(f"it has the {'greatest' if greatest else 'least'} cost, and the property asks for the other")
 
-    def key(owner: Model, rule: Rule) -> Hashable:
-        name = without_lines(rule.name) if model.meaning.origins else rule.name
-        moves = sorted((d, owner.states[r], int(p.p), int(p.q)) for p, d, r in rule.moves())
-        return owner.states[rule.state], name, str(rule.cost), rule.low, rule.high, tuple(moves)
+    label = without_lines if model.meaning.origins else str
+    numbers = {state: number for number, state in enumerate(stored.states)}
+    states = [numbers.get(state, -1) for state in model.states]
 
     unmatched: dict[Hashable, list[int]] = {}
-    for index in reversed(range(len(model.rules))):
-        unmatched.setdefault(key(model, model.rules[index]), []).append(index)
+    for index, rule in reversed(list(enumerate(model.rules))):
+        moves = sorted((d, states[r], int(p.p), int(p.q)) for p, d, r in rule.moves())
+        costs = {k: (int(c.p), int(c.q)) for k, c in enumerate(rule.cost.coeffs()) if c}
+        key = states[rule.state], label(rule.name), rule.low, rule.high, tuple(costs.items()), *moves
+        unmatched.setdefault(key, []).append(index)
     rules = []
-    for rule in stored.rules:
-        if not (equals := unmatched.get(key(stored, rule))):
-            raise Mismatch(f"only the certificate has {rule_text(stored, rule)}")
+    for number, action in enumerate(stored.actions):
+        moves = sorted((d, r, *p.as_integer_ratio()) for p, d, r in action.outcomes)
+        costs = {k: c.as_integer_ratio() for k, c in enumerate(action.costs) if c}
+        key = action.state, label(action.label), action.low, action.high, tuple(costs.items()), *moves
+        if not (equals := unmatched.get(key)):
+            read = model_of(verified)
+            raise Mismatch(f"only the certificate has {rule_text(read, read.rules[number])}")
         rules.append(equals.pop())
     for index in (index for equals in unmatched.values() for index in equals):
         raise Mismatch(f"only the model has {rule_text(model, model.rules[index])}")
-    return Match([stored.numbers[state] for state in model.states], rules)
+    return Match(states, rules)

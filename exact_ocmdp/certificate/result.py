@@ -131,13 +131,10 @@ class Result:
         return strategy
 
     def _unsettled_from(self) -> dict[int, int]:
-        """For each state, the first level with a choice from which the strategy is not shown to be within ε."""
-        model, losses, found = self.model, Losses(self.verified), {}
-        for state in filter(model.has_choice, range(len(model.states))):
-            levels = losses.levels_beyond(self._tie.states[state], *self.precision)
-            if first := next((level for level in levels if len(model.enabled(state, level)) > 1), None):
-                found[state] = first
-        return found
+        model, losses = self.model, Losses(self.verified)
+        choosing = filter(model.has_choice, range(len(model.states)))
+        found = ((state, losses.first_unsettled(self._tie.states[state], *self.precision)) for state in choosing)
+        return {state: level for state, level in found if level}
 
     def at(self, state: str, counter: int | None = None) -> Interval:
         """The bounds at any configuration: at('q', 12) or at('q(12)')."""

@@ -136,8 +136,9 @@ def strings(numbers: Sequence[int | fmpq]) -> list[str]:
 
 
 def table(rows: Sequence[Sequence[fmpq | None]]) -> Json:
-    denominator = common_denominator(entry for row in rows for entry in row if entry is not None)
-    scaled = [["inf" if e is None else str(e.p * (denominator // e.q)) for e in row] for row in rows]
+    entries = [entry for row in rows for entry in row if entry is not None]
+    denominator = common_denominator(entries)
+    scaled = [["inf" if entry is None else str(entry.p * (denominator // entry.q)) for entry in row] for row in rows]
     return {"denominator": str(denominator), "rows": scaled}
 
 

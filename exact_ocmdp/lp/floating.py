@@ -5,9 +5,10 @@ nearly always the optimal one. A round costs one sparse LU factorisation or, whe
 in, some steps of BiCGSTAB. This module and `rounded` hold all the floating point of the solver.
 """
 
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from itertools import chain
+from threading import Lock
 from typing import Any
 
 import numpy as np
@@ -15,13 +16,14 @@ from flint import fmpq
 from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse import csgraph, linalg
+from threadpoolctl import ThreadpoolController
 
 from ..base.limits import checkpoint
+from .arrays import Indices, RowGraph
 from .rows import NoSolution, Row
 from .simplex import Program
 
 Floats = NDArray[np.float64]
-Indices = NDArray[np.intp]
 
 _MAX_ROUNDS = 200
 _MAX_ITERATIONS = 3000
@@ -35,6 +37,33 @@ class LostPrecision(NoSolution):
     """The system is too ill-conditioned for doubles to find a solution, if there is one."""
 
 
+class _BlasThreads:
+    """OpenBLAS's threads gain nothing on these sizes, and spin against those of other processes.
+
+    The setting belongs to the process, so the first thread to come sets it, and the last to leave puts it back.
+    """
+
+    def __init__(self) -> None:
+        self.controller, self.lock, self.users = ThreadpoolController(), Lock(), 0
+        self.limit: Any = None
+
+    @contextmanager
+    def __call__(self) -> Iterator[None]:
+        with self.lock:
+            self.limit = self.limit if self.users else self.controller.limit(limits=1, user_api="blas")
+            self.users += 1
+        try:
+            yield
+        finally:
+            with self.lock:
+                self.users -= 1
+                if not self.users:
+                    self.limit.restore_original_limits()
+
+
+one_blas_thread = _BlasThreads()
+
+
 def _factorize(matrix: Any) -> Callable[[Floats], Floats]:
     try:
         solve: Callable[[Floats], Floats] = linalg.splu(matrix.tocsc()).solve
@@ -46,21 +75,14 @@ def _factorize(matrix: Any) -> Callable[[Floats], Floats]:
 class FloatSystem:
     """Rows x_s ≤ c + Σ p·x_t in arrays, with a current policy. The constants come with each call.
 
-    `targets` holds the targets of all rows, one row after the other; the unknown `size` is EXIT.
+    `probabilities` has one entry for each edge of the graph.
     """
 
-    def __init__(
-        self,
-        size: int,
-        owners: Indices,
-        starts: Indices,
-        targets: Indices,
-        probabilities: Floats,
-        policy: Indices,
-    ) -> None:
+    def __init__(self, graph: RowGraph, probabilities: Floats, policy: Indices) -> None:
+        size, owners, _, targets = graph
         self.size, self.owners, self.policy = size, owners, policy
         count = len(owners)
-        source = np.repeat(np.arange(count), np.diff(starts))
+        source = graph.per_edge(np.arange(count))
         # A row's diagonal entry is 1 - p for its own loop. If p is near 1, that subtraction loses all
         # digits, so the entry is found by adding up the other probabilities.
         leaves = targets != owners[source]
@@ -95,15 +117,15 @@ class FloatSystem:
         iterations = min(int(band**2 / 4), _MAX_ITERATIONS)
         return iterations if iterations > 100 else 0
 
-    def solve(self, right: Floats) -> Floats:
+    def solve(self, right: Floats, roughly: bool = False) -> Floats:
         """The values of the current policy, if its rows have the constants `right`."""
         checkpoint()
         if self._solver is None and self._iterations:
             basis = self.matrix[self.policy]
             x, failed = linalg.bicgstab(
-                basis, right, rtol=1e-13, maxiter=self._iterations, callback=lambda _: checkpoint()
+                basis, right, rtol=1e-4 if roughly else 1e-13, maxiter=self._iterations, callback=lambda _: checkpoint()
             )
-            if np.abs(basis @ x - right).max() <= (1e-11 if failed else 1e-8) * np.abs(right).max():
+            if np.abs(basis @ x - right).max() <= (0.1 if roughly else 1e-11 if failed else 1e-8) * np.abs(right).max():
                 return np.asarray(x)
             self._iterations = 0
         self._solver = self._solver or _factorize(self.matrix[self.policy])
@@ -159,24 +181,16 @@ class FloatSystem:
         return len(csgraph.breadth_first_order(graph.T, self.size, return_predecessors=False)) > self.size
 
 
-def flatten(rows: Sequence[Row]) -> tuple[Indices, Indices, Indices, Floats]:
-    """The owners, the start of each row's outcomes, their targets and their probabilities."""
-    states, _, probabilities, targets = zip(*rows)
-    # The rows of one action share one tuple of probabilities.
-    shared = {id(own): own for own in probabilities}
-    floats = {key: [float(p) or _TINY for p in own] for key, own in shared.items()}
-    return (
-        np.array(states, np.intp),
-        np.cumsum([0, *map(len, targets)], dtype=np.intp),
-        np.fromiter(chain.from_iterable(targets), np.intp),
-        np.fromiter(chain.from_iterable(floats[id(own)] for own in probabilities), np.float64),
-    )
+def float_probabilities(rows: Sequence[Row]) -> Floats:
+    """Row after row. The rows of one action share one tuple of probabilities, which is converted once."""
+    shared = {id(row.probabilities): row.probabilities for row in rows}
+    floats = {key: [int(p.p) / int(p.q) or _TINY for p in own] for key, own in shared.items()}
+    return np.fromiter(chain.from_iterable([floats[id(row.probabilities)] for row in rows]), np.float64)
 
 
 def guess_policy(size: int, rows: Sequence[Row], policy: list[int]) -> list[int]:
-    owners, starts, targets, probabilities = flatten(rows)
-    system = FloatSystem(size, owners, starts, targets % (size + 1), probabilities, np.array(policy, np.intp))
-    with suppress(NoSolution, OverflowError), np.errstate(all="ignore"):
+    system = FloatSystem(RowGraph.of(size, rows), float_probabilities(rows), np.array(policy, np.intp))
+    with suppress(NoSolution, OverflowError), np.errstate(all="ignore"), one_blas_thread():
         system.optimize(np.array([float(row.constant) for row in rows]))
     return [int(row) for row in system.policy]
 
@@ -186,7 +200,7 @@ def guess_basis(
 ) -> list[int]:
     """Run a block rule that returns a feasible basis whatever slacks it is given."""
     count, size = len(program.rows), len(program.objective)
-    with suppress(LostPrecision, OverflowError), np.errstate(all="ignore"):
+    with suppress(LostPrecision, OverflowError), np.errstate(all="ignore"), one_blas_thread():
         entries = [(float(entry), index, k) for index, row in enumerate(program.rows) for k, entry in row.items()]
         values, indices, variables = zip(*entries)
         matrix = sparse.csr_matrix((values, (indices, variables)), shape=(count, size))

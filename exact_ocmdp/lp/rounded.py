@@ -8,71 +8,62 @@ so it becomes one unknown, on which its rows hold with equality.
 
 from collections.abc import Iterable, Sequence
 from itertools import chain
-from typing import NamedTuple
 
 import numpy as np
 from flint import fmpq, fmpz
 
-from ..base.graphs import EXIT, end_components, routes
 from ..base.rationals import common_denominator
-from .floating import FloatSystem, LostPrecision, flatten
-from .rows import NoSolution, Row, leaking_policy
+from .arrays import Collapsed, RowGraph
+from .floating import FloatSystem, LostPrecision, float_probabilities, one_blas_thread
+from .ordered import Parts, greatest_in_order
+from .rows import NoSolution, Row, Solved
 
 _MARGIN = 64  # in steps of the grid
 _HUGE = fmpq(1 << 500)
 _MANTISSA = 60
 _PATIENCE = 3  # rounds without progress
+_FEW_PARTS = 4  # setting up the floating point for each of many parts would cost more than it saves
 
 
-class Approximation(NamedTuple):
-    values: list[fmpq]
-    policy: list[int]
-    noise: fmpq  # an estimate of the distance to the greatest solution
-
-
-def nearly_greatest(size: int, rows: Sequence[Row], preferred: Iterable[int], bits: int) -> Approximation:
+def nearly_greatest(size: int, rows: Sequence[Row], preferred: Iterable[int], bits: int) -> Solved:
     """On the grid 2^-bits. Raises `NoSolution` if doubles do not get there."""
     if not size:
-        return Approximation([], [], fmpq(0))
-    flat = end_components(rows, (index for index, row in enumerate(rows) if not row.constant))
-    node = np.arange(size + 1)
-    for component in flat:
-        node[component.states] = component.states[0]
-    node = np.unique(node, return_inverse=True)[1]
-    inner = {index for component in flat for index in component.moves}
-    kept = [index for index in range(len(rows)) if index not in inner]
-    outer = [rows[index] for index in kept]
+        return Solved([], [], fmpq(0))
+    parts = Parts(Collapsed(size, rows))
+    if len(parts.cyclic) > _FEW_PARTS or 2 * sum(parts.cyclic) > parts.collapsed.graph.size:
+        return _as_one_system(rows, parts.collapsed, preferred, bits)
 
-    # A collapsed component starts with the row of its member that is nearest to EXIT.
-    position = {index: place for place, index in enumerate(kept)}
-    start = np.zeros(node[EXIT], np.intp)
-    nodes = node.tolist()
-    for state, index in reversed(leaking_policy(size, rows, preferred).items()):
-        if index in position:
-            start[nodes[state]] = position[index]
-    owners, starts, targets, probabilities = flatten(outer)
-    system = FloatSystem(nodes[EXIT], node[owners], starts, node[targets], probabilities, start)
-    with np.errstate(all="ignore"):
+    def solve_part(size: int, rows: Sequence[Row], preferred: Iterable[int]) -> Solved:
+        return _as_one_system(rows, Collapsed(size, rows), preferred, bits)
+
+    return greatest_in_order(rows, parts, preferred, solve_part, bits)
+
+
+def _as_one_system(rows: Sequence[Row], collapsed: Collapsed, preferred: Iterable[int], bits: int) -> Solved:
+    graph, outer = collapsed.graph, list(map(rows.__getitem__, collapsed.kept.tolist()))
+    start = graph.routes(np.array([graph.size]), collapsed.positions(preferred))
+    if (start < 0).any():
+        raise NoSolution
+    system = FloatSystem(graph, float_probabilities(outer), start)
+    with np.errstate(all="ignore"), one_blas_thread():
         try:
-            grid = _refine(system, outer, starts[:-1], node[targets], bits)
+            grid = _refine(system, outer, graph, bits)
         except NoSolution:
             system.restart(np.array([float(max(-_HUGE, min(row.constant, _HUGE))) for row in outer]))
-            grid = _refine(system, outer, starts[:-1], node[targets], bits)
-        steps = np.abs(system.solve(np.ones(system.size))).max()
-
-    chosen = {rows[kept[place]].state: kept[place] for place in system.policy.tolist()}
-    chosen |= routes(rows, inner, [state for part in flat for state in part.states if state in chosen])
+            grid = _refine(system, outer, graph, bits)
+        steps = np.abs(system.solve(np.ones(system.size), roughly=True)).max()
     unit = fmpz(1) << bits
-    values = [fmpq(value, unit) for value in grid[node[:size]]]
-    return Approximation(values, [chosen[s] for s in range(size)], fmpq(2 * _MARGIN * (int(steps) + 1), unit))
+    values = [fmpq(value, unit) for value in grid[collapsed.node[:-1]]]
+    return Solved(values, collapsed.policy(system.policy), fmpq(2 * _MARGIN * (int(steps) + 1), unit))
 
 
-def _refine(system: FloatSystem, rows: Sequence[Row], starts: np.ndarray, targets: np.ndarray, bits: int) -> np.ndarray:
+def _refine(system: FloatSystem, rows: Sequence[Row], graph: RowGraph, bits: int) -> np.ndarray:
     shared = {id(row.probabilities): row.probabilities for row in rows}
-    scale_of = {key: int(common_denominator(own)) for key, own in shared.items()}
+    scale_of = {key: common_denominator(own) for key, own in shared.items()}
     weights_of = {key: [int((p * scale_of[key]).p) for p in own] for key, own in shared.items()}
-    scales = np.array([scale_of[id(row.probabilities)] for row in rows], object)
-    weights = np.array(list(chain.from_iterable(weights_of[id(row.probabilities)] for row in rows)), object)
+    keys, starts, targets = [id(row.probabilities) for row in rows], graph.starts, graph.targets
+    scales = np.array(list(map({key: int(scale) for key, scale in scale_of.items()}.get, keys)), object)
+    weights = np.array(list(chain.from_iterable(map(weights_of.__getitem__, keys))), object)
     distinct = {id(row.constant): row.constant for row in rows}
     on_grid = {key: int((constant.p << bits) // constant.q) - _MARGIN for key, constant in distinct.items()}
     constants = np.array([on_grid[id(row.constant)] for row in rows], object)

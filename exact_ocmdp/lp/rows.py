@@ -1,6 +1,7 @@
 """Rows x_s ≤ c + Σ p·x_t: the form that all programs of an MDP share. x is 0 at EXIT."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 from typing import NamedTuple
 
 from flint import fmpq
@@ -36,6 +37,20 @@ _SURELY = (ONE,)
 def cap(state: int, bound: fmpq) -> Row:
     """x_state ≤ bound"""
     return Row(state, bound, _SURELY, (EXIT,))
+
+
+def rows_from(fields: Iterable[tuple[int, fmpq, tuple[fmpq, ...], tuple[int, ...]]]) -> Iterator[Row]:
+    """Several times faster than calling `Row`, which matters for a million of them."""
+    return map(partial(tuple.__new__, Row), fields)
+
+
+class Solved(NamedTuple):
+    values: list[fmpq]
+    policy: list[int]  # a row for each unknown
+    noise: fmpq  # an estimate of the distance to the greatest solution: 0 if the values are exact
+
+
+Solver = Callable[[int, Sequence[Row], Iterable[int]], Solved]  # from the size, the rows and those to start with
 
 
 class NoSolution(Exception):

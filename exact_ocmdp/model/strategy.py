@@ -35,7 +35,7 @@ class Strategy:
         self.rows = [tuple(row[: height + period - 1]) for row in rows]
         self.switch_level = height if switches else None
         self.switch_at = height + model.meaning.offset if switches else None
-        # By state, the first level from which the actions are not shown to be within ε of the best.
+        # By state, the first level from which another action may be better by more than ε.
         self.unsettled_from: dict[int, int] = {}
 
     def rule(self, state: int, level: int) -> int:
@@ -49,7 +49,7 @@ class Strategy:
 
     @property
     def unsettled(self) -> dict[str, int]:
-        """By state, the first counter value at which the action is not shown to be within ε of the best."""
+        """By state, the first counter value at which another action may be better by more than ε."""
         return dict(self.model.place(state, level) for state, level in self.unsettled_from.items())
 
     def describe(self, state: str) -> str:

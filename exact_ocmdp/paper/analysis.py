@@ -180,7 +180,7 @@ def rate_programs_of(result: Result) -> list[RateProgram | None]:
         else:
             names = (result.verified.model.states[state] for state in component.states)
             potentials = {name: component.rate.primal.at(variable) for variable, name in enumerate(names)}
-            costs = [Fraction(row.right) for row in component.rate.rows]
+            costs = [row.bound() for row in component.rate.rows]
             programs.append(RateProgram(_constraints(result, component, component.rate), costs, potentials))
     return programs
 
@@ -196,6 +196,6 @@ def _constraints(result: Result, component: CheckedComponent, optimum: Optimum) 
         for probability, _, target in action.outcomes:
             successors[names[target]] = successors.get(names[target], 0) + probability
         drift = Fraction(sum(weight * change for weight, change, _ in action.weights), action.scale)
-        slack, dual = row.right - row.left(optimum.primal), optimum.dual.at(number)
+        slack, dual = row.bound() - row.left(optimum.primal), optimum.dual.at(number)
         constraints.append(Constraint(names[action.state], action.label, drift, successors, slack, dual))
     return constraints

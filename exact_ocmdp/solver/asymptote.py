@@ -66,6 +66,10 @@ class Asymptote:
     def slopes(self) -> Coefficients:
         return self.coefficients[1]
 
+    def at(self, state: int, level: int) -> fmpq:
+        higher = (c[state] * level**power for power, c in enumerate(self.coefficients) if power and level)
+        return sum(higher, self.offsets[state])
+
     def of_state(self, state: int) -> fmpq_poly:
         return fmpq_poly([power[state] for power in self.coefficients])
 
@@ -117,6 +121,8 @@ class _Search:
         self.tight: list[int] = []  # those of them that also have none of the next power
         self.cheapest: set[int] = set()  # the policies of the components whose caps bind
         self.recurrent: list[int] = []  # the rules that these policies keep playing
+        self._nonzero: set[int] = set()  # the powers that h has
+        self._rests: dict[tuple[int, int], fmpq] = {}  # by rule and power, like the next
         self._slack_terms: dict[tuple[int, int], fmpq] = {}
 
     def round(self, power: int, considered: list[int], components: list[SolvedComponent]) -> Round:
@@ -150,19 +156,24 @@ class _Search:
         rows += [cap(self.finite[state], bound) for state, bound in caps.items()]
         optimum = greatest(len(self.finite), rows, preferred)
         self.h[power] = spread(optimum.primal, self.finite, self.model)
+        self._nonzero = {k for k, coefficients in enumerate(self.h) if any(coefficients)}
+        self._rests = {key: rest for key, rest in self._rests.items() if key[1] >= power}
         self._slack_terms = {key: term for key, term in self._slack_terms.items() if key[1] > power}
+        self._slack_terms |= {(self.kept[row], power): ZERO for row in optimum.basis if row < len(self.kept)}
         return optimum
 
     def _rest(self, index: int, power: int) -> fmpq:
         """The part of a slack's coefficient that comes from the cost and from the higher powers of h."""
         rule = self.model.rules[index]
-        higher = (math.comb(k, power) * rule.mean(self.h[k], k - power) for k in range(power + 1, self.degree + 1))
-        return sum(higher, self.sign * rule.cost[power])
+        if (index, power) not in self._rests:
+            higher = (math.comb(k, power) * rule.mean(self.h[k], k - power) for k in self._nonzero if k > power)
+            self._rests[index, power] = sum(higher, self.sign * rule.cost[power])
+        return self._rests[index, power]
 
     def _slack_term(self, index: int, power: int) -> fmpq:
         if (index, power) not in self._slack_terms:
             rule, term = self.model.rules[index], self._rest(index, power)
-            if power <= self.degree:
+            if power in self._nonzero:
                 term += rule.mean(self.h[power]) - self.h[power][rule.state]
             self._slack_terms[index, power] = term
         return self._slack_terms[index, power]

@@ -6,6 +6,7 @@ slackness make them optimal, which takes one pass over the rows. The bounds do n
 
 import math
 from fractions import Fraction
+from itertools import compress
 from typing import Any, NamedTuple
 
 from ..core.bounds import Bounds
@@ -15,13 +16,20 @@ from ..errors import Malformed, reject
 from ..wording import text
 
 
+class Ratio(NamedTuple):
+    """A fraction that is not reduced, since that is slow for long numbers."""
+
+    numerator: int
+    denominator: int
+
+
 class Inequality(NamedTuple):
     """Σ coefficient / scale · variable ≤ right"""
 
     label: str
     terms: list[tuple[int, int]]  # variable, coefficient
     scale: int
-    right: Fraction | int
+    right: Ratio
 
     def excess(self, point: Vector) -> int:
         """Has the sign of left - right."""
@@ -29,6 +37,9 @@ class Inequality(NamedTuple):
 
     def left(self, point: Vector) -> Fraction:
         return Fraction(self._left(point), self.scale * point.denominator)
+
+    def bound(self) -> Fraction:
+        return Fraction(self.right.numerator, self.right.denominator)
 
     def _left(self, point: Vector) -> int:
         return sum(coefficient * point.numerators[variable] for variable, coefficient in self.terms)
@@ -76,26 +87,26 @@ def check_programs(value: Any, model: Model, bounds: Bounds, diverges: list[bool
     def solve(title: str, power: int, point: Vector, caps: list[Inequality], dual: Any) -> list[Action]:
         """Returns the kept actions whose rows are tight."""
         rows = [_row(model, action, finite, _rest(model, action, power, h[power + 1 :])) for action in kept]
-        _check_optimal(title, rows + caps, objective, point, dual)
-        return [action for action, row in zip(kept, rows) if not row.excess(point)]
+        return list(compress(kept, _check_optimal(title, rows + caps, objective, point, dual)[1]))
 
     for k, (raw_components, order, dual, anchors, next_dual, raw_next) in zip(range(len(h) - 1, 0, -1), rounds):
         costs = {action: _rest(model, action, k - 1, [start, *h[k + 1 :]]) for action in candidates}
         components = [_check_component(raw, model, costs) for raw in items(raw_components, "programs.components")]
         _check_maximal(order, model, candidates, components)
-        caps = [
-            Inequality(f"cap of {model.name(q)}", [(q, 1)], 1, start.at(q) + component.rate.value / k)
-            for component in components
-            if component.rate is not None
-            for q in component.states
-            if q in finite
-        ]
+        caps = []
+        for component, rate in ((part, part.rate.value / k) for part in components if part.rate):
+            for q in filter(finite.__contains__, component.states):
+                top = start.numerators[q] * rate.denominator + rate.numerator * start.denominator
+                caps.append(
+                    Inequality(f"cap of {model.name(q)}", [(q, 1)], 1, Ratio(top, start.denominator * rate.denominator))
+                )
         kept = solve("the slope program" + f" of degree {k}" * (k > 1), k, h[k], caps, dual)
         if (raw_next is None) != (k == 1):
             raise Malformed("programs.next: is null in the last round, and only there")
         start = h[0] if raw_next is None else vector(raw_next, "programs.next", len(diverges))
         caps = [
-            Inequality(f"anchor {model.name(q)}", [(q, 1)], 1, 0) for q in _states(anchors, "programs.anchors", model)
+            Inequality(f"anchor {model.name(q)}", [(q, 1)], 1, Ratio(0, 1))
+            for q in _states(anchors, "programs.anchors", model)
         ]
         candidates = solve("the offset program" + f" of degree {k}" * (k > 1), k - 1, start, caps, next_dual)
         found.append(components)
@@ -107,26 +118,29 @@ def _sign(model: Model) -> int:
     return -1 if model.objective.greatest else 1
 
 
-def _rest(model: Model, action: Action, power: int, higher: list[Vector]) -> Fraction:
+def _rest(model: Model, action: Action, power: int, higher: list[Vector]) -> Ratio:
     """The coefficient of j^power in cost + E[h], as far as it comes from the cost and the `higher` powers of h."""
-    total = _sign(model) * sum(action.costs[power : power + 1], Fraction(0))
+    top, bottom = _sign(model) * sum(action.scaled_costs[power : power + 1]), 1
     for distance, part in enumerate(higher, 1):
         moment = sum(w * d**distance * part.numerators[r] for w, d, r in action.weights)
-        total += Fraction(math.comb(power + distance, power) * moment, action.scale * part.denominator)
-    return total
+        top, bottom = (
+            top * part.denominator + math.comb(power + distance, power) * moment * bottom,
+            bottom * part.denominator,
+        )
+    return Ratio(top, bottom * action.scale)
 
 
 def _states(value: Any, where: str, model: Model) -> list[int]:
     return [integer(entry, where, 0, len(model.states) - 1) for entry in items(value, where)]
 
 
-def _row(model: Model, action: Action, variable: dict[int, int], right: Fraction | int) -> Inequality:
+def _row(model: Model, action: Action, variable: dict[int, int], right: Ratio) -> Inequality:
     """x_q - E[x_r] ≤ right"""
     terms = [(variable[action.state], action.scale), *((variable[r], -w) for w, _, r in action.weights)]
     return Inequality(model.title(action), terms, action.scale, right)
 
 
-def _check_component(value: Any, model: Model, costs: dict[Action, Fraction]) -> CheckedComponent:
+def _check_component(value: Any, model: Model, costs: dict[Action, Ratio]) -> CheckedComponent:
     """`costs` has the actions that this round considers."""
     raw_states, raw_trend, raw_rate = fields(value, "programs.components", "states trend rate")
     states = _states(raw_states, "programs.components", model)
@@ -145,14 +159,14 @@ def _check_component(value: Any, model: Model, costs: dict[Action, Fraction]) ->
         rows = []
         for action in actions:
             drift = sum(w * d for w, d, _ in action.weights)
-            right = Fraction(_sign(model) * drift, action.scale) if kind == "trend" else costs[action]
+            right = Ratio(_sign(model) * drift, action.scale) if kind == "trend" else costs[action]
             row = _row(model, action, variable, right)
             row.terms.append((len(states), action.scale if kind == "trend" else -drift))
             rows.append(row)
         where = f"the {kind} program of {title}"
         raw_primal, dual = fields(raw, where, "primal dual")
         primal = vector(raw_primal, where, len(states) + 1)
-        return Optimum(rows, primal, _check_optimal(where, rows, [0] * len(states) + [1], primal, dual))
+        return Optimum(rows, primal, _check_optimal(where, rows, [0] * len(states) + [1], primal, dual)[0])
 
     trend = optimum(raw_trend, "trend")
     if (_sign(model) * trend.value < 0) != (raw_rate is not None):
@@ -191,10 +205,17 @@ def _check_maximal(value: Any, model: Model, actions: list[Action], components: 
             reject("component-maximal", f"{where} is in no component, and cannot lower the order")
 
 
-def _check_optimal(title: str, rows: list[Inequality], objective: list[int], primal: Vector, raw_dual: Any) -> Vector:
-    """`primal` maximises the objective subject to the rows, with all variables free. Returns the dual solution."""
+def _check_optimal(
+    title: str, rows: list[Inequality], objective: list[int], primal: Vector, raw_dual: Any
+) -> tuple[Vector, list[bool]]:
+    """`primal` maximises the objective subject to the rows, with all variables free.
+
+    Returns the dual solution, and which rows are tight.
+    """
     dual = vector(raw_dual, f"the dual of {title}", len(rows))
-    combination: list[Fraction | int] = [0] * len(objective)
+    # For each variable, what the rows contribute to it, by their scales.
+    combination: list[dict[int, int]] = [{} for _ in objective]
+    tight = []
     for row, multiplier in zip(rows, dual.numerators):
         (label, terms, scale, _), excess = row, row.excess(primal)
         if excess > 0:
@@ -203,15 +224,17 @@ def _check_optimal(title: str, rows: list[Inequality], objective: list[int], pri
             reject("complementary-slackness", f"{title}, row {label} has a multiplier, yet {_sides(row, primal)}")
         if multiplier < 0:
             reject("dual-sign", f"{title}, row {label}: the multiplier is negative")
-        if multiplier != 0:
-            for variable, coefficient in terms:
-                combination[variable] += Fraction(coefficient * multiplier, scale)
-    for variable, (total, wanted) in enumerate(zip(combination, objective)):
-        if total != wanted * dual.denominator:
-            found = text(Fraction(total, dual.denominator))
+        for variable, coefficient in terms if multiplier else ():
+            combination[variable][scale] = combination[variable].get(scale, 0) + coefficient * multiplier
+        tight.append(excess == 0)
+    for variable, (parts, wanted) in enumerate(zip(combination, objective)):
+        common = math.lcm(*parts)
+        total = sum(part * (common // scale) for scale, part in parts.items())
+        if total != wanted * dual.denominator * common:
+            found = text(Fraction(total, dual.denominator * common))
             reject("dual-feasible", f"{title}, variable {variable}: the rows give {found}, not {wanted}")
-    return dual
+    return dual, tight
 
 
 def _sides(row: Inequality, point: Vector) -> str:
-    return f"left = {text(row.left(point))}, right = {text(row.right)}"
+    return f"left = {text(row.left(point))}, right = {text(row.bound())}"

@@ -1,22 +1,21 @@
 """Bounds on all configurations, and their Bellman inequalities.
 
 A bound is a polynomial for each state plus a table that repeats from some height on. Finitely many
-inequalities therefore stand for all counter values (Lemma 2). They are tested in integers, one
-multiplication for each outcome and level.
+inequalities therefore stand for all counter values (Lemma 2). They are tested in integers, a whole
+row of levels at a time, at one multiplication for each outcome and level.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from functools import cache
-from itertools import chain
+from itertools import chain, groupby, zip_longest
 from typing import Any, NamedTuple
 
 from .. import limits
 from ..errors import Malformed, reject
 from ..limits import MAX_DEGREE, MAX_ENTRIES
 from ..wording import bellman_sides, slack_growth
-from .model import Action, Model, lasting, shifted, value_at
+from .model import Action, Model, lasting, shifted, values_at
 from .reading import Vector, fields, integer, items, vector
 
 
@@ -64,40 +63,47 @@ class Bound:
         limits.on_table(where, len(model.states) * len(reach), self.denominator, numerators, terms)
         units = [self.denominator // part.denominator for part in h]
         self.h = [[part.numerators[q] * unit for part, unit in zip(h, units)] for q in range(len(model.states))]
-        self.growth = cache(self._growth)
-        self.values = [[0, *(self._scaled(q, j) for j in reach)] for q in range(len(model.states))]
-
-    def _scaled(self, state: int, level: int) -> int | None:
-        entry = self.table[state][self.shape.column(level)]
-        return None if entry is None else value_at(self.h[state], level) + entry * self.unit
+        # f at the levels 1 … K+D+P-1+rise, by state.
+        columns, unit = list(map(shape.column, reach)), self.unit
+        self.values = [
+            [
+                None if (entry := row[i]) is None else base + entry * unit
+                for base, i in zip(values_at(h_q, reach), columns)
+            ]
+            for h_q, row in zip(self.h, self.table)
+        ]
 
     def at(self, state: int, level: int) -> Fraction | None:
-        scaled = self._scaled(state, level) if level > 0 else 0
-        return None if scaled is None else Fraction(scaled, self.denominator)
+        if level <= 0:
+            return Fraction(0)
+        entry = self.table[state][self.shape.column(level)]
+        return (
+            None if entry is None else Fraction(shifted(self.h[state], level)[0] + entry * self.unit, self.denominator)
+        )
+
+    def along(self, state: int, levels: range, change: int = 0) -> list[int | None]:
+        """f at these levels plus the change, times the denominator. It is 0 where the run has ended."""
+        first, stop = levels.start + change, levels.stop + change
+        return [*[0] * (min(stop, 1) - first), *self.values[state][max(first, 1) - 1 : max(stop, 1) - 1]]
 
     def _costs(self, action: Action) -> list[int]:
-        return [action.scale] if self.counts_steps else action.scaled_costs
+        return [c * self.denominator for c in ([action.scale] if self.counts_steps else action.scaled_costs)]
 
-    def after(self, action: Action, level: int) -> int | None:
-        """cost + E[f], times action.scale · denominator. f is 0 where the run ends."""
-        total = value_at(self._costs(action), level) * self.denominator
+    def after(self, action: Action, levels: range) -> Sequence[int | None]:
+        """cost + E[f] at these levels, times action.scale · denominator."""
+        totals: Sequence[int | None] = values_at(self._costs(action), levels)
         for weight, change, target in action.weights:
-            if level + change > 0:
-                value = self.values[target][level + change]
-                if value is None:
-                    return None
-                total += weight * value
-        return total
+            terms = zip(totals, self.along(target, levels, change))
+            totals = [None if total is None or value is None else total + weight * value for total, value in terms]
+        return totals
 
-    def _growth(self, action: Action) -> list[int]:
+    def growth(self, action: Action) -> list[int]:
         """The coefficients of t, t², … in cost + E[h] - h at the level K+D+t, on the scale of `after`."""
-        level, costs, own = self.repeats_from, self._costs(action), self.h[action.state]
-        return [
-            shifted(costs, level, power) * self.denominator
-            + sum(weight * shifted(self.h[target], level + change, power) for weight, change, target in action.weights)
-            - action.scale * shifted(own, level, power)
-            for power in range(1, max(len(costs), len(own)))
-        ]
+        slack = shifted(self._costs(action), self.repeats_from)
+        for weight, change, target in [*action.weights, (-action.scale, 0, action.state)]:
+            terms = zip_longest(slack, shifted(self.h[target], self.repeats_from + change), fillvalue=0)
+            slack = [total + weight * coefficient for total, coefficient in terms]
+        return slack[1:]
 
 
 class Bounds:
@@ -123,8 +129,13 @@ class Bounds:
         """The actions that a bound must hold for, each with its levels."""
         levels = self.lower.levels
         if of_all_actions:
-            return ((action, action.among(levels)) for action in model.actions)
-        return ((row[self.shape.column(j)], range(j, j + 1)) for row in self.strategy for j in levels)
+            yield from ((action, action.among(levels)) for action in model.actions)
+            return
+        columns = list(map(self.shape.column, levels))
+        for row in self.strategy:
+            first = 1
+            for action, run in groupby(map(row.__getitem__, columns)):
+                yield action, range(first, first := first + len(list(run)))
 
 
 def _read_polynomials(value: Any, where: str, model: Model) -> list[Vector]:
@@ -148,14 +159,14 @@ def check_lower(model: Model, bounds: Bounds, diverges: list[bool]) -> None:
     """The least cost is bounded from below by all actions, the greatest by the strategy's."""
     f = bounds.lower
     for action, levels in bounds.moves(model, of_all_actions=not model.objective.greatest):
-        for level in levels:
-            value, after = f.values[action.state][level], f.after(action, level)
-            if value is None or after is None:
-                continue
-            if value * action.scale > after:
-                reject("lower-bellman", _sides(model, f, action, level, value, after))
-            if level >= f.repeats_from and min(f.growth(action)) < 0:
-                reject("lower-tail", _growth(model, f, action))
+        in_tail = False
+        for level, value, after in zip(levels, f.along(action.state, levels), f.after(action, levels)):
+            if value is not None and after is not None:
+                if value * action.scale > after:
+                    reject("lower-bellman", _sides(model, f, action, level, value, after))
+                in_tail = level >= f.repeats_from
+        if in_tail and min(f.growth(action)) < 0:
+            reject("lower-tail", _growth(model, f, action))
 
     # A bound of degree m + 1 may grow so fast that only costs of degree m keep it in check.
     m = max((k for k, part in enumerate(bounds.h) if any(part.numerators)), default=0) - 1
@@ -168,19 +179,19 @@ def check_upper(model: Model, bounds: Bounds) -> None:
     """The least cost is bounded from above by the strategy's actions, the greatest by all."""
     for f in filter(None, (bounds.upper, bounds.steps)):
         for state, values in enumerate(f.values):
-            falls = any(shifted(f.h[state], f.repeats_from, power) < 0 for power in range(1, len(f.h[state])))
-            for level in f.levels:
-                if (value := values[level]) is not None and (value < 0 or (falls and level >= f.repeats_from)):
+            falls = min(shifted(f.h[state], f.repeats_from)[1:]) < 0
+            for level, value in zip(f.levels, values):
+                if value is not None and (value < 0 or (falls and level >= f.repeats_from)):
                     reject("upper-sign", f"{f.letter} is negative at {model.place(state, level)}, or falls above it")
         for action, levels in bounds.moves(model, of_all_actions=model.objective.greatest):
-            for level in levels:
-                if (value := f.values[action.state][level]) is None:
-                    continue
-                after = f.after(action, level)
-                if after is None or value * action.scale < after:
-                    reject("upper-bellman", _sides(model, f, action, level, value, after))
-                if level >= f.repeats_from and max(f.growth(action)) > 0:
-                    reject("upper-tail", _growth(model, f, action))
+            in_tail = False
+            for level, value, after in zip(levels, f.along(action.state, levels), f.after(action, levels)):
+                if value is not None:
+                    if after is None or value * action.scale < after:
+                        reject("upper-bellman", _sides(model, f, action, level, value, after))
+                    in_tail = level >= f.repeats_from
+            if in_tail and max(f.growth(action)) > 0:
+                reject("upper-tail", _growth(model, f, action))
 
     # With free cycles, a finite cost does not show that the run ends.
     for state, row in enumerate(bounds.upper.table if model.objective.finite_time else []):

@@ -14,17 +14,21 @@ from .reading import fields, flag, integer, items, name, rational
 Outcome = tuple[Fraction, int, int]  # probability, counter change, target
 
 
-def value_at(polynomial: Sequence[int], point: int) -> int:
+def values_at(polynomial: Sequence[int], points: range) -> list[int]:
     """A polynomial is the list of its coefficients, the constant first."""
-    total = 0
-    for coefficient in reversed(polynomial):
-        total = total * point + coefficient
-    return total
+    values = [polynomial[-1]] * len(points)
+    for coefficient in reversed(polynomial[:-1]):
+        values = [value * point + coefficient for value, point in zip(values, points)]
+    return values
 
 
-def shifted(polynomial: Sequence[int], by: int, power: int) -> int:
-    """The coefficient of t^power in polynomial(by + t)."""
-    return value_at([math.comb(k, power) * c for k, c in enumerate(polynomial)][power:], by)
+def shifted(polynomial: Sequence[int], by: int) -> list[int]:
+    """The polynomial in t whose value is that of the given one at by + t."""
+    result = list(polynomial)
+    for done in range(len(result) - 1):
+        for k in range(len(result) - 1, done, -1):
+            result[k - 1] += by * result[k]
+    return result
 
 
 class Action:
@@ -44,6 +48,7 @@ class Action:
         # The same numbers again, as integers over `scale`.
         self.scale = math.lcm(*(x.denominator for x in (stop, *costs)), *(p.denominator for p, _, _ in outcomes))
         self.scaled_costs = [c.numerator * (self.scale // c.denominator) for c in costs]
+        self.scaled_stop = stop.numerator * (self.scale // stop.denominator)
         self.weights = [(p.numerator * (self.scale // p.denominator), d, r) for p, d, r in outcomes]
 
     def enabled(self, level: int) -> bool:
@@ -130,17 +135,17 @@ def read_model(value: Any, version: int, raw_objective: Any) -> Model:
     for each in actions:
         _check_action(model, each)
     if not objective.finite_time:
-        for trapped in lasting([a for a in actions if value_at(a.scaled_costs, a.low) == 0])[:1]:
+        for trapped in lasting([a for a in actions if shifted(a.scaled_costs, a.low)[0] == 0])[:1]:
             reject("no-free-cycle", f"from {model.name(trapped)} a run can go on for ever at cost 0")
     return model
 
 
 def _check_action(model: Model, action: Action) -> None:
-    if any(shifted(action.scaled_costs, action.low, power) < 0 for power in range(len(action.costs))):
+    if min(shifted(action.scaled_costs, action.low)) < 0:
         reject("cost-sign", f"the cost of {model.title(action)} is negative, or may fall as the level rises")
-    if action.stop < 0 or any(weight <= 0 for weight, _, _ in action.weights):
+    if action.scaled_stop < 0 or any(weight <= 0 for weight, _, _ in action.weights):
         reject("probability-sign", f"{model.title(action)} has a probability that is not positive")
-    if (total := sum(weight for weight, _, _ in action.weights) + int(action.stop * action.scale)) != action.scale:
+    if (total := sum(weight for weight, _, _ in action.weights) + action.scaled_stop) != action.scale:
         reject(
             "probability-sum", f"the probabilities of {model.title(action)} sum to {ratio(total, action.scale)}, not 1"
         )

@@ -9,6 +9,7 @@ from .. import limits
 from ..errors import Malformed
 from ..wording import text
 
+SAFE_DIGITS = 640  # int() may refuse more, and that limit belongs to the whole process
 INTEGER = re.compile(r"-?[0-9]+")
 
 
@@ -60,7 +61,7 @@ def name(value: Any, where: str) -> str:
 def integer(value: Any, where: str, least: int | None = None, most: int | None = None) -> int:
     if not isinstance(value, str) or len(value) > limits.MAX_DIGITS or not INTEGER.fullmatch(value):
         raise Malformed(f"{where}: expected an integer of at most {limits.MAX_DIGITS} digits, in a string")
-    number = -_from_digits(value[1:]) if value[0] == "-" else _from_digits(value)
+    number = int(value) if len(value) <= SAFE_DIGITS else _long_integer(value)
     if least is not None and number < least:
         raise Malformed(f"{where}: must be at least {text(least)}")
     if most is not None and number > most:
@@ -68,12 +69,11 @@ def integer(value: Any, where: str, least: int | None = None, most: int | None =
     return number
 
 
-def _from_digits(digits: str) -> int:
-    # int() refuses long strings, and its limit belongs to the whole process.
-    if len(digits) <= 640:
+def _long_integer(digits: str) -> int:
+    if len(digits) <= SAFE_DIGITS:
         return int(digits)
-    half = len(digits) // 2
-    return int(_from_digits(digits[:-half]) * 10**half + _from_digits(digits[-half:]))
+    half, sign = len(digits) // 2, -1 if digits[0] == "-" else 1
+    return int(_long_integer(digits[:-half]) * 10**half + sign * _long_integer(digits[-half:]))
 
 
 def rational(value: Any, where: str) -> Fraction:

@@ -49,6 +49,6 @@ def test_a_strategy_that_climbs_is_dropped_without_exact_arithmetic(monkeypatch)
 
 
 def test_wrong_floats_cost_only_time(monkeypatch):
-    monkeypatch.setattr(floating.FloatSystem, "solve", lambda self, right: right * 0 + 1)
+    monkeypatch.setattr(floating.FloatSystem, "solve", lambda self, right, **_: right * 0 + 1)
     result = solve(load("golden"), method="rounded")
     assert (result.lower - 1) ** 2 < 5 < (result.upper - 1) ** 2

@@ -1,9 +1,9 @@
 """Solving one fold in the cheapest arithmetic that does the job.
 
-Exact entries grow by some bits for every unknown, so exact tables suit small folds only. Larger ones
-are rounded to a binary grid, which the checker allows because it needs only inequalities. If what is
-left of the gap is just the rounding, the true gap has probably closed. Exact tables are then guessed
-from the rounded ones or, within a budget, computed.
+Exact entries grow by some bits for every unknown, so exact tables suit small folds, and those without
+cycles. Others are rounded to a binary grid, which the checker allows because it needs only inequalities.
+If what is left of the gap is just the rounding, the true gap has probably closed. Exact tables are then
+guessed from the rounded ones or, within a budget, computed.
 """
 
 from collections.abc import Callable, Iterable, Sequence
@@ -12,21 +12,23 @@ from contextlib import suppress
 from flint import fmpq
 
 from ...base.errors import LimitReached
+from ...base.graphs import strong_components
 from ...base.rationals import ONE, log2
-from ...lp.rows import NoSolution, Row
+from ...lp.rows import NoSolution, Row, Solved, Solver
 from ...lp.sparse_lu import TooDense
 from ...model.model import Model
 from ...model.question import Question
 from .bracket import Bracket, bracket
 from .gaps import excess, is_mere_noise
 from .snapping import snapped
-from .solvers import Solved, Solver, exact_solver, rounded_solver
+from .solvers import exact_solver, ordered_solver, rounded_solver
 from .system import Fold
 
 METHODS = ("auto", "exact", "rounded")
 
 # Up to these sizes exact tables take less time than importing scipy.
 _SMALL_STATES, _SMALL_UNKNOWNS, _SMALL_BITS = 10, 400, 20_000
+_ONE_PASS_BITS = 256
 _GUARD_BITS = 36  # the grid is this much finer than ε, since every step of a run adds one rounding error
 _CLOSING_BITS = 128  # a gap that is still mere noise with this much more precision is taken to be closed
 _CLOSING_WORK, _CLOSING_WORK_EACH = 500_000, 10  # the steps that proving it closed may cost: in all, and per unknown
@@ -39,6 +41,7 @@ class Arithmetic:
         self.model_bits = max(
             n.height_bits() for rule in model.rules for n in (*rule.cost.coeffs(), *rule.probabilities)
         )
+        self.counts_down = _only_counts_down(model)
         cheapest = min([ONE] + [rule.cost(rule.low) for rule in model.rules if rule.cost])
         self.bits = _GUARD_BITS - log2(min(question.epsilon, fmpq(1, 1000)) * cheapest)
 
@@ -52,7 +55,7 @@ class Arithmetic:
         if self._rounds(fold):
             with suppress(NoSolution):  # only exact arithmetic can be sure that there is none
                 return self._rounded(fold, earlier, keep)
-        return bracket(fold, exact_solver(guess=not self._is_small_fold(fold)), earlier, _is_closed)
+        return bracket(fold, self._exact(fold), earlier, _is_closed)
 
     def solve_cheaply(self, fold: Fold, earlier: Bracket, question: Question) -> Bracket:
         """For optional work: a fold that would need large exact tables raises `NoSolution`."""
@@ -62,9 +65,9 @@ class Arithmetic:
                 return found
             finer = bracket(fold, rounded_solver(self.bits + _CLOSING_BITS), found, lambda _: True)
             return snapped(finer) or min(found, finer, key=lambda current: excess(current, question))
-        if not self._is_small_fold(fold):
+        if not (self._is_small_fold(fold) or self.counts_down):
             raise NoSolution
-        return bracket(fold, exact_solver(guess=False), earlier, _is_closed)
+        return bracket(fold, self._exact(fold), earlier, _is_closed)
 
     def solver_for(self, fold: Fold) -> Solver:
         """For a single program, whose solution need not be exact."""
@@ -74,7 +77,7 @@ class Arithmetic:
             if self._rounds(fold):
                 with suppress(NoSolution):
                     return rounded_solver(self.bits)(size, rows, preferred)
-            return exact_solver(guess=not self._is_small_fold(fold))(size, rows, preferred)
+            return self._exact(fold)(size, rows, preferred)
 
         return solve
 
@@ -82,7 +85,14 @@ class Arithmetic:
         return self.is_small(fold.height + fold.period - 1)
 
     def _rounds(self, fold: Fold) -> bool:
-        return self.method == "rounded" or (self.method == "auto" and not self._is_small_fold(fold))
+        if self.method != "auto":
+            return self.method == "rounded"
+        # One pass solves a model that only counts down. Exact entries pay if they are short, or can close the gap.
+        most_bits = _ONE_PASS_BITS * (16 if self.question.level < fold.height else 1)
+        return not (self._is_small_fold(fold) or (self.counts_down and fold.height * self.model_bits <= most_bits))
+
+    def _exact(self, fold: Fold) -> Solver:
+        return exact_solver(guess=False) if self._is_small_fold(fold) else ordered_solver(exact_solver())
 
     def _suffices(self, current: Bracket) -> bool:
         return excess(current, self.question) <= 1
@@ -95,13 +105,21 @@ class Arithmetic:
             if self.method != "rounded" and (closed := snapped(latest)):
                 return closed
         if not self._suffices(latest):
-            return bracket(fold, exact_solver(), latest, self._suffices)
+            return bracket(fold, self._exact(fold), latest, self._suffices)
         if self.method != "rounded":
             keep(latest)
             with suppress(TooDense, NoSolution, LimitReached):
                 budget = _CLOSING_WORK + _CLOSING_WORK_EACH * len(fold.places)
-                return bracket(fold, exact_solver(budget, guess=False), latest, _is_closed)
+                return bracket(fold, ordered_solver(exact_solver(budget, guess=False)), latest, _is_closed)
         return latest
+
+
+def _only_counts_down(model: Model) -> bool:
+    """Whether a run never comes back to a configuration that it has left."""
+    level_with: dict[int, list[int]] = {state: [] for state in range(len(model.states))}
+    for rule in () if model.rise else model.rules:
+        level_with[rule.state] += (r for _, d, r in rule.moves() if not d)
+    return not model.rise and all(len(states) == 1 for states in strong_components(level_with))
 
 
 def check_room_to_grow(latest: Bracket) -> None:

@@ -6,16 +6,15 @@ each time that the strategy has to be replaced or improved. The arithmetic is th
 """
 
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from flint import fmpq
 
 from ...base.graphs import EXIT
 from ...base.rationals import ONE, ZERO
-from ...lp.rows import NoSolution, Row, cap
+from ...lp.rows import NoSolution, Solved, Solver, cap, rows_from
 from ..bound_tables import BoundTables, Steps
-from .solvers import Solved, Solver, least_solution
+from .solvers import least_solution
 from .steps import surely_ends
 from .system import INFINITE, Fold
 
@@ -76,12 +75,13 @@ def bracket(fold: Fold, solve: Solver, earlier: Bracket | None, suffices: Callab
 
     # The lower bound's own choices are usually optimal, but need not terminate. If they do not, fall
     # back on the ways out, and at last on σ as well, which always does.
-    result = None
-    for choice in (greedy, _safe_choice(fold, tail)):
-        with suppress(NoSolution):
-            result = priced(choice)
-            break
-    result = result or priced(_safe_choice(fold, {}))
+    try:
+        result = priced(_continued(fold, greedy))
+    except NoSolution:
+        try:
+            result = priced(_safe_choice(fold, tail))
+        except NoSolution:
+            result = priced(_safe_choice(fold, {}))
     while not suffices(result) and (choice := _improved(result)) != result.choice:
         result = priced(choice)
     return result
@@ -129,26 +129,34 @@ def _improved(current: Bracket) -> list[int]:
     return choice
 
 
+def _has_one_destination(fold: Fold) -> bool:
+    """Whether all rules without slack are equally good at the top."""
+    model, asymptote, _ = fold.problem
+    return len(asymptote.resting) == 1 and fold.period == 1 and not model.has_stop
+
+
+def _continued(fold: Fold, choice: list[int]) -> list[int]:
+    """Keep the rule from just below the top if it is as good there. A change would pass for a threshold."""
+    model, asymptote, _ = fold.problem
+    choice, conserving = list(choice), set(asymptote.conserving)
+    for *_, below, top in fold.table if _has_one_destination(fold) and not model.has_free_cycle else ():
+        if min(below, top) >= 0 and choice[below] in conserving and not asymptote.slacks[choice[below]]:
+            choice[top] = choice[below]
+    return choice
+
+
 def _tail_strategy(fold: Fold, lower: Solved, solve: Solver) -> dict[int, int]:
     """A conserving rule for each unknown at the top: head for a stop or for the best resting place, and stay."""
     model, asymptote, _ = fold.problem
     top = [number for number, (_, level) in enumerate(fold.places) if level >= fold.height]
-    one_destination = len(asymptote.resting) == 1 and fold.period == 1 and not model.has_stop
-    if one_destination or len(asymptote.conserving) == len(asymptote.finite):
+    if _has_one_destination(fold) or len(asymptote.conserving) == len(asymptote.finite):
         return {number: asymptote.sigma[fold.places[number][0]] for number in top}
 
     first, conserving = top[0], set(asymptote.conserving)
-    wrapping = [i for i, row in enumerate(fold.rows) if row.state >= first and fold.wraps(i)]
-    wrapping = [i for i in wrapping if fold.rule_of[i] in conserving]
-    rows = [
-        Row(
-            row.state - first,
-            row.constant,
-            row.probabilities,
-            tuple(EXIT if t == EXIT else t - first for t in row.targets),
-        )
-        for row in (fold.rows[index] for index in wrapping)
-    ]
+    wrapping = [index for index in fold.wrapping if fold.rule_of[index] in conserving]
+    renumbered = [*range(-first, len(top)), EXIT].__getitem__  # the last place serves EXIT itself
+    own = map(fold.rows.__getitem__, wrapping)
+    rows = list(rows_from((q - first, c, odds, tuple(map(renumbered, targets))) for q, c, odds, targets in own))
     rules = [fold.rule_of[index] for index in wrapping]
     position = {index: place for place, index in enumerate(wrapping)}
     preferred = []

@@ -1,5 +1,8 @@
 """How far the two bounds of a bracket are from answering a question."""
 
+from dataclasses import replace
+from operator import sub
+
 from flint import fmpq
 
 from ...base.rationals import ZERO
@@ -10,11 +13,16 @@ _USABLE_SHARE = fmpq(499, 500)  # of ε; the rest is room to round the reported 
 
 
 def gap(current: Bracket, question: Question) -> fmpq:
-    return max((current.upper[n] - current.lower[n] for n in _watched(current, question)), default=ZERO)
+    watched = _watched(current, question)
+    return max(
+        map(sub, *(bound[watched.start : watched.stop] for bound in (current.upper, current.lower))), default=ZERO
+    )
 
 
 def excess(current: Bracket, question: Question) -> fmpq:
     """The gap divided by the gap allowed. At 1 or less the question is answered."""
+    if not question.relative:
+        return gap(current, question) / (question.epsilon * _USABLE_SHARE)
     return max((_excess_at(current, question, n) for n in _watched(current, question)), default=ZERO)
 
 
@@ -22,6 +30,17 @@ def is_mere_noise(current: Bracket, question: Question) -> bool:
     """Whether rounding alone could explain the gap, where it is worst."""
     worst = max(_watched(current, question), key=lambda n: _excess_at(current, question, n), default=None)
     return worst is not None and current.upper[worst] - current.lower[worst] <= 4 * current.noise
+
+
+def is_settled(current: Bracket, question: Question) -> bool:
+    """Whether the bounds show, at every configuration, that no action beats the chosen one by more than ε."""
+    fold, everywhere = current.fold, replace(question, everywhere=True)
+    for row, rule in zip(fold.rows, fold.rule_of):
+        if rule != current.choice[row.state]:
+            lead = current.upper[row.state] - row.value(current.lower)
+            if lead > 0 and lead > _allowed(current, everywhere, row.state):
+                return False
+    return True
 
 
 def _watched(current: Bracket, question: Question) -> range:
@@ -32,13 +51,19 @@ def _watched(current: Bracket, question: Question) -> range:
     return range(number, number + 1) if number >= 0 else range(0)
 
 
+def _allowed(current: Bracket, question: Question, number: int) -> fmpq:
+    allowed = question.epsilon * _USABLE_SHARE
+    if not question.relative:
+        return allowed
+    asymptote, lower, upper = current.fold.problem.asymptote, current.lower[number], current.upper[number]
+    state, level = current.fold.places[number] if question.everywhere else (question.state, question.level)
+    least_value = asymptote.sign * (asymptote.at(state, level) + (lower if asymptote.sign > 0 else upper))
+    return allowed * (least_value - (upper - lower) / 1000)
+
+
 def _excess_at(current: Bracket, question: Question, number: int) -> fmpq:
-    width, allowed = current.upper[number] - current.lower[number], question.epsilon * _USABLE_SHARE
-    if question.relative and width:
-        asymptote = current.fold.problem.asymptote
-        state, level = current.fold.places[number] if question.everywhere else (question.state, question.level)
-        nearer_zero = current.lower[number] if asymptote.sign > 0 else current.upper[number]
-        allowed *= asymptote.sign * (asymptote.of_state(state)(level) + nearer_zero) - width / 1000
+    if not (width := current.upper[number] - current.lower[number]):
+        return ZERO
     # No relative gap is small enough around a value of 0. That takes exact arithmetic, which is slow,
     # so such a place counts as only just missed until all others are met.
-    return width / allowed if allowed > 0 else fmpq(2)
+    return width / allowed if (allowed := _allowed(current, question, number)) > 0 else fmpq(2)

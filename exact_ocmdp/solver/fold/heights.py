@@ -13,6 +13,9 @@ from ...base.rationals import log2
 from ...model.question import Question
 from ..problem import Problem
 
+_LEAP = 4  # a table that holds the start is worth this many times the height that was due
+_CLIMB = 8  # the first guess at how many steps upwards a run takes in a row
+
 History = list[tuple[int, fmpq]]  # each height that had a solution, with its gap
 
 
@@ -22,13 +25,32 @@ class Heights:
         # A huge period would fill the table on its own. Period 1 converges too, if the start lies within the table.
         self.period = asymptote.period if 4 * asymptote.period * len(model.states) <= max_size else 1
         self.greatest = max_size // len(model.states) - self.period - model.rise + 1
-        self.first = max(finiteness.height + model.drop, self.period, _steady_from(problem))
+        self.first = max(finiteness.height + model.drop, _steady_from(problem))
+        self.rise, self.above_start = model.rise, question.level + 1
         if self.period != asymptote.period and question.level + model.drop < self.greatest:
             self.first = max(self.first, question.level + model.drop + 1)
+        if question.everywhere or not _hardly_rises(problem):
+            self.above_start = 0
 
     def after(self, height: int, excess: fmpq | None, history: History) -> int | None:
         """The height to try next, or None at the size limit."""
-        return None if height >= self.greatest else min(self.greatest, _extrapolated(height, excess, history))
+        if height >= self.greatest:
+            return None
+        following = max(_extrapolated(height, excess, history), self.period)
+        if self.above_start:
+            # The top matters only as far as a run can climb, so count the height from the start.
+            margin = _CLIMB * self.rise
+            if height < self.above_start <= _LEAP * following:
+                following = self.above_start + margin
+            elif self.rise and self.above_start <= height:
+                above = [(tried - self.above_start, width) for tried, width in history if tried > self.above_start]
+                following = self.above_start + _extrapolated(max(margin, height - self.above_start), excess, above)
+        return min(self.greatest, following)
+
+
+def _hardly_rises(problem: Problem) -> bool:
+    """Whether every action that can raise the counter lowers it on average."""
+    return all(rule.drift < 0 for rule in problem.model.rules if max(rule.changes) > 0)
 
 
 def _steady_from(problem: Problem) -> int:

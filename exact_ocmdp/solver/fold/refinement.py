@@ -21,7 +21,7 @@ from ..free_walks import free_climb
 from ..problem import Problem
 from .arithmetic import Arithmetic, check_room_to_grow
 from .bracket import Bracket, playing_sigma
-from .gaps import excess, gap
+from .gaps import excess, gap, is_settled
 from .heights import Heights, History
 from .steps import bound_on_steps
 from .system import Fold
@@ -90,7 +90,8 @@ class _Refinement:
                 if missed_by <= 1 or self._is_tightest(latest):
                     self.best = latest
                 self.history.append((height, gap(latest, self.question)))
-                self.widest.append((height, gap(latest, replace(self.question, everywhere=True))))
+                if self._is_cheap(height):
+                    self.widest.append((height, gap(latest, replace(self.question, everywhere=True))))
                 if self.effort.progress:
                     self.effort.progress(height, to_fraction(self.history[-1][1]))
                 if missed_by <= 1:
@@ -101,14 +102,16 @@ class _Refinement:
         raise LimitReached(f"the size limit of {self.effort.max_size:,} table entries was reached")
 
     def settle(self) -> None:
-        """While it is cheap, meet ε at every configuration. A threshold near the top of a table may be an artefact."""
+        """While it is cheap, make the strategy good everywhere. A threshold near a table's top may be an artefact."""
         assert self.best is not None
-        everywhere, latest = replace(self.question, everywhere=True), self.best
+        everywhere, latest, widest = replace(self.question, everywhere=True), self.best, self.widest
+        heights = Heights(self.problem, everywhere, self.effort.max_size)
         height: int | None = latest.fold.height
-        widest = self.widest
-        while height is not None and (missed_by := excess(latest, everywhere)) > 1:
-            height = self.heights.after(height, missed_by, widest)
+        while height is not None and self._is_cheap(height) and (missed_by := excess(latest, everywhere)) > 1:
+            height = heights.after(height, missed_by, widest)
             if height is None or not self._is_cheap(height):
+                return
+            if not self._costs_nothing(height) and is_settled(latest, self.question):
                 return
             with suppress(NoSolution):
                 latest = self.arithmetic.solve_cheaply(self._fold(height), latest, everywhere)
@@ -131,10 +134,13 @@ class _Refinement:
                 f"the gap has stopped shrinking, since at cost 0 the counter can wander off upwards, by {action}"
             )
 
+    def _costs_nothing(self, height: int) -> bool:
+        return self.arithmetic.is_small(3 * (height + self.heights.period))
+
     def _is_cheap(self, height: int) -> bool:
         model, levels = self.problem.model, height + self.heights.period
         if not (model.has_choices and self.effort.settle):  # no strategy will be shown
-            return self.arithmetic.is_small(3 * levels)
+            return self._costs_nothing(height)
         outcomes = sum(len(rule.targets) * ((rule.high or levels) - rule.low + 1) for rule in model.rules)
         return outcomes <= _SETTLING_OUTCOMES
 

@@ -1,23 +1,12 @@
 """The two kinds of program that a fold poses, in whichever arithmetic is handed in."""
 
-from collections.abc import Callable, Iterable, Sequence
-from typing import NamedTuple
-
-from flint import fmpq
+from collections.abc import Iterable, Sequence
+from functools import partial
 
 from ...base.rationals import ZERO
 from ...lp.greatest import greatest
-from ...lp.rows import Row
+from ...lp.rows import Row, Solved, Solver, rows_from
 from .system import Fold
-
-
-class Solved(NamedTuple):
-    values: list[fmpq]
-    policy: list[int]
-    noise: fmpq  # 0 if the values are exact
-
-
-Solver = Callable[[int, Sequence[Row], Iterable[int]], Solved]  # finds the greatest solution of some rows
 
 
 def exact_solver(max_work: int | None = None, guess: bool = True) -> Solver:
@@ -28,16 +17,31 @@ def exact_solver(max_work: int | None = None, guess: bool = True) -> Solver:
     return solve
 
 
+def ordered_solver(solve_part: Solver) -> Solver:
+    """For large folds, since it needs scipy."""
+    from ...lp.arrays import Collapsed
+    from ...lp.ordered import Parts, greatest_in_order
+
+    def solve(size: int, rows: Sequence[Row], preferred: Iterable[int]) -> Solved:
+        if not size:
+            return Solved([], [], ZERO)
+        return greatest_in_order(rows, Parts(Collapsed(size, rows)), preferred, solve_part)
+
+    return solve
+
+
 def rounded_solver(bits: int) -> Solver:
     from ...lp.rounded import nearly_greatest
 
-    return lambda size, rows, preferred: Solved(*nearly_greatest(size, rows, preferred, bits))
+    return partial(nearly_greatest, bits=bits)
 
 
 def least_solution(fold: Fold, indices: Sequence[int], solve: Solver) -> Solved:
     """With ≥ in place of ≤ in these rows. That is minus the greatest solution of their negation."""
-    rows = [fold.rows[index] for index in indices]
-    rows = [row._replace(constant=-row.constant) if row.constant else row for row in rows]
+    own = list(map(fold.rows.__getitem__, indices))
+    # Most rows of an action share one constant, and later steps gain from that.
+    opposite = {key: -constant for key, constant in {id(row.constant): row.constant for row in own}.items()}
+    rows = list(rows_from((state, opposite[id(constant)], odds, targets) for state, constant, odds, targets in own))
     first = [place for place, index in enumerate(indices) if fold.level_of[index] < fold.height + fold.period]
     negated = solve(len(fold.places), rows, first)
     return negated._replace(values=[-value for value in negated.values])

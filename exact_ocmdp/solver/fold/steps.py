@@ -11,12 +11,11 @@ from collections.abc import Sequence
 from flint import fmpq, fmpq_poly
 
 from ...base.graphs import end_components
-from ...base.polynomials import COUNTER
 from ...base.rationals import ONE
 from ...lp.mean_payoff import best_gain
-from ...lp.rows import NoSolution, Row
+from ...lp.rows import NoSolution, Row, Solver
 from ..bound_tables import Steps
-from .solvers import Solver, least_solution
+from .solvers import least_solution
 from .system import Baseline, Fold
 
 
@@ -35,7 +34,7 @@ def bound_on_steps(fold: Fold, choice: list[int], solve: Solver) -> Steps:
         raise NoSolution
     slope = fmpq((2 / descent).ceil())  # twice what is needed, which leaves room for rounding
     slacks = [fmpq_poly([1 + slope * rule.drift, -slope * rule.stop]) for rule in model.rules]
-    counting = Fold(fold.problem, fold.height, fold.period, Baseline(lambda _: slope * COUNTER, slacks))
+    counting = Fold(fold.problem, fold.height, fold.period, Baseline(lambda _, level: slope * level, slacks))
     return Steps(slope, fold.tabulated(least_solution(counting, indices, solve).values))
 
 

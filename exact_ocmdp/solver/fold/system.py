@@ -6,14 +6,16 @@ action's slack under h, which is small and mostly the same at all levels. There 
 action and level, laid out once an action and then shifted.
 """
 
+from bisect import bisect_left
 from collections.abc import Callable, Sequence
+from itertools import compress, repeat
 from typing import NamedTuple
 
 from flint import fmpq, fmpq_poly
 
 from ...base.graphs import EXIT
 from ...base.limits import checkpoint
-from ...lp.rows import Row
+from ...lp.rows import Row, rows_from
 from ...model.strategy import column
 from ..bound_tables import Entries
 from ..problem import Problem
@@ -25,7 +27,7 @@ INFINITE = -2
 class Baseline(NamedTuple):
     """What the unknowns are differences from: h, unless the steps are counted."""
 
-    of_state: Callable[[int], fmpq_poly]
+    value: Callable[[int, int], fmpq]  # at a state and a level
     slacks: Sequence[fmpq_poly]  # by rule
 
 
@@ -33,17 +35,24 @@ class Fold:
     def __init__(self, problem: Problem, height: int, period: int, baseline: Baseline | None = None) -> None:
         self.problem, self.height, self.period = problem, height, period
         model, asymptote, finiteness = problem
-        self.baseline = baseline or Baseline(asymptote.of_state, asymptote.slacks)
-        self.places: list[Place] = []  # one for each unknown
-        self.table = [[INFINITE] * (height + period - 1) for _ in model.states]
-        for level in range(1, height + period):
-            for state, numbers in enumerate(self.table):
-                if finiteness.is_finite(state, level):
-                    numbers[level - 1] = len(self.places)
-                    self.places.append((state, level))
+        self.baseline = baseline or Baseline(asymptote.at, asymptote.slacks)
+        levels, size = range(1, height + period), len(model.states)
+        low = [
+            (q, level) for level in range(1, finiteness.height) for q in range(size) if finiteness.is_finite(q, level)
+        ]
+        high = list(asymptote.finite)
+        self.places: list[Place] = low + [(q, level) for level in levels[finiteness.height - 1 :] for q in high]
+        self.table = [[INFINITE] * len(levels) for _ in model.states]
+        for number, (state, level) in enumerate(low):
+            self.table[state][level - 1] = number
+        for first, state in enumerate(high, len(low)):
+            self.table[state][finiteness.height - 1 :] = range(first, len(self.places), len(high))
         self.rows: list[Row] = []
         self.rule_of: list[int] = []
         self.level_of: list[int] = []
+        self.wrapping: list[
+            int
+        ] = []  # the rows that stand for all higher levels: nothing in them lies below the height
         for index in range(len(model.rules)):
             checkpoint()
             self._add_rows(index)
@@ -54,11 +63,6 @@ class Fold:
     def tabulated(self, values: Sequence[fmpq]) -> Entries:
         return [[None if number == INFINITE else values[number] for number in row] for row in self.table]
 
-    def wraps(self, row: int) -> bool:
-        """Whether the row stands for all higher levels: nothing in it lies below the height."""
-        changes = self.problem.model.rules[self.rule_of[row]].changes
-        return self.level_of[row] + min(0, *changes) >= self.height
-
     def rows_playing(self, choice: list[int]) -> list[int]:
         return [i for i, (row, rule) in enumerate(zip(self.rows, self.rule_of)) if choice[row.state] == rule]
 
@@ -66,26 +70,29 @@ class Fold:
         """Those of the levels first … stop - 1."""
         if state == EXIT:
             return [EXIT] * (stop - first)
+        row, top = self.table[state], self.height + self.period
         below = [EXIT] * max(0, min(stop, 1) - first)
-        inside = self.table[state][max(first, 1) - 1 : max(0, min(stop, self.height) - 1)]
-        return below + inside + [self.unknown(state, level) for level in range(max(first, self.height), stop)]
+        inside = row[max(first, 1) - 1 : max(0, min(stop, top) - 1)]
+        return below + inside + [row[column(level, self.height, self.period)] for level in range(max(first, top), stop)]
 
     def _add_rows(self, index: int) -> None:
         rule, slack = self.problem.model.rules[index], self.baseline.slacks[index]
-        fixed = slack[0] if slack.degree() < 1 else None  # one object for all rows, which later steps exploit
         drop = -min(0, *rule.changes)
         # Higher levels repeat the last period of these rows, with the same or a larger constant.
         stop = self.height + self.period + drop if rule.high is None else rule.high + 1
+        levels: Sequence[int] = range(rule.low, stop)
+        constants = [slack[0]] * len(levels) if slack.degree() < 1 else list(map(slack, levels))
+        for position, level in enumerate(levels[: max(0, drop + 1 - rule.low)]):
+            for p, d, r in rule.outcomes():
+                if level + d <= 0:  # f is 0 where the run ends, so w is -h there
+                    constants[position] -= p * self.baseline.value(r, level + d)
         owners = self._unknowns(rule.state, rule.low, stop)
         columns = [self._unknowns(r, rule.low + d, stop + d) for d, r in zip(rule.changes, rule.targets)]
-        for level, owner, targets in zip(range(rule.low, stop), owners, zip(*columns)):
-            if owner == INFINITE or INFINITE in targets:
-                continue
-            constant = slack(level) if fixed is None else fixed
-            if level <= drop:  # f is 0 where the run ends, so w is -h there
-                for p, d, r in rule.moves():
-                    if level + d <= 0:
-                        constant -= p * self.baseline.of_state(r)(level + d)
-            self.rows.append(Row(owner, constant, rule.probabilities, targets))
-            self.rule_of.append(index)
-            self.level_of.append(level)
+        rows = list(rows_from(zip(owners, constants, repeat(rule.probabilities), zip(*columns))))
+        if INFINITE in owners or any(INFINITE in each for each in columns):
+            finite = [row.state != INFINITE and INFINITE not in row.targets for row in rows]
+            rows, levels = list(compress(rows, finite)), list(compress(levels, finite))
+        self.wrapping += range(len(self.rows) + bisect_left(levels, self.height + drop), len(self.rows) + len(rows))
+        self.rows += rows
+        self.rule_of += [index] * len(rows)
+        self.level_of += levels

@@ -5,8 +5,9 @@ such actions at random, as it were. One pass over the rows finds them all, so th
 one action over long ranges of levels.
 """
 
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import replace
+from itertools import compress
 
 from .bracket import Bracket
 from .steps import surely_ends
@@ -17,13 +18,17 @@ def with_ties_settled(exact: Bracket) -> Bracket:
     model, asymptote, _ = fold.problem
     if exact.noise or exact.lower != exact.upper or not model.has_choices:
         return exact
-    attains: list[dict[int, bool]] = [{} for _ in fold.places]
-    for row, rule, level in zip(fold.rows, fold.rule_of, fold.level_of):
+    choosing = list(filter(model.has_choice, range(len(model.states))))
+    rivals = {rule for state in choosing for rule in model.rules_of[state]}
+    attains: defaultdict[int, dict[int, bool]] = defaultdict(dict)
+    for row, rule, level in compress(
+        zip(fold.rows, fold.rule_of, fold.level_of), map(rivals.__contains__, fold.rule_of)
+    ):
         lasting = level < fold.height or asymptote.slacks[rule].degree() < 1
         tight = lasting and row.value(exact.upper) == exact.upper[row.state]
         attains[row.state][rule] = tight and attains[row.state].get(rule, True)
     choice = list(exact.choice)
-    for numbers in fold.table:
+    for numbers in (fold.table[state] for state in choosing):
         optimal = [[rule for rule, tight in attains[n].items() if tight] if n >= 0 else [] for n in numbers]
         served = Counter(rule for rules in optimal[fold.height - 1 :] for rule in rules)
         # From the top down: the action that serves most residues, then the one played a period higher.
