@@ -23,6 +23,7 @@ NUMERAL = r"(?:[0-9]+(?:\.[0-9]+)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _WORD = r"[^\W\d](?:[\w']|\.(?=\w))*"
 _TOKEN = re.compile(rf'\s*(?:#.*|(->|\.\.|{NUMERAL}|{_WORD}|"(?:[^"\\]|\\.)*"|\S))')
 _IS_NUMERAL, _IS_WORD = re.compile(NUMERAL).fullmatch, re.compile(_WORD).fullmatch
+_PLAIN_NUMBER = re.compile(r"([-+] )?([0-9]{1,18})(?: / ([1-9][0-9]{0,17}))? [:)]").match
 _MAX_BITS = MAX_DIGITS * 10 // 3
 _MAX_DEGREE_ON_THE_WAY = 16
 _Amount = TypeVar("_Amount", fmpq, fmpq_poly, Amount)
@@ -145,6 +146,11 @@ class Tokens:
         return int(value.p)
 
     def expression(self) -> fmpq:
+        # Most expressions in a large file are a plain fraction or change, which is quicker to spot than to parse.
+        if plain_number := _PLAIN_NUMBER(" ".join(self.words[self.position : self.position + 4])):
+            sign, top, bottom = plain_number.groups()
+            self.position += 1 + bool(sign) + 2 * bool(bottom)
+            return fmpq(-int(top) if sign == "- " else int(top), int(bottom or 1))
         return self._number(self._sum(0))
 
     def amount(self) -> "fmpq | Varying":

@@ -85,12 +85,14 @@ def _bounds(tables: BoundTables, version: int) -> Json:
     if tables.steps:
         line = ([coefficient] * len(tables.lower) for coefficient in (ZERO, tables.steps.slope))
         steps = {"polynomials": list(map(_vector, line)), "upper": table(tables.steps.table)}
+    lower = table(tables.lower)
+    same = tables.upper == tables.lower
     return {
         "height": str(tables.height),
         "period": str(tables.period),
         **({"polynomials": h, "steps": steps} if version > 1 else {"slopes": h[1], "offsets": h[0]}),
-        "lower": table(tables.lower),
-        "upper": table(tables.upper),
+        "lower": lower,
+        "upper": lower | {"rows": list(map(list, lower["rows"]))} if same else table(tables.upper),
         "strategy": [strings(row) for row in tables.strategy],
     }
 

@@ -13,12 +13,14 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse import csgraph
 
+from ..base.graphs import end_components
 from ..base.limits import checkpoint
 from .rows import Row
 
 Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 
+_PASSES, _FEW_ROWS = 3, 200
 _PREFERRED_LENGTH = 1e-6  # of an edge, beside 1 for one that is not preferred
 
 
@@ -82,18 +84,34 @@ class Collapsed:
     def __init__(self, size: int, rows: Sequence[Row]) -> None:
         self.whole = whole = RowGraph.of(size, rows)
         self.inner = np.array([not row.constant for row in rows], np.bool_)  # the rows of those components
-        while True:
-            part = whole.restricted(self.inner)
-            component = part.strong_components() if len(part.owners) else np.arange(size + 1)
-            leaves = component[part.targets] != part.per_edge(component[part.owners])
-            if not leaves.any():
-                break
-            self.inner[part.per_edge(np.flatnonzero(self.inner))[leaves]] = False
+        component = self._end_components(rows)
         component[size] = size + 1  # EXIT stays the last node
         self.node: Indices = np.unique(component, return_inverse=True)[1]
         self.kept: Indices = np.flatnonzero(~self.inner)  # the number that each row of `graph` had
         outer = whole.restricted(~self.inner)
         self.graph = RowGraph(int(self.node[size]), self.node[outer.owners], outer.lengths, self.node[outer.targets])
+
+    def _end_components(self, rows: Sequence[Row]) -> Indices:
+        """Strike from `inner` the rows that lie in no end component, and number the unknowns by component."""
+        for _ in range(_PASSES if self.inner.sum() > _FEW_ROWS else 0):
+            part = self.whole.restricted(self.inner)
+            component = part.strong_components()
+            leaves = component[part.targets] != part.per_edge(component[part.owners])
+            if not leaves.any():
+                return component
+            candidates = np.flatnonzero(self.inner)
+            self.inner[part.per_edge(candidates)[leaves]] = False
+            # Where no unknown has a second row, a component that can be left holds no end component at all.
+            doomed = np.zeros(len(component), np.bool_)
+            doomed[part.per_edge(component[part.owners])[leaves]] = True
+            doomed[component[np.flatnonzero(np.bincount(part.owners) > 1)]] = False
+            self.inner[candidates[doomed[component[part.owners]]]] = False
+        # A pass may strike only one row of a long chain, where the search in Python follows it to the end.
+        found, component = end_components(rows, np.flatnonzero(self.inner).tolist()), np.arange(self.whole.size + 1)
+        self.inner[:] = False
+        for states, moves in found:
+            component[states], self.inner[moves] = states[0], True
+        return component
 
     def positions(self, rows: Iterable[int]) -> Indices:
         """Where these rows stand in `graph`, as far as they do."""

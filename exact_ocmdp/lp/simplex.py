@@ -32,11 +32,15 @@ class Optimal:
     program: Program
     basis: list[int]
     primal: list[fmpq]
-    factors: SparseLU
+    factors: SparseLU | None  # None if the solution was had without them
 
     @cached_property
     def dual(self) -> list[fmpq]:
-        on_basis = dict(zip(self.basis, self.factors.solve_transposed(self.program.objective)))
+        on_basis = dict(
+            zip(
+                self.basis, (self.factors or _factor(self.program, self.basis)).solve_transposed(self.program.objective)
+            )
+        )
         return [on_basis.get(row, ZERO) for row in range(len(self.program.rows))]
 
 
@@ -121,6 +125,7 @@ def _pivot(program: Program, basis: list[int]) -> Optimal | Infeasible:
         careful = careful or frozenset(basis) in seen
         seen.add(frozenset(basis))
         entering = min(violated) if careful else min(violated, key=violated.__getitem__)
+        assert current.factors
         weights = current.factors.solve_transposed(program.objective)
         steps = current.factors.solve_transposed([program.rows[entering].get(k, ZERO) for k in range(size)])
         # An artificial row must keep the weight 0, so it blocks in both directions.

@@ -14,7 +14,7 @@ from flint import fmpq
 
 from ..base.graphs import EXIT, Edge, EndComponent, losing_ranks
 from ..base.rationals import ONE
-from ..lp.mean_payoff import best_gain
+from ..lp.mean_payoff import best_gain, program_of
 from ..lp.rows import Row
 from ..lp.simplex import Optimal
 from ..model.actions import Rule
@@ -70,6 +70,15 @@ def with_rate(model: Model, component: SolvedComponent, cost: Callable[[int], fm
     numbers = {state: number for number, state in enumerate(component.states)}
     rows = [row_of(model.rules[index], cost(index), numbers) for index in component.rules]
     descents = [-model.rules[index].drift for index in component.rules]
+    if len({row.constant for row in rows}) == 1 and (price := rows[0].constant) * component.sign > 0:
+        # If every step costs the same, the rate program is the trend program in other units.
+        trend, steps_per_level = component.trend, -component.sign / component.trend.primal[-1]
+        potentials = [abs(price) * steps_per_level * z for z in trend.primal[:-1]]
+        rate = Optimal(
+            program_of(len(numbers), rows, descents), trend.basis, [*potentials, price * steps_per_level], None
+        )
+        rate.dual = [steps_per_level * weight for weight in trend.dual]
+        return component._replace(rate=rate)
     return component._replace(rate=best_gain(len(numbers), rows, descents, component.trend.basis))
 
 

@@ -117,7 +117,7 @@ class Bounds:
         self.h = _read_polynomials(polynomials, "bounds", model)
         self.offsets, self.slopes = self.h[:2]
         self.lower = Bound(lower, "bounds.lower", model, self.shape, self.h)
-        self.upper = Bound(upper, "bounds.upper", model, self.shape, self.h)
+        self.upper = self.lower if upper == lower else Bound(upper, "bounds.upper", model, self.shape, self.h)
         self.strategy = read_strategy(strategy, model, self.shape)
         self.steps = None
         if steps is not None:

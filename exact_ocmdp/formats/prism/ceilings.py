@@ -15,6 +15,7 @@ from ...base.files import plain
 from ...base.rationals import ZERO
 from ...base.tokens import Number
 from ...model.model import Configuration, Model
+from .exploration import Stretch
 from .expressions import State
 from .notes import notes_on
 from .properties import read_property
@@ -148,15 +149,20 @@ def _objections(lifted: Translation) -> Iterator[str]:
 
 def _cap(lifted: Translation) -> str | None:
     """Says so if a test that is left holds a counter that could rise under the old bound."""
-    system, graph, rules = lifted.system, lifted.graph, lifted.model.rules
-    if not system.counter.kept or not any(max(rule.changes) > 0 and rule.high is not None for rule in rules):
+    system, graph = lifted.system, lifted.graph
+    if not graph.rise or not any(map(_loses_a_move, lifted.explored.stretches.values())):
         return None
-    start = graph.spot(lifted.start[0], max(lifted.start[1], lifted.offset + 1))
-    highest = graph.highest_from(start)
-    if highest is None or (system.ceiling is not None and highest > system.ceiling):
+    highest = graph.highest_from(graph.spot(lifted.start[0], max(lifted.start[1], lifted.offset + 1)))
+    if not system.counter.kept or highest is None or (system.ceiling is not None and highest > system.ceiling):
         return None
     node, _ = max(system.counter.kept.values(), key=lambda test: (test[1] <= highest + 1, test[1]))
     return f"{system.program.quote(node)} still holds {system.counter.name} at or below {highest}"
+
+
+def _loses_a_move(stretches: list[Stretch]) -> bool:
+    """Whether a state can do something at a low level that it cannot do at high ones."""
+    *low, high = ({outcome[1:] for choice in each.choices for outcome in choice.outcomes} for each in stretches)
+    return any(following is not None for moves in low for _, following in moves - high)
 
 
 def _side_by_side(

@@ -28,7 +28,8 @@ METHODS = ("auto", "exact", "rounded")
 
 # Up to these sizes exact tables take less time than importing scipy.
 _SMALL_STATES, _SMALL_UNKNOWNS, _SMALL_BITS = 10, 400, 20_000
-_ONE_PASS_BITS = 256
+_ONE_PASS_BITS = 256  # the height times the bits of the model's numbers: about the length of an exact entry
+_NEAR_MISS = 100
 _GUARD_BITS = 36  # the grid is this much finer than ε, since every step of a run adds one rounding error
 _CLOSING_BITS = 128  # a gap that is still mere noise with this much more precision is taken to be closed
 _CLOSING_WORK, _CLOSING_WORK_EACH = 500_000, 10  # the steps that proving it closed may cost: in all, and per unknown
@@ -98,8 +99,15 @@ class Arithmetic:
         return excess(current, self.question) <= 1
 
     def _rounded(self, fold: Fold, earlier: Bracket | None, keep: Callable[[Bracket], None]) -> Bracket:
+        missed_before = excess(earlier, self.question) if earlier else None
+
+        def worth_improving(current: Bracket) -> bool:
+            """Not if the fold is plainly too low, and raising the height is seen to work."""
+            missed = excess(current, self.question)
+            return missed < _NEAR_MISS or (missed_before is not None and 2 * missed > missed_before)
+
         for bits in (self.bits, self.bits + _CLOSING_BITS):
-            earlier = latest = bracket(fold, rounded_solver(bits), earlier, self._suffices)
+            earlier = latest = bracket(fold, rounded_solver(bits), earlier, self._suffices, worth_improving)
             if not is_mere_noise(latest, self.question):
                 return latest
             if self.method != "rounded" and (closed := snapped(latest)):

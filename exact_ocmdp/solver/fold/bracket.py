@@ -5,8 +5,10 @@ is the least solution of the strategy's rows alone. That is two programs of the 
 each time that the strategy has to be replaced or improved. The arithmetic is the caller's choice.
 """
 
+from bisect import bisect_left
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from operator import itemgetter
 
 from flint import fmpq
 
@@ -58,25 +60,33 @@ def _negated(values: list[fmpq]) -> list[fmpq]:
     return [-value for value in values]
 
 
-def bracket(fold: Fold, solve: Solver, earlier: Bracket | None, suffices: Callable[[Bracket], bool]) -> Bracket:
+def bracket(
+    fold: Fold,
+    solve: Solver,
+    earlier: Bracket | None,
+    suffices: Callable[[Bracket], bool],
+    worth_improving: Callable[[Bracket], bool] = lambda _: True,
+) -> Bracket:
     """Raises `NoSolution` if the fold is too low to hold a lower bound."""
     lower = solve(len(fold.places), fold.rows, _first_rows(fold, _opening_choice(fold, earlier)))
+    greedy = list(map(fold.rule_of.__getitem__, lower.policy))
+    if _attains(fold, lower, greedy):
+        return Bracket(fold, lower.values, lower.values, greedy, lower.noise)
     tail = _tail_strategy(fold, lower, solve)
-    greedy = [
-        tail[number] if level >= fold.height else fold.rule_of[lower.policy[number]]
-        for number, (_, level) in enumerate(fold.places)
-    ]
+    greedy[len(greedy) - len(tail) :] = map(tail.__getitem__, sorted(tail))
 
     def priced(choice: list[int]) -> Bracket:
         if not surely_ends(fold, choice):
             raise NoSolution
-        upper = least_solution(fold, fold.rows_playing(choice), solve)
+        upper = least_solution(fold, fold.rows_playing(choice), solve, None if lower.noise else lower)
         return Bracket(fold, lower.values, upper.values, choice, lower.noise + upper.noise)
 
     # The lower bound's own choices are usually optimal, but need not terminate. If they do not, fall
     # back on the ways out, and at last on σ as well, which always does.
     try:
         result = priced(_continued(fold, greedy))
+        if not worth_improving(result):
+            return result
     except NoSolution:
         try:
             result = priced(_safe_choice(fold, tail))
@@ -85,6 +95,17 @@ def bracket(fold: Fold, solve: Solver, earlier: Bracket | None, suffices: Callab
     while not suffices(result) and (choice := _improved(result)) != result.choice:
         result = priced(choice)
     return result
+
+
+def _attains(fold: Fold, lower: Solved, choice: list[int]) -> bool:
+    """Whether an exact lower bound is the cost of its own policy, so that the gap is closed everywhere."""
+    if lower.noise:
+        return False
+    conserving, first = set(fold.problem.asymptote.conserving), bisect_left(fold.places, fold.height, key=itemgetter(1))
+    if not conserving.issuperset(choice[first:]):
+        return False
+    others = (fold.rows[i] for i in fold.rows_playing(choice) if lower.policy[fold.rows[i].state] != i)
+    return all(row.value(lower.values) == lower.values[row.state] for row in others) and surely_ends(fold, choice)
 
 
 def playing_sigma(current: Bracket, solve: Solver) -> Bracket:
