@@ -8,6 +8,8 @@ import shutil
 import subprocess
 import sys
 import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from importlib.metadata import version
 from importlib.util import find_spec
@@ -19,11 +21,11 @@ from exact_ocmdp import parse_model
 from exact_ocmdp.base.files import write_atomically
 
 from .contestants import cut_off, our_simplex, ours, qsopt, storm, trend_program
-from .families import erlang, gadget, queue, tangle
+from .families import erlang, gadget, holding, long_jumps, queue, rover, tangle
 from .harness import Timing, measure
 
 MARKER = "<!-- Everything below is written by `python -m benchmarks`. -->"
-MODELS = {
+MODELS: dict[str, Callable[[], str]] = {
     "tangle20": lambda: tangle(20),
     "tangle100": lambda: tangle(100),
     "tangle1000": lambda: tangle(1000),
@@ -37,7 +39,16 @@ MODELS = {
     "erlang10000": lambda: erlang(10_000),
     "gadget3": lambda: gadget(3),
     "gadget4": lambda: gadget(4),
+    "rover": rover,
+    "rover with sun": lambda: rover(recharges=True),
+    "long jumps": long_jumps,
+    "queue32, holding cost": lambda: holding(queue(32)),
+    "calm queue32": lambda: queue(32, "1/20"),
 }
+BESIDE_STORM = [
+    *("tangle20", "tangle100", "tangle1000", "queue8", "queue8, load 0.99", "queue32, load 0.99"),
+    *("gadget3", "gadget4", "rover", "rover with sun"),
+]
 
 
 def _table(header: str, rows: list[list[str]]) -> str:
@@ -55,6 +66,16 @@ def _ratio(top: Timing, bottom: Timing) -> str:
     return "> " * (not top.finished) + _number(top.seconds / bottom.seconds)
 
 
+def _beside(own: Timing, peer: Timing) -> list[str]:
+    checking = str(Timing(float(peer.figures["checking"]), True, {})) if peer.finished else ""
+    return [f"{peer} ({_ratio(own, peer)})", checking]
+
+
+def _two_at_once(limit: float) -> Timing:
+    with ThreadPoolExecutor(2) as pool:
+        return max(pool.map(lambda _: measure(limit, ours, long_jumps()), range(2)), key=lambda run: run.seconds)
+
+
 def _process(*command: str) -> Timing:
     seconds = []
     for _ in range(15):
@@ -66,9 +87,11 @@ def _process(*command: str) -> Timing:
 
 def tables(limit: float) -> str:
     @cache
-    def us(name: str, counter: int | None = None, eps: str = "1e-9") -> Timing:
+    def us(
+        name: str, counter: int | None = None, eps: str = "1e-9", method: str = "auto", most: bool = False
+    ) -> Timing:
         print(f"timing {name}", file=sys.stderr)
-        return measure(limit, ours, MODELS[name](), counter, eps)
+        return measure(limit, ours, MODELS[name](), counter, eps, method, most)
 
     targets: list[list[str]] = []
 
@@ -80,7 +103,7 @@ def tables(limit: float) -> str:
         )
 
     peers = []
-    for name in ("tangle20", "tangle100", "queue8", "queue8, load 0.99", "queue32, load 0.99", "gadget3", "gadget4"):
+    for name in BESIDE_STORM:
         own, text = us(name), MODELS[name]()
         ceiling = cut_off(text)
         exact, sound, loose = (measure(limit, storm, text, ceiling, mode) for mode in ("exact", "sound", "loose"))
@@ -92,10 +115,14 @@ def tables(limit: float) -> str:
             ):
                 sys.exit(f"{name}: Storm gives {peer.figures['value']}, and we give {float(own.figures['value'])}")
         peers.append(
-            [name, str(own), f"{ceiling:,}", *(f"{peer} ({_ratio(own, peer)})" for peer in (exact, sound, loose))]
+            [name, str(own), f"{ceiling:,}", *(cell for peer in (exact, sound, loose) for cell in _beside(own, peer))]
         )
         if name in ("tangle20", "tangle100", "queue8"):
             target(f"Storm exact ÷ us, {name}", exact, own, "≥", 50)
+        if name.startswith(("rover", "gadget")):
+            target(f"us ÷ Storm exact, {name}", own, exact, "≤", 5 if name.startswith("rover") else 2)
+        if name.startswith("tangle"):
+            target(f"us ÷ Storm sound, {name}", own, sound, "≤", 1)
         if "0.99" in name:
             target(f"Storm sound ÷ us, {name}", sound, own, "≥", 10)
             target(f"Storm sound at 1e-6 ÷ us, {name}", loose, own, "≥", 10)
@@ -111,6 +138,15 @@ def tables(limit: float) -> str:
     target("load 1 − 10^-9 ÷ load 0.9, queue8", us("queue8, load 1 − 10^-9"), us("queue8"), "≤", 4)
     for name in ("tangle20", "queue8"):
         target(f"ε = 1e-100 ÷ ε = 1e-10, {name}", us(name, None, "1e-100"), us(name, None, "1e-10"), "≤", 40)
+    target("two solves of long jumps at once ÷ one alone", _two_at_once(limit), us("long jumps"), "≤", 1.5)
+    target("a holding cost ÷ the plain question, queue32", us("queue32, holding cost"), us("queue32"), "≤", 3)
+    target("the greatest cost ÷ the least, calm queue32", us("calm queue32", most=True), us("calm queue32"), "≤", 3)
+    far, near = (us("rover", start, method="rounded") for start in (1000, 100))
+    target("start 1,000 ÷ start 100, rover, rounded", far, near, "≤", 12)
+    if far.finished and near.finished:
+        more, less = (float(run.figures["memory"]) / 1e6 for run in (far, near))
+        met = "yes" if more <= 12 * less else "**no**"
+        targets.append(["the same, peak memory", f"{more:.0f} MB ÷ {less:.0f} MB", _number(more / less), "≤ 12", met])
     done = {name: us(name).figures for name in MODELS if us(name).finished}
     worst = max(done, key=lambda name: done[name]["checking"] / done[name]["seconds"])
     checking, total = float(done[worst]["checking"]), float(done[worst]["seconds"])
@@ -139,14 +175,15 @@ def tables(limit: float) -> str:
             ]
         )
 
+    storms = " | ".join(f"Storm {mode} | checking" for mode in ("exact", "sound", "sound at 1e-6"))
     processor = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
     libraries = ", ".join(f"{name} {version(name)}" for name in ("python-flint", "scipy", "stormpy"))
     return (
         f"Machine: {processor[1] if processor else platform.machine()}, {os.cpu_count()} cores. "
         f"Python {platform.python_version()}, {libraries}. Time limit: {limit:g} s.\n\n"
         f"## Targets\n\n{_table('Measure | Times | Ratio | Target | Met', targets)}\n"
-        f"## Beside Storm\n\nIn brackets: our time ÷ Storm's.\n\n"
-        f"{_table('Model | Us | Cut-off | Storm exact | Storm sound | Storm sound at 1e-6', peers)}\n"
+        "## Beside Storm\n\nIn brackets: our time ÷ Storm's. Each `checking` is the part of the time to its left\n"
+        f"that remains once Storm has built the model.\n\n{_table(f'Model | Us | Cut-off | {storms}', peers)}\n"
         "## Ten times the states\n\n"
         f"{_table('Model | States | Time | Height | Peak memory, MB | Certificate, MB', growth)}"
     )

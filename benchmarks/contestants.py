@@ -1,4 +1,4 @@
-"""One timed run of each solver. Imports, and building a peer's input, are not timed."""
+"""One timed run of each solver, from the text that it reads to its answer. Imports are not timed."""
 
 import re
 import subprocess
@@ -14,6 +14,8 @@ from exact_ocmdp.base.graphs import EXIT, end_components
 from exact_ocmdp.base.rationals import ONE, to_fraction
 from exact_ocmdp.certificate.writing import to_text
 from exact_ocmdp.formats.finite_mdp import property_for
+from exact_ocmdp.formats.loading import Source
+from exact_ocmdp.formats.prism import constants_in
 from exact_ocmdp.lp.mean_payoff import best_gain, program_of
 from exact_ocmdp.lp.rounded import nearly_greatest
 from exact_ocmdp.lp.simplex import Program
@@ -28,12 +30,25 @@ Begin = Callable[[], None]  # starts the time limit
 EPSILON = "1e-9"
 
 
-def ours(begin: Begin, text: str, counter: int | None = None, eps: str = EPSILON) -> Figures:
+def is_prism(text: str) -> bool:
+    return text.startswith("mdp")
+
+
+def ours(
+    begin: Begin,
+    text: str,
+    counter: int | None = None,
+    eps: str = EPSILON,
+    method: str = "auto",
+    maximize: bool = False,
+) -> Figures:
     """From the model's text to a checked result."""
+    source = Source("m.nm", text, counter="e") if is_prism(text) else Source("m.ocmdp", text)
+    constants_in("", "")  # like an import, this builds the parser of the PRISM language once
     begin()
     began = time.perf_counter()
-    model = parse_model(text)
-    result = solve(model, (model.start.state, counter or model.start.counter), eps)
+    model, _ = source._replace(start_counter=counter).model_and_notes({})
+    result = solve(model, eps=eps, method=method, maximize=maximize)
     solved = time.perf_counter()
     proofs_checks.verify(result.certificate)
     return {
@@ -47,6 +62,8 @@ def ours(begin: Begin, text: str, counter: int | None = None, eps: str = EPSILON
 
 def cut_off(text: str) -> int:
     """The lowest power of two at which the clamped model's value is within ε of the true one."""
+    if is_prism(text):
+        return 128 if "min(e" in text else 100  # the start, and room to recharge; the values are compared later
     model, ceiling = parse_model(text), 2
     result = solve(model, eps="1e-12")
     while ceiling < model.start.counter or abs(_clamped_value(result, ceiling) - Fraction(result.lower)) > Fraction(
@@ -70,22 +87,29 @@ def storm(begin: Begin, text: str, ceiling: int, mode: str) -> Figures:
     """`mode` is "exact", "sound" (within ε) or "loose" (sound, at Storm's default precision)."""
     import stormpy
 
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "model.nm")
-        path.write_text(clamped_prism(parse_model(text), ceiling))
-        program = stormpy.parse_prism_program(str(path))
-    built = (stormpy.build_model[stormpy.Rational] if mode == "exact" else stormpy.build_model)(program)
-    environment, question = stormpy.Environment(), stormpy.parse_properties(property_for(maximize=False))[0]
+    if is_prism(text):
+        text = text.replace("CAP;", f"CAP = {ceiling};") + '\nlabel "done" = e=0;\nrewards "cost" true : 1; endrewards'
+    else:
+        text = clamped_prism(parse_model(text), ceiling)
+    environment = stormpy.Environment()
     if mode != "exact":
         environment.solver().force_soundness = True
     if mode == "sound":
         settings = environment.solver().min_max()
         settings.relative_termination_criterion = False
         settings.precision = stormpy.Rational(str(Fraction(EPSILON)))
-    begin()
-    began = time.perf_counter()
-    answer = stormpy.model_checking(built, question, only_initial_states=True, environment=environment)
-    return {"seconds": time.perf_counter() - began, "value": float(answer.get_value(built.initial_states[0]))}
+    with tempfile.TemporaryDirectory() as folder:
+        (path := Path(folder, "model.nm")).write_text(text)
+        begin()
+        began = time.perf_counter()
+        program = stormpy.parse_prism_program(str(path))
+    questions = stormpy.parse_properties(property_for(maximize=False), program)
+    built = (stormpy.build_model[stormpy.Rational] if mode == "exact" else stormpy.build_model)(program, questions)
+    checking_from = time.perf_counter()
+    answer = stormpy.model_checking(built, questions[0], only_initial_states=True, environment=environment)
+    ended = time.perf_counter()
+    value = float(answer.get_value(built.initial_states[0]))
+    return {"seconds": ended - began, "checking": ended - checking_from, "value": value}
 
 
 def our_simplex(begin: Begin, text: str) -> Figures:

@@ -1,4 +1,4 @@
-"""Generated models, as text."""
+"""Generated models, as text. All but the rovers are in the `.ocmdp` format."""
 
 import random
 from fractions import Fraction
@@ -45,6 +45,29 @@ def erlang(stages: int) -> str:
 def gadget(variables: int) -> str:
     """The paper's reduction of the formula that only the all-true assignment satisfies."""
     return format_model(reduce_cnf([[variable] for variable in range(1, variables + 1)]).model)
+
+
+def holding(text: str) -> str:
+    """The same queue, where each step costs the number of jobs."""
+    return text.replace("] ->", "] cost n ->")
+
+
+def long_jumps() -> str:
+    """One state, whose table must be some 16,000 levels high."""
+    return "x -> 1/2: x(+100), 1/2: x(-101)"
+
+
+def rover(recharges: bool = False) -> str:
+    """In the PRISM language: a battery drains while its owner moves on a torus. The sun may add to it."""
+    moves = [
+        "[walk] e>0 -> 1/3:(a'=mod(a+1,15))&(e'=max(e-1,0)) + 2/3:(b'=mod(b+1,15))&(e'=max(e-2,0));",
+        "[dash] e>0 & a=b -> 1/3:(a'=mod(a+2,15))&(e'=max(e-9,0)) + 2/3:(b'=mod(b+3,15))&(e'=max(e-3,0));",
+    ]
+    if recharges:
+        sunny = "1/4:(e'=min(e+2,CAP)) + 1/4:(a'=1)&(e'=max(e-1,0)) + 1/2:(b'=mod(b+1,15))&(e'=max(e-2,0))"
+        moves[0] = moves[0].replace("e>0", "e>0 & a>0") + f"\n[walk] e>0 & a=0 -> {sunny};"
+    variables = "e : [0..CAP] init 100; a : [0..14]; b : [0..14];"
+    return "\n".join(["mdp", "const int CAP;", "module rover", variables, *moves, "endmodule"])
 
 
 def clamped_prism(model: Model, ceiling: int) -> str:

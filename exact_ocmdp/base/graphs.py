@@ -9,7 +9,7 @@ from collections import defaultdict, deque
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple, Protocol
 
-from .limits import checkpoint
+from .clock import checkpoint
 
 EXIT = -1  # a target outside the graph
 

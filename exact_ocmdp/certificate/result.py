@@ -10,6 +10,7 @@ import proofs_checks
 from proofs_checks.additions.everywhere import Precision
 from proofs_checks.core.bounds import Bound
 
+from ..base.clock import begin
 from ..base.errors import InputError, InternalError, LimitReached
 from ..base.files import FilePath, write_atomically
 from ..base.rationals import Interval, Value, to_fraction, with_unlimited_repr
@@ -76,6 +77,7 @@ class Result:
         history: list[tuple[int, Fraction]] | None = None,
         asked: Question | None = None,
     ) -> None:
+        begin("checking the certificate")
         try:
             self.verified = proofs_checks.verify(certificate)
             self._tie = match(self.verified, model)

@@ -1,13 +1,12 @@
 """Writing certificates in the format of docs/certificate.md. Every number becomes a string."""
 
 import json
-import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from flint import fmpq
 
-from ..base.limits import time_limited
+from ..base.clock import begin, unlimited
 from ..base.rationals import ZERO, Interval, common_denominator, exact_text
 from ..lp.simplex import Optimal
 from ..model.actions import Rule
@@ -31,6 +30,7 @@ def version_for(model: Model, question: Question) -> int:
 
 def certificate(model: Model, question: Question, found: Solution, claimed: Interval | None = None) -> Json:
     """The sections `paper` and `evaluation` are left null."""
+    begin("writing the certificate")
     version = version_for(model, question)
     start = {"state": model.states[question.state], "counter": exact_text(question.level)}
     precision = {"epsilon": str(question.epsilon), "relative": question.relative}
@@ -116,7 +116,7 @@ def _programs(model: Model, asymptote: Asymptote, version: int) -> Json | list[J
         return None if optimum is None else {"primal": _vector(optimum.primal), "dual": _vector(optimum.dual)}
 
     def written(one: Round) -> Json:
-        with time_limited(math.inf):  # bounds that were found in time are still written down
+        with unlimited():  # bounds that were found in time are still written down
             order = component_order(model, one.considered, one.components)
         following = None if one is asymptote.rounds[-1] else _vector(one.next)
         return {

@@ -7,6 +7,7 @@ import sys
 import warnings
 from importlib import import_module
 
+from ..base.clock import time_limited
 from ..base.errors import InputError, InputNote, InternalError, LimitReached
 from .arguments import parser
 
@@ -18,7 +19,9 @@ def main(arguments: list[str] | None = None) -> int:
     options = parser().parse_args(arguments)
     module, function = options.handler.split(".")
     try:
-        with warnings.catch_warnings():
+        # A table's rows each have the time limit to themselves. Otherwise it includes reading the model.
+        by_rows = options.command == "sweep" or getattr(options, "claims", None)
+        with warnings.catch_warnings(), time_limited(None if by_rows else getattr(options, "time_limit", None)):
             warnings.simplefilter("default", InputNote)
             warnings.showwarning = lambda message, *_, **__: print(f"note: {message}", file=sys.stderr)
             status: int = getattr(import_module(f".{module}", __name__), function)(options)

@@ -58,7 +58,7 @@ _SHARED: dict[str, tuple[tuple[str, ...], dict[str, object]]] = {
     "json": (("--json",), {"action": "store_true", "help": "print one JSON object"}),
     "certificate": (("--certificate",), {"metavar": "FILE", "help": "write the certificate"}),
     "output": (("-o", "--output"), {"metavar": "FILE", "help": "default: standard output"}),
-    "time": (("--time-limit",), {"type": _seconds, "metavar": "SECONDS"}),
+    "time": (("--time-limit",), {"type": _seconds, "metavar": "SECONDS", "help": "then give the best interval so far"}),
     "size": (("--max-size",), {"type": _count, "metavar": "N", "help": "the limit on table entries"}),
 }
 

@@ -14,6 +14,7 @@ from ..model.question import Question
 from ..tasks.evaluation import evaluate
 from ..tasks.exporting import export
 from ..views.summary import question_json, question_lines, value_lines
+from .progress import progress_display
 from .shared import check_ending, check_outputs, emit, model_of, save_certificate, show, solved
 
 
@@ -56,9 +57,15 @@ def run_evaluate(options: Namespace) -> int:
     check_outputs(options, options.certificate)
     model = model_of(options)
     strategy = load_strategy(options.strategy, model)
-    found = evaluate(
-        model, strategy, eps=options.eps, maximize=options.max, time_limit=options.time_limit, max_size=options.max_size
-    )
+    with progress_display():
+        found = evaluate(
+            model,
+            strategy,
+            eps=options.eps,
+            maximize=options.max,
+            time_limit=options.time_limit,
+            max_size=options.max_size,
+        )
     save_certificate(options, found.optimum)
     data = {
         **ends(found.cost),

@@ -1,15 +1,19 @@
 """analyze and reduce."""
 
+import sys
 from argparse import Namespace
+from fractions import Fraction
 
 from ..base.errors import InputError
 from ..base.files import read_text
-from ..base.rationals import exact_text
+from ..base.limits import DEFAULT_MAX_SIZE
+from ..base.rationals import brief_bound, exact_text
 from ..formats.dimacs import parse_dimacs
 from ..formats.text import format_model
 from ..paper.analysis import analyze
 from ..paper.reduction import reduce_cnf
 from ..views.analysis_summary import analysis_json, analysis_lines
+from .progress import progress_display
 from .shared import check_ending, check_outputs, emit, model_of, save_certificate, show
 
 
@@ -19,7 +23,9 @@ def run_analyze(options: Namespace) -> int:
         raise InputError(
             "the paper's quantities are about the least cost; `report --max` shows the programs of the greatest"
         )
-    analysis = analyze(model_of(options), eps=options.eps)
+    model = model_of(options)
+    with progress_display():
+        analysis = analyze(model, eps=options.eps)
     save_certificate(options, analysis.result)
     show(options, analysis_json(analysis) if options.json else None, analysis_lines(analysis))
     return 0
@@ -38,6 +44,12 @@ def run_reduce(options: Namespace) -> int:
         f"N = {big_n}",
         f"Val {reduction.model.start} is N if the formula is unsatisfiable, and {satisfiable} if it is satisfiable.",
     ]
+    if (entries := len(reduction.model.states) * reduction.K) > DEFAULT_MAX_SIZE:
+        print(
+            f"note: `solve` cannot finish this model: its table needs about {brief_bound(Fraction(entries), up=False)} "
+            f"entries, and the default limit is {DEFAULT_MAX_SIZE:,}. That is the hardness which the reduction shows",
+            file=sys.stderr,
+        )
     text = "".join(f"# {fact}\n" for fact in facts) + format_model(reduction.model)
     if options.output or not options.json:
         emit(text, options.output)

@@ -4,11 +4,8 @@ import io
 import json
 import os
 import sys
-import time
 from argparse import Namespace
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
-from fractions import Fraction
+from collections.abc import Iterable
 from pathlib import Path
 
 from ..base.errors import InputError
@@ -16,11 +13,9 @@ from ..base.files import write_atomically
 from ..certificate.result import Result
 from ..formats.loading import PRISM_SUFFIXES, Source, read_source
 from ..model.model import Model
-from ..solver.fold.refinement import Progress
 from ..tasks.solving import solve
-from ..views.summary import progress_line
+from .progress import progress_display
 
-_QUIET_SECONDS = 0.5
 _FORMAT_ENDINGS = {
     *(".pdf", ".png", ".svg", ".jpg", ".jpeg", ".eps", ".dot", ".html", ".htm", ".json"),
     *(".xls", ".xlsx", ".ods", ".docx", ".tsv", ".csv", ".md", ".tex", ".drn", ".ocmdp"),
@@ -62,25 +57,11 @@ def source_of(options: Namespace, path: str | None = None) -> Source:
 
 
 def model_of(options: Namespace) -> Model:
-    return source_of(options).model(assignments(options.const))
-
-
-@contextmanager
-def progress_display() -> Iterator[Progress | None]:
-    """One line on a terminal, once the work has taken a moment."""
-    began, shown = time.monotonic(), ""
-
-    def show(height: int, gap: Fraction) -> None:
-        nonlocal shown
-        if time.monotonic() - began >= _QUIET_SECONDS:
-            shown = progress_line(height, gap).ljust(len(shown))
-            print(f"\r{shown}", end="", file=sys.stderr, flush=True)
-
-    try:
-        yield show if sys.stderr.isatty() else None
-    finally:
-        if shown:
-            print(f"\r{' ' * (len(shown) + 2)}\r", end="", file=sys.stderr, flush=True)
+    with progress_display():
+        model, notes = source_of(options).model_and_notes(assignments(options.const))
+    for note in notes:
+        print(f"note: {note}", file=sys.stderr)
+    return model
 
 
 def solved(options: Namespace, model: Model) -> Result:

@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from ..base.clock import begin
 from ..base.errors import InputError, InputNote, suggestion
 from ..base.files import FilePath, plain, read_text
 from ..base.tokens import Number, exact_integer
@@ -60,6 +61,7 @@ class Source(NamedTuple):
 
     def model_and_notes(self, constants: Mapping[str, Number] | None) -> tuple[Model, list[str]]:
         """A PRISM file is read for its start, which bears on what its ceiling means."""
+        begin("reading the model")
         if self.start is not None and self.start_counter is not None:
             raise InputError("give --from or --start-counter, not both")
         if self.ceiling not in CEILINGS:

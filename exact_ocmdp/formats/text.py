@@ -5,6 +5,7 @@ from itertools import islice
 
 from flint import fmpq
 
+from ..base.clock import checkpoint
 from ..base.errors import InputError, suggestion
 from ..base.files import plain
 from ..base.graphs import EXIT
@@ -17,6 +18,7 @@ from ..model.model import Configuration, Model
 def statements(text: str, source: str, constants: Mapping[str, fmpq] | None = None) -> Iterator[Tokens]:
     """The lines that hold anything, less a line `version 1`."""
     for number, line in enumerate(plain(text).split("\n"), 1):
+        checkpoint()
         tokens = Tokens(line, f"{source}:{number}", constants)
         if len(tokens.words) == 2 and tokens.accept("version"):
             if tokens.peek() != "1":

@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse import csgraph
 
+from ..base.clock import checkpoint
 from ..base.graphs import end_components
-from ..base.limits import checkpoint
 from .rows import Row
 
 Indices = NDArray[np.intp]

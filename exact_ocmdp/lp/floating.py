@@ -5,10 +5,12 @@ nearly always the optimal one. A round costs one sparse LU factorisation or, whe
 in, some steps of BiCGSTAB. This module and `rounded` hold all the floating point of the solver.
 """
 
+import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import Future, wait
 from contextlib import contextmanager, suppress
 from itertools import chain
-from threading import Lock
+from threading import Lock, Thread
 from typing import Any
 
 import numpy as np
@@ -18,7 +20,7 @@ from scipy import sparse
 from scipy.sparse import csgraph, linalg
 from threadpoolctl import ThreadpoolController
 
-from ..base.limits import checkpoint
+from ..base.clock import checkpoint, time_left
 from .arrays import Indices, RowGraph
 from .rows import NoSolution, Row
 from .simplex import Program
@@ -65,10 +67,22 @@ one_blas_thread = _BlasThreads()
 
 
 def _factorize(matrix: Any) -> Callable[[Floats], Floats]:
-    try:
-        solve: Callable[[Floats], Floats] = linalg.splu(matrix.tocsc()).solve
-    except RuntimeError:
-        raise LostPrecision from None
+    """SuperLU cannot be interrupted. Under a time limit it runs in a thread, which is left behind if need be."""
+    outcome: Future[Any] = Future()
+
+    def factorize() -> None:
+        try:
+            outcome.set_result(linalg.splu(matrix.tocsc()))
+        except (RuntimeError, MemoryError) as error:
+            outcome.set_exception(LostPrecision() if isinstance(error, RuntimeError) else error)
+
+    if time_left() == math.inf:
+        factorize()
+    else:
+        Thread(target=factorize, daemon=True).start()
+        while not wait([outcome], timeout=0.05).done:
+            checkpoint()
+    solve: Callable[[Floats], Floats] = outcome.result().solve
     return solve
 
 

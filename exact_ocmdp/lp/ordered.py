@@ -12,8 +12,8 @@ from operator import itemgetter
 import numpy as np
 from flint import fmpq, fmpz
 
+from ..base.clock import checkpoint
 from ..base.graphs import EXIT
-from ..base.limits import checkpoint
 from ..base.rationals import ZERO
 from .arrays import Collapsed, Mask
 from .rows import NoSolution, Row, Solved, Solver

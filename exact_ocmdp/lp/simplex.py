@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from flint import fmpq
 
-from ..base.limits import checkpoint
+from ..base.clock import checkpoint
 from ..base.rationals import ONE, ZERO
 from .sparse_lu import Singular, SparseLU
 

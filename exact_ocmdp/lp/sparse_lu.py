@@ -6,14 +6,18 @@ and a random graph about a third of its dense size.
 """
 
 import heapq
+import math
+import time
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 
 from flint import fmpq, fmpq_mat
 
-from ..base.limits import checkpoint
+from ..base.clock import checkpoint, time_left
 from ..base.rationals import ZERO
 
 _LARGEST_CORE = 2500
+_CORNER = 5
 
 
 class Singular(Exception):
@@ -134,10 +138,24 @@ def _weight(entry: fmpq) -> int:
     return 1 + (entry.height_bits() // 128) ** 2
 
 
+def _expected_seconds(matrix: fmpq_mat, right: list[fmpq]) -> float:
+    """FLINT cannot be interrupted. Under a time limit, a large matrix's corner shows how long the whole will take."""
+    size = len(right) // _CORNER
+    if size < 50 or time_left() == math.inf:
+        return 0.0
+    # The diagonal is raised, since a corner may be singular.
+    corner = fmpq_mat([[matrix[i, j] + 2 * (i == j) for j in range(size)] for i in range(size)])
+    began = time.perf_counter()
+    with suppress(ZeroDivisionError):
+        corner.solve(fmpq_mat(size, 1, right[:size]))
+    return (time.perf_counter() - began) * _CORNER**3
+
+
 def _dense(matrix: fmpq_mat, right: list[fmpq]) -> list[fmpq]:
     if not right:
         return []
     try:
+        checkpoint(_expected_seconds(matrix, right))
         return list(matrix.solve(fmpq_mat(len(right), 1, right)).entries())
     except ZeroDivisionError:
         raise Singular from None

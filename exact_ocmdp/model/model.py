@@ -8,6 +8,7 @@ from functools import cached_property
 from itertools import islice, pairwise
 from typing import NamedTuple
 
+from ..base.clock import checkpoint
 from ..base.errors import InputError, suggestion
 from ..base.files import plain
 from ..base.graphs import EXIT
@@ -68,6 +69,7 @@ class Model:
         numbers = {state: number for number, state in enumerate(states)}
         lines, room = [], MAX_SINGLE_LEVELS
         for draft, place in zip(drafts, places):
+            checkpoint()
             lines.append(_Line(place, list(islice(rules_of(draft, numbers, place), room + 2))))
             if (room := room - len(lines[-1].rules[1:])) < 0:
                 raise InputError(f"{place}: the lines that use n pass the limit of {MAX_SINGLE_LEVELS:,} actions")

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from ..base.clock import begin
 from ..model.model import Model
 from ..model.question import Question
 from .asymptote import Asymptote, asymptotic_part
@@ -16,6 +17,8 @@ class Problem(NamedTuple):
 
     @staticmethod
     def of(model: Model, question: Question, max_size: int) -> "Problem":
+        begin("solving the linear programs")
         asymptote = asymptotic_part(model, question.sign)
         refuse_free_walks(model, asymptote, question)
+        begin("finding the infinite values")
         return Problem(model, asymptote, finiteness(model, asymptote, max_size))

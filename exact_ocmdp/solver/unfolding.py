@@ -3,8 +3,8 @@
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+from ..base.clock import checkpoint
 from ..base.graphs import EXIT
-from ..base.limits import checkpoint
 from ..lp.rows import Row
 from ..model.model import Model
 

@@ -8,9 +8,10 @@ from fractions import Fraction
 
 from flint import fmpq
 
+from ..base.clock import time_limited
 from ..base.errors import InputError, LimitReached
 from ..base.files import plain
-from ..base.limits import DEFAULT_MAX_SIZE, time_limited
+from ..base.limits import DEFAULT_MAX_SIZE
 from ..base.rationals import ZERO, Interval, Value, short_text, to_fraction
 from ..base.tokens import NUMERAL, Number, exact, numeral
 from ..base.tokens import tolerance as read_tolerance

@@ -5,9 +5,10 @@ from collections.abc import Mapping
 from dataclasses import replace
 from fractions import Fraction
 
+from ..base.clock import time_limited
 from ..base.errors import InputError, LimitReached
 from ..base.files import FilePath
-from ..base.limits import DEFAULT_MAX_SIZE, time_limited
+from ..base.limits import DEFAULT_MAX_SIZE
 from ..base.rationals import Interval
 from ..base.tokens import Number
 from ..certificate.result import Result

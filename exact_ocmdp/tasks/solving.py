@@ -1,7 +1,8 @@
 """From a model to a checked result."""
 
+from ..base.clock import time_limited
 from ..base.errors import InputError, LimitReached
-from ..base.limits import DEFAULT_MAX_SIZE, time_limited
+from ..base.limits import DEFAULT_MAX_SIZE
 from ..base.tokens import Number
 from ..certificate.result import Result
 from ..certificate.writing import certificate

@@ -7,7 +7,7 @@ import pytest
 
 from benchmarks.families import tangle
 from exact_ocmdp import examples, load, solve
-from exact_ocmdp.cli import main, shared
+from exact_ocmdp.cli import main, progress
 
 
 def test_the_main_job(ocmdp):
@@ -93,10 +93,12 @@ def test_a_limit_before_any_bound(ocmdp):
 
 
 def test_progress_shows_on_a_terminal_only(ocmdp, monkeypatch):
-    monkeypatch.setattr(shared, "_QUIET_SECONDS", 0)
+    monkeypatch.setattr(progress, "_QUIET_SECONDS", 0)
     assert ocmdp("solve", "golden").err == ""
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
-    assert "\rheight 3, gap so far" in ocmdp("solve", "golden").err
+    shown = ocmdp("solve", "golden").err
+    phases = "reading the model", "solving the linear programs", "table of height 3", "checking the certificate"
+    assert "\rheight 3, gap so far" in shown and all(phase in shown for phase in phases)
 
 
 def test_a_redirected_model_is_utf8_whatever_the_code_page(ocmdp, monkeypatch):

@@ -55,3 +55,9 @@ def test_reduce_writes_a_model_with_k_and_n(ocmdp, tmp_path):
     assert "# K = 6\n# N = 35\n" in ocmdp("reduce", "f.cnf").out
     assert ocmdp("reduce", "f.cnf", "--halves", "-o", "m.ocmdp", "--json").json["N"] == "52"
     assert ocmdp("solve", "m.ocmdp", "--json").json["lower"] == "52"
+
+
+def test_reduce_says_when_solve_cannot_follow(ocmdp, tmp_path):
+    for variables, too_hard in ((4, False), (7, True)):
+        (tmp_path / "f.cnf").write_text(f"p cnf {variables} 1\n{variables} 0\n")
+        assert ("cannot finish" in ocmdp("reduce", "f.cnf").err) == too_hard

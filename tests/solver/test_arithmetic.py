@@ -1,12 +1,19 @@
+from contextlib import suppress
 from fractions import Fraction
+from functools import cache
 
 import pytest
+from flint import fmpq
 from hypothesis import assume, given, settings
+from threadpoolctl import threadpool_info, threadpool_limits
 
-from benchmarks.families import erlang, queue, tangle
+from benchmarks.families import erlang, queue, rover, tangle
 from exact_ocmdp import LimitReached, load, parse_model, solve
+from exact_ocmdp.formats.loading import Source
 from exact_ocmdp.lp import floating
+from exact_ocmdp.lp.rows import NoSolution, Row
 from exact_ocmdp.solver.fold import arithmetic
+from exact_ocmdp.solver.fold.solvers import exact_solver, ordered_solver, rounded_solver
 
 from ..oracle import SEEDS, Oracle, clamped, random_model, unless_trapped
 
@@ -52,3 +59,54 @@ def test_wrong_floats_cost_only_time(monkeypatch):
     monkeypatch.setattr(floating.FloatSystem, "solve", lambda self, right, **_: right * 0 + 1)
     result = solve(load("golden"), method="rounded")
     assert (result.lower - 1) ** 2 < 5 < (result.upper - 1) ** 2
+
+
+@settings(max_examples=150)
+@given(SEEDS)
+def test_part_by_part_is_the_same_as_all_at_once(random):
+    size, rows = random.randint(1, 12), []
+    for state in (*range(size), *random.choices(range(size), k=size)):
+        targets = tuple(
+            random.randint(-1, min(size - 1, state + random.choice([0, 0, 0, 3]))) for _ in range(random.randint(1, 3))
+        )
+        rows.append(
+            Row(state, fmpq(random.choice([0, 0, 0, 1, 3, -1]), 3), (fmpq(1, len(targets)),) * len(targets), targets)
+        )
+    try:
+        whole = exact_solver()(size, rows, ())
+    except NoSolution:
+        with pytest.raises(NoSolution):
+            ordered_solver(exact_solver())(size, rows, ())
+        return
+    parts = ordered_solver(exact_solver())(size, rows, random.sample(range(len(rows)), size))
+    assert parts.values == whole.values == exact_solver()(size, [rows[i] for i in parts.policy], ()).values
+    with suppress(NoSolution):  # a cycle whose constants cancel leaves no room for the margin
+        rounded = rounded_solver(60)(size, rows, ())
+        assert all(row.value(rounded.values) >= rounded.values[row.state] for row in rows)
+        assert all(exact - near <= rounded.noise for exact, near in zip(whole.values, rounded.values))
+
+
+def test_a_model_that_only_counts_down_is_exact_just_above_its_start():
+    @cache
+    def steps(a, b, e):
+        def after(da, db, fall):
+            return steps((a + da) % 15, (b + db) % 15, e - fall)
+
+        if e <= 0:
+            return Fraction(0)
+        walk = (after(1, 0, 1) + 2 * after(0, 1, 2)) / 3
+        return 1 + (min(walk, (after(2, 0, 9) + 2 * after(0, 3, 3)) / 3) if a == b else walk)
+
+    result = solve(Source("m.nm", rover(), start_counter=40, counter="e").model_and_notes({})[0])
+    assert (result.value, result.height) == (steps(0, 0, 40), 41)
+
+
+def test_blas_gets_its_threads_back():
+    def threads():
+        return [pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"]
+
+    with threadpool_limits(2, user_api="blas"):
+        before = threads()
+        with floating.one_blas_thread(), floating.one_blas_thread():
+            assert set(threads()) == {1}
+        assert threads() == before

@@ -8,7 +8,7 @@ import pytest
 
 import proofs_checks
 from exact_ocmdp import LimitReached, load, parse_model, solve
-from exact_ocmdp.base import limits
+from exact_ocmdp.base import clock
 
 NEAR_TIE = """
 fork [sure] -> slow(0)
@@ -49,7 +49,7 @@ def test_a_stop_keeps_the_best_interval(ocmdp, monkeypatch, stop):
     def at_the_first_height(height, gap):
         if stop == "interrupt":
             raise KeyboardInterrupt
-        monkeypatch.setattr(limits.time, "monotonic", lambda: math.inf)
+        monkeypatch.setattr(clock.time, "monotonic", lambda: math.inf)
 
     monkeypatch.setattr(shared, "progress_display", lambda: nullcontext(at_the_first_height))
     run = ocmdp("solve", "golden", "--time-limit", 10**6, "--json", "--certificate", "c.json")

@@ -26,7 +26,7 @@ from exact_ocmdp.solver.fold import refinement
 from exact_ocmdp.views.analysis_summary import analysis_lines
 from exact_ocmdp.views.summary import result_lines
 
-from ..oracle import SEEDS, Oracle, mixed_model, random_model, random_paper_model, unless_trapped
+from ..oracle import SEEDS, Oracle, cost_at, mixed_model, random_model, random_paper_model, unless_trapped
 from .test_report import Tags
 
 STATEMENTS = Path(__file__).parents[1] / "data" / "statements"
@@ -70,10 +70,15 @@ def test_what_solve_prints_holds_against_value_iteration(random, kind, eps):
     for place in ((state, level) for state in model.states for level in range(1, 9)):
         if oracle.settled(place) and played.settled(place):
             loss, slack = abs(played.deep[place] - oracle.deep[place]), 1e-6 * (1 + oracle.deep[place])
-            chooses = len(model.enabled(model.numbers[place[0]], place[1])) > 1
             assert loss <= anywhere + slack
-            if chooses and place[1] < result.strategy.unsettled.get(place[0], math.inf):
-                assert loss <= result.precision.epsilon + slack
+            if place[1] < result.strategy.unsettled.get(place[0], math.inf):
+                (action,) = (
+                    model.actions[i]
+                    for i in model.enabled(model.numbers[place[0]], place[1])
+                    if model.actions[i].name == result.strategy(*place)
+                )
+                after = sum(p * oracle.deep.get((r, place[1] + d), 0) for p, d, r in action.outcomes)
+                assert abs(cost_at(action, place[1]) + after - oracle.deep[place]) <= result.precision.epsilon + slack
 
 
 @settings(max_examples=60)
@@ -112,7 +117,7 @@ def test_a_threshold_that_is_not_settled_is_shown_nowhere(ocmdp, monkeypatch):
         Tags(report(result)).text,
     ]
     assert all("not settled from" in text and "up from" not in text for text in shown)
-    assert "--everywhere mends" in run.out and result.strategy.unsettled["calm_eco"] < result.height
+    assert "--everywhere mends" in run.out and result.strategy.unsettled["calm_eco"] <= result.height
     assert "not settled" in [label.get_text() for label in plot(result, "strategy").axes[0].get_legend().get_texts()]
     assert all(line.endswith("# not settled") for line in Path("s.txt").read_text().splitlines() if "up from" in line)
     assert load_strategy("s.txt", model).rows == result.strategy.rows

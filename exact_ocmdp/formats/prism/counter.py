@@ -8,7 +8,7 @@ reach. A bare number has no constant to grow, so there the threshold's value has
 import operator
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from flint import fmpq, fmpq_poly
 
@@ -17,6 +17,8 @@ from ...base.rationals import ZERO
 from .syntax import Node, PrismFile
 
 Relation = Callable[[fmpq, fmpq], bool]
+_State = TypeVar("_State")
+_Result = TypeVar("_Result")
 RELATIONS: dict[str, Relation] = {
     "<": operator.lt,
     "<=": operator.le,
@@ -67,7 +69,35 @@ class Counter(Cursor):
         finally:
             self.level, self.last, self.pinned, self.pinned_by = saved
 
+    def once_a_level(self, function: Callable[[_State], _Result]) -> Callable[[_State], _Result]:
+        """For what depends on the counter alone. Its effects on the current range are replayed."""
+        known: dict[int, tuple[_Result, int | None, Node | None, int]] = {}
+
+        def remembered(state: _State) -> _Result:
+            if self.level not in known:
+                outer, lifts = (self.last, self.pinned_by), self.lifts
+                self.move_to(self.level)
+                try:
+                    known[self.level] = function(state), self.last, self.pinned_by, self.lifts - lifts
+                finally:
+                    self._absorb(*outer)
+                return known[self.level][0]
+            result, last, pinned_by, lifts = known[self.level]
+            self._absorb(last, pinned_by)
+            self.lifts += lifts
+            return result
+
+        return remembered
+
+    def _absorb(self, last: int | None, pinned_by: Node | None) -> None:
+        if last is not None:
+            self.change_at(last + 1)
+        if pinned_by is not None and not self.pinned:
+            self.pinned, self.pinned_by = True, pinned_by
+
     def number_for(self, amount: Amount, node: Node) -> fmpq:
+        if isinstance(amount, fmpq):
+            return amount
         number = self.number(amount)
         if self.pinned and self.pinned_by is None:
             self.pinned_by = node

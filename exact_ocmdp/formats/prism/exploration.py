@@ -6,10 +6,12 @@ so errors are only recorded here, and `reachability` tells which of them matter.
 """
 
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 from flint import fmpq
 
+from ...base.clock import begin
 from ...base.errors import InputError
 from ...base.limits import MAX_JUMP, MAX_LEVEL, MAX_PRISM_STATES, MAX_SINGLE_LEVELS
 from ...base.polynomials import Amount, as_polynomial
@@ -56,6 +58,7 @@ class Exploration:
         self.stepper = Stepper(system, self.lowest)
         self.names: dict[State, str] = {}
         self.origins: dict[str, tuple[str, tuple[int, ...]]] = {}
+        self._variables = [variable.name for variable in system.variables]
         self._taken: set[str] = set()
         self._queue: list[State] = []
         self._meet(initial)
@@ -69,11 +72,9 @@ class Exploration:
         if state not in self.names:
             if len(self.names) >= MAX_PRISM_STATES:
                 raise BeyondLimit(f"{self.program.source}: more than the limit of {MAX_PRISM_STATES:,} control states")
-            words = (
-                f"{variable.name}{'_' * variable.name[-1].isdigit()}{str(fmpq(value)).replace('-', 'm')}"
-                for variable, value in zip(self.system.variables, state)
-            )
-            name = "_".join(words) or self.counter.name
+            if len(self.names) % 1000 == 999:
+                begin(f"exploring the model: {len(self.names) + 1:,} control states")
+            name = "_".join(map(_word, self._variables, state)) or self.counter.name
             while name in self._taken:
                 name += "_"
             self.names[state] = name
@@ -163,6 +164,11 @@ class Exploration:
             if len(values) <= _SHORT_RANGE and all(self.stepper.ends_at(following, value + change) for value in values):
                 return change, None
         return change, self._meet(following)
+
+
+@lru_cache(maxsize=1 << 16)
+def _word(variable: str, value: int) -> str:
+    return f"{variable}{'_' * variable[-1].isdigit()}{str(fmpq(value)).replace('-', 'm')}"
 
 
 def lowest_value(system: System, start: int) -> int:

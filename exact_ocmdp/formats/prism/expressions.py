@@ -65,8 +65,14 @@ class Compiler:
 
     def in_the_limit(self, node: Node, scope: Scope, build: Callable[[Scope], Function]) -> Function:
         """For an expression that meets the counter."""
-        if scope.huge is not None or not self.growing & names_in(self.program, node, scope.renaming):
+        if scope.huge is not None:
             return build(scope)
+        names = names_in(self.program, node, scope.renaming)
+        function = self._agreed(node, scope, build) if self.growing & names else build(scope)
+        same_in_all_states = names & self.variables.keys() <= {self.counter.name} and not scope.guards
+        return self.counter.once_a_level(function) if same_in_all_states else function
+
+    def _agreed(self, node: Node, scope: Scope, build: Callable[[Scope], Function]) -> Function:
         self.meets_counter = True
         first, second = (build(scope._replace(huge=huge)) for huge in HUGE_VALUES)
 

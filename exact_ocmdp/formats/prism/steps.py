@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from flint import fmpq
 
+from ...base.clock import checkpoint
 from ...base.errors import InputError
 from ...base.limits import MAX_JUMP
 from ...base.polynomials import COUNTER, Amount, as_polynomial, simplest
@@ -61,6 +62,7 @@ class Stepper:
 
     def step(self, state: State, value: int) -> Step | None:
         """None if the target holds. Afterwards the counter knows up to which value all this stays the same."""
+        checkpoint()
         self.counter.move_to(value)
         self.counter.change_at(None if self.top is None else self.top + 1)
         if self._at_target(state):
@@ -121,14 +123,14 @@ class Stepper:
                 weight *= factor
                 values.update(part)
                 counted += new_counter
-            following = tuple(values.get(slot, value) for slot, value in enumerate(state))
+            following = tuple(map(values.get, range(len(state)), state))
             landing = self._landing(following, *counted[0]) if counted else (0, following)
             distribution[landing] = distribution.get(landing, ZERO) + weight
         return distribution
 
     def _branches(self, command: Command, state: State) -> list[tuple[fmpq, dict[int, int], list[tuple[Amount, Node]]]]:
         """Each with its weight, the new values by slot, and the new counter if it sets one."""
-        branches, compiler = [], self.system.compiler
+        branches = []
         for update in command.updates:
             weight = self.counter.number_for(update.weight(state), update.node)
             if weight < 0:
@@ -141,8 +143,7 @@ class Stepper:
                 if slot is None:
                     new_counter.append((simplest(value), node))
                 else:
-                    number = int(value) if isinstance(value, bool) else compiler.integer(value, node)
-                    values[slot] = self.system.in_range(slot, number, node)
+                    values[slot] = value
             branches.append((weight, values, new_counter))
         total = sum((weight for weight, _, _ in branches), ZERO)
         if self.program.kind != "ctmc" and total != 1:
@@ -160,7 +161,7 @@ class Stepper:
             self.program.fail(node, f"{counter.name} would be {str(as_polynomial(value)(counter.level))[:40]}, {cause}")
         if isinstance(value, fmpq) and self.ends_at(following, integer(value, node)):
             return Reset(integer(value, node))
-        change = integer(value - COUNTER, node)
+        change = integer(simplest(value - COUNTER), node)
         if abs(change) > MAX_JUMP:
             self.program.fail(node, f"a counter change is beyond the limit of ±{MAX_JUMP:,}")
         return change, following

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from functools import cached_property, partial
+from operator import itemgetter
 from typing import NamedTuple
 
 from flint import fmpq
@@ -48,7 +49,7 @@ class Variable(NamedTuple):
 
 class Assignment(NamedTuple):
     slot: int | None  # None for the counter
-    value: Function
+    value: Function  # for any other variable, an integer within its range
     node: Node
 
 
@@ -289,7 +290,14 @@ class System:
         compiled, scope = partial(self.compiler.typed, value, variable.boolean), Scope(renaming)
         if name == self.counter.name:
             return Assignment(None, self.compiler.in_the_limit(value, scope, compiled), node)
-        return Assignment(self.slots[name], compiled(scope), node)
+        slot, function, names = self.slots[name], compiled(scope), names_in(self.program, value, renaming)
+
+        def checked(state: State) -> int:
+            result = function(state)
+            return self.in_range(slot, int(result) if variable.boolean else self.compiler.integer(result, node), node)
+
+        read = [self.slots[each] for each in names if each in self.slots]
+        return Assignment(slot, checked if self.counter.name in names else _remembered(checked, read), node)
 
     def _reward(self, node: Node) -> Reward:
         *label, guard, amount = parts(node)
@@ -298,6 +306,19 @@ class System:
             self.program.fail(node, f"no command has the label [{label[0]}]{suggestion(label[0], known - {''})}")
         functions = self.compiler.typed(guard, True, Scope()), self.compiler.typed(amount, False, Scope())
         return Reward(str(label[0] or "") if label else None, *functions, node)
+
+
+def _remembered(function: Function, read: list[int]) -> Function:
+    """Most updates read few variables, and meet the same values of them in many states."""
+    known: dict[object, int] = {}
+    key_of = itemgetter(*read) if read else len
+
+    def remembered(state: State) -> int:
+        if (key := key_of(state)) not in known:
+            known[key] = function(state)
+        return known[key]
+
+    return remembered
 
 
 def _reader(slot: int, boolean: bool) -> Function:

@@ -4,15 +4,16 @@ Every fold that has a solution gives valid bounds, so work that a limit cuts sho
 `heights` chooses the folds, `arithmetic` solves them, and `gaps` says when to stop.
 """
 
-import math
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
+from ...base.clock import begin, sparing, unlimited
 from ...base.errors import LimitReached
-from ...base.limits import DEFAULT_MAX_SIZE, time_limited
+from ...base.limits import DEFAULT_MAX_SIZE
 from ...base.rationals import to_fraction
 from ...lp.rows import NoSolution
 from ...model.question import Question
@@ -28,6 +29,8 @@ from .system import Fold
 from .ties import with_ties_settled
 
 _PATIENT_HEIGHT = 100
+_CERTIFYING_ROWS, _CERTIFYING_MODEL = 8, 12  # as multiples of building the latest fold, and the first
+_GRACE = 0.5  # seconds by which they may pass a time limit
 _SETTLING_OUTCOMES = 50_000  # in all the rows of a fold: about half a second's work
 
 Progress = Callable[[int, Fraction], None]
@@ -63,7 +66,7 @@ def refine(problem: Problem, question: Question, effort: Effort, with_sigma: boo
         shortfall = "out of memory"
     if (best := refinement.best) is None:
         raise LimitReached(f"{shortfall} before any bound was found")
-    with time_limited(math.inf):  # bounds that were found in time are still completed
+    with unlimited():  # bounds that were found in time are still completed
         solve = refinement.arithmetic.solver_for(best.fold)
         best = playing_sigma(best, solve) if with_sigma else with_ties_settled(best)
         steps = bound_on_steps(best.fold, best.choice, solve) if problem.model.has_free_cycle else None
@@ -77,6 +80,7 @@ class _Refinement:
         self.heights = Heights(problem, question, effort.max_size)
         self.arithmetic = Arithmetic(problem.model, question, effort.method)
         self.best: Bracket | None = None  # the tightest bracket so far
+        self._first_building = self._time_to_certify = 0.0  # in seconds
         self.history: History = []
         self.widest: History = []  # the same, with the widest gap at any configuration
 
@@ -85,7 +89,10 @@ class _Refinement:
         latest, missed_by = None, None
         while height is not None and height <= self.heights.greatest:
             with suppress(NoSolution):  # cheap actions at low levels can make a low fold infeasible
-                latest = self.arithmetic.solve(self._fold(height), latest, self._keep)
+                begin(f"solving the table of height {height:,}")
+                fold = self._fold(height)
+                with sparing(self._time_to_certify):
+                    latest = self.arithmetic.solve(fold, latest, self._keep)
                 missed_by = excess(latest, self.question)
                 if missed_by <= 1 or self._is_tightest(latest):
                     self.best = latest
@@ -114,7 +121,10 @@ class _Refinement:
             if not self._costs_nothing(height) and is_settled(latest, self.question):
                 return
             with suppress(NoSolution):
-                latest = self.arithmetic.solve_cheaply(self._fold(height), latest, everywhere)
+                begin(f"settling the strategy at height {height:,}")
+                fold = self._fold(height)
+                with sparing(self._time_to_certify):
+                    latest = self.arithmetic.solve_cheaply(fold, latest, everywhere)
                 widest.append((height, gap(latest, everywhere)))
                 if gap(latest, self.question) and not gap(self.best, self.question):
                     return  # an exact answer is not given up
@@ -145,7 +155,18 @@ class _Refinement:
         return outcomes <= _SETTLING_OUTCOMES
 
     def _fold(self, height: int) -> Fold:
-        return Fold(self.problem, height, self.heights.period)
+        """Writing and checking a certificate cannot be cut short, so time is set aside for them.
+
+        They pass over the same actions and rows as building a fold does, whose time is therefore the yardstick.
+        """
+        began = time.perf_counter()
+        with sparing(self._time_to_certify):
+            fold = Fold(self.problem, height, self.heights.period)
+        building = time.perf_counter() - began
+        self._first_building = self._first_building or building
+        self._time_to_certify = _CERTIFYING_ROWS * building + _CERTIFYING_MODEL * self._first_building - _GRACE
+        self._time_to_certify = max(0.0, self._time_to_certify)
+        return fold
 
     def _keep(self, current: Bracket) -> None:
         self.best = current

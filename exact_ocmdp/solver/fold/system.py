@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 from flint import fmpq, fmpq_poly
 
+from ...base.clock import checkpoint
 from ...base.graphs import EXIT
-from ...base.limits import checkpoint
 from ...lp.rows import Row, rows_from
 from ...model.strategy import column
 from ..bound_tables import Entries

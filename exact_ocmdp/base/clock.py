@@ -1,0 +1,63 @@
+"""The clock behind a time limit, and the name of the work in hand.
+
+Long loops call `checkpoint`, so a limit needs no signals, and holds for one thread only.
+"""
+
+import math
+import time
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+from contextvars import ContextVar
+
+from .errors import LimitReached
+
+_deadline: ContextVar[float] = ContextVar("deadline", default=math.inf)
+_listener: ContextVar[Callable[[str], None] | None] = ContextVar("listener", default=None)
+
+
+@contextmanager
+def _until(deadline: float) -> Iterator[None]:
+    token = _deadline.set(deadline)
+    try:
+        yield
+    finally:
+        _deadline.reset(token)
+
+
+def time_limited(seconds: float | None) -> AbstractContextManager[None]:
+    """An outer limit goes on holding."""
+    return _until(min(_deadline.get(), math.inf if seconds is None else time.monotonic() + seconds))
+
+
+def sparing(seconds: float) -> AbstractContextManager[None]:
+    """End so much before the limit."""
+    return _until(_deadline.get() - seconds)
+
+
+def unlimited() -> AbstractContextManager[None]:
+    return _until(math.inf)
+
+
+def time_left() -> float:
+    return math.inf if _deadline.get() == math.inf else _deadline.get() - time.monotonic()
+
+
+def checkpoint(needed: float = 0.0) -> None:
+    """`needed` is how long the next step is expected to take, if it cannot be interrupted."""
+    if (deadline := _deadline.get()) != math.inf and time.monotonic() + needed > deadline:
+        raise LimitReached("the time limit was reached")
+
+
+def begin(phase: str) -> None:
+    if listener := _listener.get():
+        listener(phase)
+
+
+@contextmanager
+def listening(listener: Callable[[str], None]) -> Iterator[None]:
+    """Have the name of each phase passed on as it begins."""
+    token = _listener.set(listener)
+    try:
+        yield
+    finally:
+        _listener.reset(token)
