@@ -43,7 +43,7 @@ MODELS: dict[str, Callable[[], str]] = {
     "rover with sun": lambda: rover(recharges=True),
     "long jumps": long_jumps,
     "queue32, holding cost": lambda: holding(queue(32)),
-    "calm queue32": lambda: queue(32, "1/20"),
+    "calm queue32": lambda: queue(32, "1/1000"),
 }
 BESIDE_STORM = [
     *("tangle20", "tangle100", "tangle1000", "queue8", "queue8, load 0.99", "queue32, load 0.99"),

@@ -108,17 +108,16 @@ class Arithmetic:
 
         for bits in (self.bits, self.bits + _CLOSING_BITS):
             earlier = latest = bracket(fold, rounded_solver(bits), earlier, self._suffices, worth_improving)
-            if not is_mere_noise(latest, self.question):
+            if not is_mere_noise(latest, self.question) or (self.method == "rounded" and self._suffices(latest)):
                 return latest
             if self.method != "rounded" and (closed := snapped(latest)):
                 return closed
         if not self._suffices(latest):
             return bracket(fold, self._exact(fold), latest, self._suffices)
-        if self.method != "rounded":
-            keep(latest)
-            with suppress(TooDense, NoSolution, LimitReached):
-                budget = _CLOSING_WORK + _CLOSING_WORK_EACH * len(fold.places)
-                return bracket(fold, ordered_solver(exact_solver(budget, guess=False)), latest, _is_closed)
+        keep(latest)
+        with suppress(TooDense, NoSolution, LimitReached):
+            budget = _CLOSING_WORK + _CLOSING_WORK_EACH * len(fold.places)
+            return bracket(fold, ordered_solver(exact_solver(budget, guess=False)), latest, _is_closed)
         return latest
 
 
