@@ -97,6 +97,7 @@ def parser() -> argparse.ArgumentParser:
     command = add("check", "core", "verify a certificate", "json", model=False)
     command.add_argument("file", metavar="FILE")
     command.add_argument("--model", help="also confirm that the certificate is about this model")
+    command.add_argument("--max", action="store_true", help="also confirm that the claim is about the greatest cost")
     command.add_argument("--show-model", action="store_true", help="print the model that the claim is about")
     _model_options(command)
 

@@ -51,6 +51,8 @@ def run_check(options: Namespace) -> int:
         verified = read_certificate(read_text(options.file, MAX_CERTIFICATE_BYTES), options.file)
     except Rejected as error:
         return rejected(error.condition, str(error))
+    if options.max and not verified.model.objective.greatest:
+        return rejected("same-question", "the certificate is about the least cost, not the greatest")
     statements, claim, about = list(verified.statements), verified.claim, {}
     start = Configuration(verified.model.states[claim.state], claim.counter + verified.model.offset)
     if options.model:

@@ -53,12 +53,13 @@ def parse_claims(text: str, source: str, constants_of: Callable[[str | None], se
     if not lines:
         raise InputError(f"{source}: no claims below the header")
     header = [_COLUMNS.get(cell.casefold(), cell) for cell in written]
-    records = [dict(zip(header, cells)) for _, cells in lines]
     known: dict[str | None, set[str]] = {}
-    for model in dict.fromkeys(record.get("model") or None for record in records):
+    for model in dict.fromkeys(dict(zip(header, cells)).get("model") or None for _, cells in lines):
         with suppress(InputError):  # the rows of that model will say what is wrong with it
             known[model] = constants_of(model)
     constants = set[str]().union(*known.values())
+    header = [_constant_meant(name, constants) for name in header]
+    records = [dict(zip(header, cells)) for _, cells in lines]
     _check_header(written, header, constants, header_place)
 
     numeric = [*_NUMERIC, *(name for name in header if name in constants)]
@@ -71,7 +72,10 @@ def parse_claims(text: str, source: str, constants_of: Callable[[str | None], se
             if any(cells[len(header) :]):
                 raise InputError("more cells than the header has; put a number with a decimal comma in quotes")
             record |= {key: _number(record.get(key, ""), marks, delimiter) for key in numeric}
-            rows.append(_row(place, record, numeric[len(_NUMERIC) :]))
+            own = known.get(record.get("model") or None, set())
+            rows.append(
+                _row(place, record, [name for name in header if name in own or (name in constants and record[name])])
+            )
         except InputError as error:
             rows.append(ClaimRow(place, error=str(error)))
     filled = {position for _, cells in lines for position, cell in enumerate(cells) if cell}
@@ -81,6 +85,12 @@ def parse_claims(text: str, source: str, constants_of: Callable[[str | None], se
         if name not in _COLUMNS and name not in constants and (name or position in filled)
     ]
     return ClaimTable(rows, unused)
+
+
+def _constant_meant(column: str, constants: set[str]) -> str:
+    """Spreadsheets capitalise headings. Short names are left alone, since n and N are often two things."""
+    alike = [name for name in constants if name.casefold() == column.casefold()]
+    return alike[0] if len(alike) == 1 and len(column) > 2 and column not in _COLUMNS else column
 
 
 def _check_header(written: list[str], header: list[str], constants: set[str], place: str) -> None:
@@ -107,9 +117,11 @@ def _row(place: str, record: dict[str, str], constant_columns: list[str]) -> Cla
         raise InputError("a state needs its counter, and a counter its state")
     if (ceiling := record.get("ceiling", "").casefold()) not in _CEILINGS:
         raise InputError(f"the ceiling is lifted or kept, not {ceiling[:40]!r}")
+    for name in (name for name in constant_columns if not record[name]):
+        raise InputError(f"the constant {name} is empty")
     start = (record["state"], record["counter"]) if record["counter"] else record.get("from") or None
     constants = re.findall(r"[^\s;]+", re.sub(r"\s*=\s*", "=", record.get("const", "")))
-    constants += [f"{name}={record[name]}" for name in constant_columns if record[name]]
+    constants += [f"{name}={record[name]}" for name in constant_columns]
     tolerance, model = record["tolerance"] or None, record.get("model") or None
     return ClaimRow(place, record["claim"], start, tolerance, model, tuple(constants), _CEILINGS[ceiling])
 

@@ -7,10 +7,9 @@ in, some steps of BiCGSTAB. This module and `rounded` hold all the floating poin
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from concurrent.futures import Future, wait
 from contextlib import contextmanager, suppress
 from itertools import chain
-from threading import Lock, Thread
+from threading import Lock
 from typing import Any
 
 import numpy as np
@@ -30,6 +29,8 @@ Floats = NDArray[np.float64]
 _MAX_ROUNDS = 200
 _MAX_ITERATIONS = 3000
 _HUB = 50
+_LARGE = 500  # below this many unknowns any LU is cheap
+_OPERATIONS_A_SECOND = 2e9
 _DISCOUNT = 1e-8
 _TINY = 1e-300  # for probabilities that underflow: their edges must stay in the graph
 _NOISE = 1e-11  # an improvement below this, relative to the values, may be rounding error
@@ -66,23 +67,27 @@ class _BlasThreads:
 one_blas_thread = _BlasThreads()
 
 
+def _band(matrix: Any) -> float:
+    """How far the entries lie from the diagonal, in a good order. An LU takes about its square for each row."""
+    # Leave out the unknowns that many rows lead to. Each adds only one dense column to an LU,
+    # but would make the band look far wider than it is.
+    ordinary = np.flatnonzero(np.bincount(matrix.indices, minlength=matrix.shape[0]) <= _HUB)
+    matrix = matrix[ordinary][:, ordinary]
+    if not matrix.nnz:
+        return 0.0
+    position = np.argsort(csgraph.reverse_cuthill_mckee(matrix))
+    entries = matrix.tocoo()
+    return float(np.mean(np.abs(position[entries.row] - position[entries.col])))
+
+
 def _factorize(matrix: Any) -> Callable[[Floats], Floats]:
-    """SuperLU cannot be interrupted. Under a time limit it runs in a thread, which is left behind if need be."""
-    outcome: Future[Any] = Future()
-
-    def factorize() -> None:
-        try:
-            outcome.set_result(linalg.splu(matrix.tocsc()))
-        except (RuntimeError, MemoryError) as error:
-            outcome.set_exception(LostPrecision() if isinstance(error, RuntimeError) else error)
-
-    if time_left() == math.inf:
-        factorize()
-    else:
-        Thread(target=factorize, daemon=True).start()
-        while not wait([outcome], timeout=0.05).done:
-            checkpoint()
-    solve: Callable[[Floats], Floats] = outcome.result().solve
+    """SuperLU cannot be interrupted, so under a time limit it is only begun if it should end in time."""
+    if matrix.shape[0] >= _LARGE and time_left() < math.inf:
+        checkpoint(matrix.shape[0] * _band(matrix) ** 2 / _OPERATIONS_A_SECOND)
+    try:
+        solve: Callable[[Floats], Floats] = linalg.splu(matrix.tocsc()).solve
+    except RuntimeError:
+        raise LostPrecision from None
     return solve
 
 
@@ -116,19 +121,9 @@ class FloatSystem:
 
     def _worthwhile_iterations(self) -> int:
         """How many Krylov steps cost as much as a banded LU, or 0 if the LU is cheap anyway."""
-        if self.size < 500:
+        if self.size < _LARGE:
             return 0
-        basis = self.matrix[self.policy]
-        # Leave out the unknowns that many rows lead to. Each adds only one dense column to an LU,
-        # but would make the band look far wider than it is.
-        ordinary = np.flatnonzero(np.bincount(basis.indices, minlength=self.size) <= _HUB)
-        basis = basis[ordinary][:, ordinary]
-        if not basis.nnz:
-            return 0
-        position = np.argsort(csgraph.reverse_cuthill_mckee(basis))
-        entries = basis.tocoo()
-        band = float(np.mean(np.abs(position[entries.row] - position[entries.col])))
-        iterations = min(int(band**2 / 4), _MAX_ITERATIONS)
+        iterations = min(int(_band(self.matrix[self.policy]) ** 2 / 4), _MAX_ITERATIONS)
         return iterations if iterations > 100 else 0
 
     def solve(self, right: Floats, roughly: bool = False) -> Floats:

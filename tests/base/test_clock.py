@@ -1,5 +1,4 @@
 import math
-import threading
 
 import pytest
 
@@ -20,12 +19,11 @@ def test_limits_nest():
             assert time_left() == math.inf
 
 
-def test_a_factorisation_that_never_ends_is_left_behind(monkeypatch):
-    released, factorize = threading.Event(), floating.linalg.splu
-    monkeypatch.setattr(floating.linalg, "splu", lambda matrix: released.wait() and factorize(matrix))
+def test_a_factorisation_that_cannot_end_in_time_is_not_begun(monkeypatch):
+    monkeypatch.setattr(floating, "_OPERATIONS_A_SECOND", 1e-3)
+    monkeypatch.setattr(floating.linalg, "splu", lambda _: pytest.fail("it was begun"))
     with pytest.raises(LimitReached, match="time limit"):
-        solve(parse_model(tangle(20)), time_limit=0.3)
-    released.set()
+        solve(parse_model(tangle(500)), time_limit=1000)
 
 
 def test_reading_the_model_counts(ocmdp):

@@ -107,3 +107,9 @@ def test_a_redirected_model_is_utf8_whatever_the_code_page(ocmdp, monkeypatch):
         patch.setattr(sys, "stdout", redirected)
         assert main(["convert", "m.ocmdp"]) == 0
     assert load("out.ocmdp").states == ("λ", "é")
+
+
+def test_check_confirms_the_optimum_that_is_meant(ocmdp):
+    for flags, status in (([], 1), (["--max"], 0)):
+        ocmdp("solve", "adversary", *flags, "--certificate", "c.json")
+        assert ocmdp("check", "c.json", "--max").status == status

@@ -58,9 +58,9 @@ def test_columns_named_after_constants(ocmdp):
 
 
 def test_a_bad_cell_spoils_its_own_row_only(ocmdp):
-    Path("c.csv").write_text("load;claim;seconds;\n0,5;2;1\nlow;2;1\n0,5;#N/A;1\n0,5;;1\n-1;2;1\n0,75;4;1;mine\n")
+    Path("c.csv").write_text("Load;claim;seconds;\n0,5;2;1\n;2;1\nlow;2;1\n0,5;#N/A;1\n0,5;;1\n-1;2;1\n0,75;4;1;mine\n")
     run = ocmdp("compare", STATEMENTS / "queue.ocmdp", "--claims", "c.csv", "--json")
-    assert [row["verdict"] for row in run.json["claims"]] == ["confirmed", *["bad input"] * 4, "confirmed"]
+    assert [row["verdict"] for row in run.json["claims"]] == ["confirmed", *["bad input"] * 5, "confirmed"]
     assert run.status == 2 and run.json["unused_columns"] == ["seconds", "number 4"] and "not used: seconds" in run.err
 
 

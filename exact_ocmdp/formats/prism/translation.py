@@ -8,7 +8,7 @@ at a configuration that it gets wrong, a filler stands in, and no question may s
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
-from flint import fmpq_poly
+from flint import fmpq, fmpq_poly
 
 from ...base.errors import InputError, suggestion
 from ...base.polynomials import from_level
@@ -114,43 +114,36 @@ class Translation:
         name, top = self.explored.names[state], self.explored.stepper.top
         since: dict[Choice, int] = {}
         for stretch in self.explored.stretches[state]:
-            if stretch.high is None or stretch.high > self.offset:
-                low = max(stretch.low, self.offset + 1)
-                choices = [self._ended(choice, state, stretch.high) for choice in stretch.choices]
-                yield from (
-                    self._action(name, choice, first, low - 1)
-                    for choice, first in since.items()
-                    if choice not in choices
-                )
-                since = {choice: since.get(choice, low) for choice in choices}
-                if not choices:
-                    levels = low - self.offset, None if stretch.high is None else stretch.high - self.offset
-                    yield (
-                        self._filler(name, UNDEFINED, levels)
-                        if stretch.error
-                        else Action(name, [(1, 0, None)], TARGET, 0, levels)
-                    )
+            if stretch.high is not None and stretch.high <= self.offset:
+                continue
+            low = max(stretch.low, self.offset + 1)
+            choices = [self._with_endings(choice, state, stretch.high) for choice in stretch.choices]
+            for choice in (choice for choice in since if choice not in choices):
+                yield self._action(name, choice, since[choice], low - 1)
+            since = {choice: since.get(choice, low) for choice in choices}
+            if stretch.error:
+                yield self._filler(name, UNDEFINED, self._levels(low, stretch.high))
+            elif stretch.is_target:
+                yield Action(name, [(1, 0, None)], TARGET, 0, self._levels(low, stretch.high))
         yield from (self._action(name, choice, first, top) for choice, first in since.items())
         if top is not None:
-            yield self._filler(name, ABOVE_CEILING, (max(1, top + 1 - self.offset), None))
+            yield self._filler(name, ABOVE_CEILING, self._levels(top + 1, None))
 
-    def _ended(self, choice: Choice, state: State, high: int | None) -> Choice:
+    def _levels(self, low: int, high: int | None) -> tuple[int, int | None]:
+        return max(1, low - self.offset), None if high is None else high - self.offset
+
+    def _with_endings(self, choice: Choice, state: State, high: int | None) -> Choice:
         """An outcome that ends the run is an ordinary fall if it lands at level 0 or below, and otherwise a stop."""
-        outcomes = (
-            (p, d, r)
-            if r is not None
-            else (p, d, state)
-            if high is not None and high + d <= self.offset
-            else (p, 0, None)
-            for p, d, r in choice.outcomes
-        )
-        return choice._replace(outcomes=tuple(outcomes))
+
+        def ending(p: fmpq, change: int) -> tuple[fmpq, int, State | None]:
+            return (p, change, state) if high is not None and high + change <= self.offset else (p, 0, None)
+
+        return choice._replace(outcomes=tuple(ending(p, d) if r is None else (p, d, r) for p, d, r in choice.outcomes))
 
     def _action(self, state: str, choice: Choice, low: int, high: int | None) -> Action:
         outcomes = [(p, d, None if r is None else self.explored.names[r]) for p, d, r in choice.outcomes]
         cost = from_level(fmpq_poly(list(choice.cost)), self.offset)
-        levels = low - self.offset, None if high is None else high - self.offset
-        return Action(state, outcomes, choice.name, cost, levels, place=choice.place)
+        return Action(state, outcomes, choice.name, cost, self._levels(low, high), place=choice.place)
 
     def _filler(self, state: str, name: str, levels: tuple[int, int | None]) -> Action:
         """Under a kept ceiling it stands still. In a lifted model that would be a trap, so there it stops."""

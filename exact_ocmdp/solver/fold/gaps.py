@@ -35,8 +35,9 @@ def is_mere_noise(current: Bracket, question: Question) -> bool:
 def is_settled(current: Bracket, question: Question) -> bool:
     """Whether the bounds show, at every configuration, that no action beats the chosen one by more than ε."""
     fold, everywhere = current.fold, replace(question, everywhere=True)
+    in_doubt = {number for number in range(len(fold.places)) if _excess_at(current, everywhere, number) > 1}
     for row, rule in zip(fold.rows, fold.rule_of):
-        if rule != current.choice[row.state]:
+        if rule != current.choice[row.state] and row.state in in_doubt:
             lead = current.upper[row.state] - row.value(current.lower)
             if lead > 0 and lead > _allowed(current, everywhere, row.state):
                 return False

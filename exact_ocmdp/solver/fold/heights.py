@@ -14,6 +14,7 @@ from ...model.question import Question
 from ..problem import Problem
 
 _LEAP = 4  # a table that holds the start is worth this many times the height that was due
+_OVERHEAD_STATES = range(11, 51)  # their low folds cost little but the setting up, so fewer are tried
 _CLIMB = 8  # the first guess at how many steps upwards a run takes in a row
 
 History = list[tuple[int, fmpq]]  # each height that had a solution, with its gap
@@ -26,7 +27,7 @@ class Heights:
         self.period = asymptote.period if 4 * asymptote.period * len(model.states) <= max_size else 1
         self.greatest = max_size // len(model.states) - self.period - model.rise + 1
         self.first = max(finiteness.height + model.drop, _steady_from(problem))
-        self.rise, self.above_start = model.rise, question.level + 1
+        self.states, self.rise, self.above_start = len(model.states), model.rise, question.level + 1
         if self.period != asymptote.period and question.level + model.drop < self.greatest:
             self.first = max(self.first, question.level + model.drop + 1)
         if question.everywhere or not _hardly_rises(problem):
@@ -37,6 +38,8 @@ class Heights:
         if height >= self.greatest:
             return None
         following = max(_extrapolated(height, excess, history), self.period)
+        if len(history) == 1 and self.states in _OVERHEAD_STATES:
+            following = max(following, 4 * height)
         if self.above_start:
             # The top matters only as far as a run can climb, so count the height from the start.
             margin = _CLIMB * self.rise
