@@ -227,6 +227,7 @@ def test_the_command_explains_itself(capsys, monkeypatch):
         ("q_1'.b", "q_1'.b"),
         ("λÉ", "λÉ"),
         ("_", "_"),
+        ("X.1", "X.1"),
         ("1", '"1"'),
         ("9a", '"9a"'),
         (".a", '".a"'),

@@ -55,3 +55,13 @@ def test_a_constant_may_equal_its_formula():
     exact = Fraction(1, 3) + 4 + 4 * paper._inverse_square(Fraction(1, 3) ** 2 / 2)
     assert "U <= " in verify(altered(ANALYSIS, {"paper.original.U": str(exact)})).statements[2]
     assert "L <= " in verify(GENERAL_ANALYSIS).statements[2]
+
+
+def test_what_the_additions_return():
+    assert verify(CASE_A).diverges == [True] * 4 and verify(HONEST["wide, relative"]).everywhere == (2, True)
+    verified = verify(CONNECTED)
+    truncation, ((component,),) = verified.paper.truncation, verified.rounds
+    assert truncation.constants == "sharp" and [row[0].state for row in truncation.strategy] == [0, 1]
+    # Half the time in each state. The rows are a's step, which has the drift -1/3, and b's two.
+    assert [row.bound() for row in component.trend.rows] == [Fraction(-1, 3), -1, 0]
+    assert [component.trend.dual.at(row) for row in range(3)] == [0.5, 0.5, 0]

@@ -50,6 +50,7 @@ FORGERIES = {
     },
     "dual-sign": {"a negative multiplier": with_components([WAITING, WAITING], [([0], [0, 0], [2, -1])], [0])},
     "dual-feasible": {
+        "of the round for squares": altered(SQUARES, {"proof.programs.1.next_dual.denominator": "1000"}),
         "of a later round": altered(SQUARES, {"proof.programs.1.dual.denominator": "1000"}),
         "of a round's next coefficients": altered(SQUARES, {"proof.programs.0.next_dual.denominator": "1000"}),
         "of the greatest cost": altered(WORST, {"proof.programs.1.next_dual.denominator": "1000"}),
