@@ -29,7 +29,7 @@ def interval_of(lower: Fraction | None, upper: Fraction | None) -> Interval:
 
 def question_of(model: Model, verified: proofs_checks.Verified) -> str:
     greatest, finite_time = verified.model.objective
-    return model.meaning.question(("greatest" if greatest else "least") * model.has_choices, finite_time)
+    return model.meaning.question(has_choices=model.has_choices, greatest=greatest, finite_time=finite_time)
 
 
 def strategy_of(model: Model, verified: proofs_checks.Verified, tie: Match) -> Strategy:

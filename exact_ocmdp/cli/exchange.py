@@ -32,7 +32,7 @@ def _lost_in_conversion(model: Model, maximize: bool | None) -> Iterator[str]:
     """What the format has no words for."""
     meaning, greatest = model.meaning, Question.of(model, None, 1, maximize=maximize).maximize
     if meaning.commands:
-        yield f"Its value is {meaning.question(('greatest' if greatest else 'least') * model.has_choices, False)}."
+        yield f"Its value is {meaning.question(has_choices=model.has_choices, greatest=greatest, finite_time=False)}."
     if greatest:
         yield "A model file does not say which optimum is meant: solve it with --max."
     if meaning.offset:

@@ -52,7 +52,7 @@ def parse_strategy(text: str, model: Model, source: str = "<text>") -> Strategy:
 def strategy_for(model: Model, actions: Strategy | Mapping[str, str]) -> Strategy:
     """A strategy of this very model, or a counterless one from the action of each state."""
     if isinstance(actions, Strategy):
-        if (actions.model.states, actions.model.rules) != (model.states, model.rules):
+        if not actions.model.acts_like(model):
             raise InputError(
                 "the strategy belongs to another model; carry it over with parse_strategy(str(strategy), model)"
             )

@@ -142,7 +142,7 @@ def format_model(model: Model) -> str:
 
 
 def rule_text(model: Model, rule: Rule) -> str:
-    words = [quoted(model.states[rule.state]), f"[{quoted(rule.name)}]"]
+    words = [model.title(rule)]
     if not rule.has_unit_cost:
         words.append(f"cost {polynomial_text(rule.cost)}")
     if (rule.low, rule.high) != (1, None):

@@ -39,7 +39,7 @@ def greatest(
     guess: bool = True,
 ) -> Optimal:
     """The basis of the result is a policy: one tight row for each unknown."""
-    policy = [row for _, row in sorted(leaking_policy(size, rows, preferred).items())]
+    policy = leaking_policy(size, rows, preferred)
     if guess and len(rows) > size >= GUESS_FROM:
         from .floating import guess_policy
 

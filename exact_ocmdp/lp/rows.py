@@ -57,9 +57,9 @@ class NoSolution(Exception):
     """Some rows form an end component with a negative mean constant, or can never reach EXIT."""
 
 
-def leaking_policy(size: int, rows: Sequence[Row], preferred: Iterable[int]) -> dict[int, int]:
-    """A row for each unknown, such that EXIT is surely reached. The unknowns nearest to EXIT come first."""
+def leaking_policy(size: int, rows: Sequence[Row], preferred: Iterable[int]) -> list[int]:
+    """A row for each unknown, such that EXIT is surely reached."""
     chosen = routes(rows, range(len(rows)), preferred=preferred)
     if len(chosen) < size:
         raise NoSolution
-    return chosen
+    return [chosen[unknown] for unknown in range(size)]

@@ -32,15 +32,12 @@ class Optimal:
     program: Program
     basis: list[int]
     primal: list[fmpq]
-    factors: SparseLU | None  # None if the solution was had without them
+    factors: SparseLU | None  # None if the solution, and its dual, were had without them
 
     @cached_property
     def dual(self) -> list[fmpq]:
-        on_basis = dict(
-            zip(
-                self.basis, (self.factors or _factor(self.program, self.basis)).solve_transposed(self.program.objective)
-            )
-        )
+        assert self.factors
+        on_basis = dict(zip(self.basis, self.factors.solve_transposed(self.program.objective)))
         return [on_basis.get(row, ZERO) for row in range(len(self.program.rows))]
 
 

@@ -29,9 +29,9 @@ class Meaning:
     origins: Mapping[str, tuple[str, tuple[int, ...]]] = field(default_factory=dict)  # each action's label and lines
     commands: Mapping[int, str] = field(default_factory=dict)  # the text of the commands that begin in each line
 
-    def question(self, optimum: str, finite_time: bool) -> str:
-        """`optimum` is "least", "greatest", or "" where nothing is chosen."""
-        words = f"the {optimum + ' ' * bool(optimum)}expected {self.counted} until {self.until}"
+    def question(self, *, has_choices: bool, greatest: bool, finite_time: bool) -> str:
+        optimum = ("greatest " if greatest else "least ") if has_choices else ""
+        words = f"the {optimum}expected {self.counted} until {self.until}"
         proviso = "; infinite expected time counts as infinite cost" * finite_time
         clauses = [words, f"playing {self.played}" * bool(self.played), self.ceiling_phrase]
         return ", ".join(filter(None, clauses)) + proviso

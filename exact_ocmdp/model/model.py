@@ -63,7 +63,8 @@ class Model:
         if not drafts or not all(isinstance(draft, Action) for draft in drafts):
             raise InputError("a model needs one or more actions, each an Action")
         places = [draft.place or f"action {i} (of {draft.state!r})" for i, draft in enumerate(drafts, 1)]
-        states = list(dict.fromkeys(checked_name(draft.state, place) for draft, place in zip(drafts, places)))
+        owners = [checked_name(draft.state, place) for draft, place in zip(drafts, places)]
+        states = list(dict.fromkeys(owners))
         if len(states) > MAX_STATES:
             raise InputError(f"{places[-1]}: {len(states):,} states are more than the limit of {MAX_STATES:,}")
         numbers = {state: number for number, state in enumerate(states)}
@@ -74,8 +75,8 @@ class Model:
             if (room := room - len(lines[-1].rules[1:])) < 0:
                 raise InputError(f"{place}: the lines that use n pass the limit of {MAX_SINGLE_LEVELS:,} actions")
         by_state: list[list[_Line]] = [[] for _ in states]
-        for draft, line in zip(drafts, lines):
-            by_state[numbers[checked_name(draft.state, line.place)]].append(line)
+        for owner, line in zip(owners, lines):
+            by_state[numbers[owner]].append(line)
         for state, own in zip(states, by_state):
             _name_actions(own, states)
             _check_ranges(own, state)
@@ -135,6 +136,9 @@ class Model:
     def place(self, state: int, level: int) -> Configuration:
         return Configuration(self.states[state], level + self.meaning.offset)
 
+    def title(self, rule: Rule) -> str:
+        return f"{quoted(self.states[rule.state])} [{quoted(rule.name)}]"
+
     def locate(self, where: Configuration, place: str = "start") -> tuple[int, int]:
         """The number of the state and the level. Refuses a configuration that the model's file does not define."""
         state, level = self.numbers[where.state], self.level(where.counter)
@@ -159,6 +163,10 @@ class Model:
                 for level in range(rule.low, rule.high + 1):
                     by_level.setdefault((rule.state, level), []).append(index)
         return by_level, others
+
+    def acts_like(self, other: Model) -> bool:
+        """Whether the two have the same states and rules, in the same order."""
+        return (self.states, self.rules) == (other.states, other.rules)
 
     def has_choice(self, state: int) -> bool:
         rules = sorted((self.rules[index] for index in self.rules_of[state]), key=lambda rule: rule.low)

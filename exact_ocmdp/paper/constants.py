@@ -6,7 +6,6 @@ from flint import arb, fmpq
 
 from ..base.balls import ball_precision
 from ..base.rationals import ONE, ZERO, magnitude, round_to, to_fmpq, to_fraction
-from ..base.tokens import quoted
 from ..model.actions import Rule
 from ..model.model import Model
 from ..solver.asymptote import Asymptote
@@ -33,7 +32,7 @@ def why_not_of_the_papers_kind(model: Model) -> str | None:
     if model.has_stop or model.meaning.offset:
         return "the paper's runs end only when the counter reaches 0"
     for rule in model.rules:
-        where = f"{quoted(model.states[rule.state])} [{quoted(rule.name)}]"
+        where = model.title(rule)
         if not rule.has_unit_cost:
             return f"the paper has unit costs, and {where} has another"
         if max(map(abs, rule.changes)) > 1:

@@ -18,7 +18,6 @@ from flint import fmpq, fmpq_poly
 from ..base.errors import InputError
 from ..base.graphs import EXIT, Edge, end_components, losing_ranks, routes
 from ..base.rationals import ZERO
-from ..base.tokens import quoted
 from ..lp.greatest import greatest
 from ..lp.rows import cap
 from ..lp.simplex import Optimal
@@ -47,6 +46,7 @@ class Asymptote:
     finite: dict[int, int]  # Q_fin, each state with its place in it
     coefficients: list[Coefficients]  # by power: the offsets, the slopes, and so on
     rounds: list[Round]
+    safe: list[int]  # the tail rules that start and stay in Q_fin
     conserving: list[int]  # the safe rules whose slack does not grow
     slacks: list[fmpq_poly]  # by rule
     sigma: dict[int, int]  # for each state of Q_fin a rule without slack; together they end the run
@@ -93,9 +93,9 @@ def asymptotic_part(model: Model, sign: int) -> Asymptote:
     slacks = [search.slack(index) for index in range(len(rules))]
     sigma = _sigma(rules, search.tight, search.cheapest, search.recurrent)
     tight_components = end_components(rules, search.tight)
-    resting = [_resting_policy(model, found.moves, sigma) for found in tight_components]
+    resting = [policy for found in tight_components if (policy := _resting_policy(model, found.moves, sigma))]
     period = math.lcm(*(cycle_gcd(rules, found) or 1 for found in tight_components))
-    return Asymptote(sign, finite, search.h, rounds, search.kept, slacks, sigma, list(filter(None, resting)), period)
+    return Asymptote(sign, finite, search.h, rounds, safe, search.kept, slacks, sigma, resting, period)
 
 
 def _finite_states(model: Model, components: list[SolvedComponent], sign: int) -> dict[int, int]:
@@ -185,7 +185,7 @@ class _Search:
             rule, growth = rules[found.moves[0]], "n" + f"^{degree}" * (degree > 1)
             raise InputError(
                 f"some costs grow like {growth}, but a run can go on for ever without paying one, by "
-                f"{quoted(self.model.states[rule.state])} [{quoted(rule.name)}]. Such a model is outside the "
+                f"{self.model.title(rule)}. Such a model is outside the "
                 f"method; give every cycle of actions a cost that grows like {growth}"
             )
 

@@ -3,8 +3,8 @@
 At high levels a run soon settles in an end component: a set of states that it can stay in for ever.
 Two exact linear programs describe each one. The trend is the least mean change of the counter per
 step, or the greatest if the greatest cost is asked for. Where it is negative, the rate is the least
-cost per level of descent. Both programs have one
-variable for each state, and do not depend on the counter or on ε.
+cost per level of descent. Both programs have one variable for each state, and do not depend on the
+counter or on ε.
 """
 
 from collections.abc import Callable, Mapping

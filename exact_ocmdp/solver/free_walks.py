@@ -10,7 +10,6 @@ from collections.abc import Iterator
 
 from ..base.errors import InputError
 from ..base.graphs import EXIT, Edge, EndComponent, end_components, routes
-from ..base.tokens import quoted
 from ..model.model import Model
 from ..model.question import Question
 from .asymptote import Asymptote
@@ -26,7 +25,7 @@ def refuse_free_walks(model: Model, asymptote: Asymptote, question: Question) ->
         if not harmless and (question.everywhere or _may_reach(model, question.state, state)):
             raise InputError(
                 f"at cost 0 the counter can wander up and down with a trend of exactly 0, by "
-                f"{_title(model, walk.moves[0])}. Such a run ends surely, "
+                f"{model.title(model.rules[walk.moves[0]])}. Such a run ends surely, "
                 "but in infinite expected time, and its cost is outside the method; give those steps a cost"
             )
 
@@ -42,12 +41,8 @@ def free_climb(model: Model, asymptote: Asymptote) -> str | None:
     for found in end_components(rules, free):
         falling = [index for index in found.moves if min(rules[index].changes) < 0]
         if falling and asymptote.of_state(found.states[0]).degree() < 1 and not with_trend(model, found, -1).falls:
-            return _title(model, falling[0])
+            return model.title(rules[falling[0]])
     return None
-
-
-def _title(model: Model, index: int) -> str:
-    return f"{quoted(model.states[model.rules[index].state])} [{quoted(model.rules[index].name)}]"
 
 
 def _free_walks(model: Model, sign: int) -> Iterator[EndComponent]:

@@ -38,10 +38,7 @@ def report(
     """The text of a self-contained page: `format` is "html" or "tex". `analysis` adds σ and the constants."""
     if format not in ("html", "tex"):
         raise InputError(f"unknown format {format!r}: choose html or tex")
-    if analysis and (analysis.result.model.states, analysis.result.model.rules) != (
-        result.model.states,
-        result.model.rules,
-    ):
+    if analysis and not analysis.result.model.acts_like(result.model):
         raise InputError("the analysis is of another model than the result")
     if result.maximize:
         analysis = None  # it is about the least cost

@@ -112,7 +112,7 @@ def _lifted(written: System) -> Translation:
         grown_names = " or ".join(written.request.lift or sorted(written.ceiling_constants))
         raise _NoLimit(failures[0] if failures else f"{place}: the ceiling of {name} does not grow with {grown_names}")
     first, *others = [each for each in candidates if not _cap(each)] or candidates[:1]
-    if any((other.model.states, other.model.rules) != (first.model.states, first.model.rules) for other in others):
+    if not all(other.model.acts_like(first.model) for other in others):
         options = " or ".join(f"--lift {','.join(sorted(each.system.grown))}" for each in (first, *others))
         raise InputError(
             f"{place}: the model depends on which constants of the ceiling grow: say {options}, or --ceiling keep"

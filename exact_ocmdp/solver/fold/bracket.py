@@ -122,8 +122,7 @@ def _safe_choice(fold: Fold, tail: dict[int, int]) -> list[int]:
     for state, level in fold.places:
         rule = finiteness.way_out.get((state, level))
         if rule is None:
-            congruent = fold.unknown(state, fold.height + (level - fold.height) % fold.period)
-            rule = tail.get(congruent, asymptote.sigma[state])
+            rule = tail.get(fold.at_top(state, level), asymptote.sigma[state])
         choice.append(rule)
     return choice
 
@@ -202,7 +201,7 @@ def _tail_strategy(fold: Fold, lower: Solved, solve: Solver) -> dict[int, int]:
         state, level = fold.places[number]
         choice[number] = staying[state]
         for _, change, target in model.rules[staying[state]].outcomes():
-            following = fold.unknown(target, fold.height + (level + change - fold.height) % fold.period)
+            following = fold.at_top(target, level + change)
             if following not in seen:
                 seen.add(following)
                 at_rest.append(following)

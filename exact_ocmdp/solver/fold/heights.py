@@ -7,7 +7,6 @@ all earlier ones together, which is why the next height is extrapolated rather t
 
 from flint import fmpq
 
-from ...base.graphs import EXIT
 from ...base.polynomials import first_rising_level
 from ...base.rationals import log2
 from ...model.question import Question
@@ -58,11 +57,10 @@ def _hardly_rises(problem: Problem) -> bool:
 
 def _steady_from(problem: Problem) -> int:
     """The level from which neither the value's asymptote nor any slack falls, so that a period stands for all above."""
-    model, asymptote, _ = problem
+    asymptote = problem.asymptote
     if len(asymptote.coefficients) <= 2:
         return 1
-    safe = (i for i in model.tail_rules if all(r == EXIT or r in asymptote.finite for r in model.rules[i].targets))
-    slacks = [asymptote.slacks[index] for index in safe if model.rules[index].state in asymptote.finite]
+    slacks = [asymptote.slacks[index] for index in asymptote.safe]
     level = 1
     for polynomial in (*slacks, *(asymptote.sign * asymptote.of_state(state) for state in asymptote.finite)):
         level = first_rising_level(polynomial, level)

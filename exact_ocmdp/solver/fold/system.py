@@ -50,15 +50,18 @@ class Fold:
         self.rows: list[Row] = []
         self.rule_of: list[int] = []
         self.level_of: list[int] = []
-        self.wrapping: list[
-            int
-        ] = []  # the rows that stand for all higher levels: nothing in them lies below the height
+        # The rows that stand for all higher levels: nothing in them lies below the height.
+        self.wrapping: list[int] = []
         for index in range(len(model.rules)):
             checkpoint()
             self._add_rows(index)
 
     def unknown(self, state: int, level: int) -> int:
         return self.table[state][column(level, self.height, self.period)] if level > 0 else EXIT
+
+    def at_top(self, state: int, level: int) -> int:
+        """The unknown of the last period whose level has the same residue."""
+        return self.unknown(state, self.height + (level - self.height) % self.period)
 
     def tabulated(self, values: Sequence[fmpq]) -> Entries:
         return [[None if number == INFINITE else values[number] for number in row] for row in self.table]
