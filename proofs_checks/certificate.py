@@ -2,6 +2,7 @@
 
 from typing import Any, NamedTuple
 
+from .additions import average
 from .additions.evaluation import induced_chain
 from .additions.everywhere import Precision, check_everywhere
 from .additions.paper import CheckedPaper, Paper
@@ -15,7 +16,7 @@ from .errors import Malformed
 from .wording import between
 
 FORMAT = "exact-ocmdp certificate"
-VERSIONS = ("1", "2")
+VERSIONS = ("1", "2", "3")
 
 
 class Verified(NamedTuple):
@@ -36,8 +37,10 @@ def verify(certificate: Any) -> Verified:
     if not isinstance(certificate, dict) or certificate.get("format") != FORMAT:
         raise Malformed(f'not a certificate: "format" must be "{FORMAT}"')
     if certificate.get("version") not in VERSIONS:
-        raise Malformed('unknown version: this checker reads the versions "1" and "2"')
+        raise Malformed('unknown version: this checker reads the versions "1", "2" and "3"')
     version = int(certificate["version"])
+    if version == 3:
+        return _verify_average(certificate)
     # Only version 1 has the paper's section, and only version 2 has an objective.
     keys = "format version model claim everywhere proof evaluation " + ("objective" if version > 1 else "paper")
     _, _, raw_model, raw_claim, raw_everywhere, proof, evaluation, _ = fields(certificate, "certificate", keys)
@@ -74,6 +77,24 @@ def verify(certificate: Any) -> Verified:
         subject = f"the evaluated strategy's cost from {place}"
         statements.append(between(strategy_claim.lower, subject, strategy_claim.upper) + proviso)
     return Verified(model, claim, bounds, interval, statements, strategy_claim, diverges, everywhere, rounds, paper)
+
+
+def _verify_average(certificate: Any) -> Verified:
+    keys = "format version model objective claim proof evaluation"
+    _, _, raw_model, objective, raw_claim, proof, evaluation = fields(certificate, "certificate", keys)
+    model = read_model(raw_model, 3, objective)
+    claim, strategy_claim = read_claim(raw_claim, model), None
+    bounds, place = average.check_average(proof, model, claim), model.place(claim.state, claim.counter)
+    statements = [between(claim.lower, f"{'Max' * model.objective.greatest}Avg {place}", claim.upper)]
+    statements += average.statements(model, bounds)
+    if evaluation is not None:
+        strategy, lower, upper, chain_proof = fields(evaluation, "evaluation", "strategy lower upper proof")
+        strategy_claim = read_claim({**raw_claim, "lower": lower, "upper": upper}, model)
+        chain, start = induced_chain(strategy, model, claim.state, claim.counter)
+        average.check_average(chain_proof, chain, strategy_claim._replace(state=start))
+        subject = f"the evaluated strategy's long-run cost per unit of time from {place}"
+        statements.append(between(strategy_claim.lower, subject, strategy_claim.upper))
+    return Verified(model, claim, bounds, bounds.interval, statements, strategy_claim, [], None, None, None)
 
 
 def _check_proof(value: Any, model: Model) -> tuple[Bounds, list[bool], list[list[CheckedComponent]] | None]:

@@ -48,9 +48,11 @@ def action_line(
     return f"{title} cost {cost} when {low}..{high or ''} -> {', '.join(steps)}"
 
 
-def bellman_sides(where: str, letter: str, value: int, after: int | None, denominator: int, scale: int) -> str:
+def bellman_sides(
+    where: str, letter: str, value: int, after: int | None, denominator: int, scale: int, cost: str = "cost"
+) -> str:
     left, right = ratio(value, denominator), ratio(after, scale * denominator)
-    return f"at {where}: {letter} = {left}, cost + E[{letter}] = {right}"
+    return f"at {where}: {letter} = {left}, {cost} + E[{letter}] = {right}"
 
 
 def slack_growth(where: str, letter: str, growth: list[int], denominator: int) -> str:

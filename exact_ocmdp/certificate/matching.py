@@ -9,7 +9,7 @@ import proofs_checks
 
 from ..base.errors import InputError
 from ..base.graphs import EXIT
-from ..base.rationals import to_fmpq
+from ..base.rationals import to_fmpq, to_fraction
 from ..formats.action_names import without_lines
 from ..formats.text import rule_text
 from ..model.actions import Rule
@@ -32,12 +32,17 @@ def model_of(verified: proofs_checks.Verified) -> Model:
     for action in verified.model.actions:
         odds, changes, targets = zip(*action.outcomes, *[(action.stop, 0, EXIT)] * bool(action.stop))
         cost, probabilities = fmpq_poly(list(map(to_fmpq, action.costs))), tuple(map(to_fmpq, odds))
-        rules.append(Rule(action.state, action.label, cost, action.low, action.high, probabilities, changes, targets))
-    return Model._of_rules(verified.model.states, rules, Meaning(offset=verified.model.offset))
+        levels, time = (action.low, action.high), to_fmpq(action.time)
+        rules.append(Rule(action.state, action.label, cost, *levels, probabilities, changes, targets, time))
+    return Model._of_rules(
+        verified.model.states, rules, Meaning(offset=verified.model.offset, average=verified.model.average)
+    )
 
 
 def match(verified: proofs_checks.Verified, model: Model) -> Match:
     stored = verified.model
+    if stored.average != model.meaning.average:
+        raise Mismatch("only one of the two is about a long-run average")
     if stored.offset != model.meaning.offset:
         raise Mismatch("the two end a run at different values of the counter")
     if model.meaning.maximize not in (None, greatest := verified.model.objective.greatest):
@@ -51,17 +56,23 @@ def match(verified: proofs_checks.Verified, model: Model) -> Match:
     for index, rule in reversed(list(enumerate(model.rules))):
         moves = sorted((d, states[r], int(p.p), int(p.q)) for p, d, r in rule.moves())
         costs = {k: (int(c.p), int(c.q)) for k, c in enumerate(rule.cost.coeffs()) if c}
-        key = states[rule.state], label(rule.name), rule.low, rule.high, tuple(costs.items()), *moves
+        time = to_fraction(rule.time) if stored.average else 1
+        key = states[rule.state], label(rule.name), rule.low, rule.high, time, tuple(costs.items()), *moves
         unmatched.setdefault(key, []).append(index)
     rules = []
     for number, action in enumerate(stored.actions):
         moves = sorted((d, r, *p.as_integer_ratio()) for p, d, r in action.outcomes)
         costs = {k: c.as_integer_ratio() for k, c in enumerate(action.costs) if c}
-        key = action.state, label(action.label), action.low, action.high, tuple(costs.items()), *moves
+        key = action.state, label(action.label), action.low, action.high, action.time, tuple(costs.items()), *moves
         if not (equals := unmatched.get(key)):
             read = model_of(verified)
-            raise Mismatch(f"only the certificate has {rule_text(read, read.rules[number])}")
+            raise Mismatch(f"only the certificate has {_shown(read, number)}")
         rules.append(equals.pop())
     for index in (index for equals in unmatched.values() for index in equals):
-        raise Mismatch(f"only the model has {rule_text(model, model.rules[index])}")
+        raise Mismatch(f"only the model has {_shown(model, index)}")
     return Match(states, rules)
+
+
+def _shown(model: Model, index: int) -> str:
+    average = model.meaning.average
+    return rule_text(model, model.rules[index].moved(-average), timed=average)

@@ -64,8 +64,15 @@ class AsymptoticBounds(NamedTuple):
         return sum((c * counter**power for power, c in enumerate(self.growth, 1)), Fraction(0))
 
 
+class Remarks(NamedTuple):
+    """What the search for an average noticed. The checker has not seen it, so it only ever qualifies an answer."""
+
+    unsettled_from: dict[int, int]
+    note: str | None
+
+
 class Result:
-    """Certified bounds on the least or greatest expected cost, and a strategy whose cost lies between them.
+    """Certified bounds on an expected cost or a long-run average, and a strategy whose own lies between them.
 
     `lower` and `upper` are `Fraction`s, or `math.inf`. `history` lists each height tried with its gap.
     """
@@ -76,6 +83,7 @@ class Result:
         certificate: Json,
         history: list[tuple[int, Fraction]] | None = None,
         asked: Question | None = None,
+        remarks: Remarks | None = None,
     ) -> None:
         begin("checking the certificate")
         try:
@@ -95,7 +103,8 @@ class Result:
         self.lower, self.upper = self.interval
         self.evaluated = None if evaluated is None else interval_of(evaluated.lower, evaluated.upper)
         self.height, self.period = self.verified.bounds.shape
-        self.maximize = self.verified.model.objective.greatest
+        self.maximize, self.average = self.verified.model.objective.greatest, self.verified.model.average
+        self._remarks = remarks or Remarks({}, None)
         self.precision = self.verified.everywhere or Precision(Fraction(DEFAULT_EPSILON), False)
         if asked and not self.verified.everywhere:
             self.precision = Precision(to_fraction(asked.epsilon), asked.relative)
@@ -111,7 +120,7 @@ class Result:
 
     @property
     def symbol(self) -> str:
-        return "Cost" if self.model.meaning.played else "MaxVal" if self.maximize else "Val"
+        return "Cost" if self.model.meaning.played else "Max" * self.maximize + ("Avg" if self.average else "Val")
 
     @property
     def question(self) -> str:
@@ -121,6 +130,8 @@ class Result:
     @property
     def hint(self) -> str | None:
         """An infinite value may be due to lifting a ceiling."""
+        if self.average:
+            return self._remarks.note
         if self.lower != math.inf or self.model.meaning.ceiling != "lifted":
             return None
         needs = "" if self.model.meaning.could_keep else ", given a bound that holds the start"
@@ -129,7 +140,7 @@ class Result:
     @cached_property
     def strategy(self) -> Strategy:
         strategy = strategy_of(self.model, self.verified, self._tie)
-        strategy.unsettled_from = self._unsettled_from()
+        strategy.unsettled_from = self._remarks.unsettled_from if self.average else self._unsettled_from()
         return strategy
 
     def _unsettled_from(self) -> dict[int, int]:
@@ -150,9 +161,19 @@ class Result:
     def upper_bound(self, state: int, level: int) -> Value:
         return self.unrounded(state, level).upper
 
+    def relative_cost(self, state: int, level: int) -> Fraction | None:
+        """For an average: the function that bounds the strategy, where it is defined.
+
+        Its differences estimate how much more a run pays in all from one configuration than from another.
+        """
+        bounds = self.verified.bounds
+        return (bounds.lower if self.maximize else bounds.upper).at(self._tie.states[state], level)
+
     def asymptotic_bounds(self, state: str) -> AsymptoticBounds | None:
         """A polynomial that the state's value stays close to. None unless it is shown finite at all high levels."""
         number = self._tie.states[self.model.numbers[self.model.configuration((state, 1)).state]]
+        if self.average:
+            return None
         bounds, offset = self.verified.bounds, self.model.meaning.offset
         infinite = [level for level, entry in enumerate(bounds.upper.table[number], 1) if entry is None]
         if infinite and infinite[-1] >= self.height:
@@ -180,14 +201,14 @@ class Result:
 
     @cached_property
     def widest_gap(self) -> Value:
-        """The most by which the bounds differ at any configuration at all."""
-        return Losses(self.verified).widest()
+        """The most by which the bounds differ at any configuration or, for an average, at any that a run reaches."""
+        return self.interval.width if self.average else Losses(self.verified).widest()
 
     def save_certificate(self, path: FilePath) -> None:
         write_atomically(path, to_text(self.certificate))
 
     def __reduce__(self) -> tuple[object, ...]:
-        return Result, (self.model, self.certificate, self.history, self._asked)
+        return Result, (self.model, self.certificate, self.history, self._asked, self._remarks)
 
     def __repr__(self) -> str:
         return f"<Result: {self.symbol} {self.start} {'=' if self.exact else 'in'} {self.interval}>"

@@ -8,6 +8,7 @@ from ..base.errors import InputError
 from ..base.files import FilePath, plain, read_text
 from ..formats.action_names import without_lines
 from ..formats.strategies import parse_strategy
+from ..model.long_run import asked_of
 from ..model.model import Model
 from ..model.strategy import Strategy
 from .matching import Mismatch, match, model_of
@@ -27,9 +28,9 @@ def read_certificate(text: str, source: FilePath) -> proofs_checks.Verified:
         raise InputError(f"{source}: {error}") from None
 
 
-def load_strategy(path: FilePath, model: Model) -> Strategy:
+def load_strategy(path: FilePath, model: Model, *, average: bool = False) -> Strategy:
     """Read a strategy file, or the strategy of a certificate. Its actions are matched by name."""
-    text = read_text(path)
+    text, model = read_text(path), asked_of(model, average)
     if not plain(text).lstrip().startswith("{"):
         return parse_strategy(text, model, str(path))
     try:

@@ -13,6 +13,8 @@ from ..model.actions import Rule
 from ..model.model import Model
 from ..model.question import Question
 from ..solver.asymptote import Asymptote, Round
+from ..solver.average.returns import End
+from ..solver.average.solution import AverageSolution
 from ..solver.bound_tables import BoundTables
 from ..solver.components import component_order
 from ..solver.finiteness import Finiteness
@@ -23,24 +25,33 @@ Json = dict[str, Any]
 
 
 def version_for(model: Model, question: Question) -> int:
-    """Version 1 wherever it can say what is asked, so that earlier checkers still serve."""
+    """The lowest that can say what is asked, so that earlier checkers still serve."""
+    if model.meaning.average:
+        return 3
     beyond = question.maximize or model.has_stop or model.has_free_cycle or model.cost_grows or model.meaning.offset
     return 2 if beyond else 1
 
 
-def certificate(model: Model, question: Question, found: Solution, claimed: Interval | None = None) -> Json:
+def certificate(
+    model: Model, question: Question, found: Solution | AverageSolution, claimed: Interval | None = None
+) -> Json:
     """The sections `paper` and `evaluation` are left null."""
     begin("writing the certificate")
     version = version_for(model, question)
     start = {"state": model.states[question.state], "counter": exact_text(question.level)}
     precision = {"epsilon": str(question.epsilon), "relative": question.relative}
-    objective = {"greatest": question.maximize, "finite_time": model.has_free_cycle}
+    everywhere = precision if question.everywhere and not found.shortfall else None
+    objective = {"greatest": question.maximize}
+    by_version: dict[int, Json] = {
+        1: {"everywhere": everywhere, "paper": None},
+        2: {"everywhere": everywhere, "objective": objective | {"finite_time": model.has_free_cycle}},
+        3: {"objective": objective},
+    }
     return {
         "format": "exact-ocmdp certificate",
         "version": str(version),
         "claim": start | ends(claimed or found.interval(question)),
-        "everywhere": precision if question.everywhere and not found.shortfall else None,
-        **({"objective": objective} if version > 1 else {"paper": None}),
+        **by_version[version],
         "evaluation": None,
         "model": _model(model, version),
         "proof": proof_section(model, found, version),
@@ -57,7 +68,9 @@ def ends(interval: Interval) -> dict[str, str]:
     return {"lower": exact_text(interval.lower), "upper": exact_text(interval.upper)}
 
 
-def proof_section(model: Model, found: Solution, version: int) -> Json:
+def proof_section(model: Model, found: Solution | AverageSolution, version: int) -> Json:
+    if isinstance(found, AverageSolution):
+        return _average(found)
     return {
         "bounds": _bounds(found.tables, version),
         "infinity": _infinity(model, found.finiteness),
@@ -67,14 +80,18 @@ def proof_section(model: Model, found: Solution, version: int) -> Json:
 
 def _model(model: Model, version: int) -> Json:
     def action(rule: Rule) -> Json:
-        return {
-            "state": model.states[rule.state],
-            "name": rule.name,
-            "cost": strings(rule.cost.coeffs() or [ZERO]) if version > 1 else str(rule.cost[0]),
-            "from": str(rule.low),
-            "to": None if rule.high is None else str(rule.high),
-            "outcomes": [[str(p), str(d), model.states[r]] for p, d, r in rule.moves()],
-        } | ({"stop": str(rule.stop)} if version > 1 else {})
+        return (
+            {
+                "state": model.states[rule.state],
+                "name": rule.name,
+                "cost": strings(rule.cost.coeffs() or [ZERO]) if version > 1 else str(rule.cost[0]),
+                "from": str(rule.low),
+                "to": None if rule.high is None else str(rule.high),
+                "outcomes": [[str(p), str(d), model.states[r]] for p, d, r in rule.moves()],
+            }
+            | ({"stop": str(rule.stop)} if version > 1 else {})
+            | ({"time": str(rule.time)} if version > 2 else {})
+        )
 
     section = {"states": list(model.states), "actions": list(map(action, model.rules))}
     return section | ({"offset": exact_text(model.meaning.offset)} if version > 1 else {})
@@ -94,6 +111,20 @@ def _bounds(tables: BoundTables, version: int) -> Json:
         "lower": lower,
         "upper": lower | {"rows": list(map(list, lower["rows"]))} if same else table(tables.upper),
         "strategy": [strings(row) for row in tables.strategy],
+    }
+
+
+def _average(found: AverageSolution) -> Json:
+    def function(end: End) -> Json:
+        return {"polynomials": list(map(_vector, end.h)), "table": table(end.table)}
+
+    return {
+        "height": str(found.upper.height),
+        "period": str(found.upper.period),
+        "lower": function(found.lower),
+        "upper": function(found.upper),
+        "strategy": [strings(row) for row in found.upper.strategy],
+        "potential": _vector(found.potential),
     }
 
 

@@ -39,6 +39,9 @@ def _model_options(command: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--ceiling", choices=CEILINGS, help="PRISM: let the counter grow without bound, or not (default: auto)"
     )
+    group.add_argument(
+        "--average", action="store_true", help="the long-run cost per unit of time, of a run that goes on at 0"
+    )
     group.add_argument("--lift", metavar="NAME", help="PRISM: which constants of the counter's bound grow")
 
 
@@ -165,13 +168,12 @@ def parser() -> argparse.ArgumentParser:
     fixed.add_argument("--play", action="append", metavar="STATE=ACTION", help="fix one choice (repeatable)")
 
     command = add("simulate", "teaching", "seeded runs beside the certified value", "from eps json time size")
-    command.add_argument("--runs", type=_count, default=2000, metavar="N", help="default: %(default)s")
+    command.add_argument("--runs", type=_count, metavar="N", help="default: 2000, or 40 with --average")
     command.add_argument("--seed", type=int, default=0, help="default: %(default)s")
     command.add_argument(
         "--max-steps",
         type=_count,
-        default=10_000,
         metavar="N",
-        help="the cap for one run (default: %(default)s)",
+        help="the cap for one run (default: 10000, or 25000 with --average)",
     )
     return root

@@ -53,6 +53,8 @@ def run_check(options: Namespace) -> int:
         return rejected(error.condition, str(error))
     if options.max and not verified.model.objective.greatest:
         return rejected("same-question", "the certificate is about the least cost, not the greatest")
+    if options.average and not verified.model.average:
+        return rejected("same-question", "the certificate is about the cost until the end, not a long-run average")
     statements, claim, about = list(verified.statements), verified.claim, {}
     start = Configuration(verified.model.states[claim.state], claim.counter + verified.model.offset)
     if options.model:
@@ -69,6 +71,7 @@ def run_check(options: Namespace) -> int:
         "state": start.state,
         "counter": exact_text(start.counter),
         "maximize": verified.model.objective.greatest,
+        **({"average": True} if verified.model.average else {}),
     }
     lines = [str(verified.model)] * options.show_model + ["VERIFIED", *(f"  {line}" for line in statements)]
     show(options, data | about | {"statements": statements}, lines)
@@ -78,6 +81,8 @@ def run_check(options: Namespace) -> int:
 def _model_of_claim(options: Namespace, verified: Verified, start: Configuration) -> Model:
     """A PRISM file is read for the certificate's start, as it was when it was solved."""
     source = source_of(options, options.model)
+    if source.property is None:
+        source = source._replace(average=verified.model.average)
     if source.start_counter is None:
         source = source._replace(start_counter=start.counter)
     model = source.model(assignments(options.const))

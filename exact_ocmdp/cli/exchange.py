@@ -30,13 +30,17 @@ def run_convert(options: Namespace) -> int:
 
 def _lost_in_conversion(model: Model, maximize: bool | None) -> Iterator[str]:
     """What the format has no words for."""
-    meaning, greatest = model.meaning, Question.of(model, None, 1, maximize=maximize).maximize
+    meaning, offset = model.meaning, model.meaning.offset + model.meaning.average
+    greatest = maximize if model.unused.gap else Question.of(model, None, 1, maximize=maximize).maximize
     if meaning.commands:
-        yield f"Its value is {meaning.question(has_choices=model.has_choices, greatest=greatest, finite_time=False)}."
+        question = meaning.question(has_choices=model.has_choices, greatest=bool(greatest), finite_time=False)
+        yield f"Its value is {question}."
     if greatest:
         yield "A model file does not say which optimum is meant: solve it with --max."
-    if meaning.offset:
-        yield f"The counter here is the file's, {'less' if meaning.offset > 0 else 'plus'} {abs(meaning.offset)}."
+    if meaning.average:
+        yield "Solve it with --average."
+    if offset:
+        yield f"The counter here is the file's, {'less' if offset > 0 else 'plus'} {abs(offset)}."
     if meaning.commands and any(rule.name in (UNDEFINED, ABOVE_CEILING) for rule in model.rules):
         yield f"The actions {UNDEFINED} and {ABOVE_CEILING} only fill in where the file says nothing."
 
@@ -75,7 +79,7 @@ def run_evaluate(options: Namespace) -> int:
         "verified": True,
     }
     lines = [
-        *value_lines(f"The strategy's cost from {model.start}", found.cost),
+        *value_lines(f"The strategy's {'average' if found.optimum.average else 'cost'} from {model.start}", found.cost),
         *value_lines(f"{found.optimum.symbol} {model.start}", found.optimum.interval),
         *value_lines(f"Its distance from {'the maximum' if found.optimum.maximize else 'optimal'}", found.distance),
         *question_lines(found.optimum),

@@ -53,6 +53,7 @@ def source_of(options: Namespace, path: str | None = None) -> Source:
         property=options.property,
         ceiling=options.ceiling or "auto",
         lift=options.lift or (),
+        average=options.average,
     )
 
 

@@ -45,6 +45,7 @@ def run_sweep(options: Namespace) -> int:
         options.model, lists, options.start, options.eps, jobs=options.jobs,
         counter=options.counter, start_counter=options.start_counter, reward=options.reward,
         property=options.property, ceiling=options.ceiling or "auto", lift=options.lift or (), maximize=options.max,
+        average=options.average,
         relative=options.relative, time_limit=options.time_limit, max_size=options.max_size,
     )  # fmt: skip
     # The constants of a PRISM file can change what its ceiling means, so there each row names its question.

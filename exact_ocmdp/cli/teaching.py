@@ -15,7 +15,7 @@ from ..paper.analysis import analyze, why_no_analysis
 from ..paper.constants import why_no_constants
 from ..solver.finiteness import Trapped
 from ..tasks.closed_form import closed_form
-from ..tasks.simulation import simulate
+from ..tasks.simulation import simulate, usual_size
 from ..views.diagram import to_dot
 from ..views.formula_text import closed_form_json, closed_form_lines
 from ..views.plots import image, plot
@@ -36,7 +36,7 @@ def run_report(options: Namespace) -> int:
     check_outputs(options, options.output, options.certificate)
     model = model_of(options)
     result = solved(options, model)
-    title = f"Expected termination cost of {Path(options.model).stem}"
+    title = f"{'Long-run average' if result.average else 'Expected termination'} cost of {Path(options.model).stem}"
     has_lines = result.verified.rounds is not None and not result.maximize and not why_no_analysis(model)
     analysis = analyze(model, eps=options.eps) if has_lines else None
     write_atomically(options.output, report(result, analysis, format, title))
@@ -53,7 +53,7 @@ def run_plot(options: Namespace) -> int:
         write_atomically(options.output, to_dot(model))
     else:
         # The pictures show many configurations, so all of them should be right.
-        options.everywhere = options.kind != "gap"
+        options.everywhere = options.kind != "gap" and not model.meaning.average
         marks_k = options.kind in ("gap", "all") and not (
             options.max or why_no_analysis(model) or why_no_constants(model)
         )
@@ -100,9 +100,10 @@ def run_simulate(options: Namespace) -> int:
         *question_lines(result),
     ]
     if capped:
+        steps = options.max_steps or usual_size(result)[1]
         lines.insert(
             1,
-            f"{counted(capped, 'run')} hit the cap of {options.max_steps:,} steps, so these figures are too low.",
+            f"{counted(capped, 'run')} hit the cap of {steps:,} steps, so these figures are too low.",
         )
     data = {
         "mean": middle,

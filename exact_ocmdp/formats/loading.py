@@ -11,6 +11,7 @@ from ..base.clock import begin
 from ..base.errors import InputError, InputNote, suggestion
 from ..base.files import FilePath, plain, read_text
 from ..base.tokens import Number, exact_integer
+from ..model.long_run import asked_of
 from ..model.model import Model, Start, read_configuration
 from .text import declared_constants, parse_model
 
@@ -44,6 +45,7 @@ class Source(NamedTuple):
     property: str | None = None
     ceiling: str = "auto"
     lift: str | Sequence[str] = ()
+    average: bool = False
 
     def is_prism(self) -> bool:
         """By its ending or, if that says nothing, by a module outside comments and quotes."""
@@ -73,7 +75,9 @@ class Source(NamedTuple):
         if self.is_prism():
             from .prism import Request, parse_prism
 
-            request = Request(self.counter, state, counter, self.reward, self.property, self.ceiling, lift)
+            request = Request(
+                self.counter, state, counter, self.reward, self.property, self.ceiling, lift, self.average
+            )
             return parse_prism(self.text, self.name, request, constants or {})
         if {self.counter, self.reward, self.property} != {None} or self.ceiling != "auto" or lift:
             raise InputError(
@@ -83,7 +87,7 @@ class Source(NamedTuple):
         model = parse_model(self.text, constants, self.name)
         if counter is not None:
             model.start = model.configuration((state or model.start.state, counter), "--from")
-        return model, []
+        return asked_of(model, average=True) if self.average else model, []
 
     def model(self, constants: Mapping[str, Number] | None) -> Model:
         """The notes become warnings."""
@@ -113,11 +117,14 @@ def load(
     property: str | None = None,
     ceiling: str = "auto",
     lift: str | Sequence[str] = (),
+    average: bool = False,
 ) -> Model:
     """Read a `.ocmdp` file, a PRISM file (name its `counter`), or an example by its name.
+
+    With `average`, all that is asked of the model is about its long-run average.
 
     >>> load("golden").states
     ('x',)
     """
     name, text, *_ = read_source(path)
-    return Source(name, text, None, start_counter, counter, reward, property, ceiling, lift).model(constants)
+    return Source(name, text, None, start_counter, counter, reward, property, ceiling, lift, average).model(constants)

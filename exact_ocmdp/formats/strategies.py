@@ -8,6 +8,7 @@ from ..base.errors import InputError, suggestion
 from ..base.files import plain
 from ..base.limits import DEFAULT_MAX_SIZE, MAX_LEVEL
 from ..base.tokens import Tokens, quoted
+from ..model.long_run import asked_of
 from ..model.meaning import FILLERS
 from ..model.model import Model
 from ..model.strategy import Strategy
@@ -24,12 +25,13 @@ class _Part(NamedTuple):
     place: str
 
 
-def parse_strategy(text: str, model: Model, source: str = "<text>") -> Strategy:
+def parse_strategy(text: str, model: Model, source: str = "<text>", *, average: bool = False) -> Strategy:
     """
     >>> from exact_ocmdp import load
     >>> parse_strategy("fork: sure for 1..3, (gamble, sure) repeating from 4", load("two_slopes"))("fork", 100)
     'gamble'
     """
+    model = asked_of(model, average)
     plans: dict[int, list[_Part]] = {}
     switch_at = None
     for tokens in statements(text, source):
@@ -130,6 +132,8 @@ def _row(names: ActionNames, state: int, parts: list[_Part], stop: int, source: 
             found = names.among(enabled, action)
             if not found and part.high is None and model.rules[enabled[0]].name in FILLERS and model.meaning.origins:
                 continue  # the run has ended there, or never gets there
+            if not found and part.high is None and model.meaning.average and level == len(enabled) == 1:
+                continue  # so a strategy for the question until 0 serves as it is, if nothing is chosen at 0
             if len(found) != 1 or level in chosen:
                 raise InputError(f"{part.place}: {_clash(model, action, found)} at {model.place(state, level)}")
             chosen[level] = found[0]

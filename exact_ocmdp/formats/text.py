@@ -1,6 +1,7 @@
 """The `.ocmdp` format of docs/model-format.md: one action a line."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from itertools import islice
 
 from flint import fmpq
@@ -12,6 +13,7 @@ from ..base.graphs import EXIT
 from ..base.polynomials import polynomial_text
 from ..base.tokens import Number, Tokens, Varying, exact, quoted
 from ..model.actions import Action, Rule, Weight
+from ..model.long_run import rules_at_zero
 from ..model.model import Configuration, Model
 
 
@@ -64,7 +66,8 @@ def parse_model(text: str, constants: Mapping[str, Number] | None = None, source
 
 
 def _uses_counter(action: Action) -> bool:
-    return any(isinstance(amount, Varying) for amount in (action.cost, *(weight for weight, _, _ in action.outcomes)))
+    amounts = action.cost, action.time, *(weight for weight, _, _ in action.outcomes)
+    return any(isinstance(amount, Varying) for amount in amounts)
 
 
 def declared_constants(text: str, source: str) -> set[str]:
@@ -87,18 +90,22 @@ def _action(tokens: Tokens) -> Action:
         name = tokens.name("the name of an action")
         tokens.expect("]")
     cost: Weight = 1
+    time: Weight | None = None
     when: tuple[int, int | None] = (1, None)
     seen: set[str] = set()
     while not tokens.accept("->"):
         word = tokens.peek()
-        if word in seen or word not in ("cost", "when", "rates"):
-            tokens.unexpected("'->'" if seen else "'->', '[', 'cost', 'when' or 'rates'")
+        if word in seen or word not in ("cost", "time", "when", "rates"):
+            tokens.unexpected("'->'" if seen else "'->', '[', 'cost', 'time', 'when' or 'rates'")
         seen.add(word)
         tokens.expect(word)
         if word == "cost":
             cost = tokens.amount()
+        elif word == "time":
+            time = tokens.amount()
         elif word == "when":
-            when = level_range(tokens, ("->", "cost", "rates"))
+            followers = ("->", "cost", "rates", *["time"] * ("time" not in tokens.constants))
+            when = level_range(tokens, followers)
     outcomes: list[tuple[Weight, int, str | None]] = []
     while not outcomes or tokens.accept(","):
         weight: Weight = 1
@@ -114,7 +121,7 @@ def _action(tokens: Tokens) -> Action:
         else:
             target, change = _step(tokens, "the counter change")
             outcomes.append((weight, change, target))
-    return Action(state, outcomes, name, cost, when, "rates" in seen, tokens.place)
+    return Action(state, outcomes, name, cost, when, "rates" in seen, tokens.place, time)
 
 
 def _at_weight(tokens: Tokens) -> bool:
@@ -137,14 +144,25 @@ def level_range(tokens: Tokens, followers: tuple[str, ...]) -> tuple[int, int | 
 
 def format_model(model: Model) -> str:
     """The text from which `parse_model` gives the same model."""
-    start = Configuration(model.start.state, model.level(model.start.counter))
-    return "".join(f"{line}\n" for line in (f"start {start}", *(rule_text(model, rule) for rule in model.rules)))
+    start = Configuration(model.start.state, model.level(model.start.counter) - model.meaning.average)
+    rules, unused, timed = model.rules, model.unused, model.meaning.average
+    if model.meaning.average:
+        rules = [rule.moved(-1) for rule in rules]
+    elif (unused.at_zero or unused.has_times) and not unused.without_time:
+        with suppress(InputError):  # if level 0 is at fault, the model serves no average anyway
+            at_zero = [rule for rule, _ in rules_at_zero(model)]
+            rules, timed = sorted(at_zero + rules, key=lambda rule: rule.state), True
+    if model.meaning.average or unused.gap:
+        rules = [rule for rule in rules if not rule.is_filler]
+    return "".join(f"{line}\n" for line in (f"start {start}", *(rule_text(model, rule, timed) for rule in rules)))
 
 
-def rule_text(model: Model, rule: Rule) -> str:
+def rule_text(model: Model, rule: Rule, timed: bool) -> str:
     words = [model.title(rule)]
     if not rule.has_unit_cost:
         words.append(f"cost {polynomial_text(rule.cost)}")
+    if timed and rule.time != 1:
+        words.append(f"time {rule.time}")
     if (rule.low, rule.high) != (1, None):
         words.append(f"when {rule.low}" + ("" if rule.high == rule.low else f"..{rule.high or ''}"))
     steps = [(p, step_text(model, change, target)) for p, change, target in rule.outcomes()]

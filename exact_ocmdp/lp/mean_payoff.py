@@ -6,15 +6,16 @@ one factorisation a round. The rows fix x only up to a constant, so one x is pin
 then a feasible basis if it has a single recurrent class, and the mean weight in that class is positive.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 
 from flint import fmpq
 
 from ..base.graphs import end_components, routes
 from ..base.rationals import ONE, ZERO
 from .greatest import GUESS_FROM, switched
-from .rows import Row
+from .rows import NoSolution, Row
 from .simplex import Optimal, Program, maximize_by_blocks
+from .sparse_lu import Singular
 
 
 def program_of(size: int, rows: Sequence[Row], weights: Sequence[fmpq]) -> Program:
@@ -37,8 +38,19 @@ def best_gain(size: int, rows: Sequence[Row], weights: Sequence[fmpq], start: li
     def improve(basis: list[int], violated: Mapping[int, fmpq | float]) -> list[int]:
         return with_one_class(switched(basis[:size], rows, violated), {rows[row].state for row in violated})
 
+    gains: list[fmpq] = []
+
+    def falling(vertex: list[fmpq]) -> None:
+        # With costs of both signs, a better class may have a mean weight of 0 or less. No g suits it and the last.
+        if gains and vertex[-1] > gains[-1]:
+            raise NoSolution
+        gains.append(vertex[-1])
+
     if start is not None:
-        return maximize_by_blocks(program, start, improve)
+        try:
+            return maximize_by_blocks(program, start, improve, watch=falling)
+        except Singular:
+            raise NoSolution from None
     greedy = switched([0] * size, rows, dict(enumerate(program.bounds)))
     basis = with_one_class(greedy, set())
     if len(rows) > size >= GUESS_FROM:
@@ -46,3 +58,16 @@ def best_gain(size: int, rows: Sequence[Row], weights: Sequence[fmpq], start: li
 
         basis = guess_basis(program, basis, improve)
     return maximize_by_blocks(program, basis, improve)
+
+
+def gains_of(
+    rows: Sequence[Row], usable: Iterable[int], constant: Callable[[int], fmpq], weight: Callable[[int], fmpq]
+) -> Iterator[tuple[list[int], Optimal]]:
+    """The rows of each maximal end component, with the least ratio of constant to weight that it can keep up."""
+    for states, moves in end_components(rows, usable):
+        numbers = {state: number for number, state in enumerate(states)}
+        own = [
+            Row(numbers[row.state], constant(index), row.probabilities, tuple(map(numbers.__getitem__, row.targets)))
+            for index, row in zip(moves, map(rows.__getitem__, moves))
+        ]
+        yield moves, best_gain(len(states), own, list(map(weight, moves)))

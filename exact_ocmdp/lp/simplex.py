@@ -72,10 +72,20 @@ def maximize(program: Program, guess: Sequence[int] | None = None) -> Optimal | 
     return Unbounded(point.primal, start.primal) if isinstance(point, Optimal) else point
 
 
-def maximize_by_blocks(program: Program, basis: list[int], rule: BlockRule, max_work: int | None = None) -> Optimal:
-    """From a feasible basis, exchange many rows at once. For an MDP this is policy iteration."""
+def maximize_by_blocks(
+    program: Program,
+    basis: list[int],
+    rule: BlockRule,
+    max_work: int | None = None,
+    watch: Callable[[list[fmpq]], None] = lambda _: None,
+) -> Optimal:
+    """From a feasible basis, exchange many rows at once. For an MDP this is policy iteration.
+
+    `watch` is shown each vertex on the way.
+    """
     while True:
         current, violated = _price(program, basis, max_work)
+        watch(current.primal)
         if not violated:
             return current
         basis = rule(basis, violated)

@@ -10,9 +10,10 @@ from flint import fmpq, fmpq_poly
 from ..base.errors import InputError, suggestion
 from ..base.graphs import EXIT
 from ..base.limits import MAX_DEGREE, MAX_JUMP, MAX_LEVEL, MAX_SINGLE_LEVELS
-from ..base.polynomials import Amount, Cursor, as_polynomial, polynomial_text, rises_from, simplest
-from ..base.rationals import ZERO, short_text, to_fraction, with_unlimited_repr
+from ..base.polynomials import Amount, Cursor, as_polynomial, from_level, polynomial_text, rises_from, simplest
+from ..base.rationals import ONE, ZERO, short_text, to_fraction, with_unlimited_repr
 from ..base.tokens import Number, Varying, amount_of, exact, exact_integer, quoted
+from .meaning import UNDEFINED
 
 Weight = Number | Amount | Varying
 
@@ -25,6 +26,7 @@ class Action:
     `when` is (lowest level, highest level or None). With `rates`, the outcomes carry rates in place of
     probabilities, and `cost` is paid per unit of time. A string may use the counter, as in "min(n, 3)".
     A cost may also be the list of a polynomial's coefficients, the constant first.
+    Only a long-run average looks at level 0, and at `time`: how long the action takes, if it has no rates.
     """
 
     state: str
@@ -34,6 +36,7 @@ class Action:
     when: tuple[int, int | None] = (1, None)
     rates: bool = False
     place: str | None = field(default=None, compare=False, repr=False)  # for messages
+    time: Weight | None = None
 
 
 class Rule(NamedTuple):
@@ -50,6 +53,7 @@ class Rule(NamedTuple):
     probabilities: tuple[fmpq, ...]
     changes: tuple[int, ...]
     targets: tuple[int, ...]
+    time: fmpq = ONE
 
     def enabled(self, level: int) -> bool:
         return self.low <= level and (self.high is None or level <= self.high)
@@ -60,6 +64,15 @@ class Rule(NamedTuple):
     def moves(self) -> Iterator[tuple[fmpq, int, int]]:
         """The outcomes that do not stop the run."""
         return (outcome for outcome in self.outcomes() if outcome[2] != EXIT)
+
+    def moved(self, levels: int) -> "Rule":
+        """The same, so many levels higher."""
+        high = None if self.high is None else self.high + levels
+        return self._replace(cost=from_level(self.cost, -levels), low=self.low + levels, high=high)
+
+    @property
+    def is_filler(self) -> bool:
+        return self.name == UNDEFINED and self == stopping(self.state, self.low, self.high)
 
     @property
     def has_unit_cost(self) -> bool:
@@ -80,20 +93,32 @@ class Rule(NamedTuple):
         return sum((p * d**power * values[r] for p, d, r in self.outcomes() if d), ZERO)
 
 
+def stopping(state: int, low: int, high: int | None) -> Rule:
+    """A filler for levels at which a state has no action."""
+    return Rule(state, UNDEFINED, fmpq_poly([]), low, high, (ONE,), (0,), (EXIT,))
+
+
 def checked_name(value: object, place: str) -> str:
     if not isinstance(value, str) or not value or not value.isprintable():
         raise InputError(f"{place}: a name must be a string of one or more printable characters")
     return unicodedata.normalize("NFC", value)
 
 
-def rules_of(action: Action, numbers: Mapping[str, int], place: str) -> Iterator[Rule]:
-    """One rule for each range of levels over which the action stays the same, but for a last cost that may grow."""
+def rules_of(action: Action, numbers: Mapping[str, int], place: str, at_zero: bool = False) -> Iterator[Rule]:
+    """One rule for each range of levels over which the action stays the same, but for a last cost that may grow.
+
+    They are those from level 1 on or, with `at_zero`, the one of level 0.
+    """
     kind = "rate" if action.rates else "probability"
     state, name = numbers[checked_name(action.state, place)], action.name
     name = "" if name is None else checked_name(name, place)
     given_cost = _cost(action.cost, f"{place}: the cost")
     steps = [_step(outcome, kind, numbers, place) for outcome in action.outcomes]
-    low, high = _range(action.when, place)
+    if action.rates and action.time is not None:
+        raise InputError(f"{place}: with rates the time is 1 over their total, so `time` cannot be given too")
+    given_time = ONE if action.time is None else amount_of(action.time, f"{place}: the time")
+    low, high = levels_of(action.when, place)
+    low, high = (max(0, low), 0) if at_zero else (max(1, low), high)
     varies = not all(isinstance(amount, fmpq) for amount in (given_cost, *(weight for weight, _, _ in steps)))
 
     cursor = Cursor(low)
@@ -101,18 +126,22 @@ def rules_of(action: Action, numbers: Mapping[str, int], place: str) -> Iterator
         level, here = cursor.level, f"{place}, at level {cursor.level}" if varies else place
         cursor.change_at(None if high is None else high + 1)
         weights = [cursor.number(_at(weight, cursor)) for weight, _, _ in steps]
-        cost = as_polynomial(_at(given_cost, cursor))
+        cost, time = as_polynomial(_at(given_cost, cursor)), cursor.number(_at(given_time, cursor))
         if cursor.last is None:
-            _check_tail(cost, cursor, kind, place)
+            _check_tail(cost, cursor, kind if action.time is None else f"{kind} or the time", place)
         if cursor.pinned or (cost.degree() > 0 and not _is_final(cost, cursor)):
             if (cursor.last or level) - level > MAX_SINGLE_LEVELS:
                 raise InputError(f"{place}: it stands for more than the limit of {MAX_SINGLE_LEVELS:,} actions")
             cost, cursor.last = as_polynomial(cost(level)), level
         if cost(level) < 0:
             raise InputError(f"{here}: the cost {short_text(to_fraction(cost(level)))} is negative")
+        if time < 0:
+            raise InputError(f"{here}: the time {short_text(to_fraction(time))} is negative")
         total = _total(weights, kind, here)
         drawn = [(weight / total, change, target) for weight, (_, change, target) in zip(weights, steps) if weight]
-        yield Rule(state, name, cost / total, level, cursor.last, *zip(*drawn))
+        probabilities, changes, targets = zip(*drawn)
+        time = time / total if action.rates else time
+        yield Rule(state, name, cost / total, level, cursor.last, probabilities, changes, targets, time)
         if cursor.last is None:
             return
         if cursor.last >= MAX_LEVEL:
@@ -178,8 +207,7 @@ def _total(weights: list[fmpq], kind: str, place: str) -> fmpq:
     return total
 
 
-def _range(when: object, place: str) -> tuple[int, int | None]:
-    """The levels from 1 on. A line for level 0 alone has none, since the run has ended there."""
+def levels_of(when: object, place: str) -> tuple[int, int | None]:
     if not isinstance(when, tuple | list) or len(when) != 2:
         raise InputError(f"{place}: `when` is (lowest level, highest level or None)")
     low = exact_integer(when[0], f"{place}: a level")
@@ -188,4 +216,4 @@ def _range(when: object, place: str) -> tuple[int, int | None]:
         raise InputError(f"{place}: a `when` level must be below the limit of {MAX_LEVEL:,}")
     if high is not None and high < max(0, low):
         raise InputError(f"{place}: the `when` range holds no level")
-    return max(1, low), high
+    return low, high

@@ -29,9 +29,14 @@ class Meaning:
     origins: Mapping[str, tuple[str, tuple[int, ...]]] = field(default_factory=dict)  # each action's label and lines
     commands: Mapping[int, str] = field(default_factory=dict)  # the text of the commands that begin in each line
 
+    average: bool = False  # whether the run goes on for ever, and its cost per unit of time is asked for
+    adjusted: str = ""  # set if the reader has changed the author's numbers: by how much
+
     def question(self, *, has_choices: bool, greatest: bool, finite_time: bool) -> str:
         optimum = ("greatest " if greatest else "least ") if has_choices else ""
         words = f"the {optimum}expected {self.counted} until {self.until}"
+        if self.average:
+            words = f"the {optimum}long-run {self.counted}" + ", among stable strategies" * (optimum == "least ")
         proviso = "; infinite expected time counts as infinite cost" * finite_time
-        clauses = [words, f"playing {self.played}" * bool(self.played), self.ceiling_phrase]
+        clauses = [words, f"playing {self.played}" * bool(self.played), self.ceiling_phrase, self.adjusted]
         return ", ".join(filter(None, clauses)) + proviso

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from functools import cached_property
 from itertools import islice, pairwise
 from typing import NamedTuple
@@ -15,8 +16,8 @@ from ..base.graphs import EXIT
 from ..base.limits import MAX_SINGLE_LEVELS, MAX_STATES
 from ..base.rationals import exact_text, to_fraction, with_unlimited_repr
 from ..base.tokens import Tokens, exact_integer, quoted
-from .actions import Action, Rule, checked_name, rules_of
-from .free_cycles import may_cycle_for_free
+from .actions import Action, Rule, checked_name, levels_of, rules_of, stopping
+from .free_cycles import lasting_states
 from .meaning import Meaning
 
 _SHORT_RANGE = 16
@@ -50,6 +51,15 @@ def read_configuration(start: Start | tuple[str, str], place: str) -> Configurat
     raise InputError(f"{place}: expected a configuration such as 'q(12)' or ('q', 12)")
 
 
+class Unused(NamedTuple):
+    """What the author wrote, and only a long-run average looks at. Its faults are no faults of other questions."""
+
+    at_zero: tuple[Action, ...] = ()  # the actions enabled at level 0, with their places and the names they have above
+    has_times: bool = False
+    without_time: str | None = None  # the place of a line with neither rates nor a time, among lines with rates
+    gap: str | None = None  # says where a state has no action. That is allowed for an average, if no run gets there
+
+
 class Model:
     """A well-formed one-counter MDP.
 
@@ -57,6 +67,8 @@ class Model:
     >>> walk.states, walk.start
     (('x',), Configuration(state='x', counter=5))
     """
+
+    places: list[str]  # by rule: where it was written, if that is known
 
     def __init__(self, actions: Iterable[Action], start: Start | None = None) -> None:
         drafts = list(actions)
@@ -77,11 +89,18 @@ class Model:
         by_state: list[list[_Line]] = [[] for _ in states]
         for owner, line in zip(owners, lines):
             by_state[numbers[owner]].append(line)
-        for state, own in zip(states, by_state):
+        gaps = []
+        for number, (state, own) in enumerate(zip(states, by_state)):
             _name_actions(own, states)
-            _check_ranges(own, state)
-        rules = [rule for line in lines for rule in line.rules]
-        self._adopt(states, rules, _meaning_of(drafts, rules))
+            gaps += [(own[0].place, number, low, high) for low, high in _gaps(own, state)]
+        unused, meaning = _unused(drafts, lines), _meaning_of(drafts, [r for line in lines for r in line.rules])
+        for place, number, low, high in gaps[:1]:
+            unused = unused._replace(gap=_no_action(place, states[number], low, high))
+            if not unused.at_zero:
+                raise InputError(unused.gap)
+        lines += [_Line(place, [stopping(number, low, high)]) for place, number, low, high in gaps]
+        self._adopt(states, [rule for line in lines for rule in line.rules], meaning)
+        self.places, self.unused = [line.place for line in lines for _ in line.rules], unused
         if start is not None:
             self.start = self.configuration(start)
 
@@ -94,6 +113,8 @@ class Model:
 
     def _adopt(self, states: list[str], rules: list[Rule], meaning: Meaning) -> None:
         self.states, self.rules, self.meaning = tuple(states), rules, meaning
+        self.places = []
+        self.unused = Unused()
         self.numbers = {state: number for number, state in enumerate(states)}
         self.start = self.place(0, 1)
         self.rules_of: list[list[int]] = [[] for _ in states]
@@ -108,7 +129,7 @@ class Model:
     def actions(self) -> tuple[Action, ...]:
         """The actions with their names filled in, rates turned into probabilities, and `Fraction`s.
 
-        A cost that grows with the counter is the tuple of its coefficients.
+        A cost that grows with the counter is the tuple of its coefficients. Level 0 and the times are left out.
         """
         return tuple(
             Action(
@@ -166,7 +187,15 @@ class Model:
 
     def acts_like(self, other: Model) -> bool:
         """Whether the two have the same states and rules, in the same order."""
-        return (self.states, self.rules) == (other.states, other.rules)
+        if (self.states, len(self.rules), self.meaning.average) != (
+            other.states,
+            len(other.rules),
+            other.meaning.average,
+        ):
+            return False
+        if self.meaning.average:
+            return self.rules == other.rules
+        return all(ours._replace(time=theirs.time) == theirs for ours, theirs in zip(self.rules, other.rules))
 
     def has_choice(self, state: int) -> bool:
         rules = sorted((self.rules[index] for index in self.rules_of[state]), key=lambda rule: rule.low)
@@ -182,7 +211,7 @@ class Model:
 
     @cached_property
     def has_free_cycle(self) -> bool:
-        return may_cycle_for_free(self.rules)
+        return bool(lasting_states([rule for rule in self.rules if not rule.cost]))
 
     @cached_property
     def cost_grows(self) -> bool:
@@ -216,7 +245,8 @@ def _name_actions(lines: list[_Line], states: list[str]) -> None:
             line.rules[:] = (rule._replace(name=name) for rule in line.rules)
 
 
-def _check_ranges(lines: list[_Line], state: str) -> None:
+def _gaps(lines: list[_Line], state: str) -> Iterator[tuple[int, int | None]]:
+    """The ranges of levels at which the state has no action."""
     covered: int | None = 0
     latest: dict[str, Rule] = {}
     for place, rule in sorted(
@@ -227,13 +257,31 @@ def _check_ranges(lines: list[_Line], state: str) -> None:
                 f"{place}: two actions named [{rule.name}] are enabled at {Configuration(state, rule.low)}"
             )
         latest[rule.name] = rule
-        if covered is not None and rule.low <= covered + 1:
+        if covered is not None:
+            if rule.low > covered + 1:
+                yield covered + 1, rule.low - 1
             covered = None if rule.high is None else max(covered, rule.high)
     if covered is not None:
-        raise InputError(
-            f"{lines[0].place}: state {quoted(state)} has no enabled action at level {covered + 1}; "
-            f"if the run ends there, add `{quoted(state)} cost 0 when {covered + 1}.. -> stop`"
-        )
+        yield covered + 1, None
+
+
+def _no_action(place: str, state: str, low: int, high: int | None) -> str:
+    levels = str(low) + ("" if high == low else f"..{high or ''}")
+    return (
+        f"{place}: state {quoted(state)} has no enabled action at level {low}; "
+        f"if the run ends there, add `{quoted(state)} cost 0 when {levels} -> stop`"
+    )
+
+
+def _unused(drafts: list[Action], lines: list[_Line]) -> Unused:
+    at_zero = tuple(
+        replace(draft, name=line.rules[0].name if line.rules else draft.name, place=line.place)
+        for draft, line in zip(drafts, lines)
+        if draft.when != (1, None) and levels_of(draft.when, line.place)[0] <= 0
+    )
+    untimed = (line.place for draft, line in zip(drafts, lines) if not draft.rates and draft.time is None)
+    has_rates = any(draft.rates for draft in drafts)
+    return Unused(at_zero, any(draft.time is not None for draft in drafts), next(untimed, None) if has_rates else None)
 
 
 def _meaning_of(drafts: list[Action], rules: list[Rule]) -> Meaning:

@@ -6,6 +6,7 @@ from flint import fmpq
 
 from ..base.errors import InputError
 from ..base.tokens import Number, tolerance
+from .long_run import asked_of
 from .model import Model, Start
 
 DEFAULT_EPSILON = "1e-9"
@@ -31,11 +32,14 @@ class Question:
         maximize: bool | None = None,
     ) -> "Question":
         """Without `maximize`, the model's own property decides, and else the least cost is meant."""
-        if not isinstance(model, Model):
-            raise InputError(f"expected a Model, not {type(model).__name__}; `load` reads one from a file")
+        model = asked_of(model, average=False)
         (state, level), epsilon = model.locate(model.configuration(start)), tolerance(eps, "eps")
         if not epsilon:
             raise InputError("eps must be positive; a gap that closes is reported as exact at any eps")
+        if model.meaning.average and level < 1:
+            raise InputError(f"a run that goes on for ever starts with a counter of {model.meaning.offset + 1} or more")
+        if model.meaning.average and everywhere:
+            raise InputError("a long-run average is one number for all starts, so `everywhere` does not apply")
         stated = model.meaning.maximize
         if maximize is not None and stated is not None and bool(maximize) != stated:
             raise InputError(f"the property asks for the {'maximum' if stated else 'minimum'}; ask for the other there")

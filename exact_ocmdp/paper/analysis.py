@@ -132,6 +132,8 @@ def analyze(model: Model, start: Start | None = None, eps: Number | float = DEFA
 
 
 def why_no_analysis(model: Model) -> str | None:
+    if model.meaning.average:
+        return "the paper's quantities are about the cost until the end, not a long-run average"
     if model.meaning.ceiling == "kept":
         return "the ceiling is kept, so the model is finite; --ceiling lift gives it high levels"
     if model.meaning.maximize:

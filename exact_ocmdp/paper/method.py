@@ -25,7 +25,11 @@ def solve_as_in_the_paper(model: Model, question: Question, constants: str, max_
         raise InputError(f"unknown constants {constants!r}: choose paper or sharp")
     if question.everywhere:
         raise InputError("the paper's method serves one configuration; for all of them use the default method")
-    if reason := "it finds the least cost only" if question.maximize else why_no_constants(model):
+    if (
+        reason := "it finds only the least cost until the end"
+        if question.maximize or model.meaning.average
+        else why_no_constants(model)
+    ):
         raise InputError(f"the paper's method does not apply: {reason}. The default method handles this model")
     if question.relative:  # every value is at least 1
         question = replace(question, epsilon=question.epsilon / (1 + question.epsilon))

@@ -81,7 +81,7 @@ def spread(values: Sequence[fmpq], numbers: Mapping[int, int], model: Model) -> 
 def asymptotic_part(model: Model, sign: int) -> Asymptote:
     rules = model.rules
     components = [with_trend(model, found, sign) for found in end_components(rules, model.tail_rules)]
-    finite = _finite_states(model, components, sign)
+    finite = finite_states(model, components, sign)
     safe = [i for i in model.tail_rules if all(q in finite or q == EXIT for q in (rules[i].state, *rules[i].targets))]
 
     search = _Search(model, sign, finite, safe)
@@ -98,7 +98,7 @@ def asymptotic_part(model: Model, sign: int) -> Asymptote:
     return Asymptote(sign, finite, search.h, rounds, safe, search.kept, slacks, sigma, resting, period)
 
 
-def _finite_states(model: Model, components: list[SolvedComponent], sign: int) -> dict[int, int]:
+def finite_states(model: Model, components: list[SolvedComponent], sign: int) -> dict[int, int]:
     """The states from which the best strategy, or for the greatest cost every one, falls or stops in the end."""
     moves = [Edge(model.rules[index].state, model.rules[index].targets) for index in model.tail_rules]
     if sign > 0:
@@ -211,7 +211,8 @@ def _sigma(rules: Sequence[Rule], tight: list[int], cheapest: set[int], recurren
 def _resting_policy(model: Model, moves: list[int], sigma: dict[int, int]) -> dict[int, int] | None:
     """A way to stay in an end component without slack while the counter falls, if there is one."""
     rules = model.rules
-    if end_components(rules, (index for index in moves if not rules[index].cost)):
+    signed = any(rules[index].cost.leading_coefficient() < 0 for index in moves)
+    if signed or end_components(rules, (index for index in moves if not rules[index].cost)):
         component = with_trend(model, end_components(rules, moves)[0], 1)
         return dict(zip(component.states, component.policy(component.trend)[0])) if component.falls else None
     # Every way of staying costs something, and has no slack only because the counter falls.

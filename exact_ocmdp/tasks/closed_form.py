@@ -11,6 +11,7 @@ from ..certificate.result import Result
 from ..closed_forms.recurrence import Recurrence
 from ..formats.strategies import strategy_for
 from ..model.actions import Rule
+from ..model.long_run import asked_of
 from ..model.meaning import Meaning
 from ..model.model import Model
 from ..model.strategy import Strategy
@@ -57,6 +58,7 @@ def closed_form(
 
     from ..closed_forms.naming import written
 
+    model = asked_of(model, average=False)
     chain = _chain(model, model.start.state if state is None else model.configuration((state, 1)).state, strategy)
     order = len(chain.states) * (chain.drop + chain.rise)
     if order > MAX_ORDER:
@@ -78,6 +80,8 @@ def closed_form(
 def _chain(model: Model, start: str, strategy: Strategy | Mapping[str, str] | None) -> Model:
     """The part that `start` reaches, with `start` as its first state."""
     meaning = model.meaning
+    if meaning.average:
+        raise InputError("a long-run average is one number, and no formula in the counter; `solve` gives it")
     if meaning.ceiling == "kept":
         raise InputError("the ceiling is kept, so there is no formula for all n; use `solve`, or --ceiling lift")
     for level in range(1, model.tail_level + 2):
@@ -110,7 +114,14 @@ def _chain(model: Model, start: str, strategy: Strategy | Mapping[str, str] | No
         for rule in rules
     ]
     left = Meaning(
-        meaning.counted, meaning.until, None, meaning.offset, ", ".join(played), meaning.ceiling, meaning.ceiling_phrase
+        meaning.counted,
+        meaning.until,
+        None,
+        meaning.offset,
+        ", ".join(played),
+        meaning.ceiling,
+        meaning.ceiling_phrase,
+        adjusted=meaning.adjusted,
     )
     return Model._of_rules([model.states[state] for state in order], renamed, left)
 

@@ -16,6 +16,7 @@ from ..base.rationals import ZERO, Interval, Value, short_text, to_fraction
 from ..base.tokens import NUMERAL, Number, exact, numeral
 from ..base.tokens import tolerance as read_tolerance
 from ..certificate.result import Result
+from ..model.long_run import asked_of
 from ..model.model import Model, Start
 from ..model.question import Question
 from ..solver.fold.refinement import Effort
@@ -73,6 +74,7 @@ def compare(
     *,
     relative: bool = False,
     maximize: bool | None = None,
+    average: bool = False,
     time_limit: float | None = None,
     max_size: int | None = None,
 ) -> Comparison:
@@ -84,7 +86,7 @@ def compare(
     >>> [compare(load("golden"), claim).verdict for claim in ("3.2361", "3.2360", "inf")]
     ['confirmed', 'refuted', 'refuted']
     """
-    value, allowed = claimed_number(claim)
+    model, (value, allowed) = asked_of(model, average), claimed_number(claim)
     if tolerance is not None:
         allowed = read_tolerance(tolerance, "the tolerance")
     elif isinstance(claim, float):
@@ -134,9 +136,10 @@ def assert_value(
     *,
     relative: bool = False,
     maximize: bool | None = None,
+    average: bool = False,
 ) -> None:
     """For test suites: raise `AssertionError` unless `compare` confirms the claim."""
     __tracebackhide__ = True
-    comparison = compare(model, claim, start, tolerance, relative=relative, maximize=maximize)
+    comparison = compare(model, claim, start, tolerance, relative=relative, maximize=maximize, average=average)
     if comparison.verdict != "confirmed":
         raise AssertionError(f"{comparison}\nQuestion: {comparison.result.question}")

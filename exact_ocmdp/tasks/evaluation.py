@@ -14,13 +14,16 @@ from ..base.tokens import Number
 from ..certificate.result import Result
 from ..certificate.writing import certificate, ends, proof_section, strings, version_for
 from ..formats.strategies import strategy_for
+from ..model.long_run import asked_of
 from ..model.model import Model, Start
 from ..model.question import DEFAULT_EPSILON, Question
 from ..model.strategy import Strategy
+from ..solver.average.solution import AverageSolution
 from ..solver.chain import chain_of
 from ..solver.finiteness import Trapped
 from ..solver.fold.refinement import Effort
-from ..solver.solution import Solution, solution
+from ..solver.solution import Solution
+from .solving import solved
 
 
 class Evaluation:
@@ -49,6 +52,7 @@ def evaluate(
     eps: Number | float = DEFAULT_EPSILON,
     *,
     maximize: bool | None = None,
+    average: bool = False,
     time_limit: float | None = None,
     max_size: int | None = None,
 ) -> Evaluation:
@@ -58,6 +62,7 @@ def evaluate(
     >>> evaluate(load("two_slopes"), {"fork": "sure"}, "fork(30)")
     <Evaluation: cost 91, 19/2 above the optimum>
     """
+    model = asked_of(model, average)
     asked, effort = Question.of(model, start, eps, maximize=maximize), Effort(max_size=max_size or DEFAULT_MAX_SIZE)
     question = replace(asked, epsilon=asked.epsilon / 2)
     strategy = strategy_for(model, strategy)
@@ -66,7 +71,7 @@ def evaluate(
     chain, copy = chain_of(strategy), question.level % strategy.period
     of_chain = replace(question, state=copy * len(model.states) + question.state, maximize=False)
     with time_limited(time_limit):
-        cost, optimum = _chain_solution(chain, of_chain, effort), solution(model, question, effort)
+        cost, optimum = _chain_solution(chain, of_chain, effort), solved(model, question, effort)
     if shortfall := cost.shortfall or optimum.shortfall:
         raise LimitReached(shortfall)
     document = certificate(model, question, optimum)
@@ -83,11 +88,15 @@ def evaluate(
     return Evaluation(strategy, Result(model, document, optimum.history, asked))
 
 
-def _chain_solution(chain: Model, question: Question, effort: Effort) -> Solution:
+def _chain_solution(chain: Model, question: Question, effort: Effort) -> Solution | AverageSolution:
     try:
-        return solution(chain, question, effort)
+        return solved(chain, question, effort)
     except Trapped as trap:
         raise InputError(
             f"from {chain.place(*trap.place)} the strategy may never terminate, although it counts down at higher "
             "levels. Its cost from the given start is outside the method; change what it plays there"
         ) from None
+    except InputError as refusal:
+        if chain.meaning.average:
+            refusal.args = (f"under this strategy, {refusal}",)
+        raise

@@ -1,18 +1,19 @@
 """Seeded runs under a result's strategy. A sanity check for people: nothing here is certified."""
 
-import math
-import random
-from bisect import bisect_right
+from collections import Counter
 from fractions import Fraction
-from itertools import accumulate
 from typing import NamedTuple
+
+from flint import fmpq
 
 from ..base.errors import InputError, LimitReached
 from ..base.graphs import EXIT
-from ..base.rationals import common_denominator, with_unlimited_repr
+from ..base.rationals import ZERO, to_fraction, with_unlimited_repr
 from ..certificate.result import Result
+from ..solver.walks import Dice
 
 _Z_95 = Fraction(196, 100)
+_WARM_UP = 5  # one step in so many, at the head of a run, is left out of an average
 
 
 @with_unlimited_repr
@@ -23,36 +24,59 @@ class Simulation(NamedTuple):
     half_width: Fraction  # of the 95% confidence interval, by the normal approximation
 
 
-def simulate(result: Result, runs: int = 2000, seed: int = 0, max_steps: int = 10_000) -> Simulation:
-    """
+class _Run(NamedTuple):
+    cost: fmpq
+    time: fmpq
+    end: tuple[int, int, int]  # the state, the level, and the level whose actions a switch has frozen, or 0
+
+
+def simulate(result: Result, runs: int | None = None, seed: int = 0, max_steps: int | None = None) -> Simulation:
+    """By default 2,000 runs of at most 10,000 steps or, for a long-run average, 40 runs of 25,000.
+
     >>> from exact_ocmdp import load, solve
     >>> simulate(solve(load("finite_only_when_low"), "a(1)"), runs=10)
     Simulation(runs=10, capped=0, mean=Fraction(1, 1), half_width=Fraction(0, 1))
     """
-    model, strategy, generator = result.model, result.strategy, random.Random(seed)
+    model, dice, (usual_runs, usual_steps) = result.model, Dice(result.model, seed), usual_size(result)
+    runs, max_steps = usual_runs if runs is None else runs, usual_steps if max_steps is None else max_steps
     if runs < 2 or max_steps < 1:
         raise InputError("a simulation takes at least 2 runs of at least 1 step")
-    first_state, first_level = model.locate(result.start)
-    if first_level > max_steps * model.drop and not model.has_stop:
+    start = (*model.locate(result.start), 0)
+    if start[1] > max_steps * model.drop and (result.average or not model.has_stop):
         raise LimitReached(f"no run from this start can end within the cap of {max_steps:,} steps; raise --max-steps")
-    unit = common_denominator(coefficient for rule in model.rules for coefficient in rule.cost.coeffs())
-    moves = []
-    for rule in model.rules:
-        scale = common_denominator(rule.probabilities)
-        thresholds = list(accumulate(int((p * scale).p) for p in rule.probabilities))
-        moves.append(((rule.cost * unit).numer(), thresholds, rule.changes, rule.targets))
-    total = squares = capped = 0
+    samples, capped, warm_up = [], 0, max_steps // _WARM_UP
     for _ in range(runs):
-        state, level, cost, frozen = first_state, first_level, 0, 0
-        for _ in range(max_steps):
-            if level <= 0:
-                break
-            if strategy.switch_level and level >= strategy.switch_level:
-                frozen = strategy.switch_level
-            price, thresholds, changes, targets = moves[strategy.rule(state, frozen or level)]
-            outcome = bisect_right(thresholds, generator.randrange(thresholds[-1]))
-            state, cost = targets[outcome], cost + int(price(level))
-            level = 0 if state == EXIT else level + changes[outcome]
-        total, squares, capped = total + cost, squares + cost * cost, capped + (level > 0)
-    deviation = Fraction(math.isqrt((runs * squares - total * total) * 10**12 // (runs - 1)), runs * 10**6)
-    return Simulation(runs, capped, Fraction(total, runs * int(unit)), _Z_95 * deviation / int(unit))
+        if result.average:  # the first steps show the start, and not the long run
+            run = _run(result, dice, _run(result, dice, start, warm_up).end, max_steps - warm_up)
+            if not run.time:
+                raise InputError("a run took no time at all; raise --max-steps")
+            samples.append(run.cost / run.time)
+        else:
+            run = _run(result, dice, start, max_steps)
+            samples.append(run.cost)
+            capped += run.end[1] > 0
+    mean = sum(samples, ZERO) / runs
+    variance = sum(((sample - mean) ** 2 for sample in samples), ZERO) / (runs * (runs - 1))
+    deviation = Fraction(int((variance * 10**24).floor().isqrt()), 10**12)
+    return Simulation(runs, capped, to_fraction(mean), _Z_95 * deviation)
+
+
+def usual_size(result: Result) -> tuple[int, int]:
+    """The number of runs, and of steps in each."""
+    return (40, 25_000) if result.average else (2000, 10_000)
+
+
+def _run(result: Result, dice: Dice, start: tuple[int, int, int], steps: int) -> _Run:
+    strategy, (state, level, frozen), played = result.strategy, start, Counter[tuple[int, int]]()
+    for _ in range(steps):
+        if level <= 0:
+            break
+        if strategy.switch_level and level >= strategy.switch_level:
+            frozen = strategy.switch_level
+        index = strategy.rule(state, frozen or level)
+        played[index, level] += 1
+        change, state = dice.outcome(index)
+        level = 0 if state == EXIT else level + change
+    rules = [(count, result.model.rules[index], at) for (index, at), count in played.items()]
+    cost = sum((count * rule.cost(at) for count, rule, at in rules), ZERO)
+    return _Run(cost, sum((count * rule.time for count, rule, _ in rules), ZERO), (state, level, frozen))

@@ -4,24 +4,31 @@ from ..base.clock import time_limited
 from ..base.errors import InputError, LimitReached
 from ..base.limits import DEFAULT_MAX_SIZE
 from ..base.tokens import Number
-from ..certificate.result import Result
+from ..certificate.result import Remarks, Result
 from ..certificate.writing import certificate
+from ..model.long_run import asked_of
 from ..model.model import Model, Start
 from ..model.question import DEFAULT_EPSILON, Question
+from ..solver.average.solution import AverageSolution, average_solution
 from ..solver.fold.arithmetic import METHODS
 from ..solver.fold.refinement import Effort, Progress
-from ..solver.solution import solution
+from ..solver.solution import Solution, solution
+
+
+def solved(model: Model, question: Question, effort: Effort) -> Solution | AverageSolution:
+    return (average_solution if model.meaning.average else solution)(model, question, effort)
 
 
 def answer(model: Model, question: Question, effort: Effort) -> Result:
     """Solve, write the certificate, and have it checked."""
     try:
-        found = solution(model, question, effort)
+        found = solved(model, question, effort)
     except InputError as refusal:
         if model.meaning.could_keep:
             refusal.args = (f"{refusal}. Or solve the file as written, with --ceiling keep",)
         raise
-    result = Result(model, certificate(model, question, found), found.history, question)
+    remarks = Remarks(found.unsettled_from, found.note) if isinstance(found, AverageSolution) else None
+    result = Result(model, certificate(model, question, found), found.history, question, remarks)
     if found.shortfall:
         raise LimitReached(found.shortfall, result)
     return result
@@ -35,6 +42,7 @@ def solve(
     relative: bool = False,
     everywhere: bool = False,
     maximize: bool | None = None,
+    average: bool = False,
     method: str = "auto",
     constants: str = "paper",
     time_limit: float | None = None,
@@ -44,12 +52,14 @@ def solve(
     """Bound the least expected cost from `start` within `eps`, and have the checker verify it.
 
     With `maximize` it is the greatest expected cost, and the strategy is the worst one.
+    With `average` the run goes on for ever, and the cost per unit of time is bounded.
     A limit or Ctrl-C raises `LimitReached`, whose `result` is the best certified result so far.
 
     >>> from exact_ocmdp import load
     >>> solve(load("parrondo"), "r0(1)").value
     Fraction(17, 4)
     """
+    model = asked_of(model, average)
     question = Question.of(model, start, eps, relative=relative, everywhere=everywhere, maximize=maximize)
     if method not in (*METHODS, "paper"):
         raise InputError(f"unknown method {method!r}: choose from {', '.join(METHODS)}, paper")

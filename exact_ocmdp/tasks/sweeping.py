@@ -52,6 +52,7 @@ def sweep(
     property: str | None = None,
     ceiling: str = "auto",
     lift: str | Sequence[str] = (),
+    average: bool = False,
     **options: Any,
 ) -> list[SweepRow]:
     """One row for each combination of the values, in order. A row that fails says why and spoils no other.
@@ -60,7 +61,7 @@ def sweep(
     """
     name, text, *_ = read_source(path)
     source = Source(
-        name, text, start, start_counter if start is None else None, counter, reward, property, ceiling, lift
+        name, text, start, start_counter if start is None else None, counter, reward, property, ceiling, lift, average
     )
     choices = [
         [values] if isinstance(values, str) or not isinstance(values, Iterable) else values

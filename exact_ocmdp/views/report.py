@@ -55,7 +55,8 @@ def report(
             *_growth_blocks(result, analysis),
         ]
     blocks += [
-        Heading("The value"), *_value_blocks(result),
+        Heading("The average" if result.average else "The value"),
+        *(_average_blocks if result.average else _value_blocks)(result),
         Heading("The strategy"), *result_strategy_blocks(result),
         Heading("What the checker verified"),
         Paragraph("A separate program, which solves nothing, confirmed in exact arithmetic:"),
@@ -171,6 +172,23 @@ def _value_blocks(result: Result) -> Iterator[Block]:
     )
     header: list[Text] = ["state", *(formula(_COUNTER, "=", Fraction(j + model.meaning.offset)) for j in levels)]
     yield from clipped(header, rows, len(model.states), "state")
+
+
+def _average_blocks(result: Result) -> Iterator[Block]:
+    f, g = variable("f"), variable("g")
+    expected = formula(Atom("name", "cost"), "−", g, "·", Atom("name", "time"), "+", Atom("name", "E"), "[", f, "]")
+    below, above = ("a strategy's actions", "every action")[:: 1 if result.maximize else -1]
+    yield Paragraph(
+        sentence(
+            f"A function with $ for {below} shows that the average is at least $. One with $ for {above} shows that "
+            "it is at most $. The certificate has one of each, as a polynomial in the counter plus a table that "
+            "repeats, so that finitely many checks cover all counter values.",
+            formula(f, "≤", expected), g, formula(f, "≥", expected), g,
+        )
+    )  # fmt: skip
+    yield from interval_blocks(result)
+    yield Paragraph("In the checker's words:")
+    yield Bullets(list(result.verified.statements[1:4]))
 
 
 def _brief(interval: Interval) -> Formula:

@@ -61,7 +61,11 @@ def strategy_lines(strategy: Strategy) -> list[str]:
 def checks(result: Result) -> list[str]:
     """What the checker verified, one phrase each."""
     verified = result.verified
-    phrases = [f"the Bellman inequalities at every counter value (height {result.height}, period {result.period})"]
+    where = "configuration that a run can reach" if result.average else "counter value"
+    phrases = [f"the Bellman inequalities at every {where} (height {result.height}, period {result.period})"]
+    if result.average:
+        subject = ("every strategy" if result.maximize else "the strategy") if result.model.has_choices else "the model"
+        return [*phrases, f"that {subject} is stable: at high values the counter falls on average"]
     if verified.bounds.steps:
         phrases.append("a bound on the expected number of steps, since some cycles are free")
     if any(None in row[: result.model.meaning.top] for row in verified.bounds.lower.table):
@@ -94,6 +98,12 @@ def question_json(result: Result) -> dict[str, str]:
 def strategy_reach(result: Result) -> str:
     """From where the strategy is shown to be good."""
     gap, best = result.widest_gap, "the maximum" if result.maximize else "optimal"
+    if result.average:
+        return (
+            f"its average is within {brief_bound(gap, up=True)} of {best}"
+            if gap
+            else "attains " * result.maximize + best
+        )
     if result.verified.paper and result.verified.paper.truncation:
         return f"from {result.start}"
     if result.strategy.unsettled_from and gap > result.precision.epsilon and not result.verified.everywhere:

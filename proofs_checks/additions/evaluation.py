@@ -28,7 +28,8 @@ def induced_chain(value: Any, model: Model, state: int, counter: int) -> tuple[M
 
     def add(copy: int, action: Action, low: int, high: int | None, phase: int = 0) -> None:
         outcomes = [(p, d, ((copy + d) % period + phase) * n + r) for p, d, r in action.outcomes]
-        actions.append(Action(copy * n + action.state, action.label, action.costs, low, high, outcomes, action.stop))
+        state = copy * n + action.state
+        actions.append(Action(state, action.label, action.costs, low, high, outcomes, action.stop, action.time))
 
     for copy in range(period):
         for q, row in enumerate(strategy):

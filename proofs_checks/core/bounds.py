@@ -114,7 +114,7 @@ class Bounds:
         height, period, lower, upper, strategy, first, second = fields(value, "bounds", keys)
         self.shape = read_shape(height, period, model)
         polynomials, steps = (first, second) if model.version > 1 else ([second, first], None)
-        self.h = _read_polynomials(polynomials, "bounds", model)
+        self.h = read_polynomials(polynomials, "bounds", model)
         self.offsets, self.slopes = self.h[:2]
         self.lower = Bound(lower, "bounds.lower", model, self.shape, self.h)
         self.upper = self.lower if upper == lower else Bound(upper, "bounds.upper", model, self.shape, self.h)
@@ -122,7 +122,7 @@ class Bounds:
         self.steps = None
         if steps is not None:
             polynomials, table = fields(steps, "bounds.steps", "polynomials upper")
-            h = _read_polynomials(polynomials, "bounds.steps", model)
+            h = read_polynomials(polynomials, "bounds.steps", model)
             self.steps = Bound(table, "bounds.steps", model, self.shape, h, counts_steps=True)
 
     def moves(self, model: Model, of_all_actions: bool) -> Iterator[tuple[Action, range]]:
@@ -138,7 +138,7 @@ class Bounds:
                 yield action, range(first, first := first + len(list(run)))
 
 
-def _read_polynomials(value: Any, where: str, model: Model) -> list[Vector]:
+def read_polynomials(value: Any, where: str, model: Model) -> list[Vector]:
     if not 2 <= len(items(value, f"{where}.polynomials")) <= MAX_DEGREE + 2:
         raise Malformed(f"{where}.polynomials: expected from 2 to {MAX_DEGREE + 2} vectors")
     return [vector(part, f"{where}, coefficients of degree {k}", len(model.states)) for k, part in enumerate(value)]

@@ -41,10 +41,12 @@ class Action:
         high: int | None,
         outcomes: list[Outcome],
         stop: Fraction = Fraction(0),
+        time: Fraction = Fraction(1),
     ) -> None:
         self.state, self.label, self.low, self.high = state, label, low, high
         self.costs, self.cost = costs, costs[0]  # a polynomial in the level, and its constant
         self.outcomes, self.stop = outcomes, stop  # `stop` is the probability that the run ends here
+        self.time = time  # only a long-run average looks at it
         # The same numbers again, as integers over `scale`.
         self.scale = math.lcm(*(x.denominator for x in (stop, *costs)), *(p.denominator for p, _, _ in outcomes))
         self.scaled_costs = [c.numerator * (self.scale // c.denominator) for c in costs]
@@ -69,6 +71,7 @@ class Model:
         self, states: list[str], actions: list[Action], version: int, objective: Objective, offset: int
     ) -> None:
         self.states, self.actions, self.version, self.objective = states, actions, version, objective
+        self.average = version == 3  # the claim is then about a long-run average
         self.offset = offset  # added to a level when it is printed, and used for nothing else
         self.actions_of: list[list[Action]] = [[] for _ in states]
         for action in actions:
@@ -93,15 +96,15 @@ class Model:
 
     def __str__(self) -> str:
         heading = [f"# The counter of the claim is the level n below, plus {text(self.offset)}."] * bool(self.offset)
-        lines = (
-            action_line(self.title(a), a.costs, a.low, a.high, [(p, d, self.name(r)) for p, d, r in a.outcomes], a.stop)
-            for a in self.actions
-        )
-        return "\n".join([*heading, *lines])
+        return "\n".join([*heading, *map(self._line, self.actions)])
+
+    def _line(self, a: Action) -> str:
+        title = self.title(a) + f" time {text(a.time)}" * self.average
+        return action_line(title, a.costs, a.low, a.high, [(p, d, self.name(r)) for p, d, r in a.outcomes], a.stop)
 
 
 def read_model(value: Any, version: int, raw_objective: Any) -> Model:
-    """What version 2 adds has its neutral value in version 1."""
+    """What a version adds has its neutral value in the earlier ones."""
     raw_states, raw_actions, *offset = fields(value, "model", "states actions" + " offset" * (version > 1))
     states = [name(state, "model.states") for state in items(raw_states, "model.states")]
     numbers = {state: number for number, state in enumerate(states)}
@@ -114,8 +117,8 @@ def read_model(value: Any, version: int, raw_objective: Any) -> Model:
         return numbers[raw]
 
     def action(raw: Any, where: str) -> Action:
-        keys = "state name cost from to outcomes" + " stop" * (version > 1)
-        source, label, cost, first, last, raw_outcomes, *stop = fields(raw, where, keys)
+        keys = "state name cost from to outcomes" + " stop" * (version > 1) + " time" * (version > 2)
+        source, label, cost, first, last, raw_outcomes, *added = fields(raw, where, keys)
         costs = [rational(c, where) for c in (items(cost, f"{where}.cost") if version > 1 else [cost])]
         if not 1 <= len(costs) <= MAX_DEGREE + 1:
             raise Malformed(f"{where}.cost: expected from 1 to {MAX_DEGREE + 1} coefficients")
@@ -125,16 +128,16 @@ def read_model(value: Any, version: int, raw_objective: Any) -> Model:
             (rational(p, where), integer(d, f"{where}, change", -MAX_JUMP, MAX_JUMP), state(r, where))
             for p, d, r in (items(outcome, where, 3) for outcome in items(raw_outcomes, where))
         ]
-        stops = (rational(p, f"{where}.stop") for p in stop)
-        return Action(state(source, where), name(label, where), costs, low, high, outcomes, *stops)
+        rest = (rational(number, f"{where}.{key}") for number, key in zip(added, ("stop", "time")))
+        return Action(state(source, where), name(label, where), costs, low, high, outcomes, *rest)
 
     actions = [action(raw, f"model.actions[{i}]") for i, raw in enumerate(items(raw_actions, "model.actions"))]
-    flags = fields(raw_objective, "objective", "greatest finite_time") if version > 1 else []
+    flags = fields(raw_objective, "objective", "greatest" + " finite_time" * (version == 2)) if version > 1 else []
     objective = Objective(*(flag(each, "objective") for each in flags))
     model = Model(states, actions, version, objective, integer(offset[0], "model.offset") if offset else 0)
     for each in actions:
         _check_action(model, each)
-    if not objective.finite_time:
+    if not objective.finite_time and not model.average:
         for trapped in lasting([a for a in actions if shifted(a.scaled_costs, a.low)[0] == 0])[:1]:
             reject("no-free-cycle", f"from {model.name(trapped)} a run can go on for ever at cost 0")
     return model

@@ -18,7 +18,7 @@ from ...model.model import Configuration, Model
 from .exploration import Stretch
 from .expressions import State
 from .notes import notes_on
-from .properties import read_property
+from .properties import Property, read_property
 from .steps import BeyondLimit, Distribution, Firing, Reset, Step, Stepper
 from .syntax import read_program
 from .system import Request, System
@@ -31,7 +31,9 @@ def parse_prism(text: str, source: str, request: Request, constants: Mapping[str
     """The model, and notes on how it differs from the file."""
     program = read_program(plain(text), source)
     asked = None if request.property is None else read_property(request.property, program)
-    written = System(program, request, constants, asked)
+    if request.average and asked and asked.target:
+        raise InputError("the property asks for a reward until a target, and --average for a long-run average")
+    written = System(program, request, constants, asked or (Property(None, None, None) if request.average else None))
     nothing_to_keep = _why_nothing_to_keep(written)
     if request.ceiling == "keep":
         if nothing_to_keep or request.lift:
@@ -128,6 +130,8 @@ def _objections(lifted: Translation) -> Iterator[str]:
         yield cap
     if explored.stepper.target_at_ceiling:
         yield "the target speaks of the ceiling"
+    if system.average and explored.stepper.reward_at_ceiling:
+        yield "what is averaged speaks of the ceiling"
     for key, (node, level) in counter.kept.items() if counter.bare_ceiling is not None else ():
         if key in counter.lifted or level in counter.guarded_levels:
             yield f"{program.quote(node)} in line {node.meta.line} may be a threshold, or belong to the ceiling"

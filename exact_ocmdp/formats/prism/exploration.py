@@ -31,6 +31,7 @@ class Choice(NamedTuple):
     # Each with its probability, the change of the counter and the next state, or None where the run surely ends.
     outcomes: tuple[tuple[fmpq, int, State | None], ...]
     place: str
+    time: fmpq = ONE
 
 
 class Stretch(NamedTuple):
@@ -124,12 +125,15 @@ class Exploration:
     def _choices(self, state: State, step: Step, low: int, high: int | None) -> list[Choice]:
         commands, kind = self.system.commands, self.program.kind
 
-        def choice(name: str, cost: Amount, distribution: Distribution, first: int) -> Choice:
+        def choice(name: str, cost: Amount, distribution: Distribution, first: int, time: fmpq = ONE) -> Choice:
             outcomes = tuple((p, *self._outcome(landing, low, high)) for landing, p in distribution.items())
-            return Choice(name, tuple(as_polynomial(cost).coeffs()), outcomes, self.program.place(commands[first].node))
+            place = self.program.place(commands[first].node)
+            return Choice(name, tuple(as_polynomial(cost).coeffs()), outcomes, place, time)
 
         if not step.firings:  # PRISM turns a deadlock into a loop, and a run that never ends costs infinity
-            return [Choice("deadlock", (ONE,), ((ONE, 0, state),), self.program.source)]
+            return [
+                Choice("deadlock", tuple(as_polynomial(step.reward).coeffs()), ((ONE, 0, state),), self.program.source)
+            ]
         if kind == "mdp":
             choices: dict[str, Choice] = {}
             for numbers, (distribution, reward) in step.firings.items():
@@ -150,9 +154,9 @@ class Exploration:
             for landing, p in distribution.items():
                 merged[landing] = merged.get(landing, ZERO) + p
         cost = (step.reward if kind == "dtmc" else step.reward / total) + moving / total
-        return [
-            choice("step", cost, {landing: p / total for landing, p in merged.items()}, next(iter(step.firings))[0])
-        ]
+        time = 1 / total if kind == "ctmc" and self.system.average else ONE
+        odds = {landing: p / total for landing, p in merged.items()}
+        return [choice("step", cost, odds, next(iter(step.firings))[0], time)]
 
     def _outcome(self, landing: tuple[int, State] | Reset, low: int, high: int | None) -> tuple[int, State | None]:
         """A state that is only entered as the run ends need not make sense elsewhere, and is not explored."""
@@ -174,7 +178,7 @@ def _word(variable: str, value: int) -> str:
 def lowest_value(system: System, start: int) -> int:
     if system.asked is None:
         return 1
-    deep = min(start, 0) - _DEPTH_WITHOUT_FLOOR
+    deep = min(start, 0) - (0 if system.average else _DEPTH_WITHOUT_FLOOR)
     return system.floor if system.floor is not None and system.floor > deep - MAX_LEVEL // 2 else deep
 
 

@@ -13,7 +13,7 @@ def notes_on(translation: Translation) -> Iterator[str]:
         grown = " and ".join(sorted(system.grown))
         yield f"{place}: the ceiling of {name} is lifted" + f", as if {grown} grew without bound" * bool(grown)
         yield from _changes(translation)
-    if system.reward_name is None and program.rewards:
+    if system.rewards is None and program.rewards:
         counted = "time is" if program.kind == "ctmc" else "steps are"
         known = ", ".join(program.rewards)
         yield f"{program.source}: no reward was chosen, so {counted} counted; --reward takes {known}"
@@ -22,8 +22,9 @@ def notes_on(translation: Translation) -> Iterator[str]:
     deadlocks = ((state, each.low) for state, own in explored.stretches.items() for each in own if each.is_deadlock)
     for state, value in deadlocks:
         if value > translation.offset:
+            fate = "stays there" if system.average else "never ends"
             where = Configuration(explored.names[state], value)
-            yield f"{program.source}: no command is enabled at {where}; a run that gets there never ends"
+            yield f"{program.source}: no command is enabled at {where}; a run that gets there {fate}"
             break
     if translation.start[1] <= translation.offset:
         first = translation.offset + 1

@@ -54,7 +54,7 @@ class Stepper:
         self.outcomes = 0
         self.enabled: set[int] = set()
         self.ceiling_bound: set[int] = set()  # commands whose guards test the ceiling
-        self.target_at_ceiling = False
+        self.target_at_ceiling = self.reward_at_ceiling = False
         self.partners: dict[str, list[str]] = {}  # the modules that know each label
         for command in self.commands:
             if command.label and command.module not in self.partners.setdefault(command.label, []):
@@ -71,7 +71,8 @@ class Stepper:
         for numbers in self._combinations(state):
             if distribution := self._distribution([self.commands[number] for number in numbers], state):
                 firings[numbers] = Firing(distribution, self._reward(self.commands[numbers[0]].label, state))
-        return Step(firings, self._reward(None, state) if firings and self.rewards is not None else ONE)
+        is_rewarded = self.rewards is not None and (firings or self.system.average)
+        return Step(firings, self._reward(None, state) if is_rewarded else ONE)
 
     def ends_at(self, state: State, value: int) -> bool:
         if self.target is None:
@@ -157,7 +158,8 @@ class Stepper:
         counter, integer = self.counter, self.system.compiler.integer
         above = self.top is not None and counter.holds(operator.gt, value - self.top)
         if above or (self.target is not None and counter.holds(operator.lt, value - self.lowest)):
-            cause = "outside its range" if above or self.lowest == self.system.floor else "with no target to stop it"
+            endless = "below where it starts" if self.system.average else "with no target to stop it"
+            cause = "outside its range" if above or self.lowest == self.system.floor else endless
             self.program.fail(node, f"{counter.name} would be {str(as_polynomial(value)(counter.level))[:40]}, {cause}")
         if isinstance(value, fmpq) and self.ends_at(following, integer(value, node)):
             return Reset(integer(value, node))
@@ -168,9 +170,11 @@ class Stepper:
 
     def _reward(self, label: str | None, state: State) -> Amount:
         total: Amount = ZERO
+        lifts = self.counter.lifts
         for reward in self.rewards or ():
             if reward.label == label and reward.guard(state):
                 if self.counter.holds(operator.lt, amount := reward.amount(state)):
                     self.program.fail(reward.node, f"{self.program.quote(reward.node)} is negative")
                 total += amount
+        self.reward_at_ceiling |= self.counter.lifts > lifts
         return simplest(total)

@@ -29,6 +29,7 @@ class Request(NamedTuple):
     property: str | None = None
     ceiling: str = "auto"
     lift: tuple[str, ...] = ()  # the constants of the bound that grow, if the user has said
+    average: bool = False
 
 
 class Variable(NamedTuple):
@@ -88,6 +89,7 @@ class System:
         self.program, self.request, self.given, self.asked = program, request, given, asked
         self.written, self.grown = lifting or (self, frozenset())
         self.lifted = lifting is not None
+        self.average = asked is not None and asked.target is None
         self.declared = self._declare()
         counter, numeric = request.counter, [name for name, variable in self.declared.items() if not variable.boolean]
         if counter not in numeric:
@@ -155,7 +157,12 @@ class System:
 
     @cached_property
     def target(self) -> Function | None:
-        return self.compiler.typed(self.asked.target, True, Scope(labels=True)) if self.asked else None
+        if self.asked is None:
+            return None
+        return self._condition(self.asked.target) if self.asked.target else lambda _: False
+
+    def _condition(self, node: Node) -> Function:
+        return self.compiler.typed(node, True, Scope(labels=True))
 
     @cached_property
     def reward_name(self) -> str | None:
@@ -164,6 +171,16 @@ class System:
         chosen = {self._reward_called(word) for word in (in_property, self.request.reward) if word is not None}
         if len(chosen) > 1:
             raise InputError("the property and --reward name different rewards")
+        if self.asked and self.asked.condition:
+            if chosen:
+                raise InputError("the property asks for a share of time, so --reward does not apply")
+            return None
+        if self.average and not chosen and (not names or (len(names) > 1 and self.request.property is None)):
+            way = f"name one of {', '.join(names)} with --reward" if names else "the file has none; add one"
+            raise InputError(
+                f"{self.program.source}: a long-run average needs a reward: {way}, or ask for a share of time, "
+                f"as in --property 'S=? [{self.counter.name}=0]'"
+            )
         return chosen.pop() if chosen else names[0] if self.asked and names else None
 
     def _reward_called(self, word: str) -> str:
@@ -176,7 +193,10 @@ class System:
 
     @cached_property
     def rewards(self) -> list[Reward] | None:
-        return None if self.reward_name is None else list(map(self._reward, self.program.rewards[self.reward_name]))
+        if self.reward_name is not None:
+            return list(map(self._reward, self.program.rewards[self.reward_name]))
+        condition = self.asked and self.asked.condition
+        return [Reward(None, self._condition(condition), lambda _: ONE, condition)] if condition else None
 
     def _declare(self) -> dict[str, Variable]:
         program, declared = self.program, {}

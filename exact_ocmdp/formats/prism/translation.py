@@ -63,8 +63,9 @@ class Translation:
         actions = [action for state in names for action in self._actions(state)]
         self.model = Model(actions)
         self.model.start = Configuration(names[self.start[0]], self.start[1])
-        if system.asked and system.asked.maximize is None and self.model.has_choices:
-            raise InputError("the property: the model has choices, so say Rmin or Rmax")
+        if system.request.property and system.asked and system.asked.maximize is None and self.model.has_choices:
+            operator = "S" if system.asked.condition else "R"
+            raise InputError(f"the property: the model has choices, so say {operator}min or {operator}max")
         numbered = {(self.model.numbers[names[q]], value): cause for (q, value), cause in causes.items() if q in names}
         lowest = ended.start if system.asked else None
         top = self.explored.stepper.top
@@ -143,7 +144,7 @@ class Translation:
     def _action(self, state: str, choice: Choice, low: int, high: int | None) -> Action:
         outcomes = [(p, d, None if r is None else self.explored.names[r]) for p, d, r in choice.outcomes]
         cost = from_level(fmpq_poly(list(choice.cost)), self.offset)
-        return Action(state, outcomes, choice.name, cost, self._levels(low, high), place=choice.place)
+        return Action(state, outcomes, choice.name, cost, self._levels(low, high), place=choice.place, time=choice.time)
 
     def _filler(self, state: str, name: str, levels: tuple[int, int | None]) -> Action:
         """Under a kept ceiling it stands still. In a lifted model that would be a trap, so there it stops."""
@@ -156,9 +157,14 @@ class Translation:
             counted = f'reward "{system.reward_name}"'
         elif program.rewards:
             counted += " (none of the file's rewards)"
-        until = (
-            program.words(system.asked.target) if system.asked else f"{counter} {'=' if system.floor == 0 else '<='} 0"
-        )
+        if system.average:
+            counted = f"average of {counted} per {'unit of time' if program.kind == 'ctmc' else 'step'}"
+        if system.asked and system.asked.condition:
+            unit = "time" if program.kind == "ctmc" else "steps"
+            counted = f"share of {unit} with {program.words(system.asked.condition)}"
+        until = f"{counter} {'=' if system.floor == 0 else '<='} 0"
+        if system.asked and system.asked.target:
+            until = program.words(system.asked.target)
         phrase = (
             f"with the ceiling of {counter} lifted"
             if system.lifted
@@ -179,4 +185,5 @@ class Translation:
             undefined=undefined,
             origins=self.explored.origins,
             commands=dict(sorted(commands.items())),
+            average=system.average,
         )

@@ -43,7 +43,7 @@ class Arithmetic:
             n.height_bits() for rule in model.rules for n in (*rule.cost.coeffs(), *rule.probabilities)
         )
         self.counts_down = _only_counts_down(model)
-        cheapest = min([ONE] + [rule.cost(rule.low) for rule in model.rules if rule.cost])
+        cheapest = min([ONE] + [abs(cost) for rule in model.rules if (cost := rule.cost(rule.low))])
         self.bits = _GUARD_BITS - log2(min(question.epsilon, fmpq(1, 1000)) * cheapest)
 
     def is_small(self, levels: int) -> bool:

@@ -152,7 +152,8 @@ def _improved(current: Bracket) -> list[int]:
 def _has_one_destination(fold: Fold) -> bool:
     """Whether all rules without slack are equally good at the top."""
     model, asymptote, _ = fold.problem
-    return len(asymptote.resting) == 1 and fold.period == 1 and not model.has_stop
+    stops = any(EXIT in model.rules[index].targets for index in model.tail_rules)
+    return len(asymptote.resting) == 1 and fold.period == 1 and not stops
 
 
 def _continued(fold: Fold, choice: list[int]) -> list[int]:

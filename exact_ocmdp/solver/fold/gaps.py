@@ -1,5 +1,6 @@
 """How far the two bounds of a bracket are from answering a question."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from operator import sub
 
@@ -33,15 +34,18 @@ def is_mere_noise(current: Bracket, question: Question) -> bool:
 
 
 def is_settled(current: Bracket, question: Question) -> bool:
-    """Whether the bounds show, at every configuration, that no action beats the chosen one by more than ε."""
+    return next(unsettled(current, question), None) is None
+
+
+def unsettled(current: Bracket, question: Question) -> Iterator[int]:
+    """The unknowns at which the bounds leave open whether an action beats the chosen one by more than ε."""
     fold, everywhere = current.fold, replace(question, everywhere=True)
     in_doubt = {number for number in range(len(fold.places)) if _excess_at(current, everywhere, number) > 1}
     for row, rule in zip(fold.rows, fold.rule_of):
         if rule != current.choice[row.state] and row.state in in_doubt:
             lead = current.upper[row.state] - row.value(current.lower)
             if lead > 0 and lead > _allowed(current, everywhere, row.state):
-                return False
-    return True
+                yield row.state
 
 
 def _watched(current: Bracket, question: Question) -> range:

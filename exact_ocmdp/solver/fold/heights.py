@@ -60,9 +60,10 @@ def _steady_from(problem: Problem) -> int:
     asymptote = problem.asymptote
     if len(asymptote.coefficients) <= 2:
         return 1
-    slacks = [asymptote.slacks[index] for index in asymptote.safe]
-    level = 1
-    for polynomial in (*slacks, *(asymptote.sign * asymptote.of_state(state) for state in asymptote.finite)):
+    rising, level = [asymptote.slacks[index] for index in asymptote.safe], 1
+    if not problem.model.meaning.average:  # whose bounds may be negative
+        rising += [asymptote.sign * asymptote.of_state(state) for state in asymptote.finite]
+    for polynomial in rising:
         level = first_rising_level(polynomial, level)
     return level
 

@@ -53,7 +53,7 @@ class Refined(NamedTuple):
 
 def refine(problem: Problem, question: Question, effort: Effort, with_sigma: bool = False) -> Refined:
     """`with_sigma` asks for σ and its cost, in place of the best strategy."""
-    refinement, shortfall = _Refinement(problem, question, effort), None
+    refinement, shortfall = Refinement(problem, question, effort), None
     try:
         refinement.raise_height()
         with suppress(LimitReached):  # the question is answered, and the rest is optional
@@ -74,7 +74,7 @@ def refine(problem: Problem, question: Question, effort: Effort, with_sigma: boo
     return Refined(best.tables(steps), history, shortfall)
 
 
-class _Refinement:
+class Refinement:
     def __init__(self, problem: Problem, question: Question, effort: Effort) -> None:
         self.problem, self.question, self.effort = problem, question, effort
         self.heights = Heights(problem, question, effort.max_size)
@@ -84,15 +84,19 @@ class _Refinement:
         self.history: History = []
         self.widest: History = []  # the same, with the widest gap at any configuration
 
-    def raise_height(self) -> None:
-        height: int | None = self.heights.first
-        latest, missed_by = None, None
+    def raise_height(self, latest: Bracket | None = None, unsolvable: Callable[[Fold], None] = lambda _: None) -> None:
+        """`latest` is a bracket to go on from. `unsolvable` is shown each fold without a solution."""
+        height: int | None = max(self.heights.first, min(latest.fold.height, self.heights.greatest) if latest else 0)
+        missed_by = None
         while height is not None and height <= self.heights.greatest:
-            with suppress(NoSolution):  # cheap actions at low levels can make a low fold infeasible
-                begin(f"solving the table of height {height:,}")
-                fold = self._fold(height)
+            begin(f"solving the table of height {height:,}")
+            fold = self._fold(height)
+            try:
                 with sparing(self._time_to_certify):
                     latest = self.arithmetic.solve(fold, latest, self._keep)
+            except NoSolution:  # cheap actions at low levels can make a low fold infeasible
+                unsolvable(fold)
+            else:
                 missed_by = excess(latest, self.question)
                 if missed_by <= 1 or self._is_tightest(latest):
                     self.best = latest

@@ -10,10 +10,9 @@ from collections.abc import Sequence
 
 from flint import fmpq, fmpq_poly
 
-from ...base.graphs import end_components
 from ...base.rationals import ONE
-from ...lp.mean_payoff import best_gain
-from ...lp.rows import NoSolution, Row, Solver
+from ...lp.mean_payoff import gains_of
+from ...lp.rows import NoSolution, Solver
 from ..bound_tables import Steps
 from .solvers import least_solution
 from .system import Baseline, Fold
@@ -40,12 +39,6 @@ def bound_on_steps(fold: Fold, choice: list[int], solve: Solver) -> Steps:
 
 def _slowest_descent(fold: Fold, indices: Sequence[int]) -> fmpq:
     """The least mean fall per step of a run that keeps to these rows for ever."""
-    rules, slowest = fold.problem.model.rules, ONE
-    for component in end_components(fold.rows, indices):
-        numbers = {unknown: number for number, unknown in enumerate(component.states)}
-        rows = [
-            Row(numbers[row.state], -rule.drift, row.probabilities, tuple(numbers[t] for t in row.targets))
-            for row, rule in ((fold.rows[index], rules[fold.rule_of[index]]) for index in component.moves)
-        ]
-        slowest = min(slowest, best_gain(len(numbers), rows, [ONE] * len(rows)).primal[-1])
-    return slowest
+    rules = fold.problem.model.rules
+    gains = gains_of(fold.rows, indices, lambda index: -rules[fold.rule_of[index]].drift, lambda _: ONE)
+    return min([ONE, *(optimum.primal[-1] for _, optimum in gains)])

@@ -1,0 +1,71 @@
+"""Matrices as users hold them: lists, or those of numpy, scipy and sympy. They are read into sparse exact rows."""
+
+import math
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
+from numbers import Rational, Real
+from typing import Any, NamedTuple
+
+from flint import fmpq
+
+from ..base.errors import InputError
+from ..base.floats import short_decimal, simple_near
+from ..base.rationals import ZERO, to_fmpq
+from ..base.tokens import exact
+
+
+class Entry(NamedTuple):
+    value: fmpq
+    given: fmpq  # differs from the value only if a float was rationalised
+
+
+class Sparse(NamedTuple):
+    label: str
+    rows: list[dict[int, Entry]]
+    widths: set[int]
+
+    def require(self, height: int, width: int) -> None:
+        if len(self.rows) != height or self.widths - {width}:
+            raise InputError(f"{self.label}: expected {height} rows of {width} entries, one for each phase")
+
+
+def read_matrix(block: Any, label: str, tolerance: Fraction | None) -> Sparse:
+    """Floats that are no short decimals are refused, unless there is a tolerance to rationalise them within."""
+    cells: Iterable[tuple[int, int, object]]
+    if hasattr(block, "tocoo") and len(block.shape) == 2:
+        height, widths, coordinates = block.shape[0], {block.shape[1]}, block.tocoo()
+        cells = zip(coordinates.row.tolist(), coordinates.col.tolist(), coordinates.data.tolist())
+    else:
+        listed = list(_rows(block.tolist() if hasattr(block, "tolist") else block, label))
+        height, widths = len(listed), set(map(len, listed))
+        cells = ((i, j, cell) for i, row in enumerate(listed) for j, cell in enumerate(row))
+    rows: list[dict[int, Entry]] = [{} for _ in range(height)]
+    for i, j, cell in cells:
+        value, given = read_entry(cell, f"{label}[{i}][{j}]", tolerance)
+        if value:
+            earlier = rows[i].get(j, Entry(ZERO, ZERO))  # a sparse matrix may list a cell twice, and means the sum
+            rows[i][j] = Entry(earlier.value + value, earlier.given + given)
+    return Sparse(label, rows, widths)
+
+
+def read_entry(cell: object, what: str, tolerance: Fraction | None) -> Entry:
+    if not isinstance(cell, Real) or isinstance(cell, Rational):
+        return Entry(value := exact(cell, what), value)
+    number = float(cell)
+    if not math.isfinite(number):
+        raise InputError(f"{what}: {number} is not a finite number")
+    if (decimal := short_decimal(number)) is not None:
+        return Entry(value := to_fmpq(decimal), value)
+    if tolerance is None:
+        raise InputError(
+            f"{what}: the float {number} is not exact, nor a short decimal; write it as a string such as '1/3' or as "
+            "a Fraction, or pass rationalize=1e-12 to have such floats replaced by fractions near them"
+        )
+    return Entry(to_fmpq(simple_near(number, tolerance)), to_fmpq(Fraction(number)))
+
+
+def _rows(listed: object, label: str) -> Iterator[list[object]]:
+    for row in listed if isinstance(listed, Iterable) and not isinstance(listed, str) else [None]:
+        if not isinstance(row, Iterable) or isinstance(row, str):
+            raise InputError(f"{label}: expected a matrix, as a list of rows")
+        yield list(row)

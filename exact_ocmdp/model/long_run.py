@@ -1,0 +1,58 @@
+"""The model whose run goes on at 0, of which a long-run average is asked.
+
+Everywhere else in the solver and the checker a run ends at level 0. So this model has all its levels
+one higher, and an offset that hides the shift from users. A state that has no action at 0 gets a filler
+that stops the run. No run may meet it, and the solver says so if one can.
+"""
+
+from dataclasses import replace
+
+from ..base.errors import InputError
+from .actions import Rule, rules_of, stopping
+from .model import Configuration, Model
+
+
+def asked_of(model: Model, average: bool) -> Model:
+    """The model itself, unless a long-run average is asked for and it is not yet made for that."""
+    if not isinstance(model, Model):
+        raise InputError(f"expected a Model, not {type(model).__name__}; `load` reads one from a file")
+    if not average and model.unused.gap:
+        raise InputError(f"{model.unused.gap}. If the run goes on for ever, ask for --average")
+    if not average or model.meaning.average:
+        return model
+    if model.meaning.commands:
+        raise InputError("a PRISM file is read for its question: pass average=True to `load`")
+    if place := model.unused.without_time:
+        raise InputError(
+            f"{place}: other lines have rates, so a long-run average needs the time of this one; "
+            "write `time 0` after its cost if it takes none, or `time 1`"
+        )
+    placed = [*rules_at_zero(model), *zip(model.rules, model.places or [""] * len(model.rules))]
+    idle = set(range(len(model.states))) - {rule.state for rule, _ in placed if rule.low == 0}
+    placed += [(stopping(state, 0, 0), "") for state in sorted(idle)]
+    placed.sort(key=lambda pair: pair[0].state)
+    counted = "average cost per " + ("unit of time" if model.unused.has_times or _has_rates(placed) else "step")
+    meaning = replace(model.meaning, counted=counted, offset=-1, average=True)
+    running = Model._of_rules(list(model.states), [rule.moved(1) for rule, _ in placed], meaning)
+    running.places, running.start = [place for _, place in placed], model.start
+    return running
+
+
+def rules_at_zero(model: Model) -> list[tuple[Rule, str]]:
+    """Each with its place. A line for level 0 alone, if it has no name, is called at_0."""
+    found, taken = [], set[tuple[int, str]]()
+    for action in model.unused.at_zero:
+        place = str(action.place)
+        for rule in rules_of(action, model.numbers, place, at_zero=True):
+            name = rule.name or "at_0"
+            while not rule.name and (rule.state, name) in taken:
+                name += "_"
+            if (rule.state, name) in taken:
+                raise InputError(f"{place}: two actions named [{name}] are enabled at {Configuration(action.state, 0)}")
+            taken.add((rule.state, name))
+            found.append((rule._replace(name=name), place))
+    return found
+
+
+def _has_rates(placed: list[tuple[Rule, str]]) -> bool:
+    return any(rule.time != 1 for rule, _ in placed)

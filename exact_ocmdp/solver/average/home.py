@@ -1,0 +1,76 @@
+"""Choosing home: a configuration that the best strategy comes back to often.
+
+Any configuration that every run can get back to gives valid bounds. But if returns are rare, their cost
+is astronomically sensitive to the rate, and if the cheapest cycle avoids home, no bound gets close.
+A short seeded run shows where a strategy spends its time. It only guides the search.
+"""
+
+from collections import Counter
+from collections.abc import Callable
+from typing import NamedTuple
+
+from flint import fmpq
+
+from ...base.rationals import ONE, ZERO
+from ...lp.mean_payoff import gains_of
+from ...model.model import Model
+from ..fold.system import Fold
+from ..unfolding import Place
+from ..walks import Dice
+
+_STEPS, _STEPS_A_STATE = 1000, 10
+_OFTEN, _RARELY = 8, 40  # as a share of the visits to the commonest configuration
+
+
+class Sample:
+    """One run from a configuration."""
+
+    def __init__(self, model: Model, start: Place, strategy: Callable[[int, int], int] | None = None) -> None:
+        """Without a strategy it plays the action that lowers the counter most."""
+        dice, (state, level), played = Dice(model, 0), start, dict[Place, int]()
+        self.visits = Counter[Place]()
+        for _ in range(_STEPS + _STEPS_A_STATE * len(model.states)):
+            if (place := (state, level)) not in played:
+                played[place] = strategy(*place) if strategy else _steepest(model, *place)
+            self.visits[place] += 1
+            change, state = dice.outcome(played[place])
+            level += change
+        steps = [(count, model.rules[played[place]], place[1]) for place, count in self.visits.items()]
+        self.time = sum((count * rule.time for count, rule, _ in steps), ZERO) or ONE
+        self.average = sum((count * rule.cost(level) for count, rule, level in steps), ZERO) / self.time
+        self._most = max(self.visits.values())
+
+    def favourite(self) -> Place:
+        """The lowest configuration that is visited often, since no table can be lower than home."""
+        often = (place for place, count in self.visits.items() if count * _OFTEN >= self._most)
+        return min(often, key=lambda place: (place[1], -self.visits[place]))
+
+    def neglects(self, place: Place) -> bool:
+        return self.visits[place] * _RARELY < self._most
+
+    def return_time(self, place: Place) -> fmpq:
+        return self.time / max(1, self.visits[place])
+
+
+def _steepest(model: Model, state: int, level: int) -> int:
+    return min(model.enabled(state, level), key=lambda index: model.rules[index].drift)
+
+
+class Cycle(NamedTuple):
+    gain: fmpq  # its cost per unit of time, which is negative
+    centre: Place  # the configuration that it visits most
+    is_real: bool  # if it reaches the top of the fold, it may be an artefact of the height
+
+
+def cheapest_cycle(fold: Fold) -> Cycle | None:
+    """The reason why a fold has no solution: a way to avoid home for ever, and gain by it."""
+    rules, cheapest = fold.problem.model.rules, None
+    gains = gains_of(
+        fold.rows, range(len(fold.rows)), lambda i: fold.rows[i].constant, lambda i: rules[fold.rule_of[i]].time
+    )
+    for rows, optimum in gains:
+        if optimum.primal[-1] < (cheapest.gain if cheapest else 0):
+            shares = {fold.places[fold.rows[row].state]: share for row, share in zip(rows, optimum.dual) if share}
+            centre = max(shares, key=shares.__getitem__)
+            cheapest = Cycle(optimum.primal[-1], centre, all(level < fold.height for _, level in shares))
+    return cheapest

@@ -1,0 +1,92 @@
+"""Why a model has no long-run average that the method can bound. Each reason is put in the model's own terms."""
+
+from ...base.errors import InputError
+from ...base.graphs import EXIT, Edge, end_components, forced
+from ...base.rationals import short_text, to_fraction
+from ...base.tokens import quoted
+from ...model.free_cycles import lasting_states
+from ...model.model import Model
+from ..asymptote import finite_states
+from ..components import SolvedComponent, with_trend
+from ..unfolding import Place
+from .region import Region
+
+
+def refuse_instant_cycles(model: Model) -> None:
+    for state in lasting_states([rule for rule in model.rules if not rule.time])[:1]:
+        index = next(index for index in model.rules_of[state] if not model.rules[index].time)
+        raise InputError(
+            f"{_at(model, index)}by {model.title(model.rules[index])} a run can go round a cycle that takes no time, "
+            "so it has no cost per unit of time; give one action of the cycle a time"
+        )
+
+
+def refuse_dead_ends(region: Region) -> None:
+    if region.dead is None:
+        return
+    model, (index, level, came_by) = region.model, region.dead
+    rule, bottom = model.rules[index], model.meaning.offset + 1
+    where, state = model.place(rule.state, level), quoted(model.states[rule.state])
+    if rule.is_filler:
+        way = f"{_at(model, index)}the start is {where}"
+        if came_by:
+            earlier = model.rules[came_by[0]]
+            way = f"{_at(model, came_by[0])}a run can go from {model.place(earlier.state, came_by[1])} to {where}"
+        raise InputError(
+            f"{way}, where {state} has no action. For a long-run average the run must go on: add a line that "
+            f"begins `{state} when {where.counter}`, or widen the `when` of one that is there"
+        )
+    if EXIT in rule.targets:
+        raise InputError(
+            f"{_at(model, index)}a run can stop at {where}, so it has no long-run average; lead that outcome to a state"
+        )
+    raise InputError(
+        f"{_at(model, index)}from {where} the counter would fall to {where.counter + min(rule.changes)}, and for a "
+        f"long-run average it must stay at {bottom} or above. Let this line begin at "
+        f"`when {bottom - min(rule.changes)}..`, and add lines for the levels below"
+    )
+
+
+def refuse_unstable(region: Region, sign: int) -> None:
+    """For the least average, some strategy must bring the counter down from wherever it gets. For the greatest, all."""
+    model, high = region.model, region.high_states
+    found = end_components(model.rules, (index for index in model.tail_rules if model.rules[index].state in high))
+    components = [with_trend(model, each, sign) for each in found]
+    if not (lost := high - finite_states(model, components, sign).keys()):
+        return
+    rising = next(part for part in components if not part.falls and part.states[0] in lost)
+    trend = _trend(model, rising)
+    if sign < 0:
+        raise InputError(
+            f"some strategy is unstable: {trend}. The greatest long-run average is answered only where every "
+            "strategy is stable"
+        )
+    escapes = [Edge(n, (EXIT,)) for n, (q, level) in enumerate(region.places) if q in lost and level >= region.height]
+    leaving = {edge.state for edge in escapes}
+    if 0 in forced(len(region.places), escapes + [move for move in region.moves if move.state not in leaving]):
+        who = "no strategy is stable" if model.has_choices else "the model is unstable"
+        raise InputError(f"{who}: {trend}, so it does not come back down in finite expected time")
+    raise never_returns(model, f"high counter values from which none comes back: {trend}")
+
+
+def never_returns(model: Model, part: str) -> InputError:
+    return InputError(
+        f"the model has a part that never returns. Some strategy can reach {part}. A long-run average is answered "
+        "only where every run can get back to one and the same configuration"
+    )
+
+
+def apart(model: Model, first: Place, second: Place) -> InputError:
+    return never_returns(model, f"{model.place(*first)}, from where none is sure to get to {model.place(*second)}")
+
+
+def _trend(model: Model, component: SolvedComponent) -> str:
+    mean = short_text(to_fraction(component.sign * component.trend.primal[-1]))
+    limit = ("at best " if component.sign > 0 else "as much as ") * model.has_choices
+    state = quoted(model.states[component.states[0]])
+    change = limit + "+" * (mean != "0") + mean
+    return f"at high values, around state {state}, the counter changes by {change} a step on average"
+
+
+def _at(model: Model, index: int) -> str:
+    return f"{model.places[index]}: " if model.places and model.places[index] else ""

@@ -1,0 +1,169 @@
+"""From a model whose run goes on for ever to the two ends of its average, ready to be certified."""
+
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
+from itertools import groupby
+from typing import NamedTuple, TypeVar
+
+from flint import fmpq
+
+from ...base.clock import begin, unlimited
+from ...base.errors import InputError, LimitReached
+from ...base.rationals import ZERO, Interval, to_fraction
+from ...model.actions import Rule
+from ...model.model import Model
+from ...model.question import Question
+from ...model.strategy import column
+from ..fold.refinement import Effort
+from .home import Sample
+from .refusals import apart, refuse_dead_ends, refuse_instant_cycles, refuse_unstable
+from .region import Region
+from .returns import End, Returns, cut
+from .search import Search, is_within
+from .stability import potential
+
+_CAREFUL_SIZE = 200_000  # configurations searched before a model is refused for where its runs can get
+_LONG_QUEUES = (16, 64)  # how far the counter may climb, where the optimum needs it to climb ever higher
+_LONGER_QUEUES = (
+    "the optimum needs ever longer queues: the longer a strategy lets them grow, the less it costs. "
+    "A cost that grows with the counter would give a best strategy"
+)
+_Entry = TypeVar("_Entry")
+
+
+class AverageSolution(NamedTuple):
+    lower: End  # both of one shape, with the same strategy
+    upper: End
+    potential: list[fmpq]
+    history: list[tuple[int, Fraction]]
+    unsettled_from: dict[int, int]  # by state, the first level at which the search left the action in doubt
+    note: str | None
+    shortfall: str | None  # what stopped the work, if the question is not answered
+
+    def interval(self, question: Question) -> Interval:
+        return Interval(to_fraction(self.lower.rate), to_fraction(self.upper.rate))
+
+
+def average_solution(model: Model, question: Question, effort: Effort) -> AverageSolution:
+    refuse_instant_cycles(model)
+    search, shortfall = _search(model, question, effort), None
+    best, unsettled = None, {}
+    try:
+        search.run()
+        if search.is_answered() and search.upper:
+            trial = search.upper.settled() if model.has_choices and effort.settle else search.upper
+            best, unsettled = trial.end(upper=True), trial.unsettled_from()
+        else:
+            best = _best_restricted(search)
+    except LimitReached as limit:
+        shortfall = str(limit)
+    except KeyboardInterrupt:
+        shortfall = "interrupted"
+    except MemoryError:
+        shortfall = "out of memory"
+    best = best or (search.upper.end(upper=True) if search.upper else None)
+    if search.lower is None or best is None:
+        raise LimitReached(f"{shortfall or 'the search was blocked'} before both ends of the average were found")
+    note = _LONGER_QUEUES if search.lower.rate == search.tail_limit and _is_held_back(search, best) else None
+    if not is_within(search.lower.rate, best.rate, question):
+        shortfall = shortfall or note or "the cheapest strategies found never meet, and none of them is close enough"
+    with unlimited():  # bounds that were found in time are still completed
+        lower, upper = _of_one_shape(search.lower.end(upper=False), best)
+        if question.maximize:
+            lower, upper = upper.negated(), lower.negated()
+        witness = potential(model, upper, of_all_actions=question.maximize)
+    return AverageSolution(_not_negative(lower), upper, witness, search.history, unsettled, note, shortfall)
+
+
+def _search(model: Model, question: Question, effort: Effort) -> Search:
+    """A low region is quick to find, but may hold too much. So a refusal is checked with a high one."""
+    begin("finding where a run can get to")
+    reach = model.drop + model.rise
+    low = model.tail_level + 2 * reach
+    high = max(low, min(question.level, _CAREFUL_SIZE)) + (len(model.states) + 1) * reach
+    high = min(high, _CAREFUL_SIZE // len(model.states))
+    if high > low:
+        with suppress(InputError):
+            return _search_in(Region(model, (question.state, question.level), low), question, effort)
+    return _search_in(Region(model, (question.state, question.level), max(low, high)), question, effort)
+
+
+def _search_in(region: Region, question: Question, effort: Effort) -> Search:
+    refuse_dead_ends(region)
+    core, *others = region.closed_parts()
+    if question.maximize or others or core[0][1] >= region.height:
+        refuse_unstable(region, question.sign)
+    for other in others:
+        raise apart(region.model, other[0], core[0])
+    sample = Sample(region.model, core[0])
+    begin("solving the linear programs")
+    return Search(
+        Returns(region, sample.favourite(), question.sign, effort.max_size), set(core), sample, question, effort
+    )
+
+
+def _best_restricted(search: Search) -> End | None:
+    """Where no higher rate can be tried, the upper end comes from a model with fewer actions.
+
+    Its tail is the strategy's. If the optimum needs ever longer queues, all actions stay at the levels below.
+    If several cycles are equally cheap, so that no home lies on all of them, none stay.
+    """
+    assert search.lower is not None
+    model, best = search.returns.model, search.upper.end(upper=True) if search.upper else None
+    question, effort = replace(search.question, epsilon=search.question.epsilon / 8), search.effort
+    is_tied = search.lower.rate != search.tail_limit
+    for free_below in [1] if is_tied else (model.tail_level + margin for margin in _LONG_QUEUES):
+        origins, rules = zip(*_restricted(model, search.lower.end(upper=False), free_below))
+        restricted = Model._of_rules(list(model.states), list(rules), model.meaning)
+        if restricted.rules == model.rules:
+            break
+        with suppress(InputError):
+            inner = _search(restricted, question, effort._replace(progress=None))
+            inner.run()
+            found = inner.upper.end(upper=True) if inner.is_answered() and inner.upper else _best_restricted(inner)
+            if found and (best is None or found.rate < best.rate):
+                best = found._replace(strategy=[[origins[index] for index in row] for row in found.strategy])
+        if best and is_within(search.lower.rate, best.rate, search.question):
+            break
+    return best
+
+
+def _restricted(model: Model, end: End, free_below: int) -> Iterator[tuple[int, Rule]]:
+    for index, rule in enumerate(model.rules):
+        yield from ((index, piece) for piece in cut(rule, 1, free_below - 1))
+    top = max(free_below, end.height)
+    for state in range(len(model.states)):
+        first = free_below
+        for index, run in groupby(end.rule(state, min(level, end.height)) for level in range(free_below, top + 1)):
+            stop = first + len(list(run))
+            yield index, model.rules[index]._replace(low=first, high=None if stop > top else stop - 1)
+            first = stop
+
+
+def _is_held_back(search: Search, best: End) -> bool:
+    """Whether the best strategy found is still short of the tail's limit by more than the search's own steps."""
+    assert search.lower is not None
+    return not search.is_answered() and best.rate > search.lower.rate
+
+
+def _of_one_shape(bound: End, played: End) -> tuple[End, End]:
+    height, period = max(bound.height, played.height), math.lcm(bound.period, played.period)
+
+    def widened(rows: Sequence[Sequence[_Entry]], end: End) -> list[list[_Entry]]:
+        columns = [column(level, end.height, end.period) for level in range(1, height + period)]
+        return [[row[place] for place in columns] for row in rows]
+
+    strategy = widened(played.strategy, played)
+    first, second = (End(end.rate, height, period, end.h, widened(end.table, end), strategy) for end in (bound, played))
+    return first, second
+
+
+def _not_negative(lower: End) -> End:
+    """No cost is negative, so the function 0 proves the end 0."""
+    if lower.rate >= 0:
+        return lower
+    table = [[None if entry is None else ZERO for entry in row] for row in lower.table]
+    return lower._replace(rate=ZERO, h=[[ZERO] * len(table)] * 2, table=table)

@@ -1,0 +1,23 @@
+"""Seeded random steps of a model, with its exact probabilities."""
+
+import random
+from bisect import bisect_right
+from itertools import accumulate
+
+from ..base.rationals import common_denominator
+from ..model.model import Model
+
+
+class Dice:
+    def __init__(self, model: Model, seed: int) -> None:
+        self.generator, self.rules = random.Random(seed), model.rules
+        self._thresholds: dict[int, list[int]] = {}
+
+    def outcome(self, index: int) -> tuple[int, int]:
+        """The change and the target of one step by this rule."""
+        rule = self.rules[index]
+        if (thresholds := self._thresholds.get(index)) is None:
+            scale = common_denominator(rule.probabilities)
+            thresholds = self._thresholds[index] = list(accumulate(int((p * scale).p) for p in rule.probabilities))
+        drawn = bisect_right(thresholds, self.generator.randrange(thresholds[-1]))
+        return rule.changes[drawn], rule.targets[drawn]

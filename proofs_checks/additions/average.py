@@ -1,0 +1,137 @@
+"""The long-run average cost per unit of time: all that a claim of version 3 rests on, beside the core's model.
+
+Each end g of the claim has a function f that satisfies the Bellman inequalities for the costs
+cost - g·time. Summed along a run, they bound its average by g, as long as f(X_t) stays small beside t.
+A potential that falls at high levels sees to that (Lemma 10 and Theorem 11).
+"""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import Any
+
+from ..core.bounds import Bound, Bounds, read_polynomials, read_shape, read_strategy
+from ..core.claim import Claim, Ends
+from ..core.model import Action, Model, lasting
+from ..core.reading import Vector, fields, vector
+from ..errors import Malformed, reject
+from ..wording import bellman_sides, slack_growth, text
+
+
+class AverageBounds(Bounds):
+    """Two functions and a strategy of one shape. Where a table says "inf", its function is not defined."""
+
+    def __init__(self, value: Any, model: Model, claim: Claim) -> None:
+        keys = "height period lower upper strategy potential"
+        height, period, lower, upper, strategy, potential = fields(value, "proof", keys)
+        if claim.lower is None or claim.upper is None:
+            raise Malformed("claim: the ends of a long-run average are finite")
+        self.shape, self.steps, self.rates = read_shape(height, period, model), None, (claim.lower, claim.upper)
+        self.lower, self.upper = self._bound(lower, "proof.lower", model), self._bound(upper, "proof.upper", model)
+        self.strategy = read_strategy(strategy, model, self.shape)
+        self.potential = vector(potential, "proof.potential", self.shape.period * len(model.states))
+
+    def _bound(self, value: Any, where: str, model: Model) -> Bound:
+        polynomials, table = fields(value, where, "polynomials table")
+        return Bound(table, where, model, self.shape, read_polynomials(polynomials, where, model))
+
+    def covers(self, state: int, level: int) -> bool:
+        return level >= 1 and None not in (self.lower.at(state, level), self.upper.at(state, level))
+
+    def interval(self, state: int, level: int) -> Ends:
+        """The claim holds from every configuration at which both functions are defined."""
+        return self.rates if self.covers(state, level) else (Fraction(0), None)
+
+
+def check_average(value: Any, model: Model, claim: Claim) -> AverageBounds:
+    bounds, greatest = AverageBounds(value, model, claim), model.objective.greatest
+    _check_times(model)
+    if not bounds.covers(claim.state, claim.counter):
+        reject("average-start", f"the two functions are not both defined at {model.place(claim.state, claim.counter)}")
+    _check_lower(model, bounds.lower, bounds.moves(model, of_all_actions=not greatest), bounds.rates[0])
+    _check_upper(model, bounds.upper, bounds.moves(model, of_all_actions=greatest), bounds.rates[1])
+    _check_stability(model, bounds.upper, bounds.moves(model, of_all_actions=greatest), bounds.potential)
+    return bounds
+
+
+def stable_power(model: Model) -> int:
+    """The m + 1 in the definition of a stable strategy."""
+    return 1 + max((k for action in model.tail_actions for k, c in enumerate(action.costs) if c), default=0)
+
+
+def statements(model: Model, bounds: AverageBounds) -> list[str]:
+    lower, upper = map(text, bounds.rates)
+    stable = f"stable means E[counter^{stable_power(model)} after t steps] / t -> 0"
+    if model.objective.greatest:
+        others = f"every strategy is stable, and its long-run cost per unit of time is at most {upper}"
+        return [others, f"that of the certificate's strategy is at least {lower}", stable]
+    others = f"no stable strategy has a long-run cost per unit of time below {lower}"
+    return [others, f"the certificate's strategy is stable, and its own is at most {upper}", stable]
+
+
+Moves = Iterator[tuple[Action, range]]
+
+
+def _check_times(model: Model) -> None:
+    for action in model.actions:
+        if action.time < 0:
+            reject("time-sign", f"the time of {model.title(action)} is negative")
+    for state in lasting([action for action in model.actions if action.time == 0])[:1]:
+        reject("no-instant-cycle", f"from {model.name(state)} a run can go on for ever in time 0")
+
+
+def _check_lower(model: Model, f: Bound, moves: Moves, rate: Fraction) -> None:
+    for action, level, value, after in _sides(model, f, moves, rate):
+        if value * action.scale > after:
+            reject("average-lower", _shown(model, f, action, level, value, after))
+        if level >= f.repeats_from and min(f.growth(action)) < 0:
+            reject("average-lower-tail", _growth(model, f, action))
+    power = stable_power(model)
+    for state, h in enumerate(f.h):
+        if any(h[power + 1 :]):
+            reject("average-degree", f"at {model.name(state)} the lower h has a degree above {power}")
+
+
+def _check_upper(model: Model, f: Bound, moves: Moves, rate: Fraction) -> None:
+    for action, level, value, after in _sides(model, f, moves, rate):
+        if value * action.scale < after:
+            reject("average-upper", _shown(model, f, action, level, value, after))
+        if level >= f.repeats_from and max(f.growth(action)) > 0:
+            reject("average-upper-tail", _growth(model, f, action))
+
+
+def _sides(model: Model, f: Bound, moves: Moves, rate: Fraction) -> Iterator[tuple[Action, int, int, int]]:
+    """Wherever f is defined: the action at the cost less rate · time, the level, f, and that cost + E[f]."""
+    for given, levels in moves:
+        costs = [given.costs[0] - rate * given.time, *given.costs[1:]]
+        action = Action(given.state, given.label, costs, given.low, given.high, given.outcomes, given.stop)
+        lowest = 1 - min((d for _, d, _ in action.outcomes), default=0)
+        for level, value, after in zip(levels, f.along(action.state, levels), f.after(action, levels)):
+            if value is None:
+                continue
+            if after is None or action.stop or level < lowest:
+                reject(
+                    "average-closed", f"at {model.move(action, level)}: the run may end, or leave where f is defined"
+                )
+            else:
+                yield action, level, value, after
+
+
+def _check_stability(model: Model, f: Bound, moves: Moves, z: Vector) -> None:
+    """In the last period, the level plus z falls on average. z has one entry for each residue and state."""
+
+    def at(state: int, level: int) -> Fraction:
+        return z.at(level % f.shape.period * len(model.states) + state)
+
+    for action, levels in moves:
+        for level in range(max(levels.start, f.repeats_from), levels.stop):
+            change = sum(p * (d + at(r, level + d)) for p, d, r in action.outcomes) - at(action.state, level)
+            if change >= 0 and f.at(action.state, level) is not None:
+                reject("average-stable", f"at {model.move(action, level)}: level + z changes by {text(change)}")
+
+
+def _shown(model: Model, f: Bound, action: Action, level: int, value: int, after: int) -> str:
+    return bellman_sides(model.move(action, level), "f", value, after, f.denominator, action.scale, "cost - g*time")
+
+
+def _growth(model: Model, f: Bound, action: Action) -> str:
+    return slack_growth(model.move(action, f.repeats_from), "f", f.growth(action), action.scale * f.denominator)
