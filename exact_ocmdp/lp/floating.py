@@ -20,6 +20,7 @@ from scipy.sparse import csgraph, linalg
 from threadpoolctl import ThreadpoolController
 
 from ..base.clock import checkpoint, time_left
+from ..base.graphs import end_components
 from .arrays import Indices, RowGraph
 from .rows import NoSolution, Row
 from .simplex import Program
@@ -163,7 +164,16 @@ class FloatSystem:
 
         Under a slight discount every policy is well-conditioned, and the best one is a good start.
         """
-        policy, discounted = self.policy, self.matrix + self._diagonal(_DISCOUNT * self.outflow)
+        policy = self.best_discounted(constants)
+        if not self._leaks(policy):
+            raise LostPrecision
+        self.policy, self._solver = policy, None
+
+    def _discounted(self) -> Any:
+        return self.matrix + self._diagonal(_DISCOUNT * np.where(self.outflow > 0, self.outflow, 1))
+
+    def best_discounted(self, constants: Floats) -> Indices:
+        policy, discounted = self.policy, self._discounted()
         for _ in range(_MAX_ROUNDS):
             checkpoint()
             x = _factorize(discounted[policy])(constants[policy])
@@ -171,9 +181,16 @@ class FloatSystem:
             if improved is None:
                 break
             policy = improved
-        if not self._leaks(policy):
-            raise LostPrecision
-        self.policy, self._solver = policy, None
+        return policy
+
+    def shares(self, rows: Indices) -> Floats:
+        """How often each row is played, if they form a closed class. Each discounted solve gains some digits."""
+        own = self.owners[rows]
+        solve, shares = _factorize(self._discounted()[rows][:, own].T), np.ones(len(rows))
+        for _ in range(3):
+            shares = solve(shares * np.where(self.outflow[rows] > 0, self.outflow[rows], 1))
+            shares /= shares.sum()
+        return shares
 
     def _improved(self, policy: Indices, x: Floats, slack: Floats) -> Indices | None:
         noise = _NOISE * np.abs(x).max() + 10 * np.abs(slack[policy]).max()
@@ -202,6 +219,18 @@ def guess_policy(size: int, rows: Sequence[Row], policy: list[int]) -> list[int]
     with suppress(NoSolution, OverflowError), np.errstate(all="ignore"), one_blas_thread():
         system.optimize(np.array([float(row.constant) for row in rows]))
     return [int(row) for row in system.policy]
+
+
+def guess_cheap_classes(size: int, rows: Sequence[Row]) -> list[dict[int, fmpq]]:
+    """The closed classes of the policy that is best under a slight discount, each with the share of each row."""
+    graph, found = RowGraph.of(size, rows), []
+    system = FloatSystem(graph, float_probabilities(rows), np.unique(graph.owners, return_index=True)[1])
+    with suppress(NoSolution, OverflowError), np.errstate(all="ignore"), one_blas_thread():
+        policy = system.best_discounted(np.array([float(row.constant) for row in rows]))
+        for _, moves in end_components(rows, policy.tolist()):
+            if np.isfinite(shares := system.shares(np.array(moves, np.intp))).all():
+                found.append({row: fmpq(*share.as_integer_ratio()) for row, share in zip(moves, shares.tolist())})
+    return found
 
 
 def guess_basis(

@@ -19,6 +19,7 @@ from ..unfolding import Place
 from ..walks import Dice
 
 _STEPS, _STEPS_A_STATE = 1000, 10
+_NEGLIGIBLE = fmpq(1, 10**13)
 _OFTEN, _RARELY = 8, 40  # as a share of the visits to the commonest configuration
 
 
@@ -59,18 +60,28 @@ def _steepest(model: Model, state: int, level: int) -> int:
 class Cycle(NamedTuple):
     gain: fmpq  # its cost per unit of time, which is negative
     centre: Place  # the configuration that it visits most
-    is_real: bool  # if it reaches the top of the fold, it may be an artefact of the height
+    is_real: bool  # if it often reaches the top of the fold, it may be an artefact of the height
 
 
-def cheapest_cycle(fold: Fold) -> Cycle | None:
+def cheapest_cycle(fold: Fold, *, exactly: bool) -> Cycle | None:
     """The reason why a fold has no solution: a way to avoid home for ever, and gain by it."""
-    rules, cheapest = fold.problem.model.rules, None
-    gains = gains_of(
-        fold.rows, range(len(fold.rows)), lambda i: fold.rows[i].constant, lambda i: rules[fold.rule_of[i]].time
-    )
-    for rows, optimum in gains:
-        if optimum.primal[-1] < (cheapest.gain if cheapest else 0):
-            shares = {fold.places[fold.rows[row].state]: share for row, share in zip(rows, optimum.dual) if share}
-            centre = max(shares, key=shares.__getitem__)
-            cheapest = Cycle(optimum.primal[-1], centre, all(level < fold.height for _, level in shares))
-    return cheapest
+    rows, rules, cycles = fold.rows, fold.problem.model.rules, []
+
+    def time(row: int) -> fmpq:
+        return rules[fold.rule_of[row]].time
+
+    if exactly:
+        gains = gains_of(rows, range(len(rows)), lambda row: rows[row].constant, time)
+        classes = [{row: share for row, share in zip(own, optimum.dual) if share} for own, optimum in gains]
+    else:
+        from ...lp.floating import guess_cheap_classes
+
+        classes = guess_cheap_classes(len(fold.places), rows)
+    for shares in classes:
+        terms = [share * rows[row].constant for row, share in shares.items()]
+        if (cost := sum(terms, ZERO)) < (0 if exactly else -_NEGLIGIBLE * sum(map(abs, terms), ZERO)):
+            visits = {fold.places[rows[row].state]: share for row, share in shares.items()}
+            at_top = sum((share for (_, level), share in visits.items() if level >= fold.height), ZERO)
+            centre, duration = max(visits, key=visits.__getitem__), sum(s * time(row) for row, s in shares.items())
+            cycles.append(Cycle(cost / duration, centre, at_top <= _NEGLIGIBLE * visits[centre]))
+    return min(cycles, default=None)

@@ -26,7 +26,7 @@ from .search import Search, is_within
 from .stability import potential
 
 _CAREFUL_SIZE = 200_000  # configurations searched before a model is refused for where its runs can get
-_LONG_QUEUES = (16, 64)  # how far the counter may climb, where the optimum needs it to climb ever higher
+_LONG_QUEUES = (8, 32)  # how far the counter may climb, where the optimum needs it to climb ever higher
 _LONGER_QUEUES = (
     "the optimum needs ever longer queues: the longer a strategy lets them grow, the less it costs. "
     "A cost that grows with the counter would give a best strategy"
@@ -50,24 +50,27 @@ class AverageSolution(NamedTuple):
 def average_solution(model: Model, question: Question, effort: Effort) -> AverageSolution:
     refuse_instant_cycles(model)
     search, shortfall = _search(model, question, effort), None
-    best, unsettled = None, {}
+    uppers, unsettled = list[End](), {}
     try:
         search.run()
         if search.is_answered() and search.upper:
             trial = search.upper.settled() if model.has_choices and effort.settle else search.upper
-            best, unsettled = trial.end(upper=True), trial.unsettled_from()
+            uppers, unsettled = [trial.end(upper=True)], trial.unsettled_from()
         else:
-            best = _best_restricted(search)
+            for end in _restricted_ends(search):
+                uppers.append(end)
     except LimitReached as limit:
         shortfall = str(limit)
     except KeyboardInterrupt:
         shortfall = "interrupted"
     except MemoryError:
         shortfall = "out of memory"
-    best = best or (search.upper.end(upper=True) if search.upper else None)
+    if search.upper and not (uppers and search.is_answered()):
+        uppers.append(search.upper.end(upper=True))
+    best = min(uppers, key=lambda end: end.rate, default=None)
     if search.lower is None or best is None:
         raise LimitReached(f"{shortfall or 'the search was blocked'} before both ends of the average were found")
-    note = _LONGER_QUEUES if search.lower.rate == search.tail_limit and _is_held_back(search, best) else None
+    note = _LONGER_QUEUES if best.rate > search.lower.rate == search.tail_limit and not search.is_answered() else None
     if not is_within(search.lower.rate, best.rate, question):
         shortfall = shortfall or note or "the cheapest strategies found never meet, and none of them is close enough"
     with unlimited():  # bounds that were found in time are still completed
@@ -78,7 +81,7 @@ def average_solution(model: Model, question: Question, effort: Effort) -> Averag
     return AverageSolution(_not_negative(lower), upper, witness, search.history, unsettled, note, shortfall)
 
 
-def _search(model: Model, question: Question, effort: Effort) -> Search:
+def _search(model: Model, question: Question, effort: Effort, home_level: int | None = None) -> Search:
     """A low region is quick to find, but may hold too much. So a refusal is checked with a high one."""
     begin("finding where a run can get to")
     reach = model.drop + model.rise
@@ -87,11 +90,11 @@ def _search(model: Model, question: Question, effort: Effort) -> Search:
     high = min(high, _CAREFUL_SIZE // len(model.states))
     if high > low:
         with suppress(InputError):
-            return _search_in(Region(model, (question.state, question.level), low), question, effort)
-    return _search_in(Region(model, (question.state, question.level), max(low, high)), question, effort)
+            return _search_in(Region(model, (question.state, question.level), low), question, effort, home_level)
+    return _search_in(Region(model, (question.state, question.level), max(low, high)), question, effort, home_level)
 
 
-def _search_in(region: Region, question: Question, effort: Effort) -> Search:
+def _search_in(region: Region, question: Question, effort: Effort, home_level: int | None) -> Search:
     refuse_dead_ends(region)
     core, *others = region.closed_parts()
     if question.maximize or others or core[0][1] >= region.height:
@@ -99,36 +102,36 @@ def _search_in(region: Region, question: Question, effort: Effort) -> Search:
     for other in others:
         raise apart(region.model, other[0], core[0])
     sample = Sample(region.model, core[0])
+    home = sample.favourite() if home_level is None else min(core, key=lambda place: abs(place[1] - home_level))
     begin("solving the linear programs")
-    return Search(
-        Returns(region, sample.favourite(), question.sign, effort.max_size), set(core), sample, question, effort
-    )
+    return Search(Returns(region, home, question.sign, effort.max_size), set(core), sample, question, effort)
 
 
-def _best_restricted(search: Search) -> End | None:
-    """Where no higher rate can be tried, the upper end comes from a model with fewer actions.
+def _restricted_ends(search: Search) -> Iterator[End]:
+    """Where no higher rate can be tried, upper ends come from models with fewer actions.
 
-    Its tail is the strategy's. If the optimum needs ever longer queues, all actions stay at the levels below.
+    Their tail is the strategy's. If the optimum needs ever longer queues, all actions stay at the levels below.
     If several cycles are equally cheap, so that no home lies on all of them, none stay.
     """
     assert search.lower is not None
-    model, best = search.returns.model, search.upper.end(upper=True) if search.upper else None
-    question, effort = replace(search.question, epsilon=search.question.epsilon / 8), search.effort
+    model, question = search.returns.model, replace(search.question, epsilon=search.question.epsilon / 8)
     is_tied = search.lower.rate != search.tail_limit
     for free_below in [1] if is_tied else (model.tail_level + margin for margin in _LONG_QUEUES):
         origins, rules = zip(*_restricted(model, search.lower.end(upper=False), free_below))
-        restricted = Model._of_rules(list(model.states), list(rules), model.meaning)
-        if restricted.rules == model.rules:
-            break
+        if not model.has_choices or list(rules) == model.rules:
+            return
         with suppress(InputError):
-            inner = _search(restricted, question, effort._replace(progress=None))
+            restricted = Model._of_rules(list(model.states), list(rules), model.meaning)
+            inner = _search(
+                restricted, question, search.effort._replace(progress=None), None if is_tied else free_below
+            )
             inner.run()
-            found = inner.upper.end(upper=True) if inner.is_answered() and inner.upper else _best_restricted(inner)
-            if found and (best is None or found.rate < best.rate):
-                best = found._replace(strategy=[[origins[index] for index in row] for row in found.strategy])
-        if best and is_within(search.lower.rate, best.rate, search.question):
-            break
-    return best
+            for end in (
+                [inner.upper.end(upper=True)] if inner.is_answered() and inner.upper else _restricted_ends(inner)
+            ):
+                yield end._replace(strategy=[[origins[index] for index in row] for row in end.strategy])
+                if is_within(search.lower.rate, end.rate, search.question):
+                    return
 
 
 def _restricted(model: Model, end: End, free_below: int) -> Iterator[tuple[int, Rule]]:
@@ -141,12 +144,6 @@ def _restricted(model: Model, end: End, free_below: int) -> Iterator[tuple[int, 
             stop = first + len(list(run))
             yield index, model.rules[index]._replace(low=first, high=None if stop > top else stop - 1)
             first = stop
-
-
-def _is_held_back(search: Search, best: End) -> bool:
-    """Whether the best strategy found is still short of the tail's limit by more than the search's own steps."""
-    assert search.lower is not None
-    return not search.is_answered() and best.rate > search.lower.rate
 
 
 def _of_one_shape(bound: End, played: End) -> tuple[End, End]:

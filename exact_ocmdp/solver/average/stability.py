@@ -6,9 +6,9 @@ It has one entry for each state and residue, and takes two programs of that size
 from flint import fmpq
 
 from ...base.errors import InternalError
-from ...base.rationals import ONE, ZERO
+from ...base.rationals import ZERO
 from ...lp.greatest import greatest
-from ...lp.mean_payoff import gains_of
+from ...lp.mean_payoff import least_mean
 from ...lp.rows import Row, cap
 from ...model.model import Model
 from .returns import End
@@ -23,8 +23,7 @@ def potential(model: Model, upper: End, *, of_all_actions: bool) -> list[fmpq]:
                 rule = model.rules[index]
                 targets = tuple((level + d) % period * size + r for _, d, r in rule.outcomes())
                 rows.append(Row(level % period * size + state, -rule.drift, rule.probabilities, targets))
-    gains = gains_of(rows, range(len(rows)), lambda index: rows[index].constant, lambda _: ONE)
-    if (descent := min((optimum.primal[-1] for _, optimum in gains), default=ONE)) <= 0:
+    if (descent := least_mean(rows, range(len(rows)), lambda index: rows[index].constant)) <= 0:
         raise InternalError("the strategy that was found for the average is not stable")
     rows = [row._replace(constant=row.constant - descent) for row in rows]
     caps = [cap(number, ZERO) for number in range(size * period)]

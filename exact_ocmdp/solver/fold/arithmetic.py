@@ -35,10 +35,14 @@ _CLOSING_BITS = 128  # a gap that is still mere noise with this much more precis
 _CLOSING_WORK, _CLOSING_WORK_EACH = 500_000, 10  # the steps that proving it closed may cost: in all, and per unknown
 _MAX_EXACT_BITS = 2**31
 
+# Shown a fold in which no solution was found, and whether that is certain. It says whether to give the fold up.
+Hopeless = Callable[[Fold, bool], bool]
+
 
 class Arithmetic:
-    def __init__(self, model: Model, question: Question, method: str) -> None:
+    def __init__(self, model: Model, question: Question, method: str, close: bool = True) -> None:
         self.model, self.question, self.method = model, question, method
+        self.closes = close and method != "rounded"  # whether a gap that seems closed is worth making exact
         self.model_bits = max(
             n.height_bits() for rule in model.rules for n in (*rule.cost.coeffs(), *rule.probabilities)
         )
@@ -51,24 +55,32 @@ class Arithmetic:
         size = levels * states
         return states <= _SMALL_STATES and size <= _SMALL_UNKNOWNS and size * self.model_bits <= _SMALL_BITS
 
-    def solve(self, fold: Fold, earlier: Bracket | None, keep: Callable[[Bracket], None]) -> Bracket:
+    def solve(
+        self, fold: Fold, earlier: Bracket | None, keep: Callable[[Bracket], None], hopeless: Hopeless
+    ) -> Bracket:
         """`keep` is given a bracket that already answers the question, before work that only makes it exact."""
         if self._rounds(fold):
             with suppress(NoSolution):  # only exact arithmetic can be sure that there is none
                 return self._rounded(fold, earlier, keep)
-        return bracket(fold, self._exact(fold), earlier, _is_closed)
+            if hopeless(fold, False):
+                raise NoSolution
+        try:
+            return self._exactly(fold, earlier)
+        except NoSolution:
+            hopeless(fold, True)
+            raise
 
     def solve_cheaply(self, fold: Fold, earlier: Bracket, question: Question) -> Bracket:
         """For optional work: a fold that would need large exact tables raises `NoSolution`."""
         if self._rounds(fold):
             found = bracket(fold, rounded_solver(self.bits), earlier, lambda current: excess(current, question) <= 1)
-            if self.method == "rounded" or not is_mere_noise(found, question):
+            if not self.closes or not is_mere_noise(found, question):
                 return found
             finer = bracket(fold, rounded_solver(self.bits + _CLOSING_BITS), found, lambda _: True)
             return snapped(finer) or min(found, finer, key=lambda current: excess(current, question))
         if not (self._is_small_fold(fold) or self.counts_down):
             raise NoSolution
-        return bracket(fold, self._exact(fold), earlier, _is_closed)
+        return self._exactly(fold, earlier)
 
     def solver_for(self, fold: Fold) -> Solver:
         """For a single program, whose solution need not be exact."""
@@ -95,6 +107,9 @@ class Arithmetic:
     def _exact(self, fold: Fold) -> Solver:
         return exact_solver(guess=False) if self._is_small_fold(fold) else ordered_solver(exact_solver())
 
+    def _exactly(self, fold: Fold, earlier: Bracket | None) -> Bracket:
+        return bracket(fold, self._exact(fold), earlier, _is_closed)
+
     def _suffices(self, current: Bracket) -> bool:
         return excess(current, self.question) <= 1
 
@@ -108,7 +123,7 @@ class Arithmetic:
 
         for bits in (self.bits, self.bits + _CLOSING_BITS):
             earlier = latest = bracket(fold, rounded_solver(bits), earlier, self._suffices, worth_improving)
-            if not is_mere_noise(latest, self.question) or (self.method == "rounded" and self._suffices(latest)):
+            if not is_mere_noise(latest, self.question) or (not self.closes and self._suffices(latest)):
                 return latest
             if self.method != "rounded" and (closed := snapped(latest)):
                 return closed

@@ -20,7 +20,7 @@ from ...model.question import Question
 from ..bound_tables import BoundTables
 from ..free_walks import free_climb
 from ..problem import Problem
-from .arithmetic import Arithmetic, check_room_to_grow
+from .arithmetic import Arithmetic, Hopeless, check_room_to_grow
 from .bracket import Bracket, playing_sigma
 from .gaps import excess, gap, is_settled
 from .heights import Heights, History
@@ -43,6 +43,7 @@ class Effort(NamedTuple):
     max_size: int = DEFAULT_MAX_SIZE
     progress: Progress | None = None  # told each height and its gap
     settle: bool = True  # whether the strategy should be good everywhere, if that is cheap
+    close: bool = True  # whether to make a large table exact, if its gap seems closed
 
 
 class Refined(NamedTuple):
@@ -78,25 +79,24 @@ class Refinement:
     def __init__(self, problem: Problem, question: Question, effort: Effort) -> None:
         self.problem, self.question, self.effort = problem, question, effort
         self.heights = Heights(problem, question, effort.max_size)
-        self.arithmetic = Arithmetic(problem.model, question, effort.method)
+        self.arithmetic = Arithmetic(problem.model, question, effort.method, effort.close)
         self.best: Bracket | None = None  # the tightest bracket so far
         self._first_building = self._time_to_certify = 0.0  # in seconds
         self.history: History = []
         self.widest: History = []  # the same, with the widest gap at any configuration
 
-    def raise_height(self, latest: Bracket | None = None, unsolvable: Callable[[Fold], None] = lambda _: None) -> None:
-        """`latest` is a bracket to go on from. `unsolvable` is shown each fold without a solution."""
-        height: int | None = max(self.heights.first, min(latest.fold.height, self.heights.greatest) if latest else 0)
+    def raise_height(
+        self, least: int = 1, latest: Bracket | None = None, hopeless: Hopeless = lambda *_: False
+    ) -> None:
+        """From the height `least` on. `latest` is a bracket whose strategy to start with."""
+        height: int | None = max(self.heights.first, min(least, self.heights.greatest))
         missed_by = None
         while height is not None and height <= self.heights.greatest:
-            begin(f"solving the table of height {height:,}")
-            fold = self._fold(height)
-            try:
+            with suppress(NoSolution):  # cheap actions at low levels can make a low fold infeasible
+                begin(f"solving the table of height {height:,}")
+                fold = self._fold(height)
                 with sparing(self._time_to_certify):
-                    latest = self.arithmetic.solve(fold, latest, self._keep)
-            except NoSolution:  # cheap actions at low levels can make a low fold infeasible
-                unsolvable(fold)
-            else:
+                    latest = self.arithmetic.solve(fold, latest, self._keep, hopeless)
                 missed_by = excess(latest, self.question)
                 if missed_by <= 1 or self._is_tightest(latest):
                     self.best = latest
