@@ -4,6 +4,10 @@ import random
 from fractions import Fraction
 
 from exact_ocmdp import Action, Model, format_model, reduce_cnf
+from exact_ocmdp.base.polynomials import polynomial_text
+from exact_ocmdp.model.long_run import asked_of
+
+_MOODS = (("calm", "busy", "a/2"), ("busy", "calm", "3*a/2"))  # each with the other one, and its arrivals
 
 
 def tangle(size: int) -> str:
@@ -22,7 +26,7 @@ def tangle(size: int) -> str:
 def queue(stages: int, load: str = "9/10") -> str:
     """Service in stages, under calm and busy arrivals. Hurrying skips a stage or starts the job again."""
     lines = [f"const a = ({load}) / (({load}) + {stages}) * 7/8", "const s = 7/8 - a"]
-    for mood, other, arrival in (("calm", "busy", "a/2"), ("busy", "calm", "3*a/2")):
+    for mood, other, arrival in _MOODS:
         for stage in range(stages):
             here = f"{mood}{stage}"
             rest = f"{arrival}: {here}(+1), 1/16: {other}{stage}(0), 15/16 - s - {arrival}: {here}(0)"
@@ -52,6 +56,15 @@ def holding(text: str) -> str:
     return text.replace("] ->", "] cost n ->")
 
 
+def running_on(text: str) -> str:
+    """The same queue with a holding cost, which waits at 0 for the next job."""
+    idle = [
+        f"{mood}0 cost 0 when 0 -> {arrival}: {mood}0(+1), 1/16: {other}0(0), 15/16 - {arrival}: {mood}0(0)"
+        for mood, other, arrival in _MOODS
+    ]
+    return "\n".join([holding(text), *idle])
+
+
 def long_jumps() -> str:
     """One state, whose table must be some 16,000 levels high."""
     return "x -> 1/2: x(+100), 1/2: x(-101)"
@@ -70,17 +83,23 @@ def rover(recharges: bool = False) -> str:
     return "\n".join(["mdp", "const int CAP;", "module rover", variables, *moves, "endmodule"])
 
 
-def clamped_prism(model: Model, ceiling: int) -> str:
-    """What a user of a finite-state solver writes, for a model with unit costs and no ranges."""
-    commands = [
-        f"[] c>0 & s={model.numbers[action.state]} -> "
-        + " + ".join(
-            f"{p} : (s'={model.numbers[str(r)]}) & (c'=max(0, min(c + {d}, {ceiling})))" for p, d, r in action.outcomes
-        )
-        + ";"
-        for action in model.actions
-    ]
+def clamped_prism(model: Model, ceiling: int, average: bool = False) -> str:
+    """What a user of a finite-state solver writes, for a model whose steps each take the time 1.
+
+    For the cost until 0 it has unit costs and no ranges.
+    """
+    model = asked_of(model, average)
+    commands, rewards = [], ["true : 1;"] * (not average)
+    for index, rule in enumerate(rule.moved(model.meaning.offset) for rule in model.rules):
+        if not rule.is_filler:
+            guard = f"c>={rule.low}{f' & c<={rule.high}' * (rule.high is not None)} & s={rule.state}"
+            label, cost = f"a{index}" * average, polynomial_text(rule.cost).replace("n", "c")
+            updates = (f"{p} : (s'={r}) & (c'=max(0, min(c + {d}, {ceiling})))" for p, d, r in rule.outcomes())
+            commands.append(f"[{label}] {guard} -> {' + '.join(updates)};")
+            rewards += [f"[{label}] true : {cost};"] * average
     state, counter = model.start
     variables = [f"s : [0..{len(model.states)}] init {model.numbers[state]};", f"c : [0..{ceiling}] init {counter};"]
-    ending = ["[] c=0 -> true;", "endmodule", 'label "done" = c=0;', 'rewards "cost" true : 1; endrewards']
-    return "\n".join(["mdp", "module clamped", *variables, *commands, *ending])
+    ending = [*["[] c=0 -> true;"] * (not average), "endmodule", 'label "done" = c=0;']
+    return "\n".join(
+        ["mdp", "module clamped", *variables, *commands, *ending, 'rewards "cost"', *rewards, "endrewards"]
+    )

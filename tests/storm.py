@@ -1,4 +1,4 @@
-"""Storm in exact mode, as an outside opinion. Tests that ask it are skipped without stormpy."""
+"""Storm as an outside opinion. Tests that ask it are skipped without stormpy."""
 
 import math
 
@@ -21,3 +21,12 @@ def storm_value(path, question):
         built, formula = stormpy.build_model[stormpy.Rational](program, formulas), formulas[0]
     value = str(stormpy.model_checking(built, formula).get_value(built.initial_states[0]))
     return math.inf if "inf" in value.lower() else to_fraction(fmpq(value))
+
+
+def storm_average(path, question):
+    """In doubles, to Storm's relative 1e-6. Its exact method for a long-run average can take minutes."""
+    stormpy = pytest.importorskip("stormpy")
+    program = stormpy.parse_prism_program(str(path), prism_compatibility=True)
+    formulas = stormpy.parse_properties(question, program)
+    built = stormpy.build_model(program, formulas)
+    return stormpy.model_checking(built, formulas[0]).get_value(built.initial_states[0])

@@ -125,6 +125,7 @@ def _average(found: AverageSolution) -> Json:
         "upper": function(found.upper),
         "strategy": [strings(row) for row in found.upper.strategy],
         "potential": _vector(found.potential),
+        "instants": _vector(found.instants),
     }
 
 

@@ -60,11 +60,6 @@ def best_gain(size: int, rows: Sequence[Row], weights: Sequence[fmpq], start: li
     return maximize_by_blocks(program, basis, improve)
 
 
-def least_mean(rows: Sequence[Row], usable: Iterable[int], amount: Callable[[int], fmpq]) -> fmpq:
-    """The least mean amount per step of a run that keeps to these rows for ever, or 1 if that is less."""
-    return min([ONE, *(optimum.primal[-1] for _, optimum in gains_of(rows, usable, amount, lambda _: ONE))])
-
-
 def gains_of(
     rows: Sequence[Row], usable: Iterable[int], constant: Callable[[int], fmpq], weight: Callable[[int], fmpq]
 ) -> Iterator[tuple[list[int], Optimal]]:

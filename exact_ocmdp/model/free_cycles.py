@@ -1,7 +1,7 @@
-"""Whether a run may go on for ever at cost 0, or in time 0.
+"""Whether a run may go on for ever at cost 0.
 
-If it cannot at cost 0, a finite expected cost already shows that the run ends, and the certificate needs
-no bound on the steps. The test is that of the checker's `no-free-cycle`. It cuts the levels into bands within which the
+If it cannot, a finite expected cost already shows that the run ends, and the certificate needs no bound
+on the steps. The test is the checker's `no-free-cycle`. It cuts the levels into bands within which the
 same free actions are enabled, and takes about one pass over those actions.
 """
 
@@ -13,11 +13,11 @@ from .actions import Rule
 _MAX_BANDS = 1000  # past this the checker's own test gets slow, and bounding the steps is always possible
 
 
-def lasting_states(free: Sequence[Rule]) -> list[int]:
-    """Those from which a run may be able to keep to these rules for ever."""
+def may_cycle_for_free(rules: Sequence[Rule]) -> bool:
+    free = [rule for rule in rules if not rule.cost]
     bands = sorted({1} | {rule.low for rule in free} | {rule.high + 1 for rule in free if rule.high is not None})
     if len(bands) > _MAX_BANDS:
-        return sorted({rule.state for rule in free})
+        return True
     # Bit i of a state's mask says that the run may stay free from the i-th band.
     bit = {level: 1 << position for position, level in enumerate(bands)}
     beyond = 1 << len(bands)
@@ -39,4 +39,4 @@ def lasting_states(free: Sequence[Rule]) -> list[int]:
         if kept != left[state]:
             left[state] = kept
             pending |= users.get(state, set())
-    return [state for state, mask in left.items() if mask]
+    return any(left.values())

@@ -17,7 +17,7 @@ from ..base.limits import MAX_SINGLE_LEVELS, MAX_STATES
 from ..base.rationals import exact_text, to_fraction, with_unlimited_repr
 from ..base.tokens import Tokens, exact_integer, quoted
 from .actions import Action, Rule, checked_name, levels_of, rules_of, stopping
-from .free_cycles import lasting_states
+from .free_cycles import may_cycle_for_free
 from .meaning import Meaning
 
 _SHORT_RANGE = 16
@@ -211,7 +211,7 @@ class Model:
 
     @cached_property
     def has_free_cycle(self) -> bool:
-        return bool(lasting_states([rule for rule in self.rules if not rule.cost]))
+        return may_cycle_for_free(self.rules)
 
     @cached_property
     def cost_grows(self) -> bool:

@@ -26,7 +26,7 @@ def solve_as_in_the_paper(model: Model, question: Question, constants: str, max_
     if question.everywhere:
         raise InputError("the paper's method serves one configuration; for all of them use the default method")
     if (
-        reason := "it finds only the least cost until the end"
+        reason := "it finds the least cost only, until the end"
         if question.maximize or model.meaning.average
         else why_no_constants(model)
     ):

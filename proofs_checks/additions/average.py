@@ -5,13 +5,13 @@ cost - g·time. Summed along a run, they bound its average by g, as long as f(X_
 A potential that falls at high levels sees to that (Lemma 10 and Theorem 11).
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 from typing import Any
 
 from ..core.bounds import Bound, Bounds, read_polynomials, read_shape, read_strategy
 from ..core.claim import Claim, Ends
-from ..core.model import Action, Model, lasting
+from ..core.model import Action, Model
 from ..core.reading import Vector, fields, vector
 from ..errors import Malformed, reject
 from ..wording import bellman_sides, slack_growth, text
@@ -21,14 +21,15 @@ class AverageBounds(Bounds):
     """Two functions and a strategy of one shape. Where a table says "inf", its function is not defined."""
 
     def __init__(self, value: Any, model: Model, claim: Claim) -> None:
-        keys = "height period lower upper strategy potential"
-        height, period, lower, upper, strategy, potential = fields(value, "proof", keys)
+        keys = "height period lower upper strategy potential instants"
+        height, period, lower, upper, strategy, potential, instants = fields(value, "proof", keys)
         if claim.lower is None or claim.upper is None:
             raise Malformed("claim: the ends of a long-run average are finite")
         self.shape, self.steps, self.rates = read_shape(height, period, model), None, (claim.lower, claim.upper)
         self.lower, self.upper = self._bound(lower, "proof.lower", model), self._bound(upper, "proof.upper", model)
         self.strategy = read_strategy(strategy, model, self.shape)
         self.potential = vector(potential, "proof.potential", self.shape.period * len(model.states))
+        self.instants = vector(instants, "proof.instants", model.tail_level * len(model.states))
 
     def _bound(self, value: Any, where: str, model: Model) -> Bound:
         polynomials, table = fields(value, where, "polynomials table")
@@ -44,7 +45,7 @@ class AverageBounds(Bounds):
 
 def check_average(value: Any, model: Model, claim: Claim) -> AverageBounds:
     bounds, greatest = AverageBounds(value, model, claim), model.objective.greatest
-    _check_times(model)
+    _check_times(model, bounds.instants)
     if not bounds.covers(claim.state, claim.counter):
         reject("average-start", f"the two functions are not both defined at {model.place(claim.state, claim.counter)}")
     _check_lower(model, bounds.lower, bounds.moves(model, of_all_actions=not greatest), bounds.rates[0])
@@ -71,12 +72,24 @@ def statements(model: Model, bounds: AverageBounds) -> list[str]:
 Moves = Iterator[tuple[Action, range]]
 
 
-def _check_times(model: Model) -> None:
+def _change(action: Action, level: int, z: Callable[[int, int], Fraction]) -> Fraction:
+    """The mean change of level + z."""
+    return sum(p * (d + z(r, level + d)) for p, d, r in action.outcomes) - z(action.state, level)
+
+
+def _check_times(model: Model, y: Vector) -> None:
+    """A step that takes no time lowers level + y on average. y has one entry for each level up to G, and state."""
+
+    def at(state: int, level: int) -> Fraction:
+        return y.at((min(max(level, 1), model.tail_level) - 1) * len(model.states) + state)
+
     for action in model.actions:
         if action.time < 0:
             reject("time-sign", f"the time of {model.title(action)} is negative")
-    for state in lasting([action for action in model.actions if action.time == 0])[:1]:
-        reject("no-instant-cycle", f"from {model.name(state)} a run can go on for ever in time 0")
+        instant = action.time == 0 and not action.stop
+        for level in action.among(range(1, model.tail_level + model.drop + 1)) if instant else ():
+            if (change := _change(action, level, at)) >= 0:
+                reject("no-instant-cycle", f"at {model.move(action, level)}: level + y changes by {text(change)}")
 
 
 def _check_lower(model: Model, f: Bound, moves: Moves, rate: Fraction) -> None:
@@ -124,8 +137,7 @@ def _check_stability(model: Model, f: Bound, moves: Moves, z: Vector) -> None:
 
     for action, levels in moves:
         for level in range(max(levels.start, f.repeats_from), levels.stop):
-            change = sum(p * (d + at(r, level + d)) for p, d, r in action.outcomes) - at(action.state, level)
-            if change >= 0 and f.at(action.state, level) is not None:
+            if f.at(action.state, level) is not None and (change := _change(action, level, at)) >= 0:
                 reject("average-stable", f"at {model.move(action, level)}: level + z changes by {text(change)}")
 
 

@@ -38,3 +38,11 @@ def test_certificates_of_version_2_open(ocmdp, name, upper):
     """worst: slow at 3 and 2 costs 6 + 4, and quitting 4 at last. free: leap to 2, then work for 2 + 3/4 · 2."""
     folder = STORED.with_name("version2")
     assert ocmdp("check", folder / f"{name}.json", "--model", folder / f"{name}.ocmdp", "--json").json["upper"] == upper
+
+
+@pytest.mark.parametrize(("name", "upper"), [("setup", "21/2"), ("lazy", "1091460/333281"), ("worst", "930061/88577")])
+def test_certificates_of_version_3_open(ocmdp, name, upper):
+    """The last two are birth-death chains, with the thresholds 8 and 11."""
+    folder = STORED.with_name("version3")
+    model = folder / ("setup.ocmdp" if name == "setup" else "speeds.ocmdp")
+    assert ocmdp("check", folder / f"{name}.json", "--model", model, "--json").json["upper"] == upper

@@ -8,7 +8,7 @@ from pathlib import Path
 from unittest import mock
 
 import proofs_checks
-from proofs_checks.additions import evaluation, everywhere, paper, programs
+from proofs_checks.additions import average, evaluation, everywhere, paper, programs
 from proofs_checks.core import bounds, claim, infinity, model
 
 
@@ -111,6 +111,22 @@ def forge2(actions, *, higher=(), steps=None, greatest=False, finite_time=False,
     return certificate | {"version": "2", "objective": {"greatest": greatest, "finite_time": finite_time}}
 
 
+def forge3(actions, claimed, lower, upper=None, *, times=(), potential=None, instants=None, greatest=False, **rest):
+    """A long-run average. Each function is its polynomials, by power and state, and its table."""
+    certificate = forge2(actions, claimed=claimed, **rest)
+    bounds = certificate["proof"]["bounds"]
+    for number, each in enumerate(certificate["model"]["actions"]):
+        each["time"] = str(dict(times).get(number, 1))
+    proof = {key: bounds[key] for key in ("height", "period", "strategy")}
+    for key, (polynomials, rows) in (("lower", lower), ("upper", upper or lower)):
+        proof[key] = {"polynomials": list(map(vector, polynomials)), "table": table(rows)}
+    proof["potential"] = vector(potential or [0] * len(bounds["strategy"]) * int(bounds["period"]))
+    tail_level = int(certificate["proof"]["infinity"]["height"])
+    proof["instants"] = vector(instants or [0] * len(bounds["strategy"]) * tail_level)
+    del certificate["everywhere"]
+    return certificate | {"version": "3", "objective": {"greatest": greatest}, "proof": proof}
+
+
 def altered(certificate, changes):
     """A copy, with the entries at paths such as 'proof.bounds.height' replaced."""
     certificate = copy.deepcopy(certificate)
@@ -133,7 +149,7 @@ def paths(node, prefix=""):
 def failures(certificate):
     """Every (condition, detail) that fails, where the checker itself stops at the first."""
     found = []
-    modules = (bounds, claim, evaluation, everywhere, infinity, model, paper, programs)
+    modules = (average, bounds, claim, evaluation, everywhere, infinity, model, paper, programs)
     patches = [mock.patch.object(module, "reject", lambda *failure: found.append(failure)) for module in modules]
     try:
         for patch in patches:

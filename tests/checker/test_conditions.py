@@ -17,7 +17,10 @@ CASES = [pytest.param(k, c, id=f"{k}: {name}") for k, group in FORGERIES.items()
 def test_an_honest_certificate_is_accepted(name):
     claim = HONEST[name]["claim"]
     counter = int(claim["counter"]) + int(HONEST[name]["model"].get("offset", 0))
-    assert f"Val {claim['state']}({counter})" in proofs_checks.verify(HONEST[name]).statements[0]
+    assert (
+        f"{'Avg' if HONEST[name]['version'] == '3' else 'Val'} {claim['state']}({counter})"
+        in proofs_checks.verify(HONEST[name]).statements[0]
+    )
 
 
 @pytest.mark.parametrize(("condition", "certificate"), CASES)

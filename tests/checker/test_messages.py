@@ -11,7 +11,7 @@ import pytest
 
 from .forgeries import FORGERIES, HONEST
 from .forgeries.samples import CASE_A, CONNECTED, EVALUATION, FREE, PAPER, SQUARES, VALUE
-from .forging import altered, paths, verdict
+from .forging import altered, paths, stored, verdict
 from .test_reading import MALFORMED
 
 PINNED = Path(__file__).with_name("messages.txt")
@@ -20,7 +20,7 @@ PINNED = Path(__file__).with_name("messages.txt")
 def wrongly_typed():
     """One entry of each kind replaced by a number, and one list of each kind made longer."""
     seen = set()
-    for certificate in (CONNECTED, PAPER, CASE_A, VALUE, EVALUATION, SQUARES, FREE):
+    for certificate in (CONNECTED, PAPER, CASE_A, VALUE, EVALUATION, SQUARES, FREE, stored("lazy", 3)):
         for path, value in paths(certificate):
             kind = certificate["version"] + re.sub(r"(?<!outcomes\.\d)\.\d+", ".0", path)
             if not path.startswith("evaluation.proof.") and (kind, value is None) not in seen:

@@ -30,7 +30,7 @@ from .forgeries.samples import (
 from .forging import action, altered, forge, vector
 
 MALFORMED = {
-    "a later version": altered(VALUE, {"version": "3"}),
+    "a later version": altered(VALUE, {"version": "4"}),
     "another format": altered(VALUE, {"format": "vipr"}),
     "a list": [],
     "version 2 without its keys": altered(VALUE, {"version": "2"}),
@@ -204,7 +204,7 @@ def test_a_rejection_names_the_configuration_the_action_and_both_sides(tmp_path,
 
 
 def test_the_command_refuses_what_it_cannot_read(tmp_path, capsys, monkeypatch):
-    message = 'REFUSED FILE: unknown version: this checker reads the versions "1" and "2"\n'
+    message = 'REFUSED FILE: unknown version: this checker reads the versions "1", "2" and "3"\n'
     assert run(tmp_path, capsys, MALFORMED["a later version"]) == (2, "", message)
     assert main([str(tmp_path / "missing.json")]) == 2
     assert "No such file" in capsys.readouterr().err

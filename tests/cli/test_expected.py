@@ -10,10 +10,8 @@ import pytest
 DATA = Path(__file__).parents[1] / "data"
 ROWS = [
     pytest.param(DATA / folder / row["file"], row, id=f"{row['file']} {row['options']}")
-    for folder in ("ceilings", "questions")
-    for row in csv.DictReader(
-        (DATA / folder / "expected.tsv").read_text().splitlines(), delimiter="\t", quoting=csv.QUOTE_NONE
-    )
+    for folder, table in (("ceilings", "expected.tsv"), ("questions", "expected.tsv"), ("questions", "averages.tsv"))
+    for row in csv.DictReader((DATA / folder / table).read_text().splitlines(), delimiter="\t", quoting=csv.QUOTE_NONE)
 ]
 
 

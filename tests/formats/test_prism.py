@@ -4,11 +4,11 @@ from fractions import Fraction
 import pytest
 from hypothesis import given, settings
 
-from exact_ocmdp import InputError, format_model, parse_model, solve
+from exact_ocmdp import InputError, format_model, load, parse_model, solve
 from exact_ocmdp.formats.prism import Request, parse_prism
 
 from ..oracle import SEEDS
-from ..storm import storm_value
+from ..storm import storm_average, storm_value
 
 FACTORY = """
 {kind}
@@ -212,3 +212,71 @@ def test_the_command_line(ocmdp, tmp_path):
 def test_what_is_refused(text, cause):
     with pytest.raises(InputError, match=cause):
         read(text, reward="r" if "rewards" in text else None, ceiling="lift")
+
+
+CONTROLLED = """mdp
+const int N;
+module queue
+  q : [2..N] init 2;
+  fast : bool;
+  [slow] true -> 0.3:(q'=min(q+1,N))&(fast'=false) + 0.7:(q'=max(q-1,2))&(fast'=false);
+  [fast] q>2 -> 0.1:(q'=min(q+1,N))&(fast'=true) + 0.9:(q'=q-1)&(fast'=true);
+endmodule
+rewards "cost" true : q; [fast] true : 2; endrewards
+rewards "other" true : 1; endrewards
+label "short" = q<4;
+"""
+TANDEM = """ctmc
+const int N;
+module queue
+  q : [0..N];
+  up : bool init true;
+  [in] q<N -> 1 : (q'=q+1);
+  [out] q>0 & up -> 5 : (q'=q-1);
+  [] true -> (up ? 1 : 3) : (up'=!up);
+endmodule
+rewards "mixed" !up : q; [out] true : 2; endrewards
+"""
+
+
+@pytest.mark.parametrize(("ceiling", "bound"), [("keep", 6), ("lift", 45)])
+@pytest.mark.parametrize(
+    ("text", "question", "for_storm"),
+    [
+        (CONTROLLED, 'R{"cost"}min=? [S]', 'R{"cost"}min=? [LRA]'),
+        (CONTROLLED, 'R{"cost"}max=? [LRA]', None),
+        (CONTROLLED, 'Smin=? ["short"]', 'LRAmin=? ["short"]'),
+        (CONTROLLED, "LRAmax=? [fast]", None),
+        (TANDEM, 'R{"mixed"}=? [S]', None),
+        (TANDEM, "S=? [q>1 & !up]", None),
+    ],
+    ids=range(6),
+)
+def test_long_run_properties_against_storm(tmp_path, text, question, for_storm, ceiling, bound):
+    (path := tmp_path / "m.prism").write_text(text)
+    result = solve(load(path, {"N": 6}, counter="q", property=question, ceiling=ceiling))
+    path.write_text(text.replace("int N;", f"int N = {bound};"))
+    assert result.average and storm_average(path, for_storm or question) == pytest.approx(float(result.lower), rel=1e-4)
+
+
+def test_an_average_that_speaks_of_the_ceiling_keeps_it(tmp_path):
+    (path := tmp_path / "m.sm").write_text(
+        "ctmc const int N = 3; module m q : [0..N];\n[] q<N -> 1 : (q'=q+1); [] q>0 -> 2 : (q'=q-1); endmodule"
+    )
+    result = solve(load(path, counter="q", property="S=? [q=N]"))
+    assert result.value == Fraction(1, 15) and "kept" in result.question
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"average": True}, "name one of cost, other with --reward"),
+        ({"average": True, "property": "Rmin=? [F q=2]"}, "until a target, and --average"),
+        ({"property": "S=? [fast]"}, "say Smin or Smax"),
+        ({"property": "Smin=? [fast]", "reward": "cost"}, "--reward does not apply"),
+    ],
+)
+def test_an_unclear_average_is_refused(tmp_path, options, cause):
+    (path := tmp_path / "m.nm").write_text(CONTROLLED)
+    with pytest.raises(InputError, match=cause):
+        load(path, counter="q", **options)

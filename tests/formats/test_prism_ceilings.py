@@ -201,8 +201,6 @@ def test_a_sweep_names_the_meaning_of_each_row():
     [
         ("P=? [F q=0]", r"is a probability \(P\)"),
         ("Pmax=? [F q=0]", "is a probability"),
-        ("S=? [q=0]", "is a long-run average"),
-        ('R{"r"}=? [S]', "is a long-run average"),
         ("R=? [C<=5]", "is a cumulative reward"),
         ("R=? [I=5]", "is an instantaneous reward"),
         ("R=? [F<=5 q=0]", "within a time bound"),

@@ -2,6 +2,6 @@
 
 `region` finds where a run can get to. `home` picks a configuration that it keeps coming back to, and
 `returns` makes the cost of one return an ordinary question, with the costs cost - rate·time. `search`
-looks for the rate at which a return costs 0. `solution` is the outline, and `refusals` says why there
-is no answer, where there is none.
+looks for the rate at which a return costs 0. `potentials` adds two small witnesses. `solution` is
+the outline, and `refusals` says why there is no answer, where there is none.
 """

@@ -4,7 +4,6 @@ from ...base.errors import InputError
 from ...base.graphs import EXIT, Edge, end_components, forced
 from ...base.rationals import short_text, to_fraction
 from ...base.tokens import quoted
-from ...model.free_cycles import lasting_states
 from ...model.model import Model
 from ..asymptote import finite_states
 from ..components import SolvedComponent, with_trend
@@ -12,13 +11,11 @@ from ..unfolding import Place
 from .region import Region
 
 
-def refuse_instant_cycles(model: Model) -> None:
-    for state in lasting_states([rule for rule in model.rules if not rule.time])[:1]:
-        index = next(index for index in model.rules_of[state] if not model.rules[index].time)
-        raise InputError(
-            f"{_at(model, index)}by {model.title(model.rules[index])} a run can go round a cycle that takes no time, "
-            "so it has no cost per unit of time; give one action of the cycle a time"
-        )
+def instant_cycle(model: Model, index: int) -> InputError:
+    return InputError(
+        f"{_at(model, index)}by {model.title(model.rules[index])} a run can go round a cycle that takes no time, "
+        "so it has no cost per unit of time; give one action of the cycle a time"
+    )
 
 
 def refuse_dead_ends(region: Region) -> None:

@@ -20,7 +20,7 @@ from ...base.rationals import ONE, ZERO, magnitude, round_to, to_fmpq, to_fracti
 from ...lp.rows import NoSolution
 from ...model.question import Question
 from ..fold.bracket import Bracket
-from ..fold.gaps import excess, is_mere_noise, unsettled
+from ..fold.gaps import is_mere_noise, unsettled
 from ..fold.refinement import Effort, Refinement
 from ..fold.system import Fold
 from ..fold.ties import with_ties_settled
@@ -35,7 +35,7 @@ _MAX_TRIALS = 200
 _MAX_MOVES = 6  # of home, on the word of a sample
 _CLOSING_TRIALS = 3  # spent on an exact root once the question is answered
 _SHORT_BITS = 64
-_AMPLE = fmpq(1, 10**20)  # of the gap allowed
+_LOW_HEIGHT = 32
 _PATIENCE = 4  # trials without the interval halving, before one bisects it
 
 
@@ -125,7 +125,7 @@ class Search:
         except NoSolution:
             rate, problem = self._tail_limit_below(rate)
             # Folds close slowly at the limit, and only the sign of φ matters there.
-            tolerance = max([tolerance, *(abs(last.middle) * self._caution / 8 for last in self._readings[-1:])])
+            tolerance = max([tolerance, *(abs(last.middle) * self._caution * 4 for last in self._readings[-1:])])
         question, cycles = Question(*self.returns.home, tolerance), list[Cycle]()
         refinement = Refinement(problem, question, self.effort._replace(progress=None, close=close))
         try:
@@ -137,8 +137,8 @@ class Search:
         best = refinement.best
         assert best is not None
         # A rate far from the root can need a far higher fold than the next one will.
-        is_ample = best.noise and (is_mere_noise(best, question) or excess(best, question) < _AMPLE)
-        self._height = best.fold.height // 2 if is_ample else best.fold.height
+        may_be_ample = best.noise and best.fold.height > _LOW_HEIGHT and len(refinement.history) == 1
+        self._height = best.fold.height // (2 if may_be_ample and is_mere_noise(best, question) else 1)
         self._record(Trial(rate, self.returns, refinement, best))
 
     def _record(self, trial: Trial) -> None:
@@ -149,7 +149,7 @@ class Search:
             self.upper = trial
         if reading.low < 0 < reading.high:
             self._caution /= 16
-            if trial.rate == self.tail_limit:
+            if trial.rate == self.tail_limit and reading.high - reading.low <= self._allowed() * self._return_time:
                 self._ceiling = trial.rate
         self._latest = trial
         self._readings = [*(other for other in self._readings if other.rate != trial.rate), reading]
@@ -189,7 +189,7 @@ class Search:
             return self._guess, self._guess.height_bits() <= _SHORT_BITS
         last = self._readings[-1]
         # A rate far too high costs a high fold, so no step goes far beyond the size of the rates so far.
-        reach = (3 if line else 1) * max(abs(last.rate), self._scale) or ONE
+        reach = (1 if line is None else 32 if line.is_one_piece else 3) * max(abs(last.rate), self._scale) or ONE
         if line is not None and (line.root <= last.rate + reach or chord):
             self._return_time = line.steepness
             return line.root, line.is_exact and (line.is_one_piece or line.root.height_bits() <= _SHORT_BITS)

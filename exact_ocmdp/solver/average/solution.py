@@ -19,11 +19,11 @@ from ...model.question import Question
 from ...model.strategy import column
 from ..fold.refinement import Effort
 from .home import Sample
-from .refusals import apart, refuse_dead_ends, refuse_instant_cycles, refuse_unstable
+from .potentials import instants, stability
+from .refusals import apart, refuse_dead_ends, refuse_unstable
 from .region import Region
 from .returns import End, Returns, cut
 from .search import Search, is_within
-from .stability import potential
 
 _CAREFUL_SIZE = 200_000  # configurations searched before a model is refused for where its runs can get
 _LONG_QUEUES = (8, 32)  # how far the counter may climb, where the optimum needs it to climb ever higher
@@ -38,6 +38,7 @@ class AverageSolution(NamedTuple):
     lower: End  # both of one shape, with the same strategy
     upper: End
     potential: list[fmpq]
+    instants: list[fmpq]
     history: list[tuple[int, Fraction]]
     unsettled_from: dict[int, int]  # by state, the first level at which the search left the action in doubt
     note: str | None
@@ -48,7 +49,7 @@ class AverageSolution(NamedTuple):
 
 
 def average_solution(model: Model, question: Question, effort: Effort) -> AverageSolution:
-    refuse_instant_cycles(model)
+    timeless = instants(model)
     search, shortfall = _search(model, question, effort), None
     uppers, unsettled = list[End](), {}
     try:
@@ -65,20 +66,22 @@ def average_solution(model: Model, question: Question, effort: Effort) -> Averag
         shortfall = "interrupted"
     except MemoryError:
         shortfall = "out of memory"
+    # If short queues already come within ε, what is left of the gap tells nothing.
+    is_held_back = search.lower and uppers and not is_within(search.lower.rate, uppers[0].rate, question)
     if search.upper and not (uppers and search.is_answered()):
         uppers.append(search.upper.end(upper=True))
     best = min(uppers, key=lambda end: end.rate, default=None)
     if search.lower is None or best is None:
         raise LimitReached(f"{shortfall or 'the search was blocked'} before both ends of the average were found")
-    note = _LONGER_QUEUES if best.rate > search.lower.rate == search.tail_limit and not search.is_answered() else None
+    note = _LONGER_QUEUES if is_held_back and best.rate > search.lower.rate == search.tail_limit else None
     if not is_within(search.lower.rate, best.rate, question):
         shortfall = shortfall or note or "the cheapest strategies found never meet, and none of them is close enough"
     with unlimited():  # bounds that were found in time are still completed
         lower, upper = _of_one_shape(search.lower.end(upper=False), best)
         if question.maximize:
             lower, upper = upper.negated(), lower.negated()
-        witness = potential(model, upper, of_all_actions=question.maximize)
-    return AverageSolution(_not_negative(lower), upper, witness, search.history, unsettled, note, shortfall)
+        potential = stability(model, upper, of_all_actions=question.maximize)
+    return AverageSolution(_not_negative(lower), upper, potential, timeless, search.history, unsettled, note, shortfall)
 
 
 def _search(model: Model, question: Question, effort: Effort, home_level: int | None = None) -> Search:

@@ -10,7 +10,8 @@ from collections.abc import Sequence
 
 from flint import fmpq, fmpq_poly
 
-from ...lp.mean_payoff import least_mean
+from ...base.rationals import ONE
+from ...lp.mean_payoff import gains_of
 from ...lp.rows import NoSolution, Solver
 from ..bound_tables import Steps
 from .solvers import least_solution
@@ -39,4 +40,5 @@ def bound_on_steps(fold: Fold, choice: list[int], solve: Solver) -> Steps:
 def _slowest_descent(fold: Fold, indices: Sequence[int]) -> fmpq:
     """The least mean fall per step of a run that keeps to these rows for ever."""
     rules = fold.problem.model.rules
-    return least_mean(fold.rows, indices, lambda index: -rules[fold.rule_of[index]].drift)
+    gains = gains_of(fold.rows, indices, lambda index: -rules[fold.rule_of[index]].drift, lambda _: ONE)
+    return min([ONE, *(optimum.primal[-1] for _, optimum in gains)])

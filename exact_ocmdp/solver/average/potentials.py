@@ -1,0 +1,63 @@
+"""Two witnesses of one kind: numbers z such that certain steps lower level + z on average.
+
+For the strategy's steps at high levels, that makes it stable. For the steps that take no time, it shows
+that time goes on. Such numbers exist if every end component of these steps falls. Each witness takes two
+small programs.
+"""
+
+from flint import fmpq
+
+from ...base.errors import InternalError
+from ...base.graphs import EXIT
+from ...base.rationals import ONE, ZERO
+from ...lp.greatest import greatest
+from ...lp.mean_payoff import gains_of
+from ...lp.rows import Row, cap
+from ...model.model import Model
+from .refusals import instant_cycle
+from .returns import End
+
+
+def stability(model: Model, upper: End, *, of_all_actions: bool) -> list[fmpq]:
+    """By residue, and then by state."""
+    size, period, rows = len(model.states), upper.period, []
+    for level in range(upper.height, upper.height + period):
+        for state in (state for state in range(size) if upper.table[state][level - 1] is not None):
+            for index in model.enabled(state, level) if of_all_actions else [upper.rule(state, level)]:
+                rule = model.rules[index]
+                targets = tuple((level + d) % period * size + r for _, d, r in rule.outcomes())
+                rows.append(Row(level % period * size + state, -rule.drift, rule.probabilities, targets))
+    if isinstance(found := _potential(size * period, rows), int):
+        raise InternalError("the strategy that was found for the average is not stable")
+    return found
+
+
+def instants(model: Model) -> list[fmpq]:
+    """By level up to G, and then by state."""
+    size, top, rows, origins = len(model.states), model.tail_level, [], []
+
+    def number(state: int, level: int) -> int:
+        return (min(max(level, 1), top) - 1) * size + state
+
+    for index, rule in enumerate(model.rules):
+        if not rule.time and EXIT not in rule.targets:
+            for level in range(rule.low, (rule.high or top + model.drop) + 1):
+                targets = tuple(number(r, level + d) for _, d, r in rule.outcomes())
+                rows.append(Row(number(rule.state, level), -rule.drift, rule.probabilities, targets))
+                origins.append(index)
+    if isinstance(found := _potential(size * top, rows), int):
+        raise instant_cycle(model, origins[found])
+    return found
+
+
+def _potential(size: int, rows: list[Row]) -> list[fmpq] | int:
+    """A row's constant is its mean fall. If there is no potential: a row of a cycle that does not fall."""
+    descent = ONE
+    for own, optimum in gains_of(rows, range(len(rows)), lambda index: rows[index].constant, lambda _: ONE):
+        if (descent := min(descent, optimum.primal[-1])) <= 0:
+            return next(index for index, share in zip(own, optimum.dual) if share)
+    if not rows:
+        return [ZERO] * size
+    rows = [row._replace(constant=row.constant - descent) for row in rows]
+    caps = [cap(number, ZERO) for number in range(size)]
+    return [-value for value in greatest(size, rows + caps, range(len(rows))).primal]

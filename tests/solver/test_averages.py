@@ -1,0 +1,241 @@
+"""Long-run averages, against the formulas of queueing theory and against Storm."""
+
+import math
+import pickle
+import random
+from fractions import Fraction
+from pathlib import Path
+
+import pytest
+
+from benchmarks.families import clamped_prism
+from exact_ocmdp import (
+    InputError,
+    LimitReached,
+    analyze,
+    assert_value,
+    closed_form,
+    evaluate,
+    export,
+    format_model,
+    load,
+    parse_model,
+    parse_strategy,
+    simulate,
+    solve,
+    sweep,
+)
+
+from ..storm import storm_average
+
+SPEEDS = Path(__file__).parents[1] / "data/questions/speeds.ocmdp"
+SINGLE = "q cost n when 0.. rates -> {}: q(+1), min(n, 1): q(-1)"
+NO_HOLDING = """
+q [slow] cost 0 rates -> 1: q(+1), {}: q(-1)
+q [fast] cost 3 rates -> 1: q(+1), 2: q(-1)
+q cost 0 when 0 rates -> 1: q(+1)
+"""
+
+
+def average(text, **options):
+    return solve(parse_model(text), average=True, **options)
+
+
+def birth_death(rise, fall, cost, top=400):
+    """The mean cost under the stationary distribution. The levels above `top` must be negligible."""
+    weights = [Fraction(1)]
+    for level in range(1, top + 1):
+        weights.append(weights[-1] * rise / fall(level))
+    return sum(weight * cost(level) for level, weight in enumerate(weights)) / sum(weights)
+
+
+def of_speeds(is_fast):
+    return birth_death(1, lambda j: 3 if is_fast(j) else Fraction(5, 4), lambda j: j + 30 * (j > 0 and is_fast(j)))
+
+
+@pytest.mark.parametrize("load_", ["1/2", "99/100", "999999999/1000000000"])
+def test_the_mean_queue_of_one_server(load_):
+    rho = Fraction(load_)
+    assert average(SINGLE.format(load_)).value == rho / (1 - rho)
+
+
+def test_the_second_moment():
+    assert average(SINGLE.format("1/2").replace("cost n", "cost n^2")).value == 3  # ρ(1 + ρ)/(1 - ρ)²
+
+
+def test_a_queue_that_is_hardly_ever_empty():
+    result = average("q cost n when 0.. rates -> 90: q(+1), min(n, 100): q(-1)", start="q(10^18)")
+    assert abs(result.lower - birth_death(90, lambda j: min(j, 100), lambda j: j, 600)) < 1e-9
+
+
+def test_an_irrational_average():
+    """Service in pairs: the distribution is geometric, with the root of r² + r = 1/2."""
+    result = average("q cost n when 0..1 rates -> 1: q(+1), 2*n: q(-1)\nq cost n when 2.. rates -> 1: q(+1), 2: q(-2)")
+    assert result.lower < 1 / math.sqrt(3) < result.upper <= result.lower + Fraction(1, 10**9)
+
+
+@pytest.mark.parametrize("setup", [1, 30, 100, 5000])
+def test_the_n_policy(setup):
+    result = solve(load("setup_cost", {"setup": setup}), average=True)
+    value, best = min((1 + Fraction(n - 1, 2) + Fraction(setup, 2 * n), n) for n in range(1, 200))
+    assert result.value == value and not result.strategy.unsettled
+    assert [result.strategy("off", j) for j in (0, best - 1, best, 10**6)] == ["wait", "wait", "start", "start"]
+
+
+def test_the_least_and_the_greatest_of_two_speeds():
+    least, greatest = (solve(load(SPEEDS), average=True, maximize=flag) for flag in (False, True))
+    assert abs(least.value - min(of_speeds(lambda j, t=t: j >= t) for t in range(1, 15))) < 1e-20
+    assert abs(greatest.value - max(of_speeds(lambda j, t=t: j < t) for t in range(1, 15))) < 1e-20
+    assert (least.symbol, greatest.symbol) == ("Avg", "MaxAvg")
+    assert least.strategy.describe("q") == "idle for 0, slow for 1..7, fast from 8"
+
+
+def test_restocking_in_no_time():
+    """At a demand of 1, orders of k cost 11/k, and the mean stock is (k + 1)/2."""
+    text = "s cost n rates -> 1: s(-1)\n" + "".join(f"s [o{k}] cost 11 time 0 when 0 -> s(+{k})\n" for k in range(1, 9))
+    assert average(text).value == min(Fraction(11, k) + Fraction(k + 1, 2) for k in range(1, 9))
+
+
+def test_dropping_jobs_in_no_time():
+    """With room for N jobs, each arrival that finds it full is dropped for 3."""
+    rooms = (birth_death(1, lambda _: 1, lambda j, n=n: j + 3 * (j == n), n) for n in range(10))
+    assert average(SINGLE.format(1) + "\nq [drop] cost 3 time 0 -> q(-1)").value == min(rooms)
+
+
+def test_the_cheapest_cycle_lies_far_from_the_start():
+    text = "q [up] cost 9 when 0.. -> q(+1)\nq [down] cost 9 -> q(-1)\nq [rest] cost 2 when 40 -> q(0)"
+    result = average(text)
+    assert result.value == 2 and [result.strategy("q", j) for j in (39, 40, 41)] == ["up", "rest", "down"]
+
+
+def test_two_cycles_tie_at_an_irrational_average():
+    pairs = (
+        "{0} cost n when 0..1 rates -> 1: {0}(+1), 2*n: {0}(-1)\n{0} cost n when 2.. rates -> 1: {0}(+1), 2: {0}(-2)\n"
+    )
+    switches = "a [go] cost 5 time 1 when 0 -> b(0)\nb [go] cost 5 time 1 when 0 -> a(0)"
+    result = average(pairs.format("a") + pairs.format("b") + switches)
+    assert result.lower < 1 / math.sqrt(3) < result.upper <= result.lower + Fraction(1, 10**9)
+
+
+def test_what_no_run_reaches_need_not_make_sense():
+    assert average("start q(0)\nq cost n when 0.. rates -> 1: q(+2), 3*min(n, 1): q(-2)").value == 1
+    cheaper = SINGLE.format("1/2") + "\nr cost 0 when 0.. rates -> 1: r(0)"
+    assert average(cheaper).value == 1 and average(cheaper).at("r", 1).upper == math.inf
+    full = "q cost n when 0..2 rates -> 1: q(+1), min(n, 1): q(-1)\nq cost n when 3 rates -> 1: q(-1)"
+    assert average(full).value == Fraction(3, 2)
+    with pytest.raises(InputError, match=r"no enabled action at level 4.*--average"):
+        solve(parse_model(full))
+
+
+def test_a_start_that_is_never_seen_again():
+    assert average("boot cost 50 rates -> 1: q(+7)\n" + SINGLE.format("1/2")).value == 1
+
+
+@pytest.mark.parametrize("eps", ["1e-3", "1e-40"])
+def test_a_relative_precision(eps):
+    text = "q cost n/1e9 when 0..1 rates -> 1: q(+1), 2*n: q(-1)\nq cost n/1e9 when 2.. rates -> 1: q(+1), 2: q(-2)"
+    result = average(text, eps=eps, relative=True)
+    assert result.interval.width <= Fraction(eps) * result.lower
+    assert 3 * (result.lower * 10**9) ** 2 < 1 < 3 * (result.upper * 10**9) ** 2
+
+
+def test_ever_longer_queues_are_named_with_the_interval_reached():
+    """Serving at the rate 1 just keeps up, so ever less of the time needs the fast server."""
+    with pytest.raises(LimitReached, match="the optimum needs ever longer queues") as caught:
+        average(NO_HOLDING.format(1))
+    assert caught.value.result.lower == 0 < caught.value.result.upper < Fraction(1, 10)
+    # At the rate 1/2, a third of the time must be fast, and long queues come very close to that.
+    close = average(NO_HOLDING.format("1/2"))
+    assert close.lower == 1 < close.upper and "ever longer queues" in close.hint
+
+
+@pytest.mark.parametrize(
+    ("text", "maximize", "statement"),
+    [
+        (SINGLE.format(1), False, "the model is unstable: .* changes by 0 a step"),
+        (SINGLE.format(2) + "\nq [b] rates -> 3: q(+1), 2: q(-1)", False, r"no strategy is stable: .* at best \+1/5"),
+        (NO_HOLDING.format("1/2"), True, "some strategy is unstable"),
+        ("a when 0.. -> 1/2: b(0), 1/2: c(0)\nb when 0.. -> b(0)\nc when 0.. -> c(0)", False, "never returns"),
+        (SINGLE.format("1/2") + "\nq [quit] time 1 -> r(0)\nr cost 9 time 1 when 0.. -> r(0)", False, "never returns"),
+        (SINGLE.format("1/2") + "\nq [jam] time 1 -> r(0)\nr time 1 -> r(+1)", False, "never returns"),
+        ("q cost n rates -> 1: q(+1), 2: q(-1)", False, r":1: a run can go from q\(1\) to q\(0\).*`q when 0`"),
+        ("q when 0.. rates -> 1: q(+1), 2: q(-1)", False, r":1: from q\(0\) the counter would fall to -1.*`when 1..`"),
+        (SINGLE.format("1/2") + ", 1: stop", False, r"can stop at q\(1\)"),
+        (SINGLE.format("1/2") + "\nq [b] -> q(-1)", False, ":2: other lines have rates"),
+        (SINGLE.format("1/2") + "\nq [b] time 0 -> q(0)", False, r":2: by q \[b\] .* takes no time"),
+        ("q time 2 rates -> 1: q(-1)", False, "`time` cannot be given too"),
+        ("q time -1 -> q(-1)", False, "the time -1 is negative"),
+    ],
+)
+def test_a_plain_statement_in_place_of_a_number(text, maximize, statement):
+    with pytest.raises(InputError, match=statement):
+        average(text, maximize=maximize)
+
+
+@pytest.mark.parametrize(
+    "ask",
+    [
+        analyze,
+        closed_form,
+        lambda model: solve(model, method="paper"),
+        lambda model: solve(model, everywhere=True),
+        lambda model: solve(model, "off(-1)"),
+        lambda model: export(solve(model)),
+    ],
+)
+def test_what_does_not_apply_is_refused(ask):
+    with pytest.raises(InputError, match=r"average|until the end|for ever"):
+        ask(load("setup_cost", average=True))
+
+
+def test_other_questions_ignore_level_0_and_the_times():
+    assert solve(parse_model("q cost 3 time 7 when 0.. -> q(-1)"), "q(5)").value == 15
+    assert solve(parse_model("q cost 1/min(n, 1) when 0.. -> q(-1)"), "q(5)").value == 5
+
+
+@pytest.mark.parametrize("as_average", [False, True])
+def test_level_0_and_the_times_survive_the_text_format(as_average):
+    text = format_model(load("setup_cost", average=as_average))
+    assert average(text).value == Fraction(21, 2)
+
+
+def test_the_other_tasks():
+    model = load(SPEEDS)
+    strategy = parse_strategy("q: slow for 1, (fast, slow) repeating from 2", model, average=True)
+    found = evaluate(model, strategy, average=True)
+    assert abs(found.cost.lower - of_speeds(lambda j: j % 2 == 0)) < 1e-20 and found.distance.lower > 2
+    assert abs(evaluate(model, {"q": "slow"}, average=True).cost.lower - 4) < 1e-9
+    with pytest.raises(InputError, match="under this strategy, the model is unstable"):
+        evaluate(load("setup_cost"), {"off": "wait"}, average=True)
+    assert_value(load("setup_cost"), "10.5", average=True)
+    rows = sweep("setup_cost", {"setup": [1, 100]}, average=True, jobs=1)
+    assert [row.interval.lower for row in rows] == [Fraction(3, 2), Fraction(21, 2)]
+    result = pickle.loads(pickle.dumps(solve(load("setup_cost"), average=True)))
+    simulated = simulate(result, runs=10, max_steps=5000)
+    assert abs(simulated.mean - Fraction(21, 2)) < 2 * simulated.half_width < 1
+
+
+def random_queue(seed):
+    """Each step takes the time 1. Every action falls on average, or the first of each state does."""
+    generator = random.Random(seed)
+    size, all_stable, lines = generator.randint(1, 3), seed % 2, []
+    for state in range(size):
+        for number in range(2):
+            rise = generator.randint(1, 2 if all_stable or not number else 6)
+            cost, there = f"cost n + {generator.randint(0, 9)}", f"s{generator.randrange(size)}"
+            moves = f"{rise}/10: {there}(+1), 1/10: s{(state + 1) % size}(0), {9 - rise}/10: s{state}"
+            lines += [
+                f"s{state} [a{number}] {cost} -> {moves}(-1)",
+                f"s{state} [a{number}] {cost} when 0 -> {moves}(0)",
+            ]
+    return "\n".join(lines)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_random_controlled_queues_against_storm(seed, tmp_path):
+    model = parse_model(random_queue(seed))
+    (path := tmp_path / "cut.nm").write_text(clamped_prism(model, 40, average=True))
+    for maximize in (False, True)[: 1 + seed % 2]:
+        result = solve(model, average=True, maximize=maximize)
+        theirs = storm_average(path, f'R{{"cost"}}{"max" if maximize else "min"}=? [LRA]')
+        assert theirs == pytest.approx(float(result.lower), rel=1e-5)
