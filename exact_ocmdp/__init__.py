@@ -6,8 +6,10 @@ The names in `__all__` are the public API; docs/api.md describes them.
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from .base.display import Displayable
 from .base.errors import InputError, InputNote, InternalError, LimitReached, OcmdpError
 from .base.rationals import Interval
+from .base.version import VERSION
 from .certificate.result import Result
 from .formats.loading import examples, load
 from .formats.text import format_model, parse_model
@@ -32,7 +34,7 @@ if TYPE_CHECKING:
     from .views.plots import plot
     from .views.report import report
 
-__version__ = "0.1.0"
+__version__ = VERSION
 __all__ = [
     "Action", "InputError", "InputNote", "InternalError", "Interval", "LimitReached", "Model", "OcmdpError",
     "Result", "Strategy", "analyze", "assert_value", "closed_form", "compare", "evaluate", "examples", "export",
@@ -70,12 +72,11 @@ def __dir__() -> list[str]:
     return list(__all__)
 
 
-def _repr_html_(subject: Model | Result | Strategy) -> str:
+def _repr_html_(subject: Displayable) -> str:
     from .views.notebook import to_html
 
     return to_html(subject)
 
 
 # Attached here, so that the classes themselves know nothing of views.
-for _kind in (Model, Result, Strategy):
-    setattr(_kind, _repr_html_.__name__, _repr_html_)
+setattr(Displayable, _repr_html_.__name__, _repr_html_)

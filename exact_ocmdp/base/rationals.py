@@ -12,6 +12,7 @@ ZERO, ONE = fmpq(0), fmpq(1)
 
 # The only float that stands for a value is math.inf.
 Value = Fraction | float
+_SHORT_DIGITS = 9
 _Record = TypeVar("_Record", bound=type)
 
 
@@ -70,7 +71,7 @@ def decimal_text(number: Fraction, places: int, *, up: bool = False) -> str:
     return "-" * (scaled < 0) + (f"{digits[:-places]}.{digits[-places:]}" if places else digits)
 
 
-def short_text(number: Value, digits: int = 7) -> str:
+def short_text(number: Value, digits: int = 7, fractions: bool = True) -> str:
     """A number for people: exact if that is short, else its leading digits and an ellipsis.
 
     >>> [short_text(x) for x in (Fraction(17, 4), Fraction(1, 10**9), Fraction(2**100, 3))]
@@ -78,7 +79,8 @@ def short_text(number: Value, digits: int = 7) -> str:
     """
     if isinstance(number, float):
         return "inf"
-    if max(abs(number.numerator), number.denominator) < 10**digits and number.denominator % 10**4:
+    is_simple = max(abs(number.numerator), number.denominator) < 10**digits and number.denominator % 10**4
+    if is_simple and (fractions or number.denominator == 1):
         return exact_text(number)
     sign, size = "-" * (number < 0), abs(number)
     exponent = magnitude(size)
@@ -102,6 +104,40 @@ def brief_bound(number: Value, *, up: bool, digits: int = 2) -> str:
     if -3 <= exponent < 4:
         return decimal_text(rounded, max(0, digits - 1 - exponent))
     return f"{decimal_text(rounded / Fraction(10) ** exponent, digits - 1).rstrip('0').rstrip('.')}e{exponent}"
+
+
+def _at_most(number: int, most: int | None) -> int:
+    return number if most is None else min(number, most)
+
+
+def is_short(number: Value) -> bool:
+    """Whether people can take it in as a fraction. An integer is no longer than its decimal."""
+    return (
+        isinstance(number, float)
+        or number.denominator == 1
+        or (number.denominator < 10**_SHORT_DIGITS and abs(number.numerator) < 10 ** (3 * _SHORT_DIGITS))
+    )
+
+
+def leading_decimals(number: Fraction, places: int) -> str:
+    """
+    >>> [leading_decimals(x, 5) for x in (Fraction(17, 4), Fraction(2, 3), Fraction(1, 3 * 10**40))]
+    ['4.25', '0.66666…', '3.333333…e-41']
+    """
+    if 0 < abs(number) < Fraction(1, 10**_SHORT_DIGITS):
+        return short_text(number, 7, fractions=False)
+    shown = "-" * (number < 0) + decimal_text(abs(number), places)
+    return shown + "…" if 10**places % number.denominator else shown.rstrip("0").rstrip(".") if places else shown
+
+
+def with_decimal(number: Value, places: int) -> str:
+    """
+    >>> [with_decimal(x, 3) for x in (Fraction(7), Fraction(17, 4), Fraction(10**30 + 1, 3 * 10**30))]
+    ['7', '17/4 = 4.25', '0.333…']
+    """
+    if isinstance(number, float) or number.denominator == 1:
+        return exact_text(number)
+    return f"{exact_text(number)} = " * is_short(number) + leading_decimals(number, places)
 
 
 class Interval(NamedTuple):
@@ -137,24 +173,36 @@ class Interval(NamedTuple):
         places = 3 - magnitude(self.upper - self.lower)
         return Interval(round_to(self.lower, places, up=False), round_to(self.upper, places, up=True))
 
-    def decimals(self) -> tuple[str, str]:
-        """Both ends, rounded outward just past the first place in which they can differ."""
+    def decimals(self, most: int | None = None) -> tuple[str, str]:
+        """Both ends, rounded outward just past the first place in which they can differ, or to `most` places."""
         width = self.width
-        places = 15 if isinstance(width, float) or width == 0 else max(0, 1 - magnitude(width))
+        if isinstance(width, float) or width == 0:
+            places = 15 if most is None else most
+        else:
+            places = _at_most(max(0, 1 - magnitude(width)), most)
         lower, upper = (
             "inf" if isinstance(end, float) else decimal_text(end, places, up=up)
             for end, up in zip(self, (False, True))
         )
         return lower, upper
 
-    def proved_digits(self) -> str | None:
+    def proved_digits(self, most: int | None = None) -> str | None:
         """The digits with which every number inside begins, if they reach past the decimal point."""
         if self.exact or isinstance(self.lower, float) or isinstance(self.upper, float):
             return None
-        places = max(1, 1 - magnitude(self.upper - self.lower))
+        places = _at_most(max(1, 1 - magnitude(self.upper - self.lower)), most)
         lower, upper = decimal_text(self.lower, places), decimal_text(self.upper, places)
         shared = next((i for i, (a, b) in enumerate(zip(lower, upper)) if a != b), len(lower))
         return lower[:shared] if len(lower) == len(upper) and "." in lower[:shared][:-1] else None
+
+    def places_for(self, precision: Fraction) -> int:
+        """The decimals worth showing: those that the precision asks for and two more, and at least three digits."""
+        smallest = min(precision, self.lower) if self.lower else precision
+        return max(2, 2 - magnitude(Fraction(smallest)))
+
+    def shown(self, places: int) -> str:
+        """With its relation, to follow the name of what it bounds."""
+        return f"= {with_decimal(self.lower, places)}" if self.exact else "in [{}, {}]".format(*self.decimals(places))
 
     def __str__(self) -> str:
         return short_text(self.lower, 40) if self.exact else "[{}, {}]".format(*self.decimals())

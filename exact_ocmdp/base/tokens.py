@@ -123,6 +123,8 @@ class Tokens:
             before, after = self.words[self.position - 1], self.peek(1)
             if before.isdigit() and _IS_NUMERAL(after) and f"{before},{after}" in self.line:
                 self.fail(f"a comma in {before},{after}: write {before}.{after}, or {before}{after} if that is meant")
+        if word == "%" and self.position and _IS_NUMERAL(before := self.words[self.position - 1]):
+            self.fail(f"there is no percent sign: write {before[:20]}% as {before[:20]}/100")
         self.fail(f"expected {wanted}, found {repr(word[:40]) if word else 'the end of the line'}")
 
     def at_name(self) -> bool:
@@ -235,6 +237,11 @@ class Varying(NamedTuple):
         return simplest(tokens._sum(0))
 
 
+def is_float(value: object) -> bool:
+    """Python's, or one of numpy's."""
+    return isinstance(value, Real) and not isinstance(value, Rational)
+
+
 def exact(value: object, what: str) -> fmpq:
     """A number from the API or the command line. Strings may hold arithmetic; floats are refused."""
     if isinstance(value, fmpq):
@@ -246,7 +253,7 @@ def exact(value: object, what: str) -> fmpq:
         number = tokens.expression()
         tokens.end()
         return number
-    if isinstance(value, Real) and not isinstance(value, bool):
+    if is_float(value):
         raise InputError(
             f"{what}: the float {value} is not exact; write it as a string, such as '{value}' or '1/3', "
             "or as a Fraction"
@@ -275,7 +282,12 @@ def exact_integer(value: object, what: str) -> int:
 
 def tolerance(value: Number | float, what: str) -> fmpq:
     """Like `exact`, but a float is taken at the decimal it prints as: it only says when to stop."""
-    number = exact(str(value) if isinstance(value, float) else value, what)
+    number = exact(str(value) if is_float(value) else value, what)
     if number < 0:
         raise InputError(f"{what} must not be negative")
     return number
+
+
+def given_text(value: object) -> str:
+    """A constant as the user gave it. Unlike `str`, it has no limit on digits."""
+    return str(exact(value, "a constant") if isinstance(value, Rational) and not isinstance(value, bool) else value)

@@ -11,6 +11,7 @@ from proofs_checks.additions.everywhere import Precision
 from proofs_checks.core.bounds import Bound
 
 from ..base.clock import begin
+from ..base.display import Displayable
 from ..base.errors import InputError, InternalError, LimitReached
 from ..base.files import FilePath, write_atomically
 from ..base.rationals import Interval, Value, to_fraction, with_unlimited_repr
@@ -71,7 +72,7 @@ class Remarks(NamedTuple):
     note: str | None
 
 
-class Result:
+class Result(Displayable):
     """Certified bounds on an expected cost or a long-run average, and a strategy whose own lies between them.
 
     `lower` and `upper` are `Fraction`s, or `math.inf`. `history` lists each height tried with its gap.
@@ -117,6 +118,13 @@ class Result:
     def value(self) -> Value | None:
         """The value if the gap is closed, else None."""
         return self.lower if self.exact else None
+
+    @property
+    def places(self) -> int:
+        """How many decimals are worth showing, at the precision that was asked for."""
+        epsilon, relative = self.precision
+        scale = self.lower if relative and isinstance(self.lower, Fraction) else 0
+        return self.interval.places_for(epsilon * (scale or 1) or Fraction(DEFAULT_EPSILON))
 
     @property
     def symbol(self) -> str:
@@ -211,4 +219,4 @@ class Result:
         return Result, (self.model, self.certificate, self.history, self._asked, self._remarks)
 
     def __repr__(self) -> str:
-        return f"<Result: {self.symbol} {self.start} {'=' if self.exact else 'in'} {self.interval}>"
+        return f"<Result: {self.symbol} {self.start} {self.interval.shown(self.places)}>"

@@ -22,9 +22,10 @@ _VERDICTS = ("confirmed", "refuted", "undecided", "bad input")
 
 def _compared(options: Namespace, model: Model, claim: str, start: Start | None, allowed: str | None) -> Comparison:
     limits = {"time_limit": options.time_limit, "max_size": options.max_size}
-    return compare(
+    comparison: Comparison = compare(
         model, claim, start, allowed or options.tolerance, relative=options.relative, maximize=options.max, **limits
     )
+    return comparison
 
 
 def _comparison_json(comparison: Comparison) -> dict[str, Any]:
@@ -37,6 +38,7 @@ def _comparison_json(comparison: Comparison) -> dict[str, Any]:
         "error": ends(comparison.error),
         "tolerance": exact_text(comparison.tolerance),
         "relative": comparison.relative,
+        "nearest_double": comparison.is_nearest_double,
     }
 
 

@@ -15,7 +15,7 @@ from ..certificate.stored import read_certificate
 from ..certificate.writing import ends
 from ..formats.loading import example_text, examples
 from ..model.model import Configuration, Model
-from ..views.summary import result_json, result_lines
+from ..views.summary import result_json, result_lines, statement_lines
 from .shared import MODEL_OPTIONS, assignments, check_outputs, emit, model_of, save_certificate, show, solved, source_of
 
 
@@ -73,7 +73,7 @@ def run_check(options: Namespace) -> int:
         "maximize": verified.model.objective.greatest,
         **({"average": True} if verified.model.average else {}),
     }
-    lines = [str(verified.model)] * options.show_model + ["VERIFIED", *(f"  {line}" for line in statements)]
+    lines = [str(verified.model)] * options.show_model + ["VERIFIED", *statement_lines(verified, statements)]
     show(options, data | about | {"statements": statements}, lines)
     return 0
 

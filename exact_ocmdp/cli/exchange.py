@@ -78,10 +78,15 @@ def run_evaluate(options: Namespace) -> int:
         **question_json(found.optimum),
         "verified": True,
     }
+    places = found.optimum.places
     lines = [
-        *value_lines(f"The strategy's {'average' if found.optimum.average else 'cost'} from {model.start}", found.cost),
-        *value_lines(f"{found.optimum.symbol} {model.start}", found.optimum.interval),
-        *value_lines(f"Its distance from {'the maximum' if found.optimum.maximize else 'optimal'}", found.distance),
+        *value_lines(
+            f"The strategy's {'average' if found.optimum.average else 'cost'} from {model.start}", found.cost, places
+        ),
+        *value_lines(f"{found.optimum.symbol} {model.start}", found.optimum.interval, places),
+        *value_lines(
+            f"Its distance from {'the maximum' if found.optimum.maximize else 'optimal'}", found.distance, places
+        ),
         *question_lines(found.optimum),
         "Both values are verified by the independent checker.",
     ]

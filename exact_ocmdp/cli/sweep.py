@@ -2,68 +2,92 @@
 
 import sys
 from argparse import Namespace
+from fractions import Fraction
 from hashlib import sha256
+from itertools import cycle, zip_longest
 from pathlib import Path
 
 from ..base.errors import InputError
 from ..base.files import write_atomically
-from ..base.rationals import Interval, exact_text
+from ..base.rationals import to_fraction
+from ..base.tokens import Number, tolerance
 from ..formats.loading import read_source
+from ..formats.ranges import expanded, split_list
 from ..tasks.sweeping import sweep
-from ..views.tables import WRITERS
+from ..views.plots import image, plot, require_matplotlib
+from ..views.sweep_tables import LATEX_DIGITS, SweepTable
 from .shared import assignments, check_ending, check_outputs, emit
 
-_ENDINGS = {".csv": "csv", ".md": "markdown", ".tex": "latex"}
-
-
-def _ends(interval: Interval | None) -> tuple[str, str]:
-    """Decimals rounded outward: a spreadsheet would read 17/4 as a date."""
-    if interval is None:
-        return "", ""
-    lower, upper = interval.decimals()
-    if lower == upper:
-        lower = upper = lower.rstrip("0").rstrip(".") if "." in lower else lower
-    return lower, upper
+_ENDINGS = {".csv": "csv", ".md": "markdown", ".tex": "latex", ".pdf": "pdf", ".png": "png", ".svg": "svg"}
+_PICTURES = ("pdf", "png", "svg")
 
 
 def run_sweep(options: Namespace) -> int:
     check_outputs(options, options.output)
-    format = options.format or _ENDINGS.get(Path(options.output or "").suffix.lower(), "csv")
     check_ending(options.output, *_ENDINGS)
-    lists = {
-        name: [value.strip() for value in values.split(",")] for name, values in assignments(options.const).items()
-    }
-    if not lists:
-        raise InputError("a sweep needs values, as in --const load=0.5,0.9,0.99")
+    format, folder = _format(options), _folder(options)
+    lists = {name: split_list(values) for name, values in assignments(options.const).items()}
+    starts = [start for listed in options.start or () for start in split_list(listed)]
+    counters = [
+        each
+        for value in split_list(options.start_counter or "")
+        if value
+        for each in expanded(value, "--start-counter")
+    ]
+    if starts and counters:
+        raise InputError("give --from or --start-counter, not both")
+    if not lists and len(starts or counters) < 2:
+        raise InputError("a sweep needs values, as in --const load=0.5,0.9,0.99 or --const load=0.1:0.1:0.9")
+    rows = sweep(
+        options.model, lists, starts or None, _epsilon(options, format), jobs=options.jobs,
+        counter=options.counter, start_counter=counters or None, reward=options.reward,
+        property=options.property, ceiling=options.ceiling or "auto", lift=options.lift or (), maximize=options.max,
+        average=options.average, relative=options.relative, time_limit=options.time_limit, max_size=options.max_size,
+    )  # fmt: skip
+    # The constants of a PRISM file can change what its ceiling means, so there each row names its question.
+    each_asks = format in ("csv", "markdown") and read_source(options.model).is_prism()
+    for question in dict.fromkeys(row.question for row in rows if row.question and not each_asks):
+        print(f"Question: {question}.", file=sys.stderr)
+    several = starts or counters if len(starts or counters) > 1 else []
+    labels = [str(row.start or given) for row, given in zip(rows, cycle(several))]
+    for row, start in zip_longest(rows, labels):
+        if row.message:
+            setting = ", ".join([*(f"{name}={value}" for name, value in row.constants.items()), *filter(None, [start])])
+            print(f"{row.status} at {setting}: {row.message}", file=sys.stderr)
+    paths = [_store(row.certificate, folder, Path(options.model).stem) if row.certificate else "" for row in rows]
+    if format in _PICTURES:
+        write_atomically(options.output, image(plot(rows), format))
+        print(f"Wrote {options.output}.")
+    else:
+        emit(SweepTable(rows, labels, paths, options.digits, each_asks).text(format), options.output)
+    statuses = {row.status for row in rows}
+    return 2 if "bad input" in statuses else 0 if statuses == {"verified"} else 3
+
+
+def _format(options: Namespace) -> str:
+    by_ending = _ENDINGS.get(Path(options.output or "").suffix.lower(), "csv")
+    if by_ending in _PICTURES:
+        if options.format:
+            raise InputError(f"{options.output}: this ending is a picture's, and --format asks for a table")
+        require_matplotlib()
+    return str(options.format or by_ending)
+
+
+def _epsilon(options: Namespace, format: str) -> Number:
+    """Small enough for the digits, so that a value is seldom too close to call."""
+    digits = LATEX_DIGITS if options.digits is None and format == "latex" else options.digits
+    epsilon = to_fraction(tolerance(options.eps, "eps"))
+    return epsilon if digits is None else min(epsilon, Fraction(1, 10 ** (digits + 4)))
+
+
+def _folder(options: Namespace) -> Path:
     output = Path(options.output) if options.output else None
     folder = Path(
         options.certificates or (output.with_name(f"{output.stem}-certificates") if output else "sweep-certificates")
     )
     if folder.exists() and not folder.is_dir():
         raise InputError(f"cannot write into {folder}: it is not a folder")
-    rows = sweep(
-        options.model, lists, options.start, options.eps, jobs=options.jobs,
-        counter=options.counter, start_counter=options.start_counter, reward=options.reward,
-        property=options.property, ceiling=options.ceiling or "auto", lift=options.lift or (), maximize=options.max,
-        average=options.average,
-        relative=options.relative, time_limit=options.time_limit, max_size=options.max_size,
-    )  # fmt: skip
-    # The constants of a PRISM file can change what its ceiling means, so there each row names its question.
-    each_asks = read_source(options.model).is_prism()
-    table = [[*lists, "lower", "upper", "exact", "status", "certificate", *["ceiling", "question"] * each_asks]]
-    for question in dict.fromkeys(row.question for row in rows if row.question and not each_asks):
-        print(f"Question: {question}.", file=sys.stderr)
-    for row in rows:
-        path = _store(row.certificate, folder, Path(options.model).stem) if row.certificate else ""
-        exact = exact_text(row.interval.lower) if row.interval and row.interval.exact else ""
-        table.append([*map(str, row.constants.values()), *_ends(row.interval), exact, row.status, path])
-        table[-1] += [row.ceiling or "", row.question or ""] * each_asks
-        if row.message:
-            setting = ", ".join(f"{name}={value}" for name, value in row.constants.items())
-            print(f"{row.status} at {setting}: {row.message}", file=sys.stderr)
-    emit(WRITERS[format](table), options.output)
-    statuses = {row.status for row in rows}
-    return 2 if "bad input" in statuses else 0 if statuses == {"verified"} else 3
+    return folder
 
 
 def _store(certificate: str, folder: Path, stem: str) -> str:

@@ -1,5 +1,6 @@
-"""report, plot, closed-form and simulate."""
+"""report, plot, closed-form, simulate and tour."""
 
+import os
 from argparse import Namespace
 from fractions import Fraction
 from pathlib import Path
@@ -7,9 +8,11 @@ from pathlib import Path
 from ..base.errors import InputError
 from ..base.files import write_atomically
 from ..base.rationals import decimal_text, magnitude
+from ..base.tokens import Tokens
 from ..certificate.result import Result
 from ..certificate.stored import load_strategy
 from ..certificate.writing import ends
+from ..formats.ranges import split_list
 from ..model.model import Model
 from ..paper.analysis import analyze, why_no_analysis
 from ..paper.constants import why_no_constants
@@ -18,7 +21,7 @@ from ..tasks.closed_form import closed_form
 from ..tasks.simulation import simulate, usual_size
 from ..views.diagram import to_dot
 from ..views.formula_text import closed_form_json, closed_form_lines
-from ..views.plots import image, plot
+from ..views.plots import image, plot, require_matplotlib
 from ..views.report import report
 from ..views.summary import counted, question_json, question_lines, value_lines
 from .shared import assignments, check_outputs, model_of, save_certificate, show, solved
@@ -34,12 +37,8 @@ def _ending(options: Namespace, known: tuple[str, ...]) -> str:
 def run_report(options: Namespace) -> int:
     format = "tex" if _ending(options, ("html", "htm", "tex")) == "tex" else "html"
     check_outputs(options, options.output, options.certificate)
-    model = model_of(options)
-    result = solved(options, model)
-    title = f"{'Long-run average' if result.average else 'Expected termination'} cost of {Path(options.model).stem}"
-    has_lines = result.verified.rounds is not None and not result.maximize and not why_no_analysis(model)
-    analysis = analyze(model, eps=options.eps) if has_lines else None
-    write_atomically(options.output, report(result, analysis, format, title))
+    result = solved(options, model_of(options))
+    write_atomically(options.output, report(result, format=format, whole=options.whole))
     save_certificate(options, result)
     print(f"Wrote {options.output}.")
     return 0
@@ -51,7 +50,10 @@ def run_plot(options: Namespace) -> int:
     model = model_of(options)
     if ending in ("dot", "gv"):
         write_atomically(options.output, to_dot(model))
+    elif options.kind == "model":
+        write_atomically(options.output, image(plot(model), ending))
     else:
+        require_matplotlib()
         # The pictures show many configurations, so all of them should be right.
         options.everywhere = options.kind != "gap" and not model.meaning.average
         marks_k = options.kind in ("gap", "all") and not (
@@ -59,11 +61,16 @@ def run_plot(options: Namespace) -> int:
         )
         paper = analyze(model, eps=options.eps).paper if marks_k else None
         figure = plot(
-            _solved_for_pictures(options, model), options.kind, up_to=options.up_to, k=paper.k if paper else None
-        )
+            _solved_for_pictures(options, model), options.kind, up_to=options.up_to, k=paper.k if paper else None,
+            states=options.states and list(map(_state, split_list(options.states))), residual=options.residual,
+        )  # fmt: skip
         write_atomically(options.output, image(figure, ending))
     print(f"Wrote {options.output}.")
     return 0
+
+
+def _state(written: str) -> str:
+    return Tokens(written, "--states").name("a state") if written.startswith('"') else written
 
 
 def _solved_for_pictures(options: Namespace, model: Model) -> Result:
@@ -96,7 +103,7 @@ def run_simulate(options: Namespace) -> int:
     lines = [
         f"Simulated mean {middle}, 95% confidence interval [{low}, {high}]"
         f"  ({counted(runs, 'run')}, seed {options.seed})",
-        *value_lines(f"Certified: {result.symbol} {result.start}", result.interval),
+        *value_lines(f"Certified: {result.symbol} {result.start}", result.interval, result.places),
         *question_lines(result),
     ]
     if capped:
@@ -113,4 +120,13 @@ def run_simulate(options: Namespace) -> int:
         "seed": options.seed,
     }
     show(options, {**ends(result.interval), **question_json(result), **data}, lines)
+    return 0
+
+
+def run_tour(options: Namespace) -> int:
+    if os.path.lexists(options.output):
+        raise InputError(f"{options.output} exists, and may hold your own work; name another file with -o")
+    _ending(options, ("ipynb",))
+    write_atomically(options.output, (Path(__file__).parents[1] / "examples" / "tour.ipynb").read_bytes())
+    print(f"Wrote {options.output}. Open it with Jupyter.")
     return 0

@@ -1,14 +1,17 @@
 """The value of a model without choices, as an exact formula in the counter n.
 
 Above the lowest levels, Val(q, n) = Σ c·n^k·λ^n over 1 and the roots λ of the characteristic polynomial
-with |λ| ≤ 1. The coefficients come from linear equations in the field of those roots. The proof: the
+with |λ| ≤ 1. The coefficients come from linear equations, over the modes that these roots give. The proof: the
 formula satisfies every equation Val = cost + E[Val] exactly, and no term grows faster than a power of n.
 Where the value is finite, which the checker has verified, optional stopping leaves only one such function.
 The equations are solved over the rationals, so their number grows with the degree of the field.
 """
 
 import math
+from collections.abc import Sequence
 from fractions import Fraction
+from functools import cache
+from itertools import product
 from typing import NamedTuple
 
 from flint import arb, fmpq, fmpq_mat, fmpq_poly, fmpz_poly
@@ -17,27 +20,31 @@ from ..base.balls import ball_precision
 from ..base.errors import InternalError, LimitReached
 from ..base.rationals import to_fmpq
 from ..certificate.result import Result
+from ..model.actions import Rule
 from ..model.model import Model
-from .number_field import NumberField
+from .modes import AllRoots, Mode, OneRoot
+from .number_field import NumberField, lies_in_disc
 
 _MAX_UNKNOWNS = 1500  # counted over the rationals
 _ONE = fmpq_poly([1])
+_UNITY = AllRoots(fmpz_poly([-1, 1]))
 
 
 class _Term(NamedTuple):
-    """n^degree · root^n"""
+    """n^degree times a mode at n + shift"""
 
-    root: int
+    mode: int
     degree: int
+    shift: int
 
 
-def _characteristic(chain: Model) -> fmpq_poly:
+def characteristic(chain: Model, rules: Sequence[Rule]) -> fmpq_poly:
     """det(λ^D · (I - Σ p·λ^d)), by interpolation."""
     size, count = len(chain.states), len(chain.states) * (chain.drop + chain.rise) + 1
     values = []
     for point in range(count):
         matrix = fmpq_mat(size, size)
-        for rule in (chain.rules[index] for index in chain.tail_rules):
+        for rule in rules:
             matrix[rule.state, rule.state] += point**chain.drop
             for p, d, r in rule.moves():
                 matrix[rule.state, r] -= p * point ** (chain.drop + d)
@@ -52,18 +59,25 @@ class Recurrence:
     def __init__(self, chain: Model) -> None:
         self.chain = chain
         # The costs bring in the root 1, even where `stop` keeps it out of the characteristic polynomial.
-        factors = (_characteristic(chain) * fmpq_poly([-1, 1])).numer().factor()[1]
-        degree = 1 + max(0, *(chain.rules[index].cost.degree() for index in chain.tail_rules))
+        tail = [chain.rules[index] for index in chain.tail_rules]
+        factors = (characteristic(chain, tail) * fmpq_poly([-1, 1])).numer().factor()[1]
+        degree = 1 + max(0, *(rule.cost.degree() for rule in tail))
         at_zero = sum(times for factor, times in factors if factor[0] == 0)
         # The root 0 stands for terms that vanish after a few levels.
         self.low = max(0, chain.tail_level - 1 - chain.drop + at_zero)
-        self.field = NumberField([factor for factor, _ in factors if factor[0] != 0])
+        whole = [factor for factor, _ in factors if factor[0] != 0 and lies_in_disc(factor)]
+        self.field = NumberField([factor for factor, _ in factors if factor[0] != 0 and factor not in whole])
+        self.modes: list[Mode] = [
+            *map(AllRoots, whole),
+            *(OneRoot(self.field, i) for i in range(len(self.field.roots))),
+        ]
         self.terms = []
-        for index, root in enumerate(self.field.roots):
-            times = next(times for factor, times in factors if factor == root.polynomial)
-            if root.polynomial.is_cyclotomic():  # the value stays within a bounded distance of a polynomial
-                times = degree + 1 if root.polynomial == fmpz_poly([-1, 1]) else 1
-            self.terms += [_Term(index, power) for power in range(times)]
+        for index, polynomial in enumerate(whole + [root.polynomial for root in self.field.roots]):
+            times = next(times for factor, times in factors if factor == polynomial)
+            if polynomial.is_cyclotomic():  # the value stays within a bounded distance of a polynomial
+                times = degree + 1 if polynomial == _UNITY.polynomial else 1
+            self.terms += [_Term(index, power, k) for power in range(times) for k in range(self.modes[index].size)]
+        self._mode_at = cache(lambda mode, exponent: self.modes[mode].at(exponent))
         self.width = len(self.terms) + self.low
         unknowns = self.width * len(chain.states)
         if unknowns * self.field.modulus.degree() > _MAX_UNKNOWNS:
@@ -78,8 +92,7 @@ class Recurrence:
 
     def _formula(self, state: int, level: int) -> dict[int, fmpq_poly]:
         return {
-            state * self.width + place: level**term.degree
-            * self.field.power(self.field.roots[term.root].element, level)
+            state * self.width + place: level**term.degree * self._mode_at(term.mode, level + term.shift)
             for place, term in enumerate(self.terms)
         }
 
@@ -99,19 +112,20 @@ class Recurrence:
         return equations
 
     def _high_equations(self, constant: int) -> list[dict[int, fmpq_poly]]:
-        """The coefficient of each n^k·λ^(n-D) in Val = cost + E[Val]."""
-        equations, drop = [], self.chain.drop
+        """The coefficient of each term, D levels back, in Val = cost + E[Val]."""
+        equations, drop = list[dict[int, fmpq_poly]](), self.chain.drop
         for rule in (self.chain.rules[index] for index in self.chain.tail_rules):
-            for root, degree in self.terms:
-                element = self.field.roots[root].element
-                equation = {constant: rule.cost[degree] * _ONE} if element == _ONE else {}
-                for p, d, r in [(fmpq(-1), 0, rule.state), *rule.moves()]:
-                    for place, term in enumerate(self.terms):
-                        if term.root == root and term.degree >= degree:
-                            weight = p * math.comb(term.degree, degree) * d ** (term.degree - degree)
-                            unknown = r * self.width + place
-                            equation[unknown] = equation.get(unknown, 0) - weight * self.field.power(element, d + drop)
-                equations.append(equation)
+            by_term: dict[_Term, dict[int, fmpq_poly]] = {
+                term: {constant: rule.cost[term.degree] * _ONE} if self.modes[term.mode] == _UNITY else {}
+                for term in self.terms
+            }
+            for (p, d, r), (place, term) in product([(fmpq(-1), 0, rule.state), *rule.moves()], enumerate(self.terms)):
+                moved, unknown = self.modes[term.mode].coordinates(term.shift + d + drop), r * self.width + place
+                for degree, (shift, entry) in product(range(term.degree + 1), enumerate(moved)):
+                    weight = p * math.comb(term.degree, degree) * d ** (term.degree - degree)
+                    equation = by_term[_Term(term.mode, degree, shift)]
+                    equation[unknown] = equation.get(unknown, 0) - weight * entry
+            equations += by_term.values()
         return equations
 
     def value(self, state: int, level: int) -> fmpq_poly:
@@ -133,9 +147,9 @@ class Recurrence:
                 if self.value(rule.state, level) != mean + rule.cost(level):
                     raise InternalError(f"the closed form fails its equation at level {level}")
         with ball_precision(self.field.precision):
-            for root in self.field.roots:
-                if not (root.polynomial.is_cyclotomic() or abs(self.field.ball(root.element)) < 1):
-                    raise InternalError("a term of the closed form is not shown to grow at most like a power")
+            inside = all(abs(self.field.ball(root.element)) < 1 for root in self.field.roots)
+        if not (inside and all(lies_in_disc(mode.polynomial) for mode in self.modes if isinstance(mode, AllRoots))):
+            raise InternalError("a term of the closed form is not shown to grow at most like a power")
 
     def hold_against(self, result: Result) -> None:
         with ball_precision(self.field.precision):

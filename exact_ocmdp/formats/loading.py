@@ -4,6 +4,7 @@ import os
 import re
 import warnings
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -18,6 +19,17 @@ from .text import declared_constants, parse_model
 _EXAMPLES = Path(__file__).parent.parent / "examples"
 PRISM_SUFFIXES = (".nm", ".pm", ".sm", ".prism")
 CEILINGS = ("auto", "lift", "keep")
+# By ending: what such a file holds, and what to say about it.
+_OTHER_FILES = {
+    ".drn": (
+        r"^\s*@(type|model)",
+        "a DRN file lists a finite model state by state, so it has no counter to read. `export` writes such files; "
+        "give the .ocmdp or PRISM file that it came from",
+    ),
+    ".jani": (r"\A\s*\{", "JANI is not read; give the model in the PRISM language, or as a .ocmdp file"),
+    ".json": (r"\A\s*\{", "JSON, and no model; `ocmdp check` verifies a certificate"),
+    ".cnf": (r"^\s*p\s+cnf", "a formula, and no model; `ocmdp reduce` makes one of it"),
+}
 
 
 def examples() -> dict[str, str]:
@@ -78,7 +90,8 @@ class Source(NamedTuple):
             request = Request(
                 self.counter, state, counter, self.reward, self.property, self.ceiling, lift, self.average
             )
-            return parse_prism(self.text, self.name, request, constants or {})
+            model, notes = parse_prism(self.text, self.name, request, constants or {})
+            return self._signed(model), notes
         if {self.counter, self.reward, self.property} != {None} or self.ceiling != "auto" or lift:
             raise InputError(
                 f"{self.name}: only a PRISM file ({' '.join(PRISM_SUFFIXES)}) takes a counter, a reward, "
@@ -87,7 +100,15 @@ class Source(NamedTuple):
         model = parse_model(self.text, constants, self.name)
         if counter is not None:
             model.start = model.configuration((state or model.start.state, counter), "--from")
-        return asked_of(model, average=True) if self.average else model, []
+        return self._signed(asked_of(model, average=True) if self.average else model), []
+
+    def _signed(self, model: Model) -> Model:
+        lift = self.lift if isinstance(self.lift, str) else ",".join(self.lift)
+        given = {"counter": self.counter, "reward": self.reward, "property": self.property, "lift": lift}
+        options = {key: value for key, value in (given | {"ceiling": model.meaning.ceiling}).items() if value}
+        provenance = replace(model.meaning.provenance, name=Path(self.name).name, options=options)
+        model.meaning = replace(model.meaning, provenance=provenance)
+        return model
 
     def model(self, constants: Mapping[str, Number] | None) -> Model:
         """The notes become warnings."""
@@ -101,7 +122,14 @@ def read_source(path: FilePath) -> Source:
     """A file of that name wins over an example."""
     name = os.fspath(path)
     if os.path.exists(name) and not os.path.isdir(name):
-        return Source(name, read_text(name))
+        source = Source(name, read_text(name))
+        for ending, (opening, what) in _OTHER_FILES.items():
+            if name.lower().endswith(ending) and re.search(opening, plain(source.text[:10_000]), re.M):
+                raise InputError(f"{name}: {what}")
+        return source
+    if name.removesuffix(".ocmdp") not in examples():
+        for ending in (ending for ending in (".ocmdp", *PRISM_SUFFIXES) if os.path.isfile(name + ending)):
+            raise InputError(f"{name}: no such file or example (did you mean {name}{ending}?)")
     if os.path.isdir(name) and name not in examples():
         raise InputError(f"{name}: a folder, not a model file")
     return Source(name, example_text(name, "no such file or example"))

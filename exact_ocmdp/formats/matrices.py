@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
-from numbers import Rational, Real
 from typing import Any, NamedTuple
 
 from flint import fmpq
@@ -11,7 +10,7 @@ from flint import fmpq
 from ..base.errors import InputError
 from ..base.floats import short_decimal, simple_near
 from ..base.rationals import ZERO, to_fmpq
-from ..base.tokens import exact
+from ..base.tokens import exact, is_float
 
 
 class Entry(NamedTuple):
@@ -48,8 +47,8 @@ def read_matrix(block: Any, label: str, tolerance: Fraction | None) -> Sparse:
     return Sparse(label, rows, widths)
 
 
-def read_entry(cell: object, what: str, tolerance: Fraction | None) -> Entry:
-    if not isinstance(cell, Real) or isinstance(cell, Rational):
+def read_entry(cell: Any, what: str, tolerance: Fraction | None) -> Entry:
+    if not is_float(cell):
         return Entry(value := exact(cell, what), value)
     number = float(cell)
     if not math.isfinite(number):

@@ -1,7 +1,9 @@
 """The `.ocmdp` format of docs/model-format.md: one action a line."""
 
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from itertools import islice
 
 from flint import fmpq
@@ -11,22 +13,36 @@ from ..base.errors import InputError, suggestion
 from ..base.files import plain
 from ..base.graphs import EXIT
 from ..base.polynomials import polynomial_text
-from ..base.tokens import Number, Tokens, Varying, exact, quoted
+from ..base.tokens import Number, Tokens, Varying, exact, given_text, quoted
 from ..model.actions import Action, Rule, Weight
 from ..model.long_run import rules_at_zero
+from ..model.meaning import Provenance
 from ..model.model import Configuration, Model
+
+_SHOWN_LINES = 40  # a longer file is not quoted in reports
 
 
 def statements(text: str, source: str, constants: Mapping[str, fmpq] | None = None) -> Iterator[Tokens]:
-    """The lines that hold anything, less a line `version 1`."""
+    """The lines that hold anything, less a line `version 1`. One that ends in a comma goes on in the next."""
+    begun: Tokens | None = None
     for number, line in enumerate(plain(text).split("\n"), 1):
         checkpoint()
         tokens = Tokens(line, f"{source}:{number}", constants)
-        if len(tokens.words) == 2 and tokens.accept("version"):
+        if begun and "->" in tokens.words:
+            begun.fail("the line ends in a comma, but the next one is another action")
+        if begun:
+            begun.words += tokens.words
+            begun.line += f"\n{line}"
+            tokens, begun = begun, None
+        if tokens.words[-1:] == [","]:
+            begun = tokens
+        elif len(tokens.words) == 2 and tokens.accept("version"):
             if tokens.peek() != "1":
                 tokens.fail(f"unknown format version {tokens.peek()[:20]!r}: this release reads version 1")
         elif tokens.words:
             yield tokens
+    if begun:
+        begun.fail("the line ends in a comma, but nothing follows")
 
 
 def parse_model(text: str, constants: Mapping[str, Number] | None = None, source: str = "<text>") -> Model:
@@ -37,7 +53,7 @@ def parse_model(text: str, constants: Mapping[str, Number] | None = None, source
     """
     overrides = {plain(name): exact(value, f"the constant {name}") for name, value in (constants or {}).items()}
     known: dict[str, fmpq] = {}
-    actions, start = list[Action](), None
+    actions, start, written = list[Action](), None, list[str]()
     for tokens in statements(text, source, known):
         is_action = "->" in tokens.words
         if not is_action and tokens.accept("const"):
@@ -51,15 +67,22 @@ def parse_model(text: str, constants: Mapping[str, Number] | None = None, source
         elif not is_action and tokens.accept("start"):
             if start:
                 tokens.fail(f"a second start; the first is at {start[1]}")
-            start = _step(tokens, "the counter"), tokens.place
+            start = _step(tokens, "the counter", "1"), tokens.place
+        elif not is_action and tokens.at_name() and tokens.peek(1) == "=":
+            tokens.fail(f"a constant is defined with `const`, as in `const {tokens.line.strip()[:60]}`")
         else:
             actions.append(_action(tokens))
+        written += [tokens.line.rstrip()] * (len(written) <= _SHOWN_LINES)
         tokens.end()
     for name in sorted(overrides.keys() - known.keys()):
         raise InputError(f"{source}: there is no constant {name}{suggestion(name, known)}")
     if not actions:
         raise InputError(f"{source}: no actions; a line such as `x -> 1/4: x(+1), 3/4: x(-1)` is one")
     model = Model(actions)
+    values = {name: str(value) for name, value in known.items()}
+    values |= {plain(name): given_text(value) for name, value in (constants or {}).items()}
+    lines = tuple(written) if len(written) <= _SHOWN_LINES else ()
+    model.meaning = replace(model.meaning, provenance=Provenance(constants=values, lines=lines))
     if start:
         model.start = model.configuration(*start)
     return model
@@ -75,10 +98,13 @@ def declared_constants(text: str, source: str) -> set[str]:
     return {line.name("a name") for line in lines if "->" not in line.words and line.accept("const") and line.at_name()}
 
 
-def _step(tokens: Tokens, what: str) -> tuple[str, int]:
+def _step(tokens: Tokens, what: str, example: str) -> tuple[str, int]:
     state = tokens.name("a state")
     if not tokens.accept("("):
-        tokens.unexpected(f"{what} in brackets after {quoted(state)}")
+        sign, size = tokens.peek(), tokens.peek(1)
+        if sign in ("+", "-") and size.isdigit():
+            tokens.fail(f"{what} goes in brackets: write {quoted(state)}({sign}{size[:20]})")
+        tokens.unexpected(f"{what} in brackets, as in {quoted(state)}({example})")
     number = tokens.integer(what)
     tokens.expect(")")
     return state, number
@@ -104,6 +130,7 @@ def _action(tokens: Tokens) -> Action:
         elif word == "time":
             time = tokens.amount()
         elif word == "when":
+            _refuse_comparison(tokens)
             followers = ("->", "cost", "rates", *["time"] * ("time" not in tokens.constants))
             when = level_range(tokens, followers)
     outcomes: list[tuple[Weight, int, str | None]] = []
@@ -119,9 +146,21 @@ def _action(tokens: Tokens) -> Action:
         if tokens.peek(1) != "(" and tokens.accept("stop"):
             outcomes.append((weight, 0, None))
         else:
-            target, change = _step(tokens, "the counter change")
+            target, change = _step(tokens, "the counter change", "0")
             outcomes.append((weight, change, target))
     return Action(state, outcomes, name, cost, when, "rates" in seen, tokens.place, time)
+
+
+def _refuse_comparison(tokens: Tokens) -> None:
+    """Such as `when n >= 1`, with the range that says the same."""
+    ahead = " ".join(tokens.words[tokens.position : tokens.position + 5])
+    if not (found := re.match(r"(?:\w+ )?([<>=](?: =)?) (\w+)", ahead)):
+        return
+    relation, bound = found[1].replace(" ", ""), found[2]
+    step = {">": 1, "<": -1}.get(relation, 0)
+    bound = str(int(bound) + step) if re.fullmatch("[0-9]{1,9}", bound) else bound + f"{step:+}" * bool(step)
+    levels = {">": f"{bound}..", "<": f"1..{bound}", "=": bound}[relation[0]]
+    tokens.fail(f"`when` takes a range of levels, not a comparison: write `when {levels}`")
 
 
 def _at_weight(tokens: Tokens) -> bool:

@@ -54,6 +54,7 @@ class Rule(NamedTuple):
     changes: tuple[int, ...]
     targets: tuple[int, ...]
     time: fmpq = ONE
+    rates: bool = False  # whether it was written with rates: the probabilities and the cost, over the time
 
     def enabled(self, level: int) -> bool:
         return self.low <= level and (self.high is None or level <= self.high)
@@ -64,6 +65,9 @@ class Rule(NamedTuple):
     def moves(self) -> Iterator[tuple[fmpq, int, int]]:
         """The outcomes that do not stop the run."""
         return (outcome for outcome in self.outcomes() if outcome[2] != EXIT)
+
+    def acts_like(self, other: "Rule", timed: bool) -> bool:
+        return self._replace(time=self.time if timed else other.time, rates=other.rates) == other
 
     def moved(self, levels: int) -> "Rule":
         """The same, so many levels higher."""
@@ -141,7 +145,9 @@ def rules_of(action: Action, numbers: Mapping[str, int], place: str, at_zero: bo
         drawn = [(weight / total, change, target) for weight, (_, change, target) in zip(weights, steps) if weight]
         probabilities, changes, targets = zip(*drawn)
         time = time / total if action.rates else time
-        yield Rule(state, name, cost / total, level, cursor.last, probabilities, changes, targets, time)
+        yield Rule(
+            state, name, cost / total, level, cursor.last, probabilities, changes, targets, time, bool(action.rates)
+        )
         if cursor.last is None:
             return
         if cursor.last >= MAX_LEVEL:
@@ -187,6 +193,7 @@ def _step(outcome: object, kind: str, numbers: Mapping[str, int], place: str) ->
         return weight, 0, EXIT
     if (target := checked_name(outcome[2], place)) not in numbers:
         hint = "; to end the run, write stop without brackets" if target == "stop" else suggestion(target, numbers)
+        hint = hint or "; give it a line, or write `stop` in its place if the run ends there"
         raise InputError(f"{place}: state {quoted(target)} has no action{hint}")
     return weight, change, numbers[target]
 
@@ -200,10 +207,11 @@ def _total(weights: list[fmpq], kind: str, place: str) -> fmpq:
         raise InputError(f"{place}: all rates are 0")
     if kind != "rate" and total != 1:
         shown, excess = short_text(to_fraction(total), 40), short_text(to_fraction(total - 1))
-        raise InputError(
-            f"{place}: the probabilities sum to {shown}, which is {excess} off 1; decimals are read "
-            "exactly, so write a third as 1/3"
-        )
+        if abs(total - 1) * 100 <= len(weights):
+            cause = f"which is {excess} off 1; decimals are read exactly, so write a third as 1/3"
+        else:
+            cause = "not 1; if they are rates, write `rates` before the arrow"
+        raise InputError(f"{place}: the probabilities sum to {shown}, {cause}")
     return total
 
 

@@ -31,7 +31,8 @@ def asked_of(model: Model, average: bool) -> Model:
     idle = set(range(len(model.states))) - {rule.state for rule, _ in placed if rule.low == 0}
     placed += [(stopping(state, 0, 0), "") for state in sorted(idle)]
     placed.sort(key=lambda pair: pair[0].state)
-    counted = "average cost per " + ("unit of time" if model.unused.has_times or _has_rates(placed) else "step")
+    is_timed = model.unused.has_times or any(rule.rates for rule, _ in placed)
+    counted = f"average cost per {'unit of time' if is_timed else 'step'}"
     meaning = replace(model.meaning, counted=counted, offset=-1, average=True)
     running = Model._of_rules(list(model.states), [rule.moved(1) for rule, _ in placed], meaning)
     running.places, running.start = [place for _, place in placed], model.start
@@ -52,7 +53,3 @@ def rules_at_zero(model: Model) -> list[tuple[Rule, str]]:
             taken.add((rule.state, name))
             found.append((rule._replace(name=name), place))
     return found
-
-
-def _has_rates(placed: list[tuple[Rule, str]]) -> bool:
-    return any(rule.time != 1 for rule, _ in placed)

@@ -12,6 +12,16 @@ def _nowhere(state: int, level: int) -> str | None:
 
 
 @dataclass(frozen=True)
+class Provenance:
+    """How the model was read, as far as a reader of a report needs it to get the same one."""
+
+    name: str = ""
+    constants: Mapping[str, str] = field(default_factory=dict)
+    options: Mapping[str, str] = field(default_factory=dict)
+    lines: tuple[str, ...] = ()  # of a short .ocmdp file
+
+
+@dataclass(frozen=True)
 class Meaning:
     counted: str = "cost"
     until: str = "the counter reaches 0"
@@ -31,6 +41,7 @@ class Meaning:
 
     average: bool = False  # whether the run goes on for ever, and its cost per unit of time is asked for
     adjusted: str = ""  # set if the reader has changed the author's numbers: by how much
+    provenance: Provenance = field(default_factory=Provenance)
 
     def question(self, *, has_choices: bool, greatest: bool, finite_time: bool) -> str:
         optimum = ("greatest " if greatest else "least ") if has_choices else ""

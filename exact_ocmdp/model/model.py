@@ -10,6 +10,7 @@ from itertools import islice, pairwise
 from typing import NamedTuple
 
 from ..base.clock import checkpoint
+from ..base.display import Displayable
 from ..base.errors import InputError, suggestion
 from ..base.files import plain
 from ..base.graphs import EXIT
@@ -60,7 +61,7 @@ class Unused(NamedTuple):
     gap: str | None = None  # says where a state has no action. That is allowed for an average, if no run gets there
 
 
-class Model:
+class Model(Displayable):
     """A well-formed one-counter MDP.
 
     >>> walk = Model([Action("x", [("1/4", +1, "x"), ("3/4", -1, "x")])], start="x(5)")
@@ -187,15 +188,10 @@ class Model:
 
     def acts_like(self, other: Model) -> bool:
         """Whether the two have the same states and rules, in the same order."""
-        if (self.states, len(self.rules), self.meaning.average) != (
-            other.states,
-            len(other.rules),
-            other.meaning.average,
-        ):
+        timed = self.meaning.average
+        if (self.states, len(self.rules), timed) != (other.states, len(other.rules), other.meaning.average):
             return False
-        if self.meaning.average:
-            return self.rules == other.rules
-        return all(ours._replace(time=theirs.time) == theirs for ours, theirs in zip(self.rules, other.rules))
+        return all(ours.acts_like(theirs, timed) for ours, theirs in zip(self.rules, other.rules))
 
     def has_choice(self, state: int) -> bool:
         rules = sorted((self.rules[index] for index in self.rules_of[state]), key=lambda rule: rule.low)

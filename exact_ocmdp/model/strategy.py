@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from itertools import groupby
 
+from ..base.display import Displayable
 from ..base.errors import InputError
 from ..base.files import FilePath, write_atomically
 from ..base.tokens import quoted
@@ -14,7 +15,7 @@ def column(level: int, height: int, period: int) -> int:
     return level - 1 if level < height else height - 1 + (level - height) % period
 
 
-class Strategy:
+class Strategy(Displayable):
     """Call it with a state and a counter to get the name of the action.
 
     If `switch_at` is a level, then once the counter has reached it each state keeps the action that

@@ -7,7 +7,8 @@ from typing import NamedTuple
 from proofs_checks.additions.paper import CheckedPaper
 from proofs_checks.additions.programs import CheckedComponent, Optimum
 
-from ..base.errors import InputError
+from ..base.display import Displayable
+from ..base.errors import InputError, LimitReached
 from ..base.files import FilePath
 from ..base.limits import DEFAULT_MAX_SIZE
 from ..base.rationals import ZERO, to_fmpq, to_fraction, with_unlimited_repr
@@ -67,7 +68,7 @@ class Constants(NamedTuple):
 
 
 @dataclass(frozen=True, repr=False)
-class Analysis:
+class Analysis(Displayable):
     epsilon: Fraction
     components: list[ComponentAnalysis]
     case: str | None  # "A" or "B" if the model is strongly connected
@@ -129,6 +130,16 @@ def analyze(model: Model, start: Start | None = None, eps: Number | float = DEFA
         max((line.valid_from for line in lines.values()), default=1),
         rate_programs_of(result),
     )  # fmt: skip
+
+
+def analysis_beside(result: Result) -> Analysis | None:
+    """That of a result's own question, if it has one."""
+    if result.verified.rounds is None or result.maximize or why_no_analysis(result.model):
+        return None
+    try:
+        return analyze(result.model, result.start, result.precision.epsilon or DEFAULT_EPSILON)
+    except (InputError, LimitReached):
+        return None
 
 
 def why_no_analysis(model: Model) -> str | None:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..base.errors import InputError, LimitReached
 from ..base.graphs import EXIT
@@ -17,13 +17,17 @@ from ..model.model import Model
 from ..model.strategy import Strategy
 from .solving import solve
 
+if TYPE_CHECKING:
+    from ..closed_forms.stretches import Piece
+
 MAX_ORDER = 60  # states × (largest fall + largest rise): the degree of the characteristic polynomial
 
 
 class ClosedForm(NamedTuple):
     """`formula` is a sympy expression in `n`, and holds from n = `valid_from` on. `below` has the earlier values.
 
-    A root that is not written with square roots is a symbol, and `roots` gives it as a `CRootOf`.
+    Roots beyond square roots stand in a `RootSum` where all of a polynomial's occur. Otherwise each is a symbol,
+    which `roots` gives as a `CRootOf`. Above a kept ceiling there are no values, and `formula` is `nan`.
     """
 
     state: str
@@ -38,11 +42,20 @@ class ClosedForm(NamedTuple):
     def question(self) -> str:
         return self.result.question
 
+    @property
+    def pieces(self) -> "list[Piece]":
+        """The values of `below` as (first counter, last counter, formula), over ranges where a formula fits."""
+        from ..closed_forms.stretches import pieces
+
+        return pieces(self.result.model, self.below, self.n)
+
     def at(self, counter: int) -> Any:
+        from ..closed_forms.naming import value_at
+
         if counter < self.valid_from:
             level = self.result.model.level(counter)
             return self.below[level - 1].subs(self.roots) if level > 0 else self.n * 0
-        return self.formula.subs(self.n, counter).subs(self.roots)
+        return value_at(self.formula, self.n, counter).subs(self.roots)
 
 
 def closed_form(
@@ -63,7 +76,10 @@ def closed_form(
     order = len(chain.states) * (chain.drop + chain.rise)
     if order > MAX_ORDER:
         raise LimitReached(f"the characteristic polynomial may have degree {order}, beyond the limit of {MAX_ORDER}")
-    result, n = solve(chain, eps="1e-30", everywhere=True), sympy.Symbol("n", integer=True, positive=True)
+    n = sympy.Symbol("n", integer=True, positive=chain.meaning.offset >= 0 or None)
+    if model.meaning.top is not None:
+        return _up_to(model.meaning.top, solve(chain, eps="1e-30", everywhere=True, method="exact"), n)
+    result = solve(chain, eps="1e-30", everywhere=True)
     if any(
         result.unrounded(q, j).upper == math.inf for q in range(len(chain.states)) for j in range(1, result.height + 1)
     ):
@@ -82,9 +98,7 @@ def _chain(model: Model, start: str, strategy: Strategy | Mapping[str, str] | No
     meaning = model.meaning
     if meaning.average:
         raise InputError("a long-run average is one number, and no formula in the counter; `solve` gives it")
-    if meaning.ceiling == "kept":
-        raise InputError("the ceiling is kept, so there is no formula for all n; use `solve`, or --ceiling lift")
-    for level in range(1, model.tail_level + 2):
+    for level in range(1, 1 + (meaning.top or model.tail_level + 1)):
         model.locate(model.place(model.numbers[start], level), "the formula would cover")
     strategy = None if strategy is None else strategy_for(model, strategy)
     order, rules, played = [model.numbers[start]], list[Rule](), []
@@ -124,6 +138,17 @@ def _chain(model: Model, start: str, strategy: Strategy | Mapping[str, str] | No
         adjusted=meaning.adjusted,
     )
     return Model._of_rules([model.states[state] for state in order], renamed, left)
+
+
+def _up_to(top: int, result: Result, n: Any) -> ClosedForm:
+    """Under a kept ceiling the model is finite, and the checked bounds are its values."""
+    import sympy
+
+    values = [result.unrounded(0, level) for level in range(1, top + 1)]
+    if not all(value.exact for value in values):
+        raise LimitReached("the bounds did not meet at every level below the ceiling")
+    below = [sympy.oo if value.lower == math.inf else sympy.Rational(value.lower) for value in values]
+    return ClosedForm(result.start.state, n, sympy.nan, top + 1 + result.model.meaning.offset, below, {}, result)
 
 
 def _mostly_infinite(result: Result, n: Any) -> ClosedForm:

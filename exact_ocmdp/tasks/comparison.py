@@ -1,29 +1,31 @@
 """Confirming or refuting the numbers of other solvers."""
 
 import math
-import re
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from decimal import Decimal
 from fractions import Fraction
+from functools import partial
+from typing import Any
 
 from flint import fmpq
 
 from ..base.clock import time_limited
 from ..base.errors import InputError, LimitReached
-from ..base.files import plain
 from ..base.limits import DEFAULT_MAX_SIZE
-from ..base.rationals import ZERO, Interval, Value, short_text, to_fraction
-from ..base.tokens import NUMERAL, Number, exact, numeral
+from ..base.rationals import Interval, Value, brief_bound, short_text, to_fraction
+from ..base.tokens import is_float
 from ..base.tokens import tolerance as read_tolerance
 from ..certificate.result import Result
+from ..formats.claimed import Claimed, ManyClaims, NotANumber, Starts, claimed_number, is_many, listed_claims
 from ..model.long_run import asked_of
 from ..model.model import Model, Start
-from ..model.question import Question
+from ..model.question import DEFAULT_EPSILON, Question
 from ..solver.fold.refinement import Effort
 from .solving import answer
 
 _FLOAT_TOLERANCE = fmpq(1, 10**6)  # relative; the default precision of Storm and PRISM
 _ROUNDS = 6
+_SHOWN_FAILURES = 20
 _SHOWN = 60  # characters of a claim
 
 
@@ -37,84 +39,132 @@ class Comparison:
     result: Result
     written: str | None = None  # the claim as it was given
 
+    @property
+    def is_nearest_double(self) -> bool:
+        """Whether the claim, read as a double, is shown to be the nearest one to the value."""
+        return len({_double(number) for number in (self.claim, *self.result.interval)}) == 1 and self._fits_a_double()
+
+    def _fits_a_double(self) -> bool:
+        return math.isfinite(_double(self.claim)) and bool(_double(self.claim)) == bool(self.claim)
+
     def __str__(self) -> str:
-        allowed = f"{'relative ' * self.relative}tolerance {short_text(self.tolerance)}"
-        error = short_text(self.error.lower) if self.error.exact else str(self.error)
-        value = f"{'=' if self.result.exact else 'in'} {self.result.interval}"
+        result, allowed = self.result, short_text(self.tolerance, fractions=False)
         claim = short_text(self.claim, 20) if self.written is None else self.written
         if len(claim) > _SHOWN:  # the end may hold the exponent, or the digit that is wrong
             claim = f"{claim[: _SHOWN - 20]}…{claim[-15:]} ({len(claim):,} characters)"
-        return (
-            f"{self.verdict}: claim {claim}, {self.result.symbol} {self.result.start} {value}, error {error}, {allowed}"
+        line = (
+            f"{self.verdict}: claim {claim}, {result.symbol} {result.start} {result.interval.shown(self._places())}, "
+            f"error {self._error_text()}, {'relative' if self.relative else 'absolute'} tolerance {allowed}"
         )
+        rounded = self.verdict == "refuted" and self.is_nearest_double
+        return line + "; yet the claim is the nearest double to the value" * rounded
+
+    def _places(self) -> int:
+        """Enough to show the tolerance, and where a refuted claim goes wrong."""
+        lower = self.result.lower
+        allowed = self.tolerance * (lower if self.relative and isinstance(lower, Fraction) else 1)
+        missed = self.error.lower if isinstance(self.error.lower, Fraction) else Fraction(0)
+        return self.result.interval.places_for(min(allowed or missed or Fraction(DEFAULT_EPSILON), Fraction(1, 100)))
+
+    def _error_text(self) -> str:
+        if self.error.exact:
+            return short_text(self.error.lower, 4, fractions=False)
+        low, high = (brief_bound(end, up=up, digits=3) for end, up in zip(self.error, (False, True)))
+        return f"{low} to {high}"
 
     def __repr__(self) -> str:
         return f"<Comparison {self}>"
 
 
-def claimed_number(claim: Number | float, place: str = "the claim") -> tuple[Value, fmpq]:
-    """The number, and half a unit of its last written decimal. Integers and fractions are exact."""
-    written = plain(str(claim)).strip().lower() if isinstance(claim, str | float | Decimal) else ""
-    if written in ("inf", "+inf", "infinity", "+infinity"):
-        return math.inf, ZERO
-    if written == "nan":
-        raise InputError(f"{place}: nan is not a number")
-    value, unit = to_fraction(exact(written or claim, place)), ZERO
-    if re.fullmatch(f"[-+]?{NUMERAL}", written) and "." in written:
-        mantissa, _, exponent = written.partition("e")
-        unit = numeral(f"1e{exponent or 0}", place) / fmpq(10) ** len(mantissa.partition(".")[2])
-    return value, unit / 2
+class Comparisons(list[Comparison]):
+    """One for each of several claims."""
+
+    @property
+    def verdict(self) -> str:
+        """The worst of theirs."""
+        verdicts = {comparison.verdict for comparison in self}
+        return next((verdict for verdict in ("refuted", "undecided") if verdict in verdicts), "confirmed")
+
+
+def _double(number: Value) -> float:
+    try:
+        return float(number)
+    except OverflowError:
+        return math.inf
 
 
 def compare(
     model: Model,
-    claim: Number | float,
-    start: Start | None = None,
-    tolerance: Number | float | None = None,
+    claim: Claimed | ManyClaims,
+    start: Starts = None,
+    tolerance: Claimed | None = None,
     *,
     relative: bool = False,
     maximize: bool | None = None,
     average: bool = False,
     time_limit: float | None = None,
     max_size: int | None = None,
-) -> Comparison:
+) -> Any:
     """Decide whether `claim` is within `tolerance` of the value, refining as far as that takes.
 
     Without a tolerance, a string must be right to the digits it shows, and a float to a relative 1e-6.
+    The result is a `Comparison`. Several claims go with a start each, or come as a mapping from starts to
+    claims, and give `Comparisons`.
 
     >>> from exact_ocmdp import load
     >>> [compare(load("golden"), claim).verdict for claim in ("3.2361", "3.2360", "inf")]
     ['confirmed', 'refuted', 'refuted']
+    >>> compare(load("biased_walk"), [2, 4, 6], ["x(1)", "x(2)", "x(3)"]).verdict
+    'confirmed'
     """
-    model, (value, allowed) = asked_of(model, average), claimed_number(claim)
-    if tolerance is not None:
-        allowed = read_tolerance(tolerance, "the tolerance")
-    elif isinstance(claim, float):
-        allowed, relative = _FLOAT_TOLERANCE, True
-    elif relative:
-        raise InputError("a relative comparison needs a tolerance")
-    question = Question.of(model, start, to_fraction(min(allowed / 10 or fmpq(1), fmpq(1, 10**9))), maximize=maximize)
-    effort = Effort(max_size=max_size or DEFAULT_MAX_SIZE, settle=False)
-    with time_limited(time_limit):
-        comparison: Comparison | None = None
-        for round_ in range(_ROUNDS):
-            try:
-                result, stopped = answer(model, question, effort), False
-            except LimitReached as limit:
-                if limit.result is None:
-                    if comparison is None:
-                        raise
-                    break
-                result, stopped = limit.result, True
-            comparison = _judge(result, value, to_fraction(allowed), relative)
-            if comparison.verdict != "undecided" or stopped:
+    model, effort = asked_of(model, average), Effort(max_size=max_size or DEFAULT_MAX_SIZE, settle=False)
+
+    def one(claimed: object, where: Start | None, place: str) -> Comparison:
+        value, allowed = claimed_number(claimed, place)
+        is_relative = relative
+        if tolerance is not None:
+            allowed = read_tolerance(tolerance, "the tolerance")
+        elif is_float(claimed):
+            allowed, is_relative = _FLOAT_TOLERANCE, True
+        elif relative:
+            raise InputError("a relative comparison needs a tolerance")
+        epsilon = to_fraction(min(allowed / 10 or fmpq(1), fmpq(1, 10**9)))
+        question = Question.of(model, where, epsilon, maximize=maximize)
+        with time_limited(time_limit):
+            found = _decide(model, question, effort, partial(_judge, value, to_fraction(allowed), is_relative))
+        return replace(found, written=str(claimed).strip() if isinstance(claimed, str) or is_float(claimed) else None)
+
+    found = Comparisons(one(*each) for each in listed_claims(claim, start))
+    return found if is_many(claim) else found[0]
+
+
+def _decide(model: Model, question: Question, effort: Effort, judge: Callable[[Result], Comparison]) -> Comparison:
+    comparison: Comparison | None = None
+    for round_ in range(_ROUNDS):
+        try:
+            result, stopped = answer(model, question, effort), False
+        except LimitReached as limit:
+            if limit.result is None:
+                if comparison is None:
+                    raise
                 break
-            question = replace(question, epsilon=question.epsilon / fmpq(10) ** (10 << round_))
+            result, stopped = limit.result, True
+        comparison = judge(result)
+        if stopped or not _is_open(comparison):
+            break
+        question = replace(question, epsilon=question.epsilon / fmpq(10) ** (10 << round_))
     assert comparison is not None
-    return replace(comparison, written=str(claim).strip() if isinstance(claim, str | float) else None)
+    return comparison
 
 
-def _judge(result: Result, claim: Value, allowed: Fraction, relative: bool) -> Comparison:
+def _is_open(comparison: Comparison) -> bool:
+    """A refuted claim may still turn out to be the nearest double."""
+    lower, upper = map(_double, comparison.result.interval)
+    may_be_nearest = lower < upper and lower <= _double(comparison.claim) <= upper
+    return comparison.verdict == "undecided" or (comparison.verdict == "refuted" and may_be_nearest)
+
+
+def _judge(claim: Value, allowed: Fraction, relative: bool, result: Result) -> Comparison:
     if isinstance(claim, float) or isinstance(result.lower, float):
         error: Value = Fraction(0) if claim == result.lower else math.inf
         return Comparison("refuted" if error else "confirmed", claim, allowed, relative, Interval(error, error), result)
@@ -130,16 +180,28 @@ def _judge(result: Result, claim: Value, allowed: Fraction, relative: bool) -> C
 
 def assert_value(
     model: Model,
-    claim: Number | float,
-    start: Start | None = None,
-    tolerance: Number | float | None = None,
+    claim: Claimed | ManyClaims,
+    start: Starts = None,
+    tolerance: Claimed | None = None,
     *,
     relative: bool = False,
     maximize: bool | None = None,
     average: bool = False,
 ) -> None:
-    """For test suites: raise `AssertionError` unless `compare` confirms the claim."""
+    """For test suites: raise `AssertionError` unless `compare` confirms every claim. NaN is never confirmed."""
     __tracebackhide__ = True
-    comparison = compare(model, claim, start, tolerance, relative=relative, maximize=maximize, average=average)
-    if comparison.verdict != "confirmed":
-        raise AssertionError(f"{comparison}\nQuestion: {comparison.result.question}")
+    failures, question = [], []
+    for claimed, where, place in listed_claims(claim, start):
+        try:
+            comparison = compare(
+                model, claimed, where, tolerance, relative=relative, maximize=maximize, average=average
+            )
+        except NotANumber:
+            failures.append(f"{place} is nan")
+            continue
+        if comparison.verdict != "confirmed":
+            failures.append(f"{place}: " * is_many(claim) + str(comparison))
+            question = [f"Question: {comparison.result.question}"]
+    if failures:
+        more = [f"… and {len(failures) - _SHOWN_FAILURES:,} more"] * (len(failures) > _SHOWN_FAILURES)
+        raise AssertionError("\n".join([*failures[:_SHOWN_FAILURES], *more, *question]))

@@ -1,21 +1,25 @@
 """Solving one model for many values of its constants, on several cores or a cluster."""
 
+import math
 import os
 import sys
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor
+from contextlib import suppress
 from functools import partial
 from itertools import product
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from ..base.errors import InputError, InputNote, LimitReached
 from ..base.files import FilePath
 from ..base.rationals import Interval, with_unlimited_repr
 from ..base.tokens import Number
 from ..certificate.writing import to_text
+from ..formats.claimed import Starts, is_several
 from ..formats.loading import Source, read_source
-from ..model.model import Start
+from ..formats.ranges import MAX_ROWS, expanded
+from ..model.model import Configuration, Start, read_configuration
 from ..model.question import DEFAULT_EPSILON
 from .solving import solve
 
@@ -36,18 +40,21 @@ class SweepRow(_Cells):
 
     question: str | None = None
     ceiling: str | None = None  # "lifted" or "kept", for a PRISM file
+    start: Configuration | None = None  # None if the model could not be read, and no start was given
+    symbol: str = "Val"
+    strategy: dict[str, str] | None = None  # for each state with a choice, its actions by counter value
 
 
 def sweep(
     path: FilePath,
     constants: Mapping[str, Iterable[Number]],
-    start: Start | None = None,
+    start: Starts = None,
     eps: Number | float = DEFAULT_EPSILON,
     *,
     executor: Executor | None = None,
     jobs: int | None = None,
     counter: str | None = None,
-    start_counter: Number | None = None,
+    start_counter: Number | Iterable[Number] | None = None,
     reward: str | None = None,
     property: str | None = None,
     ceiling: str = "auto",
@@ -55,25 +62,29 @@ def sweep(
     average: bool = False,
     **options: Any,
 ) -> list[SweepRow]:
-    """One row for each combination of the values, in order. A row that fails says why and spoils no other.
+    """One row for each combination of the values and starts, in order. A row that fails says why and spoils no other.
 
+    A value may be a range, such as "0.1:0.1:0.9".
     `options` go to `solve`. Workers are sent the model's text, so they need no shared disk.
     """
     name, text, *_ = read_source(path)
-    source = Source(
-        name, text, start, start_counter if start is None else None, counter, reward, property, ceiling, lift, average
-    )
-    choices = [
-        [values] if isinstance(values, str) or not isinstance(values, Iterable) else values
-        for values in constants.values()
+    source = Source(name, text, None, None, counter, reward, property, ceiling, lift, average)
+    sources = [
+        source._replace(start=each)
+        for each in (cast(Iterable[Start], start) if is_several(start) else [cast(Start, start)])
     ]
-    settings = [dict(zip(constants, values)) for values in product(*choices)]
-    work = partial(_solve_row, source, eps, options)
+    if start is None and start_counter is not None:
+        sources = [source._replace(start_counter=each) for each in _values(start_counter, "the start counter")]
+    choices = [_values(values, name) for name, values in constants.items()]
+    if len(sources) * math.prod(map(len, choices)) > MAX_ROWS:
+        raise InputError(f"the sweep has more than the limit of {MAX_ROWS:,} rows")
+    tasks = [(each, dict(zip(constants, values))) for values in product(*choices) for each in sources]
+    settings, works = [setting for _, setting in tasks], [partial(_solve_row, each, eps, options) for each, _ in tasks]
     pool = executor or ProcessPoolExecutor(_workers(len(settings), jobs))
-    futures = [pool.submit(work, setting) for setting in settings]
+    futures = [pool.submit(work, setting) for work, setting in zip(works, settings)]
     rows, notes = [], {}
     interrupted = False
-    for setting, future in zip(settings, futures):
+    for (each, setting), work, future in zip(tasks, works, futures):
         try:
             if interrupted and (future.cancelled() or not future.done()):
                 raise KeyboardInterrupt
@@ -85,12 +96,19 @@ def sweep(
                 pending.cancel()
         except Exception as error:
             row = SweepRow(setting, "failed", message=f"{type(error).__name__}: {error}")
+        with suppress(InputError):
+            row.start = row.start or (None if each.start is None else read_configuration(each.start, "start"))
         rows.append(row)
     if executor is None:
         pool.shutdown(wait=not interrupted, cancel_futures=True)
     for note in notes:
         warnings.warn(InputNote(note), stacklevel=2)
     return rows
+
+
+def _values(given: Number | Iterable[Number], what: str) -> list[Number]:
+    listed = [given] if isinstance(given, str) or not isinstance(given, Iterable) else given
+    return [each for value in listed for each in (expanded(value, what) if isinstance(value, str) else [value])]
 
 
 def _workers(rows: int, jobs: int | None) -> int:
@@ -131,5 +149,12 @@ def _solve_row(
             return SweepRow(setting, "limit", message=str(limit)), notes
         result, status, message = limit.result, "limit", str(limit)
     row = SweepRow(setting, status, result.interval, to_text(result.certificate), message or result.hint or "")
-    row.question, row.ceiling = result.question, model.meaning.ceiling
+    row.question, row.ceiling, row.start, row.symbol = (
+        result.question,
+        model.meaning.ceiling,
+        result.start,
+        result.symbol,
+    )
+    if model.has_choices and result.lower != math.inf:
+        row.strategy = {state: result.strategy.describe(state) for state in result.strategy.choosing_states()}
     return row, notes

@@ -5,20 +5,20 @@ import textwrap
 from collections.abc import Iterator
 from fractions import Fraction
 
-from ..base.graphs import EXIT
-from ..base.rationals import Interval, exact_text, short_text, to_fraction
+from ..base.rationals import exact_text, short_text, with_decimal
 from ..certificate.result import Result
 from ..model.model import Model
 from ..model.strategy import Strategy
-from .diagram import cost_text, is_drawable, range_text
+from .diagram import drawing_of, legend
 from .document import Atom, Block, Diagram, Display, Formula, Paragraph, Table, Text, formula, typeset
 from .summary import counted, shortened, strategy_reach, why_no_strategy
+from .wording import action_table, shown_rules
 
 _ROWS = 14
 
 
-def clipped(header: list[Text], rows: Iterator[list[Text]], total: int, noun: str) -> list[Block]:
-    shown = [row for _, row in zip(range(total if total <= _ROWS + 4 else _ROWS - 4), rows)]
+def clipped(header: list[Text], rows: Iterator[list[Text]], total: int, noun: str, whole: bool) -> list[Block]:
+    shown = [row for _, row in zip(range(total if whole or total <= _ROWS + 4 else _ROWS - 4), rows)]
     rest = [Paragraph(f"The first {len(shown)} of {counted(total, noun)} are shown.")] * (len(shown) < total)
     return [Table(header, shown), *rest]
 
@@ -30,19 +30,20 @@ def _subject(result: Result, counter: str) -> Formula:
 def value_formula(result: Result) -> Formula:
     subject, interval = _subject(result, short_text(Fraction(result.start.counter), 20)), result.interval
     if interval.exact:
-        return formula(subject, "=", typeset(short_text(interval.lower, 40)))
-    if digits := interval.proved_digits():
+        values = with_decimal(interval.lower, result.places).split(" = ")
+        return formula(subject, *(formula("=", typeset(value)) for value in values))
+    if digits := interval.proved_digits(result.places):
         return formula(subject, "=", typeset(digits + "…"))
-    return _between(interval, subject)
+    return _between(result, subject)
 
 
 def interval_blocks(result: Result) -> list[Block]:
     subject = _subject(result, exact_text(result.start.counter))
-    return [Display(value_formula(result) if result.exact else _between(result.interval, subject))]
+    return [Display(value_formula(result) if result.exact else _between(result, subject))]
 
 
-def _between(interval: Interval, subject: Formula) -> Formula:
-    lower, upper = map(typeset, interval.decimals())
+def _between(result: Result, subject: Formula) -> Formula:
+    lower, upper = map(typeset, result.interval.decimals(result.places))
     return formula(lower, "≤", subject, "≤", upper)
 
 
@@ -50,44 +51,30 @@ def question_blocks(result: Result) -> list[Block]:
     return [Paragraph(f"This is {result.question}."), *[Paragraph(f"Note: {result.hint}.")] * bool(result.hint)]
 
 
-def model_blocks(model: Model) -> list[Block]:
-    size = f"{counted(len(model.states), 'state')} and {counted(len(model.rules), 'action')}"
-    if is_drawable(model):
-        legend = (
-            "In a box the controller chooses; in a circle, or at a dot, chance does. An edge gives its probability "
-            "and the change of the counter. A step costs 1 unless it says otherwise. The start state is shaded."
-        )
-        return [Paragraph(f"{size}. {legend}"), Diagram(model)]
-    rows: Iterator[list[Text]] = (
-        [
-            model.states[rule.state],
-            rule.name,
-            cost_text(model, rule),
-            range_text(model, rule),
-            textwrap.shorten(
-                ", ".join(
-                    f"{short_text(to_fraction(p))}: {'stop' if r == EXIT else f'{model.states[r]}({d:+})'}"
-                    for p, d, r in rule.outcomes()
-                ),
-                120,
-                placeholder=" …",
-            ),
-        ]
-        for rule in model.rules
+def model_blocks(model: Model, whole: bool = False) -> list[Block]:
+    size = f"{counted(len(model.states), 'state')} and {counted(len(shown_rules(model)), 'action')}"
+    if drawing := drawing_of(model):
+        return [Paragraph(f"{size}. {legend(drawing)}"), Diagram(drawing)]
+    header, rows = action_table(model)
+    cells: Iterator[list[Text]] = (
+        [*row[:-1], row[-1] if whole else textwrap.shorten(row[-1], 120, placeholder=" …")] for row in rows
     )
-    table = clipped(["state", "action", "cost", "counter", "outcomes"], rows, len(model.rules), "action")
-    return [Paragraph(f"{size}: too many to draw."), *table]
+    rates = " With rates, a cost is paid per unit of time." * any(rule.rates for rule in model.rules)
+    return [
+        Paragraph(f"{size}: too many for a diagram that can be read.{rates}"),
+        *clipped([*header], cells, len(rows), "action", whole),
+    ]
 
 
-def strategy_blocks(strategy: Strategy) -> list[Block]:
+def strategy_blocks(strategy: Strategy, whole: bool = False) -> list[Block]:
     states = strategy.choosing_states()
     if not states:
         return [Paragraph("No state has a choice.")]
     rows: Iterator[list[Text]] = (
-        [name, re.sub(r"# (not settled from \S+)$", r"(\1)", shortened(strategy.describe(name), 200))]
-        for name in states
+        [name, re.sub(r"# (not settled from \S+)$", r"(\1)", line if whole else shortened(line, 200))]
+        for name, line in zip(states, map(strategy.describe, states))
     )
-    blocks = clipped(["state", "action, by counter value"], rows, len(states), "state")
+    blocks = clipped(["state", "action, by counter value"], rows, len(states), "state", whole)
     if strategy.switch_level:
         blocks.append(
             Paragraph(f"Once the counter has reached {strategy.switch_at}, each state keeps its action there.")
@@ -95,10 +82,10 @@ def strategy_blocks(strategy: Strategy) -> list[Block]:
     return blocks
 
 
-def result_strategy_blocks(result: Result) -> list[Block]:
+def result_strategy_blocks(result: Result, whole: bool = False) -> list[Block]:
     if reason := why_no_strategy(result):
         return [Paragraph(f"Strategy: {reason}.")]
     return [
-        *strategy_blocks(result.strategy),
+        *strategy_blocks(result.strategy, whole),
         Paragraph(f"The checked bounds cover this strategy: {strategy_reach(result)}."),
     ]

@@ -1,103 +1,123 @@
-"""The model as a graph: boxes where the controller chooses, circles where chance does, as in the paper."""
+"""Laying a model out, and judging whether the picture can be read. If none can, views show a table."""
 
 import html
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import combinations, pairwise
 from typing import Any, NamedTuple
 
-from ..base.graphs import EXIT
-from ..base.polynomials import from_level, polynomial_text
-from ..base.rationals import short_text, to_fraction
-from ..model.actions import Rule
 from ..model.model import Model
+from .graph import FONT_SIZE, LOOKS, Graph, Node
+from .wording import shown_rules
 
 Point = tuple[float, float]
 
+PAGE = 470, 480  # the room for a diagram, in points
+LINE_HEIGHT = 1.15 * FONT_SIZE
+_SMALLEST_FONT = 8
+_MAX_CROSSINGS = 2
+_MAX_STATES, _MAX_OUTCOMES = 16, 48  # beyond these no layout is even tried
+
 
 class Vertex(NamedTuple):
-    kind: str  # "box", "circle", "point" or "plaintext"
-    label: str
+    node: Node
     centre: Point
     size: Point
-    start: bool
+
+    def covers(self, point: Point) -> bool:
+        return all(abs(point[axis] - self.centre[axis]) < self.size[axis] / 2 - 2 for axis in (0, 1))
 
 
 class Arrow(NamedTuple):
     curve: list[Point]  # a chain of cubic Bézier segments
     tip: Point | None
-    label: list[str]
-    label_at: Point
+    ends: set[str]
+
+    def head(self) -> list[Point]:
+        """The corners of the arrowhead."""
+        if self.tip is None:
+            return []
+        (x, y), (dx, dy) = self.curve[-1], ((self.tip[axis] - self.curve[-1][axis]) / 3 for axis in (0, 1))
+        return [self.tip, (x - dy, y + dx), (x + dy, y - dx)]
+
+    def points(self) -> Iterator[Point]:
+        for first in range(0, len(self.curve) - 1, 3):
+            for t in (step / 12 for step in range(12)):
+                shares = (1 - t) ** 3, 3 * t * (1 - t) ** 2, 3 * t * t * (1 - t), t**3
+                x, y = (sum(s * p[axis] for s, p in zip(shares, self.curve[first : first + 4])) for axis in (0, 1))
+                yield x, y
+        yield self.curve[-1]
 
 
-def is_drawable(model: Model) -> bool:
-    return len(model.states) <= 16 and sum(len(rule.targets) for rule in model.rules) <= 48
+class Drawing(NamedTuple):
+    """In points, with y upward."""
+
+    graph: Graph
+    vertices: dict[str, Vertex]
+    arrows: list[Arrow]
+    size: Point
+
+    @property
+    def scale(self) -> float:
+        """At which it fits the page."""
+        return min(1, PAGE[0] / self.size[0], PAGE[1] / self.size[1])
+
+    def crossings(self) -> int:
+        lines = [list(pairwise(arrow.points())) for arrow in self.arrows]
+        return sum(any(_cross(*ours, *theirs) for ours in a for theirs in b) for a, b in combinations(lines, 2))
+
+    def has_struck_text(self) -> bool:
+        texts = [(key, vertex) for key, vertex in self.vertices.items() if vertex.node.lines]
+        return any(
+            vertex.covers(point) and (vertex.node.shape == "plain" or key not in arrow.ends)
+            for arrow in self.arrows
+            for point in arrow.points()
+            for key, vertex in texts
+        )
 
 
-def cost_text(model: Model, rule: Rule) -> str:
-    """In the counter as users see it, like the range."""
-    return polynomial_text(from_level(rule.cost, -model.meaning.offset), lambda c: short_text(to_fraction(c)))
+def _cross(a: Point, b: Point, c: Point, d: Point) -> bool:
+    def side(p: Point, q: Point, r: Point) -> float:
+        return (q[0] - p[0]) * (r[1] - p[1]) - (q[1] - p[1]) * (r[0] - p[0])
+
+    return side(a, b, c) * side(a, b, d) < 0 and side(c, d, a) * side(c, d, b) < 0
 
 
-def range_text(model: Model, rule: Rule) -> str:
-    low, high = ("" if end is None else str(end + model.meaning.offset) for end in (rule.low, rule.high))
-    return low if low == high else f"{low}..{high}"
+def drawing_of(model: Model) -> Drawing | None:
+    """One whose text is large enough on a page and is not struck through, and with the fewest crossings."""
+    if len(model.states) > _MAX_STATES or sum(len(rule.targets) for rule in shown_rules(model)) > _MAX_OUTCOMES:
+        return None
+    best: tuple[int, Drawing] | None = None
+    for look in LOOKS:
+        drawing = _laid_out(Graph(model, look))
+        if drawing.scale * FONT_SIZE >= _SMALLEST_FONT and not drawing.has_struck_text():
+            if not (crossings := drawing.crossings()):
+                return drawing
+            if crossings < (best[0] if best else _MAX_CROSSINGS + 1):
+                best = crossings, drawing
+    return best and best[1]
 
 
-def _action_label(model: Model, rule: Rule) -> list[str]:
-    words = [rule.name] if model.has_choice(rule.state) else []
-    if not rule.has_unit_cost:
-        words.append(f"cost {cost_text(model, rule)}")
-    if (rule.low, rule.high) != (1, None):
-        words.append(f"when {range_text(model, rule)}")
-    return [", ".join(words)] if words else []
-
-
-def _graph(model: Model) -> tuple[dict[str, tuple[str, str]], list[tuple[str, str, list[str]]]]:
-    """Nodes with their shapes and labels, and edges with the lines of theirs."""
-    nodes = {f"s{q}": ("box" if model.has_choice(q) else "circle", name) for q, name in enumerate(model.states)}
-    if model.has_stop:
-        nodes["stop"] = "plaintext", "stop"
-    edges = []
-    for index, rule in enumerate(model.rules):
-        source, heading = f"s{rule.state}", _action_label(model, rule)
-        if heading and len(rule.targets) > 1:
-            nodes[f"a{index}"] = "point", ""
-            edges.append((source, f"a{index}", heading))
-            source, heading = f"a{index}", []
-        by_target: dict[int, list[str]] = {}
-        for p, d, r in rule.outcomes():
-            parts = [short_text(to_fraction(p))] * (p != 1) + [f"{d:+}" if d else "0"] * (r != EXIT)
-            by_target.setdefault(r, []).append(": ".join(parts) or "1")
-        edges += [(source, "stop" if r == EXIT else f"s{r}", heading + lines) for r, lines in by_target.items()]
-    return nodes, edges
+def legend(drawing: Drawing) -> str:
+    graph = drawing.graph
+    rates = {rule.rates for rule in shown_rules(graph.model)}
+    has_dots = any(node.shape == "point" for node in graph.nodes.values())
+    weight = " or ".join(["probability"] * (False in rates) + ["rate"] * (True in rates))
+    chance = f"in a round state{', or at a dot,' * has_dots} chance does"
+    return " ".join(
+        [f"In a box the controller chooses; {chance}."] * graph.model.has_choices
+        + [f"An edge gives its {'action, its ' * graph.look.merged * graph.model.has_choices}{weight}"]
+        + ["and the change of the counter. A cost is 1 unless it is given."]
+        + ["With rates it is paid per unit of time."] * (True in rates)
+        + ["The start state is shaded."]
+    )
 
 
 def to_dot(model: Model) -> str:
     """Graphviz source. An edge reads `probability: counter change`; the start state is shaded."""
-
-    def label(lines: list[str]) -> str:
-        escaped = (line.replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;") for line in lines)
-        return '"' + "\\n".join(escaped) + '"'
-
-    nodes, edges = _graph(model)
-    lines = ["digraph model {", "  rankdir=LR; nodesep=0.4; ranksep=0.45;"]
-    lines += ['  node [fontname="Times", fontsize=12, margin=0.04, width=0.45, height=0.45];']
-    lines += ['  edge [fontname="Times", fontsize=11, arrowsize=0.7];']
-    for key, (kind, name) in nodes.items():
-        style = (
-            ", width=0.07, height=0.07"
-            if kind == "point"
-            else ', style=filled, fillcolor="#dbe7f5"' * (key == f"s{model.numbers[model.start.state]}")
-        )
-        lines.append(f"  {key} [shape={kind}, label={label([name])}{style}];")
-    for number, (source, target, text) in enumerate(edges):
-        padded = [f" {line} " for line in text]
-        lines.append(
-            f"  {source} -> {target} [id={number}, label={label(padded)}"
-            f"{', arrowhead=none' * (nodes[target][0] == 'point')}];"
-        )
-    return "\n".join([*lines, "}", ""])
+    drawing = drawing_of(model)
+    return (drawing.graph if drawing else Graph(model, LOOKS[0])).dot()
 
 
 @contextmanager
@@ -113,63 +133,66 @@ def _muted_stderr() -> Iterator[None]:
         os.close(saved)
 
 
-def layout(model: Model) -> tuple[list[Vertex], list[Arrow], Point]:
-    """Graphviz's positions and the size of the whole, in points with y upward."""
+def _laid_out(graph: Graph) -> Drawing:
     import pygraphviz
 
     def point(text: str) -> Point:
         x, y = text.split(",")[-2:]
         return float(x), float(y)
 
-    nodes, edges = _graph(model)
-    graph: Any = pygraphviz.AGraph(string=to_dot(model))
+    placed: Any = pygraphviz.AGraph(string=graph.dot())
     with _muted_stderr():
-        graph.layout("dot")
-    shapes = []
-    for key, (kind, name) in nodes.items():
-        found = graph.get_node(key).attr
-        size = 72 * float(found["width"]), 72 * float(found["height"])
-        shapes.append(Vertex(kind, name, point(found["pos"]), size, key == f"s{model.numbers[model.start.state]}"))
-    arrows = []
-    for edge in graph.edges():
-        points = edge.attr["pos"].replace("\\\n", "").split()
-        tip = point(points.pop(0)) if points[0].startswith("e,") else None
-        arrows.append(Arrow(list(map(point, points)), tip, edges[int(edge.attr["id"])][2], point(edge.attr["lp"])))
-    return shapes, arrows, point(graph.graph_attr["bb"])
+        placed.layout("dot")
+    vertices, arrows = {}, []
+    for key, node in graph.nodes.items():
+        found = placed.get_node(key).attr
+        vertices[key] = Vertex(node, point(found["pos"]), (72 * float(found["width"]), 72 * float(found["height"])))
+    for edge in placed.edges():
+        link, points = graph.links[int(edge.attr["id"])], edge.attr["pos"].replace("\\\n", "").split()
+        tip = None if link.head == "none" else point(points.pop(0))
+        curve = list(map(point, points))[:: -1 if link.head == "back" else 1]
+        arrows.append(Arrow(curve, tip, {link.source, link.target}))
+        if link.lines:  # Graphviz does not tell the size of a loop's label
+            size = 0.42 * FONT_SIZE * max(map(len, link.lines)), LINE_HEIGHT * len(link.lines)
+            vertices[f"loop{len(arrows)}"] = Vertex(Node("plain", link.lines), point(edge.attr["lp"]), size)
+    return Drawing(graph, vertices, arrows, point(placed.graph_attr["bb"]))
 
 
-def to_svg(model: Model) -> str:
-    shapes, arrows, (width, height) = layout(model)
+def lines_of(vertex: Vertex) -> Iterator[tuple[str, Point]]:
+    """Each line of its text, with its centre."""
+    (x, y), lines = vertex.centre, vertex.node.lines
+    return ((line, (x, y + LINE_HEIGHT * ((len(lines) - 1) / 2 - row))) for row, line in enumerate(lines))
+
+
+def fill_of(vertex: Vertex) -> str | None:
+    """None if it is only text."""
+    shape, _, is_start = vertex.node
+    return (
+        None if shape.startswith("plain") else "#000000" if shape == "point" else "#dbe7f5" if is_start else "#ffffff"
+    )
+
+
+def to_svg(drawing: Drawing) -> str:
+    width, height = drawing.size
 
     def at(place: Point) -> str:
         return f"{place[0]:.1f},{height - place[1]:.1f}"
 
-    def text(lines: list[str], place: Point, size: int) -> list[str]:
-        top = height - place[1] - 6 * (len(lines) - 1) + size / 3
-        style = f'font-size="{size}" text-anchor="middle" fill="#000" stroke="none"'
-        return [
-            f'<text x="{place[0]:.1f}" y="{top + 12 * i:.1f}" {style}>{html.escape(line)}</text>'
-            for i, line in enumerate(lines)
-        ]
-
     parts = []
-    for kind, label, (x, y), (w, h), start in shapes:
-        fill = "#000" if kind == "point" else "#dbe7f5" if start else "#fff"
-        box = f'x="{x - w / 2:.1f}" y="{height - y - h / 2:.1f}" width="{w:.1f}" height="{h:.1f}"'
-        parts += [
-            f'<rect {box} rx="{0 if kind == "box" else w / 2:.1f}" fill="{fill}"/>' * (kind != "plaintext"),
-            *text([label], (x, y), 12),
-        ]
-    for curve, tip, lines, label_at in arrows:
-        parts += [
-            f'<path d="M{at(curve[0])} C{" ".join(map(at, curve[1:]))}" fill="none"/>',
-            *text(lines, label_at, 11),
-        ]
-        if tip:
-            (x, y), (dx, dy) = curve[-1], ((tip[0] - curve[-1][0]) / 3, (tip[1] - curve[-1][1]) / 3)
-            parts.append(f'<polygon points="{at(tip)} {at((x - dy, y + dx))} {at((x + dy, y - dx))}" fill="#000"/>')
+    for vertex in drawing.vertices.values():
+        (x, y), (w, h) = vertex.centre, vertex.size
+        if fill := fill_of(vertex):
+            rounding = f'rx="{w / 2:.1f}" ry="{h / 2:.1f}" ' * (vertex.node.shape != "box")
+            box = f'x="{x - w / 2:.1f}" y="{height - y - h / 2:.1f}" width="{w:.1f}" height="{h:.1f}"'
+            parts.append(f'<rect {box} {rounding}fill="{fill}"/>')
+        for line, (_, middle) in lines_of(vertex):
+            place = f'x="{x:.1f}" y="{height - middle + FONT_SIZE / 3:.1f}"'
+            parts.append(f'<text {place} stroke="none" xml:space="preserve">{html.escape(line)}</text>')
+    for arrow in drawing.arrows:
+        parts.append(f'<path d="M{at(arrow.curve[0])} C{" ".join(map(at, arrow.curve[1:]))}" fill="none"/>')
+        parts += [f'<polygon points="{" ".join(map(at, arrow.head()))}"/>'] * bool(arrow.tip)
     return (
         f'<svg role="img" aria-label="The diagram of the model" viewBox="-6 -6 {width + 12:.0f} {height + 12:.0f}" '
-        f'width="{1.3 * (width + 12):.0f}" style="max-width:100%;height:auto;background:#fff" stroke="#000" '
-        f'font-family="Times,serif">{"".join(parts)}</svg>'
+        f'width="{1.4 * (width + 12):.0f}" style="max-width:100%;height:auto;background:#fff" stroke="#000" '
+        f'fill="#000" font-family="Times,serif" font-size="{FONT_SIZE}" text-anchor="middle">{"".join(parts)}</svg>'
     )

@@ -4,7 +4,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from ..base.rationals import Value, short_text
-from ..model.model import Model
+from .diagram import Drawing
 
 
 class Atom(NamedTuple):
@@ -46,10 +46,14 @@ class Bullets(NamedTuple):
 
 
 class Diagram(NamedTuple):
-    model: Model
+    drawing: Drawing
 
 
-Block = Heading | Paragraph | Display | Table | Bullets | Diagram
+class Code(NamedTuple):
+    lines: list[str]
+
+
+Block = Heading | Paragraph | Display | Table | Bullets | Diagram | Code
 
 
 def inlines(text: Text) -> list[Inline]:

@@ -12,7 +12,7 @@ from .summary import question_json, question_lines
 
 def _text(expression: Any) -> str:
     """In sympy's syntax. Its own printer refuses very long integers."""
-    from sympy import Symbol, degree
+    from sympy import RootSum, Symbol, degree
     from sympy.printing.str import StrPrinter
 
     printer = StrPrinter()
@@ -21,8 +21,10 @@ def _text(expression: Any) -> str:
     terms = expression.args if expression.is_Add else (expression,)
 
     def growth(term: Any) -> int:
-        """The powers of n first, from the highest, then the constant, then the geometric terms."""
+        """The powers of n first, from the highest, then the constant, then the geometric terms and their sums."""
         counters = [symbol for symbol in term.atoms(Symbol) if symbol.name == "n"]
+        if any(symbol.name.startswith("Σ") for symbol in term.atoms(Symbol)) or term.has(RootSum):
+            return 2
         return 0 if not counters else -int(degree(term, *counters)) if term.is_polynomial(*counters) else 1
 
     ordered = sorted(terms, key=lambda term: (growth(term), not term.is_Rational))
@@ -34,16 +36,39 @@ def _pretty(expression: Any) -> str:
     return re.sub(r"\bI\b", "i", re.sub(r"sqrt\((\d+)\)", r"√\1", text))
 
 
+def _with_sums_named(formula: Any) -> tuple[str, list[str]]:
+    """The formula with a Σ for each `RootSum`, and a line on each that says over which roots it runs."""
+    import sympy
+
+    sums, lines, names = sorted(formula.atoms(sympy.RootSum), key=str), [], {}
+    for number, summed in enumerate(sums, 1):
+        sigma, root = "Σ" + str(number) * (len(sums) > 1), summed.fun.variables[0]
+        names[summed] = sympy.Symbol(f"{sigma}[{_pretty(summed.fun.expr)}]")
+        polynomial = str(summed.poly.as_expr(root)).replace("**", "^")
+        lines.append(f"  {sigma} runs over the {summed.poly.degree()} roots {root} of {polynomial}")
+    return _pretty(formula.xreplace(names)), lines
+
+
+def _has_tail(form: ClosedForm) -> bool:
+    return form.result.model.meaning.ceiling != "kept"
+
+
 def closed_form_lines(form: ClosedForm) -> list[str]:
-    subject, first = f"{form.result.symbol} {quoted(form.state)}", form.valid_from - len(form.below)
-    lines = [f"{subject}(n) = {_pretty(form.formula)}   for n ≥ {form.valid_from}"]
-    lines += [f"{subject}({counter}) = {_pretty(value)}" for counter, value in enumerate(form.below, first)]
+    subject, has_tail = f"{form.result.symbol} {quoted(form.state)}", _has_tail(form)
+    formula, sums = _with_sums_named(form.formula)
+    lines = [
+        f"{subject}({first}) = {_pretty(value)}"
+        if first == last
+        else f"{subject}(n) = {_pretty(value)}   for {first} ≤ n ≤ {last}"
+        for first, last, value in form.pieces
+    ]
+    lines += [f"{subject}(n) = {formula}   for n ≥ {form.valid_from}", *sums] * has_tail
     for symbol, root in form.roots.items():
         lines.append(
             f"  {symbol} is the root of {str(root.expr).replace('**', '^')} near {_pretty(root.eval_approx(10))}"
         )
     lines += question_lines(form.result)
-    if form.formula.is_infinite:
+    if not has_tail or form.formula.is_infinite:
         return [*lines, "Verified by the independent checker."]
     symbol = form.result.symbol
     return [
@@ -53,16 +78,27 @@ def closed_form_lines(form: ClosedForm) -> list[str]:
     ]
 
 
-def closed_form_json(form: ClosedForm) -> dict[str, Any]:
+def _latex(formula: Any) -> str:
     import sympy
+
+    sums = {summed: sympy.Dummy() for summed in formula.atoms(sympy.RootSum)}
+    names = {
+        name: rf"\sum_{{{sympy.latex(summed.poly.as_expr(*summed.fun.variables))} = 0}} {sympy.latex(summed.fun.expr)}"
+        for summed, name in sums.items()
+    }
+    return str(sympy.latex(formula.xreplace(sums), symbol_names=names)).replace("λ", r"\lambda ")
+
+
+def closed_form_json(form: ClosedForm) -> dict[str, Any]:
 
     return {
         "state": form.state,
         **question_json(form.result),
         "played": form.result.model.meaning.played or None,
-        "formula": _text(form.formula),
+        "formula": _text(form.formula) if _has_tail(form) else None,
+        "pieces": [{"from": first, "to": last, "formula": _text(value)} for first, last, value in form.pieces],
         "valid_from": form.valid_from,
         "below": [_text(value) for value in form.below],
         "roots": {str(symbol): str(root) for symbol, root in form.roots.items()},
-        "latex": sympy.latex(form.formula) if len(_text(form.formula)) < 4000 else None,
+        "latex": _latex(form.formula) if _has_tail(form) and len(_text(form.formula)) < 4000 else None,
     }

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from html import escape
 
 from .diagram import to_svg
-from .document import Atom, Block, Bullets, Display, Heading, Paragraph, Table, Text, inlines
+from .document import Atom, Block, Bullets, Code, Display, Heading, Paragraph, Table, Text, inlines
 
 _PREFIX = ' form="prefix"'
 _STYLE = """
@@ -14,6 +14,7 @@ h1 { font-size: 1.7rem; line-height: 1.25; } h2 { font-size: 1.25rem; margin-top
 table { border-collapse: collapse; margin: .8rem auto; border-block: 2px solid #333; }
 th, td { padding: .3rem .8rem; text-align: left; overflow-wrap: normal; } th { border-bottom: 1px solid #333; }
 .wide { overflow-x: auto; text-align: center; padding: .2rem 0; }
+pre { font-size: .82em; white-space: pre-wrap; background: #f5f5f5; padding: .6rem .8rem; }
 td math { math-style: normal; font-size: .92em; }
 """
 
@@ -54,11 +55,13 @@ def _block(block: Block) -> str:
         return f'<div class="wide"><math display="block">{_formula(block.formula.atoms)}</math></div>'
     if isinstance(block, Bullets):
         return "<ul>" + "".join(f"<li>{_text(item)}</li>" for item in block.items) + "</ul>"
+    if isinstance(block, Code):
+        return "<pre>" + escape("\n".join(block.lines)) + "</pre>"
     if isinstance(block, Table):
         header = "".join(f"<th>{_text(cell)}</th>" for cell in block.header)
         rows = ("<tr>" + "".join(f"<td>{_text(cell)}</td>" for cell in row) + "</tr>\n" for row in block.rows)
         return f'<div class="wide"><table>\n<tr>{header}</tr>\n{"".join(rows)}</table></div>'
-    return f'<div class="wide">{to_svg(block.model)}</div>'
+    return f'<div class="wide">{to_svg(block.drawing)}</div>'
 
 
 def fragment(blocks: Iterable[Block]) -> str:

@@ -3,15 +3,18 @@
 import re
 import unicodedata
 from collections.abc import Iterable
+from string import punctuation
 
-from ..model.model import Model
-from .diagram import Point, layout
-from .document import Atom, Block, Bullets, Display, Formula, Heading, Paragraph, Table, Text, inlines
+from .diagram import Drawing, Point, fill_of, lines_of
+from .document import Atom, Block, Bullets, Code, Display, Formula, Heading, Paragraph, Table, Text, inlines
+from .graph import FONT_SIZE
 
-_PREAMBLE = r"""\documentclass[11pt]{article}
+_PREAMBLE = r"""\RequirePackage{fix-cm}
+\documentclass[11pt]{article}
 \usepackage[a4paper,margin=2.2cm]{geometry}
 \usepackage{amsmath,array,tikz}
 \setlength{\parindent}{0pt}\setlength{\parskip}{0.6em}\renewcommand{\arraystretch}{1.35}\sloppy
+\renewcommand{\labelitemi}{$\bullet$}
 \newsavebox{\held}
 \newcommand{\fitted}[1]{\sbox{\held}{#1}\begin{center}%
   \ifdim\wd\held>\linewidth\resizebox{\linewidth}{!}{\usebox{\held}}\else\usebox{\held}\fi\end{center}}"""
@@ -25,7 +28,8 @@ _SYMBOLS = {
     **{"→": r"\to", "<": "<", ">": ">", "|": "|", "\\": r"\backslash", "{": r"\{", "}": r"\}"},
 }
 _TEXT = {
-    **{character: "\\" + character for character in "#$%&_"},
+    **{character: "\\" + character for character in "#%&_"},
+    "$": r"{\char36}",  # like the bullet, \$ would come from a bitmap font
     **{"~": r"\textasciitilde{}", "^": r"\textasciicircum{}", '"': r"\texttt{\char34}", "`": r"\`{}"},
     **{
         "[": "{[}",
@@ -39,7 +43,7 @@ _TEXT = {
     },
 }
 _ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327", "`'^~=u.\"rHvc"))
-_PAGE_WIDTH, _PAGE_HEIGHT = 470, 300  # points
+_ROWS_A_BOX = 24  # a table is set in boxes, which cannot break across pages
 
 
 def _character(character: str) -> str:
@@ -101,37 +105,59 @@ def _table(table: Table) -> str:
         share = max(0.25, 1 - (sum(widths) - max(widths) + 3) / 85)
         columns[widest] = rf">{{\raggedright\arraybackslash}}p{{{share:.2f}\linewidth}}"
     header, *rows = (" & ".join(map(_text, row)) + r" \\" for row in [table.header, *table.rows])
-    lines = [rf"\fitted{{\begin{{tabular}}{{{''.join(columns)}}}", r"\hline", header, r"\hline", *rows]
-    return "\n".join([*lines, r"\hline", r"\end{tabular}}"])
+    head = [rf"\fitted{{\begin{{tabular}}{{{''.join(columns)}}}", r"\hline", header, r"\hline"]
+    most = _ROWS_A_BOX * 85 // max(85, sum(widths)) or 1
+    boxes = (rows[first : first + most] for first in range(0, max(1, len(rows)), most))
+    return "\n".join(line for box in boxes for line in [*head, *box, r"\hline", r"\end{tabular}}"])
 
 
-def _tikz(model: Model) -> str:
-    shapes, arrows, (width, height) = layout(model)
-    scale = min(1, _PAGE_WIDTH / width, _PAGE_HEIGHT / height)
+def _tikz(drawing: Drawing) -> str:
+    scale = drawing.scale
 
     def at(place: Point) -> str:
         return f"({place[0] * scale:.1f},{place[1] * scale:.1f})"
 
-    def label(lines: list[str], place: Point) -> str:
-        text = r"\\".join(map(escape, lines))
-        return rf"\node[scale={0.85 * scale:.2f},align=center] at {at(place)} {{{text}}};"
-
-    lines = [r"\begin{center}\begin{tikzpicture}[x=1pt,y=1pt,>=stealth]"]
-    for kind, name, (x, y), (w, h), start in shapes:
-        fill = "black" if kind == "point" else "blue!12" if start else "white"
-        box = f"{at((x - w / 2, y - h / 2))} rectangle {at((x + w / 2, y + h / 2))}"
-        outline = box if kind == "box" else f"{at((x, y))} circle ({w * scale / 2:.1f}pt)"
-        lines += [rf"\draw[fill={fill}] {outline};" * (kind != "plaintext"), label([name], (x, y))]
-    for curve, tip, text, label_at in arrows:
+    # Computer Modern runs wider than the Times with which Graphviz measures.
+    font = rf"\fontsize{{{0.86 * FONT_SIZE * scale:.1f}}}{{0}}\selectfont"
+    lines = [r"\begin{center}" + font + r"\begin{tikzpicture}[x=1pt,y=1pt,>=stealth]"]
+    for vertex in drawing.vertices.values():
+        (x, y), (w, h), (shape, _, is_start) = vertex.centre, vertex.size, vertex.node
+        if fill_of(vertex):
+            box = f"{at((x - w / 2, y - h / 2))} rectangle {at((x + w / 2, y + h / 2))}"
+            outline = (
+                box if shape == "box" else f"{at((x, y))} ellipse ({w * scale / 2:.1f}pt and {h * scale / 2:.1f}pt)"
+            )
+            lines.append(
+                rf"\draw[fill={'black' if shape == 'point' else 'blue!12' if is_start else 'white'}] {outline};"
+            )
+        lines += [rf"\node at {at(place)} {{\vphantom{{(}}{_spaced(line)}}};" for line, place in lines_of(vertex)]
+    for curve, tip, _ in drawing.arrows:
         segments = (
             f" .. controls {at(a)} and {at(b)} .. {at(c)}" for a, b, c in zip(curve[1::3], curve[2::3], curve[3::3])
         )
         ending = f" -- {at(tip)}" if tip else ""
-        lines += [
-            rf"\draw{'[->]' * bool(tip)} {at(curve[0])}{''.join(segments)}{ending};",
-            label(text, label_at),
-        ]
+        lines.append(rf"\draw{'[->]' * bool(tip)} {at(curve[0])}{''.join(segments)}{ending};")
     return "\n".join([*lines, r"\end{tikzpicture}\end{center}"])
+
+
+def _spaced(text: str) -> str:
+    return escape(text).replace("  ", r"\ \ ")
+
+
+def _code(lines: list[str]) -> str:
+    """In the typewriter font every ASCII character has a glyph of its own."""
+    typed = (
+        "".join(
+            rf"\char{ord(c)}{{}}" if c.isascii() and c in punctuation else _character(c) for c in line.expandtabs(2)
+        )
+        for line in "\n".join(lines).split("\n")
+    )
+    return (
+        r"{\small\ttfamily\raggedright\frenchspacing\setlength{\parskip}{0pt}"
+        + "\n"
+        + "".join(rf"\hangindent=2em {line}\par" + "\n" for line in typed)
+        + "}"
+    )
 
 
 def _block(block: Block) -> str:
@@ -143,7 +169,9 @@ def _block(block: Block) -> str:
         return rf"\begin{{center}}{_math(block.formula)}\end{{center}}"
     if isinstance(block, Bullets):
         return "\n".join([r"\begin{itemize}", *(rf"\item {_text(item)}" for item in block.items), r"\end{itemize}"])
-    return _table(block) if isinstance(block, Table) else _tikz(block.model)
+    if isinstance(block, Code):
+        return _code(block.lines)
+    return _table(block) if isinstance(block, Table) else _tikz(block.drawing)
 
 
 def page(title: str, blocks: Iterable[Block]) -> str:

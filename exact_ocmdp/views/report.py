@@ -2,17 +2,20 @@
 
 from collections.abc import Iterator
 from fractions import Fraction
+from pathlib import Path
 
 from ..base.errors import InputError
-from ..base.rationals import Interval, brief_bound
+from ..base.rationals import Interval, brief_bound, short_text
+from ..base.version import VERSION
 from ..certificate.result import AsymptoticBounds, Result
-from ..paper.analysis import Analysis, Constants
+from ..paper.analysis import Analysis, Constants, analysis_beside
 from . import html, latex
 from .blocks import clipped, interval_blocks, model_blocks, question_blocks, result_strategy_blocks, value_formula
 from .document import (
     Atom,
     Block,
     Bullets,
+    Code,
     Display,
     Formula,
     Heading,
@@ -32,37 +35,91 @@ from .summary import checks
 _COUNTER = variable("j")
 
 
+class Page(str):
+    """The text of a report. In a notebook it shows itself."""
+
+    shown: str | None = None
+
+    def _repr_html_(self) -> str | None:
+        return self.shown
+
+
 def report(
-    result: Result, analysis: Analysis | None = None, format: str = "html", title: str = "A one-counter MDP"
+    result: Result,
+    analysis: Analysis | None = None,
+    format: str = "html",
+    title: str | None = None,
+    *,
+    whole: bool = False,
 ) -> str:
-    """The text of a self-contained page: `format` is "html" or "tex". `analysis` adds σ and the constants."""
+    """The text of a self-contained page: `format` is "html" or "tex". With `whole`, no table is cut.
+
+    σ and the paper's constants come from `analysis`, which is made if none is given and the model has one.
+    """
     if format not in ("html", "tex"):
         raise InputError(f"unknown format {format!r}: choose html or tex")
     if analysis and not analysis.result.model.acts_like(result.model):
         raise InputError("the analysis is of another model than the result")
-    if result.maximize:
-        analysis = None  # it is about the least cost
+    analysis = None if result.maximize else analysis or analysis_beside(result)  # it is about the least cost
+    model = result.model
     blocks = [
         Display(value_formula(result)),
         *question_blocks(result),
         Heading("The model"),
-        *model_blocks(result.model),
+        *model_blocks(model, whole),
     ]
-    if result.verified.rounds is not None and result.model.meaning.ceiling != "kept":
-        blocks += [Heading("Trends, by linear programming"), *program_blocks(result)]
-        blocks += [
-            Heading("Polynomial bounds" if result.model.cost_grows else "Linear bounds"),
-            *_growth_blocks(result, analysis),
-        ]
+    if lines := model.meaning.provenance.lines:
+        blocks += [Paragraph("As it was written:"), Code(list(lines))]
+    if result.verified.rounds is not None and model.meaning.ceiling != "kept":
+        blocks += program_and_growth_blocks(result, analysis, whole)
     blocks += [
         Heading("The average" if result.average else "The value"),
-        *(_average_blocks if result.average else _value_blocks)(result),
-        Heading("The strategy"), *result_strategy_blocks(result),
+        *(_average_blocks(result) if result.average else _value_blocks(result, whole)),
+        Heading("The strategy"), *result_strategy_blocks(result, whole),
         Heading("What the checker verified"),
         Paragraph("A separate program, which solves nothing, confirmed in exact arithmetic:"),
         Bullets([*checks(result), *_analysis_checks(analysis)]),
+        Heading("How it was computed"), Table(["setting", "value"], list(_settings(result))),
     ]  # fmt: skip
-    return html.page(title, blocks) if format == "html" else latex.page(title, blocks)
+    title = _title(result) if title is None else title
+    if format == "tex":
+        return latex.page(title, blocks)
+    page = Page(html.page(title, blocks))
+    page.shown = html.fragment([Heading(title), *blocks])
+    return page
+
+
+def program_and_growth_blocks(result: Result, analysis: Analysis | None, whole: bool) -> list[Block]:
+    return [
+        Heading("Trends, by linear programming"), *program_blocks(result, whole),
+        Heading("Polynomial bounds" if result.model.cost_grows else "Linear bounds"),
+        *_growth_blocks(result, analysis, whole),
+    ]  # fmt: skip
+
+
+def _title(result: Result) -> str:
+    name = Path(result.model.meaning.provenance.name).stem or "a one-counter MDP"
+    return f"{'Long-run average' if result.average else 'Expected termination'} cost of {name}"
+
+
+def _settings(result: Result) -> Iterator[list[Text]]:
+    """All that it takes to compute the same result again."""
+    provenance = result.model.meaning.provenance
+    (epsilon, relative), switches = result.precision, {"max": result.maximize, "average": result.average}
+    given = [f"{constant} = {value}" for constant, value in provenance.constants.items()]
+    words = [f"{option} = {value}" for option, value in provenance.options.items()] + [
+        key for key, on in switches.items() if on
+    ]
+    rows = {
+        "model": provenance.name,
+        "constants": ", ".join(given),
+        "options": ", ".join(words + ["the paper's method"] * bool(result.verified.paper)),
+        "start": str(result.start),
+        "precision": f"{'relative' if relative else 'absolute'} {short_text(epsilon, fractions=False)}"
+        + ", at every configuration" * bool(result.verified.everywhere),
+        "version": f"exact-ocmdp {VERSION}, certificate version {result.verified.model.version}",
+    }
+    return ([setting, value] for setting, value in rows.items() if value)
 
 
 def _analysis_checks(analysis: Analysis | None) -> list[str]:
@@ -88,7 +145,7 @@ def _curve(bounds: AsymptoticBounds, offset: Fraction, up: bool) -> Formula:
     return Formula(atoms[1:] if atoms[0].text == "+" else atoms)
 
 
-def _growth_blocks(result: Result, analysis: Analysis | None) -> Iterator[Block]:
+def _growth_blocks(result: Result, analysis: Analysis | None, whole: bool) -> Iterator[Block]:
     model, verified = result.model, result.verified
     infinite = [state for state, diverges in zip(verified.model.states, verified.diverges) if diverges]
     if infinite:
@@ -117,7 +174,7 @@ def _growth_blocks(result: Result, analysis: Analysis | None) -> Iterator[Block]
         ]
         for state, bounds in curves.items()
     )
-    yield from clipped(header, rows, len(curves), "state")
+    yield from clipped(header, rows, len(curves), "state", whole)
     if analysis and analysis.paper and analysis.sharp:
         yield from _constant_blocks(analysis.paper, analysis.sharp, analysis)
 
@@ -146,7 +203,7 @@ def _constant_blocks(paper: Constants, sharp: Constants, analysis: Analysis) -> 
     yield Table(["constant", "enough for the paper's formula", "enough for the lines"], rows)
 
 
-def _value_blocks(result: Result) -> Iterator[Block]:
+def _value_blocks(result: Result, whole: bool) -> Iterator[Block]:
     f, model = variable("f"), result.model
     expected = formula(Atom("name", "cost"), "+", Atom("name", "E"), "[", f, "]")
     below, above = ("a strategy's actions", "every action")[:: 1 if result.maximize else -1]
@@ -171,7 +228,7 @@ def _value_blocks(result: Result) -> Iterator[Block]:
         for q, name in enumerate(model.states)
     )
     header: list[Text] = ["state", *(formula(_COUNTER, "=", Fraction(j + model.meaning.offset)) for j in levels)]
-    yield from clipped(header, rows, len(model.states), "state")
+    yield from clipped(header, rows, len(model.states), "state", whole)
 
 
 def _average_blocks(result: Result) -> Iterator[Block]:

@@ -21,7 +21,7 @@ def action_name(model: Model, state: str, name: str) -> str:
     return name if model.has_choice(model.numbers[state]) else "(no choice)"
 
 
-def program_blocks(result: Result) -> Iterator[Block]:
+def program_blocks(result: Result, whole: bool) -> Iterator[Block]:
     components, rate_programs = components_of(result), rate_programs_of(result)
     if not components:
         yield Paragraph("There is no end component: at high counter values every run stops in the end.")
@@ -40,13 +40,15 @@ def program_blocks(result: Result) -> Iterator[Block]:
             variable("x"), TREND, _DUAL,
         )
     )  # fmt: skip
-    for component, rated in zip(components[:_COMPONENTS], rate_programs):
-        yield from _component_blocks(result, component, rated)
-    if len(components) > _COMPONENTS:
+    for component, rated in zip(components if whole else components[:_COMPONENTS], rate_programs):
+        yield from _component_blocks(result, component, rated, whole)
+    if len(components) > _COMPONENTS and not whole:
         yield Paragraph(f"The first {_COMPONENTS} components are shown.")
 
 
-def _component_blocks(result: Result, component: ComponentAnalysis, rated: RateProgram | None) -> Iterator[Block]:
+def _component_blocks(
+    result: Result, component: ComponentAnalysis, rated: RateProgram | None, whole: bool
+) -> Iterator[Block]:
     trend, span = formula(TREND, "=", component.trend), formula(variable("V"), "=", component.V)
     facts = sentence(" has $, and its potentials $ span $. ", trend, _PRIMAL, span)
     degree = len(result.verified.bounds.h) - 2
@@ -65,7 +67,7 @@ def _component_blocks(result: Result, component: ComponentAnalysis, rated: RateP
     yield Paragraph([f"The component of {listed(component.states)}", *facts, *verdict])
     sign = -1 if result.maximize else 1
     constants = [formula("−", variable("x"), signed(sign * row.drift)) for row in component.program]
-    yield from _table(result.model, component.program, constants, component.potentials)
+    yield from _table(result.model, component.program, constants, component.potentials, whole)
     if rated:
         costs = "the costs" + "' leading coefficients" * bool(degree) + ", negated" * result.maximize
         yield Paragraph(
@@ -80,15 +82,17 @@ def _component_blocks(result: Result, component: ComponentAnalysis, rated: RateP
             formula(cost, signed(row.drift), *[variable("g")] * bool(row.drift))
             for row, cost in zip(rated.rows, rated.costs)
         ]
-        yield from _table(result.model, rated.rows, constants, rated.potentials)
+        yield from _table(result.model, rated.rows, constants, rated.potentials, whole)
 
 
 def _table(
-    model: Model, program: list[Constraint], constants: Sequence[Formula], potentials: dict[str, Fraction]
+    model: Model, program: list[Constraint], constants: Sequence[Formula], potentials: dict[str, Fraction], whole: bool
 ) -> list[Block]:
+    most = None if whole else _TERMS
+
     def inequality(row: Constraint, constant: Formula) -> Formula:
-        terms = [formula("+", *[p] * (p != 1), variable("z", r)) for r, p in list(row.successors.items())[:_TERMS]]
-        return formula(variable("z", row.state), "≤", constant, *terms, "+ …" * (len(row.successors) > _TERMS))
+        terms = [formula("+", *[p] * (p != 1), variable("z", r)) for r, p in list(row.successors.items())[:most]]
+        return formula(variable("z", row.state), "≤", constant, *terms, "+ …" * (len(row.successors) > len(terms)))
 
     rows: Iterator[list[Text]] = (
         [
@@ -99,4 +103,4 @@ def _table(
         for row, constant in zip(program, constants)
     )
     header: list[Text] = ["action", "inequality", sentence("primal $", _PRIMAL), "slack", sentence("dual $", _DUAL)]
-    return clipped(header, rows, len(program), "row")
+    return clipped(header, rows, len(program), "row", whole)

@@ -1,13 +1,17 @@
 """Results as text for a screen, and as JSON."""
 
 import math
+import re
 import textwrap
 from fractions import Fraction
 from typing import Any
 
-from ..base.rationals import Interval, brief_bound, decimal_text, exact_text
+from proofs_checks import Verified
+
+from ..base.rationals import Interval, brief_bound, exact_text, is_short, with_decimal
 from ..certificate.result import Result
 from ..certificate.writing import ends
+from ..model.question import DEFAULT_EPSILON
 from ..model.strategy import Strategy
 
 _STRATEGY_LINES = 12
@@ -18,20 +22,13 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
-def value_lines(subject: str, interval: Interval) -> list[str]:
-    """The value to the digits proved."""
-    value = interval.lower
+def value_lines(subject: str, interval: Interval, places: int) -> list[str]:
+    """The value to the digits proved, but to no more than `places` decimals."""
     if interval.exact:
-        if not isinstance(value, Fraction):
-            return [f"{subject} = inf  (proved)"]
-        if value.denominator == 1:
-            return [f"{subject} = {exact_text(value)}  (exact)"]
-        decimals = decimal_text(value, 15)
-        decimals = decimals.rstrip("0") if 10**15 % value.denominator == 0 else decimals + "…"
-        if value.denominator.bit_length() > 250:
-            return [f"{subject} = {decimals}  (exact; --json gives the fraction)"]
-        return [f"{subject} = {exact_text(value)} = {decimals}  (exact)"]
-    (lower, upper), digits = interval.decimals(), interval.proved_digits()
+        proof = "proved" if interval.lower == math.inf else "exact"
+        proof += "; --json gives the fraction" * (not is_short(interval.lower))
+        return [f"{subject} {interval.shown(places)}  ({proof})"]
+    (lower, upper), digits = interval.decimals(places), interval.proved_digits(places)
     head = f"{subject} = {digits}…" if digits else f"{subject} lies between"
     return [
         head,
@@ -86,6 +83,16 @@ def check_lines(result: Result) -> list[str]:
     return ["Verified by the independent checker:", *(f"  {phrase}" for phrase in checks(result))]
 
 
+def statement_lines(verified: Verified, statements: list[str]) -> list[str]:
+    """The checker's sentences, in which a claim's fraction gets its decimal, or gives way to it if it is long."""
+    claims = filter(None, (verified.claim, verified.strategy_claim))
+    for end in {end for claim in claims for end in (claim.lower, claim.upper) if end and end.denominator > 1}:
+        fraction = re.compile(rf"(?<!\S){exact_text(end)}(?=[ ,]|$)")
+        places = Interval(end, end).places_for(Fraction(DEFAULT_EPSILON))
+        statements = [fraction.sub(with_decimal(end, places), statement) for statement in statements]
+    return [f"  {statement}" for statement in statements]
+
+
 def question_lines(result: Result) -> list[str]:
     return [f"Question: {result.question}.", *[f"Note: {result.hint}."] * bool(result.hint)]
 
@@ -124,7 +131,7 @@ def why_no_strategy(result: Result) -> str | None:
 
 
 def result_lines(result: Result) -> list[str]:
-    lines = value_lines(f"{result.symbol} {result.start}", result.interval) + question_lines(result)
+    lines = value_lines(f"{result.symbol} {result.start}", result.interval, result.places) + question_lines(result)
     if reason := why_no_strategy(result):
         lines.append(f"Strategy: {reason}.")
     else:

@@ -1,4 +1,4 @@
-"""Tables of plain text as CSV, Markdown or LaTeX. Users' text stays text in each."""
+"""Tables of plain text as CSV or Markdown. Users' text stays text in each."""
 
 import csv
 import io
@@ -6,7 +6,6 @@ import re
 from collections.abc import Sequence
 
 from ..base.tokens import NUMERAL
-from .latex import escape
 
 Rows = Sequence[Sequence[str]]  # the first is the header
 
@@ -26,24 +25,3 @@ def as_csv(rows: Rows) -> str:
 def as_markdown(rows: Rows) -> str:
     cells = [[re.sub(r"([\\`*_|<>\[\]&$~])", r"\\\1", " ".join(cell.split())) for cell in row] for row in rows]
     return "".join(f"| {' | '.join(row)} |\n" for row in [cells[0], ["---"] * len(cells[0]), *cells[1:]])
-
-
-def as_latex(rows: Rows) -> str:
-    header, *body = (
-        " & ".join(r"$\infty$" if cell == "inf" else escape(cell) for cell in row) + r" \\" for row in rows
-    )
-    columns = "l" * len(rows[0])
-    return "\n".join(
-        [
-            rf"\begin{{tabular}}{{{columns}}}",
-            r"\hline",
-            header,
-            r"\hline",
-            *body,
-            r"\hline",
-            "\\end{tabular}\n",
-        ]
-    )
-
-
-WRITERS = {"csv": as_csv, "markdown": as_markdown, "latex": as_latex}

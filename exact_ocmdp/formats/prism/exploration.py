@@ -154,7 +154,7 @@ class Exploration:
             for landing, p in distribution.items():
                 merged[landing] = merged.get(landing, ZERO) + p
         cost = (step.reward if kind == "dtmc" else step.reward / total) + moving / total
-        time = 1 / total if kind == "ctmc" and self.system.average else ONE
+        time = 1 / total if kind == "ctmc" else ONE
         odds = {landing: p / total for landing, p in merged.items()}
         return [choice("step", cost, odds, next(iter(step.firings))[0], time)]
 

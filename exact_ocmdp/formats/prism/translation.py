@@ -12,13 +12,15 @@ from flint import fmpq, fmpq_poly
 
 from ...base.errors import InputError, suggestion
 from ...base.polynomials import from_level
-from ...base.tokens import quoted
+from ...base.rationals import ONE
+from ...base.tokens import given_text, quoted
 from ...model.actions import Action
-from ...model.meaning import ABOVE_CEILING, TARGET, UNDEFINED, Meaning
+from ...model.meaning import ABOVE_CEILING, TARGET, UNDEFINED, Meaning, Provenance
 from ...model.model import Configuration, Model
 from .exploration import Choice, Exploration
 from .expressions import State
 from .reachability import Reachability, Spot
+from .syntax import parts
 from .system import System
 
 
@@ -113,20 +115,23 @@ class Translation:
     def _actions(self, state: State) -> Iterator[Action]:
         """A choice that stays the same over several stretches becomes one action."""
         name, top = self.explored.names[state], self.explored.stepper.top
-        since: dict[Choice, int] = {}
+        since: dict[Choice, tuple[int, set[fmpq]]] = {}  # the first value, and the times that it has taken since
         for stretch in self.explored.stretches[state]:
             if stretch.high is not None and stretch.high <= self.offset:
                 continue
             low = max(stretch.low, self.offset + 1)
-            choices = [self._with_endings(choice, state, stretch.high) for choice in stretch.choices]
-            for choice in (choice for choice in since if choice not in choices):
-                yield self._action(name, choice, since[choice], low - 1)
-            since = {choice: since.get(choice, low) for choice in choices}
+            ended = (self._with_endings(choice, state, stretch.high) for choice in stretch.choices)
+            times = {choice if self.system.average else choice._replace(time=ONE): choice.time for choice in ended}
+            for choice in (choice for choice in since if choice not in times):
+                yield self._action(name, choice, *since[choice], low - 1)
+            since = {choice: since.get(choice, (low, set())) for choice in times}
+            for choice, time in times.items():
+                since[choice][1].add(time)
             if stretch.error:
                 yield self._filler(name, UNDEFINED, self._levels(low, stretch.high))
             elif stretch.is_target:
                 yield Action(name, [(1, 0, None)], TARGET, 0, self._levels(low, stretch.high))
-        yield from (self._action(name, choice, first, top) for choice, first in since.items())
+        yield from (self._action(name, choice, *begun, top) for choice, begun in since.items())
         if top is not None:
             yield self._filler(name, ABOVE_CEILING, self._levels(top + 1, None))
 
@@ -141,10 +146,13 @@ class Translation:
 
         return choice._replace(outcomes=tuple(ending(p, d) if r is None else (p, d, r) for p, d, r in choice.outcomes))
 
-    def _action(self, state: str, choice: Choice, low: int, high: int | None) -> Action:
-        outcomes = [(p, d, None if r is None else self.explored.names[r]) for p, d, r in choice.outcomes]
-        cost = from_level(fmpq_poly(list(choice.cost)), self.offset)
-        return Action(state, outcomes, choice.name, cost, self._levels(low, high), place=choice.place, time=choice.time)
+    def _action(self, state: str, choice: Choice, low: int, times: set[fmpq], high: int | None) -> Action:
+        """A ctmc's action keeps its rates, unless it stands for several that differ only in speed."""
+        rates = self.system.program.kind == "ctmc" and len(times) == 1
+        total = 1 / min(times) if rates else ONE
+        outcomes = [(p * total, d, None if r is None else self.explored.names[r]) for p, d, r in choice.outcomes]
+        cost = from_level(fmpq_poly(list(choice.cost)), self.offset) * total
+        return Action(state, outcomes, choice.name, cost, self._levels(low, high), rates, choice.place)
 
     def _filler(self, state: str, name: str, levels: tuple[int, int | None]) -> Action:
         """Under a kept ceiling it stands still. In a lifted model that would be a trap, so there it stops."""
@@ -173,6 +181,10 @@ class Translation:
         commands: dict[int, str] = {}
         for node in {id(command.node): command.node for command in system.commands}.values():
             commands[node.meta.line] = f"{commands.get(node.meta.line, '')} {program.words(node)}".strip()
+        constants = {
+            name: program.words(value) for name, node in program.constants.items() if (value := parts(node)[-1])
+        }
+        constants |= {name: given_text(value) for name, value in system.given.items()}
         return Meaning(
             counted,
             until,
@@ -186,4 +198,5 @@ class Translation:
             origins=self.explored.origins,
             commands=dict(sorted(commands.items())),
             average=system.average,
+            provenance=Provenance(constants=constants),
         )

@@ -1,0 +1,3 @@
+"""The release of the package."""
+
+VERSION = "0.1.0"

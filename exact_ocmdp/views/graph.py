@@ -1,0 +1,133 @@
+"""The model as a graph for Graphviz: boxes where the controller chooses, circles where chance does, as in the paper.
+
+A label is a node in the middle of its edge. Graphviz leads edges round nodes, but not round labels of its own.
+"""
+
+from typing import NamedTuple
+
+from ..base.graphs import EXIT
+from ..model.actions import Rule
+from ..model.model import Model
+from .wording import attributes, change_text, shown_rules, weights
+
+FONT_SIZE = 12
+
+
+class Look(NamedTuple):
+    merged: bool  # one edge for all the actions between two states, in place of a dot for each action
+    direction: str  # of Graphviz's ranks
+
+
+# The first that can be read is used.
+LOOKS = [Look(merged, direction) for merged in (False, True) for direction in ("LR", "TB")]
+
+
+class Node(NamedTuple):
+    shape: str  # "box", "ellipse", "point", "plaintext", or "plain" for a label
+    lines: list[str]
+    is_start: bool = False
+
+
+class Link(NamedTuple):
+    source: str
+    target: str
+    lines: list[str]  # only a loop has a label of its own
+    head: str  # "forward", "back" or "none"
+
+
+class Graph:
+    def __init__(self, model: Model, look: Look) -> None:
+        self.model, self.look, self.nodes, self.links = model, look, dict[str, Node](), list[Link]()
+        own: list[list[Rule]] = [[] for _ in model.states]
+        for rule in shown_rules(model):
+            own[rule.state].append(rule)
+        self.rank = _ranks(model, own)
+        for state, name in enumerate(model.states):
+            self.nodes[f"s{state}"] = Node(
+                "box" if model.has_choice(state) else "ellipse", [name], name == model.start.state
+            )
+        if any(EXIT in rule.targets for rules in own for rule in rules):
+            self.nodes["stop"] = Node("plaintext", ["stop"])
+        for state, rules in enumerate(own):
+            (self._add_merged if look.merged else self._add_with_dots)(state, rules)
+
+    def _add_with_dots(self, state: int, rules: list[Rule]) -> None:
+        for rule in rules:
+            words = [rule.name] * self.model.has_choice(state) + attributes(self.model, rule)
+            source, heading = f"s{state}", [", ".join(words)] * bool(words) if len(", ".join(words)) < 14 else words
+            if heading and len(rule.targets) > 1:
+                source = self._node("a", Node("point", []))
+                self._connect(f"s{state}", source, heading, forwards=True, arrow=False)
+                heading = []
+            for target, lines in _by_target([(rule, "")]).items():
+                self._step(state, source, target, heading + lines)
+
+    def _add_merged(self, state: int, rules: list[Rule]) -> None:
+        """An edge has a line for each action. What holds of a whole action stands in its state."""
+        names = [rule.name for rule in rules]
+        tags = [
+            f"{name} ({names[: i + 1].count(name)})" if names.count(name) > 1 else name for i, name in enumerate(names)
+        ]
+        tagged = list(zip(rules, [f"{tag}  " for tag in tags] if len(rules) > 1 else [""] * len(rules)))
+        for rule, tag in tagged:
+            if words := attributes(self.model, rule):
+                self.nodes[f"s{state}"].lines.append(tag + ", ".join(words))
+        for target, lines in _by_target(tagged).items():
+            self._step(state, f"s{state}", target, lines)
+
+    def _step(self, state: int, source: str, target: int, lines: list[str]) -> None:
+        name = "stop" if target == EXIT else f"s{target}"
+        if name == source:
+            self.links.append(Link(source, source, lines, "forward"))
+        else:
+            self._connect(source, name, lines, forwards=target == EXIT or self.rank[target] > self.rank[state])
+
+    def _connect(self, source: str, target: str, lines: list[str], forwards: bool, arrow: bool = True) -> None:
+        """An edge that leads back is given the other way round, so that its label is ranked between its ends."""
+        label = self._node("l", Node("plain", lines or ["1"]))
+        if forwards:
+            self.links += [Link(source, label, [], "none"), Link(label, target, [], "forward" if arrow else "none")]
+        else:
+            self.links += [Link(target, label, [], "back"), Link(label, source, [], "none")]
+
+    def _node(self, prefix: str, node: Node) -> str:
+        self.nodes[key := f"{prefix}{len(self.nodes)}"] = node
+        return key
+
+    def dot(self) -> str:
+        lines = ["digraph model {", f"  rankdir={self.look.direction}; nodesep=0.25; ranksep=0.3;"]
+        lines += [f'  node [fontname="Times", fontsize={FONT_SIZE}, margin=0.06, width=0.45, height=0.45];']
+        lines += [f'  edge [fontname="Times", fontsize={FONT_SIZE}, arrowsize=0.7];']
+        for key, (shape, text, is_start) in self.nodes.items():
+            style = ", width=0.07, height=0.07" * (shape == "point") + ', style=filled, fillcolor="#dbe7f5"' * is_start
+            lines.append(f"  {key} [shape={shape}, label={_label(text, shape == 'plain')}{style}];")
+        for number, (source, target, text, head) in enumerate(self.links):
+            label = f", label={_label(text, padded=True)}" * bool(text)
+            lines.append(f"  {source} -> {target} [id={number}, dir={head}{label}];")
+        return "\n".join([*lines, "}", ""])
+
+
+def _label(lines: list[str], padded: bool) -> str:
+    escaped = (line.replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;") for line in lines)
+    return '"' + "\\n".join(f" {line} " if padded else line for line in escaped) + '"'
+
+
+def _by_target(tagged: list[tuple[Rule, str]]) -> dict[int, list[str]]:
+    lines: dict[int, list[str]] = {}
+    for rule, tag in tagged:
+        for weight, change, target in zip(weights(rule), rule.changes, rule.targets):
+            parts = [weight] * bool(weight) + [change_text(change) if change else "±0"] * (target != EXIT)
+            lines.setdefault(target, []).extend(filter(None, [(tag + ": ".join(parts)).rstrip()]))
+    return lines
+
+
+def _ranks(model: Model, own: list[list[Rule]]) -> dict[int, int]:
+    """The states in the order in which a search from the start meets them."""
+    rank: dict[int, int] = {}
+    for root in (model.numbers[model.start.state], *range(len(model.states))):
+        queue = [root]
+        for state in queue:
+            if state not in rank:
+                rank[state] = len(rank)
+                queue += (target for rule in own[state] for _, _, target in rule.moves())
+    return rank

@@ -1,0 +1,61 @@
+"""Pictures, with matplotlib. It is imported only once one is asked for. Floats appear here only as coordinates."""
+
+import io
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from ...base.errors import InputError
+from ...certificate.result import Result
+from ...model.model import Model
+from ...tasks.sweeping import SweepRow
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+KINDS = ("value", "strategy", "gap", "model", "all")
+
+
+def plot(
+    result: Result | Model | Sequence[SweepRow],
+    kind: str = "value",
+    *,
+    up_to: int | None = None,
+    k: int | None = None,
+    states: Sequence[str] | None = None,
+    residual: bool = False,
+) -> "Figure":
+    """Draw a result, a model's diagram, or the rows of a sweep.
+
+    For a result `kind` is "value", "strategy", "gap", "model" or "all". `up_to` is the last counter, `states` are
+    those drawn, `residual` takes the asymptotic part away from the value, and `k` is marked among the gaps.
+    """
+    if kind not in KINDS:
+        raise InputError(f"unknown plot {kind!r}: choose from {', '.join(KINDS)}")
+    require_matplotlib()
+    from . import models, results, sweeps
+
+    try:
+        if isinstance(result, Model):
+            return models.figure_of(result)
+        if not isinstance(result, Result):
+            return sweeps.figure_of(result)
+        if kind == "model":
+            return models.figure_of(result.model)
+        return results.figure_of(result, kind, results.View.of(result, up_to, states, residual), k)
+    except OverflowError:
+        raise InputError("the values are too large to draw") from None
+
+
+def require_matplotlib() -> None:
+    try:
+        import matplotlib.figure  # noqa: F401
+    except ImportError:
+        raise InputError(
+            'plots need matplotlib: pip install ".[plot]" in the source folder, or pip install matplotlib'
+        ) from None
+
+
+def image(figure: "Figure", format: str) -> bytes:
+    output = io.BytesIO()
+    figure.savefig(output, format=format, dpi=150)
+    return output.getvalue()

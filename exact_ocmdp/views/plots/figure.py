@@ -1,0 +1,46 @@
+"""What all pictures share."""
+
+import io
+import textwrap
+from collections.abc import Sequence
+from typing import Any
+
+import matplotlib
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+# Publishers refuse Type 3 fonts. The salt and the missing dates make a picture the same each time.
+_SAVING: Any = {"pdf.fonttype": 42, "ps.fonttype": 42, "svg.hashsalt": "exact-ocmdp"}
+_UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
+
+
+class Picture(Figure):
+    """A figure that shows itself in a notebook without a magic, and embeds TrueType fonts however it is saved."""
+
+    def savefig(self, *arguments: Any, **options: Any) -> None:
+        if (metadata := _UNDATED.get(options.get("format", ""))) is not None:
+            options.setdefault("metadata", metadata)
+        with matplotlib.rc_context(_SAVING):
+            super().savefig(*arguments, **options)
+
+    def _repr_png_(self) -> bytes:
+        output = io.BytesIO()
+        self.savefig(output, format="png", dpi=100)
+        return output.getvalue()
+
+
+def headed(questions: Sequence[str], height: float) -> Picture:
+    figure = Picture(figsize=(7, height), layout="constrained")
+    lines = (textwrap.fill(f"Question: {question}", 105) for question in questions)
+    figure.suptitle(literal("\n".join(lines)), fontsize=9)
+    return figure
+
+
+def literal(text: str) -> str:
+    """matplotlib reads $…$ as a formula, and hides a label that starts with _."""
+    return " " * text.startswith("_") + text.replace("$", r"\$")
+
+
+def put_legend(axes: Axes, handles: Sequence[Artist] | None = None, title: str | None = None) -> None:
+    axes.legend(handles=handles, title=title, loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False, fontsize=9)

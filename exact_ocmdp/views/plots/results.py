@@ -1,0 +1,219 @@
+"""Pictures of a result: its value, its strategy, and how its gap shrank."""
+
+import math
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from matplotlib.ticker import FuncFormatter
+
+from ...base.errors import InputError
+from ...base.rationals import Interval, Value, brief_bound, magnitude
+from ...certificate.result import Result
+from .figure import Picture, headed, literal, put_legend
+
+_STATES, _ROWS, _DEFAULT_LEVELS, _LEVELS = 6, 30, 1000, 10_000
+_MARKERS = "os^Dv<>ph*"
+# No action's name holds a line break.
+_NO_VALUE, _UNSETTLED = "no finite value\n", "not settled\n"
+_GREYS = {_NO_VALUE: (0.92, 0.92, 0.92, 1.0), _UNSETTLED: (0.72, 0.72, 0.72, 1.0)}
+
+
+class View(NamedTuple):
+    """What part of a result is drawn."""
+
+    levels: range
+    states: list[str] | None  # None if they are ours to choose
+    residual: bool
+
+    @staticmethod
+    def of(result: Result, up_to: int | None, states: Sequence[str] | None, residual: bool) -> "View":
+        model, strategy = result.model, result.strategy
+        if up_to is not None and not 1 <= model.level(up_to) <= _LEVELS:
+            raise InputError(f"a plot reaches up to a counter between {1 + model.meaning.offset} and {_LEVELS:,}")
+        if residual and (result.average or model.meaning.top is not None):
+            raise InputError("a long-run average, or a model with a kept ceiling, has no asymptotic part to take away")
+        last = min(_DEFAULT_LEVELS, max(12, 3 * strategy.height // 2 + 2 * strategy.period))
+        last = last if up_to is None else model.level(up_to)
+        if states is not None:
+            listed = [states] if isinstance(states, str) else states
+            states = [model.configuration((state, 1), "states").state for state in listed]
+        return View(range(1, 1 + max(1, min(last, model.meaning.top or last))), list(states or ()) or None, residual)
+
+
+class _Curve(NamedTuple):
+    state: str
+    ends: list[Interval | None]  # by level; None where there is no finite value
+    note: str
+
+
+def figure_of(result: Result, kind: str, view: View, k: int | None) -> Picture:
+    """A panel with nothing to draw is left out. If that leaves none, the picture says why."""
+    curves = _curves(result, view) if kind in ("value", "all") else []
+    choosing = [state for state in result.strategy.choosing_states() if state in (view.states or [state])]
+    has_strategy = kind in ("strategy", "all") and any(
+        set(_played(result, q, view.levels)) != {_NO_VALUE} for q in choosing
+    )
+    gaps = sum(bool(gap) for _, gap in result.history)
+    has_gaps = gaps > 1 if kind == "all" else kind == "gap" and (gaps or k)
+    heights = [3.4] * bool(curves) + [1.3 + 0.22 * len(choosing[:_ROWS])] * has_strategy + [2.8] * bool(has_gaps)
+    figure = headed([result.question], 0.5 + (sum(heights) or 0.6))
+    if not heights:
+        figure.text(0.5, 0.35, _why_nothing(result, kind, bool(choosing)), ha="center")
+        return figure
+    panels = iter(figure.subplots(len(heights), height_ratios=heights, squeeze=False)[:, 0])
+    if curves:
+        _values(next(panels), result, view, curves)
+    if has_strategy:
+        _strategy(next(panels), result, view.levels, choosing)
+    if has_gaps:
+        _gaps(next(panels), result, k)
+    return figure
+
+
+def _why_nothing(result: Result, kind: str, has_choices: bool) -> str:
+    if kind == "gap":
+        return "The first table already had no gap."
+    return "No state has a choice." if kind == "strategy" and not has_choices else "The value is infinite."
+
+
+def _interval(result: Result, state: int, level: int) -> Interval | None:
+    """None where there is no finite value. For an average it is the relative cost, where a run can get."""
+    if result.average:
+        cost = result.relative_cost(state, level)
+        return None if cost is None else Interval(cost, cost)
+    if result.model.meaning.undefined(state, level) or (found := result.unrounded(state, level)).lower == math.inf:
+        return None
+    return found
+
+
+def _curves(result: Result, view: View) -> list[_Curve]:
+    model, curves = result.model, []
+    for state in view.states or sorted(model.states, key=lambda state: state != result.start.state):
+        number, growth = model.numbers[state], result.asymptotic_bounds(state)
+        ends = [_interval(result, number, level) for level in view.levels]
+        infinite = [
+            j for j, end in zip(view.levels, ends) if not (end or result.average or model.meaning.undefined(number, j))
+        ]
+        if view.residual and growth:
+            taken = (growth.growth_at(level + model.meaning.offset) for level in view.levels)
+            ends = [end and Interval(end.lower - part, end.upper - part) for end, part in zip(ends, taken)]
+        if any(ends) and (growth or not view.residual):
+            curves.append(_Curve(state, ends, " (∞ in part)" * bool(infinite)))
+        if len(curves) == _STATES and not view.states:
+            break
+    return curves
+
+
+def _values(axes: Axes, result: Result, view: View, curves: list[_Curve]) -> None:
+    model, handles, has_bounds = result.model, list[Line2D](), False
+    counters = [level + model.meaning.offset for level in view.levels]
+    for number, (state, ends, note) in enumerate(curves):
+        colour, marker = f"C{number % 10}", _MARKERS[number % len(_MARKERS)] * (len(counters) <= 60)
+        lower, upper = (
+            [float(end[side]) if end and end[side] != math.inf else math.nan for end in ends] for side in (0, 1)
+        )
+        handles += axes.plot(
+            counters, lower, color=colour, marker=marker, markersize=4, lw=1, label=literal(state) + note
+        )
+        axes.vlines(counters, lower, upper, color=colour, linewidth=1)
+        # Beside the residual, or many curves, the bounds would only clutter the picture.
+        if (
+            not view.residual
+            and len(curves) <= 3
+            and (bounds := result.asymptotic_bounds(state))
+            and not model.meaning.top
+        ):
+            valid, has_bounds = [counter for counter in counters if counter >= bounds.valid_from], True
+            for constant in (bounds.low, bounds.high):
+                axes.plot(valid, [float(bounds.growth_at(j) + constant) for j in valid], "--", color=colour, lw=0.7)
+    shape = "polynomial" if model.cost_grows else "linear"
+    handles += [Line2D([], [], linestyle="--", color="grey", lw=0.7, label=f"its {shape} bounds")] * has_bounds
+    title, label = "The value", result.symbol
+    if result.average:
+        title, label = "The relative cost of a start, from the certificate", "cost beyond the average"
+    elif view.residual:
+        title, label = f"The value, less its {shape} growth", f"{result.symbol} − asymptotic part"
+    shown = f" ({len(curves)} of {len(model.states):,} states)" * (len(curves) < len(model.states))
+    axes.set(title=title + shown, xlabel="counter", ylabel=label, xlim=(counters[0] - 0.5, counters[-1] + 0.5))
+    axes.locator_params(axis="x", integer=True)
+    put_legend(axes, handles)
+
+
+def _played(result: Result, state: str, levels: range) -> Iterator[str]:
+    model, strategy, number = result.model, result.strategy, result.model.numbers[state]
+    for level in levels:
+        if _interval(result, number, level) is None:
+            yield _NO_VALUE
+        elif level >= strategy.unsettled_from.get(number, math.inf):
+            yield _UNSETTLED
+        else:
+            yield model.rules[strategy.rule(number, level)].name
+
+
+def _strategy(axes: Axes, result: Result, levels: range, choosing: list[str]) -> None:
+    states, offset = choosing[:_ROWS], result.model.meaning.offset
+    axes.set_title("The strategy" + f" ({len(states)} of {len(choosing):,} states)" * (len(states) < len(choosing)))
+    played = [list(_played(result, state, levels)) for state in states]
+    names = sorted(dict.fromkeys(name for row in played for name in row), key=lambda name: name not in _GREYS)
+    actions = [name for name in names if name not in _GREYS]
+    palette = colormaps["tab10" if len(actions) <= 10 else "tab20"]
+    colours = {name: palette(i % palette.N) for i, name in enumerate(actions)} | _GREYS
+    extent = (offset + 0.5, offset + levels[-1] + 0.5, len(states) - 0.5, -0.5)
+    axes.imshow(
+        [[colours[name] for name in row] for row in played],
+        aspect="auto",
+        extent=extent,
+        interpolation="nearest",
+    )
+    axes.hlines([row + 0.5 for row in range(len(states) - 1)], *extent[:2], color="white", linewidth=1)
+    axes.set_yticks(range(len(states)), [literal(state) for state in states], fontsize=10 if len(states) < 15 else 6)
+    axes.set_xlabel("counter")
+    axes.locator_params(axis="x", integer=True)
+    labels = {
+        name: "never reached" if name == _NO_VALUE and result.average else literal(name.strip()) for name in names
+    }
+    handles = [Patch(color=colours[name], label=labels[name]) for name in names]
+    axes.legend(
+        handles=handles,
+        loc="upper left",
+        bbox_to_anchor=(1.01, 1),
+        frameon=False,
+        fontsize=9,
+        ncols=1 + len(names) // (5 + len(states)),
+    )
+
+
+def _log10(number: Value) -> float:
+    exponent = magnitude(Fraction(number))
+    return exponent + math.log10(Fraction(number) / Fraction(10) ** exponent)
+
+
+def _gaps(axes: Axes, result: Result, k: int | None) -> None:
+    """The axes hold logarithms, since gaps and k can lie beyond the range of floats."""
+    powers = FuncFormatter(lambda exponent, _: f"$10^{{{exponent:g}}}$")
+    steps = range(1, len(result.history) + 1) if result.average else [_log10(height) for height, _ in result.history]
+    open_gaps = [(step, _log10(gap)) for step, (_, gap) in zip(steps, result.history) if gap]
+    if open_gaps:
+        axes.plot(*zip(*open_gaps), "o-", label="the tables tried\n(only the last is checked)")
+        axes.set_ylim(math.floor(axes.get_ylim()[0]), math.ceil(axes.get_ylim()[1]))
+    else:
+        axes.set_yticks([])
+    if result.exact and steps:
+        axes.axvline(steps[-1], color="C2", label="exact from here")
+    if k:
+        axes.axvline(
+            _log10(k), color="C3", linestyle="--", label=f"the paper's k ≈ {brief_bound(Fraction(k), up=True)}"
+        )
+    axes.yaxis.set_major_formatter(powers)
+    if not result.average:
+        axes.xaxis.set_major_formatter(powers)
+        axes.set_xlim(-0.05, max(1, math.ceil(axes.get_xlim()[1])))
+    axes.locator_params(axis="both" if open_gaps else "x", integer=True)
+    against = "step of the search" if result.average else "height"
+    axes.set(title=f"The gap against the {against}", xlabel=against, ylabel="upper − lower bound")
+    put_legend(axes)

@@ -1,0 +1,109 @@
+"""The rows of a sweep as a table: in full for a spreadsheet, or in LaTeX as a paper wants it."""
+
+import re
+import textwrap
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from ..base.rationals import Interval, decimal_text, exact_text
+from ..tasks.sweeping import SweepRow
+from .latex import escape
+from .tables import as_csv, as_markdown
+
+LATEX_DIGITS = 4
+_STRATEGY_LENGTH = 160
+_LINE = 66  # characters of 10 to 12 points that fit the text of an article
+_FAILED = {"limit": "limit reached", "bad input": "no value", "failed": "failed"}
+
+
+class SweepTable(NamedTuple):
+    rows: Sequence[SweepRow]
+    starts: Sequence[str]  # by row; empty if all have the same
+    certificates: Sequence[str]  # by row: the path
+    digits: int | None
+    each_asks: bool  # whether the rows may answer different questions
+
+    def text(self, format: str) -> str:
+        return self._latex() if format == "latex" else (as_csv if format == "csv" else as_markdown)(self._in_full())
+
+    def _settings(self) -> list[list[str]]:
+        """The header, and then each row."""
+        starts = [["from"], *([start] for start in self.starts)] if self.starts else [[]] * (len(self.rows) + 1)
+        constants = [list(self.rows[0].constants), *(list(map(str, row.constants.values())) for row in self.rows)]
+        return [own + start for own, start in zip(constants, starts)]
+
+    def _in_full(self) -> list[list[str]]:
+        header, *settings = self._settings()
+        chooses = any(row.strategy for row in self.rows)
+        header += ["lower", "upper", "exact", "status", "certificate", *["ceiling", "question"] * self.each_asks]
+        table = [header + ["strategy"] * chooses]
+        for setting, row, path in zip(settings, self.rows, self.certificates):
+            exact = exact_text(row.interval.lower) if row.interval and row.interval.exact else ""
+            table.append([*setting, *self._ends(row.interval), exact, row.status, path])
+            table[-1] += [row.ceiling or "", row.question or ""] * self.each_asks + [_thresholds(row)] * chooses
+        return table
+
+    def _ends(self, interval: Interval | None) -> tuple[str, str]:
+        """Decimals rounded outward: a spreadsheet would read 17/4 as a date."""
+        if interval is None:
+            return "", ""
+        if self.digits is not None:
+            return _outward(interval, self.digits)
+        lower, upper = interval.decimals()
+        if lower == upper:
+            lower = upper = lower.rstrip("0").rstrip(".") if "." in lower else lower
+        return lower, upper
+
+    def _latex(self) -> str:
+        digits, rows = LATEX_DIGITS if self.digits is None else self.digits, self.rows
+        symbol = next((row.symbol for row in rows if row.interval), "Val")
+        columns = [list(column) for column in zip(*self._settings())]
+        ceilings = [row.ceiling or "" for row in rows]
+        columns += [["ceiling", *ceilings]] * (len(set(ceilings) - {""}) > 1)
+        columns.append(
+            [symbol, *(_rounded(row.interval, digits) if row.interval else _FAILED[row.status] for row in rows)]
+        )
+        layout = "r" * len(columns)
+        if any(row.strategy for row in rows):
+            room = _LINE - sum(max(map(len, column)) + 3 for column in columns)
+            texts = (textwrap.shorten(_thresholds(row), _STRATEGY_LENGTH, placeholder=" …") for row in rows)
+            columns.append(["strategy", *texts])
+            fits = max(map(len, columns[-1])) <= room
+            layout += "l" if fits else rf"p{{{max(0.2, room / _LINE - 0.05):.2f}\linewidth}}"
+        wrap = r"\raggedright " * layout.endswith("}")
+        cells = [[r"$\infty$" if cell == "inf" else escape(cell) for cell in row] for row in zip(*columns)]
+        header, *body = (
+            " & ".join([*row[:-1], wrap + row[-1]]) + (r" \tabularnewline" if wrap else r" \\") for row in cells
+        )
+        notes = [f"Question: {question}." for question in dict.fromkeys(row.question for row in rows if row.question)]
+        notes.append(f"Each value is proved to round to these {digits} decimals, or to lie in the interval given.")
+        notes += ["The certificates, row by row:", *(f"  {path or 'none'}" for path in self.certificates)]
+        comments = ["% " + re.sub(r"[^ -~]|\^\^", "?", note) for note in notes]
+        tabular = [rf"\begin{{tabular}}{{{layout}}}", r"\hline", header, r"\hline", *body, r"\hline", r"\end{tabular}"]
+        return "\n".join([*tabular, *comments, ""])
+
+
+def _outward(interval: Interval, digits: int) -> tuple[str, str]:
+    lower, upper = (
+        "inf" if isinstance(end, float) else decimal_text(end, digits, up=up)
+        for end, up in zip(interval, (False, True))
+    )
+    return lower, upper
+
+
+def _rounded(interval: Interval, digits: int) -> str:
+    """To the nearest, if all of the interval rounds alike."""
+    half = Fraction(1, 2 * 10**digits)
+    lower, upper = ("inf" if isinstance(end, float) else decimal_text(end + half, digits) for end in interval)
+    return lower if lower == upper else "[{}, {}]".format(*_outward(interval, digits))
+
+
+def _thresholds(row: SweepRow) -> str:
+    """The states whose action changes with the counter come first."""
+    described = {state: re.sub(r"\s*# (.*)", r" (\1)", text).strip() for state, text in (row.strategy or {}).items()}
+    if len(described) == 1:
+        return described.popitem()[1]
+    return "; ".join(
+        f"{state}: {described[state]}" for state in sorted(described, key=lambda q: ", " not in described[q])
+    )
