@@ -13,6 +13,7 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from importlib.metadata import version
 from importlib.util import find_spec
+from itertools import product
 from math import isclose
 from pathlib import Path
 from statistics import median
@@ -21,7 +22,7 @@ from exact_ocmdp import parse_model
 from exact_ocmdp.base.files import write_atomically
 
 from .contestants import cut_off, our_simplex, ours, qsopt, storm, trend_program
-from .families import erlang, gadget, holding, long_jumps, queue, rover, tangle
+from .families import erlang, gadget, holding, long_jumps, queue, rover, running_on, tangle
 from .harness import Timing, measure
 
 MARKER = "<!-- Everything below is written by `python -m benchmarks`. -->"
@@ -49,6 +50,7 @@ BESIDE_STORM = [
     *("tangle20", "tangle100", "tangle1000", "queue8", "queue8, load 0.99", "queue32, load 0.99"),
     *("gadget3", "gadget4", "rover", "rover with sun"),
 ]
+AVERAGE_CUT_OFFS = (64, 256, 2048)
 
 
 def _table(header: str, rows: list[list[str]]) -> str:
@@ -83,6 +85,21 @@ def _process(*command: str) -> Timing:
         subprocess.run([sys.executable, *command], check=True, capture_output=True)
         seconds.append(time.perf_counter() - began)
     return Timing(median(seconds), True, {})
+
+
+def _averages(limit: float) -> tuple[Timing, str]:
+    """Our time for the mean queue of queue32 at load 0.99, and a table with Storm's on some cut-offs."""
+    text = running_on(queue(32, "0.99"))
+    own = measure(limit, ours, text, None, "1e-9", "auto", False, True)
+    value = float(own.figures["value"])
+    rows = [["us, certified", "none", str(own), f"{value:.9f}", ""]]
+    for ceiling, mode in product(AVERAGE_CUT_OFFS, ("default", "loose")):
+        peer = measure(limit, storm, text, ceiling, mode, True)
+        found = (
+            [f"{peer.figures['value']:.9f}", f"{abs(peer.figures['value'] - value):.1e}"] if peer.finished else [""] * 2
+        )
+        rows.append([f"Storm {'sound at 1e-6' if mode == 'loose' else mode}", f"{ceiling:,}", str(peer), *found])
+    return own, _table("Solver | Cut-off | Time | Average | Off by", rows)
 
 
 def tables(limit: float) -> str:
@@ -140,6 +157,8 @@ def tables(limit: float) -> str:
         target(f"ε = 1e-100 ÷ ε = 1e-10, {name}", us(name, None, "1e-100"), us(name, None, "1e-10"), "≤", 40)
     target("two solves of long jumps at once ÷ one alone", _two_at_once(limit), us("long jumps"), "≤", 1.5)
     target("a holding cost ÷ the plain question, queue32", us("queue32, holding cost"), us("queue32"), "≤", 3)
+    average, averages = _averages(limit)
+    target("the long-run average ÷ the plain question, queue32, load 0.99", average, us("queue32, load 0.99"), "≤", 8)
     target("the greatest cost ÷ the least, calm queue32", us("calm queue32", most=True), us("calm queue32"), "≤", 3)
     far, near = (us("rover", start, method="rounded") for start in (1000, 100))
     target("start 1,000 ÷ start 100, rover, rounded", far, near, "≤", 12)
@@ -184,6 +203,7 @@ def tables(limit: float) -> str:
         f"## Targets\n\n{_table('Measure | Times | Ratio | Target | Met', targets)}\n"
         "## Beside Storm\n\nIn brackets: our time ÷ Storm's. Each `checking` is the part of the time to its left\n"
         f"that remains once Storm has built the model.\n\n{_table(f'Model | Us | Cut-off | {storms}', peers)}\n"
+        f"## A long-run average\n\nThe least mean queue of queue32 at load 0.99.\n\n{averages}\n"
         "## Ten times the states\n\n"
         f"{_table('Model | States | Time | Height | Peak memory, MB | Certificate, MB', growth)}"
     )

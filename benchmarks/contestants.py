@@ -28,6 +28,7 @@ Figures = dict[str, float | Fraction]
 Begin = Callable[[], None]  # starts the time limit
 
 EPSILON = "1e-9"
+AVERAGE = 'R{"cost"}min=? [LRA]'
 
 
 def is_prism(text: str) -> bool:
@@ -41,13 +42,14 @@ def ours(
     eps: str = EPSILON,
     method: str = "auto",
     maximize: bool = False,
+    average: bool = False,
 ) -> Figures:
     """From the model's text to a checked result."""
     source = Source("m.nm", text, counter="e") if is_prism(text) else Source("m.ocmdp", text)
     constants_in("", "")  # like an import, this builds the parser of the PRISM language once
     begin()
     began = time.perf_counter()
-    model, _ = source._replace(start_counter=counter).model_and_notes({})
+    model, _ = source._replace(start_counter=counter, average=average).model_and_notes({})
     result = solve(model, eps=eps, method=method, maximize=maximize)
     solved = time.perf_counter()
     proofs_checks.verify(result.certificate)
@@ -83,16 +85,16 @@ def _clamped_value(result: Result, ceiling: int) -> Fraction:
     return to_fraction(values[places.index((model.numbers[model.start.state], model.start.counter))])
 
 
-def storm(begin: Begin, text: str, ceiling: int, mode: str) -> Figures:
-    """`mode` is "exact", "sound" (within ε) or "loose" (sound, at Storm's default precision)."""
+def storm(begin: Begin, text: str, ceiling: int, mode: str, average: bool = False) -> Figures:
+    """`mode` is "exact", "sound" (within ε), "loose" (sound, at Storm's default precision) or "default"."""
     import stormpy
 
     if is_prism(text):
         text = text.replace("CAP;", f"CAP = {ceiling};") + '\nlabel "done" = e=0;\nrewards "cost" true : 1; endrewards'
     else:
-        text = clamped_prism(parse_model(text), ceiling)
+        text = clamped_prism(parse_model(text), ceiling, average)
     environment = stormpy.Environment()
-    if mode != "exact":
+    if mode in ("sound", "loose"):
         environment.solver().force_soundness = True
     if mode == "sound":
         settings = environment.solver().min_max()
@@ -103,7 +105,7 @@ def storm(begin: Begin, text: str, ceiling: int, mode: str) -> Figures:
         begin()
         began = time.perf_counter()
         program = stormpy.parse_prism_program(str(path))
-    questions = stormpy.parse_properties(property_for(maximize=False), program)
+    questions = stormpy.parse_properties(AVERAGE if average else property_for(maximize=False), program)
     built = (stormpy.build_model[stormpy.Rational] if mode == "exact" else stormpy.build_model)(program, questions)
     checking_from = time.perf_counter()
     answer = stormpy.model_checking(built, questions[0], only_initial_states=True, environment=environment)

@@ -6,6 +6,7 @@ import io
 import os
 import re
 import shlex
+import shutil
 import tempfile
 from pathlib import Path
 
@@ -61,4 +62,6 @@ if __name__ == "__main__":
         with tempfile.TemporaryDirectory() as folder:
             os.chdir(folder)
             each.write_text(rerun(each), "utf-8")
+            for picture in re.findall(r"\]\((\S*pictures/\S+)\)", each.read_text("utf-8")):
+                shutil.copy(Path(picture).name, each.parent / picture)
             os.chdir(ROOT)

@@ -10,7 +10,7 @@ from pathlib import Path
 from ..base.errors import InputError
 from ..base.files import write_atomically
 from ..base.rationals import to_fraction
-from ..base.tokens import Number, tolerance
+from ..base.tokens import tolerance
 from ..formats.loading import read_source
 from ..formats.ranges import expanded, split_list
 from ..tasks.sweeping import sweep
@@ -26,6 +26,7 @@ def run_sweep(options: Namespace) -> int:
     check_outputs(options, options.output)
     check_ending(options.output, *_ENDINGS)
     format, folder = _format(options), _folder(options)
+    epsilon = _epsilon(options, format)
     lists = {name: split_list(values) for name, values in assignments(options.const).items()}
     starts = [start for listed in options.start or () for start in split_list(listed)]
     counters = [
@@ -39,7 +40,7 @@ def run_sweep(options: Namespace) -> int:
     if not lists and len(starts or counters) < 2:
         raise InputError("a sweep needs values, as in --const load=0.5,0.9,0.99 or --const load=0.1:0.1:0.9")
     rows = sweep(
-        options.model, lists, starts or None, _epsilon(options, format), jobs=options.jobs,
+        options.model, lists, starts or None, epsilon, jobs=options.jobs,
         counter=options.counter, start_counter=counters or None, reward=options.reward,
         property=options.property, ceiling=options.ceiling or "auto", lift=options.lift or (), maximize=options.max,
         average=options.average, relative=options.relative, time_limit=options.time_limit, max_size=options.max_size,
@@ -59,7 +60,7 @@ def run_sweep(options: Namespace) -> int:
         write_atomically(options.output, image(plot(rows), format))
         print(f"Wrote {options.output}.")
     else:
-        emit(SweepTable(rows, labels, paths, options.digits, each_asks).text(format), options.output)
+        emit(SweepTable(rows, labels, paths, options.digits, epsilon, each_asks).text(format), options.output)
     statuses = {row.status for row in rows}
     return 2 if "bad input" in statuses else 0 if statuses == {"verified"} else 3
 
@@ -73,7 +74,7 @@ def _format(options: Namespace) -> str:
     return str(options.format or by_ending)
 
 
-def _epsilon(options: Namespace, format: str) -> Number:
+def _epsilon(options: Namespace, format: str) -> Fraction:
     """Small enough for the digits, so that a value is seldom too close to call."""
     digits = LATEX_DIGITS if options.digits is None and format == "latex" else options.digits
     epsilon = to_fraction(tolerance(options.eps, "eps"))

@@ -127,6 +127,8 @@ def run_tour(options: Namespace) -> int:
     if os.path.lexists(options.output):
         raise InputError(f"{options.output} exists, and may hold your own work; name another file with -o")
     _ending(options, ("ipynb",))
-    write_atomically(options.output, (Path(__file__).parents[1] / "examples" / "tour.ipynb").read_bytes())
+    package = Path(__file__).parents[1]
+    installed, in_a_clone = package / "examples" / "tour.ipynb", package.parent / "docs" / "tour.ipynb"
+    write_atomically(options.output, (installed if installed.exists() else in_a_clone).read_bytes())
     print(f"Wrote {options.output}. Open it with Jupyter.")
     return 0

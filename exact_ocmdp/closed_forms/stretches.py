@@ -79,6 +79,7 @@ def _fitted(chain: Model, level: int, points: dict[int, Any], n: Any) -> Any:
     if not formula.is_polynomial(n):
         return formula
     lead, factors = sympy.factor_list(formula)
+    factors.sort(key=lambda pair: pair[0].is_Add)
     if lead < 0 and factors and factors[-1][1] == 1:  # n·(10 - n), not -n·(n - 10)
         lead, factors[-1] = -lead, (-factors[-1][0], 1)
     return sympy.Mul(lead, *(factor**power for factor, power in factors))

@@ -28,7 +28,7 @@ def statements(text: str, source: str, constants: Mapping[str, fmpq] | None = No
     for number, line in enumerate(plain(text).split("\n"), 1):
         checkpoint()
         tokens = Tokens(line, f"{source}:{number}", constants)
-        if begun and "->" in tokens.words:
+        if begun and "->" in tokens.words and "->" in begun.words:
             begun.fail("the line ends in a comma, but the next one is another action")
         if begun:
             begun.words += tokens.words

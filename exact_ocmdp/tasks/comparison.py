@@ -12,7 +12,7 @@ from flint import fmpq
 from ..base.clock import time_limited
 from ..base.errors import InputError, LimitReached
 from ..base.limits import DEFAULT_MAX_SIZE
-from ..base.rationals import Interval, Value, brief_bound, short_text, to_fraction
+from ..base.rationals import Interval, Value, short_text, to_fraction
 from ..base.tokens import is_float
 from ..base.tokens import tolerance as read_tolerance
 from ..certificate.result import Result
@@ -69,8 +69,7 @@ class Comparison:
     def _error_text(self) -> str:
         if self.error.exact:
             return short_text(self.error.lower, 4, fractions=False)
-        low, high = (brief_bound(end, up=up, digits=3) for end, up in zip(self.error, (False, True)))
-        return f"{low} to {high}"
+        return "[{}, {}]".format(*self.error.decimals(self._places()))
 
     def __repr__(self) -> str:
         return f"<Comparison {self}>"

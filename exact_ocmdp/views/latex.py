@@ -25,7 +25,7 @@ _GREEK = (
 _SYMBOLS = {
     **{chr(ord("α") + i): "\\" + name for i, name in enumerate(_GREEK.split()) if name != "-"},
     **{"≤": r"\le", "≥": r"\ge", "−": "-", "×": r"\times", "·": r"\cdot", "∞": r"\infty", "…": r"\ldots"},
-    **{"→": r"\to", "<": "<", ">": ">", "|": "|", "\\": r"\backslash", "{": r"\{", "}": r"\}"},
+    **{"±": r"\pm", "→": r"\to", "<": "<", ">": ">", "|": "|", "\\": r"\backslash", "{": r"\{", "}": r"\}"},
 }
 _TEXT = {
     **{character: "\\" + character for character in "#%&_"},

@@ -30,7 +30,7 @@ from .document import (
     variable,
 )
 from .report_programs import TREND, action_name, listed, program_blocks
-from .summary import checks
+from .summary import checks, statement_lines
 
 _COUNTER = variable("j")
 
@@ -69,7 +69,8 @@ def report(
         *model_blocks(model, whole),
     ]
     if lines := model.meaning.provenance.lines:
-        blocks += [Paragraph("As it was written:"), Code(list(lines))]
+        used = f" (it was solved for {_constants(result)})" * bool(_constants(result))
+        blocks += [Paragraph(f"As it was written{used}:"), Code(list(lines))]
     if result.verified.rounds is not None and model.meaning.ceiling != "kept":
         blocks += program_and_growth_blocks(result, analysis, whole)
     blocks += [
@@ -102,17 +103,20 @@ def _title(result: Result) -> str:
     return f"{'Long-run average' if result.average else 'Expected termination'} cost of {name}"
 
 
+def _constants(result: Result) -> str:
+    return ", ".join(f"{name} = {value}" for name, value in result.model.meaning.provenance.constants.items())
+
+
 def _settings(result: Result) -> Iterator[list[Text]]:
     """All that it takes to compute the same result again."""
     provenance = result.model.meaning.provenance
     (epsilon, relative), switches = result.precision, {"max": result.maximize, "average": result.average}
-    given = [f"{constant} = {value}" for constant, value in provenance.constants.items()]
     words = [f"{option} = {value}" for option, value in provenance.options.items()] + [
         key for key, on in switches.items() if on
     ]
     rows = {
         "model": provenance.name,
-        "constants": ", ".join(given),
+        "constants": _constants(result),
         "options": ", ".join(words + ["the paper's method"] * bool(result.verified.paper)),
         "start": str(result.start),
         "precision": f"{'relative' if relative else 'absolute'} {short_text(epsilon, fractions=False)}"
@@ -126,7 +130,7 @@ def _analysis_checks(analysis: Analysis | None) -> list[str]:
     if analysis is None or not analysis.sigma:
         return []
     constants = f", and {checks(analysis.result)[-1]}" * bool(analysis.paper)
-    return [f"in a second certificate, which `analyze` writes: the cost of σ{constants}"]
+    return [f"in a second certificate, which the command analyze writes: the cost of σ{constants}"]
 
 
 def _curve(bounds: AsymptoticBounds, offset: Fraction, up: bool) -> Formula:
@@ -245,7 +249,7 @@ def _average_blocks(result: Result) -> Iterator[Block]:
     )  # fmt: skip
     yield from interval_blocks(result)
     yield Paragraph("In the checker's words:")
-    yield Bullets(list(result.verified.statements[1:4]))
+    yield Bullets([line.strip() for line in statement_lines(result.verified, result.verified.statements[1:4])])
 
 
 def _brief(interval: Interval) -> Formula:

@@ -62,7 +62,7 @@ def checks(result: Result) -> list[str]:
     phrases = [f"the Bellman inequalities at every {where} (height {result.height}, period {result.period})"]
     if result.average:
         subject = ("every strategy" if result.maximize else "the strategy") if result.model.has_choices else "the model"
-        return [*phrases, f"that {subject} is stable: at high values the counter falls on average"]
+        return [*phrases, f"that {subject} is stable"]
     if verified.bounds.steps:
         phrases.append("a bound on the expected number of steps, since some cycles are free")
     if any(None in row[: result.model.meaning.top] for row in verified.bounds.lower.table):

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from ..base.rationals import Interval, decimal_text, exact_text
+from ..base.rationals import Interval, decimal_text, exact_text, is_short
 from ..tasks.sweeping import SweepRow
 from .latex import escape
 from .tables import as_csv, as_markdown
@@ -22,10 +22,13 @@ class SweepTable(NamedTuple):
     starts: Sequence[str]  # by row; empty if all have the same
     certificates: Sequence[str]  # by row: the path
     digits: int | None
+    epsilon: Fraction
     each_asks: bool  # whether the rows may answer different questions
 
     def text(self, format: str) -> str:
-        return self._latex() if format == "latex" else (as_csv if format == "csv" else as_markdown)(self._in_full())
+        if format == "latex":
+            return self._latex()
+        return as_csv(self._cells(in_full=True)) if format == "csv" else as_markdown(self._cells(in_full=False))
 
     def _settings(self) -> list[list[str]]:
         """The header, and then each row."""
@@ -33,24 +36,25 @@ class SweepTable(NamedTuple):
         constants = [list(self.rows[0].constants), *(list(map(str, row.constants.values())) for row in self.rows)]
         return [own + start for own, start in zip(constants, starts)]
 
-    def _in_full(self) -> list[list[str]]:
+    def _cells(self, in_full: bool) -> list[list[str]]:
         header, *settings = self._settings()
         chooses = any(row.strategy for row in self.rows)
         header += ["lower", "upper", "exact", "status", "certificate", *["ceiling", "question"] * self.each_asks]
         table = [header + ["strategy"] * chooses]
         for setting, row, path in zip(settings, self.rows, self.certificates):
             exact = exact_text(row.interval.lower) if row.interval and row.interval.exact else ""
-            table.append([*setting, *self._ends(row.interval), exact, row.status, path])
+            exact *= in_full or bool(row.interval and is_short(row.interval.lower))
+            table.append([*setting, *self._ends(row.interval, in_full), exact, row.status, path])
             table[-1] += [row.ceiling or "", row.question or ""] * self.each_asks + [_thresholds(row)] * chooses
         return table
 
-    def _ends(self, interval: Interval | None) -> tuple[str, str]:
+    def _ends(self, interval: Interval | None, in_full: bool) -> tuple[str, str]:
         """Decimals rounded outward: a spreadsheet would read 17/4 as a date."""
         if interval is None:
             return "", ""
         if self.digits is not None:
             return _outward(interval, self.digits)
-        lower, upper = interval.decimals()
+        lower, upper = interval.decimals(None if in_full else interval.places_for(self.epsilon))
         if lower == upper:
             lower = upper = lower.rstrip("0").rstrip(".") if "." in lower else lower
         return lower, upper

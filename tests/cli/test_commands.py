@@ -1,4 +1,6 @@
 import json
+import re
+import shlex
 import sys
 from fractions import Fraction
 from pathlib import Path
@@ -8,6 +10,7 @@ import pytest
 from benchmarks.families import tangle
 from exact_ocmdp import examples, load, solve
 from exact_ocmdp.cli import main, progress
+from exact_ocmdp.cli.arguments import parser
 
 
 def test_the_main_job(ocmdp):
@@ -69,7 +72,7 @@ def test_examples(ocmdp):
         (["check", "m.ocmdp"], "not JSON"),
         (["check", "m.ocmdp", "--const", "e=1"], "--const says how to read a model, so it needs --model"),
         (["check", "m.ocmdp", "--counter", "q"], "so it needs --model"),
-        (["sweep", "near_critical", "--const", "e=0.1", "-o", "x.pdf"], "writes no .pdf file"),
+        (["sweep", "near_critical", "--const", "e=0.1", "-o", "x.xlsx"], "writes no .xlsx file"),
         (["convert", "golden", "-o", "x.prism"], "writes no .prism file"),
         (["export", "golden", "--format", "prism", "-o", "x.drn"], "writes no .drn file"),
         (["solve", "golden", "--ceiling", "keep"], "only a PRISM file"),
@@ -113,3 +116,49 @@ def test_check_confirms_the_optimum_that_is_meant(ocmdp):
     for flags, status in (([], 1), (["--max"], 0)):
         ocmdp("solve", "adversary", *flags, "--certificate", "c.json")
         assert ocmdp("check", "c.json", "--max").status == status
+
+
+def test_a_file_of_another_kind_or_without_its_ending(ocmdp):
+    ocmdp("export", "golden", "-o", "g.drn", "--certificate", "c.json")
+    Path("queue.sm").write_text("ctmc")
+    assert "a DRN file lists a finite model" in ocmdp("solve", "g.drn").err
+    assert "`ocmdp check` verifies" in ocmdp("solve", "c.json").err
+    assert "did you mean queue.sm?" in ocmdp("solve", "queue").err
+
+
+COMMANDS = parser()._subparsers._group_actions[0].choices
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_every_option_has_help_and_every_example_runs(ocmdp, name):
+    assert [action.dest for action in COMMANDS[name]._actions if not action.help] == []
+    ocmdp("solve", "two_speeds", "--certificate", "c.json")
+    ocmdp("solve", "two_slopes", "--strategy", "s.txt")
+    Path("formula.cnf").write_text("p cnf 1 1\n1 0\n")
+    examples = ocmdp(name, "--help").out.split("examples:\n")[1].splitlines()
+    assert examples and [ocmdp(*shlex.split(line)[1:]).status for line in examples] == [0] * len(examples)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "line"),
+    [
+        (["golden"], "Val x(1) = 3.23606797749…"),  # 1 + √5 = 3.236067977499789696…
+        (["golden", "--eps", "1e-3"], "Val x(1) = 3.23606…"),
+        (["busy_period"], "Val one(1) = 115/119 = 0.96638655462…  (exact)"),
+    ],
+)
+def test_no_more_digits_than_the_precision_asks_for(ocmdp, arguments, line):
+    assert ocmdp("solve", *arguments).out.splitlines()[0] == line
+
+
+def test_a_long_fraction_is_left_to_the_json(ocmdp):
+    Path("m.ocmdp").write_text("start x(40)\nx -> 2/3: x(-1), 1/3: stop")
+    shown = ocmdp("solve", "m.ocmdp", "--certificate", "c.json").out + ocmdp("check", "c.json").out
+    assert shown.count("2.99999972868…") == 2 and not re.search(r"\d{15}", shown)
+    assert Fraction(ocmdp("solve", "m.ocmdp", "--json").json["lower"]) == 3 - 3 * Fraction(2, 3) ** 40
+
+
+def test_the_tour_never_replaces_a_file(ocmdp):
+    assert ocmdp("tour").status == 0 and "image/png" in Path("tour.ipynb").read_text("utf-8")
+    Path("tour.ipynb").write_text("my notes")
+    assert ocmdp("tour").status == 2 and Path("tour.ipynb").read_text() == "my notes"

@@ -2,6 +2,7 @@ import math
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
+from pathlib import Path
 
 import flint
 import pytest
@@ -115,3 +116,33 @@ def test_threads_leave_the_precision_as_it_was():
     finally:
         sys.setswitchinterval(interval)
     assert flint.ctx.prec == before
+
+
+def test_a_fair_die(ocmdp):
+    """Up to 6, the mean number of throws is (7/6)^(n-1)."""
+    Path("die.ocmdp").write_text("x -> " + ", ".join(f"1/6: x(-{k})" for k in range(1, 7)))
+    form, throws = closed_form(load("die.ocmdp")), [0] * 6
+    for _ in range(300):
+        throws.append(1 + Fraction(sum(throws[-6:]), 6))
+    assert [form.at(n) for n in (1, 4, 7, 300)] == [1, Fraction(7, 6) ** 3, Fraction(7, 6) ** 6, throws[-1]]
+    assert "Σ runs over the 5 roots" in ocmdp("closed-form", "die.ocmdp").out
+    written = ocmdp("closed-form", "die.ocmdp", "--json").json
+    assert written["latex"].isascii() and sympy.sympify(written["formula"]).subs("n", 3) == Fraction(49, 36)
+
+
+def test_the_gamblers_ruin(ocmdp):
+    assert ocmdp("closed-form", "gamblers_ruin").out.startswith("Val x(n) = n*(10 - n)   for 1 ≤ n ≤ 9\n")
+    path = Path(__file__).parents[1] / "data/questions/ruin.pm"
+    kept = ocmdp("closed-form", path, "--counter", "x", "--property", "R=? [F x=0 | x=N]", "--json").json
+    assert kept["formula"] is None and kept["pieces"] == [{"from": 1, "to": 10, "formula": "n*(10 - n)"}]
+    # Leaving by a jump of 10 brings in the tenth roots of unity.
+    jumping = closed_form(parse_model("x when 1..9 -> 1/2: x(+1), 1/2: x(-1)\nx cost 0 when 10.. -> x(-10)"))
+    assert [sympy.simplify(jumping.at(n)) for n in range(1, 25)] == [n % 10 * (10 - n % 10) for n in range(1, 25)]
+
+
+def test_a_biased_ruin_has_a_geometric_term():
+    form = closed_form(parse_model("x when 1..9 -> 2/5: x(+1), 3/5: x(-1)\nx cost 0 when 10.. -> stop"))
+    ((first, last, formula),), odds = form.pieces, sympy.Rational(3, 2)
+    assert (first, last) == (1, 9) and sympy.simplify(
+        formula - 5 * form.n + 50 * (1 - odds**form.n) / (1 - odds**10)
+    ) == 0

@@ -121,3 +121,35 @@ def test_a_cost_of_the_counter_is_paid_at_each_level(cost, function):
     result = solve(model, everywhere=True)
     assert [result.at("x", j).lower for j in range(1, 15)] == list(accumulate(map(function, range(1, 15))))
     assert parse_model(format_model(model)).actions == Model(model.actions).actions == model.actions
+
+
+@pytest.mark.parametrize(
+    ("text", "advice"),
+    [
+        ("q -> 1: q(+1), 2: q(-1)", "sum to 3, not 1; if they are rates, write `rates`"),
+        ("q -> 0.33: q(+1), 0.66: q(-1)", "write a third as 1/3"),
+        ("p = 0.4", "as in `const p = 0.4`"),
+        ("q when >= 1 -> q(-1)", "write `when 1..`"),
+        ("q when n > 4 -> q(-1)", "write `when 5..`"),
+        ("q when n ≤ 3 -> q(-1)", "write `when 1..3`"),
+        ("q when < 3 -> q(-1)", "write `when 1..2`"),
+        ("q when n == 0 -> q(+1)", "write `when 0`"),
+        ("x -> 1/2: x+1, 1/2: x-1", "write x(+1)"),
+        ("x -> y", "in brackets, as in y(0)"),
+        ("x -> 50%: x(+1), 50%: x(-1)", "write 50% as 50/100"),
+        ("x when 1..9 -> x(+1)", "add `x cost 0 when 10.. -> stop`"),
+        ("x when 2.. -> x(-1)", "add `x cost 0 when 1 -> stop`"),
+        ("x -> done(0)", "write `stop` in its place"),
+        ("x -> 1/2: x(+1),\nx [b] -> x(-1)", ":1: the line ends in a comma, but the next one is another action"),
+        ("x -> 1/2: x(+1),\n", ":1: the line ends in a comma, but nothing follows"),
+    ],
+)
+def test_what_people_first_type(text, advice):
+    with pytest.raises(InputError) as caught:
+        parse_model(text)
+    assert advice in str(caught.value)
+
+
+def test_a_line_goes_on_after_a_comma():
+    broken = parse_model("x cost min(n,\n 3) -> 1/4: x(+1),  # up\n\n  # and down\n  3/4: x(-1)")
+    assert broken.acts_like(parse_model("x cost min(n, 3) -> 1/4: x(+1), 3/4: x(-1)"))

@@ -1,9 +1,10 @@
 import math
 from pathlib import Path
 
+import numpy as np
 import pytest
 
-from exact_ocmdp import assert_value, compare, load
+from exact_ocmdp import InputError, assert_value, compare, load
 
 QUEUE = "const load = 1/2\nq rates -> load: q(+1), 1: q(-1)\n"  # a busy period of 1/(1 - load)
 
@@ -60,3 +61,50 @@ def test_a_table_of_claims(ocmdp):
 def test_a_long_claim_is_cut_with_a_mark():
     shown = str(compare(load("parrondo"), "4.25" + "0" * 80 + "1e3"))
     assert shown.startswith("refuted: claim 4.250") and "…" in shown and "01e3 (87 characters)" in shown
+
+
+@pytest.mark.parametrize(
+    "claim",
+    [
+        np.float64(115 / 119),
+        np.float32(115 / 119),
+        np.array(115 / 119),
+        "115/119 (approx. 0.966)",
+        "Result (for initial states): 115/119 (approx. 0.9663865546)",
+    ],
+)
+def test_claims_as_other_tools_give_them(claim):
+    assert compare(load("busy_period"), claim).verdict == "confirmed"
+
+
+def test_several_claims():
+    walk, starts = load("biased_walk"), [("x", n) for n in np.arange(1, 4)]
+    assert [each.verdict for each in compare(walk, np.array([2, 4, 7]), starts)] == [
+        "confirmed",
+        "confirmed",
+        "refuted",
+    ]
+    assert (
+        compare(walk, {"x(1)": 2.0, "x(5)": "10"}).verdict
+        == compare(walk, [2, 4], ("x(1)", "x(2)")).verdict
+        == "confirmed"
+    )
+    assert compare(walk, [6, "6.0"], ("x", 3), np.float32(0.5)).verdict == "confirmed"
+    with pytest.raises(AssertionError, match=r"claim 1 is nan\nclaim 2: refuted: claim 7.0, Val x\(3\) = 6"):
+        assert_value(walk, np.array([2, np.nan, 7]), starts)
+    for claims, cause in (([2, 4], "2 claims for 3 starts"), ([], "no claims"), (np.ones((3, 1)), "flat")):
+        with pytest.raises(InputError, match=cause):
+            assert_value(walk, claims, starts)
+
+
+@pytest.mark.parametrize("claim", [math.nan, np.float32("nan"), "-nan"])
+def test_nan_fails_the_assertion(claim):
+    with pytest.raises(AssertionError, match="nan"):
+        assert_value(load("golden"), claim)
+
+
+@pytest.mark.parametrize(("name", "nearest"), [("busy_period", 115 / 119), ("golden", 3.23606797749979)])
+def test_the_nearest_double_is_named(name, nearest):
+    assert "nearest double" in str(compare(load(name), nearest, tolerance=0))
+    beside = str(compare(load(name), math.nextafter(nearest, 9), tolerance=0))
+    assert beside.startswith("refuted") and beside.endswith("absolute tolerance 0")

@@ -1,6 +1,8 @@
 import csv
 import json
 import os
+import shutil
+import subprocess
 from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 from pathlib import Path
@@ -30,7 +32,7 @@ def test_a_sweep_keeps_the_rows_that_work(ocmdp):
     assert ocmdp("check", rows[2]["certificate"], "--model", "q.ocmdp", "--const", "load=0.7").status == 0
 
 
-@pytest.mark.parametrize(("format", "row"), [("markdown", r"| 1\*1 | inf | inf |"), ("latex", r"1{*}1 & $\infty$ &")])
+@pytest.mark.parametrize(("format", "row"), [("markdown", r"| 1\*1 | inf | inf |"), ("latex", r"1{*}1 & $\infty$ \\")])
 def test_a_sweep_as_markdown_and_latex(ocmdp, format, row):
     Path("q.ocmdp").write_text(QUEUE)
     run = ocmdp("sweep", "q.ocmdp", "--const", "load=1*1", "--format", format)
@@ -71,3 +73,39 @@ def test_windows_gets_no_more_workers_than_it_can_wait_for(monkeypatch):
     monkeypatch.setattr(sweeping, "ProcessPoolExecutor", lambda size: sizes.append(size) or ThreadPoolExecutor(1))
     rows = sweep("gamblers_ruin", {"goal": range(4, 70)}, jobs=128)
     assert sizes == [61] and [row.interval.lower for row in rows] == [3 * (goal - 3) for goal in range(4, 70)]
+
+
+def test_ranges_and_several_starts(ocmdp):
+    Path("q.ocmdp").write_text(QUEUE)
+    run = ocmdp(
+        "sweep", "q.ocmdp", "--const", "load=0.1:0.1:0.3,0.9", "--from", "q(1),q(5)", "--digits", "2", "-o", "t.csv"
+    )
+    rows = list(csv.DictReader(Path("t.csv").read_text().splitlines()))
+    expected = [(load, f"q({n})", n / (1 - Fraction(load))) for load in ("0.1", "0.2", "0.3", "0.9") for n in (1, 5)]
+    assert run.status == 0 and [(row["load"], row["from"], Fraction(row["exact"])) for row in rows] == expected
+    assert (rows[0]["lower"], rows[0]["upper"]) == ("1.11", "1.12")
+    assert [row.interval.lower for row in sweep("biased_walk", {}, start_counter="2:4", jobs=1)] == [4, 6, 8]
+
+
+@pytest.mark.parametrize("values", ["1:0:2", "2:1", "1:2:3:4", "0:1e-9:1", "0.1:0.9:0.2"])
+def test_a_bad_range(ocmdp, values):
+    run = ocmdp("sweep", "near_critical", "--const", f"e={values}")
+    assert run.status == 2 and values in run.err and not run.out
+
+
+def test_a_table_for_a_paper(ocmdp):
+    """The N-policy costs 1 + (N - 1)/2 + setup/(2N)."""
+    out = ocmdp("sweep", "setup_cost", "--average", "--const", "setup=50,100", "--digits", "3", "--format", "latex").out
+    assert (
+        r"50 & 7.571 & wait for 0..6, start from 7 \\" in out
+        and r"100 & 10.500 & wait for 0..9, start from 10 \\" in out
+    )
+    assert [line[0] for line in out.splitlines() if ".json" in line] == ["%", "%"]
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
+def test_a_table_with_long_strategies_fits_the_page(ocmdp):
+    ocmdp("sweep", "sat_yes", "--start-counter", "5,6", "-o", "t.tex")
+    Path("d.tex").write_text(r"\documentclass[12pt]{article}\begin{document}\noindent\input{t}\end{document}")
+    done = subprocess.run(["pdflatex", "-halt-on-error", "d.tex"], capture_output=True, stdin=subprocess.DEVNULL)
+    assert done.returncode == 0 and b"Overfull" not in done.stdout

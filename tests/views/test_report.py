@@ -8,7 +8,8 @@ from pathlib import Path
 import pytest
 
 from benchmarks.families import tangle
-from exact_ocmdp import Action, Model, analyze, load, parse_model, plot, report, solve, to_dot
+from exact_ocmdp import Action, Model, __version__, analyze, examples, load, parse_model, plot, report, solve, to_dot
+from exact_ocmdp.views.diagram import drawing_of
 from exact_ocmdp.views.plots import image
 
 NASTY = [r"<script>alert(1)</script>", r'\input{x} $a_b^c$ 100% #& ~ "q" \N', "_café λ 漢 [*]"]
@@ -76,12 +77,16 @@ def test_the_latex_report_compiles_and_fits_the_page(tmp_path, name):
     log = done.stdout.decode("latin-1")
     assert done.returncode == 0, log
     assert name == "hostile" or "Overfull" not in log
+    if shutil.which("pdffonts"):
+        assert (
+            b"Type 3" not in subprocess.run(["pdffonts", "r.pdf"], cwd=tmp_path, capture_output=True, check=True).stdout
+        )
 
 
 def test_dot_has_the_papers_shapes_and_keeps_names_as_text():
     import pygraphviz
 
-    assert re.findall(r"s\d \[shape=(\w+)", to_dot(load("two_slopes"))) == ["box", "circle", "circle", "circle"]
+    assert re.findall(r"s\d \[shape=(\w+)", to_dot(load("two_slopes"))) == ["box", "ellipse", "ellipse", "ellipse"]
     drawn = pygraphviz.AGraph(string=to_dot(HOSTILE)).draw(format="svg", prog="dot").decode()
     assert set(NASTY) <= {html.unescape(text) for text in re.findall(r"<text[^>]*>(.*?)</text>", drawn)}
 
@@ -89,20 +94,59 @@ def test_dot_has_the_papers_shapes_and_keeps_names_as_text():
 @pytest.mark.filterwarnings("ignore:Glyph")
 def test_plots_keep_names_as_text():
     figure = plot(solve(HOSTILE), "all")
-    assert image(figure, "svg") and len(figure.axes[0].get_legend().get_texts()) == 3
+    assert image(figure, "svg") and len(figure.axes[0].get_legend().get_texts()) == 4
 
 
 def test_jupyter_display():
     result = solve(load("two_slopes"))
     assert "<svg" in result.model._repr_html_() and "Verified" in result._repr_html_()
     assert "sure for 1..20" in result.strategy._repr_html_()
+    assert "Q_fin" in analyze(result.model)._repr_html_()
+    assert "<style" not in report(result)._repr_html_() and "Playing" in report(result)._repr_html_()
 
 
-def test_the_notebook_runs():
+def test_a_report_says_how_to_repeat_it(ocmdp):
+    ocmdp("report", "setup_cost", "--average", "--const", "setup=50", "--eps", "1e-6", "-o", "r.html")
+    text = Tags(Path("r.html").read_text("utf-8")).text
+    expected = "setup = 50", "optionsaverage", "absolute 1e-6", f"exact-ocmdp {__version__}", "rate 2: −1", "2: on(-1)"
+    assert [part for part in expected if part not in text] == [] and "wait for 0..6, start from 7" in text
+
+
+def test_a_prism_report_shows_rates(tmp_path):
+    (path := tmp_path / "q.sm").write_text((Path(__file__).parents[1] / "data/questions/waiting.sm").read_text())
+    text = Tags(report(solve(load(path, {"CAP": 5}, counter="n", reward="waiting")))).text
+    assert all(part in text for part in ("rate 2: −1", "CAP = 5", "counter = n, reward = waiting, ceiling = lifted"))
+
+
+def test_whole_tables():
+    result = solve(load("sat_yes"))
+    assert "are shown" in report(result) and "are shown" not in report(result, whole=True)
+    assert Tags(report(result, whole=True)).tags.count("tr") > len(result.model.rules)
+
+
+@pytest.mark.parametrize("name", [name for name in examples() if len(load(name).states) < 5])
+def test_a_small_model_has_a_diagram_that_can_be_read(name):
+    drawing = drawing_of(load(name))
+    assert drawing.scale == 1 and not drawing.crossings() and not drawing.has_struck_text()
+
+
+def test_a_tangle_is_a_table():
+    assert "<svg" not in parse_model(tangle(8))._repr_html_()
+
+
+def test_the_notebook_runs_and_keeps_its_outputs():
     import nbclient
     import nbformat
 
     notebook = nbformat.read(str(Path(__file__).parents[2] / "docs/tour.ipynb"), as_version=4)
+
+    def words():
+        outputs = (output for cell in notebook.cells for output in cell.get("outputs", []))
+        return "".join(
+            output.get("text") or output["data"]["text/plain"] + str(sorted(output["data"])) for output in outputs
+        )
+
+    kept = words()
     nbclient.NotebookClient(notebook).execute()
-    shown = str([cell.get("outputs") for cell in notebook.cells])
-    assert all(text in shown for text in ("= inf", "17/4", "sqrt(5)", "repeating from", "image/png"))
+    assert words() == kept
+    assert all(text in kept for text in ("= inf", "17/4", "sqrt(5)", "REJECTED upper-bellman", "Val = 34", "image/png"))

@@ -27,10 +27,8 @@ from .search import Search, is_within
 
 _CAREFUL_SIZE = 200_000  # configurations searched before a model is refused for where its runs can get
 _LONG_QUEUES = (8, 32)  # how far the counter may climb, where the optimum needs it to climb ever higher
-_LONGER_QUEUES = (
-    "the optimum needs ever longer queues: the longer a strategy lets them grow, the less it costs. "
-    "A cost that grows with the counter would give a best strategy"
-)
+_LONGER_QUEUES = "the optimum needs ever longer queues"
+_NO_BEST = ": the longer a strategy lets them grow, the less it costs. A holding cost would give a best strategy"
 _Entry = TypeVar("_Entry")
 
 
@@ -81,7 +79,9 @@ def average_solution(model: Model, question: Question, effort: Effort) -> Averag
         if question.maximize:
             lower, upper = upper.negated(), lower.negated()
         potential = stability(model, upper, of_all_actions=question.maximize)
-    return AverageSolution(_not_negative(lower), upper, potential, timeless, search.history, unsettled, note, shortfall)
+    return AverageSolution(
+        _not_negative(lower), upper, potential, timeless, search.history, unsettled, note and note + _NO_BEST, shortfall
+    )
 
 
 def _search(model: Model, question: Question, effort: Effort, home_level: int | None = None) -> Search:

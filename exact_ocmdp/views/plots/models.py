@@ -33,7 +33,7 @@ def _diagram(drawing: Drawing) -> Picture:
             outline.set(facecolor=fill, edgecolor="black", linewidth=0.8)
             axes.add_patch(outline)
         for line, (_, middle) in lines_of(vertex):
-            axes.text(x, middle - FONT_SIZE / 3, literal(line), ha="center", fontsize=FONT_SIZE, family=_TIMES)
+            axes.text(x, middle - FONT_SIZE / 5, literal(line), ha="center", fontsize=FONT_SIZE, family=_TIMES)
     for arrow in drawing.arrows:
         path = Path(arrow.curve, [Path.MOVETO, *[Path.CURVE4] * (len(arrow.curve) - 1)])
         axes.add_patch(PathPatch(path, fill=False, linewidth=0.8))

@@ -78,7 +78,7 @@ def figure_of(result: Result, kind: str, view: View, k: int | None) -> Picture:
 def _why_nothing(result: Result, kind: str, has_choices: bool) -> str:
     if kind == "gap":
         return "The first table already had no gap."
-    return "No state has a choice." if kind == "strategy" and not has_choices else "The value is infinite."
+    return "No state has a choice." if kind == "strategy" and not has_choices else "There is no finite value to draw."
 
 
 def _interval(result: Result, state: int, level: int) -> Interval | None:
