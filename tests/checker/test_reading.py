@@ -27,12 +27,15 @@ from .forgeries.samples import (
     WIDE,
     WORST,
 )
-from .forging import action, altered, forge, vector
+from .forging import action, altered, forge, stored, vector
 
 MALFORMED = {
     "a later version": altered(VALUE, {"version": "4"}),
     "another format": altered(VALUE, {"format": "vipr"}),
     "a list": [],
+    "version 3 without its keys": altered(VALUE, {"version": "3"}),
+    "an infinite average": altered(stored("setup", 3), {"claim.upper": "inf"}),
+    "an infinite lower end of an average": altered(stored("setup", 3), {"claim.lower": "inf"}),
     "version 2 without its keys": altered(VALUE, {"version": "2"}),
     "version 2 with the paper": altered(FREE, {"paper": None}),
     "version 1 with an objective": altered(VALUE, {"objective": FREE["objective"]}),

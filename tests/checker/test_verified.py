@@ -8,7 +8,7 @@ from proofs_checks.additions import paper
 
 from .forgeries import HONEST
 from .forgeries.samples import ANALYSIS, CASE_A, CONNECTED, EVALUATION, GENERAL_ANALYSIS, UNCLAIMED
-from .forging import altered
+from .forging import altered, stored
 
 
 def test_the_parts_of_a_verdict():
@@ -65,3 +65,13 @@ def test_what_the_additions_return():
     # Half the time in each state. The rows are a's step, which has the drift -1/3, and b's two.
     assert [row.bound() for row in component.trend.rows] == [Fraction(-1, 3), -1, 0]
     assert [component.trend.dual.at(row) for row in range(3)] == [0.5, 0.5, 0]
+
+
+def test_what_an_average_returns():
+    """Under the threshold 8 the birth-death chain averages 1091460/333281, and under fast at even levels 556/99."""
+    verified = proofs_checks.verify(stored("lazy", 3))
+    assert verified.claim.upper == Fraction(1091460, 333281) and verified.strategy_claim.lower == Fraction(556, 99)
+    assert verified.bounds.strategy[0][8].label == "fast" and verified.diverges == []
+    assert "q [fast] time 1/4 cost" in str(verified.model)
+    parts = proofs_checks.verify(HONEST["a cheaper class out of reach"])
+    assert [parts.interval(0, 9), parts.interval(1, 9)] == [(1, 1), (0, None)]

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 from flint import fmpq
 
-from ...base.errors import LimitReached
+from ...base.errors import InputError, LimitReached
 from ...base.rationals import ONE, ZERO, magnitude, round_to, to_fmpq, to_fraction
 from ...lp.rows import NoSolution
 from ...model.question import Question
@@ -97,7 +97,7 @@ class Search:
         for _ in range(_MAX_TRIALS):
             self._try(rate)
             if self.is_answered():
-                with suppress(LimitReached):
+                with suppress(LimitReached, InputError):  # the rest is optional
                     self._close()
                 return
             if self._is_blocked():

@@ -129,9 +129,8 @@ def _restricted_ends(search: Search) -> Iterator[End]:
                 restricted, question, search.effort._replace(progress=None), None if is_tied else free_below
             )
             inner.run()
-            for end in (
-                [inner.upper.end(upper=True)] if inner.is_answered() and inner.upper else _restricted_ends(inner)
-            ):
+            best = inner.upper if inner.is_answered() else None
+            for end in [best.end(upper=True)] if best else _restricted_ends(inner):
                 yield end._replace(strategy=[[origins[index] for index in row] for row in end.strategy])
                 if is_within(search.lower.rate, end.rate, search.question):
                     return

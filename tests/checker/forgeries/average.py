@@ -49,6 +49,19 @@ HONEST = {
     "the greatest average": one_state([*BUSY, DEAR], ("2/3", "4/3"), LINE, ([[0], ["4/3"]], [[0, 0]]), greatest=True),
     "a cheaper class out of reach": two_parts([]),
     "stable by its potential": forge3(TURNS, (1, 1), NOTHING, height=3, potential=["3/2", 0]),
+    "three states take turns": forge3(
+        [
+            action("x", [(1, 1, "y")]),
+            action("y", [(1, 0, "w")]),
+            action("w", [(1, 0, "x")], high=2),
+            action("w", [(1, -2, "x")], low=3),
+        ],
+        (1, 1),
+        ([[0] * 3] * 2, [[0] * 3] * 3),
+        height=3,
+        potential=["3/2", "1/4", 0],
+    ),
+    "no cost at all": one_state([BUSY[0], DROP], (0, 0), ZERO),
     "odd levels only": one_state(EVEN, (1, 1), ([[0], [0]], [[0, "inf", 0]]), period=2),
     **{f"a stored average, {name}": stored(name, 3) for name in ("setup", "worst", "lazy")},
 }
@@ -76,6 +89,7 @@ FORGERIES = {
     },
     "average-closed": {
         "a cheaper closed class that the lower bound leaves out": two_parts([action("x", [(1, 0, "y")], name="leave")]),
+        "a fall to a level left out": one_state([action("x", WALK)], (1, 1), ([[0], [0]], [["inf", 0]]), at=2),
         "a fall to level 0": one_state([action("x", [(1, -1, "x")])], (1, 1), ZERO),
         "a fall to level 0 from level 2": one_state([BOUNCE, action("x", [(1, -2, "x")], low=2)], (1, 1), ZERO),
         "a stop": one_state([BOUNCE, action("x", [("1/2", -1, "x")], low=2, stop="1/2")], (1, 1), ZERO),
@@ -102,7 +116,10 @@ FORGERIES = {
         "time left out": one_state(FLAT, (1, 1), ZERO, times={1: "1/2"}),
         "the greatest, beside a dearer action": one_state([*BUSY, DEAR], ("2/3", "2/3"), LINE, greatest=True),
     },
-    "average-upper-tail": {"a constant for a growing cost": one_state(QUEUE, (0, 100), ZERO)},
+    "average-upper-tail": {
+        "a constant for a growing cost": one_state(QUEUE, (0, 100), ZERO),
+        "the least growth": one_state([BOUNCE, action("x", [(1, -1, "x")], cost="0 1", low=2)], (0, 100), ZERO),
+    },
     "average-stable": {
         "an unstable strategy that looks cheap": one_state([*BUSY, IDLE], (0, 0), ZERO, strategy=[[0, 2]]),
         "a fair walk": one_state([BOUNCE, action("x", [("1/2", 1, "x"), ("1/2", -1, "x")], low=2)], (1, 1), ZERO),
