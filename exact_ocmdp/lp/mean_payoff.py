@@ -61,13 +61,13 @@ def best_gain(size: int, rows: Sequence[Row], weights: Sequence[fmpq], start: li
 
 
 def gains_of(
-    rows: Sequence[Row], usable: Iterable[int], constant: Callable[[int], fmpq], weight: Callable[[int], fmpq]
+    rows: Sequence[Row], usable: Iterable[int], constant: Callable[[int], fmpq]
 ) -> Iterator[tuple[list[int], Optimal]]:
-    """The rows of each maximal end component, with the least ratio of constant to weight that it can keep up."""
+    """The rows of each maximal end component, with the least mean constant per step that it can keep up."""
     for states, moves in end_components(rows, usable):
         numbers = {state: number for number, state in enumerate(states)}
         own = [
             Row(numbers[row.state], constant(index), row.probabilities, tuple(map(numbers.__getitem__, row.targets)))
             for index, row in zip(moves, map(rows.__getitem__, moves))
         ]
-        yield moves, best_gain(len(states), own, list(map(weight, moves)))
+        yield moves, best_gain(len(states), own, [ONE] * len(own))

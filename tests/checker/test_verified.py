@@ -69,9 +69,9 @@ def test_what_the_additions_return():
 
 def test_what_an_average_returns():
     """Under the threshold 8 the birth-death chain averages 1091460/333281, and under fast at even levels 556/99."""
-    verified = proofs_checks.verify(stored("lazy", 3))
+    verified = verify(stored("lazy", 3))
     assert verified.claim.upper == Fraction(1091460, 333281) and verified.strategy_claim.lower == Fraction(556, 99)
     assert verified.bounds.strategy[0][8].label == "fast" and verified.diverges == []
     assert "q [fast] time 1/4 cost" in str(verified.model)
-    parts = proofs_checks.verify(HONEST["a cheaper class out of reach"])
+    parts = verify(HONEST["a cheaper class out of reach"])
     assert [parts.interval(0, 9), parts.interval(1, 9)] == [(1, 1), (0, None)]

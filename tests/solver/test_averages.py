@@ -108,6 +108,11 @@ def test_the_cheapest_cycle_lies_far_from_the_start():
     assert result.value == 2 and [result.strategy("q", j) for j in (39, 40, 41)] == ["up", "rest", "down"]
 
 
+def test_free_cycles_far_from_the_start():
+    text = "q [up] cost 9 when 0.. -> q(+1)\nq [down] cost 9 -> q(-1)\nq [rest] cost 0 when 30..31 -> q(0)"
+    assert average(text).value == 0
+
+
 def test_two_cycles_tie_at_an_irrational_average():
     pairs = (
         "{0} cost n when 0..1 rates -> 1: {0}(+1), 2*n: {0}(-1)\n{0} cost n when 2.. rates -> 1: {0}(+1), 2: {0}(-2)\n"

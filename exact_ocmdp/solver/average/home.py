@@ -71,7 +71,7 @@ def cheapest_cycle(fold: Fold, *, exactly: bool) -> Cycle | None:
         return rules[fold.rule_of[row]].time
 
     if exactly:
-        gains = gains_of(rows, range(len(rows)), lambda row: rows[row].constant, time)
+        gains = gains_of(rows, range(len(rows)), lambda row: rows[row].constant)
         classes = [{row: share for row, share in zip(own, optimum.dual) if share} for own, optimum in gains]
     else:
         from ...lp.floating import guess_cheap_classes
@@ -83,5 +83,6 @@ def cheapest_cycle(fold: Fold, *, exactly: bool) -> Cycle | None:
             visits = {fold.places[rows[row].state]: share for row, share in shares.items()}
             at_top = sum((share for (_, level), share in visits.items() if level >= fold.height), ZERO)
             centre, duration = max(visits, key=visits.__getitem__), sum(s * time(row) for row, s in shares.items())
-            cycles.append(Cycle(cost / duration, centre, at_top <= _NEGLIGIBLE * visits[centre]))
+            # At the top, steps that drop jobs in no time look like a cycle.
+            cycles.append(Cycle(cost / (duration or ONE), centre, at_top <= _NEGLIGIBLE * visits[centre]))
     return min(cycles, default=None)

@@ -53,7 +53,7 @@ def instants(model: Model) -> list[fmpq]:
 def _potential(size: int, rows: list[Row]) -> list[fmpq] | int:
     """A row's constant is its mean fall. If there is no potential: a row of a cycle that does not fall."""
     descent = ONE
-    for own, optimum in gains_of(rows, range(len(rows)), lambda index: rows[index].constant, lambda _: ONE):
+    for own, optimum in gains_of(rows, range(len(rows)), lambda index: rows[index].constant):
         if (descent := min(descent, optimum.primal[-1])) <= 0:
             return next(index for index, share in zip(own, optimum.dual) if share)
     if not rows:

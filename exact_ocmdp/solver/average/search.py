@@ -100,8 +100,11 @@ class Search:
                 with suppress(LimitReached, InputError):  # the rest is optional
                     self._close()
                 return
-            if self._is_blocked():
-                return
+            if self.lower and self._is_blocked(self.lower.rate):
+                if self.lower.returns is self.returns:
+                    return
+                rate = self.lower.rate  # once more, for a strategy that keeps to the new home
+                continue
             self._follow_the_strategy()
             rate = self._next_rate()
         raise LimitReached(f"the search for the average did not end in {_MAX_TRIALS} trials")
@@ -112,11 +115,9 @@ class Search:
     def _allowed(self) -> fmpq:
         return self.question.epsilon * (self._scale or self.question.epsilon if self.question.relative else ONE)
 
-    def _is_blocked(self) -> bool:
-        if self.lower is None:
-            return False
-        is_tied = self._ceiling is not None and self._ceiling - self.lower.rate <= self._allowed() * 3 / 4
-        return is_tied or self.lower.rate == self.tail_limit
+    def _is_blocked(self, lower: fmpq) -> bool:
+        is_tied = self._ceiling is not None and self._ceiling - lower <= self._allowed() * 3 / 4
+        return is_tied or lower == self.tail_limit
 
     def _try(self, rate: fmpq, close: bool = False) -> None:
         tolerance = self._allowed() * self._return_time * self._caution / (1 if self._readings else 16)

@@ -40,5 +40,5 @@ def bound_on_steps(fold: Fold, choice: list[int], solve: Solver) -> Steps:
 def _slowest_descent(fold: Fold, indices: Sequence[int]) -> fmpq:
     """The least mean fall per step of a run that keeps to these rows for ever."""
     rules = fold.problem.model.rules
-    gains = gains_of(fold.rows, indices, lambda index: -rules[fold.rule_of[index]].drift, lambda _: ONE)
+    gains = gains_of(fold.rows, indices, lambda index: -rules[fold.rule_of[index]].drift)
     return min([ONE, *(optimum.primal[-1] for _, optimum in gains)])
