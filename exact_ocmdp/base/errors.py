@@ -31,6 +31,16 @@ class InternalError(OcmdpError):
     """The solver produced something that the checker did not accept."""
 
 
+# What can cut the work short, and still leave the bounds found so far.
+STOPS = LimitReached, KeyboardInterrupt, MemoryError
+
+
+def why_stopped(stop: BaseException) -> str:
+    if isinstance(stop, LimitReached):
+        return str(stop)
+    return "out of memory" if isinstance(stop, MemoryError) else "interrupted"
+
+
 def suggestion(word: str, known: Iterable[str], cutoff: float = 0.5) -> str:
     """' (did you mean x?)' for the nearest known word, or nothing."""
     by_folded = {candidate.casefold(): candidate for candidate in known}

@@ -8,7 +8,7 @@ import warnings
 from importlib import import_module
 
 from ..base.clock import time_limited
-from ..base.errors import InputError, InputNote, InternalError, LimitReached
+from ..base.errors import STOPS, InputError, InputNote, InternalError, LimitReached, why_stopped
 from .arguments import parser
 
 
@@ -33,8 +33,8 @@ def main(arguments: list[str] | None = None) -> int:
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
         return 2
-    except (LimitReached, KeyboardInterrupt, MemoryError) as limit:
-        reason = str(limit) or ("out of memory" if isinstance(limit, MemoryError) else "interrupted")
+    except STOPS as stop:
+        reason = why_stopped(stop)
         print(f"stopped: {reason}", file=sys.stderr)
         if options.command == "solve" and options.json:  # these ends hold of every model
             print(json.dumps({"lower": "0", "upper": "inf", "exact": False, "verified": False, "limit": reason}))

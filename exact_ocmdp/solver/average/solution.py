@@ -11,7 +11,7 @@ from typing import NamedTuple, TypeVar
 from flint import fmpq
 
 from ...base.clock import begin, unlimited
-from ...base.errors import InputError, LimitReached
+from ...base.errors import STOPS, InputError, LimitReached, why_stopped
 from ...base.rationals import ZERO, Interval, to_fraction
 from ...model.actions import Rule
 from ...model.model import Model
@@ -58,12 +58,8 @@ def average_solution(model: Model, question: Question, effort: Effort) -> Averag
         else:
             for end in _restricted_ends(search):
                 uppers.append(end)
-    except LimitReached as limit:
-        shortfall = str(limit)
-    except KeyboardInterrupt:
-        shortfall = "interrupted"
-    except MemoryError:
-        shortfall = "out of memory"
+    except STOPS as stop:
+        shortfall = why_stopped(stop)
     # If short queues already come within ε, what is left of the gap tells nothing.
     is_held_back = search.lower and uppers and not is_within(search.lower.rate, uppers[0].rate, question)
     if search.upper and not (uppers and search.is_answered()):

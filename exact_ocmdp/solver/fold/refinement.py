@@ -12,7 +12,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from ...base.clock import begin, sparing, unlimited
-from ...base.errors import LimitReached
+from ...base.errors import STOPS, LimitReached, why_stopped
 from ...base.limits import DEFAULT_MAX_SIZE
 from ...base.rationals import to_fraction
 from ...lp.rows import NoSolution
@@ -59,12 +59,8 @@ def refine(problem: Problem, question: Question, effort: Effort, with_sigma: boo
         refinement.raise_height()
         with suppress(LimitReached):  # the question is answered, and the rest is optional
             refinement.settle()
-    except LimitReached as limit:
-        shortfall = str(limit)
-    except KeyboardInterrupt:
-        shortfall = "interrupted"
-    except MemoryError:
-        shortfall = "out of memory"
+    except STOPS as stop:
+        shortfall = why_stopped(stop)
     if (best := refinement.best) is None:
         raise LimitReached(f"{shortfall} before any bound was found")
     with unlimited():  # bounds that were found in time are still completed
