@@ -8,7 +8,7 @@ import warnings
 from importlib import import_module
 
 from ..base.clock import time_limited
-from ..base.errors import STOPS, InputError, InputNote, InternalError, LimitReached, why_stopped
+from ..base.errors import STOPS, InputError, InputNote, InternalError, why_stopped
 from .arguments import parser
 
 

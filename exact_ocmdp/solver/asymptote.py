@@ -179,7 +179,9 @@ class _Search:
         return self._slack_terms[index, power]
 
     def _require_costs_of_degree(self, degree: int) -> None:
-        """The checker's `lower-degree`."""
+        """The checker's `lower-degree`. An average speaks of stable strategies only, and does not need it."""
+        if self.model.meaning.average:
+            return
         rules = self.model.rules
         for found in end_components(rules, (index for index in self.safe if rules[index].cost.degree() < degree))[:1]:
             rule, growth = rules[found.moves[0]], "n" + f"^{degree}" * (degree > 1)

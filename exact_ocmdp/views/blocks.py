@@ -61,7 +61,7 @@ def model_blocks(model: Model, whole: bool = False) -> list[Block]:
     )
     rates = " With rates, a cost is paid per unit of time." * any(rule.rates for rule in model.rules)
     return [
-        Paragraph(f"{size}: too many for a diagram that can be read.{rates}"),
+        Paragraph(f"{size}: a diagram of them would be hard to read.{rates}"),
         *clipped([*header], cells, len(rows), "action", whole),
     ]
 

@@ -132,6 +132,13 @@ def test_what_no_run_reaches_need_not_make_sense():
         solve(parse_model(full))
 
 
+@pytest.mark.parametrize(("flat_rate", "least"), [("1/2", Fraction(1, 2)), ("3", 1)])
+def test_a_flat_rate_beside_a_holding_cost(flat_rate, least):
+    flat = SINGLE.format("1/2").replace("q", "r").replace("cost n", f"cost {flat_rate}")
+    switches = "q [go] cost 9 time 1 when 0 -> r(0)\nr [go] cost 9 time 1 when 0 -> q(0)"
+    assert average("\n".join([SINGLE.format("1/2"), flat, switches])).value == least
+
+
 def test_a_start_that_is_never_seen_again():
     assert average("boot cost 50 rates -> 1: q(+7)\n" + SINGLE.format("1/2")).value == 1
 
