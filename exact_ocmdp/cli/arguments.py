@@ -9,6 +9,7 @@ from ..base.tokens import exact_integer
 from ..formats.loading import CEILINGS
 from ..model.question import DEFAULT_EPSILON
 from ..solver.fold.arithmetic import METHODS
+from ..views.plots import KINDS
 
 
 def _seconds(text: str) -> float:
@@ -223,9 +224,7 @@ def parser() -> argparse.ArgumentParser:
     command.add_argument(
         "-o", "--output", required=True, metavar="FILE", help="a .png, .svg or .pdf file, or .dot for the model"
     )
-    command.add_argument(
-        "--kind", choices=("value", "strategy", "gap", "model", "all"), default="all", help="default: all but the model"
-    )
+    command.add_argument("--kind", choices=KINDS, default="all", help="default: all but the model")
     command.add_argument("--states", metavar="A,B", help="the states to draw (default: up to six, the start first)")
     command.add_argument("--residual", action="store_true", help="take the asymptotic part away from the value")
     command.add_argument("--up-to", type=_count, metavar="N", help="the last counter value drawn")

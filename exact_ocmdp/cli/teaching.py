@@ -87,7 +87,8 @@ def run_closed_form(options: Namespace) -> int:
         form = closed_form(model, strategy=load_strategy(options.strategy, model))
     else:
         form = closed_form(model, strategy=assignments(options.play, "--play") if options.play else None)
-    show(options, closed_form_json(form), closed_form_lines(form))
+    # Each view fits formulas to the low levels, which is slow, so only the one that is shown is made.
+    show(options, closed_form_json(form) if options.json else {}, [] if options.json else closed_form_lines(form))
     return 0
 
 

@@ -9,7 +9,9 @@ from typing import NamedTuple
 
 from flint import fmpq, fmpq_poly, fmpz_poly
 
-from .number_field import NumberField
+from .number_field import NumberField, power_modulo
+
+_X = fmpq_poly([0, 1])
 
 
 class OneRoot(NamedTuple):
@@ -23,7 +25,7 @@ class OneRoot(NamedTuple):
         return 1
 
     def at(self, exponent: int) -> fmpq_poly:
-        return self.field.power(self.field.roots[self.root].element, exponent)
+        return power_modulo(self.field.roots[self.root].element, exponent, self.field.modulus)
 
     def coordinates(self, exponent: int) -> list[fmpq_poly]:
         """The sequence that is so many levels ahead, in terms of the first `size` such sequences."""
@@ -43,18 +45,11 @@ class AllRoots(NamedTuple):
         return fmpq_poly([power_sum(fmpq_poly(self.polynomial), exponent)])
 
     def coordinates(self, exponent: int) -> list[fmpq_poly]:
-        reduced = _power(fmpq_poly(self.polynomial), exponent)
+        reduced = power_modulo(_X, exponent, fmpq_poly(self.polynomial))
         return [fmpq_poly([reduced[k]]) for k in range(self.size)]
 
 
 Mode = OneRoot | AllRoots
-
-
-def _power(modulus: fmpq_poly, exponent: int) -> fmpq_poly:
-    result = fmpq_poly([1])
-    for bit in bin(exponent)[2:]:
-        result = (result * result).left_shift(int(bit)) % modulus
-    return result
 
 
 def power_sum(polynomial: fmpq_poly, exponent: int) -> fmpq:
@@ -63,5 +58,5 @@ def power_sum(polynomial: fmpq_poly, exponent: int) -> fmpq:
     >>> power_sum(fmpq_poly([-1, -1, 1]), 10)
     123
     """
-    reduced = _power(polynomial, exponent) * polynomial.derivative() % polynomial
+    reduced = power_modulo(_X, exponent, polynomial) * polynomial.derivative() % polynomial
     return reduced[polynomial.degree() - 1] / polynomial.leading_coefficient()

@@ -20,6 +20,13 @@ _TOO_HIGH = f"the formula needs algebraic numbers beyond the limit of degree {MA
 _MAX_PRECISION = 1 << 16
 
 
+def power_modulo(element: fmpq_poly, exponent: int, modulus: fmpq_poly) -> fmpq_poly:
+    result = fmpq_poly([1])
+    for bit in bin(exponent)[2:]:
+        result = result * result * (element if bit == "1" else 1) % modulus
+    return result
+
+
 class Root(NamedTuple):
     polynomial: fmpz_poly  # irreducible
     ball: acb
@@ -108,12 +115,6 @@ class NumberField:
     def inverse(self, element: fmpq_poly) -> fmpq_poly:
         divisor, cofactor, _ = (element % self.modulus).xgcd(self.modulus)
         return cofactor / divisor[0]
-
-    def power(self, element: fmpq_poly, exponent: int) -> fmpq_poly:
-        result = fmpq_poly([1])
-        for bit in bin(exponent)[2:]:
-            result = result * result * (element if bit == "1" else 1) % self.modulus
-        return result
 
     def ball(self, element: fmpq_poly) -> acb:
         return acb_poly(element)(self.theta)

@@ -95,7 +95,8 @@ class Model(Displayable):
             _name_actions(own, states)
             gaps += [(own[0].place, number, low, high) for low, high in _gaps(own, state)]
         unused, meaning = _unused(drafts, lines), _meaning_of(drafts, [r for line in lines for r in line.rules])
-        for place, number, low, high in gaps[:1]:
+        if gaps:
+            place, number, low, high = gaps[0]
             unused = unused._replace(gap=_no_action(place, states[number], low, high))
             if not unused.at_zero:
                 raise InputError(unused.gap)

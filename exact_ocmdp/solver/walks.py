@@ -2,9 +2,12 @@
 
 import random
 from bisect import bisect_right
+from collections.abc import Iterable
 from itertools import accumulate
 
-from ..base.rationals import common_denominator
+from flint import fmpq
+
+from ..base.rationals import ZERO, common_denominator
 from ..model.model import Model
 
 
@@ -21,3 +24,12 @@ class Dice:
             thresholds = self._thresholds[index] = list(accumulate(int((p * scale).p) for p in rule.probabilities))
         drawn = bisect_right(thresholds, self.generator.randrange(thresholds[-1]))
         return rule.changes[drawn], rule.targets[drawn]
+
+
+def cost_and_time(model: Model, steps: Iterable[tuple[int, int, int]]) -> tuple[fmpq, fmpq]:
+    """The totals of a walk. Each entry is a rule, a level, and how often the rule was played there."""
+    cost = time = ZERO
+    for index, level, count in steps:
+        rule = model.rules[index]
+        cost, time = cost + count * rule.cost(level), time + count * rule.time
+    return cost, time

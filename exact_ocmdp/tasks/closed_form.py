@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..base.errors import InputError, LimitReached
 from ..base.graphs import EXIT
+from ..base.rationals import Interval
 from ..base.tokens import quoted
 from ..certificate.result import Result
 from ..closed_forms.recurrence import Recurrence
@@ -147,14 +148,12 @@ def _up_to(top: int, result: Result, n: Any) -> ClosedForm:
     values = [result.unrounded(0, level) for level in range(1, top + 1)]
     if not all(value.exact for value in values):
         raise LimitReached("the bounds did not meet at every level below the ceiling")
-    below = [sympy.oo if value.lower == math.inf else sympy.Rational(value.lower) for value in values]
-    return ClosedForm(result.start.state, n, sympy.nan, top + 1 + result.model.meaning.offset, below, {}, result)
+    return _listed(values, sympy.nan, result, n)
 
 
 def _mostly_infinite(result: Result, n: Any) -> ClosedForm:
     import sympy
 
-    state = result.start.state
     values = [result.unrounded(0, level) for level in range(1, result.height + 1)]
     if values[-1].lower != math.inf or not all(value.exact for value in values):
         raise LimitReached(
@@ -162,5 +161,12 @@ def _mostly_infinite(result: Result, n: Any) -> ClosedForm:
         )
     while values and values[-1].lower == math.inf:
         values.pop()
+    return _listed(values, sympy.oo, result, n)
+
+
+def _listed(values: list[Interval], above: Any, result: Result, n: Any) -> ClosedForm:
+    """The exact values of the lowest levels, and one constant above them."""
+    import sympy
+
     below = [sympy.oo if value.lower == math.inf else sympy.Rational(value.lower) for value in values]
-    return ClosedForm(state, n, sympy.oo, len(below) + 1 + result.model.meaning.offset, below, {}, result)
+    return ClosedForm(result.start.state, n, above, len(below) + 1 + result.model.meaning.offset, below, {}, result)

@@ -190,7 +190,8 @@ def assert_value(
     """For test suites: raise `AssertionError` unless `compare` confirms every claim. NaN is never confirmed."""
     __tracebackhide__ = True
     failures, question = [], []
-    for claimed, where, place in listed_claims(claim, start):
+    claims, model = listed_claims(claim, start), asked_of(model, average)
+    for claimed, where, place in claims:
         try:
             comparison = compare(
                 model, claimed, where, tolerance, relative=relative, maximize=maximize, average=average

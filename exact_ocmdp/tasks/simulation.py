@@ -10,7 +10,7 @@ from ..base.errors import InputError, LimitReached
 from ..base.graphs import EXIT
 from ..base.rationals import ZERO, to_fraction, with_unlimited_repr
 from ..certificate.result import Result
-from ..solver.walks import Dice
+from ..solver.walks import Dice, cost_and_time
 
 _Z_95 = Fraction(196, 100)
 _WARM_UP = 5  # one step in so many, at the head of a run, is left out of an average
@@ -77,6 +77,5 @@ def _run(result: Result, dice: Dice, start: tuple[int, int, int], steps: int) ->
         played[index, level] += 1
         change, state = dice.outcome(index)
         level = 0 if state == EXIT else level + change
-    rules = [(count, result.model.rules[index], at) for (index, at), count in played.items()]
-    cost = sum((count * rule.cost(at) for count, rule, at in rules), ZERO)
-    return _Run(cost, sum((count * rule.time for count, rule, _ in rules), ZERO), (state, level, frozen))
+    cost, time = cost_and_time(result.model, ((index, at, count) for (index, at), count in played.items()))
+    return _Run(cost, time, (state, level, frozen))

@@ -79,9 +79,9 @@ def sweep(
     if len(sources) * math.prod(map(len, choices)) > MAX_ROWS:
         raise InputError(f"the sweep has more than the limit of {MAX_ROWS:,} rows")
     tasks = [(each, dict(zip(constants, values))) for values in product(*choices) for each in sources]
-    settings, works = [setting for _, setting in tasks], [partial(_solve_row, each, eps, options) for each, _ in tasks]
-    pool = executor or ProcessPoolExecutor(_workers(len(settings), jobs))
-    futures = [pool.submit(work, setting) for work, setting in zip(works, settings)]
+    works = [partial(_solve_row, each, eps, options) for each, _ in tasks]
+    pool = executor or ProcessPoolExecutor(_workers(len(tasks), jobs))
+    futures = [pool.submit(work, setting) for work, (_, setting) in zip(works, tasks)]
     rows, notes = [], {}
     interrupted = False
     for (each, setting), work, future in zip(tasks, works, futures):

@@ -9,13 +9,9 @@ from ..base.rationals import exact_text, short_text
 from ..base.tokens import quoted
 from ..paper.analysis import Analysis, ComponentAnalysis, Constants, Constraint, RateProgram
 from .summary import check_lines, counted, question_json, question_lines
+from .tables import aligned
 
 _ROWS, _COMPONENTS = 16, 8
-
-
-def aligned(rows: Sequence[Sequence[str]], indent: str = "  ") -> list[str]:
-    widths = [max(map(len, column)) for column in zip(*rows)]
-    return [(indent + "  ".join(cell.ljust(width) for cell, width in zip(row, widths))).rstrip() for row in rows]
 
 
 def _table(header: list[str], rows: list[list[str]]) -> list[str]:

@@ -8,7 +8,7 @@ from itertools import combinations, pairwise
 from typing import Any, NamedTuple
 
 from ..model.model import Model
-from .graph import FONT_SIZE, LOOKS, Graph, Node
+from .graph import FONT_SIZE, LOOKS, START_FILL, Graph, Node
 from .wording import shown_rules
 
 Point = tuple[float, float]
@@ -168,7 +168,7 @@ def fill_of(vertex: Vertex) -> str | None:
     """None if it is only text."""
     shape, _, is_start = vertex.node
     return (
-        None if shape.startswith("plain") else "#000000" if shape == "point" else "#dbe7f5" if is_start else "#ffffff"
+        None if shape.startswith("plain") else "#000000" if shape == "point" else START_FILL if is_start else "#ffffff"
     )
 
 

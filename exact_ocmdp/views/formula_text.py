@@ -90,7 +90,6 @@ def _latex(formula: Any) -> str:
 
 
 def closed_form_json(form: ClosedForm) -> dict[str, Any]:
-
     return {
         "state": form.state,
         **question_json(form.result),

@@ -11,6 +11,7 @@ from ..model.model import Model
 from .wording import attributes, change_text, shown_rules, weights
 
 FONT_SIZE = 12
+START_FILL = "#dbe7f5"
 
 
 class Look(NamedTuple):
@@ -99,7 +100,10 @@ class Graph:
         lines += [f'  node [fontname="Times", fontsize={FONT_SIZE}, margin=0.06, width=0.45, height=0.45];']
         lines += [f'  edge [fontname="Times", fontsize={FONT_SIZE}, arrowsize=0.7];']
         for key, (shape, text, is_start) in self.nodes.items():
-            style = ", width=0.07, height=0.07" * (shape == "point") + ', style=filled, fillcolor="#dbe7f5"' * is_start
+            style = (
+                ", width=0.07, height=0.07" * (shape == "point")
+                + f', style=filled, fillcolor="{START_FILL}"' * is_start
+            )
             lines.append(f"  {key} [shape={shape}, label={_label(text, shape == 'plain')}{style}];")
         for number, (source, target, text, head) in enumerate(self.links):
             label = f", label={_label(text, padded=True)}" * bool(text)

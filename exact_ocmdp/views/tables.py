@@ -1,4 +1,4 @@
-"""Tables of plain text as CSV or Markdown. Users' text stays text in each."""
+"""Tables of plain text as CSV, Markdown or aligned lines. Users' text stays text in each."""
 
 import csv
 import io
@@ -25,3 +25,8 @@ def as_csv(rows: Rows) -> str:
 def as_markdown(rows: Rows) -> str:
     cells = [[re.sub(r"([\\`*_|<>\[\]&$~])", r"\\\1", " ".join(cell.split())) for cell in row] for row in rows]
     return "".join(f"| {' | '.join(row)} |\n" for row in [cells[0], ["---"] * len(cells[0]), *cells[1:]])
+
+
+def aligned(rows: Rows, indent: str = "  ") -> list[str]:
+    widths = [max(map(len, column)) for column in zip(*rows)]
+    return [(indent + "  ".join(cell.ljust(width) for cell, width in zip(row, widths))).rstrip() for row in rows]

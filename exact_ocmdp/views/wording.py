@@ -70,8 +70,9 @@ def change_text(change: int) -> str:
 
 def action_table(model: Model) -> tuple[list[str], list[list[str]]]:
     """A header, and a row for each action."""
-    timed, rows = model.meaning.average and not all(rule.rates for rule in shown_rules(model)), []
-    for rule in shown_rules(model):
+    rules, rows = shown_rules(model), []
+    timed = model.meaning.average and not all(rule.rates for rule in rules)
+    for rule in rules:
         steps = ("stop" if r == EXIT else f"{model.states[r]}({change_text(d)})" for _, d, r in rule.outcomes())
         outcomes = ", ".join(f"{weight}: " * bool(weight) + step for weight, step in zip(weights(rule), steps))
         time = ["" if rule.rates else _number(rule.time)] * timed

@@ -16,7 +16,7 @@ from ...lp.mean_payoff import gains_of
 from ...model.model import Model
 from ..fold.system import Fold
 from ..unfolding import Place
-from ..walks import Dice
+from ..walks import Dice, cost_and_time
 
 _STEPS, _STEPS_A_STATE = 1000, 10
 _NEGLIGIBLE = fmpq(1, 10**13)
@@ -36,9 +36,9 @@ class Sample:
             self.visits[place] += 1
             change, state = dice.outcome(played[place])
             level += change
-        steps = [(count, model.rules[played[place]], place[1]) for place, count in self.visits.items()]
-        self.time = sum((count * rule.time for count, rule, _ in steps), ZERO) or ONE
-        self.average = sum((count * rule.cost(level) for count, rule, level in steps), ZERO) / self.time
+        cost, time = cost_and_time(model, ((played[place], place[1], count) for place, count in self.visits.items()))
+        self.time = time or ONE
+        self.average = cost / self.time
         self._most = max(self.visits.values())
 
     def favourite(self) -> Place:

@@ -29,9 +29,8 @@ class Dead(NamedTuple):
 class Region:
     def __init__(self, model: Model, start: Place, height: int) -> None:
         self.model, self.height, self.period = model, height, _period(model)
-        self.start = self.folded(start)
-        self.places = [self.start]
-        self.numbers = {self.start: 0}
+        self.places = [self.folded(start)]
+        self.numbers = {self.places[0]: 0}
         self.moves: list[Edge] = []  # over the numbers of the places
         self.dead: Dead | None = None
         self._explore()

@@ -114,10 +114,12 @@ def _restricted_ends(search: Search) -> Iterator[End]:
     """
     assert search.lower is not None
     model, question = search.returns.model, replace(search.question, epsilon=search.question.epsilon / 8)
-    is_tied = search.lower.rate != search.tail_limit
+    if not model.has_choices:
+        return
+    lower, is_tied = search.lower.end(upper=False), search.lower.rate != search.tail_limit
     for free_below in [1] if is_tied else (model.tail_level + margin for margin in _LONG_QUEUES):
-        origins, rules = zip(*_restricted(model, search.lower.end(upper=False), free_below))
-        if not model.has_choices or list(rules) == model.rules:
+        origins, rules = zip(*_restricted(model, lower, free_below))
+        if list(rules) == model.rules:
             return
         with suppress(InputError):
             restricted = Model._of_rules(list(model.states), list(rules), model.meaning)

@@ -42,5 +42,5 @@ def literal(text: str) -> str:
     return " " * text.startswith("_") + text.replace("$", r"\$")
 
 
-def put_legend(axes: Axes, handles: Sequence[Artist] | None = None, title: str | None = None) -> None:
-    axes.legend(handles=handles, title=title, loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False, fontsize=9)
+def put_legend(axes: Axes, handles: Sequence[Artist] | None = None, columns: int = 1) -> None:
+    axes.legend(handles=handles, ncols=columns, loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False, fontsize=9)

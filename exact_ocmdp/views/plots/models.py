@@ -8,6 +8,7 @@ from matplotlib.path import Path
 from ...model.model import Model
 from ..diagram import Drawing, drawing_of, fill_of, lines_of
 from ..graph import FONT_SIZE
+from ..tables import aligned
 from ..wording import action_table
 from .figure import Picture, literal
 
@@ -45,9 +46,8 @@ def _diagram(drawing: Drawing) -> Picture:
 def _table(model: Model) -> Picture:
     header, rows = action_table(model)
     cells = [[textwrap.shorten(cell, _COLUMN, placeholder=" …") for cell in row] for row in [header, *rows[:_ROWS]]]
-    widths = [max(map(len, column)) for column in zip(*cells)]
-    head, *body = ("  ".join(cell.ljust(width) for cell, width in zip(row, widths)).rstrip() for row in cells)
-    lines = [head, "─" * (sum(widths) + 2 * len(widths) - 2), *body]
+    head, *body = aligned(cells, indent="")
+    lines = [head, "─" * max(map(len, [head, *body])), *body]
     lines += [f"… and {len(rows) - _ROWS:,} more actions"] * (len(rows) > _ROWS)
     figure = Picture(figsize=((5.45 * max(map(len, lines)) + 2 * _MARGIN) / 72, 13 * (len(lines) + 1) / 72))
     for row, line in enumerate(lines, 1):

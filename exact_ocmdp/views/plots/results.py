@@ -178,14 +178,7 @@ def _strategy(axes: Axes, result: Result, levels: range, choosing: list[str]) ->
         name: "never reached" if name == _NO_VALUE and result.average else literal(name.strip()) for name in names
     }
     handles = [Patch(color=colours[name], label=labels[name]) for name in names]
-    axes.legend(
-        handles=handles,
-        loc="upper left",
-        bbox_to_anchor=(1.01, 1),
-        frameon=False,
-        fontsize=9,
-        ncols=1 + len(names) // (5 + len(states)),
-    )
+    put_legend(axes, handles, columns=1 + len(names) // (5 + len(states)))
 
 
 def _log10(number: Value) -> float:
