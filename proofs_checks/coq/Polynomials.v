@@ -1,0 +1,77 @@
+(* Polynomials: shifting them, when they rise, and how fast they grow. *)
+From ExactOCMDP Require Export Arithmetic.
+
+Fixpoint add (p q : list Q) : list Q :=
+  match p, q with
+  | x :: p', y :: q' => x + y :: add p' q'
+  | [], _ => q
+  | _, [] => p
+  end.
+Definition times (k : Q) (p : list Q) : list Q := map (Qmult k) p.
+(* The polynomial in t whose value is that of p at j + t. *)
+Fixpoint shift (p : list Q) (j : Z) : list Q :=
+  match p with
+  | [] => []
+  | k :: rest => let s := shift rest j in add (k :: s) (times (inject_Z j) s)
+  end.
+Definition nonnegative (p : list Q) : bool := forallb (Qle_bool 0) p.
+Definition rises_from (j : Z) (p : list Q) : bool := nonnegative (tl (shift p j)).
+Definition degree_below (n : nat) (p : list Q) : bool := forallb (Qeq_bool 0) (skipn n p).
+
+#[export] Instance evaluate_proper p : Morphisms.Proper (Morphisms.respectful Qeq Qeq) (evaluate p).
+Proof. intros x y H. induction p; simpl; [easy|]. now rewrite IHp, H. Qed.
+
+Lemma evaluate_add p q x : evaluate (add p q) x == evaluate p x + evaluate q x.
+Proof. revert q. induction p; intros [|]; simpl; rewrite ?IHp; lra. Qed.
+
+Lemma evaluate_times k p x : evaluate (times k p) x == k * evaluate p x.
+Proof. induction p; simpl; rewrite ?IHp; lra. Qed.
+
+Lemma evaluate_shift p j t : evaluate (shift p j) t == evaluate p (inject_Z j + t).
+Proof.
+  induction p as [|k rest IH]; [easy|]. cbn [shift]. rewrite evaluate_add, evaluate_times. simpl. rewrite IH. lra.
+Qed.
+
+Lemma evaluate_unshift p j x : evaluate p x == evaluate (shift p j) (x - inject_Z j).
+Proof. rewrite evaluate_shift. apply evaluate_proper. lra. Qed.
+
+Lemma nonnegative_rises p x y : nonnegative p = true -> 0 <= x <= y -> 0 <= evaluate p x <= evaluate p y.
+Proof. intros H ?. induction p; simpl in *; [lra|]. reflect. specialize (IHp ltac:(assumption)). nra. Qed.
+
+Lemma rises J p i j : rises_from J p = true -> (J <= i <= j)%Z -> evaluate p (inject_Z i) <= evaluate p (inject_Z j).
+Proof.
+  unfold rises_from. intros H [Hi%inject_le Hj%inject_le]. rewrite !(evaluate_unshift p J).
+  destruct (shift p J) as [|k rest]; simpl in *; [lra|].
+  pose proof (nonnegative_rises rest (inject_Z i - inject_Z J) (inject_Z j - inject_Z J) H ltac:(lra)). nra.
+Qed.
+
+Lemma at_most_its_degree n p : degree_below (S n) p = true -> large (fun K => forall x, 1 <= x -> evaluate p x <= K * power x n).
+Proof.
+  assert (Hzero : forall q x, forallb (Qeq_bool 0) q = true -> evaluate q x == 0).
+  { induction q; simpl; intros; reflect; [|rewrite IHq by assumption]; lra. }
+  revert n. induction p as [|k rest IH]; intros n H.
+  - exists 0. intros K ? x Hx. pose proof (power_ge_1 x n Hx). simpl. nra.
+  - destruct n as [|n]; [exists k; intros; simpl; rewrite Hzero by exact H; lra|].
+    destruct (pick 0 (large_and (large_above k) (IH n H))) as (K & ? & ? & HK). exists (2 * K). intros K' ? x Hx.
+    assert (Hp := power_ge_1 x (S n) Hx). assert (Hs := scale_le x _ _ ltac:(lra) (HK x Hx)). simpl in *. nra.
+Qed.
+
+(* Without negative coefficients, a degree of n or more keeps up with the n-th power. *)
+Lemma at_least_its_degree r n p : 0 <= r -> nonnegative p = true -> degree_below n p = false ->
+  large (fun K => forall t x, 1 <= t -> 0 < x <= t + r -> power x n <= K * evaluate p t).
+Proof.
+  intros Hr. revert n. induction p as [|k rest IH]; intros n Hsign Hdegree; [now destruct n|].
+  simpl in Hsign. apply andb_prop in Hsign as [Hk%Qle_bool_iff Hsign].
+  assert (Hrest : forall t, 1 <= t -> 0 <= evaluate rest t) by (intros; apply (nonnegative_rises rest t t Hsign); lra).
+  destruct n as [|n].
+  - destruct (Qlt_le_dec 0 k) as [Hpos|?].
+    + eapply large_weaken; [apply (large_times k 1 Hpos)|]. simpl. intros K ? t x Ht _.
+      specialize (Hrest t Ht). assert (0 <= K) by nra. assert (0 <= t * evaluate rest t) by nra. nra.
+    + unfold degree_below in Hdegree. simpl in Hdegree. rewrite (proj2 (Qeq_bool_iff 0 k)) in Hdegree by lra.
+      eapply large_weaken; [apply (large_and (large_above 0) (IH O Hsign Hdegree))|]. simpl. intros K [? HK] t x Ht Hx.
+      specialize (HK t x Ht Hx). nra.
+  - destruct (pick 0 (IH n Hsign Hdegree)) as (K & ? & HK). exists ((1 + r) * K). intros K' ? t x Ht Hx. simpl.
+    specialize (HK t x Ht Hx). specialize (Hrest t Ht). assert (Hp := power_positive x n ltac:(lra)).
+    assert (x <= (1 + r) * t) by nra. assert (x * power x n <= (1 + r) * t * (K * evaluate rest t)) by nra.
+    assert (0 <= t * evaluate rest t) by nra. assert (0 <= K') by nra. nra.
+Qed.
