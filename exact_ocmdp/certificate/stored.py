@@ -1,6 +1,7 @@
 """Stored certificates and strategies: reading them back, and tying them to a model."""
 
 from contextlib import suppress
+from typing import Any
 
 import proofs_checks
 
@@ -16,14 +17,19 @@ from .result import strategy_of
 
 
 def read_certificate(text: str, source: FilePath) -> proofs_checks.Verified:
-    """Raises `proofs_checks.Rejected` if a condition fails."""
+    return parse_and_verify(text, source)[1]
+
+
+def parse_and_verify(text: str, source: FilePath) -> tuple[Any, proofs_checks.Verified]:
+    """The JSON, and what it proves. Raises `proofs_checks.Rejected` if a condition fails."""
     try:
         try:
-            return proofs_checks.verify(proofs_checks.parse(text))
+            certificate = proofs_checks.parse(text)
+            return certificate, proofs_checks.verify(certificate)
         except proofs_checks.Malformed:
             if plain(text) == text:
                 raise
-            return read_certificate(plain(text), source)  # it may have been pasted from a page
+            return parse_and_verify(plain(text), source)  # it may have been pasted from a page
     except proofs_checks.Malformed as error:
         raise InputError(f"{source}: {error}") from None
 

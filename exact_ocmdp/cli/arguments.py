@@ -89,6 +89,7 @@ EXAMPLES = {
         "setup_cost --average",
     ],
     "check": ["c.json --model two_speeds"],
+    "prove": ["c.json -o c.v"],
     "examples": ["", "parrondo"],
     "analyze": ["biased_walk --eps 1e-6"],
     "reduce": ["formula.cnf -o formula.ocmdp"],
@@ -155,6 +156,11 @@ def parser() -> argparse.ArgumentParser:
     command.add_argument("--max", action="store_true", help="also confirm that the claim is about the greatest cost")
     command.add_argument("--show-model", action="store_true", help="print the model that the claim is about")
     _model_options(command)
+
+    command = add("prove", "prove", "write a certificate's claim as a theorem in Coq", "output", model=False)
+    command.add_argument("file", metavar="FILE", help="a certificate")
+    command.add_argument("--run", action="store_true", help="also run coqc on it, and report")
+    command.add_argument("--time-limit", type=_seconds, metavar="SECONDS", help="stop coqc then")
 
     command = add("examples", "core", "list the example models, or print one", model=False)
     command.add_argument("name", nargs="?", metavar="NAME", help="the example to print")

@@ -1,17 +1,36 @@
-(* Quick look-ups for the data of a certificate. The theorem holds for any functions, so nothing here needs a proof. *)
-From Coq Require Import FMapPositive Hexadecimal.
+(* Reads the numbers of a certificate into the functions that the checker takes.
+   The theorem holds for any functions, so nothing here needs a proof. *)
+From Coq Require Import FMapPositive.
+From Coq Require Export Hexadecimal.
 From ExactOCMDP Require Export Checker.
 
-Definition by_state {A} (default : A) (entries : list (string * A)) (q : string) : A :=
-  match find (fun entry => String.eqb (fst entry) q) entries with Some entry => snd entry | None => default end.
+(* An integer, or nothing: an infinite entry or a missing rank. Coq reads hexadecimal digits far
+   faster than it reads a Z, so they are kept as digits until the checker runs. *)
+Inductive cell := X | Plus (digits : Number.uint) | Minus (digits : Number.uint).
+Arguments Plus _%huint.
+Arguments Minus _%huint.
 
-Fixpoint indexed {A} (key : positive) (row : list (option A)) (done : PositiveMap.t A) : PositiveMap.t A :=
+Definition integer_in (x : cell) : option Z :=
+  match x with X => None | Plus digits => Some (Z.of_num_uint digits) | Minus digits => Some (- Z.of_num_uint digits)%Z end.
+Definition number_in (x : cell) : Q := match integer_in x with Some n => inject_Z n | None => 0 end.
+Definition scale_in (x : cell) : positive := Z.to_pos (Qnum (number_in x)).
+
+Definition by_state {A} (states : list string) (default : A) (values : list A) : string -> A :=
+  let entries := combine states values in
+  fun q => match find (fun entry => String.eqb (fst entry) q) entries with Some entry => snd entry | None => default end.
+
+Fixpoint indexed {A} (read : Z -> A) (key : positive) (row : list cell) (done : PositiveMap.t A) : PositiveMap.t A :=
   match row with
   | [] => done
-  | entry :: rest => indexed (Pos.succ key) rest (match entry with Some x => PositiveMap.add key x done | None => done end)
+  | x :: rest => indexed read (Pos.succ key) rest (match integer_in x with Some n => PositiveMap.add key (read n) done | None => done end)
   end.
 
-(* Each row begins at the level `first`. *)
-Definition by_configuration {A} (first : positive) (rows : list (string * list (option A))) : configuration -> option A :=
-  let maps := map (fun row => (fst row, indexed first (snd row) (PositiveMap.empty A))) rows in
-  fun c => PositiveMap.find (Z.to_pos (level c)) (by_state (PositiveMap.empty A) maps (state c)).
+(* A row for each state, which begins at the level `first`. *)
+Definition by_configuration {A} (read : Z -> A) states (first : positive) (rows : list (list cell)) : configuration -> option A :=
+  let row_of := by_state states (PositiveMap.empty A) (map (fun row => indexed read first row (PositiveMap.empty A)) rows) in
+  fun c => PositiveMap.find (Z.to_pos (level c)) (row_of (state c)).
+
+Definition vector_of states (cells : list cell) := by_state states 0 (map number_in cells).
+Definition polynomials_of states (rows : list (list cell)) := by_state states [] (map (map number_in) rows).
+Definition table_of states := by_configuration inject_Z states 1.
+Definition ranks_of := by_configuration Z.to_pos.

@@ -1,0 +1,2 @@
+def check_size(certificate, verified):
+    pass
