@@ -72,8 +72,8 @@ def proof_term(certificate: Json) -> str:
         "ray_height": _number(infinity["height"]),
         "alpha": f"vector_of names {_list(_vector(infinity['alpha'], ray_scale))}",
         "beta": f"vector_of names {_list(_vector(infinity['beta'], ray_scale))}",
-        "tail_ranks": f"ranks_of names {tail_level} {_rows(infinity['tail_ranks'], 1)}",
-        "ranks": f"ranks_of names 1 {_rows(infinity['ranks'], 1)}",
+        "tail_ranks": f"ranks_of names {tail_level} {_rows(infinity['tail_ranks'])}",
+        "ranks": f"ranks_of names 1 {_rows(infinity['ranks'])}",
     }
     return "fun names => {|\n" + ";\n".join(f"  {key} := {value}" for key, value in fields.items()) + " |}"
 
@@ -136,21 +136,18 @@ def _cell(number: int) -> str:
     return f"{'Minus' if number < 0 else 'Plus'} {hex(abs(number))}"
 
 
-def _cells(entries: Iterable[str | None], factor: int) -> list[str]:
-    return ["X" if entry is None or entry == "inf" else _cell(_integer(entry) * factor) for entry in entries]
-
-
 def _vector(vector: Json, scale: int) -> list[str]:
-    return _cells(vector["numerators"], scale // _integer(vector["denominator"]))
+    factor = scale // _integer(vector["denominator"])
+    return [_cell(_integer(numerator) * factor) for numerator in vector["numerators"]]
 
 
 def _polynomials(h: list[Json], scale: int) -> str:
     return f"polynomials_of names {_lines(map(_list, zip(*(_vector(part, scale) for part in h))))}"
 
 
-def _rows(rows: list[list[str | None]], factor: int) -> str:
-    return _lines(_list(_cells(row, factor)) for row in rows)
+def _rows(rows: list[list[str | None]]) -> str:
+    return _lines(_list("X" if x is None or x == "inf" else _cell(_integer(x)) for x in row) for row in rows)
 
 
 def _table(table: Json, scale: int) -> str:
-    return f"table_of names {_rows(table['rows'], scale // _integer(table['denominator']))}"
+    return f"table_of names ({_cell(scale // _integer(table['denominator']))}) {_rows(table['rows'])}"

@@ -19,11 +19,6 @@ from ..certificate.losses import Losses
 from ..formats.coq import Json, claim_term, model_term, proof_term
 from .proof_size import check_size
 
-# The files of proofs_checks/coq, each after those that it needs.
-MODULES = (
-    *("Specification", "Arithmetic", "Examples", "Polynomials", "Runs", "Checker"),
-    *("Model", "Bounds", "Values", "LowerBound", "Infinite", "Soundness", "Tables"),
-)
 NO_AXIOMS = "Closed under the global context"
 _REQUIRE = re.compile(r"^From (Coq|ExactOCMDP) Require (Import|Export) (.*)\.$", re.M)
 
@@ -74,8 +69,8 @@ class NotAccepted(Exception):
 def theorem_of(certificate: Json, verified: proofs_checks.Verified) -> Theorem:
     if verified.model.average:
         raise InputError("the proof in Coq does not cover long-run averages; `ocmdp check` verifies them")
-    check_size(certificate, verified)
     part = covered_part(certificate, verified)
+    check_size(part, verified)
     covered = proofs_checks.verify(part)
     if verified.paper and verified.paper.truncation:
         # The same words would speak of two strategies: the paper's plays its finite MDP first.
@@ -104,9 +99,16 @@ def covered_part(certificate: Json, verified: proofs_checks.Verified) -> Json:
     return part
 
 
+def proof_sources() -> dict[str, str]:
+    """The files of proofs_checks/coq by module name, each after those that it needs."""
+    folder = files("proofs_checks") / "coq"
+    names = re.findall(r"^(\w+)\.v$", (folder / "_CoqProject").read_text("utf-8"), re.M)
+    return {name: (folder / f"{name}.v").read_text("utf-8") for name in names}
+
+
 def coq_file(certificate: Json) -> str:
     """Each source file becomes a module, so that the names in it stay apart as they do between files."""
-    sources = {name: (files("proofs_checks") / "coq" / f"{name}.v").read_text("utf-8") for name in MODULES}
+    sources = proof_sources()
     required = [match for text in sources.values() for match in _REQUIRE.finditer(text) if match[1] == "Coq"]
     libraries = " ".join(dict.fromkeys(name for match in required for name in match[3].split()))
     modules = (f"Module {name}.\n{_REQUIRE.sub(_as_import, text)}End {name}.\n" for name, text in sources.items())

@@ -38,10 +38,12 @@ Ltac reflect := repeat match goal with
 Lemma each {A} {test : A -> bool} {items x} : forallb test items = true -> In x items -> test x = true.
 Proof. rewrite forallb_forall. auto. Qed.
 
-Lemma forallb_same {A} (f g : A -> bool) items : (forall x, In x items -> f x = g x) -> forallb f items = forallb g items.
+Lemma forallb_same {A} (f g : A -> bool) items :
+  (forall x, In x items -> f x = g x) -> forallb f items = forallb g items.
 Proof. induction items; simpl; intros H; [|rewrite H, IHitems]; auto. Qed.
 
-Lemma existsb_same {A} (f g : A -> bool) items : (forall x, In x items -> f x = g x) -> existsb f items = existsb g items.
+Lemma existsb_same {A} (f g : A -> bool) items :
+  (forall x, In x items -> f x = g x) -> existsb f items = existsb g items.
 Proof. induction items; simpl; intros H; [|rewrite H, IHitems]; auto. Qed.
 
 Lemma inject_le x y : (x <= y)%Z -> inject_Z x <= inject_Z y.
@@ -55,7 +57,8 @@ Proof. nra. Qed.
 
 (** * Ranges of integers *)
 
-Fixpoint count_from (first : Z) (n : nat) : list Z := match n with O => [] | S n' => first :: count_from (first + 1) n' end.
+Fixpoint count_from (first : Z) (n : nat) : list Z :=
+  match n with O => [] | S n' => first :: count_from (first + 1) n' end.
 Definition range (first last : Z) : list Z := count_from first (Z.to_nat (last + 1 - first)).
 
 Lemma in_range first last j : (first <= j <= last)%Z -> In j (range first last).
@@ -94,6 +97,20 @@ Proof.
 Qed.
 End Sums.
 
+(* The checker adds over the least common denominator. With + alone, the denominator would grow with every term. *)
+Definition plus_lcm (x y : Q) : Q :=
+  let (dx, dy) := snd (Pos.ggcd (Qden x) (Qden y)) in (Zpos dy * Qnum x + Zpos dx * Qnum y) # (dy * Qden x).
+Definition sum_lcm {A} (items : list A) (f : A -> Q) : Q := fold_right (fun x rest => plus_lcm (f x) rest) 0 items.
+
+Lemma plus_lcm_is_plus x y : plus_lcm x y == x + y.
+Proof.
+  unfold plus_lcm. pose proof (Pos.ggcd_correct_divisors (Qden x) (Qden y)) as H.
+  destruct Pos.ggcd as (g & dx & dy), H as [Hx Hy]. unfold Qeq, Qplus. cbn [snd Qnum Qden]. rewrite Hx, Hy. lia.
+Qed.
+
+Lemma sum_lcm_is_sum {A} (items : list A) f : sum_lcm items f == sum items f.
+Proof. induction items; simpl; [easy|]. now rewrite plus_lcm_is_plus, IHitems. Qed.
+
 (** * "For all large enough constants" *)
 
 Definition large (P : Q -> Prop) : Prop := exists least, forall K, least <= K -> P K.
@@ -105,7 +122,10 @@ Lemma large_weaken {P R : Q -> Prop} : large P -> (forall K, P K -> R K) -> larg
 Proof. intros [x ?] ?. exists x. auto. Qed.
 
 Lemma large_and {P R} : large P -> large R -> large (fun K => P K /\ R K).
-Proof. intros [x HP] [y HR]. exists (if Qlt_le_dec x y then y else x). destruct Qlt_le_dec; split; (apply HP || apply HR); lra. Qed.
+Proof.
+  intros [x HP] [y HR]. exists (if Qlt_le_dec x y then y else x).
+  destruct Qlt_le_dec; split; (apply HP || apply HR); lra.
+Qed.
 
 Lemma large_each {A} (items : list A) (P : A -> Q -> Prop) :
   (forall x, In x items -> large (P x)) -> large (fun K => forall x, In x items -> P x K).

@@ -1,5 +1,5 @@
 (* "Bounds" of docs/certificate.md, up to Theorem 3: finitely many inequalities stand for all levels. *)
-From ExactOCMDP Require Export Model.
+From ExactOCMDP Require Export Lasting.
 
 Section Bounds.
 Context {given : input} {ok : passes}.
@@ -75,26 +75,34 @@ Qed.
 
 Lemma twin_scaled_here f c :
   scaled f c - scaled f (twin c) == evaluate (h f (state c)) (counter c) - evaluate (h f (state c)) (counter (twin c)).
-Proof. pose proof sizes. pose proof (twin_scaled f c (state c) 0 ltac:(lia)) as E. rewrite !Z.add_0_r in E. now destruct c. Qed.
+Proof.
+  pose proof sizes. pose proof (twin_scaled f c (state c) 0 ltac:(lia)) as E. rewrite !Z.add_0_r in E. now destruct c.
+Qed.
 
 Lemma evaluate_slack f charge c a : evaluate (slack f charge (state c) a) (counter c)
   == evaluate (charge a) (counter c) * unit_of f + mean c a (fun x => evaluate (h f (state x)) (counter x))
      - evaluate (h f (state c)) (counter c).
 Proof.
-  unfold slack, mean. induction (outcomes a) as [|o rest IH]; cbn [fold_right sum]; rewrite evaluate_add, !evaluate_times; [lra|].
+  unfold slack, mean. induction (outcomes a) as [|o rest IH]; cbn [fold_right sum];
+    rewrite evaluate_add, !evaluate_times; [lra|].
   rewrite IH, evaluate_shift, counter_next, (Qplus_comm (counter c)). unfold sum. simpl. lra.
 Qed.
+
+Lemma gain_is f charge c a :
+  gain f charge c a == evaluate (charge a) (counter c) * unit_of f + mean c a (scaled f) - scaled f c.
+Proof. unfold gain, mean. rewrite plus_lcm_is_plus, sum_lcm_is_sum. lra. Qed.
 
 (* and cost + E[f] − f exactly as the slack does. *)
 Lemma twin_gain f charge c a : In a (actions M) -> gain f charge c a - gain f charge (twin c) a
   == evaluate (slack f charge (state c) a) (counter c) - evaluate (slack f charge (state c) a) (counter (twin c)).
 Proof.
-  intros Ha. rewrite evaluate_slack, (evaluate_slack f charge (twin c)). set (h_of x := evaluate (h f (state x)) (counter x)).
+  intros Ha. rewrite evaluate_slack, (evaluate_slack f charge (twin c)).
+  set (h_of x := evaluate (h f (state x)) (counter x)).
   assert (mean c a (scaled f) + mean (twin c) a h_of == mean (twin c) a (scaled f) + mean c a h_of).
   { unfold mean. rewrite <- !sum_plus. apply sum_eq. intros o [_ Ho]%(shape_of a Ha).
     rewrite <- !Qmult_plus_distr_r. apply Qmult_comp; [easy|].
     pose proof (twin_scaled f c (target o) _ Ho). unfold h_of, counter, next. cbn [state level]. lra. }
-  pose proof (twin_scaled_here f c). unfold gain. change (state (twin c)) with (state c). lra.
+  pose proof (twin_scaled_here f c). rewrite !gain_is. change (state (twin c)) with (state c). lra.
 Qed.
 
 Lemma twin_rises p c : (in_last_period (twin c) = true -> rises_from (K + D) p = true) ->
@@ -143,10 +151,11 @@ Proof.
   destruct (1 <=? level c)%Z; simpl; [now field|lra].
 Qed.
 
-Lemma gain_value f charge c a : running M c = true -> In a (actions M) -> finite f c = true -> finite_after f c a = true ->
+Lemma gain_value f charge c a :
+  running M c = true -> In a (actions M) -> finite f c = true -> finite_after f c a = true ->
   gain f charge c a == unit_of f * (evaluate (charge a) (counter c) + mean c a (value f) - value f c).
 Proof.
-  intros [? _]%running_iff Ha ? Hafter. unfold gain.
+  intros [? _]%running_iff Ha ? Hafter. rewrite gain_is.
   rewrite scaled_value, (mean_eq c a _ (fun x => unit_of f * value f x)), mean_times; [lra| |easy..].
   intros o Ho. apply scaled_value; [apply (target_listed formed Ha o Ho)|apply (each Hafter Ho)].
 Qed.
@@ -161,7 +170,8 @@ Proof.
     apply (each H) in Hlower. now rewrite twin_finite_after, Hafter in Hlower. }
   assert (Hbellman := Happlies _ (each (passed "lower-bellman") Htwin)). cbv beta in Hbellman. reflect.
   assert (Htail := each (passed "lower-tail") Htwin). unfold lower_tail in Htail.
-  assert (Hrises := twin_rises (slack lower_f cost (state c) a) c ltac:(intros E; rewrite E in Htail; exact (Happlies _ Htail))).
+  assert (Hrises := twin_rises (slack lower_f cost (state c) a) c ltac:(intros E; rewrite E in Htail;
+    exact (Happlies _ Htail))).
   assert (Hgain : 0 <= gain lower_f cost c a) by (pose proof (twin_gain lower_f cost c a Ha); lra).
   rewrite gain_value in Hgain by easy. pose proof (unit_positive lower_f). unfold price. fold (counter c). nra.
 Qed.
@@ -177,7 +187,8 @@ Proof.
   split; [|intros f E; rewrite E in *]; intros c Hc; repeat split; eapply each; eassumption.
 Qed.
 
-Lemma upper_rises f charge c : bounds_above f charge -> running M c = true -> finite f c = true -> 0 <= scaled f (twin c) <= scaled f c.
+Lemma upper_rises f charge c :
+  bounds_above f charge -> running M c = true -> finite f c = true -> 0 <= scaled f (twin c) <= scaled f c.
 Proof.
   intros Hf (Hsign & _)%twin_checked%Hf Hfinite. unfold upper_sign in Hsign. rewrite twin_finite, Hfinite in Hsign.
   apply andb_prop in Hsign as [? Hsign]. reflect. pose proof (twin_scaled_here f c).
@@ -192,13 +203,15 @@ Proof.
 Qed.
 
 (* and its Bellman condition holds. *)
-Lemma lemma_2_upper f charge c a : bounds_above f charge -> running M c = true -> In a (actions M) -> In a (upper_actions c) ->
+Lemma lemma_2_upper f charge c a :
+  bounds_above f charge -> running M c = true -> In a (actions M) -> In a (upper_actions c) ->
   finite f c = true -> finite_after f c a = true /\ evaluate (charge a) (counter c) + mean c a (value f) <= value f c.
 Proof.
   intros Hf Hc Ha Hupper Hfinite. destruct (Hf _ (twin_checked c Hc)) as (_ & Hbellman & Htail).
   unfold upper_bellman, upper_tail in *. rewrite twin_finite, Hfinite, (proj2 (twin_actions c)) in *.
   destruct (andb_prop _ _ (each Hbellman Hupper)) as [Hafter ?]. rewrite twin_finite_after in Hafter by easy. reflect.
-  assert (Hrises := twin_rises (times (-1) (slack f charge (state c) a)) c ltac:(intros E; rewrite E in Htail; exact (each Htail Hupper))).
+  assert (Hrises := twin_rises (times (-1) (slack f charge (state c) a)) c ltac:(intros E; rewrite E in Htail;
+    exact (each Htail Hupper))).
   rewrite !evaluate_times in Hrises.
   assert (Hgain : gain f charge c a <= 0) by (pose proof (twin_gain f charge c a Ha); lra).
   rewrite gain_value in Hgain by easy. pose proof (unit_positive f). split; [easy|nra].
@@ -206,9 +219,11 @@ Qed.
 
 (** * Theorem 3 *)
 
-Definition plays_only (allowed : configuration -> list action) s c : Prop := forall c' a, may_play M s c c' a -> In a (allowed c').
+Definition plays_only (allowed : configuration -> list action) s c : Prop :=
+  forall c' a, may_play M s c c' a -> In a (allowed c').
 
-Lemma charged_at_most f charge s c t : bounds_above f charge -> legal M s -> plays_only upper_actions s c -> finite f c = true ->
+Lemma charged_at_most f charge s c t :
+  bounds_above f charge -> legal M s -> plays_only upper_actions s c -> finite f c = true ->
   expected M (fun c a => evaluate (charge a) (counter c)) t s c <= value f c.
 Proof.
   intros Hf Hs Honly Hfinite.
@@ -220,14 +235,18 @@ Proof.
   intros x b o Hx [Hafter _]%(Hstep x b Hx). exact (each Hafter).
 Qed.
 
-(* Theorem 3. Where the upper f is finite, a strategy that plays only its actions has a finite time, and costs at most f. *)
-Theorem theorem_3 s c : legal M s -> plays_only upper_actions s c -> finite upper_f c = true -> costs_at_most M s c (value upper_f c).
+(* Theorem 3. Where the upper f is finite, a strategy that plays only its actions has a finite time, and costs
+   at most f. *)
+Theorem theorem_3 s c : legal M s -> plays_only upper_actions s c -> finite upper_f c = true ->
+  costs_at_most M s c (value upper_f c).
 Proof.
   intros Hs Honly Hfinite. destruct upper_conditions as [Hupper Hsteps].
-  assert (Hcost : forall t, expected M price t s c <= value upper_f c) by (intros t; now apply (charged_at_most upper_f cost)).
+  assert (Hcost : forall t, expected M price t s c <= value upper_f c)
+    by (intros t; now apply (charged_at_most upper_f cost)).
   split; [|easy]. destruct (needs_finite_time C) eqn:Hflag; [|apply lemma_1; [easy..|now eexists]].
   destruct (running M c) eqn:Hc; [|exists 0; intros; now rewrite expected_ended].
-  assert (H := each (passed "upper-steps") (twin_checked c Hc)). unfold upper_steps in H. rewrite Hflag, twin_finite, Hfinite in H.
+  assert (H := each (passed "upper-steps") (twin_checked c Hc)). unfold upper_steps in H.
+  rewrite Hflag, twin_finite, Hfinite in H.
   destruct (steps W) as [f|]; [|easy]. rewrite twin_finite in H. exists (value f c). intros t.
   rewrite <- (charged_at_most f per_step s c t) by auto.
   rewrite (expected_linear _ (fun c a => evaluate (per_step a) (counter c)) one 0) by (intros; simpl; lra). lra.

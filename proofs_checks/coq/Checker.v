@@ -39,7 +39,7 @@ Definition greatest : bool := match goal C with Greatest => true | Least => fals
 
 Definition cost_sign a := nonnegative (shift (cost a) (from a)).
 Definition probability_sign a := (0 <=? stop a) && forallb (fun o => 0 <? chance o) (outcomes a).
-Definition probability_sum a := stop a + sum (outcomes a) chance =? 1.
+Definition probability_sum a := stop a + sum_lcm (outcomes a) chance =? 1.
 
 (* A pair of a state and a band is written as the configuration at the band's first level. *)
 Definition bands (set : list action) : list Z :=
@@ -47,20 +47,25 @@ Definition bands (set : list action) : list Z :=
 Definition may_land (pair : configuration) (o : outcome) (other : configuration) : bool :=
   if String.eqb (state other) (target o) then (change o =? 0)%Z implies (level other =? level pair)%Z else false.
 Definition stays (kept : list configuration) (pair : configuration) a : bool :=
-  if enabled pair a then (stop a <=? 0) && forallb (fun o => is_some (find (may_land pair o) kept)) (outcomes a) else false.
-Definition strike (set : list action) (kept : list configuration) := filter (fun pair => existsb (stays kept pair) set) kept.
+  if enabled pair a
+  then (stop a <=? 0) && forallb (fun o => is_some (find (may_land pair o) kept)) (outcomes a)
+  else false.
+Definition strike (set : list action) (kept : list configuration) :=
+  filter (fun pair => existsb (stays kept pair) set) kept.
 Fixpoint all_struck (set : list action) (rounds : nat) (kept : list configuration) : bool :=
   match kept, rounds with
   | [], _ => true
   | _, O => false
-  | _, S fewer => let rest := strike set kept in if (length rest <? length kept)%nat then all_struck set fewer rest else false
+  | _, S fewer =>
+    let rest := strike set kept in
+    if (length rest <? length kept)%nat then all_struck set fewer rest else false
   end.
 Definition cannot_last (set : list action) : bool :=
   let levels := bands set in
   let pairs := filter (fun pair => existsb (enabled pair) set) (flat_map (fun q => map (At q) levels) (states M)) in
   all_struck set (length pairs) pairs.
 
-Definition is_free a := evaluate (cost a) (inject_Z (from a)) <=? 0.
+Definition is_free a := evaluate (cost a) (inject_Z (from a)) =? 0.
 Definition no_free_cycle := negb (needs_finite_time C) implies cannot_last (filter is_free (actions M)).
 
 (** * Bounds *)
@@ -74,7 +79,8 @@ Definition in_last_period c := (K + D <=? level c)%Z.
 
 (* What the page asks when it reads a certificate, and that D, G and m are large enough. *)
 Definition reading :=
-  (1 <=? P)%Z && (1 <=? D)%Z && (1 <=? G)%Z && (G <=? ray_height W)%Z && (ray_height W <=? K)%Z && is_state (state (start C))
+  (1 <=? P)%Z && (1 <=? D)%Z && (1 <=? G)%Z && (G <=? ray_height W)%Z && (ray_height W <=? K)%Z
+  && is_state (state (start C))
   && forallb (fun q => degree_below (2 + degree W) (polynomials W q)) (states M)
   && forallb (fun a => (from a <=? G)%Z && match upto a with Some j => (j <? G)%Z | None => true end
                        && forallb (fun o => is_state (target o) && (- D <=? change o)%Z) (outcomes a)) (actions M).
@@ -91,14 +97,17 @@ Definition entry f c : option Q := w f (At (state c) (wrap K P (level c))).
 Definition finite f c : bool := (1 <=? level c)%Z implies is_some (entry f c).
 (* f times its scale, where f is finite. *)
 Definition scaled f c : Q :=
-  if (1 <=? level c)%Z then evaluate (h f (state c)) (counter c) + match entry f c with Some x => x | None => 0 end else 0.
+  if (1 <=? level c)%Z
+  then evaluate (h f (state c)) (counter c) + match entry f c with Some x => x | None => 0 end
+  else 0.
 Definition finite_after f c a : bool := forallb (fun o => finite f (next c o)) (outcomes a).
 
 (* The charge of an action is its cost or, in the bound on the steps, 1. *)
 Definition per_step a : list Q := [1].
 (* charge + E[f] − f and charge + E[h] − h, both times the scale. *)
 Definition gain f (charge : action -> list Q) c a : Q :=
-  evaluate (charge a) (counter c) * unit_of f + mean c a (scaled f) - scaled f c.
+  plus_lcm (evaluate (charge a) (counter c) * unit_of f - scaled f c)
+           (sum_lcm (outcomes a) (fun o => chance o * scaled f (next c o))).
 Definition slack f (charge : action -> list Q) (q : string) a : list Q :=
   fold_right (fun o => add (times (chance o) (shift (h f (target o)) (change o))))
              (add (times (unit_of f) (charge a)) (times (-1) (h f q))) (outcomes a).
@@ -106,7 +115,8 @@ Definition slack f (charge : action -> list Q) (q : string) a : list Q :=
 Definition for_lower (test : configuration -> action -> bool) c :=
   finite lower_f c implies forallb (fun a => finite_after lower_f c a implies test c a) (lower_actions c).
 Definition lower_bellman := for_lower (fun c a => 0 <=? gain lower_f cost c a).
-Definition lower_tail c := in_last_period c implies for_lower (fun c a => rises_from (K + D) (slack lower_f cost (state c) a)) c.
+Definition lower_tail c :=
+  in_last_period c implies for_lower (fun c a => rises_from (K + D) (slack lower_f cost (state c) a)) c.
 
 Definition diverges (q : string) := 0 <? alpha W q.
 Definition is_light a := is_tail a && negb (diverges (source a)) && degree_below (degree W) (shift (cost a) (from a)).
@@ -120,18 +130,22 @@ Definition upper_tail f charge c :=
   in_last_period c && finite f c
   implies forallb (fun a => rises_from (K + D) (times (-1) (slack f charge (state c) a))) (upper_actions c).
 Definition for_upper (test : bound -> (action -> list Q) -> configuration -> bool) :=
-  forallb (test upper_f cost) checked && match steps W with Some f => forallb (test f per_step) checked | None => true end.
+  forallb (test upper_f cost) checked
+  && match steps W with Some f => forallb (test f per_step) checked | None => true end.
 Definition upper_steps c :=
   needs_finite_time C && finite upper_f c implies match steps W with Some f => finite f c | None => false end.
 
 (** * Infinity *)
 
 (* For the least cost each action must pass the test, and for the greatest one. *)
-Definition admitted (test : action -> bool) c := if greatest then existsb test (enabled_at c) else forallb test (enabled_at c).
+Definition admitted (test : action -> bool) c :=
+  if greatest then existsb test (enabled_at c) else forallb test (enabled_at c).
 
-Definition mean_alpha a := sum (outcomes a) (fun o => chance o * alpha W (target o)).
-Definition mean_beta a := sum (outcomes a) (fun o => chance o * (alpha W (target o) * inject_Z (change o) + beta W (target o))).
-Definition keeps_ray (q : string) a := (alpha W q <? mean_alpha a) || (alpha W q =? mean_alpha a) && (beta W q <=? mean_beta a).
+Definition mean_alpha a := sum_lcm (outcomes a) (fun o => chance o * alpha W (target o)).
+Definition mean_beta a :=
+  sum_lcm (outcomes a) (fun o => chance o * (alpha W (target o) * inject_Z (change o) + beta W (target o))).
+Definition keeps_ray (q : string) a :=
+  (alpha W q <? mean_alpha a) || (alpha W q =? mean_alpha a) && (beta W q <=? mean_beta a).
 Definition ray_sign (q : string) := 0 <=? alpha W q.
 Definition ray_step (q : string) := diverges q implies admitted (keeps_ray q) (At q G).
 
@@ -142,7 +156,10 @@ Definition serves (rank : configuration -> option Z) (own : Z) c a :=
   let outcome_has test o := match rank (next c o) with Some other => test other own | None => false end in
   existsb (outcome_has Z.ltb) (outcomes a) || (stop a <=? 0) && forallb (outcome_has Z.eqb) (outcomes a).
 Definition rank_step table first last :=
-  forallb (fun c => match table c with Some own => admitted (serves (rank table first last) (Zpos own) c) c | None => true end)
+  forallb (fun c => match table c with
+                    | Some own => admitted (serves (rank table first last) (Zpos own) c) c
+                    | None => true
+                    end)
           (configurations first last).
 Definition both_rank_steps := rank_step (tail_ranks W) G (ray_height W) && rank_step (ranks W) 1 (ray_height W - 1).
 Definition ray_descends (q : string) := diverges q implies is_some (tail_ranks W (At q (ray_height W))).
@@ -152,13 +169,21 @@ Definition infinite_proved c :=
 (** * The claim *)
 
 Definition claim_lower := finite lower_f (start C) implies
-  match lower C with Number L => (L <=? 0) || (L * unit_of lower_f <=? scaled lower_f (start C)) | Infinity => false end.
+  match lower C with
+  | Number L => (L <=? 0) || (L * unit_of lower_f <=? scaled lower_f (start C))
+  | Infinity => false
+  end.
 Definition claim_upper :=
-  match upper C with Number U => finite upper_f (start C) && (scaled upper_f (start C) <=? U * unit_of upper_f) | Infinity => true end.
+  match upper C with
+  | Number U => finite upper_f (start C) && (scaled upper_f (start C) <=? U * unit_of upper_f)
+  | Infinity => true
+  end.
 
 Definition scaled_gap e c := match e with Absolute x => x * unit_of lower_f | Relative x => x * scaled lower_f c end.
-Definition within e c := finite lower_f c implies finite upper_f c && (scaled upper_f c <=? scaled lower_f c + scaled_gap e c).
-Definition within_everywhere := match everywhere C with Some e => (0 <=? gap e 1) && forallb (within e) checked | None => true end.
+Definition within e c :=
+  finite lower_f c implies finite upper_f c && (scaled upper_f c <=? scaled lower_f c + scaled_gap e c).
+Definition within_everywhere :=
+  match everywhere C with Some e => (0 <=? gap e 1) && forallb (within e) checked | None => true end.
 
 Definition conditions : list (string * bool) := [
   ("reading", reading);

@@ -47,13 +47,18 @@ Theorem coin_takes_2 goal : has_value coin goal (At "x" 1) 2.
 Proof.
   assert (Hlegal : legal coin (fun _ _ => [(1, toss)])) by (apply legal_choice; simpl; auto).
   assert (Hcosts : forall s B, legal coin s -> costs_at_most coin s (At "x" 1) B <-> 2 <= B).
-  { intros s B Hs. assert (Hprice := fun t => tosses price t eq_refl s Hs). assert (Hsteps := fun t => tosses steps t eq_refl s Hs).
+  { intros s B Hs. assert (Hprice := fun t => tosses price t eq_refl s Hs).
+    assert (Hsteps := fun t => tosses steps t eq_refl s Hs).
     assert (Hpower := fun t => power_positive (1 # 2) t eq_refl). split.
     - intros [_ HB]. apply Qnot_lt_le. intros Hgap. assert (Hsmall : forall t, (count t + 1) * power (1 # 2) t <= 1).
-      { induction t as [|t IH]; [easy|]. rewrite count_S. simpl. pose proof (count_nonneg t). specialize (Hpower t). nra. }
-      apply (harmonic (fun t => 2 - 2 * power (1 # 2) t) ((2 - B) / 2) 2); [apply Qlt_shift_div_l; lra| |intros t; specialize (Hpower t); lra].
-      intros t. specialize (HB t). specialize (Hprice t). specialize (Hpower t). pose proof (count_nonneg t). apply Qle_shift_div_r; simpl; nra.
-    - intros ?. split; [exists 2; fold steps|]; intros t; specialize (Hprice t); specialize (Hsteps t); specialize (Hpower t); lra. }
+      { induction t as [|t IH]; [easy|]. rewrite count_S. simpl. pose proof (count_nonneg t). specialize (Hpower t).
+        nra. }
+      apply (harmonic (fun t => 2 - 2 * power (1 # 2) t) ((2 - B) / 2) 2);
+        [apply Qlt_shift_div_l; lra| |intros t; specialize (Hpower t); lra].
+      intros t. specialize (HB t). specialize (Hprice t). specialize (Hpower t). pose proof (count_nonneg t).
+      apply Qle_shift_div_r; simpl; nra.
+    - intros ?. split; [exists 2; fold steps|]; intros t; specialize (Hprice t); specialize (Hsteps t);
+        specialize (Hpower t); lra. }
   intros B. destruct goal; simpl; split; [intros (s & ? & ?)|exists (fun _ _ => [(1, toss)])|intros H|intros ? s ?];
     [apply (Hcosts s)|split; [|apply Hcosts]|apply (Hcosts _ B Hlegal), H|apply Hcosts]; easy.
 Qed.
@@ -89,7 +94,8 @@ Lemma jobs_cost s : legal jobs s -> costs_at_most jobs s (At "x" 2) 12 /\ 3 <= e
 Proof.
   intros Hs. assert (Hbounded : forall r high, 0 <= high ->
     (forall a, In a [serve; give_up] -> 0 <= r (At "x" 2) a + mean (At "x" 2) a (fun _ => 0) <= high) ->
-    (forall t, 0 <= expected jobs r (S (S t)) s (At "x" 2) <= high) -> forall t, expected jobs r t s (At "x" 2) <= high).
+    (forall t, 0 <= expected jobs r (S (S t)) s (At "x" 2) <= high) ->
+      forall t, expected jobs r t s (At "x" 2) <= high).
   { intros r high ? Hone Htwo [|[|t]]; [easy| |apply Htwo]. apply (one_step jobs r 0 s _ 0); auto. }
   split; [split; [exists 2|]; apply Hbounded|apply (two_steps price 0 s 3 12 Hs)]; try lra;
     try (intros t; apply (two_steps _ t s _ _ Hs)); intros a; try intros b Ha [<-|[<-|[]]]; try intros Ha;
@@ -108,7 +114,8 @@ Theorem jobs_cost_at_most_12 : has_value jobs Greatest (At "x" 2) 12.
 Proof.
   intros B. split.
   - set (choose c := if (level c =? 1)%Z then give_up else serve).
-    assert (Hs : legal jobs (fun _ c => [(1, choose c)])) by (apply legal_choice; intros c; unfold choose; destruct Z.eqb; simpl; auto).
+    assert (Hs : legal jobs (fun _ c => [(1, choose c)]))
+      by (apply legal_choice; intros c; unfold choose; destruct Z.eqb; simpl; auto).
     intros H. now rewrite <- (proj2 (H _ Hs) 2%nat).
   - intros ? s [[? H12] _]%jobs_cost. split; [easy|]. intros t. specialize (H12 t). lra.
 Qed.

@@ -11,14 +11,15 @@ Definition weight c : Q := power (counter c) (degree W).
 Lemma weight_ge_1 c : running M c = true -> 1 <= weight c.
 Proof. intros ?%counter_running. now apply power_ge_1. Qed.
 
+(* f ≤ k·j^(m+1), by the degree of h and since the table has finitely many entries. *)
 Lemma lower_growth : exists k, 0 <= k /\ forall c, running M c = true -> value lower_f c <= k * (counter c * weight c).
 Proof.
   assert (H : exists k, 0 <= k /\
     (forall q, In q (states M) -> forall x, 1 <= x -> evaluate (polynomials W q) x <= k * power x (S (degree W)))
     /\ forall c, In c checked -> match entry lower_f c with Some x => x | None => 0 end <= k).
   { apply pick, large_and; apply large_each; intros; [now apply at_most_its_degree, degree_of_h|apply large_above]. }
-  destruct H as (k & ? & Hh & Htable). assert (0 < / unit_of lower_f) by easy. exists (/ unit_of lower_f * (2 * k)). split; [nra|].
-  intros c Hc. assert (Hx := counter_running c Hc). assert (Hpower := power_ge_1 _ (S (degree W)) Hx).
+  destruct H as (k & ? & Hh & Htable). assert (0 < / unit_of lower_f) by easy. exists (/ unit_of lower_f * (2 * k)).
+  split; [nra|]. intros c Hc. assert (Hx := counter_running c Hc). assert (Hpower := power_ge_1 _ (S (degree W)) Hx).
   specialize (Htable _ (twin_checked c Hc)). rewrite twin_entry in Htable.
   unfold value, scaled. rewrite Hc. apply running_iff in Hc as [Hq ->%Z.leb_le]. specialize (Hh _ Hq _ Hx).
   change (counter c * weight c) with (power (counter c) (S (degree W))).
@@ -26,23 +27,30 @@ Proof.
   rewrite <- Qmult_assoc. apply scale_le; [lra|]. cbn [h lower_f]. nra.
 Qed.
 
-(* A step is heavy if its level is low or its action is not light. Its weight is then at most a multiple of its cost plus 1. *)
-Lemma heavy_steps (J : Z) : exists k, 0 <= k /\ forall c a, running M c = true -> In a (actions M) -> enabled c a = true ->
-  ((J <= level c)%Z -> diverges (state c) = false) -> (J <= level c)%Z /\ is_light a = true \/ weight c <= k * (price c a + 1).
+(* A step is heavy if its level is low or its action is not light. Its weight is then at most a multiple of its
+   cost plus 1. *)
+Lemma heavy_steps (J : Z) :
+  exists k, 0 <= k /\ forall c a, running M c = true -> In a (actions M) -> enabled c a = true ->
+  ((J <= level c)%Z -> diverges (state c) = false) ->
+  (J <= level c)%Z /\ is_light a = true \/ weight c <= k * (price c a + 1).
 Proof.
   pose proof sizes. set (top := Z.max J (G + 1)). assert (HG : 0 <= inject_Z G) by (apply (inject_le 0); lia).
   assert (Hk : exists k, 0 <= k /\ power (inject_Z top) (degree W) <= k /\ forall a, In a (actions M) ->
     degree_below (degree W) (shift (cost a) (from a)) = false ->
     forall t x, 1 <= t -> 0 < x <= t + inject_Z G -> power x (degree W) <= k * evaluate (shift (cost a) (from a)) t).
-  { apply pick, large_and; [apply large_above|]. apply large_each. intros a Ha. destruct degree_below eqn:E; [now exists 0|].
+  { apply pick, large_and; [apply large_above|]. apply large_each. intros a Ha.
+    destruct degree_below eqn:E; [now exists 0|].
     now apply (large_weaken (at_least_its_degree _ _ _ HG (each (passed "cost-sign") Ha) E)). }
   destruct Hk as (k & ? & Hlow & Hdear). exists k. split; [easy|]. intros c a Hc%counter_running Ha Henabled Hstate.
-  pose proof (cost_rises c a Ha Henabled). destruct (Z.le_gt_cases (level c) top) as [Hlevel%inject_le|?].
-  - right. assert (weight c <= power (inject_Z top) (degree W)) by (apply power_le; unfold counter in *; lra). nra.
+  pose proof (price_rises c a Ha Henabled). destruct (Z.le_gt_cases (level c) top) as [Hlevel%inject_le|?].
+  - (* At a low level the weight is at most a constant. *)
+    right. assert (weight c <= power (inject_Z top) (degree W)) by (apply power_le; unfold counter in *; lra). nra.
   - destruct (shape_of a Ha) as (Hfrom & Hupto & _). apply enabled_iff in Henabled as (Hsource & _ & Hle).
     specialize (Hdear a Ha). unfold is_light, is_tail. rewrite Hsource, Hstate by lia. destruct degree_below.
-    + left. split; [lia|]. destruct (upto a) as [j|]; [|easy]. specialize (Hle j eq_refl). specialize (Hupto j eq_refl). lia.
-    + right. assert (Habove := inject_le (from a + 1) (level c) ltac:(lia)). rewrite inject_Z_plus in Habove.
+    + left. split; [lia|]. destruct (upto a) as [j|]; [|easy]. specialize (Hle j eq_refl).
+      specialize (Hupto j eq_refl). lia.
+    + (* The cost has a degree of m or more. *)
+      right. assert (Habove := inject_le (from a + 1) (level c) ltac:(lia)). rewrite inject_Z_plus in Habove.
       change (inject_Z 1) with 1 in Habove. apply inject_le in Hfrom. fold (counter c) in Habove.
       specialize (Hdear eq_refl (counter c - inject_Z (from a)) (counter c) ltac:(lra) ltac:(lra)).
       rewrite <- evaluate_unshift in Hdear. unfold weight, price. fold (counter c). lra.
@@ -67,6 +75,7 @@ Proof.
   intros c a Hc Ha Henabled. assert (Hx := counter_running c Hc). assert (Hweight := weight_ge_1 c Hc).
   specialize (Hk _ Hx). fold (weight c) in Hk. set (farthest := power (counter c + rise) (degree W)) in *.
   assert (weight c <= farthest) by (apply power_le; lra).
+  (* No outcome has a weight above `farthest`, which at high levels is hardly more than the present one. *)
   assert (Hmean : mean c a phi <= 2 * farthest * mean c a y).
   { rewrite <- mean_times. apply (mean_le formed Ha). intros o Ho. destruct (Hy (next c o)).
     assert (alive M weight (next c o) <= farthest); [|unfold phi; nra].
@@ -86,15 +95,20 @@ Qed.
 
 (* Σ s_t is finite, if the cost and the time are, and the run meets no diverging state above some level. *)
 Lemma weights_summable s c B J : legal M s -> costs_at_most M s c B ->
-  (forall c' a, may_play M s c c' a -> (J <= level c')%Z -> diverges (state c') = false) -> summable M (fun c _ => weight c) s c.
+  (forall c' a, may_play M s c c' a -> (J <= level c')%Z -> diverges (state c') = false) ->
+  summable M (fun c _ => weight c) s c.
 Proof.
-  intros Hs [Htime Hcost] Havoids. destruct (Nat.eq_0_gt_0_cases (degree W)) as [Hm|Hm]; [unfold weight; now rewrite Hm|].
+  intros Hs [Htime Hcost] Havoids.
+  destruct (Nat.eq_0_gt_0_cases (degree W)) as [Hm|Hm]; [unfold weight; now rewrite Hm|].
   destruct (light_steps Hm) as (phi & k & J' & ? & Hphi & Hlight), (heavy_steps (Z.max J J')) as (k' & ? & Hheavy).
-  apply (paid_for formed _ (fun c a => price c a + one c a) phi (k * k')); [easy|nra|easy| |apply summable_plus; [now exists B|easy]].
-  intros c' a Hplay. destruct (may_play_legal Hs Hplay) as (Hc & Ha & Henabled), (Hlight c' a Hc Ha Henabled) as [? Hfalls].
-  specialize (Hphi c'). pose proof (cost_rises c' a Ha Henabled). unfold one.
+  apply (paid_for formed _ (fun c a => price c a + one c a) phi (k * k'));
+    [easy|nra|easy| |apply summable_plus; [now exists B|easy]].
+  intros c' a Hplay. destruct (may_play_legal Hs Hplay) as (Hc & Ha & Henabled),
+    (Hlight c' a Hc Ha Henabled) as [? Hfalls].
+  specialize (Hphi c'). pose proof (price_rises c' a Ha Henabled). unfold one.
   destruct (Hheavy c' a Hc Ha Henabled) as [[? ?]|Hpaid]; [intros; apply (Havoids c' a Hplay); lia| |].
-  - specialize (Hfalls ltac:(lia) ltac:(easy)). assert (0 <= k * k' * (price c' a + 1)) by (repeat apply Qmult_le_0_compat; lra). lra.
+  - specialize (Hfalls ltac:(lia) ltac:(easy)).
+    assert (0 <= k * k' * (price c' a + 1)) by (repeat apply Qmult_le_0_compat; lra). lra.
   - apply (scale_le k) in Hpaid; lra.
 Qed.
 
@@ -109,15 +123,18 @@ Proof.
   intros Hinfinite [J HJ] s c B Hstate Hvalue Hs Honly Hcosts.
   assert (Hfinite : forall x, In (state x) (states M) -> finite_value x -> finite lower_f x = true).
   { intros x ? ?. apply not_false_iff_true. intros E. now apply (Hinfinite x). }
+  (* The runs meet finite values only, so f is finite along them, and Lemma 2 applies at each step. *)
   assert (Halong := fun c' a Hplay => finite_value_along s c c' a Hplay Hs (proj1 Hcosts) Hvalue).
   split; [auto|]. destruct (running M c) eqn:Hc; [|unfold value; rewrite Hc; apply (proj2 Hcosts O)].
-  destruct lower_growth as (k & ? & Hgrowth). apply (optional_stopping formed price (value lower_f) weight k B s c); try easy.
+  destruct lower_growth as (k & ? & Hgrowth).
+  apply (optional_stopping formed price (value lower_f) weight k B s c); try easy.
   - intros x E. unfold value. now rewrite E.
   - intros x Hx. pose proof (weight_ge_1 x Hx). split; [lra|auto].
   - intros c' a Hplay. destruct (may_play_legal Hs Hplay) as (Hc' & Ha & _), (Halong c' a Hplay) as [? Hnext].
     apply lemma_2_lower; auto; [apply Hfinite; [now apply running_iff in Hc'|easy]|].
     apply forallb_forall. intros o Ho. apply Hfinite; [apply (target_listed formed Ha o Ho)|auto].
-  - apply (weights_summable s c B J); try easy. intros c' a Hplay ?. apply not_true_iff_false. intros ?.
+  - (* Nor do they meet a diverging state above J. *)
+    apply (weights_summable s c B J); try easy. intros c' a Hplay ?. apply not_true_iff_false. intros ?.
     destruct (may_play_legal Hs Hplay) as [[? _]%running_iff _]. now apply (HJ c'), (Halong c' a).
   - apply Hcosts.
 Qed.

@@ -3,7 +3,7 @@ From ExactOCMDP Require Export Arithmetic.
 
 Fixpoint add (p q : list Q) : list Q :=
   match p, q with
-  | x :: p', y :: q' => x + y :: add p' q'
+  | x :: p', y :: q' => plus_lcm x y :: add p' q'
   | [], _ => q
   | _, [] => p
   end.
@@ -22,7 +22,7 @@ Definition degree_below (n : nat) (p : list Q) : bool := forallb (Qeq_bool 0) (s
 Proof. intros x y H. induction p; simpl; [easy|]. now rewrite IHp, H. Qed.
 
 Lemma evaluate_add p q x : evaluate (add p q) x == evaluate p x + evaluate q x.
-Proof. revert q. induction p; intros [|]; simpl; rewrite ?IHp; lra. Qed.
+Proof. revert q. induction p; intros [|]; simpl; rewrite ?IHp, ?plus_lcm_is_plus; lra. Qed.
 
 Lemma evaluate_times k p x : evaluate (times k p) x == k * evaluate p x.
 Proof. induction p; simpl; rewrite ?IHp; lra. Qed.
@@ -45,7 +45,8 @@ Proof.
   pose proof (nonnegative_rises rest (inject_Z i - inject_Z J) (inject_Z j - inject_Z J) H ltac:(lra)). nra.
 Qed.
 
-Lemma at_most_its_degree n p : degree_below (S n) p = true -> large (fun K => forall x, 1 <= x -> evaluate p x <= K * power x n).
+Lemma at_most_its_degree n p :
+  degree_below (S n) p = true -> large (fun K => forall x, 1 <= x -> evaluate p x <= K * power x n).
 Proof.
   assert (Hzero : forall q x, forallb (Qeq_bool 0) q = true -> evaluate q x == 0).
   { induction q; simpl; intros; reflect; [|rewrite IHq by assumption]; lra. }

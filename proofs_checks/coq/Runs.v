@@ -77,7 +77,8 @@ Proof. apply pick. repeat (apply large_each; intros). apply large_above. Qed.
 Definition picks s c a : Prop := running M c = true /\ exists p, In (p, a) (s [] c).
 Definition lottery s c (g : action -> Q) : Q := if running M c then sum (s [] c) (fun '(p, a) => p * g a) else 0.
 
-Lemma expected_S r t s c : expected M r (S t) s c = lottery s c (fun a => r c a + mean c a (expected M r t (after s c a))).
+Lemma expected_S r t s c :
+  expected M r (S t) s c = lottery s c (fun a => r c a + mean c a (expected M r t (after s c a))).
 Proof. reflexivity. Qed.
 
 Lemma legal_after s c a : legal M s -> legal M (after s c a).
@@ -106,8 +107,12 @@ Proof.
   rewrite (sum_eq _ _ (fun x => k * fst x)), sum_times, (proj1 (Hs [] c Hc)); [|intros []; simpl]; intros; lra.
 Qed.
 
-Lemma lottery_nonneg s c (g : action -> Q) : legal M s -> (forall a, picks s c a -> In a (actions M) -> 0 <= g a) -> 0 <= lottery s c g.
-Proof. intros Hs H. rewrite <- (lottery_le s c (fun _ => 0) g), lottery_constant by auto. unfold alive. destruct running; lra. Qed.
+Lemma lottery_nonneg s c (g : action -> Q) :
+  legal M s -> (forall a, picks s c a -> In a (actions M) -> 0 <= g a) -> 0 <= lottery s c g.
+Proof.
+  intros Hs H. rewrite <- (lottery_le s c (fun _ => 0) g), lottery_constant by auto. unfold alive.
+  destruct running; lra.
+Qed.
 
 (** * What a strategy may play *)
 
@@ -118,7 +123,8 @@ Inductive may_play s c : configuration -> action -> Prop :=
 Local Hint Constructors may_play : core.
 Local Hint Resolve legal_after : core.
 
-Lemma may_play_somewhere {s c c' a} : may_play s c c' a -> running M c' = true /\ exists history p, In (p, a) (s history c').
+Lemma may_play_somewhere {s c c' a} :
+  may_play s c c' a -> running M c' = true /\ exists history p, In (p, a) (s history c').
 Proof. induction 1 as [? ? ? [? [? ?]]|? ? ? ? ? ? _ _ _ (? & ? & ? & ?)]; unfold after in *; eauto. Qed.
 
 Lemma may_play_legal {s c c' a} : legal M s -> may_play s c c' a ->
@@ -140,7 +146,8 @@ Proof.
   rewrite mean_plus, mean_times. lra.
 Qed.
 
-Lemma expected_nonneg r t s c : legal M s -> (forall c a, In a (actions M) -> enabled c a = true -> 0 <= r c a) -> 0 <= expected M r t s c.
+Lemma expected_nonneg r t s c :
+  legal M s -> (forall c a, In a (actions M) -> enabled c a = true -> 0 <= r c a) -> 0 <= expected M r t s c.
 Proof.
   intros Hs Hr. revert s c Hs. induction t as [|t IH]; intros; [simpl; lra|]. rewrite expected_S.
   apply lottery_nonneg; [easy|]. intros a [Ha ?]%(picks_legal Hs) _.
@@ -213,7 +220,8 @@ Qed.
 Lemma submartingale r f : (forall c, running M c = false -> f c <= 0) -> forall t s c, legal M s ->
   (forall c' a, may_play s c c' a -> f c' <= r c' a + mean c' a f) -> f c <= expected M r t s c + remaining f t s c.
 Proof.
-  intros Hf. assert (Halive : forall c, f c <= alive (fun _ => f c) c) by (intros c; unfold alive; destruct running eqn:?; auto using Qle_refl).
+  intros Hf. assert (Halive : forall c, f c <= alive (fun _ => f c) c)
+    by (intros c; unfold alive; destruct running eqn:?; auto using Qle_refl).
   induction t as [|t IH]; intros s c Hs H; [simpl; rewrite Qplus_0_l; apply Halive|].
   rewrite expected_S, <- (Qmult_1_l (remaining _ _ _ _)). cbn [remaining]. rewrite <- lottery_linear by reflexivity.
   rewrite (Halive c), <- (lottery_constant s) by easy. apply lottery_le; [easy|]. intros a Hpick Ha.
@@ -231,7 +239,8 @@ Proof.
   - unfold alive. destruct (running M c) eqn:Hc; [|lra]. destruct (Hf c Hc). change (count 0) with 0 in Htop.
     assert (0 <= K * g c) by nra. nra.
   - rewrite <- (Qplus_0_l (K * top * _)). rewrite count_S in Htop.
-    assert (Hzero : lottery s c (fun _ => 0) == 0) by (rewrite lottery_constant by easy; unfold alive; now destruct running).
+    assert (Hzero : lottery s c (fun _ => 0) == 0)
+      by (rewrite lottery_constant by easy; unfold alive; now destruct running).
     rewrite <- Hzero, <- lottery_linear by reflexivity. apply lottery_le; [easy|]. intros a _ Ha.
     rewrite Qplus_0_l, <- mean_times. apply (mean_le Ha). intros o Ho. apply IH; auto.
     rewrite counter_next. specialize (Hrise a Ha o Ho). lra.
@@ -245,7 +254,8 @@ Theorem optional_stopping r f g K B s c : legal M s -> 0 <= K -> running M c = t
   summable (fun c _ => g c) s c -> (forall t, expected M r t s c <= B) -> f c <= B.
 Proof.
   intros Hs HK Hc%counter_running Hended Hgrowth Hstep [G HG] HB. apply Qnot_lt_le. intros Hgap.
-  destruct steps_are_bounded as (rise & ? & Hrise). set (k := K * (counter c + rise)). assert (0 <= k) by (unfold k; nra).
+  destruct steps_are_bounded as (rise & ? & Hrise). set (k := K * (counter c + rise)).
+  assert (0 <= k) by (unfold k; nra).
   apply (harmonic (fun t => k * expected M (fun c _ => g c) t s c) (f c - B) (k * G)); [lra| |auto using scale_le].
   intros t. rewrite expected_gains by easy. pose proof (count_nonneg t).
   assert (Hsub := submartingale r f Hended t s c Hs Hstep).
@@ -254,7 +264,8 @@ Proof.
   specialize (HB t). unfold k. lra.
 Qed.
 
-(* Its simplest case, for Lemmas 5 and 6: in finite time, a linear function that never falls on average cannot reach 0. *)
+(* Its simplest case, for Lemmas 5 and 6: if a function of linear growth never falls on average, and the time
+   is finite, then it was not positive at the start. *)
 Corollary never_falling f K s c : legal M s -> 0 <= K -> finite_time M s c ->
   (forall c, running M c = false -> f c <= 0) -> (forall c, running M c = true -> f c <= K * counter c) ->
   (forall c' a, may_play s c c' a -> f c' <= mean c' a f) -> f c <= 0.

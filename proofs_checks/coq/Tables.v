@@ -11,26 +11,44 @@ Arguments Plus _%huint.
 Arguments Minus _%huint.
 
 Definition integer_in (x : cell) : option Z :=
-  match x with X => None | Plus digits => Some (Z.of_num_uint digits) | Minus digits => Some (- Z.of_num_uint digits)%Z end.
+  match x with
+  | X => None
+  | Plus digits => Some (Z.of_num_uint digits)
+  | Minus digits => Some (- Z.of_num_uint digits)%Z
+  end.
 Definition number_in (x : cell) : Q := match integer_in x with Some n => inject_Z n | None => 0 end.
 Definition scale_in (x : cell) : positive := Z.to_pos (Qnum (number_in x)).
 
+(* The bits of a name, as a key. *)
+Fixpoint key_of (name : string) : positive :=
+  match name with
+  | EmptyString => 1
+  | String (Ascii.Ascii a b c d e f g h) rest =>
+    fold_right (fun bit : bool => if bit then xI else xO) (key_of rest) [a; b; c; d; e; f; g; h]
+  end.
+
 Definition by_state {A} (states : list string) (default : A) (values : list A) : string -> A :=
-  let entries := combine states values in
-  fun q => match find (fun entry => String.eqb (fst entry) q) entries with Some entry => snd entry | None => default end.
+  let add entry := PositiveMap.add (key_of (fst entry)) (snd entry) in
+  let entries := fold_right add (PositiveMap.empty A) (combine states values) in
+  fun q => match PositiveMap.find (key_of q) entries with Some value => value | None => default end.
 
 Fixpoint indexed {A} (read : Z -> A) (key : positive) (row : list cell) (done : PositiveMap.t A) : PositiveMap.t A :=
   match row with
   | [] => done
-  | x :: rest => indexed read (Pos.succ key) rest (match integer_in x with Some n => PositiveMap.add key (read n) done | None => done end)
+  | x :: rest =>
+    let more := match integer_in x with Some n => PositiveMap.add key (read n) done | None => done end in
+    indexed read (Pos.succ key) rest more
   end.
 
 (* A row for each state, which begins at the level `first`. *)
-Definition by_configuration {A} (read : Z -> A) states (first : positive) (rows : list (list cell)) : configuration -> option A :=
-  let row_of := by_state states (PositiveMap.empty A) (map (fun row => indexed read first row (PositiveMap.empty A)) rows) in
+Definition by_configuration {A} (read : Z -> A) states first (rows : list (list cell)) : configuration -> option A :=
+  let empty := PositiveMap.empty A in
+  let row_of := by_state states empty (map (fun row => indexed read first row empty) rows) in
   fun c => PositiveMap.find (Z.to_pos (level c)) (row_of (state c)).
 
 Definition vector_of states (cells : list cell) := by_state states 0 (map number_in cells).
 Definition polynomials_of states (rows : list (list cell)) := by_state states [] (map (map number_in) rows).
-Definition table_of states := by_configuration inject_Z states 1.
+(* The factor brings a table to the scale of its bound. *)
+Definition table_of states (factor : cell) :=
+  let k := number_in factor in by_configuration (fun n => inject_Z n * k) states 1.
 Definition ranks_of := by_configuration Z.to_pos.

@@ -1,4 +1,5 @@
-(* Where the value is finite. This is the one place where the least and the greatest cost need arguments of their own. *)
+(* Where the value is finite, for the least and for the greatest cost. With these lemmas, the arguments that
+   follow serve for both. *)
 From ExactOCMDP Require Export Bounds.
 
 Section Values.
@@ -10,7 +11,9 @@ Definition finite_value c : Prop :=
   if greatest then forall s, legal M s -> finite_time M s c else exists s, legal M s /\ finite_time M s c.
 
 Lemma finite_value_of c B : value_at_most M (goal C) c B -> finite_value c.
-Proof. unfold finite_value, greatest. destruct (goal C); simpl; [intros (s & ? & ? & _); eauto|intros H s Hs; now apply H]. Qed.
+Proof.
+  unfold finite_value, greatest. destruct (goal C); simpl; [intros (s & ? & ? & _); eauto|intros H s Hs; now apply H].
+Qed.
 
 (* Play a at c, and then s. *)
 Definition first c a s : strategy := fun history x =>
@@ -25,7 +28,8 @@ Proof.
   intros Hs Hpick Ho Htime. unfold finite_value. destruct greatest.
   - intros Hall s' Hs'. destruct (picks_legal Hs Hpick). assert (Hlegal : legal M (first c a s')).
     { intros [|? rest] x Hx; simpl; [|now apply Hs']. destruct (_ && _) eqn:E; [|now apply Hs'].
-      replace x with c by (destruct x, c; simpl in E; reflect; congruence). split; [easy|]. now intros p b [[= <- <-]|[]]. }
+      replace x with c by (destruct x, c; simpl in E; reflect; congruence). split; [easy|].
+      now intros p b [[= <- <-]|[]]. }
     apply (finite_time_next formed (first c a s') c a o); auto.
     split; [apply Hpick|]. exists 1. simpl. rewrite String.eqb_refl, Z.eqb_refl. now left.
   - exists (after s c a). auto using legal_after, (finite_time_next formed).
@@ -48,9 +52,11 @@ Proof.
     { intros history x Hx. unfold s. destruct find eqn:E; [|now apply sigma_legal].
       apply find_some in E as [?%in_enabled_at _]. split; [easy|]. now intros p b [[= <- <-]|[]]. }
     intros Hall. exists s. repeat (split; [now auto|]).
-    intros c' a (_ & history & p & Hp)%may_play_somewhere (b & Hb & ?)%existsb_exists. unfold s in Hp. destruct find eqn:E.
+    intros c' a (_ & history & p & Hp)%may_play_somewhere (b & Hb & ?)%existsb_exists. unfold s in Hp.
+    destruct find eqn:E.
     + destruct Hp as [[= _ <-]|[]]. now apply find_some in E.
     + apply (find_none _ _ E) in Hb. congruence.
-  - intros (s & Hs & ?). exists s. repeat (split; [easy|]). intros c' a Hplay%(anyone_plays _ _ _ _ Hs) Hall. exact (each Hall Hplay).
+  - intros (s & Hs & ?). exists s. repeat (split; [easy|]). intros c' a Hplay%(anyone_plays _ _ _ _ Hs) Hall.
+    exact (each Hall Hplay).
 Qed.
 End Values.

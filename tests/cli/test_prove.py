@@ -1,0 +1,119 @@
+import json
+import os
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from exact_ocmdp.formats import coq
+from exact_ocmdp.tasks import proving
+
+from ..checker.forgeries.samples import BIASED_EXACT, CONNECTED, EVALUATION, WIDE, WORST
+from ..checker.forging import action, altered, forge2, stored
+from ..coq import needs_coq
+
+NASTY = 'é"*) Axiom a : False. (* {x}\\'
+
+
+def saved(certificate):
+    Path("c.json").write_text(json.dumps(certificate))
+    return "c.json"
+
+
+def fake_coqc(monkeypatch, script):
+    Path("bin").mkdir()
+    Path("bin/coqc").write_text(f"#!/bin/sh\n{script}\n")
+    Path("bin/coqc").chmod(0o755)
+    monkeypatch.setenv("PATH", str(Path("bin").resolve()), prepend=os.pathsep)
+
+
+@needs_coq
+def test_the_file_stands_alone_and_names_stay_text(ocmdp):
+    walk = [action(NASTY, [("1/4", 1, NASTY), ("3/4", -1, NASTY)], name=NASTY)]
+    certificate = forge2(walk, slopes=[2], upper=[[0]], at=5, claimed=(10, 10), offset=-3)
+    assert ocmdp("prove", saved(certificate), "-o", "List.v").status == 0
+    text = Path("List.v").read_text("utf-8")
+    assert text.count('"é""*) Axiom a : False. (* {x}\\"') == text.count("Axiom") == 7
+    assert "the level here, plus -3" in text and text.endswith("Print Assumptions the_claim_holds.\n")
+    done = subprocess.run(["coqc", "List.v"], capture_output=True, text=True)
+    assert (done.returncode, done.stdout, done.stderr) == (0, "Closed under the global context\n", "")
+    assert not list(Path().glob(".*cache"))
+
+
+@needs_coq
+def test_run_reports_and_leaves_no_file(ocmdp):
+    run = ocmdp("prove", saved(WORST), "--run")
+    assert run.status == 0 and run.out.startswith("PROVED by coqc (Closed under the global context)\n")
+    assert "MaxVal" in run.out and os.listdir() == ["c.json"]
+
+
+@needs_coq
+def test_coq_catches_a_false_claim_that_python_let_through(ocmdp, monkeypatch):
+    false = altered(BIASED_EXACT, {"claim.lower": "3", "claim.upper": "3"})
+    monkeypatch.setattr(proving, "claim_term", lambda _: coq.claim_term(false))
+    run = ocmdp("prove", saved(BIASED_EXACT), "--run", "-o", "c.v")
+    assert run.status == 1 and run.out.startswith("Wrote c.v.\nNOT PROVED") and "Checker.check" in run.out
+
+
+@pytest.mark.skipif(os.name != "posix", reason="the stand-in for coqc is a shell script")
+@pytest.mark.parametrize(
+    ("script", "status", "said"),
+    [
+        ("echo 'Axioms: a : False'", 1, "Axioms"),
+        ("true", 1, "it printed nothing"),
+        ("echo Closed under the global context; echo broken >&2; exit 1", 1, "broken"),
+        ("echo 'Error: Stack overflow.' >&2; exit 1", 3, "memory or stack"),
+        ("kill -9 $$", 3, "was stopped"),
+        ("exec sleep 60", 3, "time limit"),
+    ],
+)
+def test_only_a_clean_run_is_called_proved(ocmdp, monkeypatch, script, status, said):
+    fake_coqc(monkeypatch, script)
+    run = ocmdp("prove", saved(BIASED_EXACT), "--run", "--time-limit", 1 if "sleep" in script else 60)
+    assert run.status == status and said in run.out + run.err and "PROVED by" not in run.out
+
+
+def test_without_coq_it_writes_but_does_not_run(ocmdp, monkeypatch):
+    monkeypatch.setenv("PATH", "")
+    run = ocmdp("prove", saved(WIDE))
+    assert run.status == 0 and run.out.endswith("Print Assumptions the_claim_holds.\n")
+    assert "lower := Number (1/2);\n  upper := Number (3/2);\n  everywhere := Some (Absolute 1);" in run.out
+    assert run.err.startswith("Once coqc accepts it, this is proved:\n  1/2 = 0.5 <= Val x(1) <= 3/2 = 1.5\n")
+    run = ocmdp("prove", "c.json", "--run", "-o", "c.v")
+    assert run.status == 2 and "apt-get install coq" in run.err and not Path("c.v").exists()
+
+
+def test_it_says_what_the_theorem_leaves_out(ocmdp):
+    proved, left = ocmdp("prove", saved(EVALUATION), "-o", "c.v").out.split("Left out")
+    assert "evaluated strategy" in left and "evaluated strategy" not in proved and "Val" not in left
+    proved, left = ocmdp("prove", saved(CONNECTED), "-o", "c.v").out.split("Left out")
+    claim = ocmdp("check", "c.json").out.splitlines()[1]
+    assert claim in left and claim not in proved and "Val" in proved and "linear programs" in left
+
+
+def test_a_rejected_certificate_gives_no_file(ocmdp):
+    run = ocmdp("prove", saved(altered(WIDE, {"claim.lower": "1"})), "-o", "c.v")
+    assert run.status == 1 and run.out.startswith("REJECTED claim-lower") and not Path("c.v").exists()
+
+
+@pytest.mark.parametrize(
+    ("certificate", "output", "said"),
+    [
+        (stored("setup", version=3), "c.v", "c.json: the proof in Coq does not cover long-run averages"),
+        ({"format": "other"}, "c.v", "c.json: not a certificate"),
+        (WIDE, "my-proof.v", "my-proof.v: coqc needs a name like c.v"),
+        (WIDE, "c.txt", "c.txt: coqc needs a name like c.v"),
+        (WIDE, "c.json", "also reads"),
+        (altered(WIDE, {"claim.upper": "9" * 5001}), "c.v", "a name or number has 5,001 bytes"),
+        (altered(WIDE, {"claim.upper": "9" * 5_000_000}), "c.v", "larger than the limit of 5,000,000 bytes"),
+        (
+            forge2([action("x", [("1/100", -1000 * k, "x") for k in range(1, 101)], cost=f"1/{7**99}")]),
+            "c.v",
+            "operations, and the limit is 200,000,000",
+        ),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_what_it_refuses(ocmdp, certificate, output, said):
+    run = ocmdp("prove", saved(certificate), "-o", output)
+    assert run.status == 2 and said in run.err and os.listdir() == ["c.json"]
