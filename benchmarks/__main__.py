@@ -1,4 +1,4 @@
-"""python -m benchmarks [--limit SECONDS] [--output FILE]. Needs Linux, stormpy and QSopt_ex's esolver."""
+"""python -m benchmarks [--limit SECONDS] [--output FILE]. Needs Linux, stormpy, QSopt_ex's esolver and Coq."""
 
 import argparse
 import os
@@ -20,8 +20,9 @@ from statistics import median
 
 from exact_ocmdp import parse_model
 from exact_ocmdp.base.files import write_atomically
+from exact_ocmdp.formats.loading import example_text
 
-from .contestants import cut_off, our_simplex, ours, qsopt, storm, trend_program
+from .contestants import coq, cut_off, our_simplex, ours, qsopt, storm, trend_program
 from .families import erlang, gadget, holding, long_jumps, queue, rover, running_on, tangle
 from .harness import Timing, measure
 
@@ -51,6 +52,7 @@ BESIDE_STORM = [
     *("gadget3", "gadget4", "rover", "rover with sun"),
 ]
 AVERAGE_CUT_OFFS = (64, 256, 2048)
+COQ_TARGETS = {"biased_walk": None, "two_slopes": 60, "tangle20": 120, "tangle100": None, "erlang1000": None}  # seconds
 
 
 def _table(header: str, rows: list[list[str]]) -> str:
@@ -100,6 +102,18 @@ def _averages(limit: float) -> tuple[Timing, str]:
         )
         rows.append([f"Storm {'sound at 1e-6' if mode == 'loose' else mode}", f"{ceiling:,}", str(peer), *found])
     return own, _table("Solver | Cut-off | Time | Average | Off by", rows)
+
+
+def _in_coq() -> str:
+    """The first model is so small that its time is that of the proofs, which every file repeats."""
+    texts = {name: MODELS[name]() if name in MODELS else example_text(name) for name in COQ_TARGETS}
+    runs = {name: measure(300, coq, text) for name, text in texts.items()}
+    rows = []
+    for (name, run), goal in zip(runs.items(), COQ_TARGETS.values()):
+        size = _number(float(run.figures["file"]) / 1e3) if run.finished else ""
+        met = [f"< {goal} s", "yes" if run.seconds < goal else "**no**"] if goal else ["", ""]
+        rows.append([name, size, str(run), _ratio(run, runs["biased_walk"]), *met])
+    return _table("Model | File, kB | coqc | ÷ biased_walk | Target | Met", rows)
 
 
 def tables(limit: float) -> str:
@@ -205,7 +219,8 @@ def tables(limit: float) -> str:
         f"that remains once Storm has built the model.\n\n{_table(f'Model | Us | Cut-off | {storms}', peers)}\n"
         f"## A long-run average\n\nThe least mean queue of queue32 at load 0.99.\n\n{averages}\n"
         "## Ten times the states\n\n"
-        f"{_table('Model | States | Time | Height | Peak memory, MB | Certificate, MB', growth)}"
+        f"{_table('Model | States | Time | Height | Peak memory, MB | Certificate, MB', growth)}\n"
+        f"## The proof in Coq\n\n{_in_coq()}"
     )
 
 
@@ -214,8 +229,8 @@ def main() -> None:
     parser.add_argument("--limit", type=float, default=45, help="seconds for one run (default: %(default)s)")
     parser.add_argument("--output", type=Path, default=Path(__file__).parent.parent / "docs" / "benchmarks.md")
     options = parser.parse_args()
-    if not find_spec("stormpy") or not shutil.which("esolver"):
-        sys.exit('The peers are missing: pip install ".[storm]", and apt-get install qsopt-ex')
+    if not find_spec("stormpy") or not shutil.which("esolver") or not shutil.which("coqc"):
+        sys.exit('The peers are missing: pip install ".[storm]", and apt-get install qsopt-ex coq')
     head = options.output.read_text("utf-8").split(MARKER)[0] if options.output.exists() else ""
     written = tables(options.limit)
     write_atomically(options.output, f"{head}{MARKER}\n\n{written}")

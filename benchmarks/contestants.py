@@ -21,6 +21,7 @@ from exact_ocmdp.lp.rounded import nearly_greatest
 from exact_ocmdp.lp.simplex import Program
 from exact_ocmdp.solver.components import trend_rows
 from exact_ocmdp.solver.unfolding import unfold
+from exact_ocmdp.tasks.proving import run_coqc, theorem_of
 
 from .families import clamped_prism
 
@@ -146,3 +147,13 @@ def qsopt(begin: Begin, program: Program) -> Figures:
         found = re.search(r"Value = (\S+)", Path(folder, "trend.sol").read_text())
     assert found, "QSopt_ex found no optimum"
     return {"seconds": seconds, "value": Fraction(found[1])}
+
+
+def coq(begin: Begin, text: str) -> Figures:
+    """coqc on the file that `prove` writes."""
+    result = solve(parse_model(text), eps=EPSILON)
+    source = theorem_of(result.certificate, result.verified).source
+    begin()
+    began = time.perf_counter()
+    run_coqc(source)
+    return {"seconds": time.perf_counter() - began, "file": len(source.encode())}

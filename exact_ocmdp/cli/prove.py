@@ -3,15 +3,16 @@
 import re
 import sys
 from argparse import Namespace
+from collections.abc import Iterator
 from pathlib import Path
 
-from proofs_checks import Rejected
+from proofs_checks import Rejected, Verified
 
 from ..base.errors import InputError
 from ..base.files import read_text
 from ..base.limits import MAX_PROVED_BYTES
 from ..certificate.stored import parse_and_verify
-from ..tasks.proving import NO_AXIOMS, NotAccepted, find_coqc, run_coqc, theorem_of
+from ..tasks.proving import NO_AXIOMS, NotAccepted, Theorem, find_coqc, run_coqc, theorem_of
 from ..views.summary import statement_lines
 from .progress import progress_display
 from .shared import check_outputs, emit
@@ -36,20 +37,25 @@ def run_prove(options: Namespace) -> int:
         raise InputError(f"{options.file}: {error}") from None
     if options.output or not options.run:
         emit(theorem.source, options.output)
-    lines = [f"Wrote {options.output}."] * bool(options.output)
+    if options.output:
+        print(f"Wrote {options.output}.", flush=True)
+    heading = "Once coqc accepts it, this is proved:"
     if options.run:
-        print(*lines, sep="", end="\n" * len(lines), flush=True)
         try:
             with progress_display():
                 run_coqc(theorem.source)
         except NotAccepted as error:
-            print(f"NOT PROVED: the Python checker verified the certificate, but coqc says:\n{error}")
+            print(f"NOT PROVED: the Python checker verified it, but coqc (which should be 8.16) says:\n{error}")
             return 1
-        lines = [f"PROVED by coqc ({NO_AXIOMS})"]
-    else:
-        lines.append("Once coqc accepts it, this is proved:")
-    lines += statement_lines(theorem.covered, theorem.covered.statements)
-    if theorem.left_out:
-        lines += ["Left out, and verified by the Python checker only:", *statement_lines(verified, theorem.left_out)]
-    print("\n".join(lines), file=report)
+        heading = f"PROVED by coqc ({NO_AXIOMS})"
+    print(heading, *_statements(theorem, verified), sep="\n", file=report)
     return 0
+
+
+def _statements(theorem: Theorem, verified: Verified) -> Iterator[str]:
+    yield from statement_lines(theorem.covered, theorem.covered.statements)
+    if verified.paper and verified.paper.truncation:
+        yield "That is what the bounds show without the paper's finite MDP, and the strategy in it is σ."
+    if theorem.left_out:
+        yield "Left out, and verified by the Python checker only:"
+        yield from statement_lines(verified, theorem.left_out)

@@ -83,12 +83,18 @@ def test_without_coq_it_writes_but_does_not_run(ocmdp, monkeypatch):
     assert run.status == 2 and "apt-get install coq" in run.err and not Path("c.v").exists()
 
 
+def test_the_docs_show_the_end_of_the_file(ocmdp):
+    shown = (Path(__file__).parents[2] / "docs/coq.md").read_text("utf-8").split("```coq\n")[1].split("```")[0]
+    ocmdp("solve", "biased_walk", "--certificate", "c.json")
+    assert "Theorem" in shown and ocmdp("prove", "c.json").out.endswith(shown)
+
+
 def test_it_says_what_the_theorem_leaves_out(ocmdp):
     proved, left = ocmdp("prove", saved(EVALUATION), "-o", "c.v").out.split("Left out")
     assert "evaluated strategy" in left and "evaluated strategy" not in proved and "Val" not in left
     proved, left = ocmdp("prove", saved(CONNECTED), "-o", "c.v").out.split("Left out")
     claim = ocmdp("check", "c.json").out.splitlines()[1]
-    assert claim in left and claim not in proved and "Val" in proved and "linear programs" in left
+    assert claim in left and claim not in proved and "the strategy in it is σ" in proved and "linear programs" in left
 
 
 def test_a_rejected_certificate_gives_no_file(ocmdp):
