@@ -34,7 +34,8 @@ class Coq:
                 f"Definition m{i} : model := {model_term(certificate)}.\n"
                 f"Definition c{i} : claim := {claim_term(certificate)}.\n"
                 f"Definition w{i} : list string -> certificate := {proof_term(certificate)}.\n"
-                f"Eval vm_compute in let w := w{i} (states m{i}) in (check m{i} c{i} w, @failed (Input m{i} c{i} w)).\n"
+                f"Eval vm_compute in let w := w{i} (states m{i}) in\n"
+                f"  (check m{i} c{i} w, @failed (input_of m{i} c{i} w)).\n"
             )
         answers = re.findall(r"= \((true|false),\s*\[(.*?)\]\)", self.run(text), re.S)
         assert [verdict == "true" for verdict, _ in answers] == [not names for _, names in answers]

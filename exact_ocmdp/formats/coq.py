@@ -16,7 +16,7 @@ from ..base.rationals import exact_text
 
 Json = Mapping[str, Any]
 
-# Coq's time to read a decimal grows with the cube of its length, and a long list overflows its stack.
+# Coq reads long decimals very slowly, and a long list overflows its stack.
 _LARGEST_DECIMAL = 10**100
 _LONGEST_LIST = 500
 

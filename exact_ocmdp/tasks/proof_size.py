@@ -37,13 +37,13 @@ def work_of(verified: Verified) -> int:
     levels = bounds.lower.levels
     numbers = (x for f in filter(None, (bounds.lower, bounds.upper, bounds.steps)) for row in f.values for x in row)
     bits = max(x.bit_length() for x in chain(filter(None, numbers), [bounds.lower.denominator]))
-    bits += 64 + 8 * max(len(state.encode()) for state in model.states)
+    name_bits = 64 + 8 * max(len(state.encode()) for state in model.states)
     products = sum(len(a.among(levels)) * (len(a.outcomes) + 1) * (16 + a.scale.bit_length()) for a in model.actions)
-    searches = len(model.states) * len(levels) * len(model.actions)
+    searches = (len(model.states) + len(levels)) * sum(len(a.outcomes) + 1 for a in model.actions)
     free = [a for a in model.actions if not model.objective.finite_time and shifted(a.scaled_costs, a.low)[0] == 0]
     degree = len(bounds.h) - 2
     light = [a for a in model.tail_actions if degree > 0 and not any(a.costs[degree:])]
-    return products * bits // 32 + searches + _striking(free) + _striking(light)
+    return products * (bits + name_bits) // 32 + (searches + _striking(free) + _striking(light)) * name_bits // 64
 
 
 def _striking(actions: list[Action]) -> int:

@@ -59,8 +59,8 @@ Qed.
 
 Lemma twin_actions c : lower_actions (twin c) = lower_actions c /\ upper_actions (twin c) = upper_actions c.
 Proof.
-  unfold lower_actions, upper_actions, chosen, enabled_at.
-  now rewrite twin_choice, (filter_ext_in _ _ _ (twin_enabled c)).
+  unfold lower_actions, upper_actions, chosen.
+  now rewrite !enabled_at_is, !played_is, twin_choice, (filter_ext_in _ _ _ (twin_enabled c)).
 Qed.
 
 (* So f changes exactly as h does, *)
@@ -116,7 +116,8 @@ Definition sigma : strategy := follow M (plays C).
 Lemma chosen_enabled c : running M c = true ->
   exists a, choice M (plays C) c = Some a /\ In a (actions M) /\ enabled c a = true.
 Proof.
-  intros H%twin_checked%(each (passed "strategy-enabled")). unfold strategy_enabled in H. rewrite twin_choice in H.
+  intros H%twin_checked%(each (passed "strategy-enabled")). unfold strategy_enabled in H.
+  rewrite played_is, twin_choice in H.
   destruct choice as [a|] eqn:E; [|easy]. assert (Ha : In a (actions M)).
   { unfold choice in E. destruct find; [|easy]. eapply nth_error_In, E. }
   rewrite twin_enabled in H; eauto.
@@ -130,7 +131,7 @@ Qed.
 
 Lemma sigma_plays c c' a : may_play M sigma c c' a -> In a (chosen c').
 Proof.
-  intros (_ & history & p & H)%may_play_somewhere. unfold sigma, follow, chosen in *.
+  intros (_ & history & p & H)%may_play_somewhere. unfold sigma, follow, chosen in *. rewrite played_is.
   destruct choice; [|easy]. destruct H as [[= _ <-]|[]]. now left.
 Qed.
 

@@ -1,6 +1,6 @@
 (* The checker: the conditions of docs/certificate.md as Boolean functions, under the same names.
    Nothing here needs to be trusted. Soundness.v proves that the claim holds if `check` is true. *)
-From ExactOCMDP Require Export Polynomials Runs.
+From ExactOCMDP Require Export Polynomials Runs Names.
 
 (* f = (h + w) / scale, where None stands for ∞. The scale keeps large denominators out of the sums. *)
 Record bound := Bound { scale : positive; h : string -> list Q; w : configuration -> option Q }.
@@ -20,8 +20,18 @@ Record certificate := Certificate {
   tail_ranks : configuration -> option positive;
   ranks : configuration -> option positive }.
 
-(* The definitions below find their input by themselves, and need not pass it on. *)
-Class input := Input { M : model; C : claim; W : certificate }.
+Definition own_actions (M : model) (q : string) := filter (fun a => String.eqb (source a) q) (actions M).
+Definition own_rules (C : claim) (q : string) := filter (fun r => String.eqb (rule_state r) q) (rules (plays C)).
+
+(* The definitions below find their input by themselves, and need not pass it on.
+   For speed, it has the actions and the rules of each state at hand. *)
+Class input := Input {
+  M : model; C : claim; W : certificate;
+  actions_of : string -> list action; actions_of_is : forall q, actions_of q = own_actions M q;
+  rules_of : string -> list rule; rules_of_is : forall q, rules_of q = own_rules C q }.
+Definition input_of (M : model) (C : claim) (W : certificate) : input :=
+  Input M C W (remembered (states M) (own_actions M)) (remembered_is _ _)
+              (remembered (states M) (own_rules C)) (remembered_is _ _).
 
 Section Checker.
 Context {given : input}.
@@ -29,7 +39,7 @@ Implicit Types (c : configuration) (a : action) (f : bound).
 
 Definition configurations (first last : Z) : list configuration :=
   flat_map (fun q => map (At q) (range first last)) (states M).
-Definition enabled_at c : list action := filter (enabled c) (actions M).
+Definition enabled_at c : list action := filter (enabled c) (actions_of (state c)).
 Definition is_some {A} (x : option A) : bool := if x then true else false.
 Definition is_tail a : bool := negb (is_some (upto a)).
 Definition is_state (q : string) : bool := existsb (String.eqb q) (states M).
@@ -85,8 +95,9 @@ Definition reading :=
   && forallb (fun a => (from a <=? G)%Z && match upto a with Some j => (j <? G)%Z | None => true end
                        && forallb (fun o => is_state (target o) && (- D <=? change o)%Z) (outcomes a)) (actions M).
 
-Definition strategy_enabled c := match choice M (plays C) c with Some a => enabled c a | None => false end.
-Definition chosen c : list action := match choice M (plays C) c with Some a => [a] | None => [] end.
+Definition played c : option action := choice M (Table K P (rules_of (state c))) c.
+Definition strategy_enabled c := match played c with Some a => enabled c a | None => false end.
+Definition chosen c : list action := match played c with Some a => [a] | None => [] end.
 Definition lower_actions c := if greatest then chosen c else enabled_at c.
 Definition upper_actions c := if greatest then enabled_at c else chosen c.
 
@@ -214,4 +225,4 @@ Definition failed : list string := map fst (filter (fun condition => negb (snd c
 End Checker.
 
 Definition check (M : model) (C : claim) (W : certificate) : bool :=
-  match @failed (Input M C W) with [] => true | _ => false end.
+  match @failed (input_of M C W) with [] => true | _ => false end.

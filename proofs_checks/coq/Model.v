@@ -59,8 +59,21 @@ Proof.
   - easy.
 Qed.
 
+Lemma enabled_at_is c : enabled_at c = filter (enabled c) (actions M).
+Proof.
+  unfold enabled_at. rewrite actions_of_is. unfold own_actions. induction (actions M) as [|a rest IH]; [easy|].
+  simpl. destruct String.eqb eqn:E; simpl; rewrite IH; [easy|]. unfold enabled at 2. now rewrite E.
+Qed.
+
+Lemma played_is c : played c = choice M (plays C) c.
+Proof.
+  unfold played, choice. rewrite rules_of_is. unfold own_rules. cbn [height period rules].
+  induction (rules (plays C)) as [|r rest IH]; [easy|].
+  simpl. destruct String.eqb eqn:E; simpl; [|easy]. rewrite E. fold K P. now destruct (_ <=? _)%Z.
+Qed.
+
 Lemma in_enabled_at c a : In a (enabled_at c) <-> In a (actions M) /\ enabled c a = true.
-Proof. apply filter_In. Qed.
+Proof. rewrite enabled_at_is. apply filter_In. Qed.
 
 Lemma in_configurations first last c :
   In (state c) (states M) -> (first <= level c <= last)%Z -> In c (configurations first last).
@@ -75,7 +88,7 @@ Proof.
 Qed.
 
 Lemma enabled_at_tail q i j : (G <= i)%Z -> (G <= j)%Z -> enabled_at (At q i) = enabled_at (At q j).
-Proof. intros. apply filter_ext_in. auto using enabled_in_tail. Qed.
+Proof. intros. rewrite !enabled_at_is. apply filter_ext_in. auto using enabled_in_tail. Qed.
 
 Lemma cost_rises a j : In a (actions M) -> (from a <= j)%Z ->
   0 <= evaluate (cost a) (inject_Z (from a)) <= evaluate (cost a) (inject_Z j).

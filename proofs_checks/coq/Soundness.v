@@ -83,4 +83,4 @@ Qed.
 End Soundness.
 
 Theorem soundness M C W : check M C W = true -> holds M C.
-Proof. unfold check. destruct failed eqn:E; [intros _|easy]. exact (@claim_holds (Input M C W) E). Qed.
+Proof. unfold check. destruct failed eqn:E; [intros _|easy]. exact (@claim_holds (input_of M C W) E). Qed.

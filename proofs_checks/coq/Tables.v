@@ -1,6 +1,5 @@
 (* Reads the numbers of a certificate into the functions that the checker takes.
    The theorem holds for any functions, so nothing here needs a proof. *)
-From Coq Require Import FMapPositive.
 From Coq Require Export Hexadecimal.
 From ExactOCMDP Require Export Checker.
 
@@ -19,18 +18,9 @@ Definition integer_in (x : cell) : option Z :=
 Definition number_in (x : cell) : Q := match integer_in x with Some n => inject_Z n | None => 0 end.
 Definition scale_in (x : cell) : positive := Z.to_pos (Qnum (number_in x)).
 
-(* The bits of a name, as a key. *)
-Fixpoint key_of (name : string) : positive :=
-  match name with
-  | EmptyString => 1
-  | String (Ascii.Ascii a b c d e f g h) rest =>
-    fold_right (fun bit : bool => if bit then xI else xO) (key_of rest) [a; b; c; d; e; f; g; h]
-  end.
-
 Definition by_state {A} (states : list string) (default : A) (values : list A) : string -> A :=
-  let add entry := PositiveMap.add (key_of (fst entry)) (snd entry) in
-  let entries := fold_right add (PositiveMap.empty A) (combine states values) in
-  fun q => match PositiveMap.find (key_of q) entries with Some value => value | None => default end.
+  let index := index_of (combine states values) in
+  fun q => match PositiveMap.find (key_of q) index with Some (_, value) => value | None => default end.
 
 Fixpoint indexed {A} (read : Z -> A) (key : positive) (row : list cell) (done : PositiveMap.t A) : PositiveMap.t A :=
   match row with

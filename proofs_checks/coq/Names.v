@@ -1,0 +1,31 @@
+(* Finding things by the name of a state, without comparing it with all other names. *)
+From Coq Require Export FMapPositive.
+From ExactOCMDP Require Export Specification.
+
+(* The bits of a name, as a key. *)
+Fixpoint key_of (name : string) : positive :=
+  match name with
+  | EmptyString => 1
+  | String (Ascii.Ascii a b c d e f g h) rest =>
+    let put (bit : bool) key := if bit then xI key else xO key in
+    put a (put b (put c (put d (put e (put f (put g (put h (key_of rest))))))))
+  end.
+
+Definition index_of {A} (entries : list (string * A)) : PositiveMap.t (string * A) :=
+  fold_right (fun entry => PositiveMap.add (key_of (fst entry)) entry) (PositiveMap.empty _) entries.
+
+(* The function f, with its values at these names computed once. *)
+Definition remembered {A} (names : list string) (f : string -> A) : string -> A :=
+  let index := index_of (map (fun q => (q, f q)) names) in
+  fun q => match PositiveMap.find (key_of q) index with
+           | Some (found, value) => if String.eqb found q then value else f q
+           | None => f q
+           end.
+
+Lemma remembered_is {A} names (f : string -> A) q : remembered names f q = f q.
+Proof.
+  unfold remembered. induction names as [|first rest IH]; cbn [map index_of fold_right fst].
+  - now rewrite PositiveMap.gempty.
+  - destruct (Pos.eq_dec (key_of q) (key_of first)) as [->|?]; [|now rewrite PositiveMap.gso].
+    rewrite PositiveMap.gss. destruct (String.eqb_spec first q); congruence.
+Qed.
