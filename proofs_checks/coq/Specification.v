@@ -17,6 +17,7 @@ Record action := Action {
 Record model := Model { states : list string; actions : list action }.
 Record configuration := At { state : string; level : Z }.
 
+(* A run ends at a level ≤ 0. It never leaves the states of a well-formed model. *)
 Definition running (M : model) (c : configuration) : bool :=
   existsb (String.eqb (state c)) (states M) && (1 <=? level c)%Z.
 Definition enabled (c : configuration) (a : action) : bool :=
@@ -40,6 +41,7 @@ Definition strategy := list (configuration * action) -> configuration -> list (Q
 Definition legal (M : model) (s : strategy) : Prop := forall history c, running M c = true ->
   sum (s history c) fst == 1
   /\ forall p a, In (p, a) (s history c) -> 0 < p /\ In a (actions M) /\ enabled c a = true.
+(* How s goes on once it has played a at c. *)
 Definition after (s : strategy) c a : strategy := fun history => s ((c, a) :: history).
 
 (* A certificate's strategy. From the height on, it repeats with the period. The first rule for the
