@@ -61,6 +61,15 @@ def round_to(number: Fraction, places: int, *, up: bool) -> Fraction:
     return (math.ceil if up else math.floor)(number / unit) * unit
 
 
+def round_to_digits(number: Fraction, digits: int, *, up: bool) -> Fraction:
+    """A non-negative number at so many significant digits.
+
+    >>> round_to_digits(Fraction(2, 300), 2, up=True)
+    Fraction(67, 10000)
+    """
+    return round_to(number, digits - 1 - magnitude(number), up=up) if number else number
+
+
 def decimal_text(number: Fraction, places: int, *, up: bool = False) -> str:
     """
     >>> decimal_text(Fraction(2, 3), 3), decimal_text(Fraction(2, 3), 3, up=True)
@@ -99,7 +108,7 @@ def brief_bound(number: Value, *, up: bool, digits: int = 2) -> str:
     """
     if isinstance(number, float) or number == 0:
         return exact_text(number)
-    rounded = round_to(number, digits - 1 - magnitude(number), up=up)
+    rounded = round_to_digits(number, digits, up=up)
     exponent = magnitude(rounded)
     if -3 <= exponent < 4:
         return decimal_text(rounded, max(0, digits - 1 - exponent))
@@ -180,11 +189,7 @@ class Interval(NamedTuple):
             places = 15 if most is None else most
         else:
             places = _at_most(max(0, 1 - magnitude(width)), most)
-        lower, upper = (
-            "inf" if isinstance(end, float) else decimal_text(end, places, up=up)
-            for end, up in zip(self, (False, True))
-        )
-        return lower, upper
+        return outward(self, places)
 
     def proved_digits(self, most: int | None = None) -> str | None:
         """The digits with which every number inside begins, if they reach past the decimal point."""
@@ -209,6 +214,15 @@ class Interval(NamedTuple):
 
     def __repr__(self) -> str:
         return f"Interval({exact_text(self.lower)}, {exact_text(self.upper)})"
+
+
+def outward(interval: Interval, places: int) -> tuple[str, str]:
+    """Both ends as decimals, the lower rounded down and the upper up."""
+    lower, upper = (
+        "inf" if isinstance(end, float) else decimal_text(end, places, up=up)
+        for end, up in zip(interval, (False, True))
+    )
+    return lower, upper
 
 
 def unlimited_repr(value: object) -> str:

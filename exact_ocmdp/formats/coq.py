@@ -6,13 +6,10 @@ in string literals, and never in a comment or an identifier.
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
-from fractions import Fraction
 from itertools import groupby
 from typing import Any
 
 from proofs_checks.core.reading import integer, rational
-
-from ..base.rationals import exact_text
 
 Json = Mapping[str, Any]
 
@@ -105,7 +102,7 @@ def _number(written: str) -> str:
     """For people to read, in Coq's standard notation. An integer may stand for a Z or a Q."""
 
     def digits(number: int) -> str:
-        return exact_text(Fraction(number)) if abs(number) < _LARGEST_DECIMAL else hex(number)
+        return str(number) if abs(number) < _LARGEST_DECIMAL else hex(number)
 
     number = rational(written, "certificate")
     if number.denominator > 1:

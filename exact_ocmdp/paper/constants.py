@@ -5,7 +5,7 @@ from typing import NamedTuple
 from flint import arb, fmpq
 
 from ..base.balls import ball_precision
-from ..base.rationals import ONE, ZERO, magnitude, round_to, to_fmpq, to_fraction
+from ..base.rationals import ONE, ZERO, round_to_digits, to_fmpq, to_fraction
 from ..model.actions import Rule
 from ..model.model import Model
 from ..solver.asymptote import Asymptote
@@ -64,8 +64,7 @@ def rounded_up(number: fmpq) -> fmpq:
     """A non-negative number as it is if it is short, else to 15 digits."""
     if number.height_bits() <= 50:
         return number
-    fraction = to_fraction(number)
-    return to_fmpq(round_to(fraction, _DIGITS - 1 - magnitude(fraction), up=True))
+    return to_fmpq(round_to_digits(to_fraction(number), _DIGITS, up=True))
 
 
 def original_envelope(model: Model, asymptote: Asymptote) -> Envelope:

@@ -10,12 +10,14 @@ from pathlib import Path
 from typing import NamedTuple
 
 import proofs_checks
-from proofs_checks.core.claim import at_most, intervals_of
+from proofs_checks.core.claim import intervals_of
 
 from ..base.clock import begin, time_left
 from ..base.errors import InputError, LimitReached
-from ..base.rationals import exact_text, magnitude, round_to
+from ..base.rationals import Interval, exact_text, round_to_digits
 from ..certificate.losses import Losses
+from ..certificate.result import interval_of
+from ..certificate.writing import ends
 from ..formats.coq import Json, claim_term, model_term, proof_term
 from .proof_size import check_size
 
@@ -84,17 +86,13 @@ def covered_part(certificate: Json, verified: proofs_checks.Verified) -> Json:
     """The certificate without the additions that Coq knows nothing of, and with what its bounds show everywhere."""
     part = {**certificate, "proof": certificate["proof"] | {"programs": None}, "evaluation": None}
     if verified.paper:  # the claim may rest on its finite MDP, and then the bounds alone prove less
-        claim, part["paper"], part["claim"] = verified.claim, None, dict(part["claim"])
-        lower, upper = intervals_of(verified.bounds)(claim.state, claim.counter)
-        for key, end, holds in (
-            ("lower", lower, at_most(claim.lower, lower)),
-            ("upper", upper, at_most(upper, claim.upper)),
-        ):
-            if not holds:
-                part["claim"][key] = "inf" if end is None else exact_text(end)
-    gap = Losses(verified._replace(paper=None)).widest()
-    if verified.everywhere is None and isinstance(gap, Fraction):
-        epsilon = round_to(gap, 1 - magnitude(gap), up=True) if gap else gap  # two digits, as `solve` prints it
+        claim = verified.claim
+        claimed = interval_of(claim.lower, claim.upper)
+        proved = interval_of(*intervals_of(verified.bounds)(claim.state, claim.counter))
+        weaker = Interval(min(claimed.lower, proved.lower), max(claimed.upper, proved.upper))
+        part |= {"paper": None, "claim": part["claim"] | ends(weaker)}
+    if verified.everywhere is None and isinstance(gap := Losses(verified._replace(paper=None)).widest(), Fraction):
+        epsilon = round_to_digits(gap, 2, up=True)  # as `solve` prints it
         part["everywhere"] = {"epsilon": exact_text(epsilon), "relative": False}
     return part
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from ..base.rationals import Interval, decimal_text, exact_text, is_short
+from ..base.rationals import Interval, decimal_text, exact_text, is_short, outward
 from ..tasks.sweeping import SweepRow
 from .latex import escape
 from .tables import as_csv, as_markdown
@@ -53,7 +53,7 @@ class SweepTable(NamedTuple):
         if interval is None:
             return "", ""
         if self.digits is not None:
-            return _outward(interval, self.digits)
+            return outward(interval, self.digits)
         lower, upper = interval.decimals(None if in_full else interval.places_for(self.epsilon))
         if lower == upper:
             lower = upper = lower.rstrip("0").rstrip(".") if "." in lower else lower
@@ -88,19 +88,11 @@ class SweepTable(NamedTuple):
         return "\n".join([*tabular, *comments, ""])
 
 
-def _outward(interval: Interval, digits: int) -> tuple[str, str]:
-    lower, upper = (
-        "inf" if isinstance(end, float) else decimal_text(end, digits, up=up)
-        for end, up in zip(interval, (False, True))
-    )
-    return lower, upper
-
-
 def _rounded(interval: Interval, digits: int) -> str:
     """To the nearest, if all of the interval rounds alike."""
     half = Fraction(1, 2 * 10**digits)
     lower, upper = ("inf" if isinstance(end, float) else decimal_text(end + half, digits) for end in interval)
-    return lower if lower == upper else "[{}, {}]".format(*_outward(interval, digits))
+    return lower if lower == upper else "[{}, {}]".format(*outward(interval, digits))
 
 
 def _thresholds(row: SweepRow) -> str:

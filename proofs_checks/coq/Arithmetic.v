@@ -38,6 +38,9 @@ Ltac reflect := repeat match goal with
 Lemma each {A} {test : A -> bool} {items x} : forallb test items = true -> In x items -> test x = true.
 Proof. rewrite forallb_forall. auto. Qed.
 
+Lemma listed_iff (q : string) names : existsb (String.eqb q) names = true <-> In q names.
+Proof. rewrite existsb_exists. split; [intros (? & ? & ?); reflect; congruence|eauto using String.eqb_refl]. Qed.
+
 Lemma forallb_same {A} (f g : A -> bool) items :
   (forall x, In x items -> f x = g x) -> forallb f items = forallb g items.
 Proof. induction items; simpl; intros H; [|rewrite H, IHitems]; auto. Qed.

@@ -148,7 +148,7 @@ Proof. easy. Qed.
 
 Lemma scaled_value f c : In (state c) (states M) -> finite f c = true -> scaled f c == unit_of f * value f c.
 Proof.
-  intros Hstate%is_state_iff Hfinite. unfold value, running, scaled. fold (is_state (state c)). rewrite Hstate, Hfinite.
+  intros Hstate%listed_iff Hfinite. unfold value, running, scaled. rewrite Hstate, Hfinite.
   destruct (1 <=? level c)%Z; simpl; [now field|lra].
 Qed.
 

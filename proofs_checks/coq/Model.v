@@ -20,18 +20,12 @@ Proof.
   apply in_map, filter_In. now rewrite Hfails.
 Qed.
 
-Lemma is_state_iff q : is_state q = true <-> In q (states M).
-Proof.
-  unfold is_state. rewrite existsb_exists.
-  split; [intros (? & ? & ?); reflect; congruence|eauto using String.eqb_refl].
-Qed.
-
 Lemma sizes : (1 <= P /\ 1 <= D /\ 1 <= G <= ray_height W /\ ray_height W <= K)%Z.
 Proof. assert (H : reading = true) by exact (passed "reading"). unfold reading in H. reflect. lia. Qed.
 
 Lemma start_listed : In (state (start C)) (states M).
 Proof.
-  assert (H : reading = true) by exact (passed "reading"). unfold reading in H. reflect. now apply is_state_iff.
+  assert (H : reading = true) by exact (passed "reading"). unfold reading in H. reflect. now apply listed_iff.
 Qed.
 
 Lemma degree_of_h q : In q (states M) -> degree_below (2 + degree W) (polynomials W q) = true.
@@ -48,7 +42,7 @@ Proof.
   intros [[? Hupto]%andb_prop Houtcomes]%(each H)%andb_prop. split; [|split].
   - now reflect.
   - intros j E. rewrite E in Hupto. now reflect.
-  - intros o [?%is_state_iff ?]%(each Houtcomes)%andb_prop. now reflect.
+  - intros o [?%listed_iff ?]%(each Houtcomes)%andb_prop. now reflect.
 Qed.
 
 Lemma enabled_iff c a : enabled c a = true <->

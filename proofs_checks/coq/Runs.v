@@ -21,10 +21,7 @@ Context {M : model} (formed : well_formed M).
 Implicit Types (c : configuration) (a : action) (s : strategy) (f g : configuration -> Q).
 
 Lemma running_iff c : running M c = true <-> In (state c) (states M) /\ (1 <= level c)%Z.
-Proof.
-  unfold running. rewrite andb_true_iff, existsb_exists, Z.leb_le.
-  split; intros [H ?]; split; auto; [destruct H as (? & ? & ?); reflect; congruence|eauto using String.eqb_refl].
-Qed.
+Proof. unfold running. now rewrite andb_true_iff, listed_iff, Z.leb_le. Qed.
 
 Lemma counter_running c : running M c = true -> 1 <= counter c.
 Proof. intros [_ H]%running_iff. now apply (inject_le 1). Qed.
