@@ -67,7 +67,7 @@ def _number(value: float) -> str:
 def _ratio(top: Timing, bottom: Timing) -> str:
     if not bottom.finished:
         return f"< {_number(top.seconds / bottom.seconds)}" if top.finished else "unknown"
-    return "> " * (not top.finished) + _number(top.seconds / bottom.seconds)
+    return ("" if top.finished else "> ") + _number(top.seconds / bottom.seconds)
 
 
 def _beside(own: Timing, peer: Timing) -> list[str]:

@@ -11,14 +11,17 @@ from pathlib import Path
 import proofs_checks
 from exact_ocmdp import Model, Result, parse_model, solve
 from exact_ocmdp.base.graphs import EXIT, end_components
+from exact_ocmdp.base.notes import collecting_notes
 from exact_ocmdp.base.rationals import ONE, to_fraction
 from exact_ocmdp.certificate.writing import to_text
 from exact_ocmdp.formats.finite_mdp import property_for
 from exact_ocmdp.formats.loading import Source
 from exact_ocmdp.formats.prism import constants_in
+from exact_ocmdp.formats.request import Request
 from exact_ocmdp.lp.mean_payoff import best_gain, program_of
 from exact_ocmdp.lp.rounded import nearly_greatest
 from exact_ocmdp.lp.simplex import Program
+from exact_ocmdp.model.kinds import kind_asked
 from exact_ocmdp.solver.components import trend_rows
 from exact_ocmdp.solver.unfolding import unfold
 from exact_ocmdp.tasks.proving import run_coqc, theorem_of
@@ -46,11 +49,13 @@ def ours(
     average: bool = False,
 ) -> Figures:
     """From the model's text to a checked result."""
-    source = Source("m.nm", text, counter="e") if is_prism(text) else Source("m.ocmdp", text)
+    source = Source("m.nm" if is_prism(text) else "m.ocmdp", text)
+    request = Request("e" if is_prism(text) else None, start_counter=counter, kind=kind_asked(average=average))
     constants_in("", "")  # like an import, this builds the parser of the PRISM language once
     begin()
     began = time.perf_counter()
-    model, _ = source._replace(start_counter=counter, average=average).model_and_notes({})
+    with collecting_notes():
+        model = source.model(request)
     result = solve(model, eps=eps, method=method, maximize=maximize)
     solved = time.perf_counter()
     proofs_checks.verify(result.certificate)

@@ -5,7 +5,8 @@ from fractions import Fraction
 
 from exact_ocmdp import Action, Model, format_model, reduce_cnf
 from exact_ocmdp.base.polynomials import polynomial_text
-from exact_ocmdp.model.long_run import asked_of
+from exact_ocmdp.model.kinds import kind_asked
+from exact_ocmdp.model.preparing import prepared_for
 
 _MOODS = (("calm", "busy", "a/2"), ("busy", "calm", "3*a/2"))  # each with the other one, and its arrivals
 
@@ -88,18 +89,21 @@ def clamped_prism(model: Model, ceiling: int, average: bool = False) -> str:
 
     For the cost until 0 it has unit costs and no ranges.
     """
-    model = asked_of(model, average)
-    commands, rewards = [], ["true : 1;"] * (not average)
+    model = prepared_for(model, kind_asked(average=average))
+    commands, rewards = [], [] if average else ["true : 1;"]
     for index, rule in enumerate(rule.moved(model.meaning.offset) for rule in model.rules):
         if not rule.is_filler:
-            guard = f"c>={rule.low}{f' & c<={rule.high}' * (rule.high is not None)} & s={rule.state}"
-            label, cost = f"a{index}" * average, polynomial_text(rule.cost).replace("n", "c")
+            below = "" if rule.high is None else f" & c<={rule.high}"
+            guard, label = f"c>={rule.low}{below} & s={rule.state}", f"a{index}" if average else ""
             updates = (f"{p} : (s'={r}) & (c'=max(0, min(c + {d}, {ceiling})))" for p, d, r in rule.outcomes())
             commands.append(f"[{label}] {guard} -> {' + '.join(updates)};")
-            rewards += [f"[{label}] true : {cost};"] * average
+            if average:
+                rewards.append(f"[{label}] true : {polynomial_text(rule.cost).replace('n', 'c')};")
+    if not average:
+        commands.append("[] c=0 -> true;")
     state, counter = model.start
     variables = [f"s : [0..{len(model.states)}] init {model.numbers[state]};", f"c : [0..{ceiling}] init {counter};"]
-    ending = [*["[] c=0 -> true;"] * (not average), "endmodule", 'label "done" = c=0;']
+    ending = ["endmodule", 'label "done" = c=0;']
     return "\n".join(
         ["mdp", "module clamped", *variables, *commands, *ending, 'rewards "cost"', *rewards, "endrewards"]
     )

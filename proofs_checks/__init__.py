@@ -4,6 +4,7 @@ It uses the standard library only, shares no code with the solver, and solves no
 docs/certificate.md states each condition under the name used here, with its proof.
 
     certificate.py   the order of the checks: start here
+    versions.py      how the older versions of the format are read
     core/            all that a plain claim rests on
     additions/       sections that add statements to it, and long-run averages
     coq/             a second checker for plain claims, proved sound in Coq: see docs/coq.md

@@ -1,8 +1,12 @@
 """How the checker writes numbers, models and the reasons for a rejection. Nothing here decides anything."""
 
 import json
+from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
+from typing import NamedTuple
+
+Phrase = list[str | Fraction | None]  # words, and between them the ends of a claim
 
 
 def text(number: Fraction | int | None) -> str:
@@ -21,8 +25,20 @@ def ratio(numerator: int | None, denominator: int) -> str:
     return text(None if numerator is None else Fraction(numerator, denominator))
 
 
-def between(lower: Fraction | None, subject: str, upper: Fraction | None) -> str:
-    return f"{subject} = {text(lower)}" if lower == upper else f"{text(lower)} <= {subject} <= {text(upper)}"
+class Statement(NamedTuple):
+    """One thing that a verified certificate says. Whoever shows it chooses how the ends of a claim are written."""
+
+    topic: str
+    phrase: Phrase
+
+    def worded(self, number: Callable[[Fraction | None], str] = text) -> str:
+        return "".join(part if isinstance(part, str) else number(part) for part in self.phrase)
+
+
+def between(lower: Fraction | None, subject: str, upper: Fraction | None) -> Phrase:
+    if lower == upper:
+        return [f"{subject} = ", lower]
+    return [lower, f" <= {subject} <= ", upper]
 
 
 def quoted(name: str) -> str:
@@ -41,10 +57,10 @@ def action_line(
     outcomes: list[tuple[Fraction, int, str]],
     stop: Fraction,
 ) -> str:
-    cost = " + ".join(text(c) + f"*n^{k}" * (k > 0) for k, c in enumerate(costs))
-    steps = [f"{text(p)}: {target}({change:+})" for p, change, target in outcomes] + [f"{text(stop)}: stop"] * bool(
-        stop
-    )
+    cost = " + ".join(f"{text(c)}*n^{k}" if k else text(c) for k, c in enumerate(costs))
+    steps = [f"{text(p)}: {target}({change:+})" for p, change, target in outcomes]
+    if stop:
+        steps.append(f"{text(stop)}: stop")
     return f"{title} cost {cost} when {low}..{high or ''} -> {', '.join(steps)}"
 
 

@@ -4,11 +4,11 @@ import codecs
 import os
 import re
 import unicodedata
-import warnings
 from pathlib import Path
 
-from .errors import InputError, InputNote
+from .errors import InputError
 from .limits import MAX_FILE_BYTES
+from .notes import note
 
 FilePath = str | os.PathLike[str]
 
@@ -58,7 +58,7 @@ def read_text(path: FilePath, limit: int = MAX_FILE_BYTES) -> str:
         if encoding != "utf-8":
             raise InputError(f"{path}: not valid {encoding.upper()} at byte {error.start}") from None
         line = data.count(b"\n", 0, error.start) + 1
-    warnings.warn(InputNote(f"{path}:{line}: not UTF-8, so read as Windows-1252"), stacklevel=2)
+    note(f"{path}:{line}: not UTF-8, so read as Windows-1252")
     # Latin-1 fills the five holes of Windows-1252, so that different names stay different.
     table = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256))
     return data.decode("latin-1").translate(table)

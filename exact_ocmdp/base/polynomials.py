@@ -56,8 +56,9 @@ def polynomial_text(polynomial: fmpq_poly, number: Callable[[fmpq], str] = exact
     terms = []
     for power, coefficient in reversed(list(enumerate(polynomial.coeffs()))):
         if coefficient:
-            factors = [number(abs(coefficient))] * (abs(coefficient) != 1 or not power)
-            factors += ["n" + f"^{power}" * (power > 1)] * (power > 0)
+            factors = [] if power and abs(coefficient) == 1 else [number(abs(coefficient))]
+            if power:
+                factors.append(f"n^{power}" if power > 1 else "n")
             terms.append(("- " if coefficient < 0 else "+ ") + "*".join(factors))
     written = " ".join(terms) or "+ 0"
     return written[2:] if written[0] == "+" else "-" + written[2:]

@@ -77,7 +77,11 @@ def decimal_text(number: Fraction, places: int, *, up: bool = False) -> str:
     """
     scaled: int = (math.ceil if up else math.floor)(number * 10**places)
     digits = str(fmpz(abs(scaled))).rjust(places + 1, "0")
-    return "-" * (scaled < 0) + (f"{digits[:-places]}.{digits[-places:]}" if places else digits)
+    return _sign(scaled) + (f"{digits[:-places]}.{digits[-places:]}" if places else digits)
+
+
+def _sign(number: Fraction | int) -> str:
+    return "-" if number < 0 else ""
 
 
 def short_text(number: Value, digits: int = 7, fractions: bool = True) -> str:
@@ -91,7 +95,7 @@ def short_text(number: Value, digits: int = 7, fractions: bool = True) -> str:
     is_simple = max(abs(number.numerator), number.denominator) < 10**digits and number.denominator % 10**4
     if is_simple and (fractions or number.denominator == 1):
         return exact_text(number)
-    sign, size = "-" * (number < 0), abs(number)
+    sign, size = _sign(number), abs(number)
     exponent = magnitude(size)
     shift = 0 if -3 <= exponent < digits - 1 else exponent
     mantissa, places = size / Fraction(10) ** shift, digits - 1 - exponent + shift
@@ -135,8 +139,10 @@ def leading_decimals(number: Fraction, places: int) -> str:
     """
     if 0 < abs(number) < Fraction(1, 10**_SHORT_DIGITS):
         return short_text(number, 7, fractions=False)
-    shown = "-" * (number < 0) + decimal_text(abs(number), places)
-    return shown + "…" if 10**places % number.denominator else shown.rstrip("0").rstrip(".") if places else shown
+    shown = _sign(number) + decimal_text(abs(number), places)
+    if 10**places % number.denominator:
+        return shown + "…"
+    return shown.rstrip("0").rstrip(".") if places else shown
 
 
 def with_decimal(number: Value, places: int) -> str:
@@ -146,7 +152,8 @@ def with_decimal(number: Value, places: int) -> str:
     """
     if isinstance(number, float) or number.denominator == 1:
         return exact_text(number)
-    return f"{exact_text(number)} = " * is_short(number) + leading_decimals(number, places)
+    decimal = leading_decimals(number, places)
+    return f"{exact_text(number)} = {decimal}" if is_short(number) else decimal
 
 
 class Interval(NamedTuple):
@@ -234,7 +241,7 @@ def unlimited_repr(value: object) -> str:
     if type(value) is list:
         return f"[{', '.join(map(unlimited_repr, value))}]"
     if type(value) is tuple:
-        return f"({', '.join(map(unlimited_repr, value))}{',' * (len(value) == 1)})"
+        return f"({', '.join(map(unlimited_repr, value))}{',' if len(value) == 1 else ''})"
     if type(value) is dict:
         return "{" + ", ".join(f"{key!r}: {unlimited_repr(item)}" for key, item in value.items()) + "}"
     return repr(value)

@@ -20,6 +20,7 @@ from .polynomials import COUNTER, Amount, Cursor, simplest
 Number = int | Fraction | Decimal | str
 
 NUMERAL = r"(?:[0-9]+(?:\.[0-9]+)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
+NESTING = {"(": 1, ")": -1}  # how each bracket changes the depth
 _WORD = r"[^\W\d](?:[\w']|\.(?=\w))*"
 _TOKEN = re.compile(rf'\s*(?:#.*|(->|\.\.|{NUMERAL}|{_WORD}|"(?:[^"\\]|\\.)*"|\S))')
 _IS_NUMERAL, _IS_WORD = re.compile(NUMERAL).fullmatch, re.compile(_WORD).fullmatch
@@ -80,7 +81,9 @@ def combined(sign: str, left: Amount, right: Amount, number: Callable[[Amount], 
         if not (divisor := number(right)):
             raise InputError(f"{place}: division by zero")
         return within_limit(left / divisor, place)
-    return within_limit(left + right if sign == "+" else left - right if sign == "-" else left * right, place)
+    if sign == "*":
+        return within_limit(left * right, place)
+    return within_limit(left + right if sign == "+" else left - right, place)
 
 
 class Tokens:
@@ -103,7 +106,8 @@ class Tokens:
 
     def accept(self, word: str) -> bool:
         found = self.peek() == word
-        self.position += found
+        if found:
+            self.position += 1
         return found
 
     def expect(self, word: str) -> None:
@@ -151,7 +155,7 @@ class Tokens:
         # Most expressions in a large file are a plain fraction or change, which is quicker to spot than to parse.
         if plain_number := _PLAIN_NUMBER(" ".join(self.words[self.position : self.position + 4])):
             sign, top, bottom = plain_number.groups()
-            self.position += 1 + bool(sign) + 2 * bool(bottom)
+            self.position += len(plain_number[0].split()) - 1  # the colon or bracket is still to be read
             return fmpq(-int(top) if sign == "- " else int(top), int(bottom or 1))
         return self._number(self._sum(0))
 

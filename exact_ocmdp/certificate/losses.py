@@ -28,11 +28,11 @@ class Losses:
         verified, shape, gaps = self.verified, self.verified.bounds.shape, list(self._gaps(state))
         truncated, actions = verified.paper and verified.paper.truncation, verified.model.actions_of[state]
         greatest, in_units = verified.model.objective.greatest, epsilon / self.unit
-        for level in range(1, len(gaps) + 1) if truncated else self.lower.levels:
+        levels = range(1, len(gaps) + 1) if truncated else self.lower.levels
+        for level in levels:
             gap = gaps[level - 1 if truncated else shape.column(level)]
-            unattained = (
-                greatest and self.lower.table[state][shape.column(level)] is None
-            )  # no strategy is shown to cost inf
+            # For the greatest cost, no strategy is shown to attain an infinite value.
+            unattained = greatest and self.lower.table[state][shape.column(level)] is None
             scale = (verified.interval(state, level)[0] or 0) if relative and gap else 1
             if unattained or (gap and gap > in_units * scale):
                 played = verified.bounds.strategy[state][shape.column(level)]
@@ -60,7 +60,13 @@ class Losses:
         below_top = len(paper.truncation.strategy[state]) if paper and paper.truncation else 0
         for level in range(1, below_top + 1):  # the paper's strategy plays its finite MDP here, not σ
             least, most = self.verified.interval(state, level)
-            yield 0 if least is None else math.inf if most is None else (most - least) / self.unit
+            if least is None or most is None:
+                yield 0 if least is None else math.inf
+            else:
+                yield (most - least) / self.unit
         for level in range(below_top + 1, max(below_top + 1, shape.height) + shape.period):
             low, high = (bound.table[state][shape.column(level)] for bound in (self.lower, self.upper))
-            yield 0 if low is None else math.inf if high is None else high * self.weights[1] - low * self.weights[0]
+            if low is None or high is None:
+                yield 0 if low is None else math.inf
+            else:
+                yield high * self.weights[1] - low * self.weights[0]

@@ -15,6 +15,8 @@ from ..formats.text import rule_text
 from ..model.actions import Rule
 from ..model.meaning import Meaning
 from ..model.model import Model
+from ..model.preparing import shift_of
+from .kinds import kind_of
 
 
 class Mismatch(InputError):
@@ -30,19 +32,18 @@ def model_of(verified: proofs_checks.Verified) -> Model:
     """The model that the checker read."""
     rules = []
     for action in verified.model.actions:
-        odds, changes, targets = zip(*action.outcomes, *[(action.stop, 0, EXIT)] * bool(action.stop))
+        outcomes = [*action.outcomes, (action.stop, 0, EXIT)] if action.stop else action.outcomes
+        odds, changes, targets = zip(*outcomes)
         cost, probabilities = fmpq_poly(list(map(to_fmpq, action.costs))), tuple(map(to_fmpq, odds))
         levels, time = (action.low, action.high), to_fmpq(action.time)
         rules.append(Rule(action.state, action.label, cost, *levels, probabilities, changes, targets, time))
-    return Model._of_rules(
-        verified.model.states, rules, Meaning(offset=verified.model.offset, average=verified.model.average)
-    )
+    return Model._of_rules(verified.model.states, rules, Meaning(offset=verified.model.offset, kind=kind_of(verified)))
 
 
 def match(verified: proofs_checks.Verified, model: Model) -> Match:
-    stored = verified.model
-    if stored.average != model.meaning.average:
-        raise Mismatch("only one of the two is about a long-run average")
+    stored, kind = verified.model, kind_of(verified)
+    if kind is not model.meaning.kind:
+        raise Mismatch(f"it is about {kind.words.title}, not {model.meaning.kind.words.title}")
     if stored.offset != model.meaning.offset:
         raise Mismatch("the two end a run at different values of the counter")
     if model.meaning.maximize not in (None, greatest := verified.model.objective.greatest):
@@ -56,23 +57,23 @@ def match(verified: proofs_checks.Verified, model: Model) -> Match:
     for index, rule in reversed(list(enumerate(model.rules))):
         moves = sorted((d, states[r], int(p.p), int(p.q)) for p, d, r in rule.moves())
         costs = {k: (int(c.p), int(c.q)) for k, c in enumerate(rule.cost.coeffs()) if c}
-        time = to_fraction(rule.time) if stored.average else 1
+        time = to_fraction(rule.time) if kind.counts_time else None
         key = states[rule.state], label(rule.name), rule.low, rule.high, time, tuple(costs.items()), *moves
         unmatched.setdefault(key, []).append(index)
     rules = []
     for number, action in enumerate(stored.actions):
         moves = sorted((d, r, *p.as_integer_ratio()) for p, d, r in action.outcomes)
         costs = {k: c.as_integer_ratio() for k, c in enumerate(action.costs) if c}
-        key = action.state, label(action.label), action.low, action.high, action.time, tuple(costs.items()), *moves
+        time = action.time if kind.counts_time else None
+        key = action.state, label(action.label), action.low, action.high, time, tuple(costs.items()), *moves
         if not (equals := unmatched.get(key)):
             read = model_of(verified)
             raise Mismatch(f"only the certificate has {_shown(read, number)}")
         rules.append(equals.pop())
-    for index in (index for equals in unmatched.values() for index in equals):
-        raise Mismatch(f"only the model has {_shown(model, index)}")
+    if left_over := [index for equals in unmatched.values() for index in equals]:
+        raise Mismatch(f"only the model has {_shown(model, left_over[0])}")
     return Match(states, rules)
 
 
 def _shown(model: Model, index: int) -> str:
-    average = model.meaning.average
-    return rule_text(model, model.rules[index].moved(-average), timed=average)
+    return rule_text(model, model.rules[index].moved(-shift_of(model)), model.meaning.kind.counts_time)

@@ -1,14 +1,12 @@
 """A result is a certificate that the checker has accepted. Its numbers are read from the checker."""
 
 import math
-from collections.abc import Callable, Iterable
 from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
 import proofs_checks
 from proofs_checks.additions.everywhere import Precision
-from proofs_checks.core.bounds import Bound
 
 from ..base.clock import begin
 from ..base.display import Displayable
@@ -18,18 +16,16 @@ from ..base.rationals import Interval, Value, to_fraction, with_unlimited_repr
 from ..model.model import Model
 from ..model.question import DEFAULT_EPSILON, Question
 from ..model.strategy import Strategy
-from .losses import Losses
+from ..solver.found import NO_REMARKS, Remarks
+from .kinds import findings_of, kind_of
+from .kinds.findings import AsymptoticBounds
 from .matching import Match, Mismatch, match
-from .writing import Json, to_text
-
-
-def interval_of(lower: Fraction | None, upper: Fraction | None) -> Interval:
-    """From the checker's numbers, in which None is infinity."""
-    return Interval(math.inf if lower is None else lower, math.inf if upper is None else upper)
+from .numbers import Json, interval_of
+from .writing import to_text
 
 
 def question_of(model: Model, verified: proofs_checks.Verified) -> str:
-    greatest, finite_time = verified.model.objective
+    _, greatest, finite_time = verified.model.objective
     return model.meaning.question(has_choices=model.has_choices, greatest=greatest, finite_time=finite_time)
 
 
@@ -50,26 +46,6 @@ class LinearBounds(NamedTuple):
     slope: Fraction
     low: Fraction
     high: Fraction
-
-
-@with_unlimited_repr
-class AsymptoticBounds(NamedTuple):
-    """growth(j) + low ≤ Val(j) ≤ growth(j) + high, for all counter values j ≥ `valid_from`"""
-
-    growth: tuple[Fraction, ...]  # the coefficients of j, j², …
-    low: Fraction
-    high: Fraction
-    valid_from: int
-
-    def growth_at(self, counter: int) -> Fraction:
-        return sum((c * counter**power for power, c in enumerate(self.growth, 1)), Fraction(0))
-
-
-class Remarks(NamedTuple):
-    """What the search for an average noticed. The checker has not seen it, so it only ever qualifies an answer."""
-
-    unsettled_from: dict[int, int]
-    note: str | None
 
 
 class Result(Displayable):
@@ -104,11 +80,15 @@ class Result(Displayable):
         self.lower, self.upper = self.interval
         self.evaluated = None if evaluated is None else interval_of(evaluated.lower, evaluated.upper)
         self.height, self.period = self.verified.bounds.shape
-        self.maximize, self.average = self.verified.model.objective.greatest, self.verified.model.average
-        self._remarks = remarks or Remarks({}, None)
+        self.kind, self.maximize = kind_of(self.verified), self.verified.model.objective.greatest
+        self.findings, self._remarks = findings_of(self.verified), remarks or NO_REMARKS
         self.precision = self.verified.everywhere or Precision(Fraction(DEFAULT_EPSILON), False)
         if asked and not self.verified.everywhere:
             self.precision = Precision(to_fraction(asked.epsilon), asked.relative)
+
+    @property
+    def average(self) -> bool:
+        return self.verified.model.average
 
     @property
     def exact(self) -> bool:
@@ -128,7 +108,9 @@ class Result(Displayable):
 
     @property
     def symbol(self) -> str:
-        return "Cost" if self.model.meaning.played else "Max" * self.maximize + ("Avg" if self.average else "Val")
+        if self.model.meaning.played:
+            return "Cost"
+        return f"Max{self.kind.symbol}" if self.maximize else self.kind.symbol
 
     @property
     def question(self) -> str:
@@ -138,24 +120,20 @@ class Result(Displayable):
     @property
     def hint(self) -> str | None:
         """An infinite value may be due to lifting a ceiling."""
-        if self.average:
+        ceiling = self.model.meaning.bound
+        if self.lower != math.inf or not (ceiling and ceiling.is_lifted):
             return self._remarks.note
-        if self.lower != math.inf or self.model.meaning.ceiling != "lifted":
-            return None
-        needs = "" if self.model.meaning.could_keep else ", given a bound that holds the start"
+        needs = "" if ceiling.read_as_written else ", given a bound that holds the start"
         return f"this is without the ceiling; --ceiling keep solves the file as written{needs}"
 
     @cached_property
     def strategy(self) -> Strategy:
         strategy = strategy_of(self.model, self.verified, self._tie)
-        strategy.unsettled_from = self._remarks.unsettled_from if self.average else self._unsettled_from()
+        strategy.unsettled_from = dict(self._remarks.unsettled_from)
+        for state in filter(self.model.has_choice, range(len(self.model.states))):
+            if level := self.findings.first_unsettled(self._tie.states[state], self.precision):
+                strategy.unsettled_from[state] = min(level, strategy.unsettled_from.get(state, level))
         return strategy
-
-    def _unsettled_from(self) -> dict[int, int]:
-        model, losses = self.model, Losses(self.verified)
-        choosing = filter(model.has_choice, range(len(model.states)))
-        found = ((state, losses.first_unsettled(self._tie.states[state], *self.precision)) for state in choosing)
-        return {state: level for state, level in found if level}
 
     def at(self, state: str, counter: int | None = None) -> Interval:
         """The bounds at any configuration: at('q', 12) or at('q(12)')."""
@@ -169,38 +147,16 @@ class Result(Displayable):
     def upper_bound(self, state: int, level: int) -> Value:
         return self.unrounded(state, level).upper
 
-    def relative_cost(self, state: int, level: int) -> Fraction | None:
-        """For an average: the function that bounds the strategy, where it is defined.
-
-        Its differences estimate how much more a run pays in all from one configuration than from another.
-        """
-        bounds = self.verified.bounds
-        return (bounds.lower if self.maximize else bounds.upper).at(self._tie.states[state], level)
+    def curve(self, state: int, level: int) -> Interval | None:
+        """What a plot against the counter shows there, if anything."""
+        if self.model.meaning.undefined(state, level):
+            return None
+        return self.findings.curve(self._tie.states[state], level)
 
     def asymptotic_bounds(self, state: str) -> AsymptoticBounds | None:
         """A polynomial that the state's value stays close to. None unless it is shown finite at all high levels."""
         number = self._tie.states[self.model.numbers[self.model.configuration((state, 1)).state]]
-        if self.average:
-            return None
-        bounds, offset = self.verified.bounds, self.model.meaning.offset
-        infinite = [level for level, entry in enumerate(bounds.upper.table[number], 1) if entry is None]
-        if infinite and infinite[-1] >= self.height:
-            return None
-
-        def extreme(bound: Bound, pick: Callable[[Iterable[int]], int]) -> Fraction:
-            entries = (entry for entry in bound.table[number] if entry is not None)
-            return Fraction(pick(entries) * bound.unit, bound.denominator)
-
-        in_levels = [power.at(number) for power in bounds.h]
-        constant, *growth = (
-            sum(
-                (math.comb(k, power) * c * (-offset) ** (k - power) for k, c in enumerate(in_levels) if k >= power),
-                Fraction(0),
-            )
-            for power in range(len(in_levels))
-        )
-        low, high = constant + extreme(bounds.lower, min), constant + extreme(bounds.upper, max)
-        return AsymptoticBounds(tuple(growth), low, high, max(infinite, default=0) + 1 + offset)
+        return self.findings.asymptotic_bounds(number)
 
     def linear_bounds(self, state: str) -> LinearBounds | None:
         """Two parallel lines around the state's finite values. None if there are none."""
@@ -209,8 +165,8 @@ class Result(Displayable):
 
     @cached_property
     def widest_gap(self) -> Value:
-        """The most by which the bounds differ at any configuration or, for an average, at any that a run reaches."""
-        return self.interval.width if self.average else Losses(self.verified).widest()
+        """The most by which the bounds differ at any configuration for which both hold."""
+        return self.findings.widest_gap()
 
     def save_certificate(self, path: FilePath) -> None:
         write_atomically(path, to_text(self.certificate))

@@ -9,8 +9,9 @@ from ..base.errors import InputError
 from ..base.files import FilePath, plain, read_text
 from ..formats.action_names import without_lines
 from ..formats.strategies import parse_strategy
-from ..model.long_run import asked_of
+from ..model.kinds import kind_asked
 from ..model.model import Model
+from ..model.preparing import prepared_for
 from ..model.strategy import Strategy
 from .matching import Mismatch, match, model_of
 from .result import strategy_of
@@ -36,7 +37,7 @@ def parse_and_verify(text: str, source: FilePath) -> tuple[Any, proofs_checks.Ve
 
 def load_strategy(path: FilePath, model: Model, *, average: bool = False) -> Strategy:
     """Read a strategy file, or the strategy of a certificate. Its actions are matched by name."""
-    text, model = read_text(path), asked_of(model, average)
+    text, model = read_text(path), prepared_for(model, kind_asked(average=average))
     if not plain(text).lstrip().startswith("{"):
         return parse_strategy(text, model, str(path))
     try:
@@ -53,8 +54,10 @@ def load_strategy(path: FilePath, model: Model, *, average: bool = False) -> Str
 
 def _renamed_after(stored: Model, model: Model) -> Model:
     """Give the stored PRISM actions today's names, in each state whose labels still come in the same order."""
+    if not model.meaning.origins:
+        return stored
     rules = list(stored.rules)
-    for state, own in zip(stored.states, stored.rules_of if model.meaning.origins else ()):
+    for state, own in zip(stored.states, stored.rules_of):
         present = model.rules_of[model.numbers[state]] if state in model.numbers else []
         then = list(dict.fromkeys(stored.rules[index].name for index in own))
         now = list(dict.fromkeys(model.rules[index].name for index in present))

@@ -22,8 +22,7 @@ def main(arguments: list[str] | None = None) -> int:
         # A table's rows each have the time limit to themselves. Otherwise it includes reading the model.
         by_rows = options.command == "sweep" or getattr(options, "claims", None)
         with warnings.catch_warnings(), time_limited(None if by_rows else getattr(options, "time_limit", None)):
-            warnings.simplefilter("default", InputNote)
-            warnings.showwarning = lambda message, *_, **__: print(f"note: {message}", file=sys.stderr)
+            _print_each_note_once()
             status: int = getattr(import_module(f".{module}", __name__), function)(options)
         sys.stdout.flush()
         return status
@@ -44,3 +43,15 @@ def main(arguments: list[str] | None = None) -> int:
         cause = error if isinstance(error, InternalError) else repr(error)
         print(f"internal error: {cause}\nSet OCMDP_TRACEBACK=1 for details to report.", file=sys.stderr)
     return 3
+
+
+def _print_each_note_once() -> None:
+    printed: set[str] = set()
+
+    def print_note(message: Warning | str, *_: object, **__: object) -> None:
+        if str(message) not in printed:
+            printed.add(str(message))
+            print(f"note: {message}", file=sys.stderr)
+
+    warnings.simplefilter("always", InputNote)
+    warnings.showwarning = print_note

@@ -9,13 +9,14 @@ from typing import Any
 from ..base.errors import InputError, LimitReached
 from ..base.files import read_text
 from ..base.rationals import exact_text
-from ..certificate.writing import ends
+from ..certificate.numbers import ends
 from ..formats.claims import ClaimRow, parse_claims
-from ..formats.loading import Source
+from ..formats.loading import Source, read_source
+from ..formats.request import Request
 from ..model.model import Model, Start, read_configuration
 from ..tasks.comparison import Comparison, compare
 from ..views.summary import question_json, question_lines
-from .shared import assignments, check_outputs, model_of, save_certificate, show, source_of
+from .shared import assignments, check_outputs, model_of, request_of, save_certificate, show
 
 _VERDICTS = ("confirmed", "refuted", "undecided", "bad input")
 
@@ -43,7 +44,11 @@ def _comparison_json(comparison: Comparison) -> dict[str, Any]:
 
 
 def _status(verdicts: list[str]) -> int:
-    return 2 if "bad input" in verdicts else 1 if "refuted" in verdicts else 3 if "undecided" in verdicts else 0
+    """That of the worst verdict."""
+    for verdict, status in (("bad input", 2), ("refuted", 1), ("undecided", 3)):
+        if verdict in verdicts:
+            return status
+    return 0
 
 
 def run_compare(options: Namespace) -> int:
@@ -61,24 +66,24 @@ class _Models:
 
     def __init__(self, options: Namespace) -> None:
         self.options, self.constants = options, assignments(options.const)
+        self.request = request_of(options).starting(options.start or None, options.start_counter)
         self.source, self._read = cache(self._source), cache(self._model)
 
     def of(self, row: ClaimRow) -> tuple[Model, Start | None]:
-        source, start = self.source(row.model), None
+        source, request, start = self.source(row.model), self.request, None
         if row.start is not None:
             start = read_configuration(row.start, "from")
         if source.is_prism():  # what its ceiling means depends on the start
-            source = source._replace(start=start, start_counter=None) if start else source
-            source = source._replace(ceiling=row.ceiling or source.ceiling)
-        model = self._read(source, row.constants)
+            request = request.starting(start)._replace(ceiling=row.ceiling or request.ceiling)
+        model = self._read(source, request, row.constants)
         return model, model.configuration(start, "from")
 
     def _source(self, name: str | None) -> Source:
         beside = Path(self.options.claims).parent / (name or "")
-        return source_of(self.options, str(beside) if beside.is_file() else name)
+        return read_source(str(beside) if beside.is_file() else name or self.options.model)
 
-    def _model(self, source: Source, constants: tuple[str, ...]) -> Model:
-        return source.model(self.constants | assignments(constants, "const"))
+    def _model(self, source: Source, request: Request, constants: tuple[str, ...]) -> Model:
+        return source.model(request, self.constants | assignments(constants, "const"))
 
 
 def _compare_table(options: Namespace) -> int:
@@ -108,7 +113,7 @@ def _compare_table(options: Namespace) -> int:
 
 def _judged(options: Namespace, models: _Models, row: ClaimRow) -> tuple[dict[str, Any], str, list[str]]:
     """The row's JSON, its line, and the lines that name its question."""
-    where, setting = None, f" at {' '.join(row.constants)}" * bool(row.constants)
+    where, setting = None, f" at {' '.join(row.constants)}" if row.constants else ""
     try:
         if row.error:
             raise InputError(row.error)
@@ -120,4 +125,5 @@ def _judged(options: Namespace, models: _Models, row: ClaimRow) -> tuple[dict[st
         print(f"error: {row.place}: {error}", file=sys.stderr)
         return {"verdict": "bad input", "message": f"{row.place}: {error}"}, "bad input", []
     entry = _comparison_json(comparison) | {"constants": assignments(row.constants, "const")}
-    return entry, f"{comparison}{',' * bool(setting)}{setting}", question_lines(comparison.result)
+    line = f"{comparison},{setting}" if setting else str(comparison)
+    return entry, line, question_lines(comparison.result)

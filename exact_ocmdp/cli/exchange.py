@@ -3,19 +3,19 @@
 from argparse import Namespace
 from collections.abc import Iterator
 
+from ..certificate.numbers import ends
 from ..certificate.stored import load_strategy
-from ..certificate.writing import ends
 from ..formats.finite_mdp import property_for
 from ..formats.loading import PRISM_SUFFIXES
 from ..formats.text import format_model
 from ..model.meaning import ABOVE_CEILING, UNDEFINED
 from ..model.model import Model
-from ..model.question import Question
+from ..model.preparing import shift_of
+from ..model.question import is_greatest
 from ..tasks.evaluation import evaluate
 from ..tasks.exporting import export
 from ..views.summary import question_json, question_lines, value_lines
-from .progress import progress_display
-from .shared import check_ending, check_outputs, emit, model_of, save_certificate, show, solved
+from .shared import check_ending, check_outputs, emit, model_of, save_certificate, show, solved, working
 
 
 def run_convert(options: Namespace) -> int:
@@ -30,15 +30,15 @@ def run_convert(options: Namespace) -> int:
 
 def _lost_in_conversion(model: Model, maximize: bool | None) -> Iterator[str]:
     """What the format has no words for."""
-    meaning, offset = model.meaning, model.meaning.offset + model.meaning.average
-    greatest = maximize if model.unused.gap else Question.of(model, None, 1, maximize=maximize).maximize
+    meaning, offset = model.meaning, model.meaning.offset + shift_of(model)
+    greatest = is_greatest(model, maximize)
     if meaning.commands:
-        question = meaning.question(has_choices=model.has_choices, greatest=bool(greatest), finite_time=False)
+        question = meaning.question(has_choices=model.has_choices, greatest=greatest, finite_time=False)
         yield f"Its value is {question}."
     if greatest:
         yield "A model file does not say which optimum is meant: solve it with --max."
-    if meaning.average:
-        yield "Solve it with --average."
+    if meaning.kind.flag:
+        yield f"Solve it with --{meaning.kind.flag}."
     if offset:
         yield f"The counter here is the file's, {'less' if offset > 0 else 'plus'} {abs(offset)}."
     if meaning.commands and any(rule.name in (UNDEFINED, ABOVE_CEILING) for rule in model.rules):
@@ -61,7 +61,7 @@ def run_evaluate(options: Namespace) -> int:
     check_outputs(options, options.certificate)
     model = model_of(options)
     strategy = load_strategy(options.strategy, model)
-    with progress_display():
+    with working():
         found = evaluate(
             model,
             strategy,
@@ -80,9 +80,7 @@ def run_evaluate(options: Namespace) -> int:
     }
     places = found.optimum.places
     lines = [
-        *value_lines(
-            f"The strategy's {'average' if found.optimum.average else 'cost'} from {model.start}", found.cost, places
-        ),
+        *value_lines(f"The strategy's {model.meaning.kind.words.noun} from {model.start}", found.cost, places),
         *value_lines(f"{found.optimum.symbol} {model.start}", found.optimum.interval, places),
         *value_lines(
             f"Its distance from {'the maximum' if found.optimum.maximize else 'optimal'}", found.distance, places

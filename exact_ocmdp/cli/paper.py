@@ -13,8 +13,7 @@ from ..formats.text import format_model
 from ..paper.analysis import analyze
 from ..paper.reduction import reduce_cnf
 from ..views.analysis_summary import analysis_json, analysis_lines
-from .progress import progress_display
-from .shared import check_ending, check_outputs, emit, model_of, save_certificate, show
+from .shared import check_ending, check_outputs, emit, model_of, save_certificate, show, working
 
 
 def run_analyze(options: Namespace) -> int:
@@ -24,7 +23,7 @@ def run_analyze(options: Namespace) -> int:
             "the paper's quantities are about the least cost; `report --max` shows the programs of the greatest"
         )
     model = model_of(options)
-    with progress_display():
+    with working():
         analysis = analyze(model, eps=options.eps)
     save_certificate(options, analysis.result)
     show(options, analysis_json(analysis) if options.json else None, analysis_lines(analysis))

@@ -53,9 +53,9 @@ def run_prove(options: Namespace) -> int:
 
 
 def _statements(theorem: Theorem, verified: Verified) -> Iterator[str]:
-    yield from statement_lines(theorem.covered, theorem.covered.statements)
+    yield from statement_lines(theorem.covered.facts)
     if verified.paper and verified.paper.truncation:
         yield "That is what the bounds show without the paper's finite MDP, and the strategy in it is σ."
     if theorem.left_out:
         yield "Left out, and verified by the Python checker only:"
-        yield from statement_lines(verified, theorem.left_out)
+        yield from statement_lines(theorem.left_out)

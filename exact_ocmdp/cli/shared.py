@@ -5,14 +5,18 @@ import json
 import os
 import sys
 from argparse import Namespace
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from ..base.errors import InputError
 from ..base.files import write_atomically
+from ..base.notes import collecting_notes, note
 from ..certificate.result import Result
-from ..formats.loading import PRISM_SUFFIXES, Source, read_source
+from ..formats.loading import PRISM_SUFFIXES, read_source
+from ..formats.request import Request
 from ..model.model import Model
+from ..solver.fold.refinement import Progress
 from ..tasks.solving import solve
 from .progress import progress_display
 
@@ -44,29 +48,34 @@ def assignments(settings: Iterable[str], flag: str = "--const") -> dict[str, str
 MODEL_OPTIONS = ("const", "counter", "start_counter", "reward", "property", "ceiling", "lift")
 
 
-def source_of(options: Namespace, path: str | None = None) -> Source:
-    return read_source(path or options.model)._replace(
-        start=getattr(options, "start", None) or None,
-        start_counter=options.start_counter,
-        counter=options.counter,
-        reward=options.reward,
-        property=options.property,
-        ceiling=options.ceiling or "auto",
-        lift=options.lift or (),
-        average=options.average,
-    )
+def request_of(options: Namespace) -> Request:
+    """Without the start, of which a sweep or a table of claims has several."""
+    ceiling, lift = options.ceiling or "auto", options.lift or ()
+    return Request.of(options.counter, options.reward, options.property, ceiling, lift, options.question)
 
 
 def model_of(options: Namespace) -> Model:
-    with progress_display():
-        model, notes = source_of(options).model_and_notes(assignments(options.const))
-    for note in notes:
-        print(f"note: {note}", file=sys.stderr)
+    request = request_of(options).starting(getattr(options, "start", None) or None, options.start_counter)
+    with working():
+        model = read_source(options.model).model(request, assignments(options.const))
+    model.meaning.kind.require(options.command)
     return model
 
 
+@contextmanager
+def working() -> Iterator[Progress | None]:
+    """Show the progress on a terminal. Notes wait until that line is gone."""
+    notes: list[str] = []
+    try:
+        with collecting_notes() as notes, progress_display() as progress:
+            yield progress
+    finally:
+        for text in notes:
+            note(text)
+
+
 def solved(options: Namespace, model: Model) -> Result:
-    with progress_display() as progress:
+    with working() as progress:
         return solve(
             model,
             eps=options.eps,

@@ -13,10 +13,10 @@ from ..base.rationals import to_fraction
 from ..base.tokens import tolerance
 from ..formats.loading import read_source
 from ..formats.ranges import expanded, split_list
-from ..tasks.sweeping import sweep
+from ..tasks.sweeping import solve_rows, tasks_of
 from ..views.plots import image, plot, require_matplotlib
 from ..views.sweep_tables import LATEX_DIGITS, SweepTable
-from .shared import assignments, check_ending, check_outputs, emit
+from .shared import assignments, check_ending, check_outputs, emit, request_of
 
 _ENDINGS = {".csv": "csv", ".md": "markdown", ".tex": "latex", ".pdf": "pdf", ".png": "png", ".svg": "svg"}
 _PICTURES = ("pdf", "png", "svg")
@@ -35,18 +35,15 @@ def run_sweep(options: Namespace) -> int:
         if value
         for each in expanded(value, "--start-counter")
     ]
-    if starts and counters:
-        raise InputError("give --from or --start-counter, not both")
+    tasks = tasks_of(lists, starts or None, counters or None)
     if not lists and len(starts or counters) < 2:
         raise InputError("a sweep needs values, as in --const load=0.5,0.9,0.99 or --const load=0.1:0.1:0.9")
-    rows = sweep(
-        options.model, lists, starts or None, epsilon, jobs=options.jobs,
-        counter=options.counter, start_counter=counters or None, reward=options.reward,
-        property=options.property, ceiling=options.ceiling or "auto", lift=options.lift or (), maximize=options.max,
-        average=options.average, relative=options.relative, time_limit=options.time_limit, max_size=options.max_size,
-    )  # fmt: skip
+    source = read_source(options.model)
+    solving = {"eps": epsilon, "maximize": options.max, "relative": options.relative}
+    limits = {"time_limit": options.time_limit, "max_size": options.max_size}
+    rows = solve_rows(source, request_of(options), tasks, solving | limits, None, options.jobs)
     # The constants of a PRISM file can change what its ceiling means, so there each row names its question.
-    each_asks = format in ("csv", "markdown") and read_source(options.model).is_prism()
+    each_asks = format in ("csv", "markdown") and source.is_prism()
     for question in dict.fromkeys(row.question for row in rows if row.question and not each_asks):
         print(f"Question: {question}.", file=sys.stderr)
     several = starts or counters if len(starts or counters) > 1 else []
@@ -62,7 +59,9 @@ def run_sweep(options: Namespace) -> int:
     else:
         emit(SweepTable(rows, labels, paths, options.digits, epsilon, each_asks).text(format), options.output)
     statuses = {row.status for row in rows}
-    return 2 if "bad input" in statuses else 0 if statuses == {"verified"} else 3
+    if "bad input" in statuses:
+        return 2
+    return 0 if statuses == {"verified"} else 3
 
 
 def _format(options: Namespace) -> str:

@@ -9,21 +9,22 @@ from ..base.errors import InputError
 from ..base.files import write_atomically
 from ..base.rationals import decimal_text, magnitude
 from ..base.tokens import Tokens
+from ..base.words import counted
+from ..certificate.numbers import ends
 from ..certificate.result import Result
 from ..certificate.stored import load_strategy
-from ..certificate.writing import ends
 from ..formats.ranges import split_list
 from ..model.model import Model
 from ..paper.analysis import analyze, why_no_analysis
 from ..paper.constants import why_no_constants
 from ..solver.finiteness import Trapped
 from ..tasks.closed_form import closed_form
-from ..tasks.simulation import simulate, usual_size
+from ..tasks.simulation import simulate, usual_steps
 from ..views.diagram import to_dot
 from ..views.formula_text import closed_form_json, closed_form_lines
 from ..views.plots import image, plot, require_matplotlib
 from ..views.report import report
-from ..views.summary import counted, question_json, question_lines, value_lines
+from ..views.summary import question_json, question_lines, value_lines
 from .shared import assignments, check_outputs, model_of, save_certificate, show, solved
 
 
@@ -55,7 +56,7 @@ def run_plot(options: Namespace) -> int:
     else:
         require_matplotlib()
         # The pictures show many configurations, so all of them should be right.
-        options.everywhere = options.kind != "gap" and not model.meaning.average
+        options.everywhere = options.kind != "gap" and model.meaning.kind.depends_on_start
         marks_k = options.kind in ("gap", "all") and not (
             options.max or why_no_analysis(model) or why_no_constants(model)
         )
@@ -108,7 +109,7 @@ def run_simulate(options: Namespace) -> int:
         *question_lines(result),
     ]
     if capped:
-        steps = options.max_steps or usual_size(result)[1]
+        steps = options.max_steps or usual_steps(result)
         lines.insert(
             1,
             f"{counted(capped, 'run')} hit the cap of {steps:,} steps, so these figures are too low.",

@@ -146,6 +146,6 @@ class NumberField:
             for index, root in enumerate(self.roots):
                 candidate = value * root.element % self.modulus
                 if len(basis) < degree and columns([v for _, v in basis] + [candidate]).rank() > len(basis):
-                    basis.append((tuple(e + (i == index) for i, e in enumerate(exponents)), candidate))
+                    basis.append((tuple(e + 1 if i == index else e for i, e in enumerate(exponents)), candidate))
         weights = columns([value for _, value in basis]).solve(columns(elements))
         return [{exponents: weights[i, j] for i, (exponents, _) in enumerate(basis)} for j in range(len(elements))]

@@ -117,8 +117,9 @@ def _row(place: str, record: dict[str, str], constant_columns: list[str]) -> Cla
         raise InputError("a state needs its counter, and a counter its state")
     if (ceiling := record.get("ceiling", "").casefold()) not in _CEILINGS:
         raise InputError(f"the ceiling is lifted or kept, not {ceiling[:40]!r}")
-    for name in (name for name in constant_columns if not record[name]):
-        raise InputError(f"the constant {name} is empty")
+    for name in constant_columns:
+        if not record[name]:
+            raise InputError(f"the constant {name} is empty")
     start = (record["state"], record["counter"]) if record["counter"] else record.get("from") or None
     constants = re.findall(r"[^\s;]+", re.sub(r"\s*=\s*", "=", record.get("const", "")))
     constants += [f"{name}={record[name]}" for name in constant_columns]

@@ -1,4 +1,4 @@
-"""A certificate of version 1 or 2 as terms of Coq, in the types of proofs_checks/coq.
+"""A certificate of a cost until the end, as terms of Coq, in the types of proofs_checks/coq.
 
 Nothing is checked here: a forged certificate is written as faithfully as an honest one. Names occur only
 in string literals, and never in a comment or an identifier.
@@ -113,7 +113,7 @@ def _number(written: str) -> str:
 def _list(items: Iterable[str], indent: str = "") -> str:
     listed = list(items)
     parts = (listed[first : first + _LONGEST_LIST] for first in range(0, len(listed) or 1, _LONGEST_LIST))
-    written = [f"[{indent * bool(part)}{(';' + (indent or ' ')).join(part)}]" for part in parts]
+    written = [f"[{indent if part else ''}{(';' + (indent or ' ')).join(part)}]" for part in parts]
     return written[0] if len(written) == 1 else f"({' ++ '.join(written)})%list"
 
 

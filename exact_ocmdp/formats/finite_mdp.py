@@ -52,7 +52,7 @@ def _literal(number: Fraction) -> str:
     if len(parts) == 2 and max(map(len, parts)) > _DOUBLE_DIGITS and (places := len(parts[1]) - 1):
         parts = [part.rjust(places + 1, "0") for part in parts]
         return "/".join(f"{part[:-places]}.{part[-places:]}" for part in parts)
-    return "/".join(part + ".0" * (len(part) > 9) for part in parts)
+    return "/".join(f"{part}.0" if len(part) > 9 else part for part in parts)
 
 
 def _update(change: int, target: int) -> str:
@@ -103,21 +103,24 @@ def _drn(cut: FiniteMdp) -> list[str]:
     places = [(q, level) for level in range(1, cut.height + 1) for q in range(len(model.states))] + list(cut.closing)
     numbers = {place: number for number, place in enumerate(places, 1)}
     initial = numbers.get((model.numbers[start.state], model.level(start.counter)), 0)
-    lines, choices = [f"state 0 [0]{' init' * (initial == 0)} done", "\taction 0 [0]", "\t\t0 : 1"], 1
+
+    def heading(number: int) -> str:
+        return f"state {number} [0] init" if number == initial else f"state {number} [0]"
+
+    lines, choices = [f"{heading(0)} done", "\taction 0 [0]", "\t\t0 : 1"], 1
     for (state, level), number in numbers.items():
         moves: list[tuple[str, dict[int, Fraction]]] = []
         if level > cut.height:
             cost = cut.closing[state, level]
             moves.append(("1", {number: Fraction(1)}) if cost is None else (exact_text(cost), {0: Fraction(1)}))
-        for index in model.enabled(state, level) if level <= cut.height else ():
-            moves.append((str(model.rules[index].cost(level)), {}))
-            for p, d, r in model.rules[index].outcomes():
-                target = numbers.get((r, level + d), 0)
-                moves[-1][1][target] = moves[-1][1].get(target, 0) + to_fraction(p)
-        lines += [
-            f"// {model.place(state, level)}",
-            f"state {number} [0]{' init' * (number == initial)}",
-        ]
+        else:
+            for rule in map(model.rules.__getitem__, model.enabled(state, level)):
+                odds: dict[int, Fraction] = {}
+                for p, d, r in rule.outcomes():
+                    target = numbers.get((r, level + d), 0)
+                    odds[target] = odds.get(target, 0) + to_fraction(p)
+                moves.append((str(rule.cost(level)), odds))
+        lines += [f"// {model.place(state, level)}", heading(number)]
         for position, (price, targets) in enumerate(moves):
             lines.append(f"\taction {position} [{price}]")
             lines += [f"\t\t{target} : {exact_text(p)}" for target, p in sorted(targets.items())]

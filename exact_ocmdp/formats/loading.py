@@ -2,23 +2,24 @@
 
 import os
 import re
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 from ..base.clock import begin
-from ..base.errors import InputError, InputNote, suggestion
+from ..base.errors import InputError, suggestion
 from ..base.files import FilePath, plain, read_text
-from ..base.tokens import Number, exact_integer
-from ..model.long_run import asked_of
-from ..model.model import Model, Start, read_configuration
+from ..base.notes import note
+from ..base.tokens import Number
+from ..model.kinds import kind_asked
+from ..model.model import Model
+from ..model.preparing import prepared_for
+from .request import Request
 from .text import declared_constants, parse_model
 
 _EXAMPLES = Path(__file__).parent.parent / "examples"
 PRISM_SUFFIXES = (".nm", ".pm", ".sm", ".prism")
-CEILINGS = ("auto", "lift", "keep")
 # By ending: what such a file holds, and what to say about it.
 _OTHER_FILES = {
     ".drn": (
@@ -46,18 +47,10 @@ def example_text(name: str, complaint: str = "no such example") -> str:
 
 
 class Source(NamedTuple):
-    """A model file's text with the options for reading it, ready to be sent to another process."""
+    """A model file's text, ready to be sent to another process."""
 
     name: str
     text: str
-    start: Start | None = None
-    start_counter: Number | None = None
-    counter: str | None = None
-    reward: str | None = None
-    property: str | None = None
-    ceiling: str = "auto"
-    lift: str | Sequence[str] = ()
-    average: bool = False
 
     def is_prism(self) -> bool:
         """By its ending or, if that says nothing, by a module outside comments and quotes."""
@@ -73,49 +66,26 @@ class Source(NamedTuple):
             return constants_in(self.text, self.name)
         return declared_constants(self.text, self.name)
 
-    def model_and_notes(self, constants: Mapping[str, Number] | None) -> tuple[Model, list[str]]:
-        """A PRISM file is read for its start, which bears on what its ceiling means."""
+    def model(self, request: Request, constants: Mapping[str, Number] | None = None) -> Model:
         begin("reading the model")
-        if self.start is not None and self.start_counter is not None:
-            raise InputError("give --from or --start-counter, not both")
-        if self.ceiling not in CEILINGS:
-            raise InputError(f"unknown ceiling {self.ceiling!r}: choose from {', '.join(CEILINGS)}")
-        state, counter = (None, None) if self.start is None else read_configuration(self.start, "--from")
-        if self.start_counter is not None:
-            counter = exact_integer(self.start_counter, "the start counter")
-        lift = tuple(name.strip() for name in (self.lift.split(",") if isinstance(self.lift, str) else self.lift))
         if self.is_prism():
-            from .prism import Request, parse_prism
+            from .prism import parse_prism
 
-            request = Request(
-                self.counter, state, counter, self.reward, self.property, self.ceiling, lift, self.average
-            )
             model, notes = parse_prism(self.text, self.name, request, constants or {})
-            return self._signed(model), notes
-        if {self.counter, self.reward, self.property} != {None} or self.ceiling != "auto" or lift:
+            for each in notes:
+                note(each)
+            return model
+        if request.needs_prism():
             raise InputError(
                 f"{self.name}: only a PRISM file ({' '.join(PRISM_SUFFIXES)}) takes a counter, a reward, "
                 "a property or a ceiling"
             )
         model = parse_model(self.text, constants, self.name)
-        if counter is not None:
-            model.start = model.configuration((state or model.start.state, counter), "--from")
-        return self._signed(asked_of(model, average=True) if self.average else model), []
-
-    def _signed(self, model: Model) -> Model:
-        lift = self.lift if isinstance(self.lift, str) else ",".join(self.lift)
-        given = {"counter": self.counter, "reward": self.reward, "property": self.property, "lift": lift}
-        options = {key: value for key, value in (given | {"ceiling": model.meaning.ceiling}).items() if value}
-        provenance = replace(model.meaning.provenance, name=Path(self.name).name, options=options)
-        model.meaning = replace(model.meaning, provenance=provenance)
-        return model
-
-    def model(self, constants: Mapping[str, Number] | None) -> Model:
-        """The notes become warnings."""
-        model, notes = self.model_and_notes(constants)
-        for note in notes:
-            warnings.warn(InputNote(note), stacklevel=3)
-        return model
+        if request.start_counter is not None:
+            start = request.start_state or model.start.state, request.start_counter
+            model.start = model.configuration(start, "--from")
+        provenance = replace(model.meaning.provenance, name=Path(self.name).name)
+        return prepared_for(model.with_meaning(provenance=provenance), request.kind)
 
 
 def read_source(path: FilePath) -> Source:
@@ -128,8 +98,9 @@ def read_source(path: FilePath) -> Source:
                 raise InputError(f"{name}: {what}")
         return source
     if name.removesuffix(".ocmdp") not in examples():
-        for ending in (ending for ending in (".ocmdp", *PRISM_SUFFIXES) if os.path.isfile(name + ending)):
-            raise InputError(f"{name}: no such file or example (did you mean {name}{ending}?)")
+        for ending in (".ocmdp", *PRISM_SUFFIXES):
+            if os.path.isfile(name + ending):
+                raise InputError(f"{name}: no such file or example (did you mean {name}{ending}?)")
     if os.path.isdir(name) and name not in examples():
         raise InputError(f"{name}: a folder, not a model file")
     return Source(name, example_text(name, "no such file or example"))
@@ -154,5 +125,5 @@ def load(
     >>> load("golden").states
     ('x',)
     """
-    name, text, *_ = read_source(path)
-    return Source(name, text, None, start_counter, counter, reward, property, ceiling, lift, average).model(constants)
+    request = Request.of(counter, reward, property, ceiling, lift, kind_asked(average=average))
+    return read_source(path).model(request.starting(None, start_counter), constants)

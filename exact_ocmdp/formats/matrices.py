@@ -64,7 +64,9 @@ def read_entry(cell: Any, what: str, tolerance: Fraction | None) -> Entry:
 
 
 def _rows(listed: object, label: str) -> Iterator[list[object]]:
-    for row in listed if isinstance(listed, Iterable) and not isinstance(listed, str) else [None]:
-        if not isinstance(row, Iterable) or isinstance(row, str):
+    def entries(sequence: object) -> list[object]:
+        if not isinstance(sequence, Iterable) or isinstance(sequence, str):
             raise InputError(f"{label}: expected a matrix, as a list of rows")
-        yield list(row)
+        return list(sequence)
+
+    return map(entries, entries(listed))

@@ -1,14 +1,13 @@
 """Quasi-birth-death processes, from their blocks."""
 
-import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import replace
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 from flint import fmpq
 
-from ..base.errors import InputError, InputNote
+from ..base.errors import InputError
+from ..base.notes import note
 from ..base.rationals import ONE, ZERO, brief_bound, short_text, to_fraction
 from ..base.tokens import Number, tolerance
 from ..model.actions import Action
@@ -55,12 +54,13 @@ def from_qbd(
     if any(set(names) != set(named[0]) for names in named):
         raise InputError("the blocks that are given by action must name the same actions")
     reader = _Reader(rates, phases, None if rationalize is None else to_fraction(tolerance(rationalize, "rationalize")))
-    actions = [pair for action in (named[0] if named else [None]) for pair in reader.actions(blocks, action)]
+    names: Sequence[str | None] = named[0] if named else [None]
+    actions = [pair for action in names for pair in reader.actions(blocks, action)]
     model = Model([action for _, action in sorted(actions, key=lambda pair: pair[0])], start)
     if rationalize is not None:
         change = f"rationalised, which changed no entry by more than {brief_bound(to_fraction(reader.change), up=True)}"
-        warnings.warn(InputNote(f"the blocks were {change}"), stacklevel=2)
-        model.meaning = replace(model.meaning, adjusted=f"with the blocks {change}")
+        note(f"the blocks were {change}")
+        return model.with_meaning(adjusted=f"with the blocks {change}")
     return model
 
 
@@ -99,11 +99,12 @@ class _Reader:
                 matrix.require(len(band.phases), len(targets))
             label = band.cost if band.cost in given else "cost"
             costs = self._costs(given[label], label + suffix, len(band.phases))
+            title = "blocks" if band.when[1] is None else "boundary blocks"
             for phase, name in enumerate(band.phases):
-                place = f"row {phase} of the {'boundary ' * (band.when[1] is not None)}blocks{suffix}"
+                place = f"row {phase} of the {title}{suffix}"
                 outcomes = self._outcomes(band, phase, place)
                 if outcomes or action is None:
-                    number = phase + len(names) * (band.phases is not names)
+                    number = phase if band.phases is names else len(names) + phase
                     yield number, Action(name, outcomes, action, costs[phase], band.when, self.rates, place)
 
     def _costs(self, given: Any, label: str, size: int) -> list[Any]:

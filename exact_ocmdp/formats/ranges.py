@@ -4,7 +4,7 @@ import re
 
 from ..base.errors import InputError
 from ..base.rationals import decimal_text, exact_text, to_fraction
-from ..base.tokens import exact
+from ..base.tokens import NESTING, exact
 
 MAX_ROWS = 100_000
 
@@ -17,7 +17,7 @@ def split_list(text: str) -> list[str]:
     """
     items, depth = [""], 0
     for word in re.findall(r'"(?:[^"\\]|\\.)*"|.', text, re.S):
-        depth += (word == "(") - (word == ")")
+        depth += NESTING.get(word, 0)
         if word == "," and depth <= 0:
             items.append("")
         else:

@@ -8,9 +8,10 @@ from ..base.errors import InputError, suggestion
 from ..base.files import plain
 from ..base.limits import DEFAULT_MAX_SIZE, MAX_LEVEL
 from ..base.tokens import Tokens, quoted
-from ..model.long_run import asked_of
+from ..model.kinds import kind_asked
 from ..model.meaning import FILLERS
 from ..model.model import Model
+from ..model.preparing import prepared_for
 from ..model.strategy import Strategy
 from .action_names import ActionNames, listed_commands
 from .text import level_range, statements
@@ -31,7 +32,7 @@ def parse_strategy(text: str, model: Model, source: str = "<text>", *, average: 
     >>> parse_strategy("fork: sure for 1..3, (gamble, sure) repeating from 4", load("two_slopes"))("fork", 100)
     'gamble'
     """
-    model = asked_of(model, average)
+    model = prepared_for(model, kind_asked(average=average))
     plans: dict[int, list[_Part]] = {}
     switch_at = None
     for tokens in statements(text, source):
@@ -112,8 +113,8 @@ def _tabulate(
         raise InputError(f"{source}: the strategy's table is beyond the limit of {_MAX_ENTRIES:,} entries")
     names = ActionNames(model, (name for part in parts for name in part.names), commands)
     rows = [_row(names, state, plans.get(state, []), height + period, source) for state in range(len(model.states))]
-    for row in rows if switch_at else ():
-        if (rule := model.rules[row[-1]]).low > 1:
+    for row in rows:
+        if switch_at and (rule := model.rules[row[-1]]).low > 1:
             raise InputError(f"{source}: [{rule.name}] is kept after the switch, but is not enabled at level 1")
     return Strategy(model, rows, height, period, switch_at is not None)
 
@@ -126,13 +127,14 @@ def _row(names: ActionNames, state: int, parts: list[_Part], stop: int, source: 
             if not names.among(own, action):
                 hint = suggestion(action, (model.rules[index].name for index in own))
                 raise InputError(f"{part.place}: {quoted(model.states[state])} has no action {quoted(action)}{hint}")
-        end = part.high + 1 if part.high is not None else stop if top is None else top + 1
+        last = top if part.high is None else part.high
+        end = stop if last is None else last + 1
         for level in range(part.low, end):
             action, enabled = part.names[(level - part.low) % len(part.names)], model.enabled(state, level)
             found = names.among(enabled, action)
             if not found and part.high is None and model.rules[enabled[0]].name in FILLERS and model.meaning.origins:
                 continue  # the run has ended there, or never gets there
-            if not found and part.high is None and model.meaning.average and level == len(enabled) == 1:
+            if not found and part.high is None and model.meaning.kind.goes_on_at_zero and level == len(enabled) == 1:
                 continue  # so a strategy for the question until 0 serves as it is, if nothing is chosen at 0
             if len(found) != 1 or level in chosen:
                 raise InputError(f"{part.place}: {_clash(model, action, found)} at {model.place(state, level)}")

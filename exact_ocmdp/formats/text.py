@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from dataclasses import replace
 from itertools import islice
 
 from flint import fmpq
@@ -13,11 +12,11 @@ from ..base.errors import InputError, suggestion
 from ..base.files import plain
 from ..base.graphs import EXIT
 from ..base.polynomials import polynomial_text
-from ..base.tokens import Number, Tokens, Varying, exact, given_text, quoted
+from ..base.tokens import NESTING, Number, Tokens, Varying, exact, given_text, quoted
 from ..model.actions import Action, Rule, Weight
-from ..model.long_run import rules_at_zero
 from ..model.meaning import Provenance
 from ..model.model import Configuration, Model
+from ..model.preparing import rules_at_zero, shift_of
 
 _SHOWN_LINES = 40  # a longer file is not quoted in reports
 
@@ -72,17 +71,17 @@ def parse_model(text: str, constants: Mapping[str, Number] | None = None, source
             tokens.fail(f"a constant is defined with `const`, as in `const {tokens.line.strip()[:60]}`")
         else:
             actions.append(_action(tokens))
-        written += [tokens.line.rstrip()] * (len(written) <= _SHOWN_LINES)
+        if len(written) <= _SHOWN_LINES:
+            written.append(tokens.line.rstrip())
         tokens.end()
-    for name in sorted(overrides.keys() - known.keys()):
-        raise InputError(f"{source}: there is no constant {name}{suggestion(name, known)}")
+    if unknown := sorted(overrides.keys() - known.keys()):
+        raise InputError(f"{source}: there is no constant {unknown[0]}{suggestion(unknown[0], known)}")
     if not actions:
         raise InputError(f"{source}: no actions; a line such as `x -> 1/4: x(+1), 3/4: x(-1)` is one")
-    model = Model(actions)
     values = {name: str(value) for name, value in known.items()}
     values |= {plain(name): given_text(value) for name, value in (constants or {}).items()}
     lines = tuple(written) if len(written) <= _SHOWN_LINES else ()
-    model.meaning = replace(model.meaning, provenance=Provenance(constants=values, lines=lines))
+    model = Model(actions).with_meaning(provenance=Provenance(constants=values, lines=lines))
     if start:
         model.start = model.configuration(*start)
     return model
@@ -131,7 +130,9 @@ def _action(tokens: Tokens) -> Action:
             time = tokens.amount()
         elif word == "when":
             _refuse_comparison(tokens)
-            followers = ("->", "cost", "rates", *["time"] * ("time" not in tokens.constants))
+            followers: tuple[str, ...] = ("->", "cost", "rates")
+            if "time" not in tokens.constants:
+                followers += ("time",)
             when = level_range(tokens, followers)
     outcomes: list[tuple[Weight, int, str | None]] = []
     while not outcomes or tokens.accept(","):
@@ -158,7 +159,10 @@ def _refuse_comparison(tokens: Tokens) -> None:
         return
     relation, bound = found[1].replace(" ", ""), found[2]
     step = {">": 1, "<": -1}.get(relation, 0)
-    bound = str(int(bound) + step) if re.fullmatch("[0-9]{1,9}", bound) else bound + f"{step:+}" * bool(step)
+    if re.fullmatch("[0-9]{1,9}", bound):
+        bound = str(int(bound) + step)
+    elif step:
+        bound += f"{step:+}"
     levels = {">": f"{bound}..", "<": f"1..{bound}", "=": bound}[relation[0]]
     tokens.fail(f"`when` takes a range of levels, not a comparison: write `when {levels}`")
 
@@ -167,7 +171,7 @@ def _at_weight(tokens: Tokens) -> bool:
     """Whether a colon comes before the outcome ends. So `min(n, 3): x(-1)` has a weight, and `min(-1)` is a step."""
     depth = 0
     for word in islice(tokens.words, tokens.position, None):
-        depth += (word == "(") - (word == ")")
+        depth += NESTING.get(word, 0)
         if word == ":" or (word == "," and depth <= 0):
             return word == ":"
     return False
@@ -183,15 +187,16 @@ def level_range(tokens: Tokens, followers: tuple[str, ...]) -> tuple[int, int | 
 
 def format_model(model: Model) -> str:
     """The text from which `parse_model` gives the same model."""
-    start = Configuration(model.start.state, model.level(model.start.counter) - model.meaning.average)
-    rules, unused, timed = model.rules, model.unused, model.meaning.average
-    if model.meaning.average:
-        rules = [rule.moved(-1) for rule in rules]
+    shift, unused, timed = shift_of(model), model.unused, model.meaning.kind.counts_time
+    start = Configuration(model.start.state, model.level(model.start.counter) - shift)
+    rules = model.rules
+    if shift:
+        rules = [rule.moved(-shift) for rule in rules]
     elif (unused.at_zero or unused.has_times) and not unused.without_time:
         with suppress(InputError):  # if level 0 is at fault, the model serves no average anyway
             at_zero = [rule for rule, _ in rules_at_zero(model)]
             rules, timed = sorted(at_zero + rules, key=lambda rule: rule.state), True
-    if model.meaning.average or unused.gap:
+    if shift or unused.gap:
         rules = [rule for rule in rules if not rule.is_filler]
     return "".join(f"{line}\n" for line in (f"start {start}", *(rule_text(model, rule, timed) for rule in rules)))
 

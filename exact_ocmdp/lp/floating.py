@@ -135,7 +135,8 @@ class FloatSystem:
             x, failed = linalg.bicgstab(
                 basis, right, rtol=1e-4 if roughly else 1e-13, maxiter=self._iterations, callback=lambda _: checkpoint()
             )
-            if np.abs(basis @ x - right).max() <= (0.1 if roughly else 1e-11 if failed else 1e-8) * np.abs(right).max():
+            residual_allowed = 1e-11 if failed else 1e-8
+            if np.abs(basis @ x - right).max() <= (0.1 if roughly else residual_allowed) * np.abs(right).max():
                 return np.asarray(x)
             self._iterations = 0
         self._solver = self._solver or _factorize(self.matrix[self.policy])

@@ -144,7 +144,7 @@ def _expected_seconds(matrix: fmpq_mat, right: list[fmpq]) -> float:
     if size < 50 or time_left() == math.inf:
         return 0.0
     # The diagonal is raised, since a corner may be singular.
-    corner = fmpq_mat([[matrix[i, j] + 2 * (i == j) for j in range(size)] for i in range(size)])
+    corner = fmpq_mat([[matrix[i, j] + (2 if i == j else 0) for j in range(size)] for i in range(size)])
     began = time.perf_counter()
     with suppress(ZeroDivisionError):
         corner.solve(fmpq_mat(size, 1, right[:size]))

@@ -2,6 +2,9 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from typing import Any
+
+from .kinds import DEFAULT_KIND, Kind
 
 # The actions that the PRISM reader adds where the target holds, and where the file says nothing.
 TARGET, UNDEFINED, ABOVE_CEILING = FILLERS = "target", "undefined", "above_ceiling"
@@ -22,32 +25,56 @@ class Provenance:
 
 
 @dataclass(frozen=True)
+class Ceiling:
+    """The upper bound of a PRISM file's counter, and what became of it."""
+
+    variable: str
+    value: int | None
+    is_lifted: bool
+    phrase: str  # for the question
+    is_forced: bool = False  # whether the user asked for this meaning by name
+    # Reads the `Model` with the ceiling kept. It is set if a lifted ceiling has a value that the start lies within.
+    read_as_written: Callable[[], Any] | None = None
+
+    @property
+    def outcome(self) -> str:
+        return "lifted" if self.is_lifted else "kept"
+
+
+@dataclass(frozen=True)
 class Meaning:
     counted: str = "cost"
     until: str = "the counter reaches 0"
+    kind: Kind = DEFAULT_KIND  # the kind of question that the model is prepared for
     maximize: bool | None = None  # set if the model came with a property that says which optimum is meant
     offset: int = 0  # the counter that users see is the level plus this
     played: str = ""  # set if the model is what a strategy leaves of another: that strategy
-
+    adjusted: str = ""  # set if the reader has changed the author's numbers: by how much
+    provenance: Provenance = field(default_factory=Provenance)
     # The rest is for models that were read from PRISM files.
-    ceiling: str | None = None  # "lifted" or "kept"
-    ceiling_phrase: str = ""
-    could_keep: bool = False  # whether a lifted ceiling had a value that could have been kept
+    bound: Ceiling | None = None
     top: int | None = None  # the last level that the file has, if its ceiling is kept
     # From a state and a level to the reason why the file gives no value there, if it gives none.
     undefined: Callable[[int, int], str | None] = _nowhere
     origins: Mapping[str, tuple[str, tuple[int, ...]]] = field(default_factory=dict)  # each action's label and lines
     commands: Mapping[int, str] = field(default_factory=dict)  # the text of the commands that begin in each line
 
-    average: bool = False  # whether the run goes on for ever, and its cost per unit of time is asked for
-    adjusted: str = ""  # set if the reader has changed the author's numbers: by how much
-    provenance: Provenance = field(default_factory=Provenance)
+    @property
+    def ceiling(self) -> str | None:
+        return self.bound.outcome if self.bound else None
 
     def question(self, *, has_choices: bool, greatest: bool, finite_time: bool) -> str:
-        optimum = ("greatest " if greatest else "least ") if has_choices else ""
-        words = f"the {optimum}expected {self.counted} until {self.until}"
-        if self.average:
-            words = f"the {optimum}long-run {self.counted}" + ", among stable strategies" * (optimum == "least ")
-        proviso = "; infinite expected time counts as infinite cost" * finite_time
-        clauses = [words, f"playing {self.played}" * bool(self.played), self.ceiling_phrase, self.adjusted]
-        return ", ".join(filter(None, clauses)) + proviso
+        words = self.kind.words
+        subject = words.question.format(counted=self.counted, until=self.until)
+        if not has_choices:
+            clauses = [f"the {subject}"]
+        elif greatest:
+            clauses = [f"the greatest {subject}"]
+        else:
+            clauses = [f"the least {subject}", words.proviso_of_least]
+        if self.played:
+            clauses.append(f"playing {self.played}")
+        if self.bound:
+            clauses.append(self.bound.phrase)
+        question = ", ".join(filter(None, [*clauses, self.adjusted]))
+        return f"{question}; infinite expected time counts as infinite cost" if finite_time else question

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import copy
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import cached_property
 from itertools import islice, pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..base.clock import checkpoint
 from ..base.display import Displayable
@@ -113,6 +114,12 @@ class Model(Displayable):
         model._adopt(states, rules, meaning)
         return model
 
+    def with_meaning(self, **changes: Any) -> Model:
+        """A copy in which these fields of the meaning differ."""
+        model = copy.copy(self)
+        model.meaning = replace(self.meaning, **changes)
+        return model
+
     def _adopt(self, states: list[str], rules: list[Rule], meaning: Meaning) -> None:
         self.states, self.rules, self.meaning = tuple(states), rules, meaning
         self.places = []
@@ -189,10 +196,10 @@ class Model(Displayable):
 
     def acts_like(self, other: Model) -> bool:
         """Whether the two have the same states and rules, in the same order."""
-        timed = self.meaning.average
-        if (self.states, len(self.rules), timed) != (other.states, len(other.rules), other.meaning.average):
+        kind = self.meaning.kind
+        if (self.states, len(self.rules), kind) != (other.states, len(other.rules), other.meaning.kind):
             return False
-        return all(ours.acts_like(theirs, timed) for ours, theirs in zip(self.rules, other.rules))
+        return all(ours.acts_like(theirs, kind.counts_time) for ours, theirs in zip(self.rules, other.rules))
 
     def has_choice(self, state: int) -> bool:
         rules = sorted((self.rules[index] for index in self.rules_of[state]), key=lambda rule: rule.low)
@@ -216,6 +223,12 @@ class Model(Displayable):
 
     def __repr__(self) -> str:
         return f"<Model: {len(self.states)} states, {len(self.rules)} actions, start {self.start}>"
+
+
+def checked_model(value: object) -> Model:
+    if not isinstance(value, Model):
+        raise InputError(f"expected a Model, not {type(value).__name__}; `load` reads one from a file")
+    return value
 
 
 class _Line(NamedTuple):
@@ -285,5 +298,6 @@ def _meaning_of(drafts: list[Action], rules: list[Rule]) -> Meaning:
     counted = "cost"
     if all(draft.cost == 1 for draft in drafts) and len({bool(draft.rates) for draft in drafts}) == 1:
         counted = "time" if drafts[0].rates else "number of steps"
-    stops = any(EXIT in rule.targets for rule in rules)
-    return Meaning(counted, "the counter reaches 0" + " or the run stops" * stops)
+    if any(EXIT in rule.targets for rule in rules):
+        return Meaning(counted, "the counter reaches 0 or the run stops")
+    return Meaning(counted)

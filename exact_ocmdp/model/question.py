@@ -6,8 +6,8 @@ from flint import fmpq
 
 from ..base.errors import InputError
 from ..base.tokens import Number, tolerance
-from .long_run import asked_of
-from .model import Model, Start
+from .kinds import DEFAULT_KIND, Kind
+from .model import Model, Start, checked_model
 
 DEFAULT_EPSILON = "1e-9"
 
@@ -20,6 +20,7 @@ class Question:
     relative: bool = False  # whether that is a share of the lower bound
     everywhere: bool = False  # whether it must be met at every configuration
     maximize: bool = False  # the greatest expected cost, not the least
+    kind: Kind = DEFAULT_KIND
 
     @staticmethod
     def of(
@@ -31,21 +32,33 @@ class Question:
         everywhere: bool = False,
         maximize: bool | None = None,
     ) -> "Question":
-        """Without `maximize`, the model's own property decides, and else the least cost is meant."""
-        model = asked_of(model, average=False)
+        """The kind is the one that the model is prepared for."""
+        require_an_action_everywhere(checked_model(model))
+        kind = model.meaning.kind
         (state, level), epsilon = model.locate(model.configuration(start)), tolerance(eps, "eps")
         if not epsilon:
             raise InputError("eps must be positive; a gap that closes is reported as exact at any eps")
-        if model.meaning.average and level < 1:
+        if kind.goes_on_at_zero and level < 1:
             raise InputError(f"a run that goes on for ever starts with a counter of {model.meaning.offset + 1} or more")
-        if model.meaning.average and everywhere:
-            raise InputError("a long-run average is one number for all starts, so `everywhere` does not apply")
-        stated = model.meaning.maximize
-        if maximize is not None and stated is not None and bool(maximize) != stated:
-            raise InputError(f"the property asks for the {'maximum' if stated else 'minimum'}; ask for the other there")
-        return Question(state, level, epsilon, bool(relative), bool(everywhere), bool(maximize or stated))
+        if everywhere:
+            kind.require("everywhere")
+        return Question(state, level, epsilon, bool(relative), bool(everywhere), is_greatest(model, maximize), kind)
 
     @property
     def sign(self) -> int:
         """The solver finds the least value of sign · cost."""
         return -1 if self.maximize else 1
+
+
+def is_greatest(model: Model, maximize: bool | None) -> bool:
+    """Without `maximize`, the model's own property decides, and else the least value is meant."""
+    stated = model.meaning.maximize
+    if maximize is not None and stated is not None and bool(maximize) != stated:
+        raise InputError(f"the property asks for the {'maximum' if stated else 'minimum'}; ask for the other there")
+    return bool(maximize or stated)
+
+
+def require_an_action_everywhere(model: Model) -> None:
+    """Only a model whose run goes on at 0 may leave out the configurations that no run reaches."""
+    if model.unused.gap:
+        raise InputError(f"{model.unused.gap}. If the run goes on for ever, ask for --average")

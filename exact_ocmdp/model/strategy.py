@@ -69,10 +69,13 @@ class Strategy(Displayable):
 
     def save(self, path: FilePath) -> None:
         commands = [f"# line {line}: {text}" for line, text in self.model.meaning.commands.items()]
-        heading = ["# Actions are named after these lines of the model, by which they are found again if it changes."]
-        write_atomically(
-            path, "\n".join(["version 1", *self._file_lines(), *(heading + commands) * self._names_lines(), ""])
-        )
+        lines = ["version 1", *self._file_lines()]
+        if self._names_lines():
+            lines.append(
+                "# Actions are named after these lines of the model, by which they are found again if it changes."
+            )
+            lines += commands
+        write_atomically(path, "\n".join([*lines, ""]))
 
     def __str__(self) -> str:
         """The whole strategy, in the format of strategy files."""
@@ -88,8 +91,10 @@ class Strategy(Displayable):
         lines, completion = self._switch_line(), []
         for name in self.choosing_states():
             settled, rest = self._parts(self.model.numbers[name])
-            lines += [f"{quoted(name)}: {self.describe(name)}"] * bool(settled)
-            completion += [f"{quoted(name)}: {', '.join(rest)}  # not settled"] * bool(rest)
+            if settled:
+                lines.append(f"{quoted(name)}: {self.describe(name)}")
+            if rest:
+                completion.append(f"{quoted(name)}: {', '.join(rest)}  # not settled")
         if completion:
             lines.append(
                 "# The rest only completes the strategy. Where its actions change is no threshold of the model."
@@ -117,7 +122,9 @@ class Strategy(Displayable):
             begins = max(first, height)
             cycle = [names[column(level, height, period)] for level in range(begins, begins + period)]
             played = f"({', '.join(cycle)}) repeating" if period > 1 else cycle[0]
-            return [*ranges(first, begins), played + f" from {begins + offset}" * (begins > 1 or period > 1)]
+            if begins > 1 or period > 1:
+                played += f" from {begins + offset}"
+            return [*ranges(first, begins), played]
 
         doubtful = self.unsettled_from.get(state)
         if doubtful is None or (period == 1 and height < max(2, doubtful)):

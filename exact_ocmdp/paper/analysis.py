@@ -143,8 +143,8 @@ def analysis_beside(result: Result) -> Analysis | None:
 
 
 def why_no_analysis(model: Model) -> str | None:
-    if model.meaning.average:
-        return "the paper's quantities are about the cost until the end, not a long-run average"
+    if reason := model.meaning.kind.refusals.get("analyze"):
+        return reason
     if model.meaning.ceiling == "kept":
         return "the ceiling is kept, so the model is finite; --ceiling lift gives it high levels"
     if model.meaning.maximize:

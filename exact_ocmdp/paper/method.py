@@ -10,8 +10,8 @@ from fractions import Fraction
 from ..base.errors import InputError, LimitReached
 from ..base.limits import DEFAULT_MAX_PAPER_SIZE, DEFAULT_MAX_SIZE
 from ..base.rationals import ZERO, Interval, short_text, to_fraction
+from ..certificate.numbers import strings, table
 from ..certificate.result import Result
-from ..certificate.writing import strings, table
 from ..model.model import Model
 from ..model.question import Question
 from .constants import why_no_constants
@@ -25,11 +25,8 @@ def solve_as_in_the_paper(model: Model, question: Question, constants: str, max_
         raise InputError(f"unknown constants {constants!r}: choose paper or sharp")
     if question.everywhere:
         raise InputError("the paper's method serves one configuration; for all of them use the default method")
-    if (
-        reason := "it finds the least cost only, until the end"
-        if question.maximize or model.meaning.average
-        else why_no_constants(model)
-    ):
+    reason = "it finds the least cost only" if question.maximize else question.kind.refusals.get("paper")
+    if reason := reason or why_no_constants(model):
         raise InputError(f"the paper's method does not apply: {reason}. The default method handles this model")
     if question.relative:  # every value is at least 1
         question = replace(question, epsilon=question.epsilon / (1 + question.epsilon))

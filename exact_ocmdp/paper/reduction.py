@@ -41,7 +41,8 @@ def reduce_cnf(clauses: Iterable[Sequence[int]], *, from_one: bool = False, halv
     formula = _padded(clauses, halves)
     n, m = len(formula), max(abs(literal) for clause in formula for literal in clause)
     primes = list(islice((number for number in count(2) if fmpz(number).is_prime()), min(m, 1000)))
-    if (n + 1) * sum(primes) + 3 * n + from_one * m * m > MAX_STATES:
+    raising_states = m * m if from_one else 0
+    if (n + 1) * sum(primes) + 3 * n + raising_states > MAX_STATES:
         raise InputError(f"with {m} variables and {n} clauses the model would pass the limit of {MAX_STATES:,} states")
     extra = n.bit_length() - 2 if halves else 0  # the steps that a tree of coins takes over one die
 
@@ -56,7 +57,7 @@ def reduce_cnf(clauses: Iterable[Sequence[int]], *, from_one: bool = False, halv
     else:
         actions.append(Action("phi", [(Fraction(1, n), 0, f"c{k}") for k in range(1, n + 1)]))
     actions += [_step("p", 0, "phi"), _step("p", 0, "d1"), _step(f"d{n}", 0, "p")]
-    actions += [_step(f"d{k}", -(k == 4 + extra), f"d{k + 1}") for k in range(1, n)]
+    actions += [_step(f"d{k}", -1 if k == 4 + extra else 0, f"d{k + 1}") for k in range(1, n)]
 
     product = math.prod(primes)
     if not from_one:
@@ -84,8 +85,13 @@ def _step(state: str, change: int, target: str) -> Action:
 
 def _variable_gadget(variable: int, prime: int, n: int) -> list[Action]:
     """A ring of `prime` segments. Each takes n + 1 steps to count down once; only the first does it at once."""
+
+    def change(segment: int, step: int) -> int:
+        counting_step = 1 if segment == 1 else n + 1
+        return -1 if step == counting_step else 0
+
     ring = [(j, k) for j in range(1, prime + 1) for k in range(1, n + 2)]
     return [
-        _step(f"q{variable}_{j}_{k}", -(k == (1 if j == 1 else n + 1)), f"q{variable}_{next_j}_{next_k}")
+        _step(f"q{variable}_{j}_{k}", change(j, k), f"q{variable}_{next_j}_{next_k}")
         for (j, k), (next_j, next_k) in zip(ring, ring[1:] + ring[:1])
     ]

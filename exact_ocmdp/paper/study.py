@@ -9,8 +9,9 @@ from flint import fmpq
 from ..base.errors import LimitReached
 from ..base.limits import DEFAULT_MAX_SIZE
 from ..base.rationals import ONE, ZERO, Interval
+from ..certificate.numbers import Json
 from ..certificate.result import Result
-from ..certificate.writing import Json, certificate
+from ..certificate.writing import certificate
 from ..model.model import Model
 from ..model.question import Question
 from ..solver.bound_tables import BoundTables, Entries
@@ -76,7 +77,7 @@ class Study:
             section[kind] = {"V" if self.connected else "L": str(lower), "U": str(upper), "k": k}
         found = Solution(self.bounds, self.problem.finiteness, self.problem.asymptote, [], None)
         return Result(
-            self.model, certificate(self.model, self.question, found, claimed) | {"paper": section}, [], self.question
+            self.model, certificate(self.model, self.question, found, claimed, paper=section), [], self.question
         )
 
 

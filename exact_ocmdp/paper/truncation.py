@@ -25,7 +25,9 @@ def solve_truncation(problem: Problem, top: int, envelope: Envelope | None) -> T
     boundary = {state: len(places) + place for state, place in asymptote.finite.items()}
 
     def beyond(state: int, level: int) -> int | None:
-        return EXIT if level <= 0 else boundary.get(state) if level == top else None
+        if level <= 0:
+            return EXIT
+        return boundary.get(state) if level == top else None
 
     rows, rules = unfold(model, places, beyond)
     preferred = [i for i, row in enumerate(rows) if rules[i] == asymptote.sigma.get(places[row.state][0])]

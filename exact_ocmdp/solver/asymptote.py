@@ -52,6 +52,7 @@ class Asymptote:
     sigma: dict[int, int]  # for each state of Q_fin a rule without slack; together they end the run
     resting: list[dict[int, int]]  # the end components without slack that fall, each with a rule for each state
     period: int
+    signed: bool  # whether the costs, and with them the bounds, may be negative
 
     @property
     def components(self) -> list[SolvedComponent]:
@@ -78,13 +79,13 @@ def spread(values: Sequence[fmpq], numbers: Mapping[int, int], model: Model) -> 
     return [values[numbers[state]] if state in numbers else ZERO for state in range(len(model.states))]
 
 
-def asymptotic_part(model: Model, sign: int) -> Asymptote:
+def asymptotic_part(model: Model, sign: int, *, signed: bool = False) -> Asymptote:
     rules = model.rules
     components = [with_trend(model, found, sign) for found in end_components(rules, model.tail_rules)]
     finite = finite_states(model, components, sign)
     safe = [i for i in model.tail_rules if all(q in finite or q == EXIT for q in (rules[i].state, *rules[i].targets))]
 
-    search = _Search(model, sign, finite, safe)
+    search = _Search(model, sign, finite, safe, signed)
     rounds = [search.round(search.degree, model.tail_rules, components)]
     for power in range(search.degree - 1, 0, -1):
         components = [with_trend(model, found, sign) for found in end_components(rules, search.tight)]
@@ -95,7 +96,7 @@ def asymptotic_part(model: Model, sign: int) -> Asymptote:
     tight_components = end_components(rules, search.tight)
     resting = [policy for found in tight_components if (policy := _resting_policy(model, found.moves, sigma))]
     period = math.lcm(*(cycle_gcd(rules, found) or 1 for found in tight_components))
-    return Asymptote(sign, finite, search.h, rounds, safe, search.kept, slacks, sigma, resting, period)
+    return Asymptote(sign, finite, search.h, rounds, safe, search.kept, slacks, sigma, resting, period, signed)
 
 
 def finite_states(model: Model, components: list[SolvedComponent], sign: int) -> dict[int, int]:
@@ -113,8 +114,8 @@ def finite_states(model: Model, components: list[SolvedComponent], sign: int) ->
 class _Search:
     """h as far as it is known. It starts at 0."""
 
-    def __init__(self, model: Model, sign: int, finite: dict[int, int], safe: list[int]) -> None:
-        self.model, self.sign, self.finite, self.safe = model, sign, finite, safe
+    def __init__(self, model: Model, sign: int, finite: dict[int, int], safe: list[int], signed: bool) -> None:
+        self.model, self.sign, self.finite, self.safe, self.signed = model, sign, finite, safe, signed
         self.degree = 1 + max([0] + [model.rules[index].cost.degree() for index in safe])
         self.h = [[ZERO] * len(model.states) for _ in range(self.degree + 1)]
         self.kept = safe  # the rules whose slack has none of the powers fixed so far
@@ -133,7 +134,7 @@ class _Search:
 
         fixed = self._greatest(power, caps, *_opening(capped, caps))
         self.kept = [index for index in self.kept if not self._slack_term(index, power)]
-        if power > 1 and any(self.h[power]) and not any(map(any, self.h[power + 1 :])):
+        if not self.signed and power > 1 and any(self.h[power]) and not any(map(any, self.h[power + 1 :])):
             self._require_costs_of_degree(power - 1)
 
         binding = [(part, rate) for part, rate in capped if self.h[power][part.states[0]] == caps[part.states[0]]]
@@ -179,12 +180,10 @@ class _Search:
         return self._slack_terms[index, power]
 
     def _require_costs_of_degree(self, degree: int) -> None:
-        """The checker's `lower-degree`. An average speaks of stable strategies only, and does not need it."""
-        if self.model.meaning.average:
-            return
+        """The checker's `lower-degree`. Signed costs come with a proof of stability, which takes its place."""
         rules = self.model.rules
-        for found in end_components(rules, (index for index in self.safe if rules[index].cost.degree() < degree))[:1]:
-            rule, growth = rules[found.moves[0]], "n" + f"^{degree}" * (degree > 1)
+        if light := end_components(rules, (index for index in self.safe if rules[index].cost.degree() < degree)):
+            rule, growth = rules[light[0].moves[0]], f"n^{degree}" if degree > 1 else "n"
             raise InputError(
                 f"some costs grow like {growth}, but a run can go on for ever without paying one, by "
                 f"{self.model.title(rule)}. Such a model is outside the "

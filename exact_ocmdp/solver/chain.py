@@ -45,8 +45,10 @@ def chain_of(strategy: Strategy) -> Model:
                 None,
                 switches,
             )
-    for state in range(size if switches else 0):
-        add(1, model.rules[strategy.rule(state, height)], 1, None, switched=True)
-    chain = Model._of_rules(list(model.states) * (period + switches), rules, model.meaning)
+    if switches:
+        for state in range(size):
+            add(1, model.rules[strategy.rule(state, height)], 1, None, switched=True)
+    copies = 2 if switches else period
+    chain = Model._of_rules(list(model.states) * copies, rules, model.meaning)
     chain.has_free_cycle = model.has_free_cycle  # the checker asks the same witness of both
     return chain

@@ -19,7 +19,9 @@ from .periods import cycle_gcd
 
 def refuse_free_walks(model: Model, asymptote: Asymptote, question: Question) -> None:
     """A walk among states whose value stays bounded is harmless: the lower bound then holds in both meanings."""
-    for walk in _free_walks(model, asymptote.sign) if question.level > 0 else ():
+    if question.level <= 0:
+        return
+    for walk in _free_walks(model, asymptote.sign):
         state = walk.states[0]
         harmless = state in asymptote.finite and asymptote.of_state(state).degree() < 1
         if not harmless and (question.everywhere or _may_reach(model, question.state, state)):

@@ -10,6 +10,7 @@ from .asymptote import Asymptote
 from .bound_tables import BoundTables, Entries
 from .finiteness import Finiteness, Trapped, infinite_part
 from .fold.refinement import Effort, refine
+from .found import NO_REMARKS, Remarks
 from .problem import Problem
 
 _MAX_DETOUR = 100  # levels above the start that a run may visit on its way into a trap
@@ -21,6 +22,7 @@ class Solution(NamedTuple):
     asymptote: Asymptote | None  # None if the tables do not rest on it
     history: list[tuple[int, Fraction]]  # each height with its gap
     shortfall: str | None  # what stopped the work, if the question is not answered
+    remarks: Remarks = NO_REMARKS
 
     def interval(self, question: Question) -> Interval:
         return self.tables.interval_at(question.state, question.level)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..base.errors import InputError, LimitReached
@@ -12,9 +13,9 @@ from ..certificate.result import Result
 from ..closed_forms.recurrence import Recurrence
 from ..formats.strategies import strategy_for
 from ..model.actions import Rule
-from ..model.long_run import asked_of
 from ..model.meaning import Meaning
-from ..model.model import Model
+from ..model.model import Model, checked_model
+from ..model.question import require_an_action_everywhere
 from ..model.strategy import Strategy
 from .solving import solve
 
@@ -72,7 +73,8 @@ def closed_form(
 
     from ..closed_forms.naming import written
 
-    model = asked_of(model, average=False)
+    require_an_action_everywhere(checked_model(model))
+    model.meaning.kind.require("closed-form")
     chain = _chain(model, model.start.state if state is None else model.configuration((state, 1)).state, strategy)
     order = len(chain.states) * (chain.drop + chain.rise)
     if order > MAX_ORDER:
@@ -97,8 +99,6 @@ def closed_form(
 def _chain(model: Model, start: str, strategy: Strategy | Mapping[str, str] | None) -> Model:
     """The part that `start` reaches, with `start` as its first state."""
     meaning = model.meaning
-    if meaning.average:
-        raise InputError("a long-run average is one number, and no formula in the counter; `solve` gives it")
     for level in range(1, 1 + (meaning.top or model.tail_level + 1)):
         model.locate(model.place(model.numbers[start], level), "the formula would cover")
     strategy = None if strategy is None else strategy_for(model, strategy)
@@ -131,12 +131,11 @@ def _chain(model: Model, start: str, strategy: Strategy | Mapping[str, str] | No
     left = Meaning(
         meaning.counted,
         meaning.until,
-        None,
-        meaning.offset,
-        ", ".join(played),
-        meaning.ceiling,
-        meaning.ceiling_phrase,
+        offset=meaning.offset,
+        played=", ".join(played),
         adjusted=meaning.adjusted,
+        # The part that is left has other states, so the file as written no longer stands for it.
+        bound=replace(meaning.bound, read_as_written=None) if meaning.bound else None,
     )
     return Model._of_rules([model.states[state] for state in order], renamed, left)
 

@@ -17,8 +17,9 @@ from ..base.tokens import is_float
 from ..base.tokens import tolerance as read_tolerance
 from ..certificate.result import Result
 from ..formats.claimed import Claimed, ManyClaims, NotANumber, Starts, claimed_number, is_many, listed_claims
-from ..model.long_run import asked_of
+from ..model.kinds import kind_asked
 from ..model.model import Model, Start
+from ..model.preparing import prepared_for
 from ..model.question import DEFAULT_EPSILON, Question
 from ..solver.fold.refinement import Effort
 from .solving import answer
@@ -56,8 +57,9 @@ class Comparison:
             f"{self.verdict}: claim {claim}, {result.symbol} {result.start} {result.interval.shown(self._places())}, "
             f"error {self._error_text()}, {'relative' if self.relative else 'absolute'} tolerance {allowed}"
         )
-        rounded = self.verdict == "refuted" and self.is_nearest_double
-        return line + "; yet the claim is the nearest double to the value" * rounded
+        if self.verdict == "refuted" and self.is_nearest_double:
+            line += "; yet the claim is the nearest double to the value"
+        return line
 
     def _places(self) -> int:
         """Enough to show the tolerance, and where a refuted claim goes wrong."""
@@ -116,7 +118,8 @@ def compare(
     >>> compare(load("biased_walk"), [2, 4, 6], ["x(1)", "x(2)", "x(3)"]).verdict
     'confirmed'
     """
-    model, effort = asked_of(model, average), Effort(max_size=max_size or DEFAULT_MAX_SIZE, settle=False)
+    model = prepared_for(model, kind_asked(average=average))
+    effort = Effort(max_size=max_size or DEFAULT_MAX_SIZE, settle=False)
 
     def one(claimed: object, where: Start | None, place: str) -> Comparison:
         value, allowed = claimed_number(claimed, place)
@@ -173,7 +176,12 @@ def _judge(claim: Value, allowed: Fraction, relative: bool, result: Result) -> C
     # The values that would confirm the claim form an interval, and a claim inside the bounds is one.
     ends = Fraction(result.lower), Fraction(result.upper)
     fits = [max(claim - end, end - claim) <= (allowed * end if relative else allowed) for end in ends]
-    verdict = "confirmed" if all(fits) else "undecided" if any(fits) or not errors.lower else "refuted"
+    if all(fits):
+        verdict = "confirmed"
+    elif any(fits) or not errors.lower:
+        verdict = "undecided"
+    else:
+        verdict = "refuted"
     return Comparison(verdict, claim, allowed, relative, errors, result)
 
 
@@ -190,18 +198,17 @@ def assert_value(
     """For test suites: raise `AssertionError` unless `compare` confirms every claim. NaN is never confirmed."""
     __tracebackhide__ = True
     failures, question = [], []
-    claims, model = listed_claims(claim, start), asked_of(model, average)
+    claims, model = listed_claims(claim, start), prepared_for(model, kind_asked(average=average))
     for claimed, where, place in claims:
         try:
-            comparison = compare(
-                model, claimed, where, tolerance, relative=relative, maximize=maximize, average=average
-            )
+            comparison = compare(model, claimed, where, tolerance, relative=relative, maximize=maximize)
         except NotANumber:
             failures.append(f"{place} is nan")
             continue
         if comparison.verdict != "confirmed":
-            failures.append(f"{place}: " * is_many(claim) + str(comparison))
+            failures.append(f"{place}: {comparison}" if is_many(claim) else str(comparison))
             question = [f"Question: {comparison.result.question}"]
+    if len(failures) > _SHOWN_FAILURES:
+        failures[_SHOWN_FAILURES:] = [f"… and {len(failures) - _SHOWN_FAILURES:,} more"]
     if failures:
-        more = [f"… and {len(failures) - _SHOWN_FAILURES:,} more"] * (len(failures) > _SHOWN_FAILURES)
-        raise AssertionError("\n".join([*failures[:_SHOWN_FAILURES], *more, *question]))
+        raise AssertionError("\n".join([*failures, *question]))

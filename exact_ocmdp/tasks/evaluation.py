@@ -12,18 +12,18 @@ from ..base.limits import DEFAULT_MAX_SIZE
 from ..base.rationals import Interval
 from ..base.tokens import Number
 from ..certificate.result import Result
-from ..certificate.writing import certificate, ends, proof_section, strings, version_for
+from ..certificate.writing import certificate
 from ..formats.strategies import strategy_for
-from ..model.long_run import asked_of
+from ..model.kinds import kind_asked
 from ..model.model import Model, Start
+from ..model.preparing import prepared_for
 from ..model.question import DEFAULT_EPSILON, Question
 from ..model.strategy import Strategy
-from ..solver.average.solution import AverageSolution
 from ..solver.chain import chain_of
 from ..solver.finiteness import Trapped
 from ..solver.fold.refinement import Effort
-from ..solver.solution import Solution
-from .solving import solved
+from ..solver.found import Found
+from ..solver.kinds import solved
 
 
 class Evaluation:
@@ -62,7 +62,7 @@ def evaluate(
     >>> evaluate(load("two_slopes"), {"fork": "sure"}, "fork(30)")
     <Evaluation: cost 91, 19/2 above the optimum>
     """
-    model = asked_of(model, average)
+    model = prepared_for(model, kind_asked(average=average))
     asked, effort = Question.of(model, start, eps, maximize=maximize), Effort(max_size=max_size or DEFAULT_MAX_SIZE)
     question = replace(asked, epsilon=asked.epsilon / 2)
     strategy = strategy_for(model, strategy)
@@ -74,21 +74,11 @@ def evaluate(
         cost, optimum = _chain_solution(chain, of_chain, effort), solved(model, question, effort)
     if shortfall := cost.shortfall or optimum.shortfall:
         raise LimitReached(shortfall)
-    document = certificate(model, question, optimum)
-    document["evaluation"] = {
-        "strategy": {
-            "height": str(strategy.height),
-            "period": str(strategy.period),
-            "switches": strategy.switch_at is not None,
-            "rows": [strings(row) for row in strategy.rows],
-        },
-        **ends(cost.interval(of_chain)),
-        "proof": proof_section(chain, cost, version_for(model, question)),
-    }
+    document = certificate(model, question, optimum, evaluated=(strategy, chain, of_chain, cost))
     return Evaluation(strategy, Result(model, document, optimum.history, asked))
 
 
-def _chain_solution(chain: Model, question: Question, effort: Effort) -> Solution | AverageSolution:
+def _chain_solution(chain: Model, question: Question, effort: Effort) -> Found:
     try:
         return solved(chain, question, effort)
     except Trapped as trap:
@@ -97,6 +87,5 @@ def _chain_solution(chain: Model, question: Question, effort: Effort) -> Solutio
             "levels. Its cost from the given start is outside the method; change what it plays there"
         ) from None
     except InputError as refusal:
-        if chain.meaning.average:
-            refusal.args = (f"under this strategy, {refusal}",)
+        refusal.args = (f"under this strategy, {refusal}",)
         raise

@@ -23,8 +23,7 @@ def export(result: Result, format: str = "prism", height: int | None = None) -> 
 
 def _cut(result: Result, height: int | None) -> FiniteMdp:
     model, counter = result.model, result.model.level(result.start.counter)
-    if result.average:
-        raise InputError("a long-run average cannot be exported: no finite MDP is shown to have it")
+    result.kind.require("export")
     if result.verified.paper:
         raise InputError("only a result of the default method can be exported")
     height = None if height is None else model.level(height)

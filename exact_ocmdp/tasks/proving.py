@@ -11,13 +11,14 @@ from typing import NamedTuple
 
 import proofs_checks
 from proofs_checks.core.claim import intervals_of
+from proofs_checks.wording import Statement
 
 from ..base.clock import begin, time_left
 from ..base.errors import InputError, LimitReached
 from ..base.rationals import Interval, exact_text, round_to_digits
+from ..certificate.kinds import kind_of
 from ..certificate.losses import Losses
-from ..certificate.result import interval_of
-from ..certificate.writing import ends
+from ..certificate.numbers import ends, interval_of
 from ..formats.coq import Json, claim_term, model_term, proof_term
 from .proof_size import check_size
 
@@ -61,7 +62,7 @@ Print Assumptions the_claim_holds.
 class Theorem(NamedTuple):
     source: str
     covered: proofs_checks.Verified  # the checker's statements for just the part that the theorem is about
-    left_out: list[str]
+    left_out: list[Statement]
 
 
 class NotAccepted(Exception):
@@ -69,16 +70,15 @@ class NotAccepted(Exception):
 
 
 def theorem_of(certificate: Json, verified: proofs_checks.Verified) -> Theorem:
-    if verified.model.average:
-        raise InputError("the proof in Coq does not cover long-run averages; `ocmdp check` verifies them")
+    kind_of(verified).require("prove")
     part = covered_part(certificate, verified)
     check_size(part, verified)
     covered = proofs_checks.verify(part)
     if verified.paper and verified.paper.truncation:
         # The same words would speak of two strategies: the paper's plays its finite MDP first.
-        left_out = [statement for statement in verified.statements if statement != covered.statements[0]]
+        left_out = [fact for fact in verified.facts if fact.topic == "strategy" or fact not in covered.facts]
     else:
-        left_out = [statement for statement in verified.statements if statement not in covered.statements]
+        left_out = [fact for fact in verified.facts if fact not in covered.facts]
     return Theorem(coq_file(part), covered, left_out)
 
 

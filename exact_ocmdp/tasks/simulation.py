@@ -1,6 +1,7 @@
 """Seeded runs under a result's strategy. A sanity check for people: nothing here is certified."""
 
 from collections import Counter
+from collections.abc import Callable
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ from ..base.errors import InputError, LimitReached
 from ..base.graphs import EXIT
 from ..base.rationals import ZERO, to_fraction, with_unlimited_repr
 from ..certificate.result import Result
+from ..model.kinds import AVERAGE, COST
 from ..solver.walks import Dice, cost_and_time
 
 _Z_95 = Fraction(196, 100)
@@ -24,10 +26,22 @@ class Simulation(NamedTuple):
     half_width: Fraction  # of the 95% confidence interval, by the normal approximation
 
 
+_Position = tuple[int, int, int]  # the state, the level, and the level whose actions a switch has frozen, or 0
+
+
 class _Run(NamedTuple):
     cost: fmpq
     time: fmpq
-    end: tuple[int, int, int]  # the state, the level, and the level whose actions a switch has frozen, or 0
+    end: _Position
+
+
+class _Sampling(NamedTuple):
+    """How one kind of question is estimated."""
+
+    runs: int
+    steps: int
+    sample: Callable[[Result, Dice, _Position, int], tuple[fmpq, bool]]  # with whether the cap cut it short
+    out_of_reach: str  # what no run can do if it starts too high
 
 
 def simulate(result: Result, runs: int | None = None, seed: int = 0, max_steps: int | None = None) -> Simulation:
@@ -37,36 +51,48 @@ def simulate(result: Result, runs: int | None = None, seed: int = 0, max_steps: 
     >>> simulate(solve(load("finite_only_when_low"), "a(1)"), runs=10)
     Simulation(runs=10, capped=0, mean=Fraction(1, 1), half_width=Fraction(0, 1))
     """
-    model, dice, (usual_runs, usual_steps) = result.model, Dice(result.model, seed), usual_size(result)
-    runs, max_steps = usual_runs if runs is None else runs, usual_steps if max_steps is None else max_steps
+    model, dice, sampling = result.model, Dice(result.model, seed), _SAMPLINGS[result.kind]
+    runs = sampling.runs if runs is None else runs
+    max_steps = sampling.steps if max_steps is None else max_steps
     if runs < 2 or max_steps < 1:
         raise InputError("a simulation takes at least 2 runs of at least 1 step")
     start = (*model.locate(result.start), 0)
-    if start[1] > max_steps * model.drop and (result.average or not model.has_stop):
-        raise LimitReached(f"no run from this start can end within the cap of {max_steps:,} steps; raise --max-steps")
-    samples, capped, warm_up = [], 0, max_steps // _WARM_UP
-    for _ in range(runs):
-        if result.average:  # the first steps show the start, and not the long run
-            run = _run(result, dice, _run(result, dice, start, warm_up).end, max_steps - warm_up)
-            if not run.time:
-                raise InputError("a run took no time at all; raise --max-steps")
-            samples.append(run.cost / run.time)
-        else:
-            run = _run(result, dice, start, max_steps)
-            samples.append(run.cost)
-            capped += run.end[1] > 0
+    if start[1] > max_steps * model.drop and (result.kind.goes_on_at_zero or not model.has_stop):
+        raise LimitReached(
+            f"no run from this start can {sampling.out_of_reach} within the cap of {max_steps:,} steps; "
+            "raise --max-steps"
+        )
+    samples, cut_short = zip(*(sampling.sample(result, dice, start, max_steps) for _ in range(runs)))
     mean = sum(samples, ZERO) / runs
     variance = sum(((sample - mean) ** 2 for sample in samples), ZERO) / (runs * (runs - 1))
     deviation = Fraction(int((variance * 10**24).floor().isqrt()), 10**12)
-    return Simulation(runs, capped, to_fraction(mean), _Z_95 * deviation)
+    return Simulation(runs, sum(cut_short), to_fraction(mean), _Z_95 * deviation)
 
 
-def usual_size(result: Result) -> tuple[int, int]:
-    """The number of runs, and of steps in each."""
-    return (40, 25_000) if result.average else (2000, 10_000)
+def usual_steps(result: Result) -> int:
+    return _SAMPLINGS[result.kind].steps
 
 
-def _run(result: Result, dice: Dice, start: tuple[int, int, int], steps: int) -> _Run:
+def _total_cost(result: Result, dice: Dice, start: _Position, steps: int) -> tuple[fmpq, bool]:
+    run = _run(result, dice, start, steps)
+    return run.cost, run.end[1] > 0
+
+
+def _cost_per_time(result: Result, dice: Dice, start: _Position, steps: int) -> tuple[fmpq, bool]:
+    warm_up = steps // _WARM_UP  # the first steps show the start, and not the long run
+    run = _run(result, dice, _run(result, dice, start, warm_up).end, steps - warm_up)
+    if not run.time:
+        raise InputError("a run took no time at all; raise --max-steps")
+    return run.cost / run.time, False
+
+
+_SAMPLINGS = {
+    COST: _Sampling(2000, 10_000, _total_cost, "end"),
+    AVERAGE: _Sampling(40, 25_000, _cost_per_time, "come down"),
+}
+
+
+def _run(result: Result, dice: Dice, start: _Position, steps: int) -> _Run:
     strategy, (state, level, frozen), played = result.strategy, start, Counter[tuple[int, int]]()
     for _ in range(steps):
         if level <= 0:

@@ -4,19 +4,15 @@ from ..base.clock import time_limited
 from ..base.errors import InputError, LimitReached
 from ..base.limits import DEFAULT_MAX_SIZE
 from ..base.tokens import Number
-from ..certificate.result import Remarks, Result
+from ..certificate.result import Result
 from ..certificate.writing import certificate
-from ..model.long_run import asked_of
+from ..model.kinds import kind_asked
 from ..model.model import Model, Start
+from ..model.preparing import prepared_for
 from ..model.question import DEFAULT_EPSILON, Question
-from ..solver.average.solution import AverageSolution, average_solution
 from ..solver.fold.arithmetic import METHODS
 from ..solver.fold.refinement import Effort, Progress
-from ..solver.solution import Solution, solution
-
-
-def solved(model: Model, question: Question, effort: Effort) -> Solution | AverageSolution:
-    return (average_solution if model.meaning.average else solution)(model, question, effort)
+from ..solver.kinds import solved
 
 
 def answer(model: Model, question: Question, effort: Effort) -> Result:
@@ -24,11 +20,10 @@ def answer(model: Model, question: Question, effort: Effort) -> Result:
     try:
         found = solved(model, question, effort)
     except InputError as refusal:
-        if model.meaning.could_keep:
+        if model.meaning.bound and model.meaning.bound.read_as_written:
             refusal.args = (f"{refusal}. Or solve the file as written, with --ceiling keep",)
         raise
-    remarks = Remarks(found.unsettled_from, found.note) if isinstance(found, AverageSolution) else None
-    result = Result(model, certificate(model, question, found), found.history, question, remarks)
+    result = Result(model, certificate(model, question, found), found.history, question, found.remarks)
     if found.shortfall:
         raise LimitReached(found.shortfall, result)
     return result
@@ -59,7 +54,7 @@ def solve(
     >>> solve(load("parrondo"), "r0(1)").value
     Fraction(17, 4)
     """
-    model = asked_of(model, average)
+    model = prepared_for(model, kind_asked(average=average))
     question = Question.of(model, start, eps, relative=relative, everywhere=everywhere, maximize=maximize)
     if method not in (*METHODS, "paper"):
         raise InputError(f"unknown method {method!r}: choose from {', '.join(METHODS)}, paper")

@@ -3,7 +3,6 @@
 import math
 import os
 import sys
-import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor
 from contextlib import suppress
@@ -11,14 +10,18 @@ from functools import partial
 from itertools import product
 from typing import Any, NamedTuple, cast
 
-from ..base.errors import InputError, InputNote, LimitReached
+from ..base.errors import InputError, LimitReached
 from ..base.files import FilePath
+from ..base.notes import collecting_notes, note
 from ..base.rationals import Interval, with_unlimited_repr
 from ..base.tokens import Number
+from ..certificate.result import Result
 from ..certificate.writing import to_text
 from ..formats.claimed import Starts, is_several
 from ..formats.loading import Source, read_source
 from ..formats.ranges import MAX_ROWS, expanded
+from ..formats.request import Request
+from ..model.kinds import kind_asked
 from ..model.model import Configuration, Start, read_configuration
 from ..model.question import DEFAULT_EPSILON
 from .solving import solve
@@ -67,48 +70,74 @@ def sweep(
     A value may be a range, such as "0.1:0.1:0.9".
     `options` go to `solve`. Workers are sent the model's text, so they need no shared disk.
     """
-    name, text, *_ = read_source(path)
-    source = Source(name, text, None, None, counter, reward, property, ceiling, lift, average)
-    sources = [
-        source._replace(start=each)
-        for each in (cast(Iterable[Start], start) if is_several(start) else [cast(Start, start)])
-    ]
-    if start is None and start_counter is not None:
-        sources = [source._replace(start_counter=each) for each in _values(start_counter, "the start counter")]
+    request = Request.of(counter, reward, property, ceiling, lift, kind_asked(average=average))
+    tasks = tasks_of(constants, start, start_counter)
+    return solve_rows(read_source(path), request, tasks, {"eps": eps, **options}, executor, jobs)
+
+
+class Task(NamedTuple):
+    """What differs from row to row."""
+
+    constants: dict[str, Number]
+    start: Start | None
+    start_counter: Number | None
+
+
+def tasks_of(
+    constants: Mapping[str, Iterable[Number]], start: Starts, start_counter: Number | Iterable[Number] | None
+) -> list[Task]:
+    if start is not None and start_counter is not None:
+        raise InputError("give --from or --start-counter, not both")
+    starts = list(cast(Iterable[Start], start)) if is_several(start) else [cast(Start, start)]
+    counters = [None] if start_counter is None else _values(start_counter, "the start counter")
     choices = [_values(values, name) for name, values in constants.items()]
-    if len(sources) * math.prod(map(len, choices)) > MAX_ROWS:
+    if len(starts) * len(counters) * math.prod(map(len, choices)) > MAX_ROWS:
         raise InputError(f"the sweep has more than the limit of {MAX_ROWS:,} rows")
-    tasks = [(each, dict(zip(constants, values))) for values in product(*choices) for each in sources]
-    works = [partial(_solve_row, each, eps, options) for each, _ in tasks]
+    settings = product(product(*choices), starts, counters)
+    return [Task(dict(zip(constants, values)), where, counter) for values, where, counter in settings]
+
+
+def solve_rows(
+    source: Source,
+    request: Request,
+    tasks: list[Task],
+    options: dict[str, Any],
+    executor: Executor | None,
+    jobs: int | None,
+) -> list[SweepRow]:
+    work = partial(_solve_row, source, request, options)
     pool = executor or ProcessPoolExecutor(_workers(len(tasks), jobs))
-    futures = [pool.submit(work, setting) for work, (_, setting) in zip(works, tasks)]
+    futures = [pool.submit(work, task) for task in tasks]
     rows, notes = [], {}
     interrupted = False
-    for (each, setting), work, future in zip(tasks, works, futures):
+    for task, future in zip(tasks, futures):
         try:
             if interrupted and (future.cancelled() or not future.done()):
                 raise KeyboardInterrupt
-            row, found = _outcome(future, work, setting, retry=executor is None and not interrupted)
+            row, found = _outcome(future, work, task, retry=executor is None and not interrupted)
             notes.update(dict.fromkeys(found))
         except KeyboardInterrupt:
-            interrupted, row = True, SweepRow(setting, "limit", message="interrupted")
+            interrupted, row = True, SweepRow(task.constants, "limit", message="interrupted")
             for pending in futures:
                 pending.cancel()
         except Exception as error:
-            row = SweepRow(setting, "failed", message=f"{type(error).__name__}: {error}")
+            row = SweepRow(task.constants, "failed", message=f"{type(error).__name__}: {error}")
         with suppress(InputError):
-            row.start = row.start or (None if each.start is None else read_configuration(each.start, "start"))
+            row.start = row.start or (None if task.start is None else read_configuration(task.start, "start"))
         rows.append(row)
     if executor is None:
         pool.shutdown(wait=not interrupted, cancel_futures=True)
-    for note in notes:
-        warnings.warn(InputNote(note), stacklevel=2)
+    for text in notes:
+        note(text)
     return rows
 
 
 def _values(given: Number | Iterable[Number], what: str) -> list[Number]:
     listed = [given] if isinstance(given, str) or not isinstance(given, Iterable) else given
-    return [each for value in listed for each in (expanded(value, what) if isinstance(value, str) else [value])]
+    values: list[Number] = []
+    for value in listed:
+        values += expanded(value, what) if isinstance(value, str) else [value]
+    return values
 
 
 def _workers(rows: int, jobs: int | None) -> int:
@@ -119,9 +148,7 @@ def _workers(rows: int, jobs: int | None) -> int:
 _Outcome = tuple[SweepRow, list[str]]
 
 
-def _outcome(
-    future: "Future[_Outcome]", work: "partial[_Outcome]", setting: dict[str, Number], retry: bool
-) -> _Outcome:
+def _outcome(future: "Future[_Outcome]", work: "partial[_Outcome]", task: Task, retry: bool) -> _Outcome:
     try:
         return future.result()
     except BrokenExecutor:
@@ -129,32 +156,28 @@ def _outcome(
             raise
     # One killed worker fails every row still in the pool. Alone, only the guilty one fails again.
     with ProcessPoolExecutor(1) as alone:
-        return alone.submit(work, setting).result()
+        return alone.submit(work, task).result()
 
 
-def _solve_row(
-    source: Source,
-    eps: Number | float,
-    options: dict[str, Any],
-    setting: dict[str, Number],
-) -> _Outcome:
-    notes: list[str] = []
-    try:
-        model, notes = source.model_and_notes(setting)
-        result, status, message = solve(model, None, eps, **options), "verified", ""
-    except InputError as error:
-        return SweepRow(setting, "bad input", message=str(error)), notes
-    except LimitReached as limit:
-        if limit.result is None:
-            return SweepRow(setting, "limit", message=str(limit)), notes
-        result, status, message = limit.result, "limit", str(limit)
-    row = SweepRow(setting, status, result.interval, to_text(result.certificate), message or result.hint or "")
-    row.question, row.ceiling, row.start, row.symbol = (
-        result.question,
-        model.meaning.ceiling,
-        result.start,
-        result.symbol,
-    )
-    if model.has_choices and result.lower != math.inf:
-        row.strategy = {state: result.strategy.describe(state) for state in result.strategy.choosing_states()}
+def _solve_row(source: Source, request: Request, options: dict[str, Any], task: Task) -> _Outcome:
+    with collecting_notes() as notes:
+        try:
+            model = source.model(request.starting(task.start, task.start_counter), task.constants)
+            row = _row_of(task, solve(model, **options), "verified")
+        except InputError as error:
+            row = SweepRow(task.constants, "bad input", message=str(error))
+        except LimitReached as limit:
+            if limit.result is None:
+                row = SweepRow(task.constants, "limit", message=str(limit))
+            else:
+                row = _row_of(task, limit.result, "limit", str(limit))
     return row, notes
+
+
+def _row_of(task: Task, result: Result, status: str, message: str = "") -> SweepRow:
+    row = SweepRow(task.constants, status, result.interval, to_text(result.certificate), message or result.hint or "")
+    row.question, row.ceiling = result.question, result.model.meaning.ceiling
+    row.start, row.symbol = result.start, result.symbol
+    if result.model.has_choices and result.lower != math.inf:
+        row.strategy = {state: result.strategy.describe(state) for state in result.strategy.choosing_states()}
+    return row

@@ -7,8 +7,9 @@ from typing import Any
 
 from ..base.rationals import exact_text, short_text
 from ..base.tokens import quoted
+from ..base.words import counted
 from ..paper.analysis import Analysis, ComponentAnalysis, Constants, Constraint, RateProgram
-from .summary import check_lines, counted, question_json, question_lines
+from .summary import check_lines, question_json, question_lines
 from .tables import aligned
 
 _ROWS, _COMPONENTS = 16, 8
@@ -27,9 +28,18 @@ def _set(names: Iterable[str]) -> str:
 def inequality(constraint: Constraint, cost: Fraction | None = None) -> str:
     """A row of the trend program or, given its cost, of the rate program."""
     drift = f" {'+' if constraint.drift > 0 else '-'} {short_text(abs(constraint.drift))}" if constraint.drift else ""
-    terms = (f" + {f'{short_text(p)} ' * (p != 1)}z[{quoted(r)}]" for r, p in constraint.successors.items())
-    first = f"-x{drift}" if cost is None else short_text(cost) + f"{drift} g" * bool(drift)
+    terms = (f" + {_factor(p)}z[{quoted(r)}]" for r, p in constraint.successors.items())
+    if cost is None:
+        first = f"-x{drift}"
+    elif drift:
+        first = f"{short_text(cost)}{drift} g"
+    else:
+        first = short_text(cost)
     return f"z[{quoted(constraint.state)}] ≤ {first}{''.join(terms)}"
+
+
+def _factor(number: Fraction) -> str:
+    return "" if number == 1 else f"{short_text(number)} "
 
 
 def _program_lines(
@@ -84,7 +94,7 @@ def analysis_lines(analysis: Analysis) -> list[str]:
             for symbol, *values in zip(Constants._fields, *columns.values())
             if values[-1] is not None
         ]
-        levels = f" for i ≥ {analysis.lines_from}" * (analysis.lines_from != 1)
+        levels = f" for i ≥ {analysis.lines_from}" if analysis.lines_from != 1 else ""
         lines += [f"Constants that are large enough for {line}{levels}{asked}:", *aligned([["", *columns], *rows])]
     if analysis.why_not:
         lines.append(f"The paper's constants and k do not apply: {analysis.why_not}.")

@@ -6,12 +6,13 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from ..base.rationals import exact_text, short_text, with_decimal
+from ..base.words import counted
 from ..certificate.result import Result
 from ..model.model import Model
 from ..model.strategy import Strategy
 from .diagram import drawing_of, legend
 from .document import Atom, Block, Diagram, Display, Formula, Paragraph, Table, Text, formula, typeset
-from .summary import counted, shortened, strategy_reach, why_no_strategy
+from .summary import shortened, strategy_reach, why_no_strategy
 from .wording import action_table, shown_rules
 
 _ROWS = 14
@@ -19,8 +20,10 @@ _ROWS = 14
 
 def clipped(header: list[Text], rows: Iterator[list[Text]], total: int, noun: str, whole: bool) -> list[Block]:
     shown = [row for _, row in zip(range(total if whole or total <= _ROWS + 4 else _ROWS - 4), rows)]
-    rest = [Paragraph(f"The first {len(shown)} of {counted(total, noun)} are shown.")] * (len(shown) < total)
-    return [Table(header, shown), *rest]
+    blocks: list[Block] = [Table(header, shown)]
+    if len(shown) < total:
+        blocks.append(Paragraph(f"The first {len(shown)} of {counted(total, noun)} are shown."))
+    return blocks
 
 
 def _subject(result: Result, counter: str) -> Formula:
@@ -48,7 +51,10 @@ def _between(result: Result, subject: Formula) -> Formula:
 
 
 def question_blocks(result: Result) -> list[Block]:
-    return [Paragraph(f"This is {result.question}."), *[Paragraph(f"Note: {result.hint}.")] * bool(result.hint)]
+    blocks: list[Block] = [Paragraph(f"This is {result.question}.")]
+    if result.hint:
+        blocks.append(Paragraph(f"Note: {result.hint}."))
+    return blocks
 
 
 def model_blocks(model: Model, whole: bool = False) -> list[Block]:
@@ -59,7 +65,7 @@ def model_blocks(model: Model, whole: bool = False) -> list[Block]:
     cells: Iterator[list[Text]] = (
         [*row[:-1], row[-1] if whole else textwrap.shorten(row[-1], 120, placeholder=" …")] for row in rows
     )
-    rates = " With rates, a cost is paid per unit of time." * any(rule.rates for rule in model.rules)
+    rates = " With rates, a cost is paid per unit of time." if any(rule.rates for rule in model.rules) else ""
     return [
         Paragraph(f"{size}: a diagram of them would be hard to read.{rates}"),
         *clipped([*header], cells, len(rows), "action", whole),

@@ -103,15 +103,16 @@ def legend(drawing: Drawing) -> str:
     graph = drawing.graph
     rates = {rule.rates for rule in shown_rules(graph.model)}
     has_dots = any(node.shape == "point" for node in graph.nodes.values())
-    weight = " or ".join(["probability"] * (False in rates) + ["rate"] * (True in rates))
-    chance = f"in a round state{', or at a dot,' * has_dots} chance does"
-    return " ".join(
-        [f"In a box the controller chooses; {chance}."] * graph.model.has_choices
-        + [f"An edge gives its {'action, its ' * graph.look.merged * graph.model.has_choices}{weight}"]
-        + ["and the change of the counter. A cost is 1 unless it is given."]
-        + ["With rates it is paid per unit of time."] * (True in rates)
-        + ["The start state is shaded."]
-    )
+    weight = " or ".join(word for is_rate, word in ((False, "probability"), (True, "rate")) if is_rate in rates)
+    sentences = []
+    if graph.model.has_choices:
+        where = "in a round state, or at a dot," if has_dots else "in a round state"
+        sentences.append(f"In a box the controller chooses; {where} chance does.")
+    given = f"action, its {weight}" if graph.look.merged and graph.model.has_choices else weight
+    sentences.append(f"An edge gives its {given} and the change of the counter. A cost is 1 unless it is given.")
+    if True in rates:
+        sentences.append("With rates it is paid per unit of time.")
+    return " ".join([*sentences, "The start state is shaded."])
 
 
 def to_dot(model: Model) -> str:
@@ -150,7 +151,9 @@ def _laid_out(graph: Graph) -> Drawing:
     for edge in placed.edges():
         link, points = graph.links[int(edge.attr["id"])], edge.attr["pos"].replace("\\\n", "").split()
         tip = None if link.head == "none" else point(points.pop(0))
-        curve = list(map(point, points))[:: -1 if link.head == "back" else 1]
+        curve = list(map(point, points))
+        if link.head == "back":
+            curve.reverse()
         arrows.append(Arrow(curve, tip, {link.source, link.target}))
         if link.lines:  # Graphviz does not tell the size of a loop's label
             size = 0.42 * FONT_SIZE * max(map(len, link.lines)), LINE_HEIGHT * len(link.lines)
@@ -167,9 +170,11 @@ def lines_of(vertex: Vertex) -> Iterator[tuple[str, Point]]:
 def fill_of(vertex: Vertex) -> str | None:
     """None if it is only text."""
     shape, _, is_start = vertex.node
-    return (
-        None if shape.startswith("plain") else "#000000" if shape == "point" else START_FILL if is_start else "#ffffff"
-    )
+    if shape.startswith("plain"):
+        return None
+    if shape == "point":
+        return "#000000"
+    return START_FILL if is_start else "#ffffff"
 
 
 def to_svg(drawing: Drawing) -> str:
@@ -182,7 +187,7 @@ def to_svg(drawing: Drawing) -> str:
     for vertex in drawing.vertices.values():
         (x, y), (w, h) = vertex.centre, vertex.size
         if fill := fill_of(vertex):
-            rounding = f'rx="{w / 2:.1f}" ry="{h / 2:.1f}" ' * (vertex.node.shape != "box")
+            rounding = "" if vertex.node.shape == "box" else f'rx="{w / 2:.1f}" ry="{h / 2:.1f}" '
             box = f'x="{x - w / 2:.1f}" y="{height - y - h / 2:.1f}" width="{w:.1f}" height="{h:.1f}"'
             parts.append(f'<rect {box} {rounding}fill="{fill}"/>')
         for line, (_, middle) in lines_of(vertex):
@@ -190,7 +195,8 @@ def to_svg(drawing: Drawing) -> str:
             parts.append(f'<text {place} stroke="none" xml:space="preserve">{html.escape(line)}</text>')
     for arrow in drawing.arrows:
         parts.append(f'<path d="M{at(arrow.curve[0])} C{" ".join(map(at, arrow.curve[1:]))}" fill="none"/>')
-        parts += [f'<polygon points="{" ".join(map(at, arrow.head()))}"/>'] * bool(arrow.tip)
+        if arrow.tip:
+            parts.append(f'<polygon points="{" ".join(map(at, arrow.head()))}"/>')
     return (
         f'<svg role="img" aria-label="The diagram of the model" viewBox="-6 -6 {width + 12:.0f} {height + 12:.0f}" '
         f'width="{1.4 * (width + 12):.0f}" style="max-width:100%;height:auto;background:#fff" stroke="#000" '

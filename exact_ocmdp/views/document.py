@@ -87,11 +87,12 @@ def typeset(text: str) -> Formula:
     mantissa, _, exponent = text.lstrip("-").partition("e")
     top, _, bottom = mantissa.partition("/")
     if mantissa != "1" or not exponent:
-        atoms += [
-            Atom("fraction" if bottom else "number", top, bottom),
-            *[Atom("operator", "×")] * bool(exponent),
-        ]
-    return Formula(atoms + [Atom("power", "10", exponent.replace("-", "−"))] * bool(exponent))
+        atoms.append(Atom("fraction" if bottom else "number", top, bottom))
+        if exponent:
+            atoms.append(Atom("operator", "×"))
+    if exponent:
+        atoms.append(Atom("power", "10", exponent.replace("-", "−")))
+    return Formula(atoms)
 
 
 def signed(number: Fraction) -> Formula:
@@ -103,6 +104,23 @@ def sentence(template: str, *pieces: Atom | Value | Formula) -> list[Inline]:
     """Each $ stands for one formula. The template must hold no text of the user's."""
     first, *rest = template.split("$")
     return [first, *(part for piece, text in zip(pieces, rest, strict=True) for part in (formula(piece), text))]
+
+
+def with_formulas(text: str) -> list[Inline]:
+    """Between $ signs stand letters, words and operators, with spaces between them. None may be the user's."""
+
+    def atom(word: str) -> Atom:
+        if word.islower() and len(word) == 1:
+            return variable(word)
+        return Atom("name" if word.isalpha() else "operator", word)
+
+    pieces = enumerate(text.split("$"))
+    return [Formula(list(map(atom, piece.split()))) if position % 2 else piece for position, piece in pieces]
+
+
+def factor(number: Fraction) -> Formula:
+    """To stand before a variable: nothing for 1."""
+    return Formula([]) if number == 1 else formula(number)
 
 
 def power_of_counter(power: int) -> Atom:

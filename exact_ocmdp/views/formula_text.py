@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from flint import fmpz
+from flint import fmpq, fmpz
 
 from ..base.tokens import quoted
 from ..tasks.closed_form import ClosedForm
@@ -17,7 +17,7 @@ def _text(expression: Any) -> str:
 
     printer = StrPrinter()
     printer._print_Integer = lambda number: str(fmpz(number.p))
-    printer._print_Rational = lambda number: str(fmpz(number.p)) + f"/{fmpz(number.q)}" * (number.q != 1)
+    printer._print_Rational = lambda number: str(fmpq(number.p, number.q))
     terms = expression.args if expression.is_Add else (expression,)
 
     def growth(term: Any) -> int:
@@ -25,7 +25,9 @@ def _text(expression: Any) -> str:
         counters = [symbol for symbol in term.atoms(Symbol) if symbol.name == "n"]
         if any(symbol.name.startswith("Σ") for symbol in term.atoms(Symbol)) or term.has(RootSum):
             return 2
-        return 0 if not counters else -int(degree(term, *counters)) if term.is_polynomial(*counters) else 1
+        if not counters:
+            return 0
+        return -int(degree(term, *counters)) if term.is_polynomial(*counters) else 1
 
     ordered = sorted(terms, key=lambda term: (growth(term), not term.is_Rational))
     return " + ".join(map(printer.doprint, ordered)).replace("+ -", "- ")
@@ -42,7 +44,7 @@ def _with_sums_named(formula: Any) -> tuple[str, list[str]]:
 
     sums, lines, names = sorted(formula.atoms(sympy.RootSum), key=str), [], {}
     for number, summed in enumerate(sums, 1):
-        sigma, root = "Σ" + str(number) * (len(sums) > 1), summed.fun.variables[0]
+        sigma, root = f"Σ{number}" if len(sums) > 1 else "Σ", summed.fun.variables[0]
         names[summed] = sympy.Symbol(f"{sigma}[{_pretty(summed.fun.expr)}]")
         polynomial = str(summed.poly.as_expr(root)).replace("**", "^")
         lines.append(f"  {sigma} runs over the {summed.poly.degree()} roots {root} of {polynomial}")
@@ -62,7 +64,8 @@ def closed_form_lines(form: ClosedForm) -> list[str]:
         else f"{subject}(n) = {_pretty(value)}   for {first} ≤ n ≤ {last}"
         for first, last, value in form.pieces
     ]
-    lines += [f"{subject}(n) = {formula}   for n ≥ {form.valid_from}", *sums] * has_tail
+    if has_tail:
+        lines += [f"{subject}(n) = {formula}   for n ≥ {form.valid_from}", *sums]
     for symbol, root in form.roots.items():
         lines.append(
             f"  {symbol} is the root of {str(root.expr).replace('**', '^')} near {_pretty(root.eval_approx(10))}"

@@ -12,6 +12,7 @@ from .wording import attributes, change_text, shown_rules, weights
 
 FONT_SIZE = 12
 START_FILL = "#dbe7f5"
+_SHORT_HEADING = 14  # characters: an action's name and attributes then share a line
 
 
 class Look(NamedTuple):
@@ -54,8 +55,11 @@ class Graph:
 
     def _add_with_dots(self, state: int, rules: list[Rule]) -> None:
         for rule in rules:
-            words = [rule.name] * self.model.has_choice(state) + attributes(self.model, rule)
-            source, heading = f"s{state}", [", ".join(words)] * bool(words) if len(", ".join(words)) < 14 else words
+            source, heading = f"s{state}", attributes(self.model, rule)
+            if self.model.has_choice(state):
+                heading.insert(0, rule.name)
+            if heading and len(", ".join(heading)) < _SHORT_HEADING:
+                heading = [", ".join(heading)]
             if heading and len(rule.targets) > 1:
                 source = self._node("a", Node("point", []))
                 self._connect(f"s{state}", source, heading, forwards=True, arrow=False)
@@ -100,13 +104,12 @@ class Graph:
         lines += [f'  node [fontname="Times", fontsize={FONT_SIZE}, margin=0.06, width=0.45, height=0.45];']
         lines += [f'  edge [fontname="Times", fontsize={FONT_SIZE}, arrowsize=0.7];']
         for key, (shape, text, is_start) in self.nodes.items():
-            style = (
-                ", width=0.07, height=0.07" * (shape == "point")
-                + f', style=filled, fillcolor="{START_FILL}"' * is_start
-            )
+            style = ", width=0.07, height=0.07" if shape == "point" else ""
+            if is_start:
+                style += f', style=filled, fillcolor="{START_FILL}"'
             lines.append(f"  {key} [shape={shape}, label={_label(text, shape == 'plain')}{style}];")
         for number, (source, target, text, head) in enumerate(self.links):
-            label = f", label={_label(text, padded=True)}" * bool(text)
+            label = f", label={_label(text, padded=True)}" if text else ""
             lines.append(f"  {source} -> {target} [id={number}, dir={head}{label}];")
         return "\n".join([*lines, "}", ""])
 
@@ -120,7 +123,9 @@ def _by_target(tagged: list[tuple[Rule, str]]) -> dict[int, list[str]]:
     lines: dict[int, list[str]] = {}
     for rule, tag in tagged:
         for weight, change, target in zip(weights(rule), rule.changes, rule.targets):
-            parts = [weight] * bool(weight) + [change_text(change) if change else "±0"] * (target != EXIT)
+            parts = [weight] if weight else []
+            if target != EXIT:
+                parts.append(change_text(change) if change else "±0")
             lines.setdefault(target, []).extend(filter(None, [(tag + ": ".join(parts)).rstrip()]))
     return lines
 

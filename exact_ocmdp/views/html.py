@@ -36,7 +36,7 @@ def _atom(atom: Atom, sign: bool) -> str:
         letter = f'<mi style="text-decoration:overline">{text}</mi>' if atom.bar else f"<mi>{text}</mi>"
         return f"<msub>{letter}<mtext>{below}</mtext></msub>" if below else letter
     if atom.kind == "operator" and atom.text not in "|/":
-        return f'<mo stretchy="false"{_PREFIX * sign}>{text}</mo>'
+        return f'<mo stretchy="false"{_PREFIX if sign else ""}>{text}</mo>'
     return f"<mn>{text}</mn>" if atom.kind == "number" else f"<mtext>{text}</mtext>"
 
 

@@ -65,7 +65,7 @@ def escape(text: str) -> str:
 
 
 def _digits(text: str) -> str:
-    return "".join(_SYMBOLS.get(character, character) + " " * (character in _SYMBOLS) for character in text)
+    return "".join(f"{_SYMBOLS[character]} " if character in _SYMBOLS else character for character in text)
 
 
 def _atom(atom: Atom) -> str:
@@ -127,16 +127,15 @@ def _tikz(drawing: Drawing) -> str:
             outline = (
                 box if shape == "box" else f"{at((x, y))} ellipse ({w * scale / 2:.1f}pt and {h * scale / 2:.1f}pt)"
             )
-            lines.append(
-                rf"\draw[fill={'black' if shape == 'point' else 'blue!12' if is_start else 'white'}] {outline};"
-            )
+            colour = "blue!12" if is_start else "white"
+            lines.append(rf"\draw[fill={'black' if shape == 'point' else colour}] {outline};")
         lines += [rf"\node at {at(place)} {{\vphantom{{(}}{_spaced(line)}}};" for line, place in lines_of(vertex)]
     for curve, tip, _ in drawing.arrows:
         segments = (
             f" .. controls {at(a)} and {at(b)} .. {at(c)}" for a, b, c in zip(curve[1::3], curve[2::3], curve[3::3])
         )
         ending = f" -- {at(tip)}" if tip else ""
-        lines.append(rf"\draw{'[->]' * bool(tip)} {at(curve[0])}{''.join(segments)}{ending};")
+        lines.append(rf"\draw{'[->]' if tip else ''} {at(curve[0])}{''.join(segments)}{ending};")
     return "\n".join([*lines, r"\end{tikzpicture}\end{center}"])
 
 

@@ -7,12 +7,12 @@ from pathlib import Path
 from ..base.errors import InputError
 from ..base.rationals import Interval, brief_bound, short_text
 from ..base.version import VERSION
-from ..certificate.result import AsymptoticBounds, Result
+from ..certificate.kinds.findings import AsymptoticBounds
+from ..certificate.result import Result
 from ..paper.analysis import Analysis, Constants, analysis_beside
 from . import html, latex
 from .blocks import clipped, interval_blocks, model_blocks, question_blocks, result_strategy_blocks, value_formula
 from .document import (
-    Atom,
     Block,
     Bullets,
     Code,
@@ -22,12 +22,14 @@ from .document import (
     Paragraph,
     Table,
     Text,
+    factor,
     formula,
     power_of_counter,
     sentence,
     signed,
     typeset,
     variable,
+    with_formulas,
 )
 from .report_programs import TREND, action_name, listed, program_blocks
 from .summary import checks, statement_lines
@@ -69,13 +71,12 @@ def report(
         *model_blocks(model, whole),
     ]
     if lines := model.meaning.provenance.lines:
-        used = f" (it was solved for {_constants(result)})" * bool(_constants(result))
+        used = f" (it was solved for {_constants(result)})" if _constants(result) else ""
         blocks += [Paragraph(f"As it was written{used}:"), Code(list(lines))]
     if result.verified.rounds is not None and model.meaning.ceiling != "kept":
         blocks += program_and_growth_blocks(result, analysis, whole)
     blocks += [
-        Heading("The average" if result.average else "The value"),
-        *(_average_blocks(result) if result.average else _value_blocks(result, whole)),
+        Heading(result.kind.words.heading), *_answer_blocks(result, whole),
         Heading("The strategy"), *result_strategy_blocks(result, whole),
         Heading("What the checker verified"),
         Paragraph("A separate program, which solves nothing, confirmed in exact arithmetic:"),
@@ -100,7 +101,7 @@ def program_and_growth_blocks(result: Result, analysis: Analysis | None, whole: 
 
 def _title(result: Result) -> str:
     name = Path(result.model.meaning.provenance.name).stem or "a one-counter MDP"
-    return f"{'Long-run average' if result.average else 'Expected termination'} cost of {name}"
+    return f"{result.kind.words.report_title} of {name}"
 
 
 def _constants(result: Result) -> str:
@@ -110,18 +111,22 @@ def _constants(result: Result) -> str:
 def _settings(result: Result) -> Iterator[list[Text]]:
     """All that it takes to compute the same result again."""
     provenance = result.model.meaning.provenance
-    (epsilon, relative), switches = result.precision, {"max": result.maximize, "average": result.average}
-    words = [f"{option} = {value}" for option, value in provenance.options.items()] + [
-        key for key, on in switches.items() if on
-    ]
+    epsilon, relative = result.precision
+    options = [f"{option} = {value}" for option, value in provenance.options.items()]
+    if result.maximize:
+        options.append("max")
+    if result.kind.flag:
+        options.append(result.kind.flag)
+    if result.verified.paper:
+        options.append("the paper's method")
+    precision = f"{'relative' if relative else 'absolute'} {short_text(epsilon, fractions=False)}"
     rows = {
         "model": provenance.name,
         "constants": _constants(result),
-        "options": ", ".join(words + ["the paper's method"] * bool(result.verified.paper)),
+        "options": ", ".join(options),
         "start": str(result.start),
-        "precision": f"{'relative' if relative else 'absolute'} {short_text(epsilon, fractions=False)}"
-        + ", at every configuration" * bool(result.verified.everywhere),
-        "version": f"exact-ocmdp {VERSION}, certificate version {result.verified.model.version}",
+        "precision": f"{precision}, at every configuration" if result.verified.everywhere else precision,
+        "version": f"exact-ocmdp {VERSION}, certificate version {result.certificate['version']}",
     }
     return ([setting, value] for setting, value in rows.items() if value)
 
@@ -129,14 +134,14 @@ def _settings(result: Result) -> Iterator[list[Text]]:
 def _analysis_checks(analysis: Analysis | None) -> list[str]:
     if analysis is None or not analysis.sigma:
         return []
-    constants = f", and {checks(analysis.result)[-1]}" * bool(analysis.paper)
+    constants = f", and {checks(analysis.result)[-1]}" if analysis.paper else ""
     return [f"in a second certificate, which the command analyze writes: the cost of σ{constants}"]
 
 
 def _curve(bounds: AsymptoticBounds, offset: Fraction, up: bool) -> Formula:
     """An offset that is not short is rounded outward."""
     terms = [
-        formula("+" if c > 0 else "−", *[abs(c)] * (abs(c) != 1), power_of_counter(power))
+        formula("+" if c > 0 else "−", factor(abs(c)), power_of_counter(power))
         for power, c in reversed(list(enumerate(bounds.growth, 1)))
         if c
     ]
@@ -159,26 +164,26 @@ def _growth_blocks(result: Result, analysis: Analysis | None, whole: bool) -> It
         return
     shape = "two polynomials that differ by a constant" if model.cost_grows else "two parallel lines"
     text = sentence(
-        f"From each {'other ' * bool(infinite)}state the value stays between {shape}, in the counter $.", _COUNTER
+        f"From each {'other ' if infinite else ''}state the value stays between {shape}, in the counter $.", _COUNTER
     )
     header: list[Text] = ["state", "at least", "at most"]
     late = any(bounds.valid_from > model.meaning.offset + 1 for bounds in curves.values())
-    header += [sentence("from $", _COUNTER)] * late
+    if late:
+        header.append(sentence("from $", _COUNTER))
     if analysis:
         text += sentence(" Playing $ at all high counter values costs at most a constant more.", variable("σ"))
         header.append(formula(variable("σ")))
     yield Paragraph(text)
-    rows: Iterator[list[Text]] = (
-        [
-            state,
-            _curve(bounds, bounds.low, up=False),
-            _curve(bounds, bounds.high, up=True),
-            *[formula(Fraction(bounds.valid_from))] * late,
-            *([action_name(model, state, analysis.sigma[state])] if analysis else []),
-        ]
-        for state, bounds in curves.items()
-    )
-    yield from clipped(header, rows, len(curves), "state", whole)
+
+    def row(state: str, bounds: AsymptoticBounds) -> list[Text]:
+        cells: list[Text] = [state, _curve(bounds, bounds.low, up=False), _curve(bounds, bounds.high, up=True)]
+        if late:
+            cells.append(formula(Fraction(bounds.valid_from)))
+        if analysis:
+            cells.append(action_name(model, state, analysis.sigma[state]))
+        return cells
+
+    yield from clipped(header, map(row, curves, curves.values()), len(curves), "state", whole)
     if analysis and analysis.paper and analysis.sharp:
         yield from _constant_blocks(analysis.paper, analysis.sharp, analysis)
 
@@ -207,25 +212,19 @@ def _constant_blocks(paper: Constants, sharp: Constants, analysis: Analysis) -> 
     yield Table(["constant", "enough for the paper's formula", "enough for the lines"], rows)
 
 
-def _value_blocks(result: Result, whole: bool) -> Iterator[Block]:
-    f, model = variable("f"), result.model
-    expected = formula(Atom("name", "cost"), "+", Atom("name", "E"), "[", f, "]")
-    below, above = ("a strategy's actions", "every action")[:: 1 if result.maximize else -1]
-    continued = f", continued along the curves above with period {result.period}" * (model.meaning.top is None)
-    last = min(result.height, model.meaning.top or result.height) + model.meaning.offset
-    if result.verified.rounds is None:
-        yield Paragraph("Ranks on the configurations show that a run from the start can be caught in a trap.")
-    else:
-        yield Paragraph(
-            sentence(
-                f"A function with $ for {below} is a lower bound. One with $ for {above} is an upper bound. The "
-                f"certificate has one of each: a table up to the counter value {last}{continued}, so that finitely "
-                "many checks cover all counter values.",
-                formula(f, "≤", expected),
-                formula(f, "≥", expected),
-            )
-        )
+def _answer_blocks(result: Result, whole: bool) -> Iterator[Block]:
+    yield Paragraph(with_formulas(result.findings.argument(result.model.meaning.top)))
     yield from interval_blocks(result)
+    if result.kind.depends_on_start:
+        yield from _values_by_start(result, whole)
+    else:
+        facts = [fact for fact in result.verified.facts if fact.topic not in ("claim", "evaluation")]
+        yield Paragraph("In the checker's words:")
+        yield Bullets([line.strip() for line in statement_lines(facts)])
+
+
+def _values_by_start(result: Result, whole: bool) -> Iterator[Block]:
+    model = result.model
     levels = [level for level in (1, 2, 3, 10, 100) if level <= (model.meaning.top or level)]
     rows: Iterator[list[Text]] = (
         [name, *("" if model.meaning.undefined(q, j) else _brief(result.at(*model.place(q, j))) for j in levels)]
@@ -233,23 +232,6 @@ def _value_blocks(result: Result, whole: bool) -> Iterator[Block]:
     )
     header: list[Text] = ["state", *(formula(_COUNTER, "=", Fraction(j + model.meaning.offset)) for j in levels)]
     yield from clipped(header, rows, len(model.states), "state", whole)
-
-
-def _average_blocks(result: Result) -> Iterator[Block]:
-    f, g = variable("f"), variable("g")
-    expected = formula(Atom("name", "cost"), "−", g, "·", Atom("name", "time"), "+", Atom("name", "E"), "[", f, "]")
-    below, above = ("a strategy's actions", "every action")[:: 1 if result.maximize else -1]
-    yield Paragraph(
-        sentence(
-            f"A function with $ for {below} shows that the average is at least $. One with $ for {above} shows that "
-            "it is at most $. The certificate has one of each, as a polynomial in the counter plus a table that "
-            "repeats, so that finitely many checks cover all counter values.",
-            formula(f, "≤", expected), g, formula(f, "≥", expected), g,
-        )
-    )  # fmt: skip
-    yield from interval_blocks(result)
-    yield Paragraph("In the checker's words:")
-    yield Bullets([line.strip() for line in statement_lines(result.verified, result.verified.statements[1:4])])
 
 
 def _brief(interval: Interval) -> Formula:

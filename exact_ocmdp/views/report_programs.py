@@ -7,7 +7,7 @@ from ..certificate.result import Result
 from ..model.model import Model
 from ..paper.analysis import ComponentAnalysis, Constraint, RateProgram, components_of, rate_programs_of
 from .blocks import clipped
-from .document import Block, Formula, Paragraph, Text, formula, power_of_counter, sentence, signed, variable
+from .document import Block, Formula, Paragraph, Text, factor, formula, power_of_counter, sentence, signed, variable
 
 _COMPONENTS, _TERMS = 4, 6
 TREND, _DUAL, _PRIMAL = (variable(letter, bar=True) for letter in "xyz")
@@ -29,10 +29,11 @@ def program_blocks(result: Result, whole: bool) -> Iterator[Block]:
     optimum = (
         "Minus the optimum is the trend: the greatest" if result.maximize else "The optimum is the trend: the least"
     )
+    stops = "stops, or " if result.model.has_stop else ""
     pace = "slowest" if result.maximize else "fastest"
     yield Paragraph(
         sentence(
-            f"At high counter values a run {'stops, or ' * result.model.has_stop}settles in a maximal end component; "
+            f"At high counter values a run {stops}settles in a maximal end component; "
             f"this model has {len(components):,}. In each, maximise $ subject to one inequality for each action. "
             f"{optimum} mean change $ of the counter per step. The dual solution $ says how often each action is "
             f"played by a strategy that lowers the counter {pace}, whatever that costs. It is positive only where "
@@ -58,10 +59,10 @@ def _component_blocks(
         )
         verdict = sentence(f"{who} here, on average.")
     else:
-        price = formula(component.rate, *([power_of_counter(degree)] if degree else []))
+        price = formula(component.rate, power_of_counter(degree)) if degree else formula(component.rate)
         verdict = sentence(
             f"While a run stays in it, a level of descent costs at {'most' if result.maximize else 'least'} $ in the "
-            f"long run{', to leading order' * bool(degree)}.",
+            f"long run{', to leading order' if degree else ''}.",
             price,
         )
     yield Paragraph([f"The component of {listed(component.states)}", *facts, *verdict])
@@ -69,7 +70,9 @@ def _component_blocks(
     constants = [formula("−", variable("x"), signed(sign * row.drift)) for row in component.program]
     yield from _table(result.model, component.program, constants, component.potentials, whole)
     if rated:
-        costs = "the costs" + "' leading coefficients" * bool(degree) + ", negated" * result.maximize
+        costs = "the costs' leading coefficients" if degree else "the costs"
+        if result.maximize:
+            costs += ", negated"
         yield Paragraph(
             sentence(
                 f"That figure, and the choice of actions, come from a second program, which has {costs}: maximise $. "
@@ -79,7 +82,7 @@ def _component_blocks(
             )
         )
         constants = [
-            formula(cost, signed(row.drift), *[variable("g")] * bool(row.drift))
+            formula(cost, signed(row.drift), variable("g")) if row.drift else formula(cost)
             for row, cost in zip(rated.rows, rated.costs)
         ]
         yield from _table(result.model, rated.rows, constants, rated.potentials, whole)
@@ -91,8 +94,10 @@ def _table(
     most = None if whole else _TERMS
 
     def inequality(row: Constraint, constant: Formula) -> Formula:
-        terms = [formula("+", *[p] * (p != 1), variable("z", r)) for r, p in list(row.successors.items())[:most]]
-        return formula(variable("z", row.state), "≤", constant, *terms, "+ …" * (len(row.successors) > len(terms)))
+        terms = [formula("+", factor(p), variable("z", r)) for r, p in list(row.successors.items())[:most]]
+        if len(row.successors) > len(terms):
+            terms.append(formula("+ …"))
+        return formula(variable("z", row.state), "≤", constant, *terms)
 
     rows: Iterator[list[Text]] = (
         [

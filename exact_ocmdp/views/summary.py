@@ -1,16 +1,17 @@
 """Results as text for a screen, and as JSON."""
 
 import math
-import re
 import textwrap
 from fractions import Fraction
 from typing import Any
 
-from proofs_checks import Verified
+from proofs_checks import wording
 
-from ..base.rationals import Interval, brief_bound, exact_text, is_short, with_decimal
+from ..base.rationals import Interval, Value, brief_bound, exact_text, is_short, with_decimal
+from ..base.words import counted
+from ..certificate.kinds.findings import Reach
+from ..certificate.numbers import ends
 from ..certificate.result import Result
-from ..certificate.writing import ends
 from ..model.question import DEFAULT_EPSILON
 from ..model.strategy import Strategy
 
@@ -18,15 +19,12 @@ _STRATEGY_LINES = 12
 _WIDTH = 100
 
 
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
-
-
 def value_lines(subject: str, interval: Interval, places: int) -> list[str]:
     """The value to the digits proved, but to no more than `places` decimals."""
     if interval.exact:
         proof = "proved" if interval.lower == math.inf else "exact"
-        proof += "; --json gives the fraction" * (not is_short(interval.lower))
+        if not is_short(interval.lower):
+            proof += "; --json gives the fraction"
         return [f"{subject} {interval.shown(places)}  ({proof})"]
     (lower, upper), digits = interval.decimals(places), interval.proved_digits(places)
     head = f"{subject} = {digits}…" if digits else f"{subject} lies between"
@@ -51,50 +49,36 @@ def strategy_lines(strategy: Strategy) -> list[str]:
     shown = [shortened(line, _WIDTH - 2) for line in lines[:_STRATEGY_LINES]]
     if shown != lines:
         more = f"{counted(len(lines) - len(shown), 'more state')}; " if len(lines) > len(shown) else ""
-        shown.append(f"… ({more}--strategy FILE writes all of it)")
+        shown.append(f"… ({more}--save-strategy FILE writes all of it)")
     return ["  " + line for line in shown]
 
 
 def checks(result: Result) -> list[str]:
     """What the checker verified, one phrase each."""
-    verified = result.verified
-    where = "configuration that a run can reach" if result.average else "counter value"
-    phrases = [f"the Bellman inequalities at every {where} (height {result.height}, period {result.period})"]
-    if result.average:
-        subject = ("every strategy" if result.maximize else "the strategy") if result.model.has_choices else "the model"
-        return [*phrases, f"that {subject} is stable"]
-    if verified.bounds.steps:
-        phrases.append("a bound on the expected number of steps, since some cycles are free")
-    if any(None in row[: result.model.meaning.top] for row in verified.bounds.lower.table):
-        phrases.append("a proof for each infinite value")
-    if verified.rounds is not None:
-        programs = sum(2 + sum(1 + bool(component.rate) for component in found) for found in verified.rounds)
-        phrases.append(f"feasibility and complementary slackness of {counted(programs, 'linear program')}")
-    if paper := verified.paper:
-        if paper.constants:
-            suffices = ", and that k suffices" * bool(paper.constants["sharp"].k)
-            phrases.append(f"that the constants are large enough for their formulas and their lines{suffices}")
-        if paper.truncation:
-            phrases.append("the Bellman equations of the paper's finite MDP, with equality")
-    return phrases
+    return result.findings.checks(result.model.meaning.top)
 
 
 def check_lines(result: Result) -> list[str]:
     return ["Verified by the independent checker:", *(f"  {phrase}" for phrase in checks(result))]
 
 
-def statement_lines(verified: Verified, statements: list[str]) -> list[str]:
-    """The checker's sentences, in which a claim's fraction gets its decimal, or gives way to it if it is long."""
-    claims = filter(None, (verified.claim, verified.strategy_claim))
-    for end in {end for claim in claims for end in (claim.lower, claim.upper) if end and end.denominator > 1}:
-        fraction = re.compile(rf"(?<!\S){exact_text(end)}(?=[ ,]|$)")
-        places = Interval(end, end).places_for(Fraction(DEFAULT_EPSILON))
-        statements = [fraction.sub(with_decimal(end, places), statement) for statement in statements]
-    return [f"  {statement}" for statement in statements]
+def statement_lines(facts: list[wording.Statement]) -> list[str]:
+    return [f"  {fact.worded(_end_of_claim)}" for fact in facts]
+
+
+def _end_of_claim(end: Fraction | None) -> str:
+    """A fraction gets its decimal, or gives way to it if it is long."""
+    exactly = wording.text(end)
+    if end is None or "/" not in exactly:
+        return exactly
+    return with_decimal(end, Interval(end, end).places_for(Fraction(DEFAULT_EPSILON)))
 
 
 def question_lines(result: Result) -> list[str]:
-    return [f"Question: {result.question}.", *[f"Note: {result.hint}."] * bool(result.hint)]
+    lines = [f"Question: {result.question}."]
+    if result.hint:
+        lines.append(f"Note: {result.hint}.")
+    return lines
 
 
 def question_json(result: Result) -> dict[str, str]:
@@ -104,20 +88,22 @@ def question_json(result: Result) -> dict[str, str]:
 
 def strategy_reach(result: Result) -> str:
     """From where the strategy is shown to be good."""
-    gap, best = result.widest_gap, "the maximum" if result.maximize else "optimal"
-    if result.average:
-        return (
-            f"its average is within {brief_bound(gap, up=True)} of {best}"
-            if gap
-            else "attains " * result.maximize + best
-        )
-    if result.verified.paper and result.verified.paper.truncation:
-        return f"from {result.start}"
-    if result.strategy.unsettled_from and gap > result.precision.epsilon and not result.verified.everywhere:
+    gap, reach, unsettled = result.widest_gap, result.findings.reach(), result.strategy.unsettled_from
+    if reach is Reach.START:
+        return f"{_quality(result, result.interval.width)} from {result.start}"
+    if reach is Reach.WHERE_A_RUN_CAN_GET:
+        return f"{_quality(result, gap)} from every configuration that a run can reach"
+    if unsettled and gap > result.precision.epsilon and not result.verified.everywhere:
         return f"for {result.start}; elsewhere it may lose {brief_bound(gap, up=True)}, which --everywhere mends"
-    finite_only = result.maximize and result.strategy.unsettled_from
-    quality = f"within {brief_bound(gap, up=True)} of {best}" if gap else "attains " * result.maximize + best
-    return f"{quality} {'wherever the value is finite' if finite_only else 'from every configuration'}"
+    if result.maximize and unsettled:
+        return f"{_quality(result, gap)} wherever the value is finite"
+    return f"{_quality(result, gap)} from every configuration"
+
+
+def _quality(result: Result, gap: Value) -> str:
+    if gap:
+        return f"within {brief_bound(gap, up=True)} of {'the maximum' if result.maximize else 'optimal'}"
+    return "attains the maximum" if result.maximize else "optimal"
 
 
 def why_no_strategy(result: Result) -> str | None:
@@ -140,7 +126,7 @@ def result_lines(result: Result) -> list[str]:
         lines.append(
             f"Method: the paper's, with k = {paper.constants[kind].k} from the {kind} constants; the upper end is ν."
         )
-    return lines + check_lines(result)
+    return [*lines, "Verified by the independent checker."]
 
 
 def result_json(result: Result) -> dict[str, Any]:

@@ -38,15 +38,30 @@ class SweepTable(NamedTuple):
 
     def _cells(self, in_full: bool) -> list[list[str]]:
         header, *settings = self._settings()
-        chooses = any(row.strategy for row in self.rows)
-        header += ["lower", "upper", "exact", "status", "certificate", *["ceiling", "question"] * self.each_asks]
-        table = [header + ["strategy"] * chooses]
-        for setting, row, path in zip(settings, self.rows, self.certificates):
-            exact = exact_text(row.interval.lower) if row.interval and row.interval.exact else ""
-            exact *= in_full or bool(row.interval and is_short(row.interval.lower))
-            table.append([*setting, *self._ends(row.interval, in_full), exact, row.status, path])
-            table[-1] += [row.ceiling or "", row.question or ""] * self.each_asks + [_thresholds(row)] * chooses
-        return table
+        rows = [self._named_cells(row, path, in_full) for row, path in zip(self.rows, self.certificates)]
+        columns = ["lower", "upper", "exact", "status", "certificate"]
+        if self.each_asks:
+            columns += ["ceiling", "question"]
+        if any(row.strategy for row in self.rows):
+            columns.append("strategy")
+        body = (setting + [cells[column] for column in columns] for setting, cells in zip(settings, rows))
+        return [header + columns, *body]
+
+    def _named_cells(self, row: SweepRow, certificate: str, in_full: bool) -> dict[str, str]:
+        lower, upper = self._ends(row.interval, in_full)
+        exact = ""
+        if row.interval and row.interval.exact and (in_full or is_short(row.interval.lower)):
+            exact = exact_text(row.interval.lower)
+        return {
+            "lower": lower,
+            "upper": upper,
+            "exact": exact,
+            "status": row.status,
+            "certificate": certificate,
+            "ceiling": row.ceiling or "",
+            "question": row.question or "",
+            "strategy": _thresholds(row),
+        }
 
     def _ends(self, interval: Interval | None, in_full: bool) -> tuple[str, str]:
         """Decimals rounded outward: a spreadsheet would read 17/4 as a date."""
@@ -64,7 +79,8 @@ class SweepTable(NamedTuple):
         symbol = next((row.symbol for row in rows if row.interval), "Val")
         columns = [list(column) for column in zip(*self._settings())]
         ceilings = [row.ceiling or "" for row in rows]
-        columns += [["ceiling", *ceilings]] * (len(set(ceilings) - {""}) > 1)
+        if len(set(ceilings) - {""}) > 1:
+            columns.append(["ceiling", *ceilings])
         columns.append(
             [symbol, *(_rounded(row.interval, digits) if row.interval else _FAILED[row.status] for row in rows)]
         )
@@ -75,7 +91,7 @@ class SweepTable(NamedTuple):
             columns.append(["strategy", *texts])
             fits = max(map(len, columns[-1])) <= room
             layout += "l" if fits else rf"p{{{max(0.2, room / _LINE - 0.05):.2f}\linewidth}}"
-        wrap = r"\raggedright " * layout.endswith("}")
+        wrap = r"\raggedright " if layout.endswith("}") else ""
         cells = [[r"$\infty$" if cell == "inf" else escape(cell) for cell in row] for row in zip(*columns)]
         header, *body = (
             " & ".join([*row[:-1], wrap + row[-1]]) + (r" \tabularnewline" if wrap else r" \\") for row in cells

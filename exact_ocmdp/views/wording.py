@@ -14,7 +14,7 @@ def shown_rules(model: Model) -> list[Rule]:
     """Without those that only fill in where the author says nothing."""
     fillers = (UNDEFINED, ABOVE_CEILING) if model.meaning.commands else ()
     rules = [rule for rule in model.rules if not rule.is_filler and rule.name not in fillers]
-    if not model.meaning.average:
+    if not model.meaning.kind.goes_on_at_zero:
         return rules
     # A line that begins at 0 was cut in two there.
     lowest = {(rule.state, rule.name): rule for rule in rules if rule.high == 1}
@@ -49,8 +49,8 @@ def range_text(model: Model, rule: Rule) -> str:
 def attributes(model: Model, rule: Rule) -> list[str]:
     """All that differs from the defaults, but for the name."""
     cost = cost_text(model, rule)
-    words = [f"cost {cost}"] * (cost != "1")
-    if model.meaning.average and not rule.rates and rule.time != 1:
+    words = [] if cost == "1" else [f"cost {cost}"]
+    if model.meaning.kind.counts_time and not rule.rates and rule.time != 1:
         words.append(f"time {_number(rule.time)}")
     if (rule.low, rule.high) != (1, None):
         words.append(f"when {range_text(model, rule)}")
@@ -71,12 +71,13 @@ def change_text(change: int) -> str:
 def action_table(model: Model) -> tuple[list[str], list[list[str]]]:
     """A header, and a row for each action."""
     rules, rows = shown_rules(model), []
-    timed = model.meaning.average and not all(rule.rates for rule in rules)
+    timed = model.meaning.kind.counts_time and not all(rule.rates for rule in rules)
     for rule in rules:
         steps = ("stop" if r == EXIT else f"{model.states[r]}({change_text(d)})" for _, d, r in rule.outcomes())
-        outcomes = ", ".join(f"{weight}: " * bool(weight) + step for weight, step in zip(weights(rule), steps))
-        time = ["" if rule.rates else _number(rule.time)] * timed
-        rows.append(
-            [model.states[rule.state], rule.name, cost_text(model, rule), *time, range_text(model, rule), outcomes]
-        )
-    return ["state", "action", "cost", *["time"] * timed, "counter", "outcomes"], rows
+        outcomes = ", ".join(f"{weight}: {step}" if weight else step for weight, step in zip(weights(rule), steps))
+        cells = [model.states[rule.state], rule.name, cost_text(model, rule)]
+        if timed:
+            cells.append("" if rule.rates else _number(rule.time))
+        rows.append([*cells, range_text(model, rule), outcomes])
+    header = ["state", "action", "cost", "time"] if timed else ["state", "action", "cost"]
+    return [*header, "counter", "outcomes"], rows

@@ -1,4 +1,4 @@
-"""The long-run average cost per unit of time: all that a claim of version 3 rests on, beside the core's model.
+"""The long-run average cost per unit of time: all that such a claim rests on, beside the core's model.
 
 Each end g of the claim has a function f that satisfies the Bellman inequalities for the costs
 cost - g·time. Summed along a run, they bound its average by g, as long as f(X_t) stays small beside t.
@@ -7,6 +7,7 @@ A potential that falls at high levels sees to that (Lemma 10 and Theorem 11).
 
 from collections.abc import Callable, Iterator
 from fractions import Fraction
+from itertools import chain
 from typing import Any
 
 from ..core.bounds import Bound, Bounds, read_polynomials, read_shape, read_strategy
@@ -14,7 +15,7 @@ from ..core.claim import Claim, Ends
 from ..core.model import Action, Model
 from ..core.reading import Vector, fields, vector
 from ..errors import Malformed, reject
-from ..wording import bellman_sides, slack_growth, text
+from ..wording import Phrase, Statement, bellman_sides, slack_growth, text
 
 
 class AverageBounds(Bounds):
@@ -45,7 +46,7 @@ class AverageBounds(Bounds):
 
 def check_average(value: Any, model: Model, claim: Claim) -> AverageBounds:
     bounds, greatest = AverageBounds(value, model, claim), model.objective.greatest
-    _check_times(model, bounds.instants)
+    _check_times(model, bounds)
     if not bounds.covers(claim.state, claim.counter):
         reject("average-start", f"the two functions are not both defined at {model.place(claim.state, claim.counter)}")
     _check_lower(model, bounds.lower, bounds.moves(model, of_all_actions=not greatest), bounds.rates[0])
@@ -59,14 +60,26 @@ def stable_power(model: Model) -> int:
     return 1 + max((k for action in model.tail_actions for k, c in enumerate(action.costs) if c), default=0)
 
 
-def statements(model: Model, bounds: AverageBounds) -> list[str]:
-    lower, upper = map(text, bounds.rates)
-    stable = f"stable means E[counter^{stable_power(model)} after t steps] / t -> 0"
+def statements(model: Model, bounds: AverageBounds) -> list[Statement]:
+    lower, upper = bounds.rates
     if model.objective.greatest:
-        others = f"every strategy is stable, and its long-run cost per unit of time is at most {upper}"
-        return [others, f"that of the certificate's strategy is at least {lower}", stable]
-    others = f"no stable strategy has a long-run cost per unit of time below {lower}"
-    return [others, f"the certificate's strategy is stable, and its own is at most {upper}", stable]
+        of_all: Phrase = ["every strategy is stable, and its long-run cost per unit of time is at most ", upper]
+        of_own: Phrase = ["the certificate's strategy has a long-run average of at least ", lower]
+    else:
+        of_all = ["no stable strategy has a long-run cost per unit of time below ", lower]
+        of_own = ["the certificate's strategy is stable, and has a long-run average of at most ", upper]
+    found = [Statement("all strategies", of_all), Statement("strategy", of_own)]
+    if _covers_every_run(model, bounds):
+        found.append(Statement("reach", ["both hold from every configuration that a run can reach"]))
+    stable = f"stable means E[counter^{stable_power(model)} after t steps] / t -> 0"
+    return [*found, Statement("stable", [stable])]
+
+
+def _covers_every_run(model: Model, bounds: AverageBounds) -> bool:
+    """No run leaves the function that answers for all actions. Is the strategy's function defined wherever that is?"""
+    of_all, of_own = (bounds.upper, bounds.lower) if model.objective.greatest else (bounds.lower, bounds.upper)
+    entries = zip(chain(*of_all.table), chain(*of_own.table))
+    return all(first is None or second is not None for first, second in entries)
 
 
 Moves = Iterator[tuple[Action, range]]
@@ -77,18 +90,20 @@ def _change(action: Action, level: int, z: Callable[[int, int], Fraction]) -> Fr
     return sum(p * (d + z(r, level + d)) for p, d, r in action.outcomes) - z(action.state, level)
 
 
-def _check_times(model: Model, y: Vector) -> None:
+def _check_times(model: Model, bounds: AverageBounds) -> None:
     """A step that takes no time lowers level + y on average. y has one entry for each level up to G, and state."""
 
-    def at(state: int, level: int) -> Fraction:
-        return y.at((min(max(level, 1), model.tail_level) - 1) * len(model.states) + state)
+    def y(state: int, level: int) -> Fraction:
+        return bounds.instants.at((min(max(level, 1), model.tail_level) - 1) * len(model.states) + state)
 
     for action in model.actions:
         if action.time < 0:
             reject("time-sign", f"the time of {model.title(action)} is negative")
-        instant = action.time == 0 and not action.stop
-        for level in action.among(range(1, model.tail_level + model.drop + 1)) if instant else ():
-            if (change := _change(action, level, at)) >= 0:
+        if action.time != 0 or action.stop:
+            continue
+        for level in action.among(bounds.lower.levels):
+            is_defined = any(f.at(action.state, level) is not None for f in (bounds.lower, bounds.upper))
+            if is_defined and (change := _change(action, level, y)) >= 0:
                 reject("no-instant-cycle", f"at {model.move(action, level)}: level + y changes by {text(change)}")
 
 

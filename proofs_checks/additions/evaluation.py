@@ -46,6 +46,7 @@ def induced_chain(value: Any, model: Model, state: int, counter: int) -> tuple[M
             if row[-1].low != 1:
                 reject("switch-enabled", f"{model.title(row[-1])} is not enabled at {model.place(q, 1)}")
             add(1, row[-1], 1, None, 1)
-    names = [f"{name}@{copy}" for copy in range(period + switches) for name in model.states]
+    copies = 2 if switches else period
+    names = [f"{name}@{copy}" for copy in range(copies) for name in model.states]
     objective = model.objective._replace(greatest=False)  # without choices, least and greatest agree
-    return Model(names, actions, model.version, objective, model.offset), counter % period * n + state
+    return Model(names, actions, objective, model.offset), counter % period * n + state

@@ -8,15 +8,16 @@ from ..core.claim import at_most
 from ..core.model import Model
 from ..core.reading import fields, flag, rational
 from ..errors import Malformed, reject
-from ..wording import text
+from ..wording import Statement, text
 
 
 class Precision(NamedTuple):
     epsilon: Fraction
     relative: bool
 
-    def statement(self) -> str:
-        return f"the bounds are within {'relative ' * self.relative}{text(self.epsilon)} at every configuration"
+    def statement(self) -> Statement:
+        gap = f"relative {text(self.epsilon)}" if self.relative else text(self.epsilon)
+        return Statement("everywhere", [f"the bounds are within {gap} at every configuration"])
 
 
 def check_everywhere(value: Any, model: Model, bounds: Bounds) -> Precision:

@@ -12,7 +12,7 @@ from ..core.claim import Claim, Ends, EndsAt, at_most, intervals_of
 from ..core.model import Action, Model
 from ..core.reading import fields, integer, items, rational
 from ..errors import Malformed, reject
-from ..wording import quoted, text
+from ..wording import Statement, quoted, text
 from .programs import CheckedComponent
 
 
@@ -42,15 +42,18 @@ class CheckedPaper(NamedTuple):
     constants: dict[str, CheckedConstants]  # "original" and "sharp", unless Q_fin is empty
     truncation: CheckedTruncation | None
 
-    def statements(self) -> list[str]:
+    def statements(self) -> list[Statement]:
         """The conditions show that each constant is large enough, and not that it is the least such."""
         lower_name = "V" if self.connected else "L"
-        lines = [
-            f"{kind} constants: {lower_name} <= {text(lower)}, U <= {text(upper)}"
-            + ("" if k is None else f", k = {text(k)} suffices for epsilon = {text(self.epsilon)}")
-            for kind, (lower, upper, k) in self.constants.items()
-        ]
-        return lines + ["the Bellman equations of G hold"] * bool(self.truncation)
+        lines = []
+        for kind, (lower, upper, k) in self.constants.items():
+            line = f"{kind} constants: {lower_name} <= {text(lower)}, U <= {text(upper)}"
+            if k is not None:
+                line += f", k = {text(k)} suffices for epsilon = {text(self.epsilon)}"
+            lines.append(line)
+        if self.truncation:
+            lines.append("the Bellman equations of G hold")
+        return [Statement("paper", [line]) for line in lines]
 
 
 class Paper:
@@ -65,6 +68,8 @@ class Paper:
     def check(self, value: Any) -> CheckedPaper:
         raw_epsilon, original, sharp, truncation = fields(value, "paper", "epsilon original sharp truncation")
         epsilon = rational(raw_epsilon, "paper.epsilon")
+        if self.model.objective.greatest or self.model.objective.finite_time or len(self.bounds.h) > 2:
+            raise Malformed("paper: needs linear bounds on the least cost, without `finite_time`")
         self._check_class()
         self._check_finite_states()
         handovers, constants = {}, {}
@@ -90,7 +95,7 @@ class Paper:
         for a in self.model.actions:
             mixed = len(a.outcomes) > 1 and len(self.model.actions_of[a.state]) > 1
             jumps = any(abs(d) > 1 for _, d, _ in a.outcomes)
-            if a.cost != 1 or (a.low, a.high) != (1, None) or mixed or jumps:
+            if a.costs != [1] or a.stop or (a.low, a.high) != (1, None) or mixed or jumps:
                 reject("paper-class", f"{self.model.title(a)} is not of the paper's kind")
 
     def _check_finite_states(self) -> None:
@@ -187,10 +192,9 @@ class Paper:
             nu = Fraction(cast(int, table[state][level]), denominator)  # finite, since the lower bound is
             if handover is None:
                 return nu, nu
-            return max(lower, nu - handover.error) if (state, level) == (
-                self.claim.state,
-                self.claim.counter,
-            ) else lower, nu
+            if (state, level) == (self.claim.state, self.claim.counter):
+                return max(lower, nu - handover.error), nu
+            return lower, nu
 
         return CheckedTruncation(kind, strategy, interval)
 

@@ -74,11 +74,8 @@ def check_programs(value: Any, model: Model, bounds: Bounds, diverges: list[bool
     """One round for each power of the counter in h, from the highest down. Returns the components of each."""
     sign = _sign(model)
     h = [Vector(part.denominator, [sign * x for x in part.numerators]) for part in bounds.h]
-    if model.version > 1:
-        keys = "components order dual anchors next_dual next"
-        rounds = [fields(raw, "programs", keys) for raw in items(value, "programs", len(h) - 1)]
-    else:
-        rounds = [[*fields(value, "programs", "components order slopes_dual anchors offsets_dual"), None]]
+    keys = "components order dual anchors next_dual next"
+    rounds = [fields(raw, "programs", keys) for raw in items(value, "programs", len(h) - 1)]
     finite = {state: state for state, flag in enumerate(diverges) if not flag}
     objective = [int(not flag) for flag in diverges]
     kept = [a for a in model.tail_actions if a.state in finite and all(r in finite for _, _, r in a.outcomes)]
@@ -100,7 +97,8 @@ def check_programs(value: Any, model: Model, bounds: Bounds, diverges: list[bool
                 caps.append(
                     Inequality(f"cap of {model.name(q)}", [(q, 1)], 1, Ratio(top, start.denominator * rate.denominator))
                 )
-        kept = solve("the slope program" + f" of degree {k}" * (k > 1), k, h[k], caps, dual)
+        degree = f" of degree {k}" if k > 1 else ""
+        kept = solve(f"the slope program{degree}", k, h[k], caps, dual)
         if (raw_next is None) != (k == 1):
             raise Malformed("programs.next: is null in the last round, and only there")
         start = h[0] if raw_next is None else vector(raw_next, "programs.next", len(diverges))
@@ -108,7 +106,7 @@ def check_programs(value: Any, model: Model, bounds: Bounds, diverges: list[bool
             Inequality(f"anchor {model.name(q)}", [(q, 1)], 1, Ratio(0, 1))
             for q in _states(anchors, "programs.anchors", model)
         ]
-        candidates = solve("the offset program" + f" of degree {k}" * (k > 1), k - 1, start, caps, next_dual)
+        candidates = solve(f"the offset program{degree}", k - 1, start, caps, next_dual)
         found.append(components)
     return found
 
@@ -224,8 +222,9 @@ def _check_optimal(
             reject("complementary-slackness", f"{title}, row {label} has a multiplier, yet {_sides(row, primal)}")
         if multiplier < 0:
             reject("dual-sign", f"{title}, row {label}: the multiplier is negative")
-        for variable, coefficient in terms if multiplier else ():
-            combination[variable][scale] = combination[variable].get(scale, 0) + coefficient * multiplier
+        if multiplier:
+            for variable, coefficient in terms:
+                combination[variable][scale] = combination[variable].get(scale, 0) + coefficient * multiplier
         tight.append(excess == 0)
     for variable, (parts, wanted) in enumerate(zip(combination, objective)):
         common = math.lcm(*parts)

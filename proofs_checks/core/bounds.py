@@ -87,7 +87,8 @@ class Bound:
         return [*[0] * (min(stop, 1) - first), *self.values[state][max(first, 1) - 1 : max(stop, 1) - 1]]
 
     def _costs(self, action: Action) -> list[int]:
-        return [c * self.denominator for c in ([action.scale] if self.counts_steps else action.scaled_costs)]
+        costs = [action.scale] if self.counts_steps else action.scaled_costs
+        return [c * self.denominator for c in costs]
 
     def after(self, action: Action, levels: range) -> Sequence[int | None]:
         """cost + E[f] at these levels, times action.scale · denominator."""
@@ -110,10 +111,9 @@ class Bounds:
     """The section `bounds`: two bounds and a strategy of one shape, and perhaps a bound on the steps."""
 
     def __init__(self, value: Any, model: Model) -> None:
-        keys = "height period lower upper strategy " + ("polynomials steps" if model.version > 1 else "slopes offsets")
-        height, period, lower, upper, strategy, first, second = fields(value, "bounds", keys)
+        keys = "height period lower upper strategy polynomials steps"
+        height, period, lower, upper, strategy, polynomials, steps = fields(value, "bounds", keys)
         self.shape = read_shape(height, period, model)
-        polynomials, steps = (first, second) if model.version > 1 else ([second, first], None)
         self.h = read_polynomials(polynomials, "bounds", model)
         self.offsets, self.slopes = self.h[:2]
         self.lower = Bound(lower, "bounds.lower", model, self.shape, self.h)
@@ -135,7 +135,9 @@ class Bounds:
         for row in self.strategy:
             first = 1
             for action, run in groupby(map(row.__getitem__, columns)):
-                yield action, range(first, first := first + len(list(run)))
+                stop = first + len(list(run))
+                yield action, range(first, stop)
+                first = stop
 
 
 def read_polynomials(value: Any, where: str, model: Model) -> list[Vector]:
@@ -171,8 +173,8 @@ def check_lower(model: Model, bounds: Bounds, diverges: list[bool]) -> None:
     # A bound of degree m + 1 may grow so fast that only costs of degree m keep it in check.
     m = max((k for k, part in enumerate(bounds.h) if any(part.numerators)), default=0) - 1
     light = [a for a in model.tail_actions if m > 0 and not any(a.costs[m:]) and not diverges[a.state]]
-    for state in lasting(light)[:1]:
-        reject("lower-degree", f"from {model.name(state)} a run can go on for ever at costs of degree below {m}")
+    if states := lasting(light):
+        reject("lower-degree", f"from {model.name(states[0])} a run can go on for ever at costs of degree below {m}")
 
 
 def check_upper(model: Model, bounds: Bounds) -> None:
@@ -193,8 +195,13 @@ def check_upper(model: Model, bounds: Bounds) -> None:
             if in_tail and max(f.growth(action)) > 0:
                 reject("upper-tail", _growth(model, f, action))
 
-    # With free cycles, a finite cost does not show that the run ends.
-    for state, row in enumerate(bounds.upper.table if model.objective.finite_time else []):
+    if model.objective.finite_time:
+        _check_steps(model, bounds)
+
+
+def _check_steps(model: Model, bounds: Bounds) -> None:
+    """With free cycles, a finite cost does not show that the run ends."""
+    for state, row in enumerate(bounds.upper.table):
         for column, entry in enumerate(row):
             if entry is not None and (bounds.steps is None or bounds.steps.table[state][column] is None):
                 reject("upper-steps", f"nothing bounds the expected steps from {model.place(state, column + 1)}")

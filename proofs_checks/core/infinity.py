@@ -57,8 +57,8 @@ def _check_ray(model: Model, alpha: Vector, beta: Vector) -> None:
             elif not model.objective.greatest:
                 sides = " > ".join(f"({text(a)}, {text(b)})" for a, b in (own, mean))
                 reject("ray-step", f"at {model.title(action)}: {sides}")
-    for state, a in enumerate(alpha.numerators if model.objective.greatest else []):
-        if a > 0 and state not in served:
+    for state, a in enumerate(alpha.numerators):
+        if model.objective.greatest and a > 0 and state not in served:
             reject("ray-choice", f"every action of {model.name(state)} lowers the ray")
 
 
@@ -85,8 +85,8 @@ def _check_ranks(value: Any, model: Model, levels: range, diverges: list[bool]) 
                     served.add((action.state, level))
                 elif not model.objective.greatest:
                     reject("rank-step", f"at {model.move(action, level)} neither keeps nor lowers the rank")
-    for state, row in enumerate(ranks if model.objective.greatest else []):
+    for state, row in enumerate(ranks):
         for level, own in zip(levels, row):
-            if own is not None and (state, level) not in served:
+            if model.objective.greatest and own is not None and (state, level) not in served:
                 reject("rank-choice", f"at {model.place(state, level)} no action keeps or lowers the rank")
     return ranks

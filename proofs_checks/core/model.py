@@ -44,7 +44,7 @@ class Action:
         time: Fraction = Fraction(1),
     ) -> None:
         self.state, self.label, self.low, self.high = state, label, low, high
-        self.costs, self.cost = costs, costs[0]  # a polynomial in the level, and its constant
+        self.costs = costs  # a polynomial in the level
         self.outcomes, self.stop = outcomes, stop  # `stop` is the probability that the run ends here
         self.time = time  # only a long-run average looks at it
         # The same numbers again, as integers over `scale`.
@@ -62,16 +62,24 @@ class Action:
 
 
 class Objective(NamedTuple):
-    greatest: bool = False  # the value is the greatest expected cost, not the least
-    finite_time: bool = False  # a strategy of infinite expected time counts as infinitely costly
+    question: str  # "cost" for the expected cost until the end, or "average" for the long-run average
+    greatest: bool  # the value is the greatest one, not the least
+    finite_time: bool  # a strategy of infinite expected time counts as infinitely costly
+
+
+class Lifted(NamedTuple):
+    """The model comes from a file in which a variable had a ceiling. That is only printed."""
+
+    variable: str
+    ceiling: int | None
 
 
 class Model:
     def __init__(
-        self, states: list[str], actions: list[Action], version: int, objective: Objective, offset: int
+        self, states: list[str], actions: list[Action], objective: Objective, offset: int, lifted: Lifted | None = None
     ) -> None:
-        self.states, self.actions, self.version, self.objective = states, actions, version, objective
-        self.average = version == 3  # the claim is then about a long-run average
+        self.states, self.actions, self.objective, self.lifted = states, actions, objective, lifted
+        self.average = objective.question == "average"
         self.offset = offset  # added to a level when it is printed, and used for nothing else
         self.actions_of: list[list[Action]] = [[] for _ in states]
         for action in actions:
@@ -95,17 +103,18 @@ class Model:
         return f"{self.place(action.state, level)}, action [{quoted(action.label)}]"
 
     def __str__(self) -> str:
-        heading = [f"# The counter of the claim is the level n below, plus {text(self.offset)}."] * bool(self.offset)
-        return "\n".join([*heading, *map(self._line, self.actions)])
+        lines = list(map(self._line, self.actions))
+        if self.offset:
+            lines.insert(0, f"# The counter of the claim is the level n below, plus {text(self.offset)}.")
+        return "\n".join(lines)
 
     def _line(self, a: Action) -> str:
-        title = self.title(a) + f" time {text(a.time)}" * self.average
+        title = f"{self.title(a)} time {text(a.time)}" if self.average else self.title(a)
         return action_line(title, a.costs, a.low, a.high, [(p, d, self.name(r)) for p, d, r in a.outcomes], a.stop)
 
 
-def read_model(value: Any, version: int, raw_objective: Any) -> Model:
-    """What a version adds has its neutral value in the earlier ones."""
-    raw_states, raw_actions, *offset = fields(value, "model", "states actions" + " offset" * (version > 1))
+def read_model(value: Any, raw_objective: Any) -> Model:
+    raw_states, raw_actions, offset, lifted = fields(value, "model", "states actions offset lifted")
     states = [name(state, "model.states") for state in items(raw_states, "model.states")]
     numbers = {state: number for number, state in enumerate(states)}
     if len(numbers) != len(states):
@@ -117,9 +126,9 @@ def read_model(value: Any, version: int, raw_objective: Any) -> Model:
         return numbers[raw]
 
     def action(raw: Any, where: str) -> Action:
-        keys = "state name cost from to outcomes" + " stop" * (version > 1) + " time" * (version > 2)
-        source, label, cost, first, last, raw_outcomes, *added = fields(raw, where, keys)
-        costs = [rational(c, where) for c in (items(cost, f"{where}.cost") if version > 1 else [cost])]
+        keys = "state name cost from to outcomes stop time"
+        source, label, cost, first, last, raw_outcomes, raw_stop, raw_time = fields(raw, where, keys)
+        costs = [rational(c, where) for c in items(cost, f"{where}.cost")]
         if not 1 <= len(costs) <= MAX_DEGREE + 1:
             raise Malformed(f"{where}.cost: expected from 1 to {MAX_DEGREE + 1} coefficients")
         low = integer(first, f"{where}.from", 1, MAX_LEVEL)
@@ -128,19 +137,33 @@ def read_model(value: Any, version: int, raw_objective: Any) -> Model:
             (rational(p, where), integer(d, f"{where}, change", -MAX_JUMP, MAX_JUMP), state(r, where))
             for p, d, r in (items(outcome, where, 3) for outcome in items(raw_outcomes, where))
         ]
-        rest = (rational(number, f"{where}.{key}") for number, key in zip(added, ("stop", "time")))
-        return Action(state(source, where), name(label, where), costs, low, high, outcomes, *rest)
+        stop, time = rational(raw_stop, f"{where}.stop"), rational(raw_time, f"{where}.time")
+        return Action(state(source, where), name(label, where), costs, low, high, outcomes, stop, time)
 
     actions = [action(raw, f"model.actions[{i}]") for i, raw in enumerate(items(raw_actions, "model.actions"))]
-    flags = fields(raw_objective, "objective", "greatest" + " finite_time" * (version == 2)) if version > 1 else []
-    objective = Objective(*(flag(each, "objective") for each in flags))
-    model = Model(states, actions, version, objective, integer(offset[0], "model.offset") if offset else 0)
+    objective = _read_objective(raw_objective)
+    model = Model(states, actions, objective, integer(offset, "model.offset"), _read_lifted(lifted))
     for each in actions:
         _check_action(model, each)
     if not objective.finite_time and not model.average:
-        for trapped in lasting([a for a in actions if shifted(a.scaled_costs, a.low)[0] == 0])[:1]:
-            reject("no-free-cycle", f"from {model.name(trapped)} a run can go on for ever at cost 0")
+        free = [a for a in actions if shifted(a.scaled_costs, a.low)[0] == 0]
+        if trapped := lasting(free):
+            reject("no-free-cycle", f"from {model.name(trapped[0])} a run can go on for ever at cost 0")
     return model
+
+
+def _read_objective(value: Any) -> Objective:
+    question, greatest, finite_time = fields(value, "objective", "question greatest finite_time")
+    if question not in ("cost", "average"):
+        raise Malformed('objective.question: expected "cost" or "average"')
+    return Objective(question, flag(greatest, "objective"), flag(finite_time, "objective"))
+
+
+def _read_lifted(value: Any) -> Lifted | None:
+    if value is None:
+        return None
+    variable, ceiling = fields(value, "model.lifted", "variable ceiling")
+    return Lifted(name(variable, "model.lifted"), None if ceiling is None else integer(ceiling, "model.lifted"))
 
 
 def _check_action(model: Model, action: Action) -> None:

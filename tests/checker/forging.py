@@ -10,6 +10,7 @@ from unittest import mock
 import proofs_checks
 from proofs_checks.additions import average, evaluation, everywhere, paper, programs
 from proofs_checks.core import bounds, claim, infinity, model
+from proofs_checks.versions import in_current_version
 
 
 def stored(name, version=1):
@@ -125,6 +126,11 @@ def forge3(actions, claimed, lower, upper=None, *, times=(), potential=None, ins
     proof["instants"] = vector(instants or [0] * len(bounds["strategy"]) * tail_level)
     del certificate["everywhere"]
     return certificate | {"version": "3", "objective": {"greatest": greatest}, "proof": proof}
+
+
+def latest(certificate):
+    """The same in the current version."""
+    return in_current_version(certificate) | {"version": "4"}
 
 
 def altered(certificate, changes):

@@ -20,7 +20,8 @@ PINNED = Path(__file__).with_name("messages.txt")
 def wrongly_typed():
     """One entry of each kind replaced by a number, and one list of each kind made longer."""
     seen = set()
-    for certificate in (CONNECTED, PAPER, CASE_A, VALUE, EVALUATION, SQUARES, FREE, stored("lazy", 3)):
+    older = CONNECTED, PAPER, CASE_A, VALUE, EVALUATION, SQUARES, FREE, stored("lazy", 3)
+    for certificate in (*older, HONEST["a lifted ceiling"]):
         for path, value in paths(certificate):
             kind = certificate["version"] + re.sub(r"(?<!outcomes\.\d)\.\d+", ".0", path)
             if not path.startswith("evaluation.proof.") and (kind, value is None) not in seen:

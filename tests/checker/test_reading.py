@@ -19,6 +19,7 @@ from .forgeries.samples import (
     CONNECTED,
     DOWN,
     EVALUATION,
+    FAIR,
     FREE,
     HYSTERESIS,
     PAPER,
@@ -26,11 +27,37 @@ from .forgeries.samples import (
     VALUE,
     WIDE,
     WORST,
+    with_components,
 )
-from .forging import action, altered, forge, stored, vector
+from .forging import action, altered, forge, latest, stored, vector
 
 MALFORMED = {
-    "a later version": altered(VALUE, {"version": "4"}),
+    "a later version": altered(VALUE, {"version": "5"}),
+    "version 4 without its keys": altered(VALUE, {"version": "4"}),
+    "an unknown question": altered(latest(VALUE), {"objective.question": "profit"}),
+    "an average with finite_time": altered(latest(stored("setup", 3)), {"objective.finite_time": True}),
+    "an average with everywhere": altered(
+        latest(stored("setup", 3)), {"everywhere": {"epsilon": "0", "relative": False}}
+    ),
+    "an average with the paper": altered(latest(stored("setup", 3)), {"paper": PAPER["paper"]}),
+    "the paper with finite_time": altered(latest(CASE_A), {"objective.finite_time": True}),
+    "the paper with a square": altered(
+        latest(CASE_A),
+        {
+            "proof.bounds.polynomials": [vector([0] * 4)] * 3,
+            "proof.programs": [
+                latest(CASE_A)["proof"]["programs"][0] | {"next": vector([0] * 4)},
+                {"components": [], "order": ["0"] * 4, "anchors": [], "next": None}
+                | dict.fromkeys(("dual", "next_dual"), vector([])),
+            ],
+        },
+    ),
+    "the paper with the greatest cost": altered(
+        latest(with_components(FAIR, [([0], [0, 0], [1])], [0])), {"objective.greatest": True, "paper": CASE_A["paper"]}
+    ),
+    "a line break in a lifted variable": altered(
+        latest(VALUE), {"model.lifted": {"variable": "a\nb", "ceiling": None}}
+    ),
     "another format": altered(VALUE, {"format": "vipr"}),
     "a list": [],
     "version 3 without its keys": altered(VALUE, {"version": "3"}),
@@ -207,7 +234,7 @@ def test_a_rejection_names_the_configuration_the_action_and_both_sides(tmp_path,
 
 
 def test_the_command_refuses_what_it_cannot_read(tmp_path, capsys, monkeypatch):
-    message = 'REFUSED FILE: unknown version: this checker reads the versions "1", "2" and "3"\n'
+    message = 'REFUSED FILE: unknown version: this checker reads the versions "1" to "4"\n'
     assert run(tmp_path, capsys, MALFORMED["a later version"]) == (2, "", message)
     assert main([str(tmp_path / "missing.json")]) == 2
     assert "No such file" in capsys.readouterr().err

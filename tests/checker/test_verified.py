@@ -3,12 +3,14 @@
 import math
 from fractions import Fraction
 
+import pytest
+
 from proofs_checks import verify
 from proofs_checks.additions import paper
 
 from .forgeries import HONEST
 from .forgeries.samples import ANALYSIS, CASE_A, CONNECTED, EVALUATION, GENERAL_ANALYSIS, UNCLAIMED
-from .forging import altered, stored
+from .forging import altered, latest, stored
 
 
 def test_the_parts_of_a_verdict():
@@ -75,3 +77,31 @@ def test_what_an_average_returns():
     assert "q [fast] time 1/4 cost" in str(verified.model)
     parts = verify(HONEST["a cheaper class out of reach"])
     assert [parts.interval(0, 9), parts.interval(1, 9)] == [(1, 1), (0, None)]
+
+
+@pytest.mark.parametrize("name", HONEST)
+def test_the_current_version_says_what_the_older_ones_do(name):
+    assert verify(latest(HONEST[name])).facts == verify(HONEST[name]).facts
+
+
+def test_the_ends_of_a_claim_are_data():
+    claim, *_, evaluated = verify(EVALUATION).facts
+    assert (claim.topic, claim.phrase) == ("claim", ["Val fork(7) = ", 22])
+    assert evaluated.worded(lambda end: f"<{float(end)}>") == "the evaluated strategy's cost from fork(7) = <35.5>"
+
+
+def test_each_fact_has_its_topic():
+    def topics(certificate):
+        return [fact.topic for fact in verify(certificate).facts]
+
+    assert topics(EVALUATION) == ["claim", "strategy", "programs", "evaluation"]
+    assert topics(CONNECTED) == ["claim", "strategy", "programs", "paper", "paper", "paper"]
+    assert topics(HONEST["wide, relative"]) == ["claim", "strategy", "everywhere"]
+    assert topics(stored("lazy", 3)) == ["claim", "all strategies", "strategy", "reach", "stable", "evaluation"]
+    assert topics(HONEST["a lifted ceiling"])[-1] == "lifted"
+
+
+def test_a_strategy_that_covers_less_than_a_run_can_reach():
+    """From y, which only another strategy reaches, nothing is proved about this one."""
+    for name in ("a strategy for its own part only", "the worst strategy for its own part only"):
+        assert "reach" not in [fact.topic for fact in verify(HONEST[name]).facts]

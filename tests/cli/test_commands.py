@@ -162,3 +162,27 @@ def test_the_tour_never_replaces_a_file(ocmdp):
     assert ocmdp("tour").status == 0 and "image/png" in Path("tour.ipynb").read_text("utf-8")
     Path("tour.ipynb").write_text("my notes")
     assert ocmdp("tour").status == 2 and Path("tour.ipynb").read_text() == "my notes"
+
+
+def test_the_help_lists_each_command_under_a_heading(ocmdp):
+    shown = ocmdp("--help").out
+    assert sorted(re.findall(r"^  ([a-z][a-z-]+) ", shown, re.M)) == sorted(COMMANDS)
+    assert re.search(r"Make sure of an answer:\n  check .*\n  prove .*\n  compare ", shown)
+
+
+@pytest.mark.parametrize("name", ["export", "analyze", "closed-form"])
+def test_an_option_that_would_be_refused_is_not_offered(ocmdp, name):
+    assert "--average" not in ocmdp(name, "--help").out and "--average" in ocmdp("solve", "--help").out
+    run = ocmdp(name, "setup_cost", "--average")
+    assert run.status == 2 and "long-run average" in run.err
+
+
+def test_solve_says_verified_in_one_line_and_check_has_the_details(ocmdp):
+    assert ocmdp("solve", "golden", "--certificate", "c.json").out.endswith("\nVerified by the independent checker.\n")
+    assert "the Bellman inequalities at every counter value" in ocmdp("check", "c.json").out
+
+
+@pytest.mark.parametrize("flag", ["--save-strategy", "--strategy"])
+def test_a_strategy_is_saved_under_both_names(ocmdp, flag):
+    ocmdp("solve", "two_slopes", flag, "s.txt")
+    assert "fork: sure for 1..20, gamble from 21" in Path("s.txt").read_text()

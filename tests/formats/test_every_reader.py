@@ -8,7 +8,8 @@ from hypothesis import given, settings
 from exact_ocmdp import InputError, load, parse_model, parse_strategy
 from exact_ocmdp.formats.claims import parse_claims
 from exact_ocmdp.formats.dimacs import parse_dimacs
-from exact_ocmdp.formats.prism import Request, parse_prism
+from exact_ocmdp.formats.prism import parse_prism
+from exact_ocmdp.formats.request import Request
 
 from ..oracle import SEEDS
 from .test_prism import FACTORY

@@ -5,7 +5,8 @@ import pytest
 from hypothesis import given, settings
 
 from exact_ocmdp import InputError, format_model, load, parse_model, solve
-from exact_ocmdp.formats.prism import Request, parse_prism
+from exact_ocmdp.formats.prism import parse_prism
+from exact_ocmdp.formats.request import Request
 
 from ..oracle import SEEDS
 from ..storm import storm_average, storm_value

@@ -10,6 +10,7 @@ from threadpoolctl import threadpool_info, threadpool_limits
 from benchmarks.families import erlang, queue, rover, tangle
 from exact_ocmdp import LimitReached, load, parse_model, solve
 from exact_ocmdp.formats.loading import Source
+from exact_ocmdp.formats.request import Request
 from exact_ocmdp.lp import floating
 from exact_ocmdp.lp.rows import NoSolution, Row
 from exact_ocmdp.solver.fold import arithmetic
@@ -97,7 +98,7 @@ def test_a_model_that_only_counts_down_is_exact_just_above_its_start():
         walk = (after(1, 0, 1) + 2 * after(0, 1, 2)) / 3
         return 1 + (min(walk, (after(2, 0, 9) + 2 * after(0, 3, 3)) / 3) if a == b else walk)
 
-    result = solve(Source("m.nm", rover(), start_counter=40, counter="e").model_and_notes({})[0])
+    result = solve(Source("m.nm", rover()).model(Request("e", start_counter=40)))
     assert (result.value, result.height) == (steps(0, 0, 40), 41)
 
 

@@ -53,7 +53,7 @@ SOLVE_ROW = sweeping._solve_row
 
 
 def dying_row(*arguments):
-    return os._exit(1) if arguments[-1]["load"] == "0.6" else SOLVE_ROW(*arguments)
+    return os._exit(1) if arguments[-1].constants["load"] == "0.6" else SOLVE_ROW(*arguments)
 
 
 def test_a_killed_worker_loses_only_its_row(tmp_path, monkeypatch):

@@ -7,6 +7,5 @@ decides whether the counter's ceiling is lifted or kept, and `notes` tells the u
 
 from .ceilings import parse_prism
 from .syntax import constants_in
-from .system import Request
 
-__all__ = ["Request", "constants_in", "parse_prism"]
+__all__ = ["constants_in", "parse_prism"]

@@ -6,22 +6,24 @@ lifted only if that passes the tests below, and is otherwise kept, with the reas
 exploration for each set of constants that might grow, and one more if the ceiling is kept.
 """
 
-from collections.abc import Iterator, Mapping
-from dataclasses import replace
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from itertools import combinations
 
 from ...base.errors import InputError, suggestion
 from ...base.files import plain
 from ...base.rationals import ZERO
 from ...base.tokens import Number
+from ...model.meaning import Ceiling
 from ...model.model import Configuration, Model
+from ..request import Request
 from .exploration import Stretch
 from .expressions import State
 from .notes import notes_on
-from .properties import Property, read_property
+from .properties import property_asked
 from .steps import BeyondLimit, Distribution, Firing, Reset, Step, Stepper
 from .syntax import read_program
-from .system import Request, System
+from .system import System
 from .translation import Translation
 
 _MAX_COMBINED = 4  # with more constants in the bound, each is tried alone, and then all together
@@ -30,15 +32,12 @@ _MAX_COMBINED = 4  # with more constants in the bound, each is tried alone, and 
 def parse_prism(text: str, source: str, request: Request, constants: Mapping[str, Number]) -> tuple[Model, list[str]]:
     """The model, and notes on how it differs from the file."""
     program = read_program(plain(text), source)
-    asked = None if request.property is None else read_property(request.property, program)
-    if request.average and asked and asked.target:
-        raise InputError("the property asks for a reward until a target, and --average for a long-run average")
-    written = System(program, request, constants, asked or (Property(None, None, None) if request.average else None))
+    written = System(program, request, constants, property_asked(request, program))
     nothing_to_keep = _why_nothing_to_keep(written)
     if request.ceiling == "keep":
         if nothing_to_keep or request.lift:
             raise InputError(nothing_to_keep or "--lift and --ceiling keep contradict each other")
-        return _with_notes(Translation(written))
+        return _with_ceiling_kept(Translation(written))
     must_lift = bool(nothing_to_keep or request.lift or request.ceiling == "lift")
 
     try:
@@ -49,18 +48,34 @@ def parse_prism(text: str, source: str, request: Request, constants: Mapping[str
         return _kept(written, str(failure))
     if not must_lift and (objection := next(_objections(lifted), None)):
         return _kept(written, objection)
-    if cap := _cap(lifted):
-        meaning = lifted.model.meaning
-        lifted.model.meaning = replace(meaning, ceiling_phrase=f"{meaning.ceiling_phrase}, though {cap}")
-    return _with_notes(lifted)
+    read_as_written = None if nothing_to_keep else partial(_read_as_written, text, source, request, dict(constants))
+    return lifted.described(_lifted_ceiling(lifted, read_as_written)), list(notes_on(lifted))
 
 
 class _NoLimit(InputError):
     """Lifting gives no one-counter model."""
 
 
-def _with_notes(translation: Translation, *first: str) -> tuple[Model, list[str]]:
-    return translation.model, [*first, *notes_on(translation)]
+def _read_as_written(text: str, source: str, request: Request, constants: Mapping[str, Number]) -> Model:
+    model, _ = parse_prism(text, source, request._replace(ceiling="keep", lift=()), constants)
+    return model
+
+
+def _lifted_ceiling(lifted: Translation, read_as_written: Callable[[], Model] | None) -> Ceiling | None:
+    system, name = lifted.system, lifted.system.counter.name
+    if not system.has_ceiling:
+        return None
+    phrase = f"with the ceiling of {name} lifted"
+    if cap := _cap(lifted):
+        phrase += f", though {cap}"
+    is_forced = bool(system.request.lift) or system.request.ceiling == "lift"
+    return Ceiling(name, system.ceiling, True, phrase, is_forced, read_as_written)
+
+
+def _with_ceiling_kept(kept: Translation, *reasons: str) -> tuple[Model, list[str]]:
+    name, value = kept.system.counter.name, kept.system.ceiling
+    ceiling = Ceiling(name, value, False, f"with the ceiling {name} <= {value} kept")
+    return kept.described(ceiling), [*reasons, *notes_on(kept)]
 
 
 def _kept(written: System, objection: str) -> tuple[Model, list[str]]:
@@ -70,7 +85,9 @@ def _kept(written: System, objection: str) -> tuple[Model, list[str]]:
         both = str(error) if str(error) == objection else f"{error}. Nor can the ceiling be lifted: {objection}"
         raise InputError(both) from None
     place = written.program.place(written.declaration.node)
-    return _with_notes(kept, f"{place}: the ceiling of {written.counter.name} is kept. Were it lifted: {objection}")
+    return _with_ceiling_kept(
+        kept, f"{place}: the ceiling of {written.counter.name} is kept. Were it lifted: {objection}"
+    )
 
 
 def _why_nothing_to_keep(written: System) -> str | None:
@@ -93,7 +110,8 @@ def _growing_sets(written: System) -> Iterator[frozenset[str]]:
     if chosen or not names:
         yield frozenset(chosen)
         return
-    for size in range(1, len(names) + 1) if len(names) <= _MAX_COMBINED else (1, len(names)):
+    sizes = range(1, len(names) + 1) if len(names) <= _MAX_COMBINED else (1, len(names))
+    for size in sizes:
         yield from map(frozenset, combinations(names, size))
 
 
@@ -130,10 +148,10 @@ def _objections(lifted: Translation) -> Iterator[str]:
         yield cap
     if explored.stepper.target_at_ceiling:
         yield "the target speaks of the ceiling"
-    if system.average and explored.stepper.reward_at_ceiling:
+    if not system.goal.has_target and explored.stepper.reward_at_ceiling:
         yield "what is averaged speaks of the ceiling"
-    for key, (node, level) in counter.kept.items() if counter.bare_ceiling is not None else ():
-        if key in counter.lifted or level in counter.guarded_levels:
+    for key, (node, level) in counter.kept.items():
+        if counter.bare_ceiling is not None and (key in counter.lifted or level in counter.guarded_levels):
             yield f"{program.quote(node)} in line {node.meta.line} may be a threshold, or belong to the ceiling"
     if not counter.lifts and not system.compiler.meets_counter:
         return  # nothing in the file has changed
@@ -183,7 +201,10 @@ def _side_by_side(
             except InputError:
                 pass
             counter = stepper.counter
-            last = low if counter.pinned else last if counter.last is None else min(last, counter.last)
+            if counter.pinned:
+                last = low
+            elif counter.last is not None:
+                last = min(last, counter.last)
         if len(steps) == 2:
             yield low, steps[0], steps[1]
         low = last + 1

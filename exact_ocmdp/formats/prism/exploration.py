@@ -21,7 +21,6 @@ from .steps import BeyondLimit, Distribution, Reset, Step, Stepper
 from .syntax import Node
 from .system import System
 
-_DEPTH_WITHOUT_FLOOR = 1000  # how far below the start a counter without a lower bound is explored
 _SHORT_RANGE = 16
 
 
@@ -172,13 +171,14 @@ class Exploration:
 
 @lru_cache(maxsize=1 << 16)
 def _word(variable: str, value: int) -> str:
-    return f"{variable}{'_' * variable[-1].isdigit()}{str(fmpq(value)).replace('-', 'm')}"
+    separator = "_" if variable[-1].isdigit() else ""
+    return f"{variable}{separator}{str(fmpq(value)).replace('-', 'm')}"
 
 
 def lowest_value(system: System, start: int) -> int:
     if system.asked is None:
         return 1
-    deep = min(start, 0) - (0 if system.average else _DEPTH_WITHOUT_FLOOR)
+    deep = min(start, 0) - system.goal.depth_without_floor
     return system.floor if system.floor is not None and system.floor > deep - MAX_LEVEL // 2 else deep
 
 

@@ -53,7 +53,8 @@ class Compiler:
         self.constants: dict[tuple[str, fmpq | None], bool | fmpq] = {}
         self.formulas: dict[object, tuple[Typed, int]] = {}
         self.nodes = 0
-        for name in sorted(given.keys() - program.constants.keys()):
+        if unknown := sorted(given.keys() - program.constants.keys()):
+            name = unknown[0]
             raise InputError(f"{program.source}: there is no constant {name}{suggestion(name, program.constants)}")
 
     def typed(self, node: Node, boolean: bool, scope: Scope) -> Function:
@@ -273,7 +274,8 @@ class Compiler:
 
             def build(scope: Scope) -> Function:
                 functions = self._each(arguments, False, scope)
-                pick = partial(counter.clamp, name == "min", site=site) if site else min if name == "min" else max
+                extreme = min if name == "min" else max
+                pick = partial(counter.clamp, name == "min", site=site) if site else extreme
                 return lambda s: reduce(pick, (function(s) for function in functions))
 
             return self.in_the_limit(node, scope, build) if site else build(scope)

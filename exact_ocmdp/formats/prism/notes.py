@@ -11,7 +11,8 @@ def notes_on(translation: Translation) -> Iterator[str]:
     program, name, place = system.program, system.counter.name, system.program.place(system.declaration.node)
     if system.lifted and system.has_ceiling:
         grown = " and ".join(sorted(system.grown))
-        yield f"{place}: the ceiling of {name} is lifted" + f", as if {grown} grew without bound" * bool(grown)
+        how = f", as if {grown} grew without bound" if grown else ""
+        yield f"{place}: the ceiling of {name} is lifted{how}"
         yield from _changes(translation)
     if system.rewards is None and program.rewards:
         counted = "time is" if program.kind == "ctmc" else "steps are"
@@ -22,7 +23,7 @@ def notes_on(translation: Translation) -> Iterator[str]:
     deadlocks = ((state, each.low) for state, own in explored.stretches.items() for each in own if each.is_deadlock)
     for state, value in deadlocks:
         if value > translation.offset:
-            fate = "stays there" if system.average else "never ends"
+            fate = system.goal.deadlock_fate
             where = Configuration(explored.names[state], value)
             yield f"{program.source}: no command is enabled at {where}; a run that gets there {fate}"
             break

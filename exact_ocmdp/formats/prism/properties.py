@@ -5,6 +5,8 @@ from typing import NamedTuple, NoReturn
 
 from ...base.errors import InputError
 from ...base.files import plain
+from ..request import Request
+from .goals import LONG_RUN, UNTIL_A_TARGET, Goal, goal_for
 from .syntax import Node, PrismFile, read_target
 
 _PROPERTY = re.compile(
@@ -28,10 +30,23 @@ _OTHER_PATHS = {
 
 
 class Property(NamedTuple):
-    reward: str | None  # a name, or a position from 1
-    maximize: bool | None
-    target: Node | None  # None for a long-run average
+    goal: Goal
+    reward: str | None = None  # a name, or a position from 1
+    maximize: bool | None = None
+    target: Node | None = None
     condition: Node | None = None  # set if the share of time in which it holds is asked for
+
+
+def property_asked(request: Request, program: PrismFile) -> Property | None:
+    """None stands for the default question: the cost until the counter reaches 0."""
+    if request.property is None:
+        goal = UNTIL_A_TARGET if request.kind is None else goal_for(request.kind)
+        return None if goal.has_target else Property(goal)
+    asked = read_property(request.property, program)
+    if request.kind is not None and request.kind is not asked.goal.kind:
+        other = goal_for(request.kind)
+        raise InputError(f"the property asks for {asked.goal.title}, and --{other.kind.flag} for {other.title}")
+    return asked
 
 
 def read_property(text: str, program: PrismFile) -> Property:
@@ -56,12 +71,12 @@ def read_property(text: str, program: PrismFile) -> Property:
     if found["operator"] in _LONG_RUN:
         if reward is not None:
             refuse("not understood")
-        return Property(None, maximize, None, read_target(program, found["path"]))
+        return Property(LONG_RUN, None, maximize, condition=read_target(program, found["path"]))
     if found["path"] in _LONG_RUN:
-        return Property(reward, maximize, None)
+        return Property(LONG_RUN, reward, maximize)
     for pattern, kind in _OTHER_PATHS.items():
         if re.match(pattern, found["path"]):
             refuse(kind)
     if not re.match(r"F\b", found["path"]):
         refuse("about a path formula other than F")
-    return Property(reward, maximize, read_target(program, found["path"][1:]))
+    return Property(UNTIL_A_TARGET, reward, maximize, read_target(program, found["path"][1:]))

@@ -69,8 +69,10 @@ class Reachability:
 
     def leading_to(self, causes: Mapping[Spot, str]) -> dict[Spot, str]:
         """These configurations and all that can reach one, each with the nearest cause."""
+        if not causes:
+            return {}
         predecessors: dict[Spot, list[Spot]] = {}
-        for spot, successors in self._successors.items() if causes else ():
+        for spot, successors in self._successors.items():
             for following in successors:
                 predecessors.setdefault(following, []).append(spot)
         found, order = dict(causes), list(causes)

@@ -71,7 +71,7 @@ class Stepper:
         for numbers in self._combinations(state):
             if distribution := self._distribution([self.commands[number] for number in numbers], state):
                 firings[numbers] = Firing(distribution, self._reward(self.commands[numbers[0]].label, state))
-        is_rewarded = self.rewards is not None and (firings or self.system.average)
+        is_rewarded = self.rewards is not None and (firings or not self.system.goal.has_target)
         return Step(firings, self._reward(None, state) if is_rewarded else ONE)
 
     def ends_at(self, state: State, value: int) -> bool:
@@ -158,8 +158,7 @@ class Stepper:
         counter, integer = self.counter, self.system.compiler.integer
         above = self.top is not None and counter.holds(operator.gt, value - self.top)
         if above or (self.target is not None and counter.holds(operator.lt, value - self.lowest)):
-            endless = "below where it starts" if self.system.average else "with no target to stop it"
-            cause = "outside its range" if above or self.lowest == self.system.floor else endless
+            cause = "outside its range" if above or self.lowest == self.system.floor else self.system.goal.too_deep
             self.program.fail(node, f"{counter.name} would be {str(as_polynomial(value)(counter.level))[:40]}, {cause}")
         if isinstance(value, fmpq) and self.ends_at(following, integer(value, node)):
             return Reset(integer(value, node))

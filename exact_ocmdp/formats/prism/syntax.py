@@ -95,7 +95,7 @@ class PrismFile:
 
     def quote(self, node: Node) -> str:
         words = self.words(node)
-        return f"`{words[:70]}{'…' * (len(words) > 70)}`"
+        return f"`{words[:70]}…`" if len(words) > 70 else f"`{words}`"
 
     def fail(self, node: Node, cause: str) -> NoReturn:
         raise InputError(f"{self.place(node)}: {cause}")
@@ -160,8 +160,8 @@ def read_program(text: str, source: str) -> PrismFile:
         renaming = dict(zip(pairs[::2], pairs[1::2]))
         if 2 * len(renaming) < len(pairs):
             program.fail(node, "a name is renamed twice")
-        for formula in sorted(program.formulas.keys() & set(pairs)):
-            program.fail(node, f"{formula} is a formula, and PRISM renames none; rename the variables in it")
+        if formulas := sorted(program.formulas.keys() & set(pairs)):
+            program.fail(node, f"{formulas[0]} is a formula, and PRISM renames none; rename the variables in it")
         declare(program.modules, node, name, originals[base]._replace(renaming=renaming))
     return program
 
@@ -194,7 +194,5 @@ def _explain(error: UnexpectedInput, text: str) -> str:
     position = error.pos_in_stream or 0
     if found == "," and text[position - 1 : position].isdigit() and text[position + 1 : position + 2].isdigit():
         return "a comma inside a number; write a decimal point"
-    expected = getattr(error, "expected", ())
-    return f"unexpected {str(found)[:40]!r} in column {error.column}" + "; is a `;` missing before it?" * (
-        "SEMICOLON" in expected
-    )
+    hint = "; is a `;` missing before it?" if "SEMICOLON" in getattr(error, "expected", ()) else ""
+    return f"unexpected {str(found)[:40]!r} in column {error.column}{hint}"

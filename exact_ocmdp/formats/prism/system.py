@@ -12,24 +12,13 @@ from ...base.errors import InputError, suggestion
 from ...base.polynomials import COUNTER
 from ...base.rationals import ONE
 from ...base.tokens import Number
+from ..request import Request
 from .counter import HUGE_VALUES, OUT_OF_REACH, Counter
 from .expressions import Compiler, Function, NoValue, Scope, State, Typed
+from .goals import UNTIL_A_TARGET
 from .names import names_in
 from .properties import Property
 from .syntax import Node, PrismFile, parts
-
-
-class Request(NamedTuple):
-    """The options for reading a PRISM file."""
-
-    counter: str | None = None
-    start_state: str | None = None
-    start_counter: int | None = None
-    reward: str | None = None
-    property: str | None = None
-    ceiling: str = "auto"
-    lift: tuple[str, ...] = ()  # the constants of the bound that grow, if the user has said
-    average: bool = False
 
 
 class Variable(NamedTuple):
@@ -89,7 +78,7 @@ class System:
         self.program, self.request, self.given, self.asked = program, request, given, asked
         self.written, self.grown = lifting or (self, frozenset())
         self.lifted = lifting is not None
-        self.average = asked is not None and asked.target is None
+        self.goal = asked.goal if asked else UNTIL_A_TARGET
         self.declared = self._declare()
         counter, numeric = request.counter, [name for name, variable in self.declared.items() if not variable.boolean]
         if counter not in numeric:
@@ -138,8 +127,10 @@ class System:
 
     def _bounds(self) -> tuple[int | None, int | None]:
         """Of the counter, as far as they have values."""
+        if not self.has_ceiling:
+            return None, None
         found: list[int | None] = [None, None]
-        for side, node in enumerate(parts(self.declaration.bounds) if self.has_ceiling else []):
+        for side, node in enumerate(parts(self.declaration.bounds)):
             with suppress(NoValue):
                 found[side] = self._fixed(node, self.declaration)
         return found[0], found[1]
@@ -175,13 +166,16 @@ class System:
             if chosen:
                 raise InputError("the property asks for a share of time, so --reward does not apply")
             return None
-        if self.average and not chosen and (not names or (len(names) > 1 and self.request.property is None)):
+        is_unclear = not names or (len(names) > 1 and self.request.property is None)
+        if not self.goal.has_target and not chosen and is_unclear:
             way = f"name one of {', '.join(names)} with --reward" if names else "the file has none; add one"
             raise InputError(
-                f"{self.program.source}: a long-run average needs a reward: {way}, or ask for a share of time, "
-                f"as in --property 'S=? [{self.counter.name}=0]'"
+                f"{self.program.source}: {self.goal.kind.words.title} needs a reward: {way}, "
+                f"or ask for a share of time, as in --property 'S=? [{self.counter.name}=0]'"
             )
-        return chosen.pop() if chosen else names[0] if self.asked and names else None
+        if chosen:
+            return chosen.pop()
+        return names[0] if self.asked and names else None
 
     def _reward_called(self, word: str) -> str:
         names = list(self.program.rewards)
@@ -209,8 +203,8 @@ class System:
             if name in declared or name in program.constants or name in program.formulas:
                 program.fail(node, f"{name} is declared twice")
             declared[name] = Variable(name, node, module, renaming)
-        for name in sorted(program.constants.keys() & program.formulas.keys()):
-            program.fail(program.constants[name], f"{name} is declared twice")
+        if twice := sorted(program.constants.keys() & program.formulas.keys()):
+            program.fail(program.constants[twice[0]], f"{twice[0]} is declared twice")
         return declared
 
     def _fixed(self, node: Node, variable: Variable) -> int:

@@ -7,6 +7,7 @@ at a configuration that it gets wrong, a filler stands in, and no question may s
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from pathlib import Path
 
 from flint import fmpq, fmpq_poly
 
@@ -15,7 +16,7 @@ from ...base.polynomials import from_level
 from ...base.rationals import ONE
 from ...base.tokens import given_text, quoted
 from ...model.actions import Action
-from ...model.meaning import ABOVE_CEILING, TARGET, UNDEFINED, Meaning, Provenance
+from ...model.meaning import ABOVE_CEILING, TARGET, UNDEFINED, Ceiling, Provenance
 from ...model.model import Configuration, Model
 from .exploration import Choice, Exploration
 from .expressions import State
@@ -63,7 +64,7 @@ class Translation:
             )
 
         actions = [action for state in names for action in self._actions(state)]
-        self.model = Model(actions)
+        self.model = Model(actions).with_meaning(kind=system.goal.kind, offset=self.offset)
         self.model.start = Configuration(names[self.start[0]], self.start[1])
         if system.request.property and system.asked and system.asked.maximize is None and self.model.has_choices:
             operator = "S" if system.asked.condition else "R"
@@ -71,9 +72,7 @@ class Translation:
         numbered = {(self.model.numbers[names[q]], value): cause for (q, value), cause in causes.items() if q in names}
         lowest = ended.start if system.asked else None
         top = self.explored.stepper.top
-        self.model.meaning = self._meaning(
-            _Undefined(system.counter.name, self.offset, lowest, top, self.graph.summit, numbered)
-        )
+        self._undefined = _Undefined(system.counter.name, self.offset, lowest, top, self.graph.summit, numbered)
 
     def _start_state(self) -> State:
         wanted, by_name = self.system.request.start_state, {name: q for q, name in self.explored.names.items()}
@@ -94,7 +93,8 @@ class Translation:
         )
         gaps, covered = [range(lowest, running[0][0] if running else lowest)], running[0][1] if running else lowest
         for low, high in running:
-            gaps += [range(covered + 1, low)] * (low > covered + 1)
+            if low > covered + 1:
+                gaps.append(range(covered + 1, low))
             covered = max(covered, high)
         if len(gaps) > 1:
             reached = self.graph.reachable_from(self.graph.spot(*self.start))
@@ -121,7 +121,10 @@ class Translation:
                 continue
             low = max(stretch.low, self.offset + 1)
             ended = (self._with_endings(choice, state, stretch.high) for choice in stretch.choices)
-            times = {choice if self.system.average else choice._replace(time=ONE): choice.time for choice in ended}
+            times = {
+                choice if self.system.goal.kind.counts_time else choice._replace(time=ONE): choice.time
+                for choice in ended
+            }
             for choice in (choice for choice in since if choice not in times):
                 yield self._action(name, choice, *since[choice], low - 1)
             since = {choice: since.get(choice, (low, set())) for choice in times}
@@ -158,45 +161,51 @@ class Translation:
         """Under a kept ceiling it stands still. In a lifted model that would be a trap, so there it stops."""
         return Action(state, [(1, 0, None if self.system.lifted else state)], name, 1, levels)
 
-    def _meaning(self, undefined: _Undefined) -> Meaning:
-        system, program, counter = self.system, self.system.program, self.system.counter.name
-        counted = "time" if program.kind == "ctmc" else "number of steps"
-        if system.reward_name is not None:
-            counted = f'reward "{system.reward_name}"'
-        elif program.rewards:
-            counted += " (none of the file's rewards)"
-        if system.average:
-            counted = f"average of {counted} per {'unit of time' if program.kind == 'ctmc' else 'step'}"
-        if system.asked and system.asked.condition:
-            unit = "time" if program.kind == "ctmc" else "steps"
-            counted = f"share of {unit} with {program.words(system.asked.condition)}"
-        until = f"{counter} {'=' if system.floor == 0 else '<='} 0"
+    def described(self, ceiling: Ceiling | None) -> Model:
+        """The model, with all that it takes to word its answers as the file does."""
+        system, program, top = self.system, self.system.program, self._undefined.top
+        until = f"{system.counter.name} {'=' if system.floor == 0 else '<='} 0"
         if system.asked and system.asked.target:
             until = program.words(system.asked.target)
-        phrase = (
-            f"with the ceiling of {counter} lifted"
-            if system.lifted
-            else f"with the ceiling {counter} <= {system.ceiling} kept"
-        )
         commands: dict[int, str] = {}
         for node in {id(command.node): command.node for command in system.commands}.values():
             commands[node.meta.line] = f"{commands.get(node.meta.line, '')} {program.words(node)}".strip()
+        return self.model.with_meaning(
+            counted=self._counted(),
+            until=until,
+            maximize=system.asked.maximize if system.asked else None,
+            bound=ceiling,
+            top=None if top is None else top - self.offset,
+            undefined=self._undefined,
+            origins=self.explored.origins,
+            commands=dict(sorted(commands.items())),
+            provenance=self._provenance(ceiling),
+        )
+
+    def _counted(self) -> str:
+        system, program = self.system, self.system.program
+        is_continuous = program.kind == "ctmc"
+        if system.asked and system.asked.condition:
+            return f"share of {'time' if is_continuous else 'steps'} with {program.words(system.asked.condition)}"
+        reward = "time" if is_continuous else "number of steps"
+        if system.reward_name is not None:
+            reward = f'reward "{system.reward_name}"'
+        elif program.rewards:
+            reward += " (none of the file's rewards)"
+        return system.goal.counted.format(reward=reward, unit="unit of time" if is_continuous else "step")
+
+    def _provenance(self, ceiling: Ceiling | None) -> Provenance:
+        program, request = self.system.program, self.system.request
         constants = {
             name: program.words(value) for name, node in program.constants.items() if (value := parts(node)[-1])
         }
-        constants |= {name: given_text(value) for name, value in system.given.items()}
-        return Meaning(
-            counted,
-            until,
-            maximize=system.asked.maximize if system.asked else None,
-            offset=self.offset,
-            ceiling=("lifted" if system.lifted else "kept") if system.has_ceiling else None,
-            ceiling_phrase=phrase * system.has_ceiling,
-            could_keep=system.lifted and system.ceiling is not None and self.start[1] <= system.ceiling,
-            top=None if undefined.top is None else undefined.top - self.offset,
-            undefined=undefined,
-            origins=self.explored.origins,
-            commands=dict(sorted(commands.items())),
-            average=system.average,
-            provenance=Provenance(constants=constants),
-        )
+        constants |= {name: given_text(value) for name, value in self.system.given.items()}
+        options = {
+            "counter": request.counter,
+            "reward": request.reward,
+            "property": request.property,
+            "lift": ",".join(request.lift),
+            "ceiling": ceiling.outcome if ceiling else None,
+        }
+        given = {option: value for option, value in options.items() if value}
+        return Provenance(Path(program.source).name, constants, given)

@@ -23,7 +23,8 @@ def stability(model: Model, upper: End, *, of_all_actions: bool) -> list[fmpq]:
     size, period, rows = len(model.states), upper.period, []
     for level in range(upper.height, upper.height + period):
         for state in (state for state in range(size) if upper.table[state][level - 1] is not None):
-            for index in model.enabled(state, level) if of_all_actions else [upper.rule(state, level)]:
+            played = model.enabled(state, level) if of_all_actions else [upper.rule(state, level)]
+            for index in played:
                 rule = model.rules[index]
                 targets = tuple((level + d) % period * size + r for _, d, r in rule.outcomes())
                 rows.append(Row(level % period * size + state, -rule.drift, rule.probabilities, targets))

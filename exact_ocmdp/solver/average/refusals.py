@@ -79,9 +79,10 @@ def apart(model: Model, first: Place, second: Place) -> InputError:
 
 def _trend(model: Model, component: SolvedComponent) -> str:
     mean = short_text(to_fraction(component.sign * component.trend.primal[-1]))
-    limit = ("at best " if component.sign > 0 else "as much as ") * model.has_choices
+    change = mean if mean == "0" else f"+{mean}"
+    if model.has_choices:
+        change = f"at best {change}" if component.sign > 0 else f"as much as {change}"
     state = quoted(model.states[component.states[0]])
-    change = limit + "+" * (mean != "0") + mean
     return f"at high values, around state {state}, the counter changes by {change} a step on average"
 
 

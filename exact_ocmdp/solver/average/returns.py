@@ -56,22 +56,22 @@ class Returns:
         self.may_idle = sign > 0 and self.model.has_choices and bool(end_components(rules, constant))
 
         model = self._priced(ZERO)
-        asymptote = asymptotic_part(model, 1)
+        asymptote = asymptotic_part(model, 1, signed=True)
         if len(asymptote.finite) < len(model.states):
             refuse_unstable(region, 1)
         try:
             self.free = Problem(model, asymptote, finiteness(model, asymptote, max_size))
         except Trapped as trap:
             raise apart(self.model, trap.place, home) from None
-        for place in self.free.finiteness.ranks:
-            raise apart(self.model, place, home)
+        if lost := list(self.free.finiteness.ranks):
+            raise apart(self.model, lost[0], home)
 
     def problem(self, rate: fmpq) -> Problem:
         """Raises `NoSolution` if, at this rate, ever longer queues make a return ever cheaper."""
         if not rate:
             return self.free
         model = self._priced(rate)
-        return Problem(model, asymptotic_part(model, 1), self.free.finiteness)
+        return Problem(model, asymptotic_part(model, 1, signed=True), self.free.finiteness)
 
     def end(self, rate: fmpq, bracket: Bracket, values: list[fmpq]) -> End:
         """From one of the bracket's bounds."""
@@ -109,7 +109,7 @@ class Returns:
 
     def _pieces(self) -> Iterator[tuple[int | None, Rule]]:
         """The rules within the region, each with its number in the model. An outcome that gets home ends the run."""
-        model, (home_state, home_level), high_states = self.model, self.home, self.region.high_states
+        model, high_states = self.model, self.region.high_states
         for state, own in enumerate(model.rules_of):
             inside = [(state, level) in self.region for level in range(1, self.height)] + [state in high_states]
             first = 1
@@ -118,14 +118,18 @@ class Returns:
                 last = None if stop > self.height else stop - 1
                 if not is_inside:
                     yield None, stopping(state, first, last)
-                for index in own if is_inside else ():
-                    rule = model.rules[index]
-                    near_home = {home_level - d for _, d, r in rule.moves() if r == home_state}
-                    if state == home_state:  # so that home has an entry of its own in every table
-                        near_home.add(home_level)
-                    for piece in cut(rule, first, last, near_home):
-                        yield index, self._ending_at_home(piece) if piece.low in near_home else piece
+                else:
+                    for index in own:
+                        yield from ((index, piece) for piece in self._cut_at_home(model.rules[index], first, last))
                 first = stop
+
+    def _cut_at_home(self, rule: Rule, first: int, last: int | None) -> Iterator[Rule]:
+        home_state, home_level = self.home
+        near_home = {home_level - d for _, d, r in rule.moves() if r == home_state}
+        if rule.state == home_state:  # so that home has an entry of its own in every table
+            near_home.add(home_level)
+        for piece in cut(rule, first, last, near_home):
+            yield self._ending_at_home(piece) if piece.low in near_home else piece
 
     def _ending_at_home(self, rule: Rule) -> Rule:
         steps = ((0, EXIT) if (r, rule.low + d) == self.home else (d, r) for _, d, r in rule.outcomes())

@@ -18,6 +18,7 @@ from ...model.model import Model
 from ...model.question import Question
 from ...model.strategy import column
 from ..fold.refinement import Effort
+from ..found import Remarks
 from .home import Sample
 from .potentials import instants, stability
 from .refusals import apart, refuse_dead_ends, refuse_unstable
@@ -38,8 +39,7 @@ class AverageSolution(NamedTuple):
     potential: list[fmpq]
     instants: list[fmpq]
     history: list[tuple[int, Fraction]]
-    unsettled_from: dict[int, int]  # by state, the first level at which the search left the action in doubt
-    note: str | None
+    remarks: Remarks
     shortfall: str | None  # what stopped the work, if the question is not answered
 
     def interval(self, question: Question) -> Interval:
@@ -75,9 +75,8 @@ def average_solution(model: Model, question: Question, effort: Effort) -> Averag
         if question.maximize:
             lower, upper = upper.negated(), lower.negated()
         potential = stability(model, upper, of_all_actions=question.maximize)
-    return AverageSolution(
-        _not_negative(lower), upper, potential, timeless, search.history, unsettled, note and note + _NO_BEST, shortfall
-    )
+    remarks = Remarks(unsettled, note and note + _NO_BEST)
+    return AverageSolution(_not_negative(lower), upper, potential, timeless, search.history, remarks, shortfall)
 
 
 def _search(model: Model, question: Question, effort: Effort, home_level: int | None = None) -> Search:
@@ -98,8 +97,8 @@ def _search_in(region: Region, question: Question, effort: Effort, home_level: i
     core, *others = region.closed_parts()
     if question.maximize or others or core[0][1] >= region.height:
         refuse_unstable(region, question.sign)
-    for other in others:
-        raise apart(region.model, other[0], core[0])
+    if others:
+        raise apart(region.model, others[0][0], core[0])
     sample = Sample(region.model, core[0])
     home = sample.favourite() if home_level is None else min(core, key=lambda place: abs(place[1] - home_level))
     begin("solving the linear programs")
@@ -117,7 +116,8 @@ def _restricted_ends(search: Search) -> Iterator[End]:
     if not model.has_choices:
         return
     lower, is_tied = search.lower.end(upper=False), search.lower.rate != search.tail_limit
-    for free_below in [1] if is_tied else (model.tail_level + margin for margin in _LONG_QUEUES):
+    levels = [1] if is_tied else [model.tail_level + margin for margin in _LONG_QUEUES]
+    for free_below in levels:
         origins, rules = zip(*_restricted(model, lower, free_below))
         if list(rules) == model.rules:
             return
@@ -128,7 +128,8 @@ def _restricted_ends(search: Search) -> Iterator[End]:
             )
             inner.run()
             best = inner.upper if inner.is_answered() else None
-            for end in [best.end(upper=True)] if best else _restricted_ends(inner):
+            ends = [best.end(upper=True)] if best else _restricted_ends(inner)
+            for end in ends:
                 yield end._replace(strategy=[[origins[index] for index in row] for row in end.strategy])
                 if is_within(search.lower.rate, end.rate, search.question):
                     return

@@ -138,10 +138,12 @@ class Arithmetic:
 
 def _only_counts_down(model: Model) -> bool:
     """Whether a run never comes back to a configuration that it has left."""
+    if model.rise:
+        return False
     level_with: dict[int, list[int]] = {state: [] for state in range(len(model.states))}
-    for rule in () if model.rise else model.rules:
+    for rule in model.rules:
         level_with[rule.state] += (r for _, d, r in rule.moves() if not d)
-    return not model.rise and all(len(states) == 1 for states in strong_components(level_with))
+    return all(len(states) == 1 for states in strong_components(level_with))
 
 
 def check_room_to_grow(latest: Bracket) -> None:

@@ -159,8 +159,10 @@ def _has_one_destination(fold: Fold) -> bool:
 def _continued(fold: Fold, choice: list[int]) -> list[int]:
     """Keep the rule from just below the top if it is as good there. A change would pass for a threshold."""
     model, asymptote, _ = fold.problem
+    if model.has_free_cycle or not _has_one_destination(fold):
+        return choice
     choice, conserving = list(choice), set(asymptote.conserving)
-    for *_, below, top in fold.table if _has_one_destination(fold) and not model.has_free_cycle else ():
+    for *_, below, top in fold.table:
         if min(below, top) >= 0 and choice[below] in conserving and not asymptote.slacks[choice[below]]:
             choice[top] = choice[below]
     return choice
@@ -189,7 +191,8 @@ def _tail_strategy(fold: Fold, lower: Solved, solve: Solver) -> dict[int, int]:
         if state in staying:
             # Staying in the component is worth the lower bound's value. Where the lower bound prefers
             # to move on, staying is made dearer, so that a tie goes the same way.
-            preferred += [] if moving_on else [len(rows)]
+            if not moving_on:
+                preferred.append(len(rows))
             rows.append(cap(number - first, lower.values[number] + (ONE if moving_on else ZERO)))
             rules.append(staying[state])
     policy = solve(len(top), rows, preferred).policy

@@ -61,7 +61,7 @@ def _steady_from(problem: Problem) -> int:
     if len(asymptote.coefficients) <= 2:
         return 1
     rising, level = [asymptote.slacks[index] for index in asymptote.safe], 1
-    if not problem.model.meaning.average:  # whose bounds may be negative
+    if not asymptote.signed:
         rising += [asymptote.sign * asymptote.of_state(state) for state in asymptote.finite]
     for polynomial in rising:
         level = first_rising_level(polynomial, level)

@@ -12,7 +12,7 @@ from ...tasks.sweeping import SweepRow
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-KINDS = ("value", "strategy", "gap", "model", "all")
+PLOT_KINDS = ("value", "strategy", "gap", "model", "all")
 
 
 def plot(
@@ -29,8 +29,8 @@ def plot(
     For a result `kind` is "value", "strategy", "gap", "model" or "all". `up_to` is the last counter, `states` are
     those drawn, `residual` takes the asymptotic part away from the value, and `k` is marked among the gaps.
     """
-    if kind not in KINDS:
-        raise InputError(f"unknown plot {kind!r}: choose from {', '.join(KINDS)}")
+    if kind not in PLOT_KINDS:
+        raise InputError(f"unknown plot {kind!r}: choose from {', '.join(PLOT_KINDS)}")
     require_matplotlib()
     from . import models, results, sweeps
 

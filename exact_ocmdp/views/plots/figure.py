@@ -39,7 +39,8 @@ def headed(questions: Sequence[str], height: float) -> Picture:
 
 def literal(text: str) -> str:
     """matplotlib reads $…$ as a formula, and hides a label that starts with _."""
-    return " " * text.startswith("_") + text.replace("$", r"\$")
+    escaped = text.replace("$", r"\$")
+    return f" {escaped}" if text.startswith("_") else escaped
 
 
 def put_legend(axes: Axes, handles: Sequence[Artist] | None = None, columns: int = 1) -> None:

@@ -48,7 +48,8 @@ def _table(model: Model) -> Picture:
     cells = [[textwrap.shorten(cell, _COLUMN, placeholder=" …") for cell in row] for row in [header, *rows[:_ROWS]]]
     head, *body = aligned(cells, indent="")
     lines = [head, "─" * max(map(len, [head, *body])), *body]
-    lines += [f"… and {len(rows) - _ROWS:,} more actions"] * (len(rows) > _ROWS)
+    if len(rows) > _ROWS:
+        lines.append(f"… and {len(rows) - _ROWS:,} more actions")
     figure = Picture(figsize=((5.45 * max(map(len, lines)) + 2 * _MARGIN) / 72, 13 * (len(lines) + 1) / 72))
     for row, line in enumerate(lines, 1):
         place = _MARGIN / 72 / figure.get_figwidth(), 1 - row / (len(lines) + 1)

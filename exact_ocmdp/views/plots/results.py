@@ -35,8 +35,10 @@ class View(NamedTuple):
         model, strategy = result.model, result.strategy
         if up_to is not None and not 1 <= model.level(up_to) <= _LEVELS:
             raise InputError(f"a plot reaches up to a counter between {1 + model.meaning.offset} and {_LEVELS:,}")
-        if residual and (result.average or model.meaning.top is not None):
-            raise InputError("a long-run average, or a model with a kept ceiling, has no asymptotic part to take away")
+        if residual:
+            result.kind.require("residual")
+        if residual and model.meaning.top is not None:
+            raise InputError("a model with a kept ceiling has no asymptotic part to take away")
         last = min(_DEFAULT_LEVELS, max(12, 3 * strategy.height // 2 + 2 * strategy.period))
         last = last if up_to is None else model.level(up_to)
         if states is not None:
@@ -60,7 +62,8 @@ def figure_of(result: Result, kind: str, view: View, k: int | None) -> Picture:
     )
     gaps = sum(bool(gap) for _, gap in result.history)
     has_gaps = gaps > 1 if kind == "all" else kind == "gap" and (gaps or k)
-    heights = [3.4] * bool(curves) + [1.3 + 0.22 * len(choosing[:_ROWS])] * has_strategy + [2.8] * bool(has_gaps)
+    wanted = ((3.4, curves), (1.3 + 0.22 * len(choosing[:_ROWS]), has_strategy), (2.8, has_gaps))
+    heights = [inches for inches, is_drawn in wanted if is_drawn]
     figure = headed([result.question], 0.5 + (sum(heights) or 0.6))
     if not heights:
         figure.text(0.5, 0.35, _why_nothing(result, kind, bool(choosing)), ha="center")
@@ -81,29 +84,25 @@ def _why_nothing(result: Result, kind: str, has_choices: bool) -> str:
     return "No state has a choice." if kind == "strategy" and not has_choices else "There is no finite value to draw."
 
 
-def _interval(result: Result, state: int, level: int) -> Interval | None:
-    """None where there is no finite value. For an average it is the relative cost, where a run can get."""
-    if result.average:
-        cost = result.relative_cost(state, level)
-        return None if cost is None else Interval(cost, cost)
-    if result.model.meaning.undefined(state, level) or (found := result.unrounded(state, level)).lower == math.inf:
-        return None
-    return found
+def _is_infinite(result: Result, state: int, level: int) -> bool:
+    return not result.model.meaning.undefined(state, level) and result.unrounded(state, level).lower == math.inf
+
+
+def _so_many_states(shown: int, total: int) -> str:
+    return f" ({shown} of {total:,} states)" if shown < total else ""
 
 
 def _curves(result: Result, view: View) -> list[_Curve]:
     model, curves = result.model, []
     for state in view.states or sorted(model.states, key=lambda state: state != result.start.state):
         number, growth = model.numbers[state], result.asymptotic_bounds(state)
-        ends = [_interval(result, number, level) for level in view.levels]
-        infinite = [
-            j for j, end in zip(view.levels, ends) if not (end or result.average or model.meaning.undefined(number, j))
-        ]
+        ends = [result.curve(number, level) for level in view.levels]
+        infinite = any(_is_infinite(result, number, level) for level, end in zip(view.levels, ends) if not end)
         if view.residual and growth:
             taken = (growth.growth_at(level + model.meaning.offset) for level in view.levels)
             ends = [end and Interval(end.lower - part, end.upper - part) for end, part in zip(ends, taken)]
         if any(ends) and (growth or not view.residual):
-            curves.append(_Curve(state, ends, " (∞ in part)" * bool(infinite)))
+            curves.append(_Curve(state, ends, " (∞ in part)" if infinite else ""))
         if len(curves) == _STATES and not view.states:
             break
     return curves
@@ -113,7 +112,7 @@ def _values(axes: Axes, result: Result, view: View, curves: list[_Curve]) -> Non
     model, handles, has_bounds = result.model, list[Line2D](), False
     counters = [level + model.meaning.offset for level in view.levels]
     for number, (state, ends, note) in enumerate(curves):
-        colour, marker = f"C{number % 10}", _MARKERS[number % len(_MARKERS)] * (len(counters) <= 60)
+        colour, marker = f"C{number % 10}", _MARKERS[number % len(_MARKERS)] if len(counters) <= 60 else ""
         lower, upper = (
             [float(end[side]) if end and end[side] != math.inf else math.nan for end in ends] for side in (0, 1)
         )
@@ -132,13 +131,12 @@ def _values(axes: Axes, result: Result, view: View, curves: list[_Curve]) -> Non
             for constant in (bounds.low, bounds.high):
                 axes.plot(valid, [float(bounds.growth_at(j) + constant) for j in valid], "--", color=colour, lw=0.7)
     shape = "polynomial" if model.cost_grows else "linear"
-    handles += [Line2D([], [], linestyle="--", color="grey", lw=0.7, label=f"its {shape} bounds")] * has_bounds
-    title, label = "The value", result.symbol
-    if result.average:
-        title, label = "The relative cost of a start, from the certificate", "cost beyond the average"
-    elif view.residual:
-        title, label = f"The value, less its {shape} growth", f"{result.symbol} − asymptotic part"
-    shown = f" ({len(curves)} of {len(model.states):,} states)" * (len(curves) < len(model.states))
+    if has_bounds:
+        handles.append(Line2D([], [], linestyle="--", color="grey", lw=0.7, label=f"its {shape} bounds"))
+    title, label = result.kind.words.curve_title, result.kind.words.curve_label.format(symbol=result.symbol)
+    if view.residual:
+        title, label = f"{title}, less its {shape} growth", f"{label} − asymptotic part"
+    shown = _so_many_states(len(curves), len(model.states))
     axes.set(title=title + shown, xlabel="counter", ylabel=label, xlim=(counters[0] - 0.5, counters[-1] + 0.5))
     axes.locator_params(axis="x", integer=True)
     put_legend(axes, handles)
@@ -147,7 +145,7 @@ def _values(axes: Axes, result: Result, view: View, curves: list[_Curve]) -> Non
 def _played(result: Result, state: str, levels: range) -> Iterator[str]:
     model, strategy, number = result.model, result.strategy, result.model.numbers[state]
     for level in levels:
-        if _interval(result, number, level) is None:
+        if result.curve(number, level) is None:
             yield _NO_VALUE
         elif level >= strategy.unsettled_from.get(number, math.inf):
             yield _UNSETTLED
@@ -157,7 +155,7 @@ def _played(result: Result, state: str, levels: range) -> Iterator[str]:
 
 def _strategy(axes: Axes, result: Result, levels: range, choosing: list[str]) -> None:
     states, offset = choosing[:_ROWS], result.model.meaning.offset
-    axes.set_title("The strategy" + f" ({len(states)} of {len(choosing):,} states)" * (len(states) < len(choosing)))
+    axes.set_title("The strategy" + _so_many_states(len(states), len(choosing)))
     played = [list(_played(result, state, levels)) for state in states]
     names = sorted(dict.fromkeys(name for row in played for name in row), key=lambda name: name not in _GREYS)
     actions = [name for name in names if name not in _GREYS]
@@ -174,9 +172,7 @@ def _strategy(axes: Axes, result: Result, levels: range, choosing: list[str]) ->
     axes.set_yticks(range(len(states)), [literal(state) for state in states], fontsize=10 if len(states) < 15 else 6)
     axes.set_xlabel("counter")
     axes.locator_params(axis="x", integer=True)
-    labels = {
-        name: "never reached" if name == _NO_VALUE and result.average else literal(name.strip()) for name in names
-    }
+    labels = {name: result.kind.words.no_curve if name == _NO_VALUE else literal(name.strip()) for name in names}
     handles = [Patch(color=colours[name], label=labels[name]) for name in names]
     put_legend(axes, handles, columns=1 + len(names) // (5 + len(states)))
 
@@ -189,7 +185,8 @@ def _log10(number: Value) -> float:
 def _gaps(axes: Axes, result: Result, k: int | None) -> None:
     """The axes hold logarithms, since gaps and k can lie beyond the range of floats."""
     powers = FuncFormatter(lambda exponent, _: f"$10^{{{exponent:g}}}$")
-    steps = range(1, len(result.history) + 1) if result.average else [_log10(height) for height, _ in result.history]
+    by_height = result.findings.history_is_by_height
+    steps = [_log10(height) for height, _ in result.history] if by_height else range(1, len(result.history) + 1)
     open_gaps = [(step, _log10(gap)) for step, (_, gap) in zip(steps, result.history) if gap]
     if open_gaps:
         axes.plot(*zip(*open_gaps), "o-", label="the tables tried\n(only the last is checked)")
@@ -203,10 +200,10 @@ def _gaps(axes: Axes, result: Result, k: int | None) -> None:
             _log10(k), color="C3", linestyle="--", label=f"the paper's k ≈ {brief_bound(Fraction(k), up=True)}"
         )
     axes.yaxis.set_major_formatter(powers)
-    if not result.average:
+    if by_height:
         axes.xaxis.set_major_formatter(powers)
         axes.set_xlim(-0.05, max(1, math.ceil(axes.get_xlim()[1])))
     axes.locator_params(axis="both" if open_gaps else "x", integer=True)
-    against = "step of the search" if result.average else "height"
+    against = "height" if by_height else "step of the search"
     axes.set(title=f"The gap against the {against}", xlabel=against, ylabel="upper − lower bound")
     put_legend(axes)

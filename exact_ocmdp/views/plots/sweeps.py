@@ -36,16 +36,15 @@ def figure_of(rows: Sequence[SweepRow]) -> Picture:
             places,
             lowers,
             style,
-            marker="o" * (len(points) <= 60),
+            marker="o" if len(points) <= 60 else "",
             markersize=4,
             color=f"C{number % 10}",
             label=literal(label),
         )
         axes.vlines(places, lowers, uppers, color=f"C{number % 10}")
-    axes.set(
-        xlabel=literal(across),
-        ylabel=literal(first.symbol + f" {first.start}" * (not any(name.startswith("start ") for name in varying))),
-    )
+    start_varies = any(name.startswith("start ") for name in varying)
+    subject = first.symbol if start_varies else f"{first.symbol} {first.start}"
+    axes.set(xlabel=literal(across), ylabel=literal(subject))
     if all(place.denominator == 1 for points in lines.values() for place, _, _ in points):
         axes.locator_params(axis="x", integer=True)
     if missing := len(rows) - len(drawn):

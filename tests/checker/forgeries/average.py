@@ -17,16 +17,30 @@ def one_state(actions, claimed, lower, upper=None, **rest):
     return forge3(actions, claimed, lower, upper, height=2, **rest)
 
 
-def two_parts(second, cost=0, claimed=(1, 1), rows=("inf", "inf")):
+def two_parts(second, cost=0, claimed=(1, 1), rows=("inf", "inf"), **rest):
     """x bounces at the cost 1, and `second` is one more action of it. y bounces at `cost`."""
     actions = [
         *(action(q, [(1, 1, q)], cost=c, high=1) for q, c in (("x", 1), ("y", cost))),
         *(action(q, [(1, -1, q)], cost=c, low=2) for q, c in (("x", 1), ("y", cost))),
         *second,
     ]
-    return forge3(actions, claimed, ([[0, 0], [0, 0]], [[0, 0], list(rows)]), height=2)
+    return forge3(actions, claimed, ([[0, 0], [0, 0]], [[0, 0], list(rows)]), height=2, **rest)
 
 
+def with_a_detour(lower, upper, claimed=(1, 1), **rest):
+    """x bounces at the cost 1, and may go to y, which comes back. Each function is 0, or left out at y."""
+    actions = [
+        action("x", [(1, 1, "x")], high=1),
+        action("x", [(1, -1, "x")], low=2),
+        action("x", [(1, 0, "y")], high=1, name="leave"),
+        action("y", [(1, 0, "x")], high=1),
+        action("y", [(1, -1, "y")], low=2),
+    ]
+    functions = (([[0, 0], [0, 0]], [[0, 0], [entry] * 2]) for entry in (lower, upper))
+    return forge3(actions, claimed, *functions, height=2, **rest)
+
+
+SPIN = [action("y", [(1, 0, "y")], cost=0, low=2, name="spin")]
 BUSY_EXACT, QUEUE_EXACT = one_state(BUSY, ("2/3", "2/3"), LINE), one_state(QUEUE, (2, 2), PARABOLA)
 FLAT = [BOUNCE, action("x", WALK, low=2)]  # every step costs 1
 # Two states take turns: one raises the counter by 1, and the other lowers it by 2.
@@ -48,6 +62,9 @@ HONEST = {
     "an unstable action beside a stable one": one_state([*BUSY, IDLE], (0, "2/3"), ZERO, LINE),
     "the greatest average": one_state([*BUSY, DEAR], ("2/3", "4/3"), LINE, ([[0], ["4/3"]], [[0, 0]]), greatest=True),
     "a cheaper class out of reach": two_parts([]),
+    "an instant cycle out of reach": two_parts(SPIN, times={4: 0}),
+    "a strategy for its own part only": with_a_detour(0, "inf"),
+    "the worst strategy for its own part only": with_a_detour("inf", 0, greatest=True),
     "stable by its potential": forge3(TURNS, (1, 1), NOTHING, height=3, potential=["3/2", 0]),
     "three states take turns": forge3(
         [
@@ -71,6 +88,10 @@ FORGERIES = {
     "no-instant-cycle": {
         "waiting in no time": one_state(
             [*BUSY, action("x", [(1, 0, "x")], cost=0, name="wait")], (0, 1), ZERO, times={2: 0}
+        ),
+        "where only the lower function is defined": with_a_detour(0, "inf", times={2: 0, 3: 0}, claimed=(0, 1)),
+        "where only the upper function is defined": altered(
+            two_parts(SPIN, times={4: 0}), {"proof.upper.table.rows.1": ["0", "0"]}
         ),
         "up and down in no time": one_state([*BUSY, DROP], (0, 1), ZERO, times={0: 0, 2: 0}, instants=["3/2", 0]),
         "a fair walk in no time": one_state(

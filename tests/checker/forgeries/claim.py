@@ -1,4 +1,4 @@
-from ..forging import action, altered, forge, stored, vector
+from ..forging import action, altered, forge, latest, stored, vector
 from .samples import BIASED_EXACT, CONNECTED, DOWN, EVALUATION, FAIR, FAIR_INFINITE, INF, LANES, PAPER, RAY, WIDE
 
 HONEST = {
@@ -12,6 +12,8 @@ HONEST = {
         upper=[[-1], [0]],
         claimed=(0, 0),
     ),
+    "a lifted ceiling": altered(latest(WIDE), {"model.lifted": {"variable": "q = 1", "ceiling": "10"}}),
+    "a lifted ceiling without a value": altered(latest(WIDE), {"model.lifted": {"variable": "q", "ceiling": None}}),
     "a lower bound below 0 still proves 0": forge(DOWN, lower=[[-5]], claimed=(0, "inf")),
     **{name: stored(name) for name in ("value", "paper", "connected", "case_a", "evaluation", "switching")},
 }

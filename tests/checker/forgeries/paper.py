@@ -1,4 +1,4 @@
-from ..forging import altered, stored
+from ..forging import action, altered, latest, stored, vector
 from .samples import (
     ANALYSIS,
     CASE_A,
@@ -22,6 +22,14 @@ def as_paper(actions, primal, dual):
     return altered(certificate, {"paper": {"epsilon": "1", "original": None, "sharp": None, "truncation": None}})
 
 
+def with_a_stop():
+    """y stops, or goes on to x, which waits for ever."""
+    two_states = with_components([WAITING, action("y", [("1/2", 0, "x")])], [([0], [0, 0], [1])], [0, 1])
+    changes = {"proof.infinity.alpha": vector([2, 1]), "proof.infinity.tail_ranks": [["1"], ["2"]]}
+    changes |= {"model.actions.1.stop": "1/2", "paper": as_paper(FAIR, [0, 0], [1])["paper"]}
+    return altered(latest(two_states), changes)
+
+
 HONEST = {
     "k on its boundary": altered(ANALYSIS, {"paper.epsilon": "7/8", "paper.original.k": None}),
     "k from counter 1": altered(ANALYSIS, {"claim.counter": "1", "paper.original.k": None, "paper.epsilon": "2"}),
@@ -41,6 +49,8 @@ HONEST = {
 FORGERIES = {
     "paper-class": {
         "a cost": as_paper([WAITING | {"cost": "2"}], [0, 0], [1]),
+        "a cost that grows": altered(latest(as_paper([WAITING], [0, 0], [1])), {"model.actions.0.cost": ["1", "1"]}),
+        "a stop": with_a_stop(),
         "a jump": as_paper(CLIMBS[1:], [0, 2], [1]),
         "a range": as_paper([WAITING, WAITING | {"to": "1"}], [0, 0], [1]),
         "a range that starts late": as_paper([WAITING, WAITING | {"from": "2"}], [0, 0], [1, 0]),

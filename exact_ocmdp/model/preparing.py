@@ -1,6 +1,6 @@
-"""The model whose run goes on at 0, of which a long-run average is asked.
+"""Preparing a model for a kind of question in which the run goes on at 0.
 
-Everywhere else in the solver and the checker a run ends at level 0. So this model has all its levels
+Everywhere in the solver and the checker a run ends at level 0. So the prepared model has all its levels
 one higher, and an offset that hides the shift from users. A state that has no action at 0 gets a filler
 that stops the run. No run may meet it, and the solver says so if one can.
 """
@@ -9,22 +9,29 @@ from dataclasses import replace
 
 from ..base.errors import InputError
 from .actions import Rule, rules_of, stopping
-from .model import Configuration, Model
+from .kinds import Kind
+from .model import Configuration, Model, checked_model
 
 
-def asked_of(model: Model, average: bool) -> Model:
-    """The model itself, unless a long-run average is asked for and it is not yet made for that."""
-    if not isinstance(model, Model):
-        raise InputError(f"expected a Model, not {type(model).__name__}; `load` reads one from a file")
-    if not average and model.unused.gap:
-        raise InputError(f"{model.unused.gap}. If the run goes on for ever, ask for --average")
-    if not average or model.meaning.average:
+def prepared_for(model: Model, kind: Kind | None) -> Model:
+    """With None for the kind, the model stays prepared for the one that it has."""
+    model = checked_model(model)
+    if kind is None or kind is model.meaning.kind:
         return model
     if model.meaning.commands:
-        raise InputError("a PRISM file is read for its question: pass average=True to `load`")
+        raise InputError(f"a PRISM file is read for its question: pass {kind.flag}=True to `load`")
+    return _going_on_at_zero(model, kind) if kind.goes_on_at_zero else model.with_meaning(kind=kind)
+
+
+def shift_of(model: Model) -> int:
+    """By how much its levels lie above those of a `.ocmdp` file that says the same."""
+    return 1 if model.meaning.kind.goes_on_at_zero else 0
+
+
+def _going_on_at_zero(model: Model, kind: Kind) -> Model:
     if place := model.unused.without_time:
         raise InputError(
-            f"{place}: other lines have rates, so a long-run average needs the time of this one; "
+            f"{place}: other lines have rates, so {kind.words.title} needs the time of this one; "
             "write `time 0` after its cost if it takes none, or `time 1`"
         )
     placed = [*rules_at_zero(model), *zip(model.rules, model.places or [""] * len(model.rules))]
@@ -33,7 +40,7 @@ def asked_of(model: Model, average: bool) -> Model:
     placed.sort(key=lambda pair: pair[0].state)
     is_timed = model.unused.has_times or any(rule.rates for rule, _ in placed)
     counted = f"average cost per {'unit of time' if is_timed else 'step'}"
-    meaning = replace(model.meaning, counted=counted, offset=-1, average=True)
+    meaning = replace(model.meaning, counted=counted, offset=-1, kind=kind)
     running = Model._of_rules(list(model.states), [rule.moved(1) for rule, _ in placed], meaning)
     running.places, running.start = [place for _, place in placed], model.start
     return running

@@ -1,0 +1,68 @@
+"""The certificate of a long-run average: writing its proof, and reading what it shows."""
+
+from proofs_checks.additions.everywhere import Precision
+from proofs_checks.core.bounds import Bound
+
+from ...base.rationals import Interval, Value
+from ...model.model import Model
+from ...solver.average.returns import End
+from ...solver.average.solution import AverageSolution
+from ..numbers import Json, interval_of, strings, table, vector
+from .findings import Findings, Reach
+
+
+def proof(model: Model, found: AverageSolution) -> Json:
+    def function(end: End) -> Json:
+        return {"polynomials": list(map(vector, end.h)), "table": table(end.table)}
+
+    return {
+        "height": str(found.upper.height),
+        "period": str(found.upper.period),
+        "lower": function(found.lower),
+        "upper": function(found.upper),
+        "strategy": [strings(row) for row in found.upper.strategy],
+        "potential": vector(found.potential),
+        "instants": vector(found.instants),
+    }
+
+
+class AverageFindings(Findings):
+    history_is_by_height = False
+
+    def checks(self, top: int | None = None) -> list[str]:
+        runner = "a run" if self.reach() is Reach.WHERE_A_RUN_CAN_GET else "the strategy"
+        stable = "every strategy" if self.greatest else "the strategy"
+        return [self._bellman_check(f"configuration that {runner} can reach"), f"that {stable} is stable"]
+
+    def argument(self, top: int | None) -> str:
+        below, above = self._bounded_actions()
+        return (
+            f"A function with $f ≤ cost − g · time + E [ f ]$ for {below} shows that the average is at least $g$. "
+            f"One with $f ≥ cost − g · time + E [ f ]$ for {above} shows that it is at most $g$. The certificate has "
+            "one of each, as a polynomial in the counter plus a table that repeats, so that finitely many checks "
+            "cover all counter values."
+        )
+
+    def reach(self) -> Reach:
+        covers_every_run = any(fact.topic == "reach" for fact in self.verified.facts)
+        return Reach.WHERE_A_RUN_CAN_GET if covers_every_run else Reach.START
+
+    def widest_gap(self) -> Value:
+        return interval_of(self.verified.claim.lower, self.verified.claim.upper).width
+
+    def first_unsettled(self, state: int, precision: Precision) -> int | None:
+        """Where another strategy can lead, and nothing is proved about this one."""
+        of_all, of_own = self._functions()
+        entries = enumerate(zip(of_all.table[state], of_own.table[state]), 1)
+        return next((level for level, (first, second) in entries if first is not None and second is None), None)
+
+    def curve(self, state: int, level: int) -> Interval | None:
+        """The differences of the strategy's function estimate how much more a run pays from one start than another."""
+        _, of_own = self._functions()
+        cost = of_own.at(state, level)
+        return None if cost is None else Interval(cost, cost)
+
+    def _functions(self) -> tuple[Bound, Bound]:
+        """The one that answers for all actions, and the strategy's."""
+        bounds = self.verified.bounds
+        return (bounds.upper, bounds.lower) if self.greatest else (bounds.lower, bounds.upper)

@@ -1,0 +1,161 @@
+"""The certificate of a cost until the end: writing its proof, and reading what it shows."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from fractions import Fraction
+from functools import cached_property
+
+from proofs_checks.additions.everywhere import Precision
+from proofs_checks.core.bounds import Bound
+
+from ...base.clock import unlimited
+from ...base.rationals import ZERO, Interval, Value
+from ...base.words import counted
+from ...lp.simplex import Optimal
+from ...model.model import Model
+from ...solver.asymptote import Asymptote, Round
+from ...solver.bound_tables import BoundTables
+from ...solver.components import component_order
+from ...solver.finiteness import Finiteness
+from ...solver.solution import Solution
+from ...solver.unfolding import Place
+from ..losses import Losses
+from ..numbers import Json, interval_of, strings, table, vector
+from .findings import AsymptoticBounds, Findings, Reach
+
+
+def needs_finite_time(model: Model) -> bool:
+    return model.has_free_cycle
+
+
+def proof(model: Model, found: Solution) -> Json:
+    return {
+        "bounds": _bounds(found.tables),
+        "infinity": _infinity(model, found.finiteness),
+        "programs": None if found.asymptote is None else _programs(model, found.asymptote),
+    }
+
+
+def _bounds(tables: BoundTables) -> Json:
+    steps = None
+    if tables.steps:
+        line = ([coefficient] * len(tables.lower) for coefficient in (ZERO, tables.steps.slope))
+        steps = {"polynomials": list(map(vector, line)), "upper": table(tables.steps.table)}
+    lower = table(tables.lower)
+    same = tables.upper == tables.lower
+    return {
+        "height": str(tables.height),
+        "period": str(tables.period),
+        "polynomials": list(map(vector, tables.h)),
+        "steps": steps,
+        "lower": lower,
+        "upper": lower | {"rows": list(map(list, lower["rows"]))} if same else table(tables.upper),
+        "strategy": [strings(row) for row in tables.strategy],
+    }
+
+
+def _infinity(model: Model, finiteness: Finiteness) -> Json:
+    def ranks(known: Mapping[Place, int], levels: range) -> list[list[str | None]]:
+        states = range(len(model.states))
+        return [[str(known[q, j]) if (q, j) in known else None for j in levels] for q in states]
+
+    return {
+        "height": str(finiteness.height),
+        "alpha": vector(finiteness.alpha),
+        "beta": vector(finiteness.beta),
+        "tail_ranks": ranks(finiteness.tail_ranks, range(model.tail_level, finiteness.height + 1)),
+        "ranks": ranks(finiteness.ranks, range(1, finiteness.height)),
+    }
+
+
+def _programs(model: Model, asymptote: Asymptote) -> list[Json]:
+    def solution(optimum: Optimal | None) -> Json | None:
+        return None if optimum is None else {"primal": vector(optimum.primal), "dual": vector(optimum.dual)}
+
+    def written(one: Round) -> Json:
+        with unlimited():  # bounds that were found in time are still written down
+            order = component_order(model, one.considered, one.components)
+        return {
+            "components": [
+                {"states": strings(part.states), "trend": solution(part.trend), "rate": solution(part.rate)}
+                for part in one.components
+            ],
+            "order": strings(order),
+            "dual": vector(one.dual),
+            "anchors": strings(one.anchors),
+            "next_dual": vector(one.next_dual),
+            "next": None if one is asymptote.rounds[-1] else vector(one.next),
+        }
+
+    return list(map(written, asymptote.rounds))
+
+
+class CostFindings(Findings):
+    @cached_property
+    def _losses(self) -> Losses:
+        return Losses(self.verified)
+
+    def checks(self, top: int | None = None) -> list[str]:
+        verified, paper = self.verified, self.verified.paper
+        phrases = [self._bellman_check("counter value")]
+        if verified.bounds.steps:
+            phrases.append("a bound on the expected number of steps, since some cycles are free")
+        if any(None in row[:top] for row in verified.bounds.lower.table):
+            phrases.append("a proof for each infinite value")
+        if verified.rounds is not None:
+            components = [component for found in verified.rounds for component in found]
+            rates = [component for component in components if component.rate]
+            programs = 2 * len(verified.rounds) + len(components) + len(rates)
+            phrases.append(f"feasibility and complementary slackness of {counted(programs, 'linear program')}")
+        if paper and paper.constants:
+            suffices = ", and that k suffices" if paper.constants["sharp"].k else ""
+            phrases.append(f"that the constants are large enough for their formulas and their lines{suffices}")
+        if paper and paper.truncation:
+            phrases.append("the Bellman equations of the paper's finite MDP, with equality")
+        return phrases
+
+    def argument(self, top: int | None) -> str:
+        if self.verified.rounds is None:
+            return "Ranks on the configurations show that a run from the start can be caught in a trap."
+        (below, above), (height, period) = self._bounded_actions(), self.verified.bounds.shape
+        last = min(height, top or height) + self.verified.model.offset
+        continued = f", continued along the curves above with period {period}" if top is None else ""
+        return (
+            f"A function with $f ≤ cost + E [ f ]$ for {below} is a lower bound. One with $f ≥ cost + E [ f ]$ for "
+            f"{above} is an upper bound. The certificate has one of each: a table up to the counter value "
+            f"{last}{continued}, so that finitely many checks cover all counter values."
+        )
+
+    def reach(self) -> Reach:
+        paper = self.verified.paper
+        return Reach.START if paper and paper.truncation else Reach.EVERYWHERE
+
+    def widest_gap(self) -> Value:
+        return self._losses.widest()
+
+    def first_unsettled(self, state: int, precision: Precision) -> int | None:
+        return self._losses.first_unsettled(state, *precision)
+
+    def curve(self, state: int, level: int) -> Interval | None:
+        found = interval_of(*self.verified.interval(state, level))
+        return None if found.lower == math.inf else found
+
+    def asymptotic_bounds(self, state: int) -> AsymptoticBounds | None:
+        bounds, offset = self.verified.bounds, self.verified.model.offset
+        infinite = [level for level, entry in enumerate(bounds.upper.table[state], 1) if entry is None]
+        if infinite and infinite[-1] >= bounds.shape.height:
+            return None
+
+        def extreme(bound: Bound, pick: Callable[[Iterable[int]], int]) -> Fraction:
+            entries = (entry for entry in bound.table[state] if entry is not None)
+            return Fraction(pick(entries) * bound.unit, bound.denominator)
+
+        def in_counter(power: int) -> Fraction:
+            """h is a polynomial in the level, which is the counter less the offset."""
+            powers = range(power, len(bounds.h))
+            terms = (math.comb(k, power) * bounds.h[k].at(state) * (-offset) ** (k - power) for k in powers)
+            return sum(terms, Fraction(0))
+
+        constant, *growth = map(in_counter, range(len(bounds.h)))
+        low, high = constant + extreme(bounds.lower, min), constant + extreme(bounds.upper, max)
+        return AsymptoticBounds(tuple(growth), low, high, max(infinite, default=0) + 1 + offset)

@@ -1,0 +1,74 @@
+"""What an accepted certificate shows beside its claim. States have the checker's numbers here."""
+
+from abc import ABC, abstractmethod
+from enum import Enum, auto
+from fractions import Fraction
+from typing import NamedTuple
+
+from proofs_checks import Verified
+from proofs_checks.additions.everywhere import Precision
+
+from ...base.rationals import Interval, Value, with_unlimited_repr
+
+
+@with_unlimited_repr
+class AsymptoticBounds(NamedTuple):
+    """growth(j) + low ≤ Val(j) ≤ growth(j) + high, for all counter values j ≥ `valid_from`"""
+
+    growth: tuple[Fraction, ...]  # the coefficients of j, j², …
+    low: Fraction
+    high: Fraction
+    valid_from: int
+
+    def growth_at(self, counter: int) -> Fraction:
+        return sum((c * counter**power for power, c in enumerate(self.growth, 1)), Fraction(0))
+
+
+class Reach(Enum):
+    """From where the certificate's strategy is shown to lose no more than the widest gap."""
+
+    EVERYWHERE = auto()
+    WHERE_A_RUN_CAN_GET = auto()
+    START = auto()
+
+
+class Findings(ABC):
+    history_is_by_height = True  # otherwise the solver's attempts are just numbered
+
+    def __init__(self, verified: Verified) -> None:
+        self.verified, self.greatest = verified, verified.model.objective.greatest
+
+    @abstractmethod
+    def checks(self, top: int | None = None) -> list[str]:
+        """What the checker verified, one phrase each. The levels above `top` only fill in."""
+
+    @abstractmethod
+    def argument(self, top: int | None) -> str:
+        """The idea of the proof in a paragraph, with formulas between $ signs. It holds no text of the user's."""
+
+    @abstractmethod
+    def reach(self) -> Reach: ...
+
+    @abstractmethod
+    def widest_gap(self) -> Value: ...
+
+    @abstractmethod
+    def first_unsettled(self, state: int, precision: Precision) -> int | None:
+        """The first level at which the bounds leave the strategy's action in doubt."""
+
+    @abstractmethod
+    def curve(self, state: int, level: int) -> Interval | None:
+        """What a plot against the counter shows."""
+
+    def asymptotic_bounds(self, state: int) -> AsymptoticBounds | None:
+        return None
+
+    def _bounded_actions(self) -> tuple[str, str]:
+        """For which actions the lower function holds, and for which the upper."""
+        if self.greatest:
+            return "a strategy's actions", "every action"
+        return "every action", "a strategy's actions"
+
+    def _bellman_check(self, where: str) -> str:
+        height, period = self.verified.bounds.shape
+        return f"the Bellman inequalities at every {where} (height {height}, period {period})"

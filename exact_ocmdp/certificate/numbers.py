@@ -1,0 +1,37 @@
+"""Numbers between the solver, the JSON of a certificate, and the checker. In the JSON each is a string."""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+from flint import fmpq
+
+from ..base.rationals import Interval, common_denominator, exact_text
+
+Json = dict[str, Any]
+
+
+def interval_of(lower: Fraction | None, upper: Fraction | None) -> Interval:
+    """From the checker's numbers, in which None is infinity."""
+    return Interval(math.inf if lower is None else lower, math.inf if upper is None else upper)
+
+
+def ends(interval: Interval) -> dict[str, str]:
+    return {"lower": exact_text(interval.lower), "upper": exact_text(interval.upper)}
+
+
+def strings(numbers: Sequence[int | fmpq]) -> list[str]:
+    return list(map(str, numbers))
+
+
+def table(rows: Sequence[Sequence[fmpq | None]]) -> Json:
+    entries = [entry for row in rows for entry in row if entry is not None]
+    denominator = common_denominator(entries)
+    scaled = [["inf" if entry is None else str(entry.p * (denominator // entry.q)) for entry in row] for row in rows]
+    return {"denominator": str(denominator), "rows": scaled}
+
+
+def vector(numbers: Sequence[fmpq]) -> Json:
+    written = table([numbers])
+    return {"denominator": written["denominator"], "numerators": written["rows"][0]}

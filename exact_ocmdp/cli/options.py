@@ -1,0 +1,87 @@
+"""The options that several commands share, and the reading of their values."""
+
+import argparse
+import math
+from typing import Any
+
+from ..base.errors import InputError
+from ..base.tokens import exact_integer
+from ..formats.request import CEILINGS
+from ..model.kinds import KINDS
+from ..model.question import DEFAULT_EPSILON
+
+
+def seconds(text: str) -> float:
+    try:
+        if 0 <= float(text) < math.inf:
+            return float(text)
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"expected a number of seconds, not {text!r}")
+
+
+def count(text: str) -> int:
+    try:
+        if 1 <= (number := exact_integer(text, "")) <= 10**18:
+            return number
+    except InputError:
+        pass
+    raise argparse.ArgumentTypeError(f"expected a whole number from 1 to 10^18, not {text[:40]!r}")
+
+
+def digits(text: str) -> int:
+    if not (text.isascii() and text.isdigit() and len(text) <= 3):
+        raise argparse.ArgumentTypeError(f"expected a number of decimals from 0 to 999, not {text[:40]!r}")
+    return int(text)
+
+
+def add_question_options(command: argparse.ArgumentParser, name: str, max_help: str) -> None:
+    """A kind of question that the command lacks is not offered, but is still read, to be refused with its reason."""
+    group = command.add_argument_group("the question")
+    for kind in KINDS:
+        if kind.flag:
+            shown = argparse.SUPPRESS if name in kind.refusals else kind.flag_help
+            group.add_argument(f"--{kind.flag}", dest="question", action="store_const", const=kind, help=shown)
+    group.add_argument("--max", action="store_const", const=True, help=max_help)
+
+
+def add_model_options(command: argparse.ArgumentParser) -> None:
+    group = command.add_argument_group("reading the model")
+    group.add_argument("--const", action="append", default=[], metavar="NAME=VALUE", help="set a constant (repeatable)")
+    group.add_argument("--start-counter", metavar="N", help="replace the counter of the model's start")
+    group = command.add_argument_group("reading a PRISM file")
+    group.add_argument("--counter", metavar="VARIABLE", help="the variable that is the counter")
+    group.add_argument("--reward", metavar="NAME", help="the cost (default: steps, or time for a ctmc)")
+    group.add_argument("--property", metavar="'R=? [F φ]'", help="R=? [F φ], R=? [S] or S=? [φ], with min or max")
+    group.add_argument(
+        "--ceiling", choices=CEILINGS, help="lift the counter's upper bound, or keep it as written (default: auto)"
+    )
+    group.add_argument("--lift", metavar="NAME", help="which constants of that bound grow, if it has several")
+
+
+_SHARED: dict[str, tuple[list[str], dict[str, Any]]] = {
+    "from": (["--from"], {"dest": "start", "metavar": "'q(12)'", "help": "the start (default: the model's)"}),
+    "starts": (
+        ["--from"],
+        {"dest": "start", "action": "append", "metavar": "'q(1),q(5)'", "help": "one or more starts (repeatable)"},
+    ),
+    "eps": (
+        ["--eps"],
+        {"default": DEFAULT_EPSILON, "help": "the widest gap allowed between the bounds (default: %(default)s)"},
+    ),
+    "relative": (["--relative"], {"action": "store_true", "help": "measure the error as a share of the value"}),
+    "json": (["--json"], {"action": "store_true", "help": "print one JSON object"}),
+    "certificate": (["--certificate"], {"metavar": "FILE", "help": "write the certificate"}),
+    "output": (["-o", "--output"], {"metavar": "FILE", "help": "the file to write (default: standard output)"}),
+    "time": (
+        ["--time-limit"],
+        {"type": seconds, "metavar": "SECONDS", "help": "stop after this long, with the best interval so far"},
+    ),
+    "size": (["--max-size"], {"type": count, "metavar": "N", "help": "the most entries that a table may have"}),
+}
+
+
+def add_shared_options(command: argparse.ArgumentParser, keys: str) -> None:
+    for key in keys.split():
+        flags, settings = _SHARED[key]
+        command.add_argument(*flags, **settings)

@@ -1,0 +1,50 @@
+"""The options for reading a model, from the command line or the API."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ..base.errors import InputError
+from ..base.tokens import Number, exact_integer
+from ..model.kinds import Kind
+from ..model.model import Start, read_configuration
+
+CEILINGS = ("auto", "lift", "keep")
+
+
+class Request(NamedTuple):
+    counter: str | None = None
+    start_state: str | None = None
+    start_counter: int | None = None
+    reward: str | None = None
+    property: str | None = None
+    ceiling: str = "auto"
+    lift: tuple[str, ...] = ()  # the constants of the bound that grow, if the user has said
+    kind: Kind | None = None  # None leaves it to the property
+
+    @staticmethod
+    def of(
+        counter: str | None,
+        reward: str | None,
+        property: str | None,
+        ceiling: str,
+        lift: str | Sequence[str],
+        kind: Kind | None,
+    ) -> "Request":
+        if ceiling not in CEILINGS:
+            raise InputError(f"unknown ceiling {ceiling!r}: choose from {', '.join(CEILINGS)}")
+        names = lift.split(",") if isinstance(lift, str) else lift
+        return Request(counter, None, None, reward, property, ceiling, tuple(name.strip() for name in names), kind)
+
+    def starting(self, start: Start | None, counter: Number | None = None) -> "Request":
+        """From a configuration, or from the model's own start with another counter."""
+        if start is not None and counter is not None:
+            raise InputError("give --from or --start-counter, not both")
+        if start is not None:
+            where = read_configuration(start, "--from")
+            return self._replace(start_state=where.state, start_counter=where.counter)
+        if counter is not None:
+            return self._replace(start_state=None, start_counter=exact_integer(counter, "the start counter"))
+        return self
+
+    def needs_prism(self) -> bool:
+        return {self.counter, self.reward, self.property} != {None} or self.ceiling != "auto" or bool(self.lift)

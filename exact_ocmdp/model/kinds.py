@@ -1,0 +1,105 @@
+"""The kinds of question, each with its words and with what it assumes of a run.
+
+The command line and the views take all they need from here. A layer that works differently for each kind
+has one table from the kind to its own code: docs/development.md lists them.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from ..base.errors import InputError
+
+
+class Words(NamedTuple):
+    title: str  # as in "the certificate is about …"
+    noun: str  # as in "the strategy's …"
+    question: str  # with a place for what is counted, and for where a run ends
+    proviso_of_least: str  # what the least value ranges over, if not all strategies
+    report_title: str
+    heading: str  # of the report's section on the answer
+    curve_title: str  # of the plot against the counter
+    curve_label: str  # of its vertical axis
+    no_curve: str  # said of a configuration that this plot leaves out
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Kind:
+    name: str  # as a certificate gives it
+    symbol: str
+    words: Words
+    flag: str | None = None  # the option that asks for it. The default kind has none
+    flag_help: str = ""
+    goes_on_at_zero: bool = False  # otherwise a run ends when the counter reaches 0
+    counts_time: bool = False  # whether it matters how long an action takes
+    depends_on_start: bool = True
+    refusals: Mapping[str, str] = field(default_factory=dict)  # the commands and options that it lacks, and why
+
+    def require(self, task: str) -> None:
+        if task in self.refusals:
+            raise InputError(self.refusals[task])
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return kind_named, (self.name,)
+
+    def __repr__(self) -> str:
+        return f"<Kind {self.name}>"
+
+
+COST = Kind(
+    name="cost",
+    symbol="Val",
+    words=Words(
+        title="the cost until the end",
+        noun="cost",
+        question="expected {counted} until {until}",
+        proviso_of_least="",
+        report_title="Expected termination cost",
+        heading="The value",
+        curve_title="The value",
+        curve_label="{symbol}",
+        no_curve="no finite value",
+    ),
+)
+
+AVERAGE = Kind(
+    name="average",
+    symbol="Avg",
+    words=Words(
+        title="a long-run average",
+        noun="average",
+        question="long-run {counted}",
+        proviso_of_least="among stable strategies",
+        report_title="Long-run average cost",
+        heading="The average",
+        curve_title="The relative cost of a start, from the certificate",
+        curve_label="cost beyond the average",
+        no_curve="never reached",
+    ),
+    flag="average",
+    flag_help="the long-run cost per unit of time, of a run that goes on at 0",
+    goes_on_at_zero=True,
+    counts_time=True,
+    depends_on_start=False,
+    refusals={
+        "analyze": "the paper's quantities are about the cost until the end, not a long-run average",
+        "closed-form": "a long-run average is one number, not a formula in the counter; `solve` gives it",
+        "everywhere": "a long-run average is one number for all starts, so `everywhere` does not apply",
+        "export": "a long-run average cannot be exported, since no finite MDP is proved to have the same one",
+        "paper": "it finds the cost until the end, not a long-run average",
+        "prove": "the proof in Coq does not cover long-run averages; `ocmdp check` verifies them",
+        "residual": "a long-run average has no asymptotic part to take away",
+    },
+)
+
+KINDS = (COST, AVERAGE)
+DEFAULT_KIND = COST
+
+
+def kind_named(name: str) -> Kind:
+    return next(kind for kind in KINDS if kind.name == name)
+
+
+def kind_asked(*, average: bool) -> Kind | None:
+    """From the keywords of the API. None leaves it to the model."""
+    return AVERAGE if average else None
