@@ -6,6 +6,8 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the tests run in several processes
+os.environ["MATPLOTLIBRC"] = os.devnull  # the host's own style would change the pictures
+os.environ["COLUMNS"] = "120"  # and its terminal the help
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
 )

@@ -8,13 +8,13 @@ from itertools import combinations, pairwise
 from typing import Any, NamedTuple
 
 from ..model.model import Model
-from .graph import FONT_SIZE, LOOKS, START_FILL, Graph, Node
+from .graph import LOOKS, START_FILL, Graph, Node
+from .lettering import FONT_SIZE, LINE_HEIGHT, size_of, width_of
 from .wording import shown_rules
 
 Point = tuple[float, float]
 
 PAGE = 470, 480  # the room for a diagram, in points
-LINE_HEIGHT = 1.15 * FONT_SIZE
 _SMALLEST_FONT = 8
 _MAX_CROSSINGS = 2
 _MAX_STATES, _MAX_OUTCOMES = 16, 48  # beyond these no layout is even tried
@@ -141,13 +141,12 @@ def _laid_out(graph: Graph) -> Drawing:
         x, y = text.split(",")[-2:]
         return float(x), float(y)
 
-    placed: Any = pygraphviz.AGraph(string=graph.dot())
+    placed: Any = pygraphviz.AGraph(string=graph.skeleton())
     with _muted_stderr():
         placed.layout("dot")
     vertices, arrows = {}, []
     for key, node in graph.nodes.items():
-        found = placed.get_node(key).attr
-        vertices[key] = Vertex(node, point(found["pos"]), (72 * float(found["width"]), 72 * float(found["height"])))
+        vertices[key] = Vertex(node, point(placed.get_node(key).attr["pos"]), node.size())
     for edge in placed.edges():
         link, points = graph.links[int(edge.attr["id"])], edge.attr["pos"].replace("\\\n", "").split()
         tip = None if link.head == "none" else point(points.pop(0))
@@ -155,9 +154,9 @@ def _laid_out(graph: Graph) -> Drawing:
         if link.head == "back":
             curve.reverse()
         arrows.append(Arrow(curve, tip, {link.source, link.target}))
-        if link.lines:  # Graphviz does not tell the size of a loop's label
-            size = 0.42 * FONT_SIZE * max(map(len, link.lines)), LINE_HEIGHT * len(link.lines)
-            vertices[f"loop{len(arrows)}"] = Vertex(Node("plain", link.lines), point(edge.attr["lp"]), size)
+        if link.lines:
+            label = Vertex(Node("plain", link.lines), point(edge.attr["lp"]), size_of(link.lines))
+            vertices[f"loop{len(arrows)}"] = label
     return Drawing(graph, vertices, arrows, point(placed.graph_attr["bb"]))
 
 
@@ -192,6 +191,7 @@ def to_svg(drawing: Drawing) -> str:
             parts.append(f'<rect {box} {rounding}fill="{fill}"/>')
         for line, (_, middle) in lines_of(vertex):
             place = f'x="{x:.1f}" y="{height - middle + FONT_SIZE / 3:.1f}"'
+            place += f' textLength="{width_of(line):.1f}" lengthAdjust="spacingAndGlyphs"'  # in any font
             parts.append(f'<text {place} stroke="none" xml:space="preserve">{html.escape(line)}</text>')
     for arrow in drawing.arrows:
         parts.append(f'<path d="M{at(arrow.curve[0])} C{" ".join(map(at, arrow.curve[1:]))}" fill="none"/>')

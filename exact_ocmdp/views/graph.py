@@ -3,14 +3,17 @@
 A label is a node in the middle of its edge. Graphviz leads edges round nodes, but not round labels of its own.
 """
 
+import math
 from typing import NamedTuple
 
 from ..base.graphs import EXIT
 from ..model.actions import Rule
 from ..model.model import Model
+from .lettering import FONT_SIZE, size_of
 from .wording import attributes, change_text, shown_rules, weights
 
-FONT_SIZE = 12
+POINTS_AN_INCH = 72
+_MARGIN, _LEAST_SIDE, _DOT = 4.3, 32.4, 5  # in points
 START_FILL = "#dbe7f5"
 _SHORT_HEADING = 14  # characters: an action's name and attributes then share a line
 
@@ -28,6 +31,17 @@ class Node(NamedTuple):
     shape: str  # "box", "ellipse", "point", "plaintext", or "plain" for a label
     lines: list[str]
     is_start: bool = False
+
+    def size(self) -> tuple[float, float]:
+        """Of the shape that holds its text, in points."""
+        if self.shape == "point":
+            return _DOT, _DOT
+        if self.shape == "plain":
+            return size_of(_padded(self.lines))
+        width, height = (side + 2 * _MARGIN for side in size_of(self.lines))
+        if self.shape == "ellipse":  # through the corners of the text
+            width, height = math.sqrt(2) * width, math.sqrt(2) * height
+        return max(width, _LEAST_SIDE), max(height, _LEAST_SIDE)
 
 
 class Link(NamedTuple):
@@ -99,8 +113,23 @@ class Graph:
         self.nodes[key := f"{prefix}{len(self.nodes)}"] = node
         return key
 
+    def skeleton(self) -> str:
+        """The graph with blanks of a fixed size in place of its text, so that no font bears on the layout."""
+        lines = [*self._opening(), '  node [fixedsize=true, label=""];', "  edge [arrowsize=0.7];"]
+        for key, node in self.nodes.items():
+            width, height = (side / POINTS_AN_INCH for side in node.size())
+            shape = "box" if node.shape == "plain" else node.shape  # Graphviz would shrink a plain node to nothing
+            lines.append(f"  {key} [shape={shape}, width={width:.3f}, height={height:.3f}];")
+        for number, (source, target, text, head) in enumerate(self.links):
+            label = f", label={_blank(Node('plain', text))}" if text else ""
+            lines.append(f"  {source} -> {target} [id={number}, dir={head}{label}];")
+        return "\n".join([*lines, "}", ""])
+
+    def _opening(self) -> list[str]:
+        return ["digraph model {", f"  rankdir={self.look.direction}; nodesep=0.25; ranksep=0.3;"]
+
     def dot(self) -> str:
-        lines = ["digraph model {", f"  rankdir={self.look.direction}; nodesep=0.25; ranksep=0.3;"]
+        lines = self._opening()
         lines += [f'  node [fontname="Times", fontsize={FONT_SIZE}, margin=0.06, width=0.45, height=0.45];']
         lines += [f'  edge [fontname="Times", fontsize={FONT_SIZE}, arrowsize=0.7];']
         for key, (shape, text, is_start) in self.nodes.items():
@@ -115,8 +144,18 @@ class Graph:
 
 
 def _label(lines: list[str], padded: bool) -> str:
-    escaped = (line.replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;") for line in lines)
-    return '"' + "\\n".join(f" {line} " if padded else line for line in escaped) + '"'
+    shown = _padded(lines) if padded else lines
+    escaped = (line.replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;") for line in shown)
+    return '"' + "\\n".join(escaped) + '"'
+
+
+def _padded(lines: list[str]) -> list[str]:
+    return [f" {line} " for line in lines]
+
+
+def _blank(label: Node) -> str:
+    width, height = map(math.ceil, label.size())
+    return f'<<table border="0" fixedsize="true" width="{width}" height="{height}"><tr><td></td></tr></table>>'
 
 
 def _by_target(tagged: list[tuple[Rule, str]]) -> dict[int, list[str]]:

@@ -13,7 +13,7 @@ body { font: 17px/1.5 Georgia, 'Times New Roman', serif; max-width: 52rem; margi
 h1 { font-size: 1.7rem; line-height: 1.25; } h2 { font-size: 1.25rem; margin-top: 2rem; }
 table { border-collapse: collapse; margin: .8rem auto; border-block: 2px solid #333; }
 th, td { padding: .3rem .8rem; text-align: left; overflow-wrap: normal; } th { border-bottom: 1px solid #333; }
-.wide { overflow-x: auto; text-align: center; padding: .2rem 0; }
+.wide { overflow-x: auto; overflow-y: hidden; text-align: center; padding: .4rem .2rem; }
 pre { font-size: .82em; white-space: pre-wrap; background: #f5f5f5; padding: .6rem .8rem; }
 td math { math-style: normal; font-size: .92em; }
 """

@@ -7,7 +7,7 @@ from string import punctuation
 
 from .diagram import Drawing, Point, fill_of, lines_of
 from .document import Atom, Block, Bullets, Code, Display, Formula, Heading, Paragraph, Table, Text, inlines
-from .graph import FONT_SIZE
+from .lettering import FONT_SIZE
 
 _PREAMBLE = r"""\RequirePackage{fix-cm}
 \documentclass[11pt]{article}
@@ -117,7 +117,7 @@ def _tikz(drawing: Drawing) -> str:
     def at(place: Point) -> str:
         return f"({place[0] * scale:.1f},{place[1] * scale:.1f})"
 
-    # Computer Modern runs wider than the Times with which Graphviz measures.
+    # Computer Modern runs wider than the Times for which the diagram is laid out.
     font = rf"\fontsize{{{0.86 * FONT_SIZE * scale:.1f}}}{{0}}\selectfont"
     lines = [r"\begin{center}" + font + r"\begin{tikzpicture}[x=1pt,y=1pt,>=stealth]"]
     for vertex in drawing.vertices.values():

@@ -1,7 +1,6 @@
 import csv
 import json
 import os
-import shutil
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
@@ -12,6 +11,8 @@ import pytest
 import proofs_checks
 from exact_ocmdp import sweep
 from exact_ocmdp.tasks import sweeping
+
+from ..programs import needs_latex
 
 QUEUE = "const load = 1/2\nq rates -> load: q(+1), 1: q(-1)\n"  # a busy period of 1/(1 - load)
 
@@ -103,7 +104,7 @@ def test_a_table_for_a_paper(ocmdp):
     assert [line[0] for line in out.splitlines() if ".json" in line] == ["%", "%"]
 
 
-@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
+@needs_latex
 def test_a_table_with_long_strategies_fits_the_page(ocmdp):
     ocmdp("sweep", "sat_yes", "--start-counter", "5,6", "-o", "t.tex")
     Path("d.tex").write_text(r"\documentclass[12pt]{article}\begin{document}\noindent\input{t}\end{document}")

@@ -1,7 +1,9 @@
 import html
+import os
 import re
 import shutil
 import subprocess
+import sys
 from html.parser import HTMLParser
 from pathlib import Path
 
@@ -11,6 +13,8 @@ from benchmarks.families import tangle
 from exact_ocmdp import Action, Model, __version__, analyze, examples, load, parse_model, plot, report, solve, to_dot
 from exact_ocmdp.views.diagram import drawing_of
 from exact_ocmdp.views.plots import image
+
+from ..programs import needs_latex
 
 NASTY = [r"<script>alert(1)</script>", r'\input{x} $a_b^c$ 100% #& ~ "q" \N', "_café λ 漢 [*]"]
 
@@ -67,7 +71,7 @@ def test_the_report_shows_the_derivation():
     assert all(name in Tags(page(HOSTILE, "html")).text for name in NASTY)
 
 
-@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
+@needs_latex
 @pytest.mark.parametrize("name", REPORTED)
 def test_the_latex_report_compiles_and_fits_the_page(tmp_path, name):
     (tmp_path / "r.tex").write_text(page(REPORTED[name], "tex"), "ascii")
@@ -130,6 +134,14 @@ def test_a_small_model_has_a_diagram_that_can_be_read(name):
     assert drawing.scale == 1 and not drawing.crossings() and not drawing.has_struck_text()
 
 
+def test_a_diagram_is_the_same_without_the_hosts_fonts(tmp_path):
+    (tmp_path / "none.conf").write_text("<fontconfig></fontconfig>")
+    code = "from exact_ocmdp import load; print(ascii(load('wake_threshold')._repr_html_()))"
+    without = os.environ | {"FONTCONFIG_FILE": str(tmp_path / "none.conf")}
+    done = subprocess.run([sys.executable, "-c", code], env=without, capture_output=True, text=True, check=True)
+    assert "<svg" in done.stdout and done.stdout.strip() == ascii(load("wake_threshold")._repr_html_())
+
+
 def test_a_tangle_is_a_table():
     assert "<svg" not in parse_model(tangle(8))._repr_html_()
 
@@ -137,6 +149,8 @@ def test_a_tangle_is_a_table():
 def test_the_notebook_runs_and_keeps_its_outputs():
     import nbclient
     import nbformat
+    from jupyter_client import AsyncKernelManager
+    from jupyter_client.kernelspec import KernelSpecManager
 
     notebook = nbformat.read(str(Path(__file__).parents[2] / "docs/tour.ipynb"), as_version=4)
 
@@ -147,6 +161,9 @@ def test_the_notebook_runs_and_keeps_its_outputs():
         )
 
     kept = words()
-    nbclient.NotebookClient(notebook).execute()
+    # A kernel that the host has installed under the same name would run another Python.
+    kernels = KernelSpecManager(kernel_dirs=[])
+    manager = AsyncKernelManager(kernel_name="python3", kernel_spec_manager=kernels)
+    nbclient.NotebookClient(notebook, km=manager).execute(cleanup_kc=True)
     assert words() == kept
     assert all(text in kept for text in ("= inf", "17/4", "sqrt(5)", "REJECTED upper-bellman", "Val = 34", "image/png"))

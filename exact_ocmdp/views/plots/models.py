@@ -7,14 +7,14 @@ from matplotlib.path import Path
 
 from ...model.model import Model
 from ..diagram import Drawing, drawing_of, fill_of, lines_of
-from ..graph import FONT_SIZE
+from ..lettering import FONT_SIZE
 from ..tables import aligned
 from ..wording import action_table
 from .figure import Picture, literal
 
 _MARGIN = 6  # points
 _ROWS, _COLUMN = 60, 70
-_TIMES = ["STIXGeneral", "DejaVu Sans"]  # the first comes with matplotlib, and is as wide as Graphviz expects
+_TIMES = ["STIXGeneral", "DejaVu Sans"]  # the first comes with matplotlib, and is as wide as the layout expects
 
 
 def figure_of(model: Model) -> Picture:
@@ -53,5 +53,5 @@ def _table(model: Model) -> Picture:
     figure = Picture(figsize=((5.45 * max(map(len, lines)) + 2 * _MARGIN) / 72, 13 * (len(lines) + 1) / 72))
     for row, line in enumerate(lines, 1):
         place = _MARGIN / 72 / figure.get_figwidth(), 1 - row / (len(lines) + 1)
-        figure.text(*place, literal(line), family="monospace", fontsize=9, va="center")
+        figure.text(*place, literal(line), family="DejaVu Sans Mono", fontsize=9, va="center")
     return figure
