@@ -7,9 +7,17 @@ import subprocess
 import pytest
 
 from exact_ocmdp.formats.coq import claim_term, model_term, proof_term
-from exact_ocmdp.tasks.proving import proof_sources
+from exact_ocmdp.tasks.proving import find_coqc, proof_sources
 
-needs_coq = pytest.mark.skipif(not shutil.which("coqc"), reason="Coq is not installed")
+needs_coq = pytest.mark.skipif(not (shutil.which("coqc") or shutil.which("rocq")), reason="Coq is not installed")
+
+
+def coqc(*arguments, folder=None):
+    """What it prints. With Coq 8.16 a warning counts as a failure; later versions warn of what they deprecate."""
+    done = subprocess.run([*find_coqc(), *arguments], cwd=folder, capture_output=True, encoding="utf-8")
+    assert done.returncode == 0, done.stderr
+    assert not done.stderr or "version 8.16" not in subprocess.check_output([*find_coqc(), "--version"], text=True)
+    return done.stdout
 
 
 class Coq:
@@ -19,12 +27,8 @@ class Coq:
             self.run(text, name)
 
     def run(self, text, name="Test"):
-        """What coqc prints. A warning counts as a failure."""
         (self.folder / f"{name}.v").write_text(text, "utf-8")
-        command = ["coqc", "-noglob", "-Q", ".", "ExactOCMDP", f"{name}.v"]
-        done = subprocess.run(command, cwd=self.folder, capture_output=True, encoding="utf-8")
-        assert (done.returncode, done.stderr) == (0, "")
-        return done.stdout
+        return coqc("-noglob", "-Q", ".", "ExactOCMDP", f"{name}.v", folder=self.folder)
 
     def failures(self, certificates, edit=str):
         """For each, the conditions that fail. `edit` may change the text of the terms."""

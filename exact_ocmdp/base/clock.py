@@ -11,6 +11,7 @@ from contextvars import ContextVar
 
 from .errors import LimitReached
 
+_NOTICEABLE = 1  # seconds before a limit, from which stopping early needs an explanation
 _deadline: ContextVar[float] = ContextVar("deadline", default=math.inf)
 _listener: ContextVar[Callable[[str], None] | None] = ContextVar("listener", default=None)
 
@@ -44,8 +45,14 @@ def time_left() -> float:
 
 def checkpoint(needed: float = 0.0) -> None:
     """`needed` is how long the next step is expected to take, if it cannot be interrupted."""
-    if (deadline := _deadline.get()) != math.inf and time.monotonic() + needed > deadline:
+    left = time_left()
+    if left >= needed:
+        return
+    if left < _NOTICEABLE:
         raise LimitReached("the time limit was reached")
+    raise LimitReached(
+        f"the time limit would be passed by the next step, which cannot be interrupted and needs about {needed:.0f} s"
+    )
 
 
 def begin(phase: str) -> None:

@@ -14,7 +14,7 @@ from flint import fmpq, fmpq_poly, fmpz
 
 from .errors import InputError, suggestion
 from .files import plain
-from .limits import MAX_DIGITS, MAX_NESTING
+from .limits import MAX_DEGREE, MAX_DIGITS, MAX_NESTING
 from .polynomials import COUNTER, Amount, Cursor, simplest
 
 Number = int | Fraction | Decimal | str
@@ -27,6 +27,11 @@ _IS_NUMERAL, _IS_WORD = re.compile(NUMERAL).fullmatch, re.compile(_WORD).fullmat
 _PLAIN_NUMBER = re.compile(r"([-+] )?([0-9]{1,18})(?: / ([1-9][0-9]{0,17}))? [:)]").match
 _MAX_BITS = MAX_DIGITS * 10 // 3
 _MAX_DEGREE_ON_THE_WAY = 16
+_IN_PLACE_OF = {
+    "abs": "write max(x, -x)",
+    "pow": "write x^2",
+    **dict.fromkeys(("exp", "log", "ln", "sqrt"), "all numbers must be rational, so put in a decimal close to it"),
+}
 _Amount = TypeVar("_Amount", fmpq, fmpq_poly, Amount)
 
 
@@ -50,7 +55,10 @@ def numeral(text: str, place: str) -> fmpq:
 def within_limit(amount: _Amount, place: str) -> _Amount:
     if isinstance(amount, fmpq_poly):
         if amount.degree() > _MAX_DEGREE_ON_THE_WAY:
-            raise InputError(f"{place}: a power of the counter is beyond the limit of {_MAX_DEGREE_ON_THE_WAY}")
+            raise InputError(
+                f"{place}: an expression reaches the degree {amount.degree()} in the counter. The limit is "
+                f"{MAX_DEGREE} for a cost, and {_MAX_DEGREE_ON_THE_WAY} for any part of an expression"
+            )
         for coefficient in amount.coeffs():
             within_limit(coefficient, place)
     elif amount.height_bits() > _MAX_BITS:
@@ -129,7 +137,20 @@ class Tokens:
                 self.fail(f"a comma in {before},{after}: write {before}.{after}, or {before}{after} if that is meant")
         if word == "%" and self.position and _IS_NUMERAL(before := self.words[self.position - 1]):
             self.fail(f"there is no percent sign: write {before[:20]}% as {before[:20]}/100")
+        if self.position and (example := self._product_meant(self.words[self.position - 1], word)):
+            self.fail(f"a product needs its sign: write {example}")
         self.fail(f"expected {wanted}, found {repr(word[:40]) if word else 'the end of the line'}")
+
+    def _product_meant(self, before: str, word: str) -> str | None:
+        """As in 2n or 3(n + 1)."""
+
+        def is_quantity(name: str) -> bool:
+            return name == "n" or name in self.constants
+
+        is_factor = _IS_NUMERAL(before) or is_quantity(before) or before == ")"
+        if is_factor and (word in ("(", "min", "max") or is_quantity(word)):
+            return f"{before[:20]}*{word[:20]}"
+        return None
 
     def at_name(self) -> bool:
         word = self.peek()
@@ -187,6 +208,8 @@ class Tokens:
         value = self._signed(depth)
         while (sign := self.peek()) in ("*", "/"):
             self.position += 1
+            if sign == self.peek() == "*":
+                self.fail("a power is written with ^, as in n^2")
             value = self._combined(sign, value, self._signed(depth))
         return value
 
@@ -223,6 +246,9 @@ class Tokens:
     def _named(self, word: str, name: str) -> Amount:
         if name in self.constants:
             return self.constants[name]
+        if word != "n" and self.peek() == "(":
+            advice = _IN_PLACE_OF.get(name, "the only functions are min and max")
+            self.fail(f"unknown constant or function {name[:40]!r}; {advice}")
         if word != "n":
             self.fail(f"unknown constant {name[:80]!r}{suggestion(name, self.constants)}")
         if self.cursor is None:

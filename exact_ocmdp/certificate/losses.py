@@ -44,6 +44,18 @@ class Losses:
                     return level
         return None
 
+    def ties(self, state: int) -> Iterator[tuple[int, str]]:
+        """If the bounds meet everywhere they are the value, so an action that attains them loses nothing."""
+        bounds, value = self.verified.bounds, self.lower
+        if self.upper is not self.lower or self.verified.paper:
+            return
+        for rival in self.verified.model.actions_of[state]:
+            levels = rival.among(value.levels)
+            for level, own, after in zip(levels, value.along(state, levels), value.after(rival, levels)):
+                is_played = bounds.strategy[state][bounds.shape.column(level)] is rival
+                if not is_played and own is not None and own * rival.scale == after:
+                    yield level, rival.label
+
     def _lead(self, rival: Action, level: int) -> Value:
         """The most by which it may beat the strategy's action. By the tail conditions, that does not grow higher up."""
         greatest = self.verified.model.objective.greatest

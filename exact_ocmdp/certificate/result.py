@@ -1,6 +1,7 @@
 """A result is a certificate that the checker has accepted. Its numbers are read from the checker."""
 
 import math
+from collections.abc import Callable
 from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
@@ -53,6 +54,9 @@ class Result(Displayable):
 
     `lower` and `upper` are `Fraction`s, or `math.inf`. `history` lists each height tried with its gap.
     """
+
+    # Set by `solve`, since this class solves nothing.
+    solve_as_written: "Callable[[Result], Result | None] | None" = None
 
     def __init__(
         self,
@@ -127,6 +131,22 @@ class Result(Displayable):
         return f"this is without the ceiling; --ceiling keep solves the file as written{needs}"
 
     @cached_property
+    def as_written(self) -> "Result | None":
+        """If a ceiling with a value was lifted: the result with it kept. It is solved on first use."""
+        return self.solve_as_written(self) if self.solve_as_written else None
+
+    @cached_property
+    def ties(self) -> dict[str, tuple[int, str]]:
+        """By state, the first counter at which another action is proved as good as the strategy's, and that action."""
+        model, found = self.model, {}
+        for state in filter(model.has_choice, range(len(model.states))):
+            ties = sorted(self.findings.ties(self._tie.states[state]))
+            defined = ((level, action) for level, action in ties if not model.meaning.undefined(state, level))
+            if tie := next(defined, None):
+                found[model.states[state]] = model.place(state, tie[0]).counter, tie[1]
+        return found
+
+    @cached_property
     def strategy(self) -> Strategy:
         strategy = strategy_of(self.model, self.verified, self._tie)
         strategy.unsettled_from = dict(self._remarks.unsettled_from)
@@ -172,7 +192,8 @@ class Result(Displayable):
         write_atomically(path, to_text(self.certificate))
 
     def __reduce__(self) -> tuple[object, ...]:
-        return Result, (self.model, self.certificate, self.history, self._asked, self._remarks)
+        arguments = self.model, self.certificate, self.history, self._asked, self._remarks
+        return Result, arguments, {"solve_as_written": self.solve_as_written}
 
     def __repr__(self) -> str:
         return f"<Result: {self.symbol} {self.start} {self.interval.shown(self.places)}>"

@@ -8,11 +8,12 @@ import proofs_checks
 from ..base.errors import InputError
 from ..base.files import FilePath, plain, read_text
 from ..formats.action_names import without_lines
-from ..formats.strategies import parse_strategy
+from ..formats.strategies import parse_strategy, require_kind_of_strategy
 from ..model.kinds import kind_asked
 from ..model.model import Model
 from ..model.preparing import prepared_for
 from ..model.strategy import Strategy
+from .kinds import kind_of
 from .matching import Mismatch, match, model_of
 from .result import strategy_of
 
@@ -44,6 +45,7 @@ def load_strategy(path: FilePath, model: Model, *, average: bool = False) -> Str
         verified = read_certificate(text, path)
     except proofs_checks.Rejected as error:
         raise InputError(f"{path}: the certificate is rejected: {error}") from None
+    require_kind_of_strategy(kind_of(verified), model, f"{path}: the certificate")
     with suppress(Mismatch):
         return strategy_of(model, verified, match(verified, model))
     # It is about another version of the model, so the names of the actions have to tell.

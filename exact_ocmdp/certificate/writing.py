@@ -70,8 +70,15 @@ def _model(model: Model) -> Json:
         "states": list(model.states),
         "actions": list(map(action, model.rules)),
         "offset": exact_text(model.meaning.offset),
-        "lifted": None,
+        "lifted": _lifted(model),
     }
+
+
+def _lifted(model: Model) -> Json | None:
+    ceiling = model.meaning.bound
+    if ceiling is None or not ceiling.is_lifted:
+        return None
+    return {"variable": ceiling.variable, "ceiling": None if ceiling.value is None else exact_text(ceiling.value)}
 
 
 def _evaluation(strategy: Strategy, chain: Model, question: Question, found: Found) -> Json:

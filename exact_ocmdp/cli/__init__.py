@@ -10,6 +10,7 @@ from importlib import import_module
 from ..base.clock import time_limited
 from ..base.errors import STOPS, InputError, InputNote, InternalError, why_stopped
 from .arguments import parser
+from .options import check_repeated_options
 
 
 def main(arguments: list[str] | None = None) -> int:
@@ -23,6 +24,7 @@ def main(arguments: list[str] | None = None) -> int:
         by_rows = options.command == "sweep" or getattr(options, "claims", None)
         with warnings.catch_warnings(), time_limited(None if by_rows else getattr(options, "time_limit", None)):
             _print_each_note_once()
+            check_repeated_options(options)
             status: int = getattr(import_module(f".{module}", __name__), function)(options)
         sys.stdout.flush()
         return status

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from .. import __version__
 from ..solver.fold.arithmetic import METHODS
 from ..views.plots import PLOT_KINDS
-from .options import add_model_options, add_question_options, add_shared_options, count, digits, seconds
+from .options import StoreValue, add_model_options, add_question_options, add_shared_options, count, digits, seconds
 
 # The commands by what a user wants to do, each with its purpose.
 PURPOSES = {
@@ -91,7 +91,8 @@ def parser() -> argparse.ArgumentParser:
             allow_abbrev=False,
             formatter_class=argparse.RawDescriptionHelpFormatter,
         )
-        command.set_defaults(handler=f"{module}.run_{name.replace('-', '_')}")
+        command.register("action", None, StoreValue)
+        command.set_defaults(given={}, handler=f"{module}.run_{name.replace('-', '_')}")
         if model:
             command.add_argument("model", metavar="MODEL", help="a .ocmdp file, a PRISM file, or an example's name")
             greatest = argparse.SUPPRESS if name == "analyze" else "the greatest value, not the least"
@@ -166,6 +167,9 @@ def _add_making_sure(add: _Add) -> None:
     claims.add_argument("--claim", metavar="NUMBER", help="a decimal, a fraction or inf")
     claims.add_argument(
         "--claims", metavar="FILE.csv", help="columns: claim, and optionally from, tolerance, model, and constants"
+    )
+    command.add_argument(
+        "--ignore-column", action="append", default=[], metavar="NAME", help="a column that plays no part (repeatable)"
     )
     command.add_argument("--tolerance", help="the error allowed (default: half a unit of the claim's last decimal)")
 

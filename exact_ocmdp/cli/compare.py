@@ -8,7 +8,9 @@ from typing import Any
 
 from ..base.errors import InputError, LimitReached
 from ..base.files import read_text
+from ..base.notes import note
 from ..base.rationals import exact_text
+from ..base.tokens import exact_integer
 from ..certificate.numbers import ends
 from ..formats.claims import ClaimRow, parse_claims
 from ..formats.loading import Source, read_source
@@ -30,7 +32,7 @@ def _compared(options: Namespace, model: Model, claim: str, start: Start | None,
 
 
 def _comparison_json(comparison: Comparison) -> dict[str, Any]:
-    return {
+    data = {
         "verdict": comparison.verdict,
         "claim": exact_text(comparison.claim),
         "from": str(comparison.result.start),
@@ -41,6 +43,9 @@ def _comparison_json(comparison: Comparison) -> dict[str, Any]:
         "relative": comparison.relative,
         "nearest_double": comparison.is_nearest_double,
     }
+    if kept := comparison.as_written:
+        data["as_written"] = {"verdict": kept.verdict, **ends(kept.result.interval)}
+    return data
 
 
 def _status(verdicts: list[str]) -> int:
@@ -55,6 +60,8 @@ def run_compare(options: Namespace) -> int:
     check_outputs(options, options.certificate)
     if options.claims:
         return _compare_table(options)
+    if options.ignore_column:
+        raise InputError("--ignore-column goes with --claims")
     comparison = _compared(options, model_of(options), options.claim, None, None)
     save_certificate(options, comparison.result)
     show(options, _comparison_json(comparison), [str(comparison), *question_lines(comparison.result)])
@@ -70,13 +77,31 @@ class _Models:
         self.source, self._read = cache(self._source), cache(self._model)
 
     def of(self, row: ClaimRow) -> tuple[Model, Start | None]:
-        source, request, start = self.source(row.model), self.request, None
-        if row.start is not None:
-            start = read_configuration(row.start, "from")
+        source, request = self.source(row.model), self.request
+        state, counter = _start_of(row)
         if source.is_prism():  # what its ceiling means depends on the start
-            request = request.starting(start)._replace(ceiling=row.ceiling or request.ceiling)
+            request = request._replace(ceiling=row.ceiling or request.ceiling, property=self._property_of(row))
+            if counter is not None:
+                request = request._replace(start_state=state, start_counter=counter)
+        elif row.property:
+            raise InputError(
+                f"the title asks `{row.property}`, and only a PRISM file takes a property. If {source.name} is "
+                "meant to answer the same question, remove the title"
+            )
+        elif row.ceiling:
+            raise InputError(f"{source.name} has no ceiling to lift or keep")
         model = self._read(source, request, row.constants)
-        return model, model.configuration(start, "from")
+        if counter is None:
+            return model, model.start
+        if state is None and len(model.states) > 1:
+            raise InputError("the model has several states, so the counter needs a column `state` beside it")
+        return model, model.configuration((state or model.states[0], counter), "from")
+
+    def _property_of(self, row: ClaimRow) -> str | None:
+        given = self.request.property
+        if row.property and given and "".join(row.property.split()) not in "".join(given.split()):
+            raise InputError(f"the title asks `{row.property}`, and --property asks `{given}`; give only one of them")
+        return row.property or given
 
     def _source(self, name: str | None) -> Source:
         beside = Path(self.options.claims).parent / (name or "")
@@ -86,16 +111,28 @@ class _Models:
         return source.model(request, self.constants | assignments(constants, "const"))
 
 
+def _start_of(row: ClaimRow) -> tuple[str | None, int | None]:
+    if row.start is None:
+        return None, None
+    if isinstance(row.start, tuple) and not row.start[0]:
+        return None, exact_integer(row.start[1], "the counter")
+    return read_configuration(row.start, "from")
+
+
 def _compare_table(options: Namespace) -> int:
     if options.certificate:
         raise InputError("--certificate goes with a single --claim")
     models = _Models(options)
     models.source(None)  # a default model that cannot be found is no fault of a row
     rows, unused = parse_claims(
-        read_text(options.claims), options.claims, lambda name: models.source(name).constant_names()
+        read_text(options.claims),
+        options.claims,
+        lambda name: models.source(name).constant_names(),
+        options.ignore_column,
+        options.counter or "n",
     )
-    if unused:
-        print(f"note: {options.claims}: these columns are not used: {', '.join(unused)}", file=sys.stderr)
+    if unannounced := [name for name in unused if name not in options.ignore_column]:
+        note(f"{options.claims}: these columns are not used: {', '.join(unannounced)}")
     data, lines, last_question = [], [], list[str]()
     for row in rows:
         entry, line, question = _judged(options, models, row)

@@ -9,6 +9,7 @@ from proofs_checks.wording import Statement
 from ..base.errors import InputError, LimitReached
 from ..base.files import read_text
 from ..base.limits import MAX_CERTIFICATE_BYTES
+from ..base.notes import collecting_notes, note
 from ..base.rationals import exact_text
 from ..certificate.kinds import findings_of, kind_of
 from ..certificate.matching import Mismatch, match
@@ -97,15 +98,33 @@ def run_check(options: Namespace) -> int:
 
 
 def _model_of_claim(options: Namespace, verified: Verified, start: Configuration) -> Model:
-    """A PRISM file is read for the certificate's start, as it was when it was solved."""
+    """What a PRISM file's ceiling means depends on how it was solved, so each way is tried."""
+    source, asked = read_source(options.model), request_of(options)
+    if asked.property is None:
+        asked = asked._replace(kind=kind_of(verified))
     counter = start.counter if options.start_counter is None else options.start_counter
-    request = request_of(options).starting(None, counter)
-    if request.property is None:
-        request = request._replace(kind=kind_of(verified))
-    model = read_source(options.model).model(request, assignments(options.const))
-    match(verified, model)
-    model.locate(start, "the certificate's start")
-    return model
+    requests = [asked.starting(None, counter)]
+    if source.is_prism() and asked.ceiling == "auto" and not asked.lift:
+        requests += [requests[0]._replace(ceiling="keep"), asked.starting(None, options.start_counter)]
+
+    failures = []
+    for request in dict.fromkeys(requests):
+        try:
+            with collecting_notes() as notes:
+                model = source.model(request, assignments(options.const))
+            match(verified, model)
+            if verified.model.lifted and model.meaning.ceiling == "kept":
+                raise Mismatch("its ceiling is lifted")
+        except InputError as failure:
+            failures.append(failure)
+            continue
+        model.locate(start, "the certificate's start")
+        for text in notes:
+            note(text)
+        return model
+    if verified.model.lifted and len(requests) > 1 and isinstance(failures[0], Mismatch):
+        raise Mismatch(f"{failures[0]}. The certificate was made with the ceiling lifted: try --ceiling lift")
+    raise failures[0]
 
 
 def run_examples(options: Namespace) -> int:

@@ -2,8 +2,8 @@
 
 from argparse import Namespace
 from collections.abc import Iterator
+from functools import partial
 
-from ..certificate.numbers import ends
 from ..certificate.stored import load_strategy
 from ..formats.finite_mdp import property_for
 from ..formats.loading import PRISM_SUFFIXES
@@ -11,10 +11,10 @@ from ..formats.text import format_model
 from ..model.meaning import ABOVE_CEILING, UNDEFINED
 from ..model.model import Model
 from ..model.preparing import shift_of
-from ..model.question import is_greatest
-from ..tasks.evaluation import evaluate
+from ..model.question import Question, is_greatest
+from ..tasks.evaluation import evaluation_of
 from ..tasks.exporting import export
-from ..views.summary import question_json, question_lines, value_lines
+from ..views.evaluation_summary import evaluation_json, evaluation_lines
 from .shared import check_ending, check_outputs, emit, model_of, save_certificate, show, solved, working
 
 
@@ -60,33 +60,9 @@ def run_export(options: Namespace) -> int:
 def run_evaluate(options: Namespace) -> int:
     check_outputs(options, options.certificate)
     model = model_of(options)
-    strategy = load_strategy(options.strategy, model)
+    ask = partial(Question.of, start=model.start, eps=options.eps, maximize=options.max)
     with working():
-        found = evaluate(
-            model,
-            strategy,
-            eps=options.eps,
-            maximize=options.max,
-            time_limit=options.time_limit,
-            max_size=options.max_size,
-        )
-    save_certificate(options, found.optimum)
-    data = {
-        **ends(found.cost),
-        "optimum": ends(found.optimum.interval),
-        "distance": ends(found.distance),
-        **question_json(found.optimum),
-        "verified": True,
-    }
-    places = found.optimum.places
-    lines = [
-        *value_lines(f"The strategy's {model.meaning.kind.words.noun} from {model.start}", found.cost, places),
-        *value_lines(f"{found.optimum.symbol} {model.start}", found.optimum.interval, places),
-        *value_lines(
-            f"Its distance from {'the maximum' if found.optimum.maximize else 'optimal'}", found.distance, places
-        ),
-        *question_lines(found.optimum),
-        "Both values are verified by the independent checker.",
-    ]
-    show(options, data, lines)
-    return 0
+        found = evaluation_of(model, partial(load_strategy, options.strategy), ask, options.max_size)
+    save_certificate(options, found.checked)
+    show(options, evaluation_json(found), evaluation_lines(found, model.start))
+    return 3 if found.shortfall else 0

@@ -5,10 +5,16 @@ import math
 from typing import Any
 
 from ..base.errors import InputError
+from ..base.notes import note
 from ..base.tokens import exact_integer
 from ..formats.request import CEILINGS
 from ..model.kinds import KINDS
 from ..model.question import DEFAULT_EPSILON
+
+_PART_OF_THE_QUESTION = {
+    *("model", "counter", "reward", "property", "ceiling", "lift"),
+    *("start", "start_counter", "strategy", "claim", "claims"),
+}
 
 
 def seconds(text: str) -> float:
@@ -33,6 +39,24 @@ def digits(text: str) -> int:
     if not (text.isascii() and text.isdigit() and len(text) <= 3):
         raise argparse.ArgumentTypeError(f"expected a number of decimals from 0 to 999, not {text[:40]!r}")
     return int(text)
+
+
+class StoreValue(argparse.Action):
+    """argparse keeps the last of several values for one option, without a word. This remembers them all."""
+
+    def __call__(self, parser: Any, namespace: argparse.Namespace, value: Any, flag: str | None = None) -> None:
+        _, earlier = namespace.given.get(self.dest, (flag, []))
+        namespace.given = namespace.given | {self.dest: (flag, [*earlier, value])}
+        setattr(namespace, self.dest, value)
+
+
+def check_repeated_options(options: argparse.Namespace) -> None:
+    """One answer could pass for the answer to two questions. For any other option the last value holds."""
+    for name, (flag, values) in options.given.items():
+        if len(set(values)) > 1 and name in _PART_OF_THE_QUESTION:
+            raise InputError(f"{flag} is given more than once; one run answers one question")
+        if len(set(values)) > 1:
+            note(f"{flag} is given more than once; only its last value, {values[-1]}, is used")
 
 
 def add_question_options(command: argparse.ArgumentParser, name: str, max_help: str) -> None:

@@ -15,7 +15,7 @@ from ..certificate.stored import parse_and_verify
 from ..tasks.proving import NO_AXIOMS, NotAccepted, Theorem, find_coqc, run_coqc, theorem_of
 from ..views.summary import statement_lines
 from .progress import progress_display
-from .shared import check_outputs, emit
+from .shared import check_outputs, emit, note_unused
 
 
 def run_prove(options: Namespace) -> int:
@@ -24,6 +24,8 @@ def run_prove(options: Namespace) -> int:
         raise InputError(f"{options.output}: coqc needs a name like c.v: a letter, then letters, digits or _, and .v")
     if options.run:
         find_coqc()
+    else:
+        note_unused(options, ("time_limit",), "Coq is run only with --run")
     # Without a file to write or a run to report on, the output is the Coq source itself.
     report = sys.stdout if options.output or options.run else sys.stderr
     try:
@@ -45,7 +47,7 @@ def run_prove(options: Namespace) -> int:
             with progress_display():
                 run_coqc(theorem.source)
         except NotAccepted as error:
-            print(f"NOT PROVED: the Python checker verified it, but coqc (which should be 8.16) says:\n{error}")
+            print(f"NOT PROVED: the Python checker verified it, but Coq (which should be 8.16 or later) says:\n{error}")
             return 1
         heading = f"PROVED by coqc ({NO_AXIOMS})"
     print(heading, *_statements(theorem, verified), sep="\n", file=report)
@@ -53,7 +55,9 @@ def run_prove(options: Namespace) -> int:
 
 
 def _statements(theorem: Theorem, verified: Verified) -> Iterator[str]:
-    yield from statement_lines(theorem.covered.facts)
+    caveats = [fact for fact in theorem.covered.facts if fact.topic == "lifted"]  # no part of the theorem
+    yield from statement_lines([fact for fact in theorem.covered.facts if fact not in caveats])
+    yield from (f"Note: {caveat.worded()}." for caveat in caveats)
     if verified.paper and verified.paper.truncation:
         yield "That is what the bounds show without the paper's finite MDP, and the strategy in it is σ."
     if theorem.left_out:

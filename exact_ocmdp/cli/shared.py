@@ -90,6 +90,12 @@ def solved(options: Namespace, model: Model) -> Result:
         )
 
 
+def note_unused(options: Namespace, names: Iterable[str], reason: str) -> None:
+    for name in names:
+        if name in options.given or getattr(options, name) is True:
+            note(f"--{name.replace('_', '-')} is not used, since {reason}")
+
+
 def check_outputs(options: Namespace, *outputs: str | None) -> None:
     """Before the work: no output may land on an input or on another output, or in a missing folder."""
     inputs = (getattr(options, key, None) for key in ("model", "file", "claims"))

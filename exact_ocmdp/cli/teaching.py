@@ -15,6 +15,7 @@ from ..certificate.result import Result
 from ..certificate.stored import load_strategy
 from ..formats.ranges import split_list
 from ..model.model import Model
+from ..model.question import note_unused_input
 from ..paper.analysis import analyze, why_no_analysis
 from ..paper.constants import why_no_constants
 from ..solver.finiteness import Trapped
@@ -25,7 +26,7 @@ from ..views.formula_text import closed_form_json, closed_form_lines
 from ..views.plots import image, plot, require_matplotlib
 from ..views.report import report
 from ..views.summary import question_json, question_lines, value_lines
-from .shared import assignments, check_outputs, model_of, save_certificate, show, solved
+from .shared import assignments, check_outputs, model_of, note_unused, save_certificate, show, solved
 
 
 def _ending(options: Namespace, known: tuple[str, ...]) -> str:
@@ -49,7 +50,17 @@ def run_plot(options: Namespace) -> int:
     ending = _ending(options, ("png", "svg", "pdf", "dot", "gv"))
     check_outputs(options, options.output)
     model = model_of(options)
+    if ending in ("dot", "gv") or options.kind == "model":
+        note_unused_input(model)
+        note_unused(options, ("states", "residual", "up_to", "eps", "relative", "max"), "only the model is drawn")
+    elif options.kind in ("strategy", "gap"):
+        note_unused(options, ("residual",), "the value is not drawn")
+    if options.kind == "gap":
+        note_unused(options, ("states", "up_to"), "only the gap is drawn")
+
     if ending in ("dot", "gv"):
+        if "kind" in options.given and options.kind != "model":
+            note_unused(options, ("kind",), f"a .{ending} file holds only the model")
         write_atomically(options.output, to_dot(model))
     elif options.kind == "model":
         write_atomically(options.output, image(plot(model), ending))

@@ -42,6 +42,18 @@ def claim_term(certificate: Json) -> str:
     )
 
 
+def lifted_remark(certificate: Json) -> str:
+    """Nothing, unless the model comes from a file whose ceiling was lifted."""
+    if (lifted := certificate["model"].get("lifted")) is None:
+        return ""
+    ceiling = "" if lifted["ceiling"] is None else f" {_number(lifted['ceiling'])}"
+    return (
+        f"\n(* The ceiling{ceiling} of this variable was lifted to make the model. So the theorem is not about the\n"
+        "   model's file as it is written. *)\n"
+        f"Definition lifted_variable : string := {_string(lifted['variable'])}.\n"
+    )
+
+
 def proof_term(certificate: Json) -> str:
     """A function from the list of the states' names to the Coq checker's `certificate`."""
     actions, bounds = certificate["model"]["actions"], certificate["proof"]["bounds"]

@@ -8,7 +8,7 @@ from ..base.errors import InputError, suggestion
 from ..base.files import plain
 from ..base.limits import DEFAULT_MAX_SIZE, MAX_LEVEL
 from ..base.tokens import Tokens, quoted
-from ..model.kinds import kind_asked
+from ..model.kinds import IF_THE_RUN_GOES_ON, Kind, kind_asked
 from ..model.meaning import FILLERS
 from ..model.model import Model
 from ..model.preparing import prepared_for
@@ -55,9 +55,12 @@ def parse_strategy(text: str, model: Model, source: str = "<text>", *, average: 
 def strategy_for(model: Model, actions: Strategy | Mapping[str, str]) -> Strategy:
     """A strategy of this very model, or a counterless one from the action of each state."""
     if isinstance(actions, Strategy):
+        require_kind_of_strategy(actions.model.meaning.kind, model, "the strategy")
         if not actions.model.acts_like(model):
+            keyword = f", {flag}=True" if (flag := model.meaning.kind.flag) else ""
             raise InputError(
-                "the strategy belongs to another model; carry it over with parse_strategy(str(strategy), model)"
+                "the strategy belongs to another model or question; carry it over with "
+                f"parse_strategy(str(strategy), model{keyword})"
             )
         return actions
     if not isinstance(actions, Mapping) or not all(isinstance(name, str) for name in actions.values()):
@@ -69,7 +72,15 @@ def strategy_for(model: Model, actions: Strategy | Mapping[str, str]) -> Strateg
     return _tabulate(model, plans, None, "strategy", {})
 
 
+def require_kind_of_strategy(kind: Kind, model: Model, subject: str) -> None:
+    """A strategy that acts at 0 cannot serve a run that ends there."""
+    if kind.goes_on_at_zero and not model.meaning.kind.goes_on_at_zero:
+        raise InputError(f"{subject} is for {kind.words.title}: {kind.how_to_ask}")
+
+
 def _level(tokens: Tokens, level: int, model: Model) -> int:
+    if level == 0 and not model.meaning.kind.goes_on_at_zero:
+        tokens.fail(f"a run has ended once the counter is {model.meaning.offset}. {IF_THE_RUN_GOES_ON}")
     if not 1 <= level <= MAX_LEVEL:
         tokens.fail(f"a level must be between {1 + model.meaning.offset} and the limit of {MAX_LEVEL:,}")
     return level

@@ -11,13 +11,16 @@ from ..base.clock import checkpoint
 from ..base.errors import InputError, suggestion
 from ..base.files import plain
 from ..base.graphs import EXIT
+from ..base.notes import note
 from ..base.polynomials import polynomial_text
 from ..base.tokens import NESTING, Number, Tokens, Varying, exact, given_text, quoted
 from ..model.actions import Action, Rule, Weight
 from ..model.meaning import Provenance
 from ..model.model import Configuration, Model
 from ..model.preparing import rules_at_zero, shift_of
+from .doubts import doubts_about, unused_constants
 
+_DASHED_RANGE = re.compile(r"(?P<first>[0-9]{1,9}) - (?P<last>[0-9]{1,9})(?:$| ->| ,| [a-z])")
 _SHOWN_LINES = 40  # a longer file is not quoted in reports
 
 
@@ -53,6 +56,7 @@ def parse_model(text: str, constants: Mapping[str, Number] | None = None, source
     overrides = {plain(name): exact(value, f"the constant {name}") for name, value in (constants or {}).items()}
     known: dict[str, fmpq] = {}
     actions, start, written = list[Action](), None, list[str]()
+    definitions, used, without_cost = dict[str, list[str]](), set[str](), list[Action]()
     for tokens in statements(text, source, known):
         is_action = "->" in tokens.words
         if not is_action and tokens.accept("const"):
@@ -62,15 +66,21 @@ def parse_model(text: str, constants: Mapping[str, Number] | None = None, source
             if name == "n" and (user := next(filter(_uses_counter, actions), None)):
                 tokens.fail(f"the constant n comes after {user.place}, which uses n; define it first, or rename it")
             tokens.expect("=")
+            definitions[name] = [] if name in overrides else tokens.words[tokens.position :]
             known[name] = overrides.get(name, tokens.expression())
         elif not is_action and tokens.accept("start"):
             if start:
                 tokens.fail(f"a second start; the first is at {start[1]}")
             start = _step(tokens, "the counter", "1"), tokens.place
+            used.update(tokens.words)
         elif not is_action and tokens.at_name() and tokens.peek(1) == "=":
             tokens.fail(f"a constant is defined with `const`, as in `const {tokens.line.strip()[:60]}`")
         else:
-            actions.append(_action(tokens))
+            action, attributes = _action(tokens)
+            actions.append(action)
+            used.update(tokens.words)
+            if "cost" not in attributes:
+                without_cost.append(action)
         if len(written) <= _SHOWN_LINES:
             written.append(tokens.line.rstrip())
         tokens.end()
@@ -84,6 +94,11 @@ def parse_model(text: str, constants: Mapping[str, Number] | None = None, source
     model = Model(actions).with_meaning(provenance=Provenance(constants=values, lines=lines))
     if start:
         model.start = model.configuration(*start)
+    for name in sorted(overrides.keys() & unused_constants(definitions, used)):
+        if quoted(name) == name:  # a name in quotes can be spelt in several ways, so its uses are not known
+            note(f"{source}: the value given for {name} is not used by any line")
+    for doubt in doubts_about(actions, without_cost):
+        note(doubt)
     return model
 
 
@@ -109,7 +124,8 @@ def _step(tokens: Tokens, what: str, example: str) -> tuple[str, int]:
     return state, number
 
 
-def _action(tokens: Tokens) -> Action:
+def _action(tokens: Tokens) -> tuple[Action, set[str]]:
+    """With the attributes that the line gives."""
     state, name = tokens.name("a state, `const` or `start`"), None
     if tokens.accept("["):
         name = tokens.name("the name of an action")
@@ -149,7 +165,7 @@ def _action(tokens: Tokens) -> Action:
         else:
             target, change = _step(tokens, "the counter change", "0")
             outcomes.append((weight, change, target))
-    return Action(state, outcomes, name, cost, when, "rates" in seen, tokens.place, time)
+    return Action(state, outcomes, name, cost, when, "rates" in seen, tokens.place, time), seen
 
 
 def _refuse_comparison(tokens: Tokens) -> None:
@@ -179,6 +195,10 @@ def _at_weight(tokens: Tokens) -> bool:
 
 def level_range(tokens: Tokens, followers: tuple[str, ...]) -> tuple[int, int | None]:
     """`3`, `1..2` or `3..`, before one of the `followers`."""
+    if dashed := _DASHED_RANGE.match(" ".join(tokens.words[tokens.position : tokens.position + 4])):
+        first, last = dashed["first"], dashed["last"]
+        if int(first) < int(last):
+            tokens.fail(f"a range of levels is written with two dots: write {first}..{last}")
     low = tokens.integer("a level")
     if not tokens.accept(".."):
         return low, low
@@ -192,7 +212,7 @@ def format_model(model: Model) -> str:
     rules = model.rules
     if shift:
         rules = [rule.moved(-shift) for rule in rules]
-    elif (unused.at_zero or unused.has_times) and not unused.without_time:
+    elif (unused.at_zero or unused.with_time) and not unused.without_time:
         with suppress(InputError):  # if level 0 is at fault, the model serves no average anyway
             at_zero = [rule for rule, _ in rules_at_zero(model)]
             rules, timed = sorted(at_zero + rules, key=lambda rule: rule.state), True

@@ -17,7 +17,7 @@ from ..base.clock import checkpoint, time_left
 from ..base.rationals import ZERO
 
 _LARGEST_CORE = 2500
-_CORNER = 5
+_SMALL_CORNER, _LARGE_CORNER = 5, 2  # a corner has one in so many of the rows
 
 
 class Singular(Exception):
@@ -140,15 +140,23 @@ def _weight(entry: fmpq) -> int:
 
 def _expected_seconds(matrix: fmpq_mat, right: list[fmpq]) -> float:
     """FLINT cannot be interrupted. Under a time limit, a large matrix's corner shows how long the whole will take."""
-    size = len(right) // _CORNER
-    if size < 50 or time_left() == math.inf:
+    if len(right) // _SMALL_CORNER < 50 or time_left() == math.inf:
         return 0.0
+    rough = _seconds_by_corner(matrix, right, _SMALL_CORNER)
+    # A small corner can overstate the time severalfold, so a larger one is asked before the work is given up.
+    if rough / _LARGE_CORNER**3 < time_left() < rough:
+        return _seconds_by_corner(matrix, right, _LARGE_CORNER)
+    return rough
+
+
+def _seconds_by_corner(matrix: fmpq_mat, right: list[fmpq], share: int) -> float:
+    size = len(right) // share
     # The diagonal is raised, since a corner may be singular.
     corner = fmpq_mat([[matrix[i, j] + (2 if i == j else 0) for j in range(size)] for i in range(size)])
     began = time.perf_counter()
     with suppress(ZeroDivisionError):
         corner.solve(fmpq_mat(size, 1, right[:size]))
-    return (time.perf_counter() - began) * _CORNER**3
+    return (time.perf_counter() - began) * share**3
 
 
 def _dense(matrix: fmpq_mat, right: list[fmpq]) -> list[fmpq]:

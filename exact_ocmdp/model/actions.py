@@ -1,18 +1,17 @@
 """Actions as users give them, and the rules that the solver makes of them."""
 
 import unicodedata
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from flint import fmpq, fmpq_poly
 
-from ..base.errors import InputError, suggestion
+from ..base.errors import InputError
 from ..base.graphs import EXIT
-from ..base.limits import MAX_DEGREE, MAX_JUMP, MAX_LEVEL, MAX_SINGLE_LEVELS
-from ..base.polynomials import Amount, Cursor, as_polynomial, from_level, polynomial_text, rises_from, simplest
-from ..base.rationals import ONE, ZERO, short_text, to_fraction, with_unlimited_repr
-from ..base.tokens import Number, Varying, amount_of, exact, exact_integer, quoted
+from ..base.polynomials import Amount, from_level
+from ..base.rationals import ONE, ZERO, with_unlimited_repr
+from ..base.tokens import Number, Varying
 from .meaning import UNDEFINED
 
 Weight = Number | Amount | Varying
@@ -106,122 +105,3 @@ def checked_name(value: object, place: str) -> str:
     if not isinstance(value, str) or not value or not value.isprintable():
         raise InputError(f"{place}: a name must be a string of one or more printable characters")
     return unicodedata.normalize("NFC", value)
-
-
-def rules_of(action: Action, numbers: Mapping[str, int], place: str, at_zero: bool = False) -> Iterator[Rule]:
-    """One rule for each range of levels over which the action stays the same, but for a last cost that may grow.
-
-    They are those from level 1 on or, with `at_zero`, the one of level 0.
-    """
-    kind = "rate" if action.rates else "probability"
-    state, name = numbers[checked_name(action.state, place)], action.name
-    name = "" if name is None else checked_name(name, place)
-    given_cost = _cost(action.cost, f"{place}: the cost")
-    steps = [_step(outcome, kind, numbers, place) for outcome in action.outcomes]
-    if action.rates and action.time is not None:
-        raise InputError(f"{place}: with rates the time is 1 over their total, so `time` cannot be given too")
-    given_time = ONE if action.time is None else amount_of(action.time, f"{place}: the time")
-    low, high = levels_of(action.when, place)
-    low, high = (max(0, low), 0) if at_zero else (max(1, low), high)
-    varies = not all(isinstance(amount, fmpq) for amount in (given_cost, *(weight for weight, _, _ in steps)))
-
-    cursor = Cursor(low)
-    while high is None or cursor.level <= high:
-        level, here = cursor.level, f"{place}, at level {cursor.level}" if varies else place
-        cursor.change_at(None if high is None else high + 1)
-        weights = [cursor.number(_at(weight, cursor)) for weight, _, _ in steps]
-        cost, time = as_polynomial(_at(given_cost, cursor)), cursor.number(_at(given_time, cursor))
-        if cursor.last is None:
-            _check_tail(cost, cursor, kind if action.time is None else f"{kind} or the time", place)
-        if cursor.pinned or (cost.degree() > 0 and not _is_final(cost, cursor)):
-            if (cursor.last or level) - level > MAX_SINGLE_LEVELS:
-                raise InputError(f"{place}: it stands for more than the limit of {MAX_SINGLE_LEVELS:,} actions")
-            cost, cursor.last = as_polynomial(cost(level)), level
-        if cost(level) < 0:
-            raise InputError(f"{here}: the cost {short_text(to_fraction(cost(level)))} is negative")
-        if time < 0:
-            raise InputError(f"{here}: the time {short_text(to_fraction(time))} is negative")
-        total = _total(weights, kind, here)
-        drawn = [(weight / total, change, target) for weight, (_, change, target) in zip(weights, steps) if weight]
-        probabilities, changes, targets = zip(*drawn)
-        time = time / total if action.rates else time
-        yield Rule(
-            state, name, cost / total, level, cursor.last, probabilities, changes, targets, time, bool(action.rates)
-        )
-        if cursor.last is None:
-            return
-        if cursor.last >= MAX_LEVEL:
-            raise InputError(f"{place}: the line still changes its form at the limit of level {MAX_LEVEL:,}")
-        cursor.move_to(cursor.last + 1)
-
-
-def _at(amount: Amount | Varying, cursor: Cursor) -> Amount:
-    return amount.at(cursor) if isinstance(amount, Varying) else amount
-
-
-def _is_final(cost: fmpq_poly, cursor: Cursor) -> bool:
-    """Whether one rule with this cost can stand for all higher levels."""
-    return cursor.last is None and cost(cursor.level) > 0 and rises_from(cost, cursor.level)
-
-
-def _check_tail(cost: fmpq_poly, cursor: Cursor, kind: str, place: str) -> None:
-    if cursor.pinned:
-        raise InputError(
-            f"{place}: from level {cursor.level} on, a {kind} keeps changing with n, or the cost is no polynomial. "
-            "Bound it, as in min(n, 3), or end the line's range with `when`"
-        )
-    if cost.degree() > MAX_DEGREE:
-        raise InputError(f"{place}: the cost has degree {cost.degree()} in n, beyond the limit of {MAX_DEGREE}")
-    if cost.degree() > 0 and cost.leading_coefficient() < 0:
-        raise InputError(f"{place}: the cost {polynomial_text(cost)[:80]} is negative at high levels")
-
-
-def _cost(value: object, what: str) -> Amount | Varying:
-    if isinstance(value, list | tuple) and not isinstance(value, Varying):
-        return simplest(fmpq_poly([exact(coefficient, what) for coefficient in value]))
-    return amount_of(value, what)
-
-
-def _step(outcome: object, kind: str, numbers: Mapping[str, int], place: str) -> tuple[Amount | Varying, int, int]:
-    if not isinstance(outcome, tuple | list) or len(outcome) != 3:
-        raise InputError(f"{place}: an outcome is ({kind}, counter change, target)")
-    weight = amount_of(outcome[0], f"{place}: a {kind}")
-    change = exact_integer(outcome[1], f"{place}: a counter change")
-    if abs(change) > MAX_JUMP:
-        raise InputError(f"{place}: a counter change is beyond the limit of ±{MAX_JUMP:,}")
-    if outcome[2] is None:
-        return weight, 0, EXIT
-    if (target := checked_name(outcome[2], place)) not in numbers:
-        hint = "; to end the run, write stop without brackets" if target == "stop" else suggestion(target, numbers)
-        hint = hint or "; give it a line, or write `stop` in its place if the run ends there"
-        raise InputError(f"{place}: state {quoted(target)} has no action{hint}")
-    return weight, change, numbers[target]
-
-
-def _total(weights: list[fmpq], kind: str, place: str) -> fmpq:
-    for weight in weights:
-        if weight < 0:
-            raise InputError(f"{place}: the {kind} {short_text(to_fraction(weight))} is negative")
-    total = sum(weights, ZERO)
-    if kind == "rate" and total == 0:
-        raise InputError(f"{place}: all rates are 0")
-    if kind != "rate" and total != 1:
-        shown, excess = short_text(to_fraction(total), 40), short_text(to_fraction(total - 1))
-        if abs(total - 1) * 100 <= len(weights):
-            cause = f"which is {excess} off 1; decimals are read exactly, so write a third as 1/3"
-        else:
-            cause = "not 1; if they are rates, write `rates` before the arrow"
-        raise InputError(f"{place}: the probabilities sum to {shown}, {cause}")
-    return total
-
-
-def levels_of(when: object, place: str) -> tuple[int, int | None]:
-    if not isinstance(when, tuple | list) or len(when) != 2:
-        raise InputError(f"{place}: `when` is (lowest level, highest level or None)")
-    low = exact_integer(when[0], f"{place}: a level")
-    high = None if when[1] is None else exact_integer(when[1], f"{place}: a level")
-    if max(low, high or 0) >= MAX_LEVEL:
-        raise InputError(f"{place}: a `when` level must be below the limit of {MAX_LEVEL:,}")
-    if high is not None and high < max(0, low):
-        raise InputError(f"{place}: the `when` range holds no level")
-    return low, high

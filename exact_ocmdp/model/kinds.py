@@ -35,6 +35,10 @@ class Kind:
     depends_on_start: bool = True
     refusals: Mapping[str, str] = field(default_factory=dict)  # the commands and options that it lacks, and why
 
+    @property
+    def how_to_ask(self) -> str:
+        return f"add --{self.flag}, or {self.flag}=True in Python"
+
     def require(self, task: str) -> None:
         if task in self.refusals:
             raise InputError(self.refusals[task])
@@ -94,6 +98,7 @@ AVERAGE = Kind(
 
 KINDS = (COST, AVERAGE)
 DEFAULT_KIND = COST
+IF_THE_RUN_GOES_ON = f"For a run that goes on for ever, {AVERAGE.how_to_ask}"
 
 
 def kind_named(name: str) -> Kind:

@@ -1,7 +1,7 @@
 """What a model stands for in its author's terms. The solver needs none of it, but every answer is worded by it."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from .kinds import DEFAULT_KIND, Kind
@@ -62,6 +62,10 @@ class Meaning:
     @property
     def ceiling(self) -> str | None:
         return self.bound.outcome if self.bound else None
+
+    def under(self, strategy: str) -> "Meaning":
+        """For the Markov chain that a strategy leaves, whose states have other numbers. `strategy` names it."""
+        return replace(self, played=strategy, maximize=None, top=None, undefined=_nowhere, origins={}, commands={})
 
     def question(self, *, has_choices: bool, greatest: bool, finite_time: bool) -> str:
         words = self.kind.words

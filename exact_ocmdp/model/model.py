@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import cached_property
-from itertools import islice, pairwise
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from ..base.clock import checkpoint
@@ -18,7 +18,8 @@ from ..base.graphs import EXIT
 from ..base.limits import MAX_SINGLE_LEVELS, MAX_STATES
 from ..base.rationals import exact_text, to_fraction, with_unlimited_repr
 from ..base.tokens import Tokens, exact_integer, quoted
-from .actions import Action, Rule, checked_name, levels_of, rules_of, stopping
+from .actions import Action, Rule, checked_name, stopping
+from .expansion import Expansion, levels_of
 from .free_cycles import may_cycle_for_free
 from .meaning import Meaning
 
@@ -57,7 +58,7 @@ class Unused(NamedTuple):
     """What the author wrote, and only a long-run average looks at. Its faults are no faults of other questions."""
 
     at_zero: tuple[Action, ...] = ()  # the actions enabled at level 0, with their places and the names they have above
-    has_times: bool = False
+    with_time: str | None = None  # the place of a line that gives its time
     without_time: str | None = None  # the place of a line with neither rates nor a time, among lines with rates
     gap: str | None = None  # says where a state has no action. That is allowed for an average, if no run gets there
 
@@ -82,12 +83,7 @@ class Model(Displayable):
         if len(states) > MAX_STATES:
             raise InputError(f"{places[-1]}: {len(states):,} states are more than the limit of {MAX_STATES:,}")
         numbers = {state: number for number, state in enumerate(states)}
-        lines, room = [], MAX_SINGLE_LEVELS
-        for draft, place in zip(drafts, places):
-            checkpoint()
-            lines.append(_Line(place, list(islice(rules_of(draft, numbers, place), room + 2))))
-            if (room := room - len(lines[-1].rules[1:])) < 0:
-                raise InputError(f"{place}: the lines that use n pass the limit of {MAX_SINGLE_LEVELS:,} actions")
+        lines = _lines_of(drafts, numbers, places)
         by_state: list[list[_Line]] = [[] for _ in states]
         for owner, line in zip(owners, lines):
             by_state[numbers[owner]].append(line)
@@ -238,6 +234,21 @@ class _Line(NamedTuple):
     rules: list[Rule]
 
 
+def _lines_of(drafts: list[Action], numbers: dict[str, int], places: list[str]) -> list[_Line]:
+    """The rules are counted before any is made, so that too many are refused at once."""
+    expansions, room = [], MAX_SINGLE_LEVELS
+    for draft, place in zip(drafts, places):
+        checkpoint()
+        expansions.append(Expansion(draft, numbers, place))
+        room -= expansions[-1].single_levels()
+        if room < 0:
+            raise InputError(
+                f"{place}: a line that uses n stands for one action at each level at which it changes, and up to here "
+                f"that makes more than the limit of {MAX_SINGLE_LEVELS:,} actions"
+            )
+    return [_Line(expansion.place, list(expansion.rules())) for expansion in expansions]
+
+
 def _name_actions(lines: list[_Line], states: list[str]) -> None:
     """An unnamed action is called after its sole target where that tells it apart, else a1, a2, …"""
     lines = [line for line in lines if line.rules]
@@ -290,8 +301,9 @@ def _unused(drafts: list[Action], lines: list[_Line]) -> Unused:
         if draft.when != (1, None) and levels_of(draft.when, line.place)[0] <= 0
     )
     untimed = (line.place for draft, line in zip(drafts, lines) if not draft.rates and draft.time is None)
+    timed = (line.place for draft, line in zip(drafts, lines) if draft.time is not None)
     has_rates = any(draft.rates for draft in drafts)
-    return Unused(at_zero, any(draft.time is not None for draft in drafts), next(untimed, None) if has_rates else None)
+    return Unused(at_zero, next(timed, None), next(untimed, None) if has_rates else None)
 
 
 def _meaning_of(drafts: list[Action], rules: list[Rule]) -> Meaning:

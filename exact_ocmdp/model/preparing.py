@@ -8,7 +8,8 @@ that stops the run. No run may meet it, and the solver says so if one can.
 from dataclasses import replace
 
 from ..base.errors import InputError
-from .actions import Rule, rules_of, stopping
+from .actions import Rule, stopping
+from .expansion import Expansion
 from .kinds import Kind
 from .model import Configuration, Model, checked_model
 
@@ -38,7 +39,7 @@ def _going_on_at_zero(model: Model, kind: Kind) -> Model:
     idle = set(range(len(model.states))) - {rule.state for rule, _ in placed if rule.low == 0}
     placed += [(stopping(state, 0, 0), "") for state in sorted(idle)]
     placed.sort(key=lambda pair: pair[0].state)
-    is_timed = model.unused.has_times or any(rule.rates for rule, _ in placed)
+    is_timed = model.unused.with_time or any(rule.rates for rule, _ in placed)
     counted = f"average cost per {'unit of time' if is_timed else 'step'}"
     meaning = replace(model.meaning, counted=counted, offset=-1, kind=kind)
     running = Model._of_rules(list(model.states), [rule.moved(1) for rule, _ in placed], meaning)
@@ -51,7 +52,7 @@ def rules_at_zero(model: Model) -> list[tuple[Rule, str]]:
     found, taken = [], set[tuple[int, str]]()
     for action in model.unused.at_zero:
         place = str(action.place)
-        for rule in rules_of(action, model.numbers, place, at_zero=True):
+        for rule in Expansion(action, model.numbers, place, at_zero=True).rules():
             name = rule.name or "at_0"
             while not rule.name and (rule.state, name) in taken:
                 name += "_"

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from flint import fmpq
 
 from ..base.errors import InputError
+from ..base.notes import note
 from ..base.tokens import Number, tolerance
-from .kinds import DEFAULT_KIND, Kind
+from .kinds import DEFAULT_KIND, IF_THE_RUN_GOES_ON, Kind
 from .model import Model, Start, checked_model
 
 DEFAULT_EPSILON = "1e-9"
@@ -40,6 +41,13 @@ class Question:
             raise InputError("eps must be positive; a gap that closes is reported as exact at any eps")
         if kind.goes_on_at_zero and level < 1:
             raise InputError(f"a run that goes on for ever starts with a counter of {model.meaning.offset + 1} or more")
+        if level == 0 and any(action.state == model.states[state] for action in model.unused.at_zero):
+            raise InputError(
+                f"the start is {model.place(state, level)}, where a run has already ended, so the answer would be 0 "
+                f"whatever the lines for level 0 say. {IF_THE_RUN_GOES_ON}. For {kind.words.title}, start higher, "
+                f"as with --from '{model.place(state, 1)}'"
+            )
+        note_unused_input(model)
         if everywhere:
             kind.require("everywhere")
         return Question(state, level, epsilon, bool(relative), bool(everywhere), is_greatest(model, maximize), kind)
@@ -61,4 +69,15 @@ def is_greatest(model: Model, maximize: bool | None) -> bool:
 def require_an_action_everywhere(model: Model) -> None:
     """Only a model whose run goes on at 0 may leave out the configurations that no run reaches."""
     if model.unused.gap:
-        raise InputError(f"{model.unused.gap}. If the run goes on for ever, ask for --average")
+        raise InputError(f"{model.unused.gap}. {IF_THE_RUN_GOES_ON}")
+
+
+def note_unused_input(model: Model) -> None:
+    """What the author wrote for another kind of question."""
+    if at_zero := model.unused.at_zero:
+        note(f"{at_zero[0].place}: level 0 is not used, since a run ends there. {IF_THE_RUN_GOES_ON}")
+    if place := model.unused.with_time:
+        note(
+            f"{place}: `time` is not used, since only costs add up until the end. To count the time, write it as the "
+            f"cost. {IF_THE_RUN_GOES_ON}"
+        )

@@ -13,10 +13,10 @@ from ..certificate.result import Result
 from ..closed_forms.recurrence import Recurrence
 from ..formats.strategies import strategy_for
 from ..model.actions import Rule
-from ..model.meaning import Meaning
 from ..model.model import Model, checked_model
-from ..model.question import require_an_action_everywhere
+from ..model.question import note_unused_input, require_an_action_everywhere
 from ..model.strategy import Strategy
+from .as_written import lifted_or_as_written
 from .solving import solve
 
 if TYPE_CHECKING:
@@ -69,12 +69,17 @@ def closed_form(
     >>> closed_form(load("golden")).at(1).expand()
     1 + sqrt(5)
     """
+    require_an_action_everywhere(checked_model(model))
+    model.meaning.kind.require("closed-form")
+    note_unused_input(model)
+    return lifted_or_as_written(model, lambda each: _closed_form(each, state, strategy))
+
+
+def _closed_form(model: Model, state: str | None, strategy: Strategy | Mapping[str, str] | None) -> ClosedForm:
     import sympy
 
     from ..closed_forms.naming import written
 
-    require_an_action_everywhere(checked_model(model))
-    model.meaning.kind.require("closed-form")
     chain = _chain(model, model.start.state if state is None else model.configuration((state, 1)).state, strategy)
     order = len(chain.states) * (chain.drop + chain.rise)
     if order > MAX_ORDER:
@@ -128,15 +133,9 @@ def _chain(model: Model, start: str, strategy: Strategy | Mapping[str, str] | No
         rule._replace(state=number[rule.state], targets=tuple(number[target] for target in rule.targets))
         for rule in rules
     ]
-    left = Meaning(
-        meaning.counted,
-        meaning.until,
-        offset=meaning.offset,
-        played=", ".join(played),
-        adjusted=meaning.adjusted,
-        # The part that is left has other states, so the file as written no longer stands for it.
-        bound=replace(meaning.bound, read_as_written=None) if meaning.bound else None,
-    )
+    left = meaning.under(", ".join(played))
+    if meaning.bound:  # the file as written is no longer this model with its ceiling kept
+        left = replace(left, bound=replace(meaning.bound, read_as_written=None))
     return Model._of_rules([model.states[state] for state in order], renamed, left)
 
 

@@ -1,6 +1,7 @@
 """Confirming or refuting the numbers of other solvers."""
 
 import math
+import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -22,6 +23,7 @@ from ..model.model import Model, Start
 from ..model.preparing import prepared_for
 from ..model.question import DEFAULT_EPSILON, Question
 from ..solver.fold.refinement import Effort
+from .as_written import beside, lifted_or_as_written, seconds_for_the_second
 from .solving import answer
 
 _FLOAT_TOLERANCE = fmpq(1, 10**6)  # relative; the default precision of Storm and PRISM
@@ -39,6 +41,7 @@ class Comparison:
     error: Interval  # bounds on |claim - value|
     result: Result
     written: str | None = None  # the claim as it was given
+    as_written: "Comparison | None" = None  # with the ceiling kept, if the claim is refuted with it lifted
 
     @property
     def is_nearest_double(self) -> bool:
@@ -59,6 +62,12 @@ class Comparison:
         )
         if self.verdict == "refuted" and self.is_nearest_double:
             line += "; yet the claim is the nearest double to the value"
+        if (kept := self.as_written) and kept.verdict == "confirmed":
+            line += "; but the claim is right for the file as written, which --ceiling keep asks about"
+        elif kept and kept.verdict == "refuted":
+            line += (
+                f"; it is also wrong for the file as written, whose value {kept.result.interval.shown(self._places())}"
+            )
         return line
 
     def _places(self) -> int:
@@ -131,9 +140,17 @@ def compare(
         elif relative:
             raise InputError("a relative comparison needs a tolerance")
         epsilon = to_fraction(min(allowed / 10 or fmpq(1), fmpq(1, 10**9)))
-        question = Question.of(model, where, epsilon, maximize=maximize)
+        judge, start = partial(_judge, value, to_fraction(allowed), is_relative), model.configuration(where)
+
+        def decided(model: Model) -> Comparison:
+            return _decide(model, Question.of(model, start, epsilon, maximize=maximize), effort, judge)
+
         with time_limited(time_limit):
-            found = _decide(model, question, effort, partial(_judge, value, to_fraction(allowed), is_relative))
+            began = time.monotonic()
+            found = lifted_or_as_written(model, decided)
+            if found.verdict == "refuted":
+                seconds = seconds_for_the_second(time.monotonic() - began)
+                found = replace(found, as_written=beside(found.result, seconds, decided))
         return replace(found, written=str(claimed).strip() if isinstance(claimed, str) or is_float(claimed) else None)
 
     found = Comparisons(one(*each) for each in listed_claims(claim, start))

@@ -1,19 +1,22 @@
 """The certified cost of a given strategy: the value of the Markov chain that it induces."""
 
 import math
-from collections.abc import Mapping
+import time
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from fractions import Fraction
+from functools import cached_property, partial
 
 from ..base.clock import time_limited
 from ..base.errors import InputError, LimitReached
 from ..base.files import FilePath
 from ..base.limits import DEFAULT_MAX_SIZE
+from ..base.notes import note
 from ..base.rationals import Interval
 from ..base.tokens import Number
 from ..certificate.result import Result
 from ..certificate.writing import certificate
-from ..formats.strategies import strategy_for
+from ..formats.strategies import parse_strategy, strategy_for
 from ..model.kinds import kind_asked
 from ..model.model import Model, Start
 from ..model.preparing import prepared_for
@@ -24,23 +27,43 @@ from ..solver.finiteness import Trapped
 from ..solver.fold.refinement import Effort
 from ..solver.found import Found
 from ..solver.kinds import solved
+from .as_written import beside, lifted_or_as_written, seconds_for_the_second
 
 
 class Evaluation:
-    """`cost` brackets the strategy's expected cost, `optimum` the value, and `distance` their difference."""
+    """`cost` brackets the strategy's expected cost, `optimum` the value, and `distance` their difference.
 
-    def __init__(self, strategy: Strategy, optimum: Result) -> None:
-        assert optimum.evaluated is not None
-        self.strategy, self.optimum, self.cost = strategy, optimum, optimum.evaluated
+    If the optimum was not found within ε, `shortfall` says why. `optimum` and `distance` are then wider, or None.
+    """
+
+    solve_as_written: "Callable[[Result], Evaluation | None] | None" = None
+
+    def __init__(self, strategy: Strategy, checked: Result, shortfall: str | None = None) -> None:
+        """`checked` is about the optimum and the strategy, or else about the strategy's chain alone."""
+        self.strategy, self.checked, self.shortfall = strategy, checked, shortfall
+        self.optimum = None if checked.evaluated is None else checked
+        self.cost = checked.evaluated or checked.interval
         self.lower, self.upper = self.cost
+
+    @property
+    def distance(self) -> Interval | None:
+        if (optimum := self.optimum) is None:
+            return None
         larger, smaller = (optimum.interval, self.cost) if optimum.maximize else (self.cost, optimum.interval)
         both_infinite = smaller.lower == math.inf
-        self.distance = Interval(Fraction(0), Fraction(0)) if both_infinite else larger.above(smaller)
+        return Interval(Fraction(0), Fraction(0)) if both_infinite else larger.above(smaller)
+
+    @cached_property
+    def as_written(self) -> "Evaluation | None":
+        """If a ceiling with a value was lifted: the same with it kept. It is solved on first use."""
+        return self.solve_as_written(self.checked) if self.solve_as_written else None
 
     def save_certificate(self, path: FilePath) -> None:
-        self.optimum.save_certificate(path)
+        self.checked.save_certificate(path)
 
     def __repr__(self) -> str:
+        if self.optimum is None:
+            return f"<Evaluation: cost {self.cost}>"
         side = "below" if self.optimum.maximize else "above"
         return f"<Evaluation: cost {self.cost}, {self.distance} {side} the optimum>"
 
@@ -63,19 +86,50 @@ def evaluate(
     <Evaluation: cost 91, 19/2 above the optimum>
     """
     model = prepared_for(model, kind_asked(average=average))
-    asked, effort = Question.of(model, start, eps, maximize=maximize), Effort(max_size=max_size or DEFAULT_MAX_SIZE)
+    ask = partial(Question.of, start=model.configuration(start), eps=eps, maximize=maximize)
+    with time_limited(time_limit):
+        return evaluation_of(model, partial(_fitted, strategy, model), ask, max_size)
+
+
+def evaluation_of(
+    model: Model, strategy_in: Callable[[Model], Strategy], ask: Callable[[Model], Question], max_size: int | None
+) -> Evaluation:
+    """The strategy and the question are made for each model anew, since it may become the file as written."""
+    evaluated, began = partial(_evaluated, strategy_in, ask, max_size or DEFAULT_MAX_SIZE), time.monotonic()
+    found = lifted_or_as_written(model, evaluated)
+    found.solve_as_written = partial(beside, seconds=seconds_for_the_second(time.monotonic() - began), answer=evaluated)
+    if found.shortfall:
+        missing = "within eps" if found.optimum else "at all"
+        note(f"the given strategy is evaluated, but the optimum was not found {missing}: {found.shortfall}")
+    return found
+
+
+def _fitted(strategy: Strategy | Mapping[str, str], given: Model, model: Model) -> Strategy:
+    """A strategy of a lifted model is carried over to its file as written."""
+    if model is not given and isinstance(strategy, Strategy) and strategy.model.acts_like(given):
+        return parse_strategy(str(strategy), model, "the strategy")
+    return strategy_for(model, strategy)
+
+
+def _evaluated(
+    strategy_in: Callable[[Model], Strategy], ask: Callable[[Model], Question], max_size: int, model: Model
+) -> Evaluation:
+    strategy, asked, effort = strategy_in(model), ask(model), Effort(max_size=max_size)
     question = replace(asked, epsilon=asked.epsilon / 2)
-    strategy = strategy_for(model, strategy)
     if len(model.states) * strategy.period * strategy.height > effort.max_size:
         raise LimitReached(f"the strategy's Markov chain is beyond the size limit of {effort.max_size:,} table entries")
     chain, copy = chain_of(strategy), question.level % strategy.period
     of_chain = replace(question, state=copy * len(model.states) + question.state, maximize=False)
-    with time_limited(time_limit):
-        cost, optimum = _chain_solution(chain, of_chain, effort), solved(model, question, effort)
-    if shortfall := cost.shortfall or optimum.shortfall:
-        raise LimitReached(shortfall)
+    cost = _chain_solution(chain, of_chain, effort)
+    if cost.shortfall:
+        raise LimitReached(cost.shortfall)
+    try:
+        optimum = solved(model, question, effort)
+    except (InputError, LimitReached) as obstacle:
+        alone = _standing_alone(chain, model)
+        return Evaluation(strategy, Result(alone, certificate(alone, of_chain, cost), asked=asked), str(obstacle))
     document = certificate(model, question, optimum, evaluated=(strategy, chain, of_chain, cost))
-    return Evaluation(strategy, Result(model, document, optimum.history, asked))
+    return Evaluation(strategy, Result(model, document, optimum.history, asked, optimum.remarks), optimum.shortfall)
 
 
 def _chain_solution(chain: Model, question: Question, effort: Effort) -> Found:
@@ -89,3 +143,13 @@ def _chain_solution(chain: Model, question: Question, effort: Effort) -> Found:
     except InputError as refusal:
         refusal.args = (f"under this strategy, {refusal}",)
         raise
+
+
+def _standing_alone(chain: Model, model: Model) -> Model:
+    """The chain as a model of its own, for which each copy of a state needs a name."""
+    size, names = len(model.states), list(chain.states)
+    if len(names) > size:
+        names = [f"{name}@{number // size}" for number, name in enumerate(names)]
+    alone = Model._of_rules(names, chain.rules, model.meaning.under("the given strategy"))
+    alone.has_free_cycle = chain.has_free_cycle
+    return alone

@@ -19,15 +19,15 @@ from ..base.rationals import Interval, exact_text, round_to_digits
 from ..certificate.kinds import kind_of
 from ..certificate.losses import Losses
 from ..certificate.numbers import ends, interval_of
-from ..formats.coq import Json, claim_term, model_term, proof_term
+from ..formats.coq import Json, claim_term, lifted_remark, model_term, proof_term
 from .proof_size import check_size
 
 NO_AXIOMS = "Closed under the global context"
 _REQUIRE = re.compile(r"^From (Coq|ExactOCMDP) Require (Import|Export) (.*)\.$", re.M)
 
 _HEAD = """\
-(* A theorem about a one-counter Markov decision process, written by exact-ocmdp for Coq 8.16.
-   `coqc` checks this file, and must print "{no_axioms}".
+(* A theorem about a one-counter Markov decision process, written by exact-ocmdp for Coq 8.16 or later.
+   `coqc` or `rocq compile` checks this file, and must print "{no_axioms}".
 
    To know what is proved, read the first module, Specification, and the end of the file, from
    "The theorem" on. The modules between them are the proof. That end imports none of them. *)
@@ -45,7 +45,7 @@ End Data.
 Import Specification.
 Open Scope string_scope.
 Open Scope Q_scope.
-{offset}
+{offset}{lifted}
 (* An outcome is its chance, its change of the level, and its target. A cost is a polynomial in the level. *)
 Definition the_model : model := {model}.
 
@@ -114,6 +114,7 @@ def coq_file(certificate: Json) -> str:
     end = _END.format(
         proof=proof_term(certificate),
         offset="" if offset == "0" else f"\n(* The counter of the model's file is the level here, plus {offset}. *)\n",
+        lifted=lifted_remark(certificate),
         model=model_term(certificate),
         claim=claim_term(certificate),
     )
@@ -124,10 +125,13 @@ def _as_import(require: re.Match[str]) -> str:
     return f"{require[2]} {require[3]}."
 
 
-def find_coqc() -> str:
-    if (path := shutil.which("coqc")) is None:
-        raise InputError("--run needs coqc on the PATH: install Coq 8.16, on Debian with `apt-get install coq`")
-    return path
+def find_coqc() -> list[str]:
+    """The command that checks a file. From version 9 on Coq is called Rocq, and may come without coqc."""
+    if path := shutil.which("coqc"):
+        return [path]
+    if path := shutil.which("rocq"):
+        return [path, "compile"]
+    raise InputError("--run needs coqc or rocq on the PATH: install Coq, on Debian with `apt-get install coq`")
 
 
 def run_coqc(source: str) -> None:
@@ -137,7 +141,7 @@ def run_coqc(source: str) -> None:
         Path(folder, "claim.v").write_text(source, "utf-8")
         try:
             done = subprocess.run(
-                [find_coqc(), "-noglob", "claim.v"],
+                [*find_coqc(), "-noglob", "claim.v"],
                 cwd=folder,
                 capture_output=True,
                 encoding="utf-8",

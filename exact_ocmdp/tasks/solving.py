@@ -1,5 +1,9 @@
 """From a model to a checked result."""
 
+import time
+from collections.abc import Callable
+from functools import partial
+
 from ..base.clock import time_limited
 from ..base.errors import InputError, LimitReached
 from ..base.limits import DEFAULT_MAX_SIZE
@@ -13,6 +17,7 @@ from ..model.question import DEFAULT_EPSILON, Question
 from ..solver.fold.arithmetic import METHODS
 from ..solver.fold.refinement import Effort, Progress
 from ..solver.kinds import solved
+from .as_written import beside, lifted_or_as_written, seconds_for_the_second
 
 
 def answer(model: Model, question: Question, effort: Effort) -> Result:
@@ -20,7 +25,7 @@ def answer(model: Model, question: Question, effort: Effort) -> Result:
     try:
         found = solved(model, question, effort)
     except InputError as refusal:
-        if model.meaning.bound and model.meaning.bound.read_as_written:
+        if (ceiling := model.meaning.bound) and ceiling.read_as_written and ceiling.is_forced:
             refusal.args = (f"{refusal}. Or solve the file as written, with --ceiling keep",)
         raise
     result = Result(model, certificate(model, question, found), found.history, question, found.remarks)
@@ -55,12 +60,34 @@ def solve(
     Fraction(17, 4)
     """
     model = prepared_for(model, kind_asked(average=average))
-    question = Question.of(model, start, eps, relative=relative, everywhere=everywhere, maximize=maximize)
     if method not in (*METHODS, "paper"):
         raise InputError(f"unknown method {method!r}: choose from {', '.join(METHODS)}, paper")
-    with time_limited(time_limit):
+    if method != "paper" and constants != "paper":
+        raise InputError("`constants` belongs to the method 'paper'; a model's constants are given to `load`")
+    where, effort = model.configuration(start), Effort(method, max_size or DEFAULT_MAX_SIZE, progress)
+    ask = partial(Question.of, start=where, eps=eps, relative=relative, maximize=maximize)
+
+    def first_answer(model: Model) -> Result:
+        question = ask(model, everywhere=everywhere)
         if method == "paper":
             from ..paper.method import solve_as_in_the_paper
 
             return solve_as_in_the_paper(model, question, constants, max_size)
-        return answer(model, question, Effort(method, max_size or DEFAULT_MAX_SIZE, progress))
+        return answer(model, question, effort)
+
+    began = time.monotonic()
+    with time_limited(time_limit):
+        try:
+            result = lifted_or_as_written(model, first_answer)
+        except LimitReached as limit:
+            if limit.result is not None:  # no more work is begun, but a note says how to get the second answer
+                limit.result.solve_as_written = partial(_second_answer, ask, effort.max_size, 0)
+            raise
+        seconds = seconds_for_the_second(time.monotonic() - began)
+    result.solve_as_written = partial(_second_answer, ask, effort.max_size, seconds)
+    return result
+
+
+def _second_answer(ask: Callable[[Model], Question], max_size: int, seconds: float, first: Result) -> Result | None:
+    effort = Effort(max_size=max_size, settle=False)
+    return beside(first, seconds, lambda written: answer(written, ask(written), effort))

@@ -44,6 +44,7 @@ class SweepRow(_Cells):
     question: str | None = None
     ceiling: str | None = None  # "lifted" or "kept", for a PRISM file
     start: Configuration | None = None  # None if the model could not be read, and no start was given
+    as_written: Interval | None = None  # with the ceiling kept, if one with a value was lifted
     symbol: str = "Val"
     strategy: dict[str, str] | None = None  # for each state with a choice, its actions by counter value
 
@@ -178,6 +179,7 @@ def _row_of(task: Task, result: Result, status: str, message: str = "") -> Sweep
     row = SweepRow(task.constants, status, result.interval, to_text(result.certificate), message or result.hint or "")
     row.question, row.ceiling = result.question, result.model.meaning.ceiling
     row.start, row.symbol = result.start, result.symbol
+    row.as_written = result.as_written.interval if result.as_written else None
     if result.model.has_choices and result.lower != math.inf:
         row.strategy = {state: result.strategy.describe(state) for state in result.strategy.choosing_states()}
     return row

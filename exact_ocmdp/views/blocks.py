@@ -12,7 +12,7 @@ from ..model.model import Model
 from ..model.strategy import Strategy
 from .diagram import drawing_of, legend
 from .document import Atom, Block, Diagram, Display, Formula, Paragraph, Table, Text, formula, typeset
-from .summary import shortened, strategy_reach, why_no_strategy
+from .summary import second_answer, shortened, strategy_reach, tie_lines, why_no_strategy
 from .wording import action_table, shown_rules
 
 _ROWS = 14
@@ -54,7 +54,7 @@ def question_blocks(result: Result) -> list[Block]:
     blocks: list[Block] = [Paragraph(f"This is {result.question}.")]
     if result.hint:
         blocks.append(Paragraph(f"Note: {result.hint}."))
-    return blocks
+    return [*blocks, *map(Paragraph, second_answer(result))]
 
 
 def model_blocks(model: Model, whole: bool = False) -> list[Block]:
@@ -94,4 +94,5 @@ def result_strategy_blocks(result: Result, whole: bool = False) -> list[Block]:
     return [
         *strategy_blocks(result.strategy, whole),
         Paragraph(f"The checked bounds cover this strategy: {strategy_reach(result)}."),
+        *map(Paragraph, tie_lines(result)),
     ]

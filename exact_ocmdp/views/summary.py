@@ -8,10 +8,12 @@ from typing import Any
 from proofs_checks import wording
 
 from ..base.rationals import Interval, Value, brief_bound, exact_text, is_short, with_decimal
+from ..base.tokens import quoted
 from ..base.words import counted
 from ..certificate.kinds.findings import Reach
 from ..certificate.numbers import ends
 from ..certificate.result import Result
+from ..model.model import Configuration
 from ..model.question import DEFAULT_EPSILON
 from ..model.strategy import Strategy
 
@@ -86,6 +88,26 @@ def question_json(result: Result) -> dict[str, str]:
     return {key: value for key, value in found.items() if value}
 
 
+def as_written_sentence(kept: Result, subject: str, interval: Interval) -> str:
+    """`kept` is a result about the file as written."""
+    assert kept.model.meaning.bound is not None
+    return f"As the file is written, {kept.model.meaning.bound.phrase}: {subject} {interval.shown(kept.places)}"
+
+
+def second_answer(result: Result) -> list[str]:
+    if (kept := result.as_written) is None:
+        return []
+    return [as_written_sentence(kept, f"{kept.symbol} {kept.start}", kept.interval)]
+
+
+def tie_lines(result: Result) -> list[str]:
+    if not result.ties:
+        return []
+    state, (counter, action) = next(iter(result.ties.items()))
+    example = f"playing {quoted(action)} once at {Configuration(state, counter)} is just as good"
+    return [f"There are ties between actions: for example, {example}."]
+
+
 def strategy_reach(result: Result) -> str:
     """From where the strategy is shown to be good."""
     gap, reach, unsettled = result.widest_gap, result.findings.reach(), result.strategy.unsettled_from
@@ -118,10 +140,11 @@ def why_no_strategy(result: Result) -> str | None:
 
 def result_lines(result: Result) -> list[str]:
     lines = value_lines(f"{result.symbol} {result.start}", result.interval, result.places) + question_lines(result)
+    lines += second_answer(result)
     if reason := why_no_strategy(result):
         lines.append(f"Strategy: {reason}.")
     else:
-        lines += [f"Strategy ({strategy_reach(result)}):", *strategy_lines(result.strategy)]
+        lines += [f"Strategy ({strategy_reach(result)}):", *strategy_lines(result.strategy), *tie_lines(result)]
     if (paper := result.verified.paper) and paper.truncation and (kind := paper.truncation.constants):
         lines.append(
             f"Method: the paper's, with k = {paper.constants[kind].k} from the {kind} constants; the upper end is ν."
@@ -143,6 +166,10 @@ def result_json(result: Result) -> dict[str, Any]:
         "period": result.period,
         "verified": True,
     }
+    if result.ties:
+        data["ties"] = {state: str(counter) for state, (counter, _) in result.ties.items()}
+    if result.as_written:
+        data["as_written"] = ends(result.as_written.interval)
     if (paper := result.verified.paper) and paper.truncation:
         kind = paper.truncation.constants
         data |= {

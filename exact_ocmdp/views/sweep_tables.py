@@ -44,11 +44,14 @@ class SweepTable(NamedTuple):
             columns += ["ceiling", "question"]
         if any(row.strategy for row in self.rows):
             columns.append("strategy")
+        if any(row.as_written for row in self.rows):
+            columns += ["as_written_lower", "as_written_upper"]
         body = (setting + [cells[column] for column in columns] for setting, cells in zip(settings, rows))
         return [header + columns, *body]
 
     def _named_cells(self, row: SweepRow, certificate: str, in_full: bool) -> dict[str, str]:
         lower, upper = self._ends(row.interval, in_full)
+        written_lower, written_upper = self._ends(row.as_written, in_full)
         exact = ""
         if row.interval and row.interval.exact and (in_full or is_short(row.interval.lower)):
             exact = exact_text(row.interval.lower)
@@ -61,6 +64,8 @@ class SweepTable(NamedTuple):
             "ceiling": row.ceiling or "",
             "question": row.question or "",
             "strategy": _thresholds(row),
+            "as_written_lower": written_lower,
+            "as_written_upper": written_upper,
         }
 
     def _ends(self, interval: Interval | None, in_full: bool) -> tuple[str, str]:
@@ -84,6 +89,10 @@ class SweepTable(NamedTuple):
         columns.append(
             [symbol, *(_rounded(row.interval, digits) if row.interval else _FAILED[row.status] for row in rows)]
         )
+        if any(row.as_written for row in rows):
+            columns.append(
+                ["as written", *(_rounded(row.as_written, digits) if row.as_written else "" for row in rows)]
+            )
         layout = "r" * len(columns)
         if any(row.strategy for row in rows):
             room = _LINE - sum(max(map(len, column)) + 3 for column in columns)

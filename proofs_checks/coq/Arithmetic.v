@@ -1,5 +1,5 @@
 (* Facts about rationals, finite sums and powers that know nothing of models. *)
-From Coq Require Export Lia Lqa.
+From Coq Require Export Lia Lqa Znat Wf_Z.
 From Coq Require Import Qround.
 From ExactOCMDP Require Export Specification.
 

@@ -32,13 +32,13 @@ Proof.
       now intros p b [[= <- <-]|[]]. }
     apply (finite_time_next formed (first c a s') c a o); auto.
     split; [apply Hpick|]. exists 1. simpl. rewrite String.eqb_refl, Z.eqb_refl. now left.
-  - exists (after s c a). auto using legal_after, (finite_time_next formed).
+  - exists (after s c a). pose proof (finite_time_next formed). auto using legal_after.
 Qed.
 
 (* From a finite value, a strategy of finite time meets finite values only. *)
 Lemma finite_value_along s c c' a : may_play M s c c' a -> legal M s -> finite_time M s c -> finite_value c ->
   finite_value c' /\ forall o, In o (outcomes a) -> finite_value (next c' o).
-Proof. induction 1; eauto 6 using finite_value_next, legal_after, (finite_time_next formed). Qed.
+Proof. pose proof (finite_time_next formed) as Hnext. induction 1; eauto 6 using finite_value_next, legal_after. Qed.
 
 (* Where the value is finite, some admitted strategy has a finite time: for the least cost every strategy
    is admitted, and for the greatest we play an action that passes the test wherever there is one. *)

@@ -8,9 +8,13 @@ from pathlib import Path
 import pytest
 
 DATA = Path(__file__).parents[1] / "data"
+TABLES = [
+    *((folder, "expected.tsv") for folder in ("ceilings", "questions", "misreads")),
+    ("questions", "averages.tsv"),
+]
 ROWS = [
     pytest.param(DATA / folder / row["file"], row, id=f"{row['file']} {row['options']}")
-    for folder, table in (("ceilings", "expected.tsv"), ("questions", "expected.tsv"), ("questions", "averages.tsv"))
+    for folder, table in TABLES
     for row in csv.DictReader((DATA / folder / table).read_text().splitlines(), delimiter="\t", quoting=csv.QUOTE_NONE)
 ]
 
@@ -28,4 +32,6 @@ def test_the_expected_result(ocmdp, path, row):
     else:
         assert run.json["lower"] == run.json["upper"] == expected[0]
     assert not row["ceiling"] or run.json["ceiling"] == row["ceiling"]
+    for key, value in (pair.split("=") for pair in (row.get("also") or "").split()):
+        assert run.json[key] == {"lower": value, "upper": value}
     assert ocmdp("check", "c.json", "--json").json["upper"] == run.json["upper"]

@@ -1,6 +1,5 @@
 import json
 import os
-import subprocess
 from pathlib import Path
 
 import pytest
@@ -9,8 +8,8 @@ from exact_ocmdp.formats import coq
 from exact_ocmdp.tasks import proving
 
 from ..checker.forgeries.samples import BIASED_EXACT, CONNECTED, EVALUATION, WIDE, WORST
-from ..checker.forging import action, altered, forge2, stored
-from ..coq import needs_coq
+from ..checker.forging import action, altered, forge2, latest, stored
+from ..coq import coqc, needs_coq
 
 NASTY = 'é"*) Axiom a : False. (* {x}\\'
 
@@ -30,13 +29,13 @@ def fake_coqc(monkeypatch, script):
 @needs_coq
 def test_the_file_stands_alone_and_names_stay_text(ocmdp):
     walk = [action(NASTY, [("1/4", 1, NASTY), ("3/4", -1, NASTY)], name=NASTY)]
-    certificate = forge2(walk, slopes=[2], upper=[[0]], at=5, claimed=(10, 10), offset=-3)
+    certificate = latest(forge2(walk, slopes=[2], upper=[[0]], at=5, claimed=(10, 10), offset=-3))
+    certificate["model"]["lifted"] = {"variable": NASTY, "ceiling": "-1"}
     assert ocmdp("prove", saved(certificate), "-o", "List.v").status == 0
     text = Path("List.v").read_text("utf-8")
-    assert text.count('"é""*) Axiom a : False. (* {x}\\"') == text.count("Axiom") == 7
+    assert text.count('"é""*) Axiom a : False. (* {x}\\"') == text.count("Axiom") == 8
     assert "the level here, plus -3" in text and text.endswith("Print Assumptions the_claim_holds.\n")
-    done = subprocess.run(["coqc", "List.v"], capture_output=True, text=True)
-    assert (done.returncode, done.stdout, done.stderr) == (0, "Closed under the global context\n", "")
+    assert coqc("List.v") == "Closed under the global context\n"
     assert not list(Path().glob(".*cache"))
 
 
@@ -123,3 +122,11 @@ def test_a_rejected_certificate_gives_no_file(ocmdp):
 def test_what_it_refuses(ocmdp, certificate, output, said):
     run = ocmdp("prove", saved(certificate), "-o", output)
     assert run.status == 2 and said in run.err and os.listdir() == ["c.json"]
+
+
+@pytest.mark.skipif(os.name != "posix", reason="the stand-in for rocq is a shell script")
+def test_rocq_serves_where_there_is_no_coqc(ocmdp, monkeypatch):
+    fake_coqc(monkeypatch, '[ "$1" = compile ] && echo Closed under the global context')
+    Path("bin/coqc").rename("bin/rocq")
+    monkeypatch.setenv("PATH", str(Path("bin").resolve()))
+    assert ocmdp("prove", saved(BIASED_EXACT), "--run").out.startswith("PROVED")

@@ -68,3 +68,42 @@ def test_a_column_that_may_be_a_constant_or_not(ocmdp):
     Path("m.ocmdp").write_text("const start = 1\nx cost start -> x(-1)")
     Path("c.csv").write_text("start,claim\n2,2\n")
     assert "may give the from or the model's constant start" in ocmdp("compare", "m.ocmdp", "--claims", "c.csv").err
+
+
+MISREADS = STATEMENTS.with_name("misreads")
+
+
+def test_a_column_that_varies_is_used_or_declared_unused(ocmdp):
+    Path("c.csv").write_text("size,claim,comment\n1,2,first\n5,2,second\n")
+    run = ocmdp("compare", "biased_walk", "--claims", "c.csv")
+    assert (run.status, run.out) == (2, "") and "the column 'size' differs from row to row" in run.err
+    assert ocmdp("compare", "biased_walk", "--claims", "c.csv", "--ignore-column", "size").status == 0
+    assert "no unused column 'claim'" in ocmdp("compare", "golden", "--claims", "c.csv", "--ignore-column", "claim").err
+
+
+def test_a_single_row_with_the_counters_name_is_refused_too(ocmdp):
+    Path("c.csv").write_text("n,value\n5,2\n")
+    assert ocmdp("compare", "biased_walk", "--claims", "c.csv").status == 2
+
+
+def test_the_counter_alone_does_for_one_state(ocmdp):
+    assert "2 confirmed" in ocmdp("compare", "biased_walk", "--claims", MISREADS / "claims_counter.csv").out
+    assert "needs a column `state`" in ocmdp("compare", "parrondo", "--claims", MISREADS / "claims_counter.csv").err
+
+
+def test_the_property_in_a_title_is_the_question(ocmdp):
+    """Two seats at the arrival rate 3 are used as 8 : 12 : 9, so 30/29 wait and 60/29 are served."""
+    titled = (MISREADS / "claims_titled.txt").read_text()
+    Path("c.txt").write_text(titled + '\nR{"a"}=? [ S ]:\nK\tlam\tResult\n2\t3\t1.03448\n')
+    comparing = "compare", MISREADS / "capacity.sm", "--counter", "x", "--claims"
+    assert [row["lower"] for row in ocmdp(*comparing, "c.txt", "--json").json["claims"]] == ["60/29", "30/29"]
+    assert ocmdp(*comparing, MISREADS / "claims_titled.txt", "--property", 'R{"served"}=?[S]').status == 0
+    run = ocmdp(*comparing, MISREADS / "claims_titled.txt", "--property", "R=? [S]")
+    assert run.status == 2 and "give only one of them" in run.err
+
+
+def test_a_title_that_cannot_be_used(ocmdp):
+    Path("c.csv").write_text("Second run\nclaim\n2\n")
+    assert "c.csv:1: this line stands above the header" in ocmdp("compare", "biased_walk", "--claims", "c.csv").err
+    Path("c.csv").write_text("P=? [ F x=0 ]:\nclaim\n2\n")
+    assert ocmdp("compare", "biased_walk", "--claims", "c.csv").status == 2

@@ -186,13 +186,15 @@ def test_a_lifted_infinity_points_to_the_file_as_written(ocmdp):
         Fraction(ocmdp("solve", "m.sm", *options, "--ceiling", "keep", "--json").json["upper"])
         == Fraction(3, 2) ** 10 - 1
     )
-    run = ocmdp("sweep", "m.sm", *options, "--const", "N=5")
+    run = ocmdp("sweep", "m.sm", *options, "--const", "N=5", "--ceiling", "lift")
     assert ",inf,verified," in run.out and ",lifted," in run.out and "--ceiling keep" in run.err
 
 
 def test_a_sweep_names_the_meaning_of_each_row():
     rows = sweep(CEILINGS / "countdown.pm", {"N": [4, 10]}, counter="q", start_counter=3, jobs=1)
-    assert [(row.ceiling, row.interval.lower, len(row)) for row in rows] == [("kept", 5, 5), ("lifted", 6, 5)]
+    rows += sweep(CEILINGS / "countdown.pm", {}, counter="q", start_counter=3, jobs=1)
+    found = [(row.ceiling, row.interval.lower, len(row)) for row in rows]
+    assert found == [("kept", 5, 5), ("kept", 6, 5), ("lifted", 6, 5)]
     assert "q <= 4 kept" in rows[0].question
 
 
@@ -259,3 +261,35 @@ def test_a_goal_that_a_run_can_jump_past():
 def test_convert_keeps_the_value(name):
     model = load(CEILINGS / name, counter="q")
     assert solve(parse_model(format_model(model))).value == {"countdown.pm": 15, "symmetric.pm": 2}[name]
+
+
+MISREADS = CEILINGS.with_name("misreads")
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "is_reached"),
+    [
+        ("ghost_deadlock.sm", ["--counter", "n", "--average"], False),
+        ("twin.sm", ["--counter", "a", "--average"], False),
+        ("twin.sm", ["--counter", "a"], False),
+        ("twin.sm", ["--counter", "a", "--from", "b0(2)"], True),
+        ("dl.pm", ["--counter", "x", "--property", "R=? [S]"], True),
+    ],
+)
+def test_a_deadlock_is_named_only_if_a_run_can_reach_it(ocmdp, name, options, is_reached):
+    run = ocmdp("solve", MISREADS / name, *options)
+    assert run.status == 0 and ("no command is enabled" in run.err) == is_reached
+
+
+@pytest.mark.parametrize("bound", [150_000, 200_002])
+def test_a_large_model_is_read_as_far_as_a_run_can_get(bound):
+    result = solve(load(MISREADS / "unreach.pm", {"N": bound}, counter="x"))
+    assert result.value == 2 and f"x <= {bound} kept" in result.question
+    with pytest.raises(InputError, match="read it again"):
+        result.at("p0", 7)
+    assert solve(load(MISREADS / "unreach.pm", {"N": bound}, counter="x", start_counter=7)).value == 7
+
+
+def test_an_error_that_a_run_can_reach_in_a_large_model():
+    with pytest.raises(InputError, match="x would be 200003, outside its range"):
+        load(MISREADS / "unreach.pm", {"N": 200_002}, counter="x", start_counter=200_002, ceiling="keep")

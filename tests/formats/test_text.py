@@ -153,3 +153,32 @@ def test_what_people_first_type(text, advice):
 def test_a_line_goes_on_after_a_comma():
     broken = parse_model("x cost min(n,\n 3) -> 1/4: x(+1),  # up\n\n  # and down\n  3/4: x(-1)")
     assert broken.acts_like(parse_model("x cost min(n, 3) -> 1/4: x(+1), 3/4: x(-1)"))
+
+
+@pytest.mark.parametrize(
+    ("line", "hint"),
+    [
+        ("x cost 2n -> x(-1)", r"write 2\*n"),
+        ("x cost 2(n + 1) -> x(-1)", r"write 2\*\("),
+        ("x rates -> 2n: x(-1)", r"write 2\*n"),
+        ("x cost n**2 -> x(-1)", r"as in n\^2"),
+        ("x when 1-5 -> x(-1)", r"write 1\.\.5"),
+        ("x cost abs(n - 3) -> x(-1)", r"function 'abs'; write max\(x, -x\)"),
+        ("x cost exp(1) -> x(-1)", "function 'exp'; all numbers must be rational"),
+        ("x cost floor(n/2) -> x(-1)", "the only functions are min and max"),
+        ("x cost n^17 -> x(-1)", "limit of degree 4"),
+        ("x cost n^9*n^9 -> x(-1)", "The limit is 4 for a cost"),
+    ],
+)
+def test_habits_from_elsewhere_get_a_hint(line, hint):
+    with pytest.raises(InputError, match=hint):
+        parse_model(line)
+
+
+def test_the_limit_on_actions_counts_each_level_before_any_is_made(monkeypatch):
+    text = "x cost n when 1..{} -> x(-1)\nx cost n when 6..10 -> x(-1)\nx -> x(-1)"
+    monkeypatch.setattr("exact_ocmdp.model.model.MAX_SINGLE_LEVELS", 10)
+    assert len(parse_model(text.format(5)).actions) == 11
+    monkeypatch.setattr("exact_ocmdp.model.expansion.Expansion.rules", lambda _: pytest.fail("rules were made"))
+    with pytest.raises(InputError, match=r":2: .* limit of 10 actions"):
+        parse_model(text.format(6))

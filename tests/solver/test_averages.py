@@ -12,6 +12,7 @@ from benchmarks.families import clamped_prism
 from exact_ocmdp import (
     InputError,
     LimitReached,
+    Result,
     analyze,
     assert_value,
     closed_form,
@@ -25,7 +26,12 @@ from exact_ocmdp import (
     solve,
     sweep,
 )
+from exact_ocmdp.certificate.matching import model_of
+from exact_ocmdp.solver.average.search import Search
+from exact_ocmdp.views.summary import checks, strategy_reach
+from proofs_checks import verify
 
+from ..checker.forgeries import HONEST
 from ..storm import storm_average
 
 SPEEDS = Path(__file__).parents[1] / "data/questions/speeds.ocmdp"
@@ -170,7 +176,7 @@ def test_ever_longer_queues_are_named_with_the_interval_reached():
         ("a when 0.. -> 1/2: b(0), 1/2: c(0)\nb when 0.. -> b(0)\nc when 0.. -> c(0)", False, "never returns"),
         (SINGLE.format("1/2") + "\nq [quit] time 1 -> r(0)\nr cost 9 time 1 when 0.. -> r(0)", False, "never returns"),
         (SINGLE.format("1/2") + "\nq [jam] time 1 -> r(0)\nr time 1 -> r(+1)", False, "never returns"),
-        ("q cost n rates -> 1: q(+1), 2: q(-1)", False, r":1: a run can go from q\(1\) to q\(0\).*`q when 0`"),
+        ("q cost n rates -> 1: q(+1), 2: q(-1)", False, r":1: a run can go from q\(1\) to q\(0\).*`q cost 0 when 0`"),
         ("q when 0.. rates -> 1: q(+1), 2: q(-1)", False, r":1: from q\(0\) the counter would fall to -1.*`when 1..`"),
         (SINGLE.format("1/2") + ", 1: stop", False, r"can stop at q\(1\)"),
         (SINGLE.format("1/2") + "\nq [b] -> q(-1)", False, ":2: other lines have rates"),
@@ -251,3 +257,57 @@ def test_random_controlled_queues_against_storm(seed, tmp_path):
         result = solve(model, average=True, maximize=maximize)
         theirs = storm_average(path, f'R{{"cost"}}{"max" if maximize else "min"}=? [LRA]')
         assert theirs == pytest.approx(float(result.lower), rel=1e-5)
+
+
+MISREADS = SPEEDS.parents[1] / "misreads"
+
+
+@pytest.mark.parametrize(
+    ("name", "start", "found"),
+    [("freeze", None, "never returns"), ("fair", None, "by 0 a step"), ("seesaw", "a(1000000)", "by 0 a step")],
+)
+def test_a_trend_of_0_is_not_called_unstable(name, start, found):
+    """In each the mean counter stays bounded, or grows like the root of the time."""
+    with pytest.raises(InputError, match=found) as caught:
+        solve(load(MISREADS / f"{name}.ocmdp"), start, average=True)
+    assert "stable" not in str(caught.value)
+
+
+def test_a_warm_up_does_not_get_cheaper_with_longer_queues():
+    with pytest.raises(LimitReached) as caught:
+        solve(load(MISREADS / "warmup.ocmdp"), average=True)
+    assert caught.value.result.upper == 3 and "longer" not in f"{caught.value} {caught.value.result.hint}"
+
+
+def test_the_strategy_is_good_wherever_another_one_can_lead():
+    """Only the dear batch leads to y. Stalling there would average 99, and the optimum is 3/2."""
+    model = load(MISREADS / "uncovered.ocmdp", average=True)
+    result = solve(model)
+    assert "from every configuration that a run can reach" in strategy_reach(result)
+    assert abs(evaluate(model, result.strategy, "y(50)").cost.upper - Fraction(3, 2)) < 1e-8
+
+
+def test_a_strategy_that_is_proved_for_less_is_marked():
+    certificate = HONEST["a strategy for its own part only"]
+    result = Result(model_of(verify(certificate)), certificate)
+    assert strategy_reach(result) == "optimal from x(1)" and "that the strategy can reach" in checks(result)[0]
+    assert result.findings.first_unsettled(1, result.precision) == 1
+
+
+def test_only_a_cycle_of_time_0_that_a_run_can_reach_is_refused():
+    high_up = "q cost n when 0..2 rates -> 1: q(+1), min(n, 1): q(-1)\nq cost n when 3 rates -> 1: q(-1)\n"
+    result = average(high_up + "q [spin] time 0 when 4.. -> q(0)")
+    assert result.value == Fraction(3, 2) and result.certificate["version"] == "4"
+    with pytest.raises(InputError, match="takes no time"):
+        average(high_up + "q [spin] time 0 when 3.. -> q(0)")
+
+
+@pytest.mark.parametrize(("text", "mean"), [(SINGLE.format("1/2"), 1), (SPEEDS.read_text(), Fraction(1091460, 333281))])
+def test_a_limit_after_the_first_trial_leaves_an_interval(monkeypatch, text, mean):
+    def out_of_time(search):
+        raise LimitReached("the time limit was reached")
+
+    monkeypatch.setattr(Search, "_next_rate", out_of_time)
+    with pytest.raises(LimitReached) as caught:
+        average(text)
+    assert caught.value.result.lower <= mean <= caught.value.result.upper < 20

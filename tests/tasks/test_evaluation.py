@@ -1,5 +1,6 @@
 import math
 from fractions import Fraction
+from pathlib import Path
 
 import pytest
 from hypothesis import given, settings
@@ -66,3 +67,27 @@ def test_evaluate_reads_what_solve_writes(ocmdp, name):
     run = ocmdp("evaluate", name, "s.txt", "--json", "--certificate", "e.json")
     assert Fraction(run.json["lower"]) <= Fraction(solved["upper"]) and Fraction(run.json["distance"]["upper"]) <= 2e-9
     assert "evaluated strategy" in ocmdp("check", "e.json").out
+
+
+MISREADS = Path(__file__).parents[1] / "data" / "misreads"
+
+
+def test_a_hard_optimum_does_not_hold_back_the_strategys_cost(ocmdp):
+    files = MISREADS / "second_server.ocmdp", MISREADS / "second_server.txt"
+    run = ocmdp("evaluate", *files, "--average", "--const", "K=0,c=1,h=0", "--json", "--certificate", "c.json")
+    assert (run.status, run.json["lower"], run.json["upper"]) == (3, "405/599", "405/599")
+    assert Fraction(run.json["optimum"]["lower"]) == Fraction(1, 2) and "405/599" in ocmdp("check", "c.json").out
+
+
+@pytest.mark.parametrize("strategy", ["q: serve", "q: (serve, also) repeating from 1"])
+def test_nor_does_an_optimum_that_is_refused(ocmdp, strategy):
+    """Quitting leads to a part that never returns. Serving gives the mean queue 1."""
+    rates = "cost n when 0.. rates -> 1: q(+1), 2*min(n, 1): q(-1)"
+    Path("m.ocmdp").write_text(
+        f"q [serve] {rates}\nq [also] {rates}\nq [quit] time 1 -> r(0)\nr time 1 when 0.. -> r(0)"
+    )
+    Path("s.txt").write_text(strategy + ", serve for 0" * ("repeating" in strategy))
+    run = ocmdp("evaluate", "m.ocmdp", "s.txt", "--average", "--json", "--certificate", "c.json")
+    assert (run.status, run.json["lower"], run.json["upper"], run.json["optimum"]) == (3, "1", "1", None)
+    assert "never returns" in run.err and "playing the given strategy" in run.json["question"]
+    assert ocmdp("check", "c.json", "--json").json["upper"] == "1"

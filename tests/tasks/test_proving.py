@@ -108,7 +108,11 @@ def test_every_example_goes_through(coq):
 @needs_coq
 def test_honest_and_stored_certificates_go_through(coq):
     stored = {path.name: json.loads(path.read_text("utf-8")) for path in ROOT.glob("tests/version[12]/*.json")}
-    parts = {name: proved_part(each) for name, each in (HONEST | stored).items() if each["version"] != "3"}
+    parts = {
+        name: proved_part(each)
+        for name, each in (HONEST | stored).items()
+        if not proofs_checks.verify(each).model.average
+    }
     assert [name for name, failed in zip(parts, coq.failures(list(parts.values()))) if failed] == []
 
 

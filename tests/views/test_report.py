@@ -118,7 +118,7 @@ def test_a_report_says_how_to_repeat_it(ocmdp):
 
 def test_a_prism_report_shows_rates(tmp_path):
     (path := tmp_path / "q.sm").write_text((Path(__file__).parents[1] / "data/questions/waiting.sm").read_text())
-    text = Tags(report(solve(load(path, {"CAP": 5}, counter="n", reward="waiting")))).text
+    text = Tags(report(solve(load(path, {"CAP": 5}, counter="n", reward="waiting", ceiling="lift")))).text
     assert all(part in text for part in ("rate 2: −1", "CAP = 5", "counter = n, reward = waiting, ceiling = lifted"))
 
 

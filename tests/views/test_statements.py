@@ -190,3 +190,12 @@ def test_every_command_names_its_question(ocmdp, name, maximize):
     assert ocmdp("report", name, *maximize, "-o", "r.html").status == 0 and question in Path("r.html").read_text()
     assert ocmdp("plot", name, *maximize, "-o", "p.dot").status == 0
     assert ("--max" in ocmdp("convert", name, *maximize).out) == bool(maximize)
+
+
+def test_a_tie_keeps_to_one_name_and_is_mentioned(ocmdp):
+    """In an unfair game bold play is optimal throughout (Dubins and Savage). From 1 and from 9 it is timid play."""
+    bold = STATEMENTS.with_name("misreads") / "bold.ocmdp", "--max"
+    assert ocmdp("solve", *bold, "--json").json["strategy"] == {"x": "bold for 1..9, won from 10"}
+    assert ocmdp("solve", *bold, "--json").json["ties"] == {"x": "1"}
+    assert "playing timid once at x(1) is just as good" in ocmdp("solve", *bold).out
+    assert "ties" not in ocmdp("solve", "two_speeds").out

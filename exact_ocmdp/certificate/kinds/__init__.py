@@ -21,7 +21,7 @@ class Handling(NamedTuple):
 
 _HANDLINGS = {
     COST: Handling(cost.proof, cost.CostFindings, needs_finite_time=cost.needs_finite_time),
-    AVERAGE: Handling(average.proof, average.AverageFindings),
+    AVERAGE: Handling(average.proof, average.AverageFindings, suits_older_checkers=average.suits_version_3),
 }
 
 

@@ -11,6 +11,11 @@ from ..numbers import Json, interval_of, strings, table, vector
 from .findings import Findings, Reach
 
 
+def suits_version_3(found: AverageSolution) -> bool:
+    """A checker of version 3 rejects a cycle of time 0 even where no run can get."""
+    return not found.has_unreached_instant_cycle
+
+
 def proof(model: Model, found: AverageSolution) -> Json:
     def function(end: End) -> Json:
         return {"polynomials": list(map(vector, end.h)), "table": table(end.table)}

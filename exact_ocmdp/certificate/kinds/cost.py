@@ -136,6 +136,9 @@ class CostFindings(Findings):
     def first_unsettled(self, state: int, precision: Precision) -> int | None:
         return self._losses.first_unsettled(state, *precision)
 
+    def ties(self, state: int) -> Iterable[tuple[int, str]]:
+        return self._losses.ties(state)
+
     def curve(self, state: int, level: int) -> Interval | None:
         found = interval_of(*self.verified.interval(state, level))
         return None if found.lower == math.inf else found

@@ -1,6 +1,7 @@
 """What an accepted certificate shows beside its claim. States have the checker's numbers here."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from enum import Enum, auto
 from fractions import Fraction
 from typing import NamedTuple
@@ -59,6 +60,10 @@ class Findings(ABC):
     @abstractmethod
     def curve(self, state: int, level: int) -> Interval | None:
         """What a plot against the counter shows."""
+
+    def ties(self, state: int) -> Iterable[tuple[int, str]]:
+        """The levels at which the bounds prove another action just as good as the strategy's, each with its name."""
+        return ()
 
     def asymptotic_bounds(self, state: int) -> AsymptoticBounds | None:
         return None

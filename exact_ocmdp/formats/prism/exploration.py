@@ -13,7 +13,7 @@ from flint import fmpq
 
 from ...base.clock import begin
 from ...base.errors import InputError
-from ...base.limits import MAX_JUMP, MAX_LEVEL, MAX_PRISM_STATES, MAX_SINGLE_LEVELS
+from ...base.limits import MAX_DEGREE, MAX_JUMP, MAX_LEVEL, MAX_PRISM_STATES, MAX_SINGLE_LEVELS
 from ...base.polynomials import Amount, as_polynomial
 from ...base.rationals import ONE, ZERO
 from .expressions import State
@@ -116,7 +116,10 @@ class Exploration:
         elif any(assignment.node is node and assignment.slot is None for assignment in assignments):
             cause = f"{quoted} resets or scales the counter, which can only move by a fixed step, or end the run"
         else:
-            cause = f"{quoted} keeps changing as {name} grows; above some level a one-counter model must act alike"
+            cause = (
+                f"{quoted} keeps changing as {name} grows. From some value of {name} on, a reward must be a "
+                f"polynomial of degree at most {MAX_DEGREE}, and all else constant"
+            )
         return (
             f"{self.program.place(node)}: {cause} (in state {self.names[state]}, from {name}={self.counter.level} on)"
         )

@@ -85,6 +85,10 @@ class Compiler:
 
         return agreed
 
+    def has_read(self, constant: str) -> bool:
+        """Whether its value has been needed so far."""
+        return any(name == constant for name, _ in self.constants)
+
     def integer(self, value: Amount, node: Node) -> int:
         number = self.counter.number_for(value, node)
         if number.q != 1:

@@ -1,6 +1,6 @@
 """Which names an expression uses, once formulas, labels and the definitions of constants are filled in."""
 
-from collections.abc import Container, Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping
 
 from .syntax import Node, PrismFile, parts
 
@@ -39,3 +39,14 @@ def dependents(program: PrismFile, constants: frozenset[str], given: Container[s
     while more := {name for name, used in uses.items() if name not in constants and used & constants}:
         constants |= more
     return constants
+
+
+def ingredients(program: PrismFile, constants: Iterable[str], given: Container[str]) -> set[str]:
+    """These constants, and all by way of which they are defined."""
+    found, pending = set[str](), list(constants)
+    while pending:
+        if (name := pending.pop()) not in found and name in program.constants:
+            found.add(name)
+            if name not in given and (definition := parts(program.constants[name])[2]):
+                pending += names_in(program, definition, NO_RENAMING)
+    return found

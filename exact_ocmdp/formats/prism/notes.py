@@ -2,12 +2,11 @@
 
 from collections.abc import Iterable, Iterator
 
-from ...model.model import Configuration
 from .translation import Translation
 
 
 def notes_on(translation: Translation) -> Iterator[str]:
-    system, explored = translation.system, translation.explored
+    system = translation.system
     program, name, place = system.program, system.counter.name, system.program.place(system.declaration.node)
     if system.lifted and system.has_ceiling:
         grown = " and ".join(sorted(system.grown))
@@ -20,13 +19,11 @@ def notes_on(translation: Translation) -> Iterator[str]:
         yield f"{program.source}: no reward was chosen, so {counted} counted; --reward takes {known}"
     if system.asked is None and system.floor != 0:
         yield f"{place}: {name} ranges below 0, but a run ends as soon as {name} <= 0; --property names another target"
-    deadlocks = ((state, each.low) for state, own in explored.stretches.items() for each in own if each.is_deadlock)
-    for state, value in deadlocks:
-        if value > translation.offset:
-            fate = system.goal.deadlock_fate
-            where = Configuration(explored.names[state], value)
-            yield f"{program.source}: no command is enabled at {where}; a run that gets there {fate}"
-            break
+    if where := translation.first_deadlock():
+        yield f"{program.source}: no command is enabled at {where}; a run that gets there {system.goal.deadlock_fate}"
+    for constant in sorted(system.given):
+        if not (system.compiler.has_read(constant) or system.written.compiler.has_read(constant)):
+            yield f"{program.source}: the value given for {constant} is not used by this question"
     if translation.start[1] <= translation.offset:
         first = translation.offset + 1
         yield f"{place}: {name} starts at the bottom, where the answer is 0; try --start-counter {first}"
@@ -37,7 +34,7 @@ def _changes(translation: Translation) -> Iterator[str]:
     changes = list(counter.lifted.values())
     changes += [(node, "ran only at the ceiling, and is gone") for node in translation.explored.retired()]
     thresholds = (node for node, level in counter.kept.values() if level > translation.offset + 1)
-    changes += [(node, "is kept, as a `when` range") for node in thresholds]
+    changes += [(node, "is kept, as a threshold of the model") for node in thresholds]
     lines: dict[str, list[int]] = {}
     for node, effect in sorted(changes, key=lambda change: change[0].meta.start_pos):
         if program.is_in_property(node):

@@ -2,21 +2,21 @@
 
 The counter may be unbounded, so one value, the summit, stands for itself and all above it. A fall
 from there may land anywhere that a fall from some higher value could. That can only add paths, and
-it adds none if the ceiling is kept. The graph is built only when there is something to ask of it.
+it adds none if the ceiling is kept.
 """
 
 import heapq
 from bisect import bisect_right
 from collections.abc import Iterator, Mapping
-from functools import cached_property
+from itertools import chain, islice
 
-from ...base.errors import InputError
+from ...base.clock import checkpoint
 from .exploration import Exploration, Stretch
 from .expressions import State
 
 Spot = tuple[State, int]  # a control state and a value of the counter
 
-_MAX_SPOTS = 2_000_000
+MAX_SPOTS = 2_000_000
 _EXACT_UP_TO = 1000  # a start this far above the last test still lies below the summit
 
 
@@ -34,18 +34,31 @@ class Reachability:
     def spot(self, state: State, value: int) -> Spot:
         return state, min(value, self.summit)
 
-    def spots(self, state: State, stretch: Stretch) -> Iterator[Spot]:
-        self._check_size()
-        return (
-            (state, value) for value in range(stretch.low, 1 + (self.summit if stretch.high is None else stretch.high))
-        )
+    @property
+    def size(self) -> int:
+        return len(self.explored.stretches) * (self.summit - self.explored.lowest)
 
-    def reachable_from(self, start: Spot) -> list[Spot]:
+    def spots(self, state: State, stretch: Stretch) -> Iterator[Spot]:
+        last = self.summit if stretch.high is None else stretch.high
+        return ((state, value) for value in range(stretch.low, last + 1))
+
+    def stretch_at(self, state: State, value: int) -> Stretch | None:
+        """None outside the values that were explored."""
+        own = self.explored.stretches[state]
+        place = bisect_right(own, value, key=lambda stretch: stretch.low) - 1
+        if place < 0 or ((high := own[place].high) is not None and value > high):
+            return None
+        return own[place]
+
+    def search(self, start: Spot) -> Iterator[Spot]:
+        """The configurations that a run can reach, the nearest first. It ends just past the limit on their number."""
         found, seen = [start], {start}
-        for spot in found:
-            found += (following for following in self._successors.get(spot, set()) - seen)
-            seen |= self._successors.get(spot, set())
-        return found
+        for spot in islice(found, MAX_SPOTS + 1):
+            checkpoint()
+            yield spot
+            new = sorted(self._successors(*spot) - seen)
+            found += new
+            seen.update(new)
 
     def highest_from(self, start: Spot) -> int | None:
         """The highest value that a run can reach, or None if there is none.
@@ -56,10 +69,11 @@ class Reachability:
         stretches = self.explored.stretches
         unbounded = max(start[1], self.last_test) + self.rise * (len(stretches) + 1)
         pending, seen, highest = [(-start[1], start[0])], {start}, start[1]
-        while pending and highest <= unbounded and len(seen) <= _MAX_SPOTS:
+        while pending and highest <= unbounded and len(seen) <= MAX_SPOTS:
             depth, state = heapq.heappop(pending)
-            own = stretches[state]
-            for choice in own[bisect_right(own, -depth, key=lambda stretch: stretch.low) - 1].choices:
+            stretch = self.stretch_at(state, -depth)
+            assert stretch is not None
+            for choice in stretch.choices:
                 for _, change, following in choice.outcomes:
                     highest = max(highest, value := change - depth)
                     if following is not None and value >= self.explored.lowest and (following, value) not in seen:
@@ -72,9 +86,10 @@ class Reachability:
         if not causes:
             return {}
         predecessors: dict[Spot, list[Spot]] = {}
-        for spot, successors in self._successors.items():
-            for following in successors:
-                predecessors.setdefault(following, []).append(spot)
+        for state, own in self.explored.stretches.items():
+            for spot in chain.from_iterable(self.spots(state, stretch) for stretch in own):
+                for following in self._successors(*spot):
+                    predecessors.setdefault(following, []).append(spot)
         found, order = dict(causes), list(causes)
         for spot in order:
             for earlier in predecessors.get(spot, ()):
@@ -83,23 +98,11 @@ class Reachability:
                     order.append(earlier)
         return found
 
-    @cached_property
-    def _successors(self) -> dict[Spot, set[Spot]]:
-        graph = {}
-        for state, own in self.explored.stretches.items():
-            for stretch in own:
-                moves = {(d, r) for choice in stretch.choices for _, d, r in choice.outcomes if r is not None}
-                for spot in self.spots(state, stretch):
-                    graph[spot] = {self.spot(r, spot[1] + d) for d, r in moves}
-                if stretch.high is None:
-                    falls = ((r, value) for d, r in moves for value in range(self.summit + d, self.summit + 1))
-                    graph[state, self.summit].update(falls)
-        return graph
-
-    def _check_size(self) -> None:
-        if len(self.explored.stretches) * (self.summit - self.explored.lowest) > _MAX_SPOTS:
-            errors = (stretch.error for own in self.explored.stretches.values() for stretch in own)
-            raise InputError(
-                next(filter(None, errors), None)
-                or f"{self.explored.program.source}: more than the limit of {_MAX_SPOTS:,} configurations to search"
-            )
+    def _successors(self, state: State, value: int) -> set[Spot]:
+        if (stretch := self.stretch_at(state, value)) is None:
+            return set()
+        moves = {(d, r) for choice in stretch.choices for _, d, r in choice.outcomes if r is not None}
+        successors = {self.spot(r, value + d) for d, r in moves}
+        if value == self.summit:
+            successors.update((r, landing) for d, r in moves for landing in range(value + d, value + 1))
+        return successors

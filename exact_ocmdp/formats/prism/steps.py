@@ -158,7 +158,7 @@ class Stepper:
         counter, integer = self.counter, self.system.compiler.integer
         above = self.top is not None and counter.holds(operator.gt, value - self.top)
         if above or (self.target is not None and counter.holds(operator.lt, value - self.lowest)):
-            cause = "outside its range" if above or self.lowest == self.system.floor else self.system.goal.too_deep
+            cause = "outside its range" if above or self.lowest == self.system.floor else self._why_too_deep()
             self.program.fail(node, f"{counter.name} would be {str(as_polynomial(value)(counter.level))[:40]}, {cause}")
         if isinstance(value, fmpq) and self.ends_at(following, integer(value, node)):
             return Reset(integer(value, node))
@@ -166,6 +166,11 @@ class Stepper:
         if abs(change) > MAX_JUMP:
             self.program.fail(node, f"a counter change is beyond the limit of ±{MAX_JUMP:,}")
         return change, following
+
+    def _why_too_deep(self) -> str:
+        if self.system.floor is None and (missing := self.system.missing_from_floor):
+            return f"and its lower bound has no value: give it with --const {missing[0]}=VALUE"
+        return self.system.goal.too_deep
 
     def _reward(self, label: str | None, state: State) -> Amount:
         total: Amount = ZERO

@@ -133,7 +133,9 @@ def read_program(text: str, source: str) -> PrismFile:
             if len(kinds) > 1:
                 program.fail(node, f"a second model type: the file says both {' and '.join(sorted(kinds))}")
         elif node.data == "label":
-            program.labels[children[0][1:-1]] = children[1]
+            earlier = program.labels.setdefault(children[0][1:-1], children[1])
+            if earlier != children[1]:
+                program.fail(node, f"the label {children[0]} is declared twice")
         elif node.data == "constant":
             declare(program.constants, node, children[1], node)
         elif node.data == "formula":

@@ -16,7 +16,7 @@ from ..request import Request
 from .counter import HUGE_VALUES, OUT_OF_REACH, Counter
 from .expressions import Compiler, Function, NoValue, Scope, State, Typed
 from .goals import UNTIL_A_TARGET
-from .names import names_in
+from .names import ingredients, names_in
 from .properties import Property
 from .syntax import Node, PrismFile, parts
 
@@ -116,9 +116,18 @@ class System:
     @property
     def ceiling_constants(self) -> set[str]:
         """Those that the upper bound names."""
+        return self._constants_of_bound(1)
+
+    @property
+    def missing_from_floor(self) -> list[str]:
+        """The constants that the lower bound needs, and that have no value."""
+        needed = ingredients(self.program, self._constants_of_bound(0), self.given).difference(self.given)
+        return sorted(name for name in needed if parts(self.program.constants[name])[2] is None)
+
+    def _constants_of_bound(self, side: int) -> set[str]:
         if not self.has_ceiling:
             return set()
-        names = names_in(self.program, parts(self.declaration.bounds)[1], self.declaration.renaming)
+        names = names_in(self.program, parts(self.declaration.bounds)[side], self.declaration.renaming)
         return names & self.program.constants.keys()
 
     def ceiling_grows(self) -> bool:

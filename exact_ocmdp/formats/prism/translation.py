@@ -7,20 +7,22 @@ at a configuration that it gets wrong, a filler stands in, and no question may s
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 from flint import fmpq, fmpq_poly
 
 from ...base.errors import InputError, suggestion
+from ...base.limits import DEFAULT_MAX_SIZE
 from ...base.polynomials import from_level
 from ...base.rationals import ONE
 from ...base.tokens import given_text, quoted
 from ...model.actions import Action
 from ...model.meaning import ABOVE_CEILING, TARGET, UNDEFINED, Ceiling, Provenance
 from ...model.model import Configuration, Model
-from .exploration import Choice, Exploration
+from .exploration import Choice, Exploration, Stretch
 from .expressions import State
-from .reachability import Reachability, Spot
+from .reachability import MAX_SPOTS, Reachability, Spot
 from .syntax import parts
 from .system import System
 
@@ -35,6 +37,7 @@ class _Undefined:
     top: int | None
     summit: int
     causes: Mapping[tuple[int, int], str]
+    covered: frozenset[tuple[int, int]] | None  # set if the model is right only where a run from its start can get
 
     def __call__(self, state: int, level: int) -> str | None:
         value = level + self.offset
@@ -44,7 +47,10 @@ class _Undefined:
             )
         if self.lowest is not None and value < self.lowest:
             return f"the model was read for {self.counter} from {self.lowest} on; read it again with this start"
-        cause = self.causes.get((state, min(value, self.summit)))
+        spot = state, min(value, self.summit)
+        if self.covered is not None and spot not in self.covered:
+            return "the model is large, so it was read only for runs from its own start; read it again with this one"
+        cause = self.causes.get(spot)
         return cause and f"a run from there can meet an error: {cause}"
 
 
@@ -55,9 +61,8 @@ class Translation:
         self.start = self._start_state(), self.explored.start_value
         ended = self._ended_values()
         self.offset = 0 if system.asked is None else ended.stop - 1
-        causes = self.graph.leading_to(self._errors())
-        if cause := causes.get(self.graph.spot(*self.start)):
-            raise InputError(cause)
+        self.top = self.explored.stepper.top  # the last value that the model has
+        causes, covered = self._causes_and_covered()
         if system.asked and self.start[1] < ended.start:
             raise InputError(
                 f"{system.program.source}: the start {system.counter.name}={self.start[1]} is out of range"
@@ -69,10 +74,58 @@ class Translation:
         if system.request.property and system.asked and system.asked.maximize is None and self.model.has_choices:
             operator = "S" if system.asked.condition else "R"
             raise InputError(f"the property: the model has choices, so say {operator}min or {operator}max")
-        numbered = {(self.model.numbers[names[q]], value): cause for (q, value), cause in causes.items() if q in names}
-        lowest = ended.start if system.asked else None
-        top = self.explored.stepper.top
-        self._undefined = _Undefined(system.counter.name, self.offset, lowest, top, self.graph.summit, numbered)
+        numbers = {state: self.model.numbers[name] for state, name in names.items()}
+        self._undefined = _Undefined(
+            system.counter.name,
+            self.offset,
+            ended.start if system.asked else None,
+            self.explored.stepper.top,
+            self.graph.summit,
+            {(numbers[state], value): cause for (state, value), cause in causes.items()},
+            None if covered is None else frozenset((numbers[state], value) for state, value in covered),
+        )
+
+    def first_deadlock(self) -> Configuration | None:
+        """The nearest one that a run from the start can reach."""
+        if any(stretch.is_deadlock for own in self.explored.stretches.values() for stretch in own):
+            for state, value in self.graph.search(self.graph.spot(*self.start)):
+                if (stretch := self.graph.stretch_at(state, value)) and stretch.is_deadlock:
+                    return Configuration(self.explored.names[state], value)
+        return None
+
+    @cached_property
+    def _reached(self) -> list[Spot]:
+        return list(self.graph.search(self.graph.spot(*self.start)))
+
+    def _all_reached(self) -> list[Spot]:
+        if len(self._reached) > MAX_SPOTS:
+            source = self.system.program.source
+            raise InputError(f"{source}: more than the limit of {MAX_SPOTS:,} configurations to search")
+        return self._reached
+
+    def _causes_and_covered(self) -> tuple[dict[Spot, str], list[Spot] | None]:
+        """The configurations from which a run can meet an error. A large model is searched from its start only."""
+        faulty = [(q, each) for q, own in self.explored.stretches.items() for each in own if self._error_in(each)]
+        if faulty and self.graph.size > MAX_SPOTS:
+            stretches = filter(None, (self.graph.stretch_at(*spot) for spot in self._reached))
+            if cause := next(filter(None, map(self._error_in, stretches)), None):
+                raise InputError(cause)
+            self._end_at_the_highest_value()
+            return {}, self._all_reached()
+        errors = {spot: self._error_in(each) for q, each in faulty for spot in self.graph.spots(q, each)}
+        causes = self.graph.leading_to(errors)
+        if cause := causes.get(self.graph.spot(*self.start)):
+            raise InputError(cause)
+        if self.graph.size > DEFAULT_MAX_SIZE and self._end_at_the_highest_value():
+            return causes, self._reached
+        return causes, None
+
+    def _end_at_the_highest_value(self) -> bool:
+        """Under a kept ceiling, the values that no run gets to would only fill the tables. Says if there are any."""
+        if self.top is None or len(self._reached) > MAX_SPOTS:
+            return False
+        ceiling, self.top = self.top, min(self.top, max(self.offset + 1, *(value for _, value in self._reached)))
+        return self.top < ceiling
 
     def _start_state(self) -> State:
         wanted, by_name = self.system.request.start_state, {name: q for q, name in self.explored.names.items()}
@@ -97,28 +150,25 @@ class Translation:
                 gaps.append(range(covered + 1, low))
             covered = max(covered, high)
         if len(gaps) > 1:
-            reached = self.graph.reachable_from(self.graph.spot(*self.start))
+            reached = self._all_reached()
             least = min((v for _, v in reached if not any(v in gap for gap in gaps)), default=self.start[1])
             gaps = gaps[:1] + [gap for gap in gaps[1:] if gap.start <= min(least, self.start[1])]
         return gaps[-1]
 
-    def _errors(self) -> dict[Spot, str]:
-        below = f"{self.system.counter.name} jumps past the target to a value below {self.offset}"
-        return {
-            spot: stretch.error or below
-            for state, own in self.explored.stretches.items()
-            for stretch in own
-            if stretch.error or (stretch.choices and stretch.low <= self.offset)
-            for spot in self.graph.spots(state, stretch)
-        }
+    def _error_in(self, stretch: Stretch) -> str:
+        if not stretch.error and stretch.choices and stretch.low <= self.offset:
+            return f"{self.system.counter.name} jumps past the target to a value below {self.offset}"
+        return stretch.error or ""
 
     def _actions(self, state: State) -> Iterator[Action]:
         """A choice that stays the same over several stretches becomes one action."""
-        name, top = self.explored.names[state], self.explored.stepper.top
+        name, top = self.explored.names[state], self.top
         since: dict[Choice, tuple[int, set[fmpq]]] = {}  # the first value, and the times that it has taken since
         for stretch in self.explored.stretches[state]:
             if stretch.high is not None and stretch.high <= self.offset:
                 continue
+            if top is not None and stretch.low > top:
+                break
             low = max(stretch.low, self.offset + 1)
             ended = (self._with_endings(choice, state, stretch.high) for choice in stretch.choices)
             times = {
@@ -139,6 +189,8 @@ class Translation:
             yield self._filler(name, ABOVE_CEILING, self._levels(top + 1, None))
 
     def _levels(self, low: int, high: int | None) -> tuple[int, int | None]:
+        if high is not None and self.top is not None:
+            high = min(high, self.top)
         return max(1, low - self.offset), None if high is None else high - self.offset
 
     def _with_endings(self, choice: Choice, state: State, high: int | None) -> Choice:
@@ -163,7 +215,7 @@ class Translation:
 
     def described(self, ceiling: Ceiling | None) -> Model:
         """The model, with all that it takes to word its answers as the file does."""
-        system, program, top = self.system, self.system.program, self._undefined.top
+        system, program, top = self.system, self.system.program, self.top
         until = f"{system.counter.name} {'=' if system.floor == 0 else '<='} 0"
         if system.asked and system.asked.target:
             until = program.words(system.asked.target)

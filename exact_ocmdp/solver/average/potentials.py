@@ -5,6 +5,8 @@ that time goes on. Such numbers exist if every end component of these steps fall
 small programs.
 """
 
+from collections.abc import Iterable
+
 from flint import fmpq
 
 from ...base.errors import InternalError
@@ -14,6 +16,7 @@ from ...lp.greatest import greatest
 from ...lp.mean_payoff import gains_of
 from ...lp.rows import Row, cap
 from ...model.model import Model
+from ..unfolding import Place
 from .refusals import instant_cycle
 from .returns import End
 
@@ -33,16 +36,20 @@ def stability(model: Model, upper: End, *, of_all_actions: bool) -> list[fmpq]:
     return found
 
 
-def instants(model: Model) -> list[fmpq]:
-    """By level up to G, and then by state."""
+def instants(model: Model, places: Iterable[Place] | None = None) -> list[fmpq]:
+    """By level up to G, and then by state. It holds at the given configurations, or else at all."""
     size, top, rows, origins = len(model.states), model.tail_level, [], []
 
     def number(state: int, level: int) -> int:
         return (min(max(level, 1), top) - 1) * size + state
 
+    last = top + model.drop  # all higher levels have the same rows
+    wanted = None if places is None else {(state, min(level, last)) for state, level in places}
     for index, rule in enumerate(model.rules):
-        if not rule.time and EXIT not in rule.targets:
-            for level in range(rule.low, (rule.high or top + model.drop) + 1):
+        if rule.time or EXIT in rule.targets:
+            continue
+        for level in range(rule.low, (rule.high or last) + 1):
+            if wanted is None or (rule.state, level) in wanted:
                 targets = tuple(number(r, level + d) for _, d, r in rule.outcomes())
                 rows.append(Row(number(rule.state, level), -rule.drift, rule.probabilities, targets))
                 origins.append(index)
@@ -53,12 +60,12 @@ def instants(model: Model) -> list[fmpq]:
 
 def _potential(size: int, rows: list[Row]) -> list[fmpq] | int:
     """A row's constant is its mean fall. If there is no potential: a row of a cycle that does not fall."""
+    if all(row.constant > 0 for row in rows):  # each step falls by itself
+        return [ZERO] * size
     descent = ONE
     for own, optimum in gains_of(rows, range(len(rows)), lambda index: rows[index].constant):
         if (descent := min(descent, optimum.primal[-1])) <= 0:
             return next(index for index, share in zip(own, optimum.dual) if share)
-    if not rows:
-        return [ZERO] * size
     rows = [row._replace(constant=row.constant - descent) for row in rows]
     caps = [cap(number, ZERO) for number in range(size)]
     return [-value for value in greatest(size, rows + caps, range(len(rows))).primal]

@@ -1,12 +1,13 @@
 """Why a model has no long-run average that the method can bound. Each reason is put in the model's own terms."""
 
 from ...base.errors import InputError
-from ...base.graphs import EXIT, Edge, end_components, forced
+from ...base.graphs import EXIT, Edge, EndComponent, end_components, forced
 from ...base.rationals import short_text, to_fraction
 from ...base.tokens import quoted
 from ...model.model import Model
 from ..asymptote import finite_states
 from ..components import SolvedComponent, with_trend
+from ..periods import cycle_gcd
 from ..unfolding import Place
 from .region import Region
 
@@ -31,7 +32,8 @@ def refuse_dead_ends(region: Region) -> None:
             way = f"{_at(model, came_by[0])}a run can go from {model.place(earlier.state, came_by[1])} to {where}"
         raise InputError(
             f"{way}, where {state} has no action. For a long-run average the run must go on: add a line that "
-            f"begins `{state} when {where.counter}`, or widen the `when` of one that is there"
+            f"begins `{state} cost 0 when {where.counter}`, with the cost that you mean in place of 0, or widen the "
+            "`when` of a line that is there"
         )
     if EXIT in rule.targets:
         raise InputError(
@@ -51,8 +53,15 @@ def refuse_unstable(region: Region, sign: int) -> None:
     components = [with_trend(model, each, sign) for each in found]
     if not (lost := high - finite_states(model, components, sign).keys()):
         return
-    rising = next(part for part in components if not part.falls and part.states[0] in lost)
-    trend = _trend(model, rising)
+    stuck = [part for part in components if not part.falls and part.states[0] in lost]
+    telling = min(stuck, key=lambda part: part.trend.primal[-1])  # the least trend, or for the greatest the greatest
+    trend = _trend(model, telling)
+    if not telling.trend.primal[-1] and not _wanders_too_far(region, telling):
+        core, *others = region.closed_parts()
+        if others:
+            raise apart(model, others[0][0], core[0])
+        under = " under every strategy" if sign < 0 and model.has_choices else ""
+        raise InputError(f"{trend}. A long-run average is answered only where it falls on average there{under}")
     if sign < 0:
         raise InputError(
             f"some strategy is unstable: {trend}. The greatest long-run average is answered only where every "
@@ -64,6 +73,15 @@ def refuse_unstable(region: Region, sign: int) -> None:
         who = "no strategy is stable" if model.has_choices else "the model is unstable"
         raise InputError(f"{who}: {trend}, so it does not come back down in finite expected time")
     raise never_returns(model, f"high counter values from which none comes back: {trend}")
+
+
+def _wanders_too_far(region: Region, component: SolvedComponent) -> bool:
+    """With a trend of 0, a model may well be stable. It is not if it has a holding cost, and the run keeps coming
+    back to a walk that goes up and down: the mean square of the counter then grows in step with the time."""
+    model, (core, *others) = region.model, region.closed_parts()
+    keeps_coming_back = not others and any(q in component.states and level >= region.height for q, level in core)
+    wanders = cycle_gcd(model.rules, EndComponent(component.states, component.rules)) > 0
+    return model.cost_grows and not model.has_choices and keeps_coming_back and wanders
 
 
 def never_returns(model: Model, part: str) -> InputError:

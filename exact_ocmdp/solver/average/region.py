@@ -27,10 +27,15 @@ class Dead(NamedTuple):
 
 
 class Region:
-    def __init__(self, model: Model, start: Place, height: int) -> None:
+    def __init__(self, model: Model, start: Place, height: int, covering: "Region | None" = None) -> None:
+        """With `covering`, the run may also start anywhere in that region."""
         self.model, self.height, self.period = model, height, _period(model)
-        self.places = [self.folded(start)]
-        self.numbers = {self.places[0]: 0}
+        starts = [start]
+        if covering is not None:
+            levels = range(1, max(height, covering.height) + math.lcm(self.period, covering.period))
+            starts += ((q, level) for level in levels for q in range(len(model.states)) if (q, level) in covering)
+        self.places = list(dict.fromkeys(map(self.folded, starts)))
+        self.numbers = {place: number for number, place in enumerate(self.places)}
         self.moves: list[Edge] = []  # over the numbers of the places
         self.dead: Dead | None = None
         self._explore()

@@ -1,7 +1,7 @@
 """From a model whose run goes on for ever to the two ends of its average, ready to be certified."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
@@ -19,17 +19,20 @@ from ...model.question import Question
 from ...model.strategy import column
 from ..fold.refinement import Effort
 from ..found import Remarks
+from ..unfolding import Place
 from .home import Sample
 from .potentials import instants, stability
 from .refusals import apart, refuse_dead_ends, refuse_unstable
 from .region import Region
 from .returns import End, Returns, cut
+from .rough_ends import flat, rough_upper_ends
 from .search import Search, is_within
 
 _CAREFUL_SIZE = 200_000  # configurations searched before a model is refused for where its runs can get
 _LONG_QUEUES = (8, 32)  # how far the counter may climb, where the optimum needs it to climb ever higher
 _LONGER_QUEUES = "the optimum needs ever longer queues"
 _NO_BEST = ": the longer a strategy lets them grow, the less it costs. A holding cost would give a best strategy"
+_LOWER_END_STUCK = "no higher lower bound was found, because cheap actions can keep the counter from falling"
 _Entry = TypeVar("_Entry")
 
 
@@ -38,6 +41,7 @@ class AverageSolution(NamedTuple):
     upper: End
     potential: list[fmpq]
     instants: list[fmpq]
+    has_unreached_instant_cycle: bool
     history: list[tuple[int, Fraction]]
     remarks: Remarks
     shortfall: str | None  # what stopped the work, if the question is not answered
@@ -47,8 +51,18 @@ class AverageSolution(NamedTuple):
 
 
 def average_solution(model: Model, question: Question, effort: Effort) -> AverageSolution:
-    timeless = instants(model)
-    search, shortfall = _search(model, question, effort), None
+    try:
+        timeless = instants(model)
+    except InputError:  # the cycle does no harm if no run gets to it
+        timeless = None
+
+    def search_in(region: Region) -> Search:
+        refuse_dead_ends(region)
+        if timeless is None:
+            instants(model, region.places)
+        return _search_in(region, question, effort)
+
+    search, shortfall = _in_a_region(model, question, search_in), None
     uppers, unsettled = list[End](), {}
     try:
         search.run()
@@ -64,36 +78,60 @@ def average_solution(model: Model, question: Question, effort: Effort) -> Averag
     is_held_back = search.lower and uppers and not is_within(search.lower.rate, uppers[0].rate, question)
     if search.upper and not (uppers and search.is_answered()):
         uppers.append(search.upper.end(upper=True))
+    if search.lower and not uppers:
+        uppers += rough_upper_ends(search.lower)
     best = min(uppers, key=lambda end: end.rate, default=None)
     if search.lower is None or best is None:
         raise LimitReached(f"{shortfall or 'the search was blocked'} before both ends of the average were found")
-    note = _LONGER_QUEUES if is_held_back and best.rate > search.lower.rate == search.tail_limit else None
+    reason = note = None
+    if is_held_back and best.rate > search.lower.rate == search.tail_limit:
+        reason = _LOWER_END_STUCK
+        if best.rate < uppers[0].rate and _can_repeat_long_queues(search):
+            reason, note = _LONGER_QUEUES, _LONGER_QUEUES + _NO_BEST
     if not is_within(search.lower.rate, best.rate, question):
-        shortfall = shortfall or note or "the cheapest strategies found never meet, and none of them is close enough"
+        shortfall = shortfall or reason or "the cheapest strategies found never meet, and none of them is close enough"
     with unlimited():  # bounds that were found in time are still completed
         lower, upper = _of_one_shape(search.lower.end(upper=False), best)
         if question.maximize:
             lower, upper = upper.negated(), lower.negated()
         potential = stability(model, upper, of_all_actions=question.maximize)
-    remarks = Remarks(unsettled, note and note + _NO_BEST)
-    return AverageSolution(_not_negative(lower), upper, potential, timeless, search.history, remarks, shortfall)
+        of_instants = instants(model, _defined_places(model, lower, upper)) if timeless is None else timeless
+    remarks = Remarks(unsettled, note)
+    return AverageSolution(
+        _not_negative(lower), upper, potential, of_instants, timeless is None, search.history, remarks, shortfall
+    )
 
 
-def _search(model: Model, question: Question, effort: Effort, home_level: int | None = None) -> Search:
+def _can_repeat_long_queues(search: Search) -> bool:
+    """A cheap climb that a run can make only once, as in a warm-up, does nothing for its average."""
+    region = search.returns.region
+    return all(place in search.core for place in region.places if place[1] >= region.height)
+
+
+def _defined_places(model: Model, *ends: End) -> Iterator[Place]:
+    """Where any of their functions is defined, as far up as the checker looks."""
+    for end in ends:
+        for level in range(1, end.height + model.drop + end.period):
+            place = column(level, end.height, end.period)
+            yield from ((state, level) for state, row in enumerate(end.table) if row[place] is not None)
+
+
+def _in_a_region(
+    model: Model, question: Question, search_in: Callable[[Region], Search], covering: Region | None = None
+) -> Search:
     """A low region is quick to find, but may hold too much. So a refusal is checked with a high one."""
     begin("finding where a run can get to")
-    reach = model.drop + model.rise
+    start, reach = (question.state, question.level), model.drop + model.rise
     low = model.tail_level + 2 * reach
     high = max(low, min(question.level, _CAREFUL_SIZE)) + (len(model.states) + 1) * reach
     high = min(high, _CAREFUL_SIZE // len(model.states))
     if high > low:
         with suppress(InputError):
-            return _search_in(Region(model, (question.state, question.level), low), question, effort, home_level)
-    return _search_in(Region(model, (question.state, question.level), max(low, high)), question, effort, home_level)
+            return search_in(Region(model, start, low, covering))
+    return search_in(Region(model, start, max(low, high), covering))
 
 
-def _search_in(region: Region, question: Question, effort: Effort, home_level: int | None) -> Search:
-    refuse_dead_ends(region)
+def _search_in(region: Region, question: Question, effort: Effort, home_level: int | None = None) -> Search:
     core, *others = region.closed_parts()
     if question.maximize or others or core[0][1] >= region.height:
         refuse_unstable(region, question.sign)
@@ -123,16 +161,29 @@ def _restricted_ends(search: Search) -> Iterator[End]:
             return
         with suppress(InputError):
             restricted = Model._of_rules(list(model.states), list(rules), model.meaning)
-            inner = _search(
-                restricted, question, search.effort._replace(progress=None), None if is_tied else free_below
-            )
-            inner.run()
+            inner = _finished_search(restricted, question, search, None if is_tied else free_below)
             best = inner.upper if inner.is_answered() else None
             ends = [best.end(upper=True)] if best else _restricted_ends(inner)
             for end in ends:
                 yield end._replace(strategy=[[origins[index] for index in row] for row in end.strategy])
                 if is_within(search.lower.rate, end.rate, search.question):
                     return
+
+
+def _finished_search(restricted: Model, question: Question, outer: Search, home_level: int | None) -> Search:
+    """Its strategy should also be good where only the actions that were left out can lead, if it can be."""
+
+    def search_in(region: Region) -> Search:
+        refuse_dead_ends(region)
+        return _search_in(region, question, outer.effort._replace(progress=None), home_level)
+
+    try:
+        inner = _in_a_region(restricted, question, search_in, covering=outer.returns.region)
+        inner.run()
+    except InputError:
+        inner = _in_a_region(restricted, question, search_in)
+        inner.run()
+    return inner
 
 
 def _restricted(model: Model, end: End, free_below: int) -> Iterator[tuple[int, Rule]]:
@@ -161,7 +212,4 @@ def _of_one_shape(bound: End, played: End) -> tuple[End, End]:
 
 def _not_negative(lower: End) -> End:
     """No cost is negative, so the function 0 proves the end 0."""
-    if lower.rate >= 0:
-        return lower
-    table = [[None if entry is None else ZERO for entry in row] for row in lower.table]
-    return lower._replace(rate=ZERO, h=[[ZERO] * len(table)] * 2, table=table)
+    return lower if lower.rate >= 0 else flat(lower, ZERO)

@@ -2,7 +2,8 @@
 
 Where the bounds meet everywhere, any action that attains them is optimal, and the simplex picks among
 such actions at random, as it were. One pass over the rows finds them all, so that the strategy can keep
-one action over long ranges of levels.
+one action over long ranges of levels. An action is known by its name, since one name may stand for
+several lines, each with its own range.
 """
 
 from collections import Counter, defaultdict
@@ -29,12 +30,27 @@ def with_ties_settled(exact: Bracket) -> Bracket:
         attains[row.state][rule] = tight and attains[row.state].get(rule, True)
     choice = list(exact.choice)
     for numbers in (fold.table[state] for state in choosing):
-        optimal = [[rule for rule, tight in attains[n].items() if tight] if n >= 0 else [] for n in numbers]
-        served = Counter(rule for rules in optimal[fold.height - 1 :] for rule in rules)
-        # From the top down: the action that serves most residues, then the one played a period higher.
-        for place in reversed(range(len(numbers))):
-            if optimal[place]:
-                above = numbers[place + fold.period] if place < fold.height - 1 else -1
-                keeps = above >= 0 and choice[above] in optimal[place]
-                choice[numbers[place]] = choice[above] if keeps else max(optimal[place], key=served.__getitem__)
+        optimal = [{model.rules[rule].name: rule for rule, tight in attains[n].items() if tight} for n in numbers]
+        for number, best in zip(numbers, _fewest_changes(optimal, fold.height, fold.period)):
+            if best is not None:
+                choice[number] = best
     return replace(exact, choice=choice) if surely_ends(fold, choice) else exact
+
+
+def _fewest_changes(optimal: list[dict[str, int]], height: int, period: int) -> list[int | None]:
+    """`optimal` has the best rules of each level, by name. From the top down, a name is kept as long as it can be."""
+    depth: list[dict[str, int]] = []  # for how many periods downwards each name stays among the best
+    for place, names in enumerate(optimal):
+        below = depth[place - period] if place >= period else {}
+        depth.append({name: below.get(name, 0) + 1 for name in names})
+    residues_served = Counter(name for names in optimal[height - 1 :] for name in names)
+
+    chosen: dict[int, str] = {}
+    for place, names in reversed(list(enumerate(optimal))):
+        if (above := chosen.get(place + period)) in names:
+            chosen[place] = above
+        elif names and place >= height - 1:
+            chosen[place] = max(names, key=lambda name: (residues_served[name], depth[place][name]))
+        elif names:
+            chosen[place] = max(names, key=lambda name: (depth[place][name], residues_served[name]))
+    return [names[chosen[place]] if names else None for place, names in enumerate(optimal)]

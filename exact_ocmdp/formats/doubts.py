@@ -1,0 +1,48 @@
+"""Lines of a `.ocmdp` file that are well-formed, but look as if their author meant something else."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import combinations
+
+from ..base.tokens import quoted
+from ..model.actions import Action
+
+_MOST_COMPARED = 20  # lines of one state; a model that was typed in has few
+
+
+def doubts_about(actions: Sequence[Action], without_cost: Sequence[Action]) -> Iterator[str]:
+    """`without_cost` are those that leave the cost to its default. Each kind of doubt is named once."""
+    if 0 < len(without_cost) < len(actions) and all(action.when == (0, 0) for action in without_cost):
+        place = without_cost[0].place
+        yield f"{place}: this line for level 0 gives no cost, so it costs 1; write `cost 0` if it is free"
+    if events := next(_events_on_separate_lines(actions), None):
+        first, second = events
+        yield (
+            f"{second.place}: this line and {first.place} are two actions of {quoted(first.state)}, and a strategy "
+            "plays only one of them. If both events can happen, put their rates on one line, with a comma between them"
+        )
+
+
+def _events_on_separate_lines(actions: Iterable[Action]) -> Iterator[tuple[Action, Action]]:
+    """Two lines that are enabled together, each with one rate, and that do different things to the counter."""
+    by_state: dict[str, list[Action]] = {}
+    for action in actions:
+        if action.rates and len(action.outcomes) == 1:
+            by_state.setdefault(action.state, []).append(action)
+    for own in by_state.values():
+        for first, second in combinations(own[:_MOST_COMPARED], 2):
+            if first.outcomes[0][1] != second.outcomes[0][1] and _overlap(first, second):
+                yield first, second
+
+
+def _overlap(first: Action, second: Action) -> bool:
+    lowest = max(first.when[0], second.when[0])
+    return all(high is None or lowest <= high for _, high in (first.when, second.when))
+
+
+def unused_constants(definitions: Mapping[str, Iterable[str]], used: set[str]) -> set[str]:
+    """`definitions` has the words of each, in the order of the file, and `used` those of all other lines."""
+    used = set(used)
+    for name in reversed(list(definitions)):
+        if name in used:
+            used.update(definitions[name])
+    return definitions.keys() - used
