@@ -311,3 +311,12 @@ def test_a_limit_after_the_first_trial_leaves_an_interval(monkeypatch, text, mea
     with pytest.raises(LimitReached) as caught:
         average(text)
     assert caught.value.result.lower <= mean <= caught.value.result.upper < 20
+
+
+@pytest.mark.parametrize("maximize", [False, True])
+def test_a_limit_within_the_first_trial_leaves_an_interval(maximize):
+    """Service in pairs has the irrational mean 1/√3, which a table of a few levels cannot come close to."""
+    text = "q cost n when 0..1 rates -> 1: q(+1), 2*n: q(-1)\nq cost n when 2.. rates -> 1: q(+1), 2: q(-2)"
+    with pytest.raises(LimitReached, match="size limit") as caught:
+        average(text, max_size=8, maximize=maximize)
+    assert caught.value.result.lower <= 1 / math.sqrt(3) <= caught.value.result.upper < 100

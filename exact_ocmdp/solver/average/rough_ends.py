@@ -1,4 +1,8 @@
-"""Upper ends that need no further search, for when a limit stops it before it has found one."""
+"""Ends that need no further search, for when a limit stops it before it has found both.
+
+At any rate, a trial's functions satisfy the inequalities of an average everywhere but at home. There they
+miss by the cost of one return. Moving the rate far enough makes up for that, and does no harm elsewhere.
+"""
 
 from collections.abc import Iterator
 
@@ -10,12 +14,18 @@ from .returns import End
 from .search import Trial
 
 
+def rough_lower_ends(trial: Trial) -> Iterator[End]:
+    model, end = trial.returns.model, trial.end(upper=False)
+    if shortest := min(model.rules[index].time for index in model.enabled(*trial.returns.home)):
+        yield end._replace(rate=end.rate + min(ZERO, trial.reading.low) / shortest)
+    if trial.returns.sign > 0:  # no cost is negative
+        yield flat(end, ZERO)
+
+
 def rough_upper_ends(trial: Trial) -> Iterator[End]:
-    """Both are for the strategy of a trial whose rate is too low."""
     model, end = trial.returns.model, trial.end(upper=True)
-    # The trial's function fails only at home, by the cost of one return. A higher rate makes up for that there.
     if time_at_home := model.rules[end.rule(*trial.returns.home)].time:
-        yield end._replace(rate=end.rate + trial.reading.high / time_at_home)
+        yield end._replace(rate=end.rate + max(ZERO, trial.reading.high) / time_at_home)
     if (dearest := _dearest_rate(model, end, trial.returns.sign)) is not None:
         yield flat(end, dearest)
 

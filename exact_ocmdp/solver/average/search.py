@@ -78,6 +78,7 @@ class Search:
         self.returns, self.core, self.question, self.effort = returns, core, question, effort
         self.lower: Trial | None = None
         self.upper: Trial | None = None
+        self.last_tried: Trial | None = None
         self.tail_limit: fmpq | None = None  # the rate above which the asymptotic part has no solution
         self.history: list[tuple[int, Fraction]] = []  # after each trial, its height and the width of the interval
         self._ceiling: fmpq | None = None  # the least rate at which a cycle away from home was cheaper
@@ -127,7 +128,7 @@ class Search:
             rate, problem = self._tail_limit_below(rate)
             # Folds close slowly at the limit, and only the sign of φ matters there.
             tolerance = max([tolerance, *(abs(last.middle) * self._caution * 4 for last in self._readings[-1:])])
-        question, cycles = Question(*self.returns.home, tolerance), list[Cycle]()
+        question, cycles, returns = Question(*self.returns.home, tolerance), list[Cycle](), self.returns
         refinement = Refinement(problem, question, self.effort._replace(progress=None, close=close))
         try:
             refinement.raise_height(self._height, self._latest and self._latest.bracket, partial(_examine, cycles))
@@ -135,6 +136,9 @@ class Search:
             self._move_home(avoided.cycle.centre)
             self._ceiling, self._guess = rate, rate + avoided.cycle.gain
             return
+        finally:
+            if refinement.best is not None:  # even if a limit has cut the trial short
+                self.last_tried = Trial(rate, returns, refinement, refinement.best)
         best = refinement.best
         assert best is not None
         # A rate far from the root can need a far higher fold than the next one will.

@@ -25,7 +25,7 @@ from .potentials import instants, stability
 from .refusals import apart, refuse_dead_ends, refuse_unstable
 from .region import Region
 from .returns import End, Returns, cut
-from .rough_ends import flat, rough_upper_ends
+from .rough_ends import flat, rough_lower_ends, rough_upper_ends
 from .search import Search, is_within
 
 _CAREFUL_SIZE = 200_000  # configurations searched before a model is refused for where its runs can get
@@ -78,20 +78,16 @@ def average_solution(model: Model, question: Question, effort: Effort) -> Averag
     is_held_back = search.lower and uppers and not is_within(search.lower.rate, uppers[0].rate, question)
     if search.upper and not (uppers and search.is_answered()):
         uppers.append(search.upper.end(upper=True))
-    if search.lower and not uppers:
-        uppers += rough_upper_ends(search.lower)
-    best = min(uppers, key=lambda end: end.rate, default=None)
-    if search.lower is None or best is None:
-        raise LimitReached(f"{shortfall or 'the search was blocked'} before both ends of the average were found")
+    bound, best = _best_ends(search, uppers, shortfall)
     reason = note = None
-    if is_held_back and best.rate > search.lower.rate == search.tail_limit:
+    if is_held_back and best.rate > bound.rate == search.tail_limit:
         reason = _LOWER_END_STUCK
         if best.rate < uppers[0].rate and _can_repeat_long_queues(search):
             reason, note = _LONGER_QUEUES, _LONGER_QUEUES + _NO_BEST
-    if not is_within(search.lower.rate, best.rate, question):
+    if not is_within(bound.rate, best.rate, question):
         shortfall = shortfall or reason or "the cheapest strategies found never meet, and none of them is close enough"
     with unlimited():  # bounds that were found in time are still completed
-        lower, upper = _of_one_shape(search.lower.end(upper=False), best)
+        lower, upper = _of_one_shape(bound, best)
         if question.maximize:
             lower, upper = upper.negated(), lower.negated()
         potential = stability(model, upper, of_all_actions=question.maximize)
@@ -100,6 +96,16 @@ def average_solution(model: Model, question: Question, effort: Effort) -> Averag
     return AverageSolution(
         _not_negative(lower), upper, potential, of_instants, timeless is None, search.history, remarks, shortfall
     )
+
+
+def _best_ends(search: Search, uppers: list[End], shortfall: str | None) -> tuple[End, End]:
+    lowers = [search.lower.end(upper=False)] if search.lower else []
+    if search.last_tried:
+        lowers = lowers or list(rough_lower_ends(search.last_tried))
+        uppers = uppers or list(rough_upper_ends(search.last_tried))
+    if not (lowers and uppers):
+        raise LimitReached(f"{shortfall or 'the search was blocked'} before both ends of the average were found")
+    return max(lowers, key=lambda end: end.rate), min(uppers, key=lambda end: end.rate)
 
 
 def _can_repeat_long_queues(search: Search) -> bool:
