@@ -89,7 +89,7 @@ class _Models:
                 "meant to answer the same question, remove the title"
             )
         elif row.ceiling:
-            raise InputError(f"{source.name} has no ceiling to lift or keep")
+            note(f"the column `ceiling` is not used for {source.name}, which is not a PRISM file")
         model = self._read(source, request, row.constants)
         if counter is None:
             return model, model.start

@@ -40,7 +40,7 @@ def _lost_in_conversion(model: Model, maximize: bool | None) -> Iterator[str]:
     if meaning.kind.flag:
         yield f"Solve it with --{meaning.kind.flag}."
     if offset:
-        yield f"The counter here is the file's, {'less' if offset > 0 else 'plus'} {abs(offset)}."
+        yield f"The counter here is the file's counter {'minus' if offset > 0 else 'plus'} {abs(offset)}."
     if meaning.commands and any(rule.name in (UNDEFINED, ABOVE_CEILING) for rule in model.rules):
         yield f"The actions {UNDEFINED} and {ABOVE_CEILING} only fill in where the file says nothing."
 

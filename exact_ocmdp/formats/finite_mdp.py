@@ -28,7 +28,7 @@ class FiniteMdp(NamedTuple):
 
 def format_finite_mdp(cut: FiniteMdp, format: str) -> str:
     head = [
-        f"A one-counter MDP, cut above level {cut.height} and closed there with its certified upper bound.",
+        f"A one-counter MDP, cut off above level {cut.height}. A run that gets higher pays the certified upper bound.",
         f"start: {cut.start}",
         f"property: {property_for(cut.maximize)}",
         f"question: {cut.question}",

@@ -28,8 +28,8 @@ _OTHER_FILES = {
         "give the .ocmdp or PRISM file that it came from",
     ),
     ".jani": (r"\A\s*\{", "JANI is not read; give the model in the PRISM language, or as a .ocmdp file"),
-    ".json": (r"\A\s*\{", "JSON, and no model; `ocmdp check` verifies a certificate"),
-    ".cnf": (r"^\s*p\s+cnf", "a formula, and no model; `ocmdp reduce` makes one of it"),
+    ".json": (r"\A\s*\{", "this is JSON, not a model; `ocmdp check` verifies a certificate"),
+    ".cnf": (r"^\s*p\s+cnf", "this is a formula, not a model; `ocmdp reduce` turns it into one"),
 }
 
 

@@ -94,7 +94,7 @@ class Expansion:
             raise InputError(f"{where}, {what} keeps changing with n. {advice}")
         if cursor.pinned:
             raise InputError(
-                f"{where}, the cost is no polynomial in n within the limit of degree {MAX_DEGREE}. {advice}"
+                f"{where}, the cost is not a polynomial in n within the limit of degree {MAX_DEGREE}. {advice}"
             )
         if cost.degree() > MAX_DEGREE:
             raise InputError(

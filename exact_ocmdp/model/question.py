@@ -62,7 +62,7 @@ def is_greatest(model: Model, maximize: bool | None) -> bool:
     """Without `maximize`, the model's own property decides, and else the least value is meant."""
     stated = model.meaning.maximize
     if maximize is not None and stated is not None and bool(maximize) != stated:
-        raise InputError(f"the property asks for the {'maximum' if stated else 'minimum'}; ask for the other there")
+        raise InputError(f"the property asks for the {'maximum' if stated else 'minimum'}; say min or max there")
     return bool(maximize or stated)
 
 

@@ -97,7 +97,7 @@ class Strategy(Displayable):
                 completion.append(f"{quoted(name)}: {', '.join(rest)}  # not settled")
         if completion:
             lines.append(
-                "# The rest only completes the strategy. Where its actions change is no threshold of the model."
+                "# The lines below only complete the strategy. A change of action in them may not be a threshold."
             )
         return lines + completion
 

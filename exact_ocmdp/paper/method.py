@@ -24,7 +24,9 @@ def solve_as_in_the_paper(model: Model, question: Question, constants: str, max_
     if constants not in ("paper", "sharp"):
         raise InputError(f"unknown constants {constants!r}: choose paper or sharp")
     if question.everywhere:
-        raise InputError("the paper's method serves one configuration; for all of them use the default method")
+        raise InputError(
+            "the paper's method bounds the value at one start only; for --everywhere use the default method"
+        )
     reason = "it finds the least cost only" if question.maximize else question.kind.refusals.get("paper")
     if reason := reason or why_no_constants(model):
         raise InputError(f"the paper's method does not apply: {reason}. The default method handles this model")

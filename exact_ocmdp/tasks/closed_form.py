@@ -119,8 +119,8 @@ def _chain(model: Model, start: str, strategy: Strategy | Mapping[str, str] | No
             names = {model.rules[index].name for index in strategy.rows[state]}
             if len(names) > 1:
                 raise InputError(
-                    f"the strategy is not counterless: {quoted(model.states[state])}: "
-                    f"{strategy.describe(model.states[state])[:80]}"
+                    f"the strategy is not counterless, since its action depends on the counter: "
+                    f"{quoted(model.states[state])}: {strategy.describe(model.states[state])[:80]}"
                 )
             own = [rule for rule in own if rule.name in names]
             played.append(f"{quoted(model.states[state])}={quoted(own[0].name)}")

@@ -7,6 +7,7 @@ from functools import partial
 from ..base.clock import time_limited
 from ..base.errors import InputError, LimitReached
 from ..base.limits import DEFAULT_MAX_SIZE
+from ..base.notes import note
 from ..base.tokens import Number
 from ..certificate.result import Result
 from ..certificate.writing import certificate
@@ -62,8 +63,10 @@ def solve(
     model = prepared_for(model, kind_asked(average=average))
     if method not in (*METHODS, "paper"):
         raise InputError(f"unknown method {method!r}: choose from {', '.join(METHODS)}, paper")
-    if method != "paper" and constants != "paper":
+    if not isinstance(constants, str):
         raise InputError("`constants` belongs to the method 'paper'; a model's constants are given to `load`")
+    if method != "paper" and constants != "paper":
+        note("`constants` is not used, since it belongs to the method 'paper'")
     where, effort = model.configuration(start), Effort(method, max_size or DEFAULT_MAX_SIZE, progress)
     ask = partial(Question.of, start=where, eps=eps, relative=relative, maximize=maximize)
 

@@ -32,6 +32,7 @@ _CAREFUL_SIZE = 200_000  # configurations searched before a model is refused for
 _LONG_QUEUES = (8, 32)  # how far the counter may climb, where the optimum needs it to climb ever higher
 _LONGER_QUEUES = "the optimum needs ever longer queues"
 _NO_BEST = ": the longer a strategy lets them grow, the less it costs. A holding cost would give a best strategy"
+_SEVERAL_BEST = "the cheapest strategies settle in different parts of the model, and none was proved close enough"
 _LOWER_END_STUCK = "no higher lower bound was found, because cheap actions can keep the counter from falling"
 _Entry = TypeVar("_Entry")
 
@@ -85,7 +86,7 @@ def average_solution(model: Model, question: Question, effort: Effort) -> Averag
         if best.rate < uppers[0].rate and _can_repeat_long_queues(search):
             reason, note = _LONGER_QUEUES, _LONGER_QUEUES + _NO_BEST
     if not is_within(bound.rate, best.rate, question):
-        shortfall = shortfall or reason or "the cheapest strategies found never meet, and none of them is close enough"
+        shortfall = shortfall or reason or _SEVERAL_BEST
     with unlimited():  # bounds that were found in time are still completed
         lower, upper = _of_one_shape(bound, best)
         if question.maximize:
@@ -104,7 +105,7 @@ def _best_ends(search: Search, uppers: list[End], shortfall: str | None) -> tupl
         lowers = lowers or list(rough_lower_ends(search.last_tried))
         uppers = uppers or list(rough_upper_ends(search.last_tried))
     if not (lowers and uppers):
-        raise LimitReached(f"{shortfall or 'the search was blocked'} before both ends of the average were found")
+        raise LimitReached(f"{shortfall or 'the search came to an end'} before both ends of the average were found")
     return max(lowers, key=lambda end: end.rate), min(uppers, key=lambda end: end.rate)
 
 
@@ -186,7 +187,7 @@ def _finished_search(restricted: Model, question: Question, outer: Search, home_
     try:
         inner = _in_a_region(restricted, question, search_in, covering=outer.returns.region)
         inner.run()
-    except InputError:
+    except (InputError, LimitReached):  # without those configurations, a lower table may do
         inner = _in_a_region(restricted, question, search_in)
         inner.run()
     return inner
