@@ -37,6 +37,8 @@ def claimed_number(claim: object, place: str = "the claim") -> tuple[Value, fmpq
         return math.inf, ZERO
     if written.lstrip("+-") == "nan":
         raise NotANumber(f"{place}: nan is not a number")
+    if written.lstrip("#") in ("n/a", "na"):  # a spreadsheet's word for a missing value
+        raise InputError(f"{place}: {written.upper()} is not a number")
     value, unit = to_fraction(exact(written or claim, place)), ZERO
     if re.fullmatch(f"[-+]?{NUMERAL}", written) and "." in written:
         mantissa, _, exponent = written.partition("e")

@@ -5,7 +5,7 @@ from typing import TypeVar
 
 from ..base.clock import time_left, time_limited
 from ..base.errors import InputError, LimitReached
-from ..base.notes import note
+from ..base.notes import collecting_notes, note
 from ..certificate.result import Result
 from ..model.model import Model
 
@@ -26,10 +26,13 @@ def lifted_or_as_written(model: Model, answer: Callable[[Model], _Answer]) -> _A
         if ceiling is None or ceiling.read_as_written is None or ceiling.is_forced:
             raise
         try:
-            found = answer(ceiling.read_as_written())
+            with collecting_notes() as notes:
+                found = answer(ceiling.read_as_written())
         except InputError:
             raise refusal from None
         note(f"the ceiling of {ceiling.variable} is kept after all, because without it there is no answer: {refusal}")
+        for each in notes:
+            note(each)
         return found
 
 
@@ -45,7 +48,7 @@ def beside(first: Result, seconds: float, answer: Callable[[Model], _Answer]) ->
     entries = states * first.model.level(ceiling.value)
     try:
         if entries <= max(_ENTRIES_ANYWAY, _TIMES_THE_FIRST * states * first.height):
-            with time_limited(seconds):
+            with time_limited(seconds), collecting_notes():  # its notes would pass for notes on the first answer
                 return answer(ceiling.read_as_written())
     except InputError as refusal:
         note(f"there is no answer for the file as written: {refusal}")

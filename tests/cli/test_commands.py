@@ -81,6 +81,7 @@ def test_examples(ocmdp):
         (["solve", "biased_walk", "--max", "--method", "paper"], "the least cost only"),
         (["check", "missing.json"], "No such file"),
         (["compare", "golden", "--claim", "nan"], "not a number"),
+        (["compare", "golden", "--claim", "n/a"], "N/A is not a number"),
         (["report", "golden", "-o", "r.docx"], "must end in"),
     ],
 )

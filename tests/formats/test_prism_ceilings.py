@@ -81,6 +81,8 @@ def test_both_meanings_of_random_programs(tmp_path_factory, random):
 
     chosen = read(text, start=None, reward="r")[0]
     assert chosen.actions == (lifted if chosen.meaning.ceiling == "lifted" else kept.model).actions
+    given = read(text, start=None, reward="r", **({} if bare else {"N": TOP}))[0]
+    assert bare or given.meaning.ceiling == "kept" or "N = 10 everywhere else" in given.meaning.bound.phrase
 
 
 @settings(max_examples=80)
@@ -104,6 +106,7 @@ def test_random_properties_against_storm(tmp_path_factory, random):
     kept = solve(read(text, "x", None, property=question, ceiling="keep")[0])
     assert kept.lower <= theirs <= kept.upper and kept.start.counter == low + 3
     lifted = unless_trapped(solve, read(text, "x", None, property=question)[0])
+    assert lifted.model.meaning.ceiling == "kept" or lifted.as_written.lower <= theirs <= lifted.as_written.upper
     assume(theirs < 1000)  # else the ceiling may matter
     assert float(lifted.lower) == pytest.approx(float(theirs), abs=1e-6)
 

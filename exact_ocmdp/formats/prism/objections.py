@@ -16,7 +16,7 @@ def objections(lifted: Translation) -> Iterator[str]:
     system, explored, program = lifted.system, lifted.explored, lifted.system.program
     counter = system.counter
     if cap := remaining_cap(lifted):
-        yield f"without it {cap}"
+        yield f"without it, {cap}"
     if explored.stepper.target_at_ceiling:
         yield "the target refers to it"
     if not system.goal.has_target and explored.stepper.reward_at_ceiling:
@@ -32,13 +32,13 @@ def objections(lifted: Translation) -> Iterator[str]:
     for state, stretches in explored.stretches.items():
         for value, ours, theirs in _side_by_side(explored.stepper, kept, state, explored.lowest, start):
             if not _act_alike(ours, theirs, system.ceiling - value):
-                yield f"without it {Configuration(explored.names[state], value)} would act otherwise than in the file"
+                yield f"without it, {Configuration(explored.names[state], value)} would act otherwise than in the file"
         for stretch in filter(lambda stretch: stretch.is_deadlock, stretches):
             low, high = (system.ceiling if end is None else min(end, system.ceiling) for end in stretch[:2])
             for value, _, theirs in _side_by_side(explored.stepper, kept, state, low, high):
                 if theirs is None or theirs.firings:
                     where = Configuration(explored.names[state], max(value, stretch.low))
-                    yield f"without it {where} would be a deadlock"
+                    yield f"without it, {where} would be a deadlock"
 
 
 def remaining_cap(lifted: Translation) -> str | None:
