@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from fractions import Fraction
+from functools import cached_property
 
 import proofs_checks
 from proofs_checks.core.model import Action
@@ -19,6 +20,7 @@ class Losses:
         self.weights = low // shared, high // shared
         self.unit = Fraction(shared, self.lower.denominator * self.upper.denominator)
 
+    @cached_property
     def widest(self) -> Value:
         widest = max(max(self._gaps(state)) for state in range(len(self.lower.table)))
         return math.inf if isinstance(widest, float) else widest * self.unit
@@ -47,7 +49,7 @@ class Losses:
     def ties(self, state: int) -> Iterator[tuple[int, str]]:
         """If the bounds meet everywhere they are the value, so an action that attains them loses nothing."""
         bounds, value = self.verified.bounds, self.lower
-        if self.upper is not self.lower or self.verified.paper:
+        if self.widest or self.verified.paper:
             return
         for rival in self.verified.model.actions_of[state]:
             levels = rival.among(value.levels)

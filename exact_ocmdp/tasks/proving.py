@@ -91,7 +91,7 @@ def covered_part(certificate: Json, verified: proofs_checks.Verified) -> Json:
         proved = interval_of(*intervals_of(verified.bounds)(claim.state, claim.counter))
         weaker = Interval(min(claimed.lower, proved.lower), max(claimed.upper, proved.upper))
         part |= {"paper": None, "claim": part["claim"] | ends(weaker)}
-    if verified.everywhere is None and isinstance(gap := Losses(verified._replace(paper=None)).widest(), Fraction):
+    if verified.everywhere is None and isinstance(gap := Losses(verified._replace(paper=None)).widest, Fraction):
         epsilon = round_to_digits(gap, 2, up=True)  # as `solve` prints it
         part["everywhere"] = {"epsilon": exact_text(epsilon), "relative": False}
     return part

@@ -76,7 +76,7 @@ def test_what_an_average_returns():
     assert verified.bounds.strategy[0][8].label == "fast" and verified.diverges == []
     assert "q [fast] time 1/4 cost" in str(verified.model)
     parts = verify(HONEST["a cheaper class out of reach"])
-    assert [parts.interval(0, 9), parts.interval(1, 9)] == [(1, 1), (0, None)]
+    assert [parts.interval(0, 9), parts.interval(1, 9)] == [(1, 1), (0, None)] and parts.strategy_claim is None
 
 
 @pytest.mark.parametrize("name", HONEST)

@@ -131,7 +131,7 @@ class CostFindings(Findings):
         return Reach.START if paper and paper.truncation else Reach.EVERYWHERE
 
     def widest_gap(self) -> Value:
-        return self._losses.widest()
+        return self._losses.widest
 
     def first_unsettled(self, state: int, precision: Precision) -> int | None:
         return self._losses.first_unsettled(state, *precision)
