@@ -32,8 +32,8 @@ class Trapped(InputError):
         who = "no strategy is sure to terminate" if asymptote.sign > 0 else "some strategy may never terminate"
         super().__init__(
             f"from {where} {who}, although the state counts down at higher levels: it is trapped at level "
-            f"{where.counter}. The method cannot bound the value beside such a trap; add an action there that "
-            "leads on, or stops"
+            f"{where.counter}. A model with such a trap is outside the method; add an action there that leads on, "
+            "or stops"
         )
 
     def __reduce__(self) -> tuple[object, ...]:
