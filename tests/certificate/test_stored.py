@@ -46,3 +46,16 @@ def test_certificates_of_version_3_open(ocmdp, name, upper):
     folder = STORED.with_name("version3")
     model = folder / ("setup.ocmdp" if name == "setup" else "speeds.ocmdp")
     assert ocmdp("check", folder / f"{name}.json", "--model", model, "--json").json["upper"] == upper
+
+
+@pytest.mark.parametrize(
+    ("name", "model", "options", "upper"),
+    [
+        ("lifted", "capacity.sm", ["--counter", "x", "--const", "lam=3", "--property", "R=? [S]"], "24/7"),
+        ("unreachable_instant", "unreachable_instant.ocmdp", [], "3/2"),
+    ],
+)
+def test_certificates_of_version_4_open(ocmdp, name, model, options, upper):
+    """The mean lengths of an M/M/2 queue at load 3/4, and of a walk whose weights are 2/3, 1, 1/2, 1/4 and so on."""
+    folder = STORED.with_name("version4")
+    assert ocmdp("check", folder / f"{name}.json", "--model", folder / model, *options, "--json").json["upper"] == upper
