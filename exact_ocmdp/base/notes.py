@@ -2,7 +2,7 @@
 
 import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from types import FrameType
@@ -18,6 +18,11 @@ def note(text: str) -> None:
         collected.append(text)
     else:
         warnings.warn(InputNote(text), stacklevel=_depth_of_caller())
+
+
+def note_each(texts: Iterable[str]) -> None:
+    for text in texts:
+        note(text)
 
 
 @contextmanager

@@ -9,7 +9,7 @@ from proofs_checks.wording import Statement
 from ..base.errors import InputError, LimitReached
 from ..base.files import read_text
 from ..base.limits import MAX_CERTIFICATE_BYTES
-from ..base.notes import collecting_notes, note
+from ..base.notes import collecting_notes, note_each
 from ..base.rationals import exact_text
 from ..certificate.kinds import findings_of, kind_of
 from ..certificate.matching import Mismatch, match
@@ -119,8 +119,7 @@ def _model_of_claim(options: Namespace, verified: Verified, start: Configuration
             failures.append(failure)
             continue
         model.locate(start, "the certificate's start")
-        for text in notes:
-            note(text)
+        note_each(notes)
         return model
     if verified.model.lifted and len(requests) > 1 and isinstance(failures[0], Mismatch):
         raise Mismatch(f"{failures[0]}. The certificate was made with the ceiling lifted: try --ceiling lift")

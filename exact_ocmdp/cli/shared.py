@@ -11,7 +11,7 @@ from pathlib import Path
 
 from ..base.errors import InputError
 from ..base.files import write_atomically
-from ..base.notes import collecting_notes, note
+from ..base.notes import collecting_notes, note, note_each
 from ..certificate.result import Result
 from ..formats.loading import PRISM_SUFFIXES, read_source
 from ..formats.request import Request
@@ -70,8 +70,7 @@ def working() -> Iterator[Progress | None]:
         with collecting_notes() as notes, progress_display() as progress:
             yield progress
     finally:
-        for text in notes:
-            note(text)
+        note_each(notes)
 
 
 def solved(options: Namespace, model: Model) -> Result:

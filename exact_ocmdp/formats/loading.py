@@ -10,7 +10,7 @@ from typing import NamedTuple
 from ..base.clock import begin
 from ..base.errors import InputError, suggestion
 from ..base.files import FilePath, plain, read_text
-from ..base.notes import note
+from ..base.notes import note_each
 from ..base.tokens import Number
 from ..model.kinds import kind_asked
 from ..model.model import Model
@@ -72,8 +72,7 @@ class Source(NamedTuple):
             from .prism import parse_prism
 
             model, notes = parse_prism(self.text, self.name, request, constants or {})
-            for each in notes:
-                note(each)
+            note_each(notes)
             return model
         if request.needs_prism():
             raise InputError(

@@ -11,7 +11,7 @@ from ..base.clock import checkpoint
 from ..base.errors import InputError, suggestion
 from ..base.files import plain
 from ..base.graphs import EXIT
-from ..base.notes import note
+from ..base.notes import note, note_each
 from ..base.polynomials import polynomial_text
 from ..base.tokens import NESTING, Number, Tokens, Varying, exact, given_text, quoted
 from ..model.actions import Action, Rule, Weight
@@ -97,8 +97,7 @@ def parse_model(text: str, constants: Mapping[str, Number] | None = None, source
     for name in sorted(overrides.keys() & unused_constants(definitions, used)):
         if quoted(name) == name:  # a name in quotes can be spelt in several ways, so its uses are not known
             note(f"{source}: the value given for {name} is not used by any line")
-    for doubt in doubts_about(actions, without_cost):
-        note(doubt)
+    note_each(doubts_about(actions, without_cost))
     return model
 
 

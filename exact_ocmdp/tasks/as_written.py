@@ -5,7 +5,7 @@ from typing import TypeVar
 
 from ..base.clock import time_left, time_limited
 from ..base.errors import InputError, LimitReached
-from ..base.notes import collecting_notes, note
+from ..base.notes import collecting_notes, note, note_each
 from ..certificate.result import Result
 from ..model.model import Model
 
@@ -31,8 +31,7 @@ def lifted_or_as_written(model: Model, answer: Callable[[Model], _Answer]) -> _A
         except InputError:
             raise refusal from None
         note(f"the ceiling of {ceiling.variable} is kept after all, because without it there is no answer: {refusal}")
-        for each in notes:
-            note(each)
+        note_each(notes)
         return found
 
 

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, cast
 
 from ..base.errors import InputError, LimitReached
 from ..base.files import FilePath
-from ..base.notes import collecting_notes, note
+from ..base.notes import collecting_notes, note_each
 from ..base.rationals import Interval, with_unlimited_repr
 from ..base.tokens import Number
 from ..certificate.result import Result
@@ -128,8 +128,7 @@ def solve_rows(
         rows.append(row)
     if executor is None:
         pool.shutdown(wait=not interrupted, cancel_futures=True)
-    for text in notes:
-        note(text)
+    note_each(notes)
     return rows
 
 

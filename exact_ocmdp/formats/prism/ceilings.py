@@ -13,7 +13,7 @@ from itertools import combinations
 
 from ...base.errors import InputError, suggestion
 from ...base.files import plain
-from ...base.notes import note
+from ...base.notes import note_each
 from ...base.tokens import Number
 from ...model.meaning import Ceiling
 from ...model.model import Model
@@ -75,8 +75,7 @@ def _ignored_constant(written: System, liftings: list[Translation]) -> str | Non
 
 def _read_as_written(text: str, source: str, request: Request, constants: Mapping[str, Number]) -> Model:
     model, notes = parse_prism(text, source, request._replace(ceiling="keep", lift=()), constants)
-    for each in notes:
-        note(each)
+    note_each(notes)
     return model
 
 
