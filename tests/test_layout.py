@@ -69,7 +69,8 @@ def test_the_tests_mirror_the_package():
 def test_a_small_solve_imports_nothing_heavy():
     code = "import sys; from exact_ocmdp.cli import main; main(['solve', 'golden']); print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
-    assert "flint" in loaded and not {"numpy", "scipy", "sympy", "matplotlib", "lark", "pygraphviz"} & set(loaded)
+    heavy = {"numpy", "scipy", "sympy", "matplotlib", "lark", "pygraphviz", "multiprocessing"}
+    assert "flint" in loaded and not heavy & set(loaded)
 
 
 def test_the_public_names_exist_and_are_documented():

@@ -7,16 +7,17 @@ from typing import TYPE_CHECKING
 from ...base.errors import InputError
 from ...certificate.result import Result
 from ...model.model import Model
-from ...tasks.sweeping import SweepRow
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+    from ...tasks.sweeping import SweepRow  # every command imports this file, and few need multiprocessing
 
 PLOT_KINDS = ("value", "strategy", "gap", "model", "all")
 
 
 def plot(
-    result: Result | Model | Sequence[SweepRow],
+    result: "Result | Model | Sequence[SweepRow]",
     kind: str = "value",
     *,
     up_to: int | None = None,
