@@ -6,7 +6,7 @@ docs/certificate.md states each condition under the name used here, with its pro
     certificate.py   the order of the checks: start here
     versions.py      how the older versions of the format are read
     core/            all that a plain claim rests on
-    additions/       sections that add statements to it, and long-run averages
+    additions/       sections that add statements to it, long-run averages, and probabilities
     coq/             a second checker for plain claims, proved sound in Coq: see docs/coq.md
     errors.py, limits.py, wording.py   how the checker says no, when it gives up, and how it writes
 """

@@ -2,9 +2,9 @@
 
 from typing import Any, NamedTuple
 
-from .additions import average
+from .additions import average, probability
 from .additions.evaluation import induced_chain
-from .additions.everywhere import Precision, check_everywhere
+from .additions.everywhere import Precision, check_everywhere, read_precision
 from .additions.paper import CheckedPaper, Paper
 from .additions.programs import CheckedComponent, check_programs
 from .core.bounds import Bounds, check_lower, check_upper
@@ -43,7 +43,8 @@ def verify(certificate: Any) -> Verified:
     fields(sections, "certificate", "format version model objective claim everywhere proof evaluation paper")
     model = read_model(sections["model"], sections["objective"])
     claim = read_claim(sections["claim"], model)
-    verified = _verify_average(sections, model, claim) if model.average else _verify_cost(sections, model, claim)
+    verifier = {"cost": _verify_cost, "average": _verify_average}.get(model.objective.question, _verify_probability)
+    verified = verifier(sections, model, claim)
     if model.lifted is not None:
         variable, ceiling = quoted(model.lifted.variable), model.lifted.ceiling
         bound = f"of {variable}" if ceiling is None else f"{variable} <= {text(ceiling)}"
@@ -101,6 +102,31 @@ def _verify_average(sections: Json, model: Model, claim: Claim) -> Verified:
         subject = f"the evaluated strategy's long-run cost per unit of time from {place}"
         facts.append(Statement("evaluation", between(strategy_claim.lower, subject, strategy_claim.upper)))
     return Verified(model, claim, bounds, bounds.interval, facts, strategy_claim, [], None, None, None)
+
+
+def _verify_probability(sections: Json, model: Model, claim: Claim) -> Verified:
+    everywhere = None if sections["everywhere"] is None else read_precision(sections["everywhere"])
+    if model.objective.finite_time or sections["paper"] is not None or (everywhere and everywhere.relative):
+        raise Malformed("certificate: a probability excludes `finite_time`, `paper` and a relative `everywhere`")
+    bounds, place = probability.check_probability(sections["proof"], model), model.place(claim.state, claim.counter)
+    check_claim(claim, bounds.interval(claim.state, claim.counter))
+    symbol = "MaxProb" if model.objective.greatest else "Prob"
+    facts = [
+        Statement("claim", between(claim.lower, f"{symbol} {place}", claim.upper)),
+        Statement("meaning", [f"{symbol} is {probability.meaning(model)}"]),
+        Statement("strategy", ["that probability under the certificate's strategy is within these bounds"]),
+    ]
+    if everywhere:
+        probability.check_gaps(everywhere, model, bounds)
+        facts.append(everywhere.statement())
+
+    strategy_claim = None
+    if sections["evaluation"] is not None:
+        strategy_claim, chain, start, proof = _read_evaluation(sections, model)
+        check_claim(strategy_claim, probability.check_probability(proof, chain).interval(start, claim.counter))
+        subject = f"the evaluated strategy's probability from {place}"
+        facts.append(Statement("evaluation", between(strategy_claim.lower, subject, strategy_claim.upper)))
+    return Verified(model, claim, bounds, bounds.interval, facts, strategy_claim, [], everywhere, None, None)
 
 
 def _check_proof(value: Any, model: Model) -> tuple[Bounds, list[bool], Rounds | None]:

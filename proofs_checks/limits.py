@@ -14,6 +14,11 @@ MAX_TABLE_BITS = 2**34
 MAX_TERMS = 500_000_000
 MAX_FREE_PAIRS = 10_000_000
 MAX_POWER_BITS = 400_000
+MAX_RATIO_BITS = 20_000
+# A power of a ratio is exact up to so many bits. Beyond that it is rounded, and not below 10^-SMALLEST_POWER.
+EXACT_POWER_BITS = 14_000
+POWER_DIGITS = 1000
+SMALLEST_POWER = 100_000
 
 
 def on_table(where: str, entries: int, denominator: int, numerators: Iterable[int | None], terms: int) -> None:
@@ -22,6 +27,11 @@ def on_table(where: str, entries: int, denominator: int, numerators: Iterable[in
         raise TooLarge(f"{where}: {entries} entries of up to {bits} bits are beyond the checker's limit")
     if terms > MAX_TERMS:
         raise TooLarge(f"{where}: the inequalities have more than the checker's limit of {MAX_TERMS} terms")
+
+
+def on_ratios(where: str, bits: int, exponent: int, entries: int) -> None:
+    if bits > MAX_RATIO_BITS or bits * exponent > MAX_POWER_BITS or bits * exponent * entries > MAX_TABLE_BITS:
+        raise TooLarge(f"{where}: the powers of its ratios are beyond the checker's limit")
 
 
 def on_free_pairs(pairs: int) -> None:

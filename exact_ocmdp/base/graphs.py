@@ -104,7 +104,7 @@ def strong_components(successors: Mapping[int, Sequence[int]]) -> list[list[int]
     return components
 
 
-def _closed(moves: Sequence[Move], usable: list[int]) -> list[int]:
+def closed_part(moves: Sequence[Move], usable: list[int]) -> list[int]:
     """The largest part of `usable` in which every target still has a move."""
     users, alive = _users(moves, usable), set(usable)
     count: defaultdict[int, int] = defaultdict(int)
@@ -128,7 +128,7 @@ def end_components(moves: Sequence[Move], usable: Iterable[int]) -> list[EndComp
     while pending:
         checkpoint()
         by_state: defaultdict[int, list[int]] = defaultdict(list)
-        for index in _closed(moves, pending.pop()):
+        for index in closed_part(moves, pending.pop()):
             by_state[moves[index].state].append(index)
         successors = {q: [r for index in own for r in moves[index].targets] for q, own in by_state.items()}
         for states in strong_components(successors):
@@ -174,18 +174,23 @@ def losing_ranks(size: int, moves: Sequence[Move]) -> list[int]:
 
 def forced(size: int, moves: Sequence[Move]) -> set[int]:
     """The states from which EXIT is reached with positive probability, whatever moves are chosen."""
+    return set(forced_towards(size, moves, [EXIT]))
+
+
+def forced_towards(size: int, moves: Sequence[Move], goals: Sequence[int]) -> list[int]:
+    """The same for goals that have no move. Each move of a state in the list may lead to a goal or an earlier one."""
     users, avoiding = _users(moves, range(len(moves))), set(range(len(moves)))
     count = [0] * size
     for move in moves:
         count[move.state] += 1
-    found = [EXIT]
+    found = list(goals)
     for state in found:
         for index in avoiding.intersection(users.get(state, ())):
             avoiding.remove(index)
             count[owner := moves[index].state] -= 1
             if not count[owner]:
                 found.append(owner)
-    return set(found[1:])
+    return found[len(goals) :]
 
 
 def spoiling_ranks(size: int, moves: Sequence[Move]) -> list[int]:

@@ -50,7 +50,7 @@ class LinearBounds(NamedTuple):
 
 
 class Result(Displayable):
-    """Certified bounds on an expected cost or a long-run average, and a strategy whose own lies between them.
+    """Certified bounds on a cost, an average or a probability, and a strategy whose own lies between them.
 
     `lower` and `upper` are `Fraction`s, or `math.inf`. `history` lists each height tried with its gap.
     """
@@ -113,7 +113,7 @@ class Result(Displayable):
     @property
     def symbol(self) -> str:
         if self.model.meaning.played:
-            return "Cost"
+            return self.kind.played_symbol
         return f"Max{self.kind.symbol}" if self.maximize else self.kind.symbol
 
     @property

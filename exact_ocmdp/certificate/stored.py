@@ -10,6 +10,7 @@ from ..base.files import FilePath, plain, read_text
 from ..formats.action_names import without_lines
 from ..formats.strategies import parse_strategy, require_kind_of_strategy
 from ..model.kinds import kind_asked
+from ..model.meaning import Meaning
 from ..model.model import Model
 from ..model.preparing import prepared_for
 from ..model.strategy import Strategy
@@ -36,16 +37,18 @@ def parse_and_verify(text: str, source: FilePath) -> tuple[Any, proofs_checks.Ve
         raise InputError(f"{source}: {error}") from None
 
 
-def load_strategy(path: FilePath, model: Model, *, average: bool = False) -> Strategy:
+def load_strategy(path: FilePath, model: Model, *, average: bool = False, probability: str | None = None) -> Strategy:
     """Read a strategy file, or the strategy of a certificate. Its actions are matched by name."""
-    text, model = read_text(path), prepared_for(model, kind_asked(average=average))
+    text, model = read_text(path), prepared_for(model, kind_asked(average=average, probability=probability))
     if not plain(text).lstrip().startswith("{"):
         return parse_strategy(text, model, str(path))
     try:
         verified = read_certificate(text, path)
     except proofs_checks.Rejected as error:
         raise InputError(f"{path}: the certificate is rejected: {error}") from None
-    require_kind_of_strategy(kind_of(verified), model, f"{path}: the certificate")
+    require_kind_of_strategy(
+        Meaning(kind=kind_of(verified), offset=verified.model.offset), model, f"{path}: the certificate"
+    )
     with suppress(Mismatch):
         return strategy_of(model, verified, match(verified, model))
     # It is about another version of the model, so the names of the actions have to tell.

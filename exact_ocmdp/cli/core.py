@@ -66,7 +66,7 @@ def run_check(options: Namespace) -> int:
     except Rejected as error:
         return rejected(error.condition, str(error))
     if options.max and not verified.model.objective.greatest:
-        return rejected("same-question", "the certificate is about the least cost, not the greatest")
+        return rejected("same-question", "the certificate is about the least value, not the greatest")
     kind, claim = kind_of(verified), verified.claim
     if options.question not in (None, kind):
         other = options.question.words.title
@@ -89,7 +89,7 @@ def run_check(options: Namespace) -> int:
         "maximize": verified.model.objective.greatest,
     }
     if kind.flag:
-        data[kind.flag] = True
+        data[kind.flag] = kind.choice or True
     lines = [str(verified.model)] if options.show_model else []
     lines += ["VERIFIED", *statement_lines(facts)]
     lines += ["The checker tested:", *(f"  {phrase}" for phrase in findings_of(verified).checks())]

@@ -38,7 +38,7 @@ def _lost_in_conversion(model: Model, maximize: bool | None) -> Iterator[str]:
     if greatest:
         yield "A model file does not say which optimum is meant: solve it with --max."
     if meaning.kind.flag:
-        yield f"Solve it with --{meaning.kind.flag}."
+        yield f"Solve it with --{meaning.kind.option}."
     if offset:
         yield f"The counter here is the file's counter {'minus' if offset > 0 else 'plus'} {abs(offset)}."
     if meaning.commands and any(rule.name in (UNDEFINED, ABOVE_CEILING) for rule in model.rules):

@@ -50,6 +50,16 @@ class StoreValue(argparse.Action):
         setattr(namespace, self.dest, value)
 
 
+class _StoreKind(argparse.Action):
+    """Its constant has the kinds of question that the option can ask for, by its value."""
+
+    def __call__(self, parser: Any, namespace: argparse.Namespace, value: Any, flag: str | None = None) -> None:
+        kind, earlier = self.const[value or None], namespace.question
+        if earlier not in (None, kind):
+            parser.error(f"--{earlier.option} and --{kind.option} are both given; one run answers one question")
+        namespace.question = kind
+
+
 def check_repeated_options(options: argparse.Namespace) -> None:
     """One answer could pass for the answer to two questions. For any other option the last value holds."""
     for name, (flag, values) in options.given.items():
@@ -62,10 +72,12 @@ def check_repeated_options(options: argparse.Namespace) -> None:
 def add_question_options(command: argparse.ArgumentParser, name: str, max_help: str) -> None:
     """A kind of question that the command lacks is not offered, but is still read, to be refused with its reason."""
     group = command.add_argument_group("the question")
-    for kind in KINDS:
-        if kind.flag:
-            shown = argparse.SUPPRESS if name in kind.refusals else kind.flag_help
-            group.add_argument(f"--{kind.flag}", dest="question", action="store_const", const=kind, help=shown)
+    for flag in dict.fromkeys(filter(None, (kind.flag for kind in KINDS))):
+        kinds = {kind.choice: kind for kind in KINDS if kind.flag == flag}
+        first = next(iter(kinds.values()))
+        shown = argparse.SUPPRESS if name in first.refusals else first.flag_help
+        values: dict[str, Any] = {"choices": list(kinds)} if first.choice else {"nargs": 0}
+        group.add_argument(f"--{flag}", dest="question", action=_StoreKind, const=kinds, help=shown, **values)
     group.add_argument("--max", action="store_const", const=True, help=max_help)
 
 
@@ -76,7 +88,11 @@ def add_model_options(command: argparse.ArgumentParser) -> None:
     group = command.add_argument_group("reading a PRISM file")
     group.add_argument("--counter", metavar="VARIABLE", help="the variable that is the counter")
     group.add_argument("--reward", metavar="NAME", help="the cost (default: steps, or time for a ctmc)")
-    group.add_argument("--property", metavar="'R=? [F φ]'", help="R=? [F φ], R=? [S] or S=? [φ], with min or max")
+    group.add_argument(
+        "--property",
+        metavar="'R=? [F φ]'",
+        help="R=? [F φ], P=? [F φ], P=? [ψ U φ], R=? [S] or S=? [φ], with min or max",
+    )
     group.add_argument(
         "--ceiling", choices=CEILINGS, help="lift the counter's upper bound, or keep it as written (default: auto)"
     )

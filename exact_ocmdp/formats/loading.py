@@ -116,6 +116,7 @@ def load(
     ceiling: str = "auto",
     lift: str | Sequence[str] = (),
     average: bool = False,
+    probability: str | None = None,
 ) -> Model:
     """Read a `.ocmdp` file, a PRISM file (name its `counter`), or an example by its name.
 
@@ -124,5 +125,5 @@ def load(
     >>> load("golden").states
     ('x',)
     """
-    request = Request.of(counter, reward, property, ceiling, lift, kind_asked(average=average))
+    request = Request.of(counter, reward, property, ceiling, lift, kind_asked(average=average, probability=probability))
     return read_source(path).model(request.starting(None, start_counter), constants)

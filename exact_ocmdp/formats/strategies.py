@@ -8,8 +8,8 @@ from ..base.errors import InputError, suggestion
 from ..base.files import plain
 from ..base.limits import DEFAULT_MAX_SIZE, MAX_LEVEL
 from ..base.tokens import Tokens, quoted
-from ..model.kinds import IF_THE_RUN_GOES_ON, Kind, kind_asked
-from ..model.meaning import FILLERS
+from ..model.kinds import IF_THE_RUN_GOES_ON, kind_asked
+from ..model.meaning import FILLERS, Meaning
 from ..model.model import Model
 from ..model.preparing import prepared_for
 from ..model.strategy import Strategy
@@ -26,13 +26,15 @@ class _Part(NamedTuple):
     place: str
 
 
-def parse_strategy(text: str, model: Model, source: str = "<text>", *, average: bool = False) -> Strategy:
+def parse_strategy(
+    text: str, model: Model, source: str = "<text>", *, average: bool = False, probability: str | None = None
+) -> Strategy:
     """
     >>> from exact_ocmdp import load
     >>> parse_strategy("fork: sure for 1..3, (gamble, sure) repeating from 4", load("two_slopes"))("fork", 100)
     'gamble'
     """
-    model = prepared_for(model, kind_asked(average=average))
+    model = prepared_for(model, kind_asked(average=average, probability=probability))
     plans: dict[int, list[_Part]] = {}
     switch_at = None
     for tokens in statements(text, source):
@@ -55,9 +57,9 @@ def parse_strategy(text: str, model: Model, source: str = "<text>", *, average: 
 def strategy_for(model: Model, actions: Strategy | Mapping[str, str]) -> Strategy:
     """A strategy of this very model, or a counterless one from the action of each state."""
     if isinstance(actions, Strategy):
-        require_kind_of_strategy(actions.model.meaning.kind, model, "the strategy")
+        require_kind_of_strategy(actions.model.meaning, model, "the strategy")
         if not actions.model.acts_like(model):
-            keyword = f", {flag}=True" if (flag := model.meaning.kind.flag) else ""
+            keyword = f", {model.meaning.kind.keyword}" if model.meaning.kind.flag else ""
             raise InputError(
                 "the strategy belongs to another model or question; carry it over with "
                 f"parse_strategy(str(strategy), model{keyword})"
@@ -72,14 +74,14 @@ def strategy_for(model: Model, actions: Strategy | Mapping[str, str]) -> Strateg
     return _tabulate(model, plans, None, "strategy", {})
 
 
-def require_kind_of_strategy(kind: Kind, model: Model, subject: str) -> None:
+def require_kind_of_strategy(made_for: Meaning, model: Model, subject: str) -> None:
     """A strategy that acts at 0 cannot serve a run that ends there."""
-    if kind.goes_on_at_zero and not model.meaning.kind.goes_on_at_zero:
-        raise InputError(f"{subject} is for {kind.words.title}: {kind.how_to_ask}")
+    if made_for.is_shifted and not model.meaning.is_shifted:
+        raise InputError(f"{subject} is for {made_for.kind.words.title}: {made_for.kind.how_to_ask}")
 
 
 def _level(tokens: Tokens, level: int, model: Model) -> int:
-    if level == 0 and not model.meaning.kind.goes_on_at_zero:
+    if level == 0 and not model.meaning.is_shifted:
         tokens.fail(f"a run has ended once the counter is {model.meaning.offset}. {IF_THE_RUN_GOES_ON}")
     if not 1 <= level <= MAX_LEVEL:
         tokens.fail(f"a level must be between {1 + model.meaning.offset} and the limit of {MAX_LEVEL:,}")
@@ -145,7 +147,7 @@ def _row(names: ActionNames, state: int, parts: list[_Part], stop: int, source: 
             found = names.among(enabled, action)
             if not found and part.high is None and model.rules[enabled[0]].name in FILLERS and model.meaning.origins:
                 continue  # the run has ended there, or never gets there
-            if not found and part.high is None and model.meaning.kind.goes_on_at_zero and level == len(enabled) == 1:
+            if not found and part.high is None and model.meaning.is_shifted and level == len(enabled) == 1:
                 continue  # so a strategy for the question until 0 serves as it is, if nothing is chosen at 0
             if len(found) != 1 or level in chosen:
                 raise InputError(f"{part.place}: {_clash(model, action, found)} at {model.place(state, level)}")

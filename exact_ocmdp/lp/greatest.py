@@ -5,9 +5,13 @@ is policy iteration, run as block pivots of the exact simplex. It starts from a 
 reaches EXIT, which is a feasible basis, and stays feasible because a row is only ever exchanged for a
 strictly better one. Each round costs one exact factorisation, so large programs start from a policy
 that floating point has guessed, and then usually need a single round.
+
+A row's weights may sum to more than 1. If such rows have a solution, the values still only fall from round
+to round. So a value that rises shows that they have none.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
+from operator import gt
 
 from flint import fmpq
 
@@ -15,6 +19,7 @@ from ..base.graphs import routes
 from ..base.rationals import ONE
 from .rows import NoSolution, Row, leaking_policy
 from .simplex import Optimal, Program, maximize_by_blocks
+from .sparse_lu import Singular
 
 # Below this many unknowns, exact pivots cost less than importing scipy.
 GUESS_FROM = 150
@@ -51,5 +56,15 @@ def greatest(
             raise NoSolution
         return basis
 
+    earlier: list[fmpq] = []
+
+    def falling(values: list[fmpq]) -> None:
+        if any(map(gt, values, earlier)):
+            raise NoSolution
+        earlier[:] = values
+
     program = Program([ONE] * size, [row.coefficients() for row in rows], [row.constant for row in rows])
-    return maximize_by_blocks(program, policy, improve, max_work)
+    try:
+        return maximize_by_blocks(program, policy, improve, max_work, falling)
+    except Singular:
+        raise NoSolution from None

@@ -1,6 +1,6 @@
 """Rows x_s ≤ c + Σ p·x_t: the form that all programs of an MDP share. x is 0 at EXIT."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -13,7 +13,7 @@ from ..base.rationals import ONE, ZERO
 class Row(NamedTuple):
     state: int
     constant: fmpq
-    probabilities: tuple[fmpq, ...]  # they sum to 1
+    probabilities: tuple[fmpq, ...]  # they sum to 1, and only one that leads to EXIT may be negative
     targets: tuple[int, ...]
 
     def value(self, x: Sequence[fmpq]) -> fmpq:
@@ -37,6 +37,14 @@ _SURELY = (ONE,)
 def cap(state: int, bound: fmpq) -> Row:
     """x_state ≤ bound"""
     return Row(state, bound, _SURELY, (EXIT,))
+
+
+def weighted(state: int, constant: fmpq, weights: Mapping[int, fmpq]) -> Row:
+    """A row whose positive weights, by target, may sum to more or less than 1. EXIT takes up the difference."""
+    rest = ONE - sum(weights.values(), ZERO)
+    if not rest:
+        return Row(state, constant, tuple(weights.values()), tuple(weights))
+    return Row(state, constant, (*weights.values(), rest), (*weights, EXIT))
 
 
 def rows_from(fields: Iterable[tuple[int, fmpq, tuple[fmpq, ...], tuple[int, ...]]]) -> Iterator[Row]:

@@ -75,7 +75,9 @@ class Rule(NamedTuple):
 
     @property
     def is_filler(self) -> bool:
-        return self.name == UNDEFINED and self == stopping(self.state, self.low, self.high)
+        if self.name != UNDEFINED:
+            return False
+        return self in (stopping(self.state, self.low, self.high), falling(self.state, self.low))
 
     @property
     def has_unit_cost(self) -> bool:
@@ -99,6 +101,11 @@ class Rule(NamedTuple):
 def stopping(state: int, low: int, high: int | None) -> Rule:
     """A filler for levels at which a state has no action."""
     return Rule(state, UNDEFINED, fmpq_poly([]), low, high, (ONE,), (0,), (EXIT,))
+
+
+def falling(state: int, level: int) -> Rule:
+    """A filler for the lowest level, which ends the run without a stop."""
+    return Rule(state, UNDEFINED, fmpq_poly([]), level, level, (ONE,), (-1,), (state,))
 
 
 def checked_name(value: object, place: str) -> str:

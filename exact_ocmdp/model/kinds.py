@@ -21,6 +21,16 @@ class Words(NamedTuple):
     curve_title: str  # of the plot against the counter
     curve_label: str  # of its vertical axis
     no_curve: str  # said of a configuration that this plot leaves out
+    unused_time: str = ""  # why an action's time plays no part
+
+
+class Ending(NamedTuple):
+    """The ends of a run whose probability is asked for."""
+
+    at_zero: bool
+    at_stop: bool
+    event: str  # as in "the probability that …"
+    event_beside_stops: str  # the same, for a model that can stop
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -29,15 +39,28 @@ class Kind:
     symbol: str
     words: Words
     flag: str | None = None  # the option that asks for it. The default kind has none
+    choice: str | None = None  # the value of that option, if it takes one
     flag_help: str = ""
+    played_symbol: str = "Cost"  # for the value of a given strategy
+    ending: Ending | None = None  # set for a probability
     goes_on_at_zero: bool = False  # otherwise a run ends when the counter reaches 0
+    counts_cost: bool = True
     counts_time: bool = False  # whether it matters how long an action takes
     depends_on_start: bool = True
     refusals: Mapping[str, str] = field(default_factory=dict)  # the commands and options that it lacks, and why
 
     @property
+    def option(self) -> str:
+        """How the command line asks for it, without the dashes."""
+        return " ".join(filter(None, (self.flag, self.choice)))
+
+    @property
+    def keyword(self) -> str:
+        return f'{self.flag}="{self.choice}"' if self.choice else f"{self.flag}=True"
+
+    @property
     def how_to_ask(self) -> str:
-        return f"add --{self.flag}, or {self.flag}=True in Python"
+        return f"add --{self.option}, or {self.keyword} in Python"
 
     def require(self, task: str) -> None:
         if task in self.refusals:
@@ -63,6 +86,7 @@ COST = Kind(
         curve_title="The value",
         curve_label="{symbol}",
         no_curve="no finite value",
+        unused_time="only costs add up until the end. To count the time, write it as the cost",
     ),
 )
 
@@ -96,15 +120,64 @@ AVERAGE = Kind(
     },
 )
 
-KINDS = (COST, AVERAGE)
+
+def _probability(choice: str, title: str, ending: Ending, goes_on_at_zero: bool = False) -> Kind:
+    return Kind(
+        name=f"probability {choice}",
+        symbol="Prob",
+        words=Words(
+            title=f"the probability of {title}",
+            noun="probability",
+            question="probability that {until}",
+            proviso_of_least="",
+            report_title="Probability of " + title,
+            heading="The probability",
+            curve_title="The probability",
+            curve_label="{symbol}",
+            no_curve="not defined",
+            unused_time="a probability does not depend on it",
+        ),
+        flag="probability",
+        choice=choice,
+        flag_help="the probability that the counter reaches 0, that the run stops, or of either end",
+        played_symbol="Prob",
+        ending=ending,
+        goes_on_at_zero=goes_on_at_zero,
+        counts_cost=False,
+        refusals={
+            "analyze": "the paper's quantities are about the cost until the end, not a probability",
+            "paper": "it finds the cost until the end, not a probability",
+            "prove": "the proof in Coq does not cover probabilities; `ocmdp check` verifies them",
+            "residual": "a probability does not grow with the counter, so there is nothing to take away",
+            "relative everywhere": "two bounds that fall at different rates are not relatively close at every "
+            "counter value; ask for `everywhere` or for `relative`",
+        },
+    )
+
+
+_ZERO, _STOP = "the counter reaches 0", "the run stops"
+REACHING_ZERO = _probability("zero", "reaching 0", Ending(True, False, _ZERO, f"{_ZERO} before {_STOP}"))
+STOPPING = _probability("stop", "a stop", Ending(False, True, _STOP, _STOP), goes_on_at_zero=True)
+ENDING = _probability("end", "an end", Ending(True, True, _ZERO, f"{_ZERO} or {_STOP}"))
+PROBABILITIES = (REACHING_ZERO, STOPPING, ENDING)
+
+KINDS = (COST, AVERAGE, *PROBABILITIES)
 DEFAULT_KIND = COST
 IF_THE_RUN_GOES_ON = f"For a run that goes on for ever, {AVERAGE.how_to_ask}"
+IF_THE_COST_IS_INFINITE = f"for the probability that a run ends at all, {ENDING.how_to_ask}"
 
 
 def kind_named(name: str) -> Kind:
     return next(kind for kind in KINDS if kind.name == name)
 
 
-def kind_asked(*, average: bool) -> Kind | None:
+def kind_asked(*, average: bool, probability: str | None = None) -> Kind | None:
     """From the keywords of the API. None leaves it to the model."""
-    return AVERAGE if average else None
+    if probability is None:
+        return AVERAGE if average else None
+    if average:
+        raise InputError("ask for `average` or for `probability`; one run answers one question")
+    for kind in PROBABILITIES:
+        if kind.choice == probability:
+            return kind
+    raise InputError(f"unknown probability {probability!r}: choose zero, stop or end")

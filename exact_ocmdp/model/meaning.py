@@ -6,8 +6,8 @@ from typing import Any
 
 from .kinds import DEFAULT_KIND, Kind
 
-# The actions that the PRISM reader adds where the target holds, and where the file says nothing.
-TARGET, UNDEFINED, ABOVE_CEILING = FILLERS = "target", "undefined", "above_ceiling"
+# The actions that the PRISM reader adds where the target holds or is missed for good, and where the file says nothing.
+TARGET, MISSED, UNDEFINED, ABOVE_CEILING = FILLERS = "target", "missed", "undefined", "above_ceiling"
 
 
 def _nowhere(state: int, level: int) -> str | None:
@@ -52,6 +52,7 @@ class Meaning:
     adjusted: str = ""  # set if the reader has changed the author's numbers: by how much
     provenance: Provenance = field(default_factory=Provenance)
     # The rest is for models that were read from PRISM files.
+    asked_as: Kind | None = None  # the kind that the reader was given, which it may have had to say by another
     bound: Ceiling | None = None
     top: int | None = None  # the last level that the file has, if its ceiling is kept
     # From a state and a level to the reason why the file gives no value there, if it gives none.
@@ -62,6 +63,11 @@ class Meaning:
     @property
     def ceiling(self) -> str | None:
         return self.bound.outcome if self.bound else None
+
+    @property
+    def is_shifted(self) -> bool:
+        """Whether a run goes on at 0, which is then level 1. For a probability, that takes an action there."""
+        return self.kind.goes_on_at_zero and (self.kind.ending is None or self.offset != 0)
 
     def under(self, strategy: str) -> "Meaning":
         """For the Markov chain that a strategy leaves, whose states have other numbers. `strategy` names it."""

@@ -55,12 +55,13 @@ def read_configuration(start: Start | tuple[str, str], place: str) -> Configurat
 
 
 class Unused(NamedTuple):
-    """What the author wrote, and only a long-run average looks at. Its faults are no faults of other questions."""
+    """What the author wrote, and only some questions look at. Its faults are no faults of the others."""
 
     at_zero: tuple[Action, ...] = ()  # the actions enabled at level 0, with their places and the names they have above
     with_time: str | None = None  # the place of a line that gives its time
     without_time: str | None = None  # the place of a line with neither rates nor a time, among lines with rates
-    gap: str | None = None  # says where a state has no action. That is allowed for an average, if no run gets there
+    gap: str | None = None  # says where a state has no action. A run that goes on at 0 only has to avoid it
+    with_cost: str | None = None  # the place of a line that gives its cost
 
 
 class Model(Displayable):
@@ -303,7 +304,8 @@ def _unused(drafts: list[Action], lines: list[_Line]) -> Unused:
     untimed = (line.place for draft, line in zip(drafts, lines) if not draft.rates and draft.time is None)
     timed = (line.place for draft, line in zip(drafts, lines) if draft.time is not None)
     has_rates = any(draft.rates for draft in drafts)
-    return Unused(at_zero, next(timed, None), next(untimed, None) if has_rates else None)
+    costed = (line.place for draft, line in zip(drafts, lines) if draft.cost not in (0, 1))
+    return Unused(at_zero, next(timed, None), next(untimed, None) if has_rates else None, None, next(costed, None))
 
 
 def _meaning_of(drafts: list[Action], rules: list[Rule]) -> Meaning:

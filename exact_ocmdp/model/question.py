@@ -39,17 +39,19 @@ class Question:
         (state, level), epsilon = model.locate(model.configuration(start)), tolerance(eps, "eps")
         if not epsilon:
             raise InputError("eps must be positive; a gap that closes is reported as exact at any eps")
-        if kind.goes_on_at_zero and level < 1:
-            raise InputError(f"a run that goes on for ever starts with a counter of {model.meaning.offset + 1} or more")
+        if model.meaning.is_shifted and level < 1:
+            raise InputError(f"a run that goes on at 0 starts with a counter of {model.meaning.offset + 1} or more")
         if level == 0 and any(action.state == model.states[state] for action in model.unused.at_zero):
             raise InputError(
-                f"the start is {model.place(state, level)}, where a run has already ended, so the answer would be 0 "
-                f"whatever the lines for level 0 say. {IF_THE_RUN_GOES_ON}. For {kind.words.title}, start higher, "
+                f"the start is {model.place(state, level)}, where a run has already ended, so the answer would be the "
+                f"same whatever the lines for level 0 say. {IF_THE_RUN_GOES_ON}. For {kind.words.title}, start higher, "
                 f"as with --from '{model.place(state, 1)}'"
             )
         note_unused_input(model)
         if everywhere:
             kind.require("everywhere")
+        if everywhere and relative:
+            kind.require("relative everywhere")
         return Question(state, level, epsilon, bool(relative), bool(everywhere), is_greatest(model, maximize), kind)
 
     @property
@@ -74,10 +76,10 @@ def require_an_action_everywhere(model: Model) -> None:
 
 def note_unused_input(model: Model) -> None:
     """What the author wrote for another kind of question."""
+    kind = model.meaning.kind
     if at_zero := model.unused.at_zero:
         note(f"{at_zero[0].place}: level 0 is not used, since a run ends there. {IF_THE_RUN_GOES_ON}")
     if place := model.unused.with_time:
-        note(
-            f"{place}: `time` is not used, since only costs add up until the end. To count the time, write it as the "
-            f"cost. {IF_THE_RUN_GOES_ON}"
-        )
+        note(f"{place}: `time` is not used, since {kind.words.unused_time}. {IF_THE_RUN_GOES_ON}")
+    if (place := model.unused.with_cost) and not kind.counts_cost and not model.meaning.commands:
+        note(f"{place}: costs are not used, since {kind.words.title} does not depend on them")

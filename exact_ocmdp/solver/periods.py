@@ -1,7 +1,7 @@
 """How the cycles of an end component move the counter."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from ..base.graphs import EndComponent
 from ..model.actions import Rule
@@ -9,16 +9,21 @@ from ..model.actions import Rule
 
 def cycle_gcd(rules: Sequence[Rule], component: EndComponent) -> int:
     """The gcd of the counter changes around the component's cycles: 0 if every cycle returns to its level."""
-    leaving: dict[int, list[Rule]] = {}
-    for index in component.moves:
-        leaving.setdefault(rules[index].state, []).append(rules[index])
-    height, stack, period = {component.states[0]: 0}, [component.states[0]], 0
+    steps: dict[int, list[tuple[int, int]]] = {}
+    for rule in map(rules.__getitem__, component.moves):
+        steps.setdefault(rule.state, []).extend(zip(rule.changes, rule.targets))
+    return gcd_around(steps)
+
+
+def gcd_around(steps: Mapping[int, Sequence[tuple[int, int]]]) -> int:
+    """The same for a strongly connected graph, given as each node's changes with their targets."""
+    first = next(iter(steps))
+    height, stack, period = {first: 0}, [first], 0
     while stack:
-        state = stack.pop()
-        for rule in leaving[state]:
-            for _, change, target in rule.outcomes():
-                if target not in height:
-                    height[target] = height[state] + change
-                    stack.append(target)
-                period = math.gcd(period, height[state] + change - height[target])
+        node = stack.pop()
+        for change, target in steps[node]:
+            if target not in height:
+                height[target] = height[node] + change
+                stack.append(target)
+            period = math.gcd(period, height[node] + change - height[target])
     return period

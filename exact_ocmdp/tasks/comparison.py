@@ -112,6 +112,7 @@ def compare(
     relative: bool = False,
     maximize: bool | None = None,
     average: bool = False,
+    probability: str | None = None,
     time_limit: float | None = None,
     max_size: int | None = None,
 ) -> Any:
@@ -127,7 +128,7 @@ def compare(
     >>> compare(load("biased_walk"), [2, 4, 6], ["x(1)", "x(2)", "x(3)"]).verdict
     'confirmed'
     """
-    model = prepared_for(model, kind_asked(average=average))
+    model = prepared_for(model, kind_asked(average=average, probability=probability))
     effort = Effort(max_size=max_size or DEFAULT_MAX_SIZE, settle=False)
 
     def one(claimed: object, where: Start | None, place: str) -> Comparison:
@@ -211,11 +212,15 @@ def assert_value(
     relative: bool = False,
     maximize: bool | None = None,
     average: bool = False,
+    probability: str | None = None,
 ) -> None:
     """For test suites: raise `AssertionError` unless `compare` confirms every claim. NaN is never confirmed."""
     __tracebackhide__ = True
     failures, question = [], []
-    claims, model = listed_claims(claim, start), prepared_for(model, kind_asked(average=average))
+    claims, model = (
+        listed_claims(claim, start),
+        prepared_for(model, kind_asked(average=average, probability=probability)),
+    )
     for claimed, where, place in claims:
         try:
             comparison = compare(model, claimed, where, tolerance, relative=relative, maximize=maximize)

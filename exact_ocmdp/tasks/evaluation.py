@@ -76,6 +76,7 @@ def evaluate(
     *,
     maximize: bool | None = None,
     average: bool = False,
+    probability: str | None = None,
     time_limit: float | None = None,
     max_size: int | None = None,
 ) -> Evaluation:
@@ -85,7 +86,7 @@ def evaluate(
     >>> evaluate(load("two_slopes"), {"fork": "sure"}, "fork(30)")
     <Evaluation: cost 91, 19/2 above the optimum>
     """
-    model = prepared_for(model, kind_asked(average=average))
+    model = prepared_for(model, kind_asked(average=average, probability=probability))
     ask = partial(Question.of, start=model.configuration(start), eps=eps, maximize=maximize)
     with time_limited(time_limit):
         return evaluation_of(model, partial(_fitted, strategy, model), ask, max_size)

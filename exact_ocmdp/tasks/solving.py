@@ -44,6 +44,7 @@ def solve(
     everywhere: bool = False,
     maximize: bool | None = None,
     average: bool = False,
+    probability: str | None = None,
     method: str = "auto",
     constants: str = "paper",
     time_limit: float | None = None,
@@ -60,7 +61,7 @@ def solve(
     >>> solve(load("parrondo"), "r0(1)").value
     Fraction(17, 4)
     """
-    model = prepared_for(model, kind_asked(average=average))
+    model = prepared_for(model, kind_asked(average=average, probability=probability))
     if method not in (*METHODS, "paper"):
         raise InputError(f"unknown method {method!r}: choose from {', '.join(METHODS)}, paper")
     if not isinstance(constants, str):

@@ -64,6 +64,7 @@ def sweep(
     ceiling: str = "auto",
     lift: str | Sequence[str] = (),
     average: bool = False,
+    probability: str | None = None,
     **options: Any,
 ) -> list[SweepRow]:
     """One row for each combination of the values and starts, in order. A row that fails says why and spoils no other.
@@ -71,7 +72,7 @@ def sweep(
     A value may be a range, such as "0.1:0.1:0.9".
     `options` go to `solve`. Workers are sent the model's text, so they need no shared disk.
     """
-    request = Request.of(counter, reward, property, ceiling, lift, kind_asked(average=average))
+    request = Request.of(counter, reward, property, ceiling, lift, kind_asked(average=average, probability=probability))
     tasks = tasks_of(constants, start, start_counter)
     return solve_rows(read_source(path), request, tasks, {"eps": eps, **options}, executor, jobs)
 

@@ -116,7 +116,7 @@ def _settings(result: Result) -> Iterator[list[Text]]:
     if result.maximize:
         options.append("max")
     if result.kind.flag:
-        options.append(result.kind.flag)
+        options.append(result.kind.option)
     if result.verified.paper:
         options.append("the paper's method")
     precision = f"{'relative' if relative else 'absolute'} {short_text(epsilon, fractions=False)}"

@@ -14,7 +14,7 @@ def shown_rules(model: Model) -> list[Rule]:
     """Without those that only fill in where the author says nothing."""
     fillers = (UNDEFINED, ABOVE_CEILING) if model.meaning.commands else ()
     rules = [rule for rule in model.rules if not rule.is_filler and rule.name not in fillers]
-    if not model.meaning.kind.goes_on_at_zero:
+    if not model.meaning.is_shifted:
         return rules
     # A line that begins at 0 was cut in two there.
     lowest = {(rule.state, rule.name): rule for rule in rules if rule.high == 1}

@@ -20,12 +20,17 @@ class Precision(NamedTuple):
         return Statement("everywhere", [f"the bounds are within {gap} at every configuration"])
 
 
-def check_everywhere(value: Any, model: Model, bounds: Bounds) -> Precision:
-    """The bounds share their polynomials, so the gaps of the checked levels are all the gaps there are."""
+def read_precision(value: Any) -> Precision:
     raw_epsilon, raw_relative = fields(value, "everywhere", "epsilon relative")
     epsilon, relative = rational(raw_epsilon, "everywhere.epsilon"), flag(raw_relative, "everywhere.relative")
     if epsilon < 0:
         raise Malformed("everywhere.epsilon: must be at least 0")
+    return Precision(epsilon, relative)
+
+
+def check_everywhere(value: Any, model: Model, bounds: Bounds) -> Precision:
+    """The bounds share their polynomials, so the gaps of the checked levels are all the gaps there are."""
+    epsilon, relative = precision = read_precision(value)
     for state in range(len(model.states)):
         for level in bounds.lower.levels:
             lower, upper = bounds.lower.at(state, level), bounds.upper.at(state, level)
@@ -33,4 +38,4 @@ def check_everywhere(value: Any, model: Model, bounds: Bounds) -> Precision:
                 continue
             if not at_most(upper, lower + (epsilon * lower if relative else epsilon)):
                 reject("everywhere", f"at {model.place(state, level)}: from {text(lower)} to {text(upper)}")
-    return Precision(epsilon, relative)
+    return precision

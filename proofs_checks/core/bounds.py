@@ -43,6 +43,8 @@ def read_shape(height: Any, period: Any, model: Model) -> Shape:
 class Bound:
     """f(q, j) = h_q(j) + table_q[j], held as integers over one denominator. `h` has a vector for each power of j."""
 
+    at_end: int | None = 0  # what `along` gives at the levels up to 0
+
     def __init__(self, value: Any, where: str, model: Model, shape: Shape, h: list[Vector], counts_steps: bool = False):
         raw_denominator, rows = fields(value, where, "denominator rows")
         table_denominator = integer(raw_denominator, f"{where}.denominator", 1)
@@ -82,9 +84,9 @@ class Bound:
         )
 
     def along(self, state: int, levels: range, change: int = 0) -> list[int | None]:
-        """f at these levels plus the change, times the denominator. It is 0 where the run has ended."""
+        """f at these levels plus the change, times the denominator."""
         first, stop = levels.start + change, levels.stop + change
-        return [*[0] * (min(stop, 1) - first), *self.values[state][max(first, 1) - 1 : max(stop, 1) - 1]]
+        return [*[self.at_end] * (min(stop, 1) - first), *self.values[state][max(first, 1) - 1 : max(stop, 1) - 1]]
 
     def _costs(self, action: Action) -> list[int]:
         costs = [action.scale] if self.counts_steps else action.scaled_costs

@@ -12,6 +12,8 @@ from ..wording import action_line, quoted, ratio, text
 from .reading import fields, flag, integer, items, name, rational
 
 Outcome = tuple[Fraction, int, int]  # probability, counter change, target
+# The expected cost until the end, the long-run average, and the probability of each way to end.
+QUESTIONS = ("cost", "average", "probability zero", "probability stop", "probability end")
 
 
 def values_at(polynomial: Sequence[int], points: range) -> list[int]:
@@ -62,7 +64,7 @@ class Action:
 
 
 class Objective(NamedTuple):
-    question: str  # "cost" for the expected cost until the end, or "average" for the long-run average
+    question: str  # one of QUESTIONS
     greatest: bool  # the value is the greatest one, not the least
     finite_time: bool  # a strategy of infinite expected time counts as infinitely costly
 
@@ -145,7 +147,7 @@ def read_model(value: Any, raw_objective: Any) -> Model:
     model = Model(states, actions, objective, integer(offset, "model.offset"), _read_lifted(lifted))
     for each in actions:
         _check_action(model, each)
-    if not objective.finite_time and not model.average:
+    if objective.question == "cost" and not objective.finite_time:
         free = [a for a in actions if shifted(a.scaled_costs, a.low)[0] == 0]
         if trapped := lasting(free):
             reject("no-free-cycle", f"from {model.name(trapped[0])} a run can go on for ever at cost 0")
@@ -154,8 +156,8 @@ def read_model(value: Any, raw_objective: Any) -> Model:
 
 def _read_objective(value: Any) -> Objective:
     question, greatest, finite_time = fields(value, "objective", "question greatest finite_time")
-    if question not in ("cost", "average"):
-        raise Malformed('objective.question: expected "cost" or "average"')
+    if question not in QUESTIONS:
+        raise Malformed(f"objective.question: expected one of {', '.join(QUESTIONS)}")
     return Objective(question, flag(greatest, "objective"), flag(finite_time, "objective"))
 
 

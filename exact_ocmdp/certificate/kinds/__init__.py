@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 from proofs_checks import Verified
 
-from ...model.kinds import AVERAGE, COST, Kind, kind_named
+from ...model.kinds import AVERAGE, COST, PROBABILITIES, Kind, kind_named
 from ...model.model import Model
 from ..numbers import Json
-from . import average, cost
+from . import average, cost, probability
 from .findings import Findings
 
 
@@ -22,6 +22,7 @@ class Handling(NamedTuple):
 _HANDLINGS = {
     COST: Handling(cost.proof, cost.CostFindings, needs_finite_time=cost.needs_finite_time),
     AVERAGE: Handling(average.proof, average.AverageFindings, suits_older_checkers=average.suits_version_3),
+    **dict.fromkeys(PROBABILITIES, Handling(probability.proof, probability.ProbabilityFindings)),
 }
 
 

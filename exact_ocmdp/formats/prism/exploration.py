@@ -16,6 +16,7 @@ from ...base.errors import InputError
 from ...base.limits import MAX_DEGREE, MAX_JUMP, MAX_LEVEL, MAX_PRISM_STATES, MAX_SINGLE_LEVELS
 from ...base.polynomials import Amount, as_polynomial
 from ...base.rationals import ONE, ZERO
+from ...model.meaning import MISSED
 from .expressions import State
 from .steps import BeyondLimit, Distribution, Reset, Step, Stepper
 from .syntax import Node
@@ -133,9 +134,8 @@ class Exploration:
             return Choice(name, tuple(as_polynomial(cost).coeffs()), outcomes, place, time)
 
         if not step.firings:  # PRISM turns a deadlock into a loop, and a run that never ends costs infinity
-            return [
-                Choice("deadlock", tuple(as_polynomial(step.reward).coeffs()), ((ONE, 0, state),), self.program.source)
-            ]
+            name, cost = MISSED if step.has_missed else "deadlock", tuple(as_polynomial(step.reward).coeffs())
+            return [Choice(name, cost, ((ONE, 0, state),), self.program.source)]
         if kind == "mdp":
             choices: dict[str, Choice] = {}
             for numbers, (distribution, reward) in step.firings.items():
@@ -155,10 +155,10 @@ class Exploration:
             total, moving = total + weight, moving + weight * reward
             for landing, p in distribution.items():
                 merged[landing] = merged.get(landing, ZERO) + p
-        cost = (step.reward if kind == "dtmc" else step.reward / total) + moving / total
+        mean_cost = (step.reward if kind == "dtmc" else step.reward / total) + moving / total
         time = 1 / total if kind == "ctmc" else ONE
         odds = {landing: p / total for landing, p in merged.items()}
-        return [choice("step", cost, odds, next(iter(step.firings))[0], time)]
+        return [choice("step", mean_cost, odds, next(iter(step.firings))[0], time)]
 
     def _outcome(self, landing: tuple[int, State] | Reset, low: int, high: int | None) -> tuple[int, State | None]:
         """A state that is only entered as the run ends need not make sense elsewhere, and is not explored."""

@@ -2,7 +2,8 @@
 
 from typing import NamedTuple
 
-from ...model.kinds import AVERAGE, COST, Kind
+from ...base.errors import InputError
+from ...model.kinds import AVERAGE, COST, ENDING, REACHING_ZERO, Kind
 
 
 class Goal(NamedTuple):
@@ -13,6 +14,9 @@ class Goal(NamedTuple):
     too_deep: str  # said of a counter that falls further than that
     deadlock_fate: str
     counted: str  # with a place for the reward, and for the unit of the model's time
+    operator: str = "R"
+    until: str = "{target}"
+    value_at_target: int = 0
 
 
 UNTIL_A_TARGET = Goal(
@@ -32,8 +36,25 @@ LONG_RUN = Goal(
     too_deep="below where it starts",
     deadlock_fate="stays there",
     counted="average of {reward} per {unit}",
+)  # A target ends the run at level 0 or by a stop. A run that has missed it stands still.
+REACHING_A_TARGET = UNTIL_A_TARGET._replace(
+    kind=ENDING,
+    title="the probability of a target",
+    deadlock_fate="stays there",
+    operator="P",
+    until="a run reaches {target}",
+    value_at_target=1,
 )
 
 
-def goal_for(kind: Kind) -> Goal:
-    return next(goal for goal in (UNTIL_A_TARGET, LONG_RUN) if goal.kind is kind)
+def goal_for(kind: Kind | None) -> Goal:
+    goals = {None: UNTIL_A_TARGET, REACHING_ZERO: REACHING_A_TARGET}
+    goals |= {goal.kind: goal for goal in (UNTIL_A_TARGET, LONG_RUN, REACHING_A_TARGET)}
+    if kind not in goals:
+        raise InputError("a PRISM file has no `stop`; name what is to be reached, as in --property 'P=? [F failed]'")
+    return goals[kind]
+
+
+def kind_of_model(goal: Goal, asked: Kind | None, has_stop: bool) -> Kind:
+    """A reset of the counter to 0 may have become a stop, which must then count as reaching 0."""
+    return asked if asked is REACHING_ZERO and not has_stop else goal.kind

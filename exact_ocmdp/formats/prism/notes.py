@@ -13,7 +13,7 @@ def notes_on(translation: Translation) -> Iterator[str]:
         how = f", as if {grown} grew without bound" if grown else ""
         yield f"{place}: the ceiling of {name} is lifted{how}"
         yield from _changes(translation)
-    if system.rewards is None and program.rewards:
+    if system.rewards is None and program.rewards and system.goal.kind.counts_cost:
         counted = "time is" if program.kind == "ctmc" else "steps are"
         known = ", ".join(program.rewards)
         yield f"{program.source}: no reward was chosen, so {counted} counted; --reward takes {known}"
@@ -26,7 +26,8 @@ def notes_on(translation: Translation) -> Iterator[str]:
             yield f"{program.source}: the value given for {constant} is not used by this question"
     if translation.start[1] <= translation.offset:
         first = translation.offset + 1
-        yield f"{place}: {name} starts at the bottom, where the answer is 0; try --start-counter {first}"
+        answer = system.goal.value_at_target
+        yield f"{place}: {name} starts at the bottom, where the answer is {answer}; try --start-counter {first}"
 
 
 def _changes(translation: Translation) -> Iterator[str]:

@@ -12,7 +12,7 @@ from ...base.errors import InputError
 from ...base.limits import MAX_JUMP
 from ...base.polynomials import COUNTER, Amount, as_polynomial, simplest
 from ...base.rationals import ONE, ZERO
-from .expressions import State
+from .expressions import Function, State
 from .syntax import Node
 from .system import Command, System
 
@@ -43,6 +43,7 @@ class Firing(NamedTuple):
 class Step(NamedTuple):
     firings: dict[tuple[int, ...], Firing]  # by the numbers of the commands; none in a deadlock
     reward: Amount  # of the state
+    has_missed: bool = False  # whether what must hold until the target has failed here
 
 
 class Stepper:
@@ -67,6 +68,8 @@ class Stepper:
         self.counter.change_at(None if self.top is None else self.top + 1)
         if self._at_target(state):
             return None
+        if self.system.holding and not self._holds(self.system.holding, state):
+            return Step({}, ONE, has_missed=True)
         firings = {}
         for numbers in self._combinations(state):
             if distribution := self._distribution([self.commands[number] for number in numbers], state):
@@ -81,10 +84,13 @@ class Stepper:
             return self._at_target(state)
 
     def _at_target(self, state: State) -> bool:
+        return self.target is not None and self._holds(self.target, state)
+
+    def _holds(self, part_of_property: Function, state: State) -> bool:
         lifts = self.counter.lifts
-        reached = self.target is not None and self.target(state)
+        holds = bool(part_of_property(state))
         self.target_at_ceiling |= self.counter.lifts > lifts
-        return reached
+        return holds
 
     def _combinations(self, state: State) -> list[tuple[int, ...]]:
         ready: dict[str, dict[str, list[int]]] = {}

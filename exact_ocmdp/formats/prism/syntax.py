@@ -174,7 +174,7 @@ def constants_in(text: str, source: str) -> set[str]:
 
 def read_target(program: PrismFile, target: str) -> Node:
     """The expression is appended to the file's text, so that its nodes can be quoted like all others."""
-    program.property_from, padded = len(program.text), " " * len(program.text) + target
+    program.property_from, padded = program.property_from or len(program.text), " " * len(program.text) + target
     program.text += target
     try:
         return _parser().parse(padded, "expression")

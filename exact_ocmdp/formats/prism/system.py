@@ -15,7 +15,7 @@ from ...base.tokens import Number
 from ..request import Request
 from .counter import HUGE_VALUES, OUT_OF_REACH, Counter
 from .expressions import Compiler, Function, NoValue, Scope, State, Typed
-from .goals import UNTIL_A_TARGET
+from .goals import goal_for
 from .names import ingredients, names_in
 from .properties import Property
 from .syntax import Node, PrismFile, parts
@@ -78,7 +78,7 @@ class System:
         self.program, self.request, self.given, self.asked = program, request, given, asked
         self.written, self.grown = lifting or (self, frozenset())
         self.lifted = lifting is not None
-        self.goal = asked.goal if asked else UNTIL_A_TARGET
+        self.goal = asked.goal if asked else goal_for(request.kind)
         self.declared = self._declare()
         counter, numeric = request.counter, [name for name, variable in self.declared.items() if not variable.boolean]
         if counter not in numeric:
@@ -101,7 +101,7 @@ class System:
         elif self.floor is not None and self.floor > 0:
             raise InputError(
                 f"{program.place(self.declaration.node)}: {counter} cannot reach 0, where a run ends; name another "
-                f"target, as in --property 'R=? [F {counter}={self.floor}]'"
+                f"target, as in --property '{self.goal.operator}=? [F {counter}={self.floor}]'"
             )
         if lifting and not self.grown:
             self.counter.bare_ceiling = self.ceiling
@@ -161,6 +161,11 @@ class System:
             return None
         return self._condition(self.asked.target) if self.asked.target else lambda _: False
 
+    @cached_property
+    def holding(self) -> Function | None:
+        """What must hold until the target does."""
+        return self._condition(self.asked.holding) if self.asked and self.asked.holding else None
+
     def _condition(self, node: Node) -> Function:
         return self.compiler.typed(node, True, Scope(labels=True))
 
@@ -171,9 +176,11 @@ class System:
         chosen = {self._reward_called(word) for word in (in_property, self.request.reward) if word is not None}
         if len(chosen) > 1:
             raise InputError("the property and --reward name different rewards")
-        if self.asked and self.asked.condition:
+        is_share = self.asked and self.asked.condition
+        if is_share or not self.goal.kind.counts_cost:
             if chosen:
-                raise InputError("the property asks for a share of time, so --reward does not apply")
+                asked = "the property asks for a share of time" if is_share else f"the question is {self.goal.title}"
+                raise InputError(f"{asked}, so --reward does not apply")
             return None
         is_unclear = not names or (len(names) > 1 and self.request.property is None)
         if not self.goal.has_target and not chosen and is_unclear:

@@ -22,6 +22,7 @@ from ...model.meaning import ABOVE_CEILING, TARGET, UNDEFINED, Ceiling, Provenan
 from ...model.model import Configuration, Model
 from .exploration import Choice, Exploration, Stretch
 from .expressions import State
+from .goals import kind_of_model
 from .reachability import MAX_SPOTS, Reachability, Spot
 from .syntax import parts
 from .system import System
@@ -69,10 +70,12 @@ class Translation:
             )
 
         actions = [action for state in names for action in self._actions(state)]
-        self.model = Model(actions).with_meaning(kind=system.goal.kind, offset=self.offset)
+        model, asked_as = Model(actions), system.request.kind
+        kind = kind_of_model(system.goal, asked_as, model.has_stop)
+        self.model = model.with_meaning(kind=kind, asked_as=asked_as, offset=self.offset)
         self.model.start = Configuration(names[self.start[0]], self.start[1])
         if system.request.property and system.asked and system.asked.maximize is None and self.model.has_choices:
-            operator = "S" if system.asked.condition else "R"
+            operator = "S" if system.asked.condition else system.goal.operator
             raise InputError(f"the property: the model has choices, so say {operator}min or {operator}max")
         numbers = {state: self.model.numbers[name] for state, name in names.items()}
         self._undefined = _Undefined(
@@ -219,6 +222,9 @@ class Translation:
         until = f"{system.counter.name} {'=' if system.floor == 0 else '<='} 0"
         if system.asked and system.asked.target:
             until = program.words(system.asked.target)
+        until = system.goal.until.format(target=until)
+        if system.asked and system.asked.holding:
+            until += f" through states with {program.words(system.asked.holding)}"
         commands: dict[int, str] = {}
         for node in {id(command.node): command.node for command in system.commands}.values():
             commands[node.meta.line] = f"{commands.get(node.meta.line, '')} {program.words(node)}".strip()

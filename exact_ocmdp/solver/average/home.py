@@ -14,7 +14,7 @@ from flint import fmpq
 from ...base.rationals import ONE, ZERO
 from ...lp.mean_payoff import gains_of
 from ...model.model import Model
-from ..fold.system import Fold
+from ..fold.system import CostFold
 from ..unfolding import Place
 from ..walks import Dice, cost_and_time
 
@@ -63,7 +63,7 @@ class Cycle(NamedTuple):
     is_real: bool  # if it often reaches the top of the fold, it may be an artefact of the height
 
 
-def cheapest_cycle(fold: Fold, *, exactly: bool) -> Cycle | None:
+def cheapest_cycle(fold: CostFold, *, exactly: bool) -> Cycle | None:
     """The reason why a fold has no solution: a way to avoid home for ever, and gain by it."""
     rows, rules, cycles = fold.rows, fold.problem.model.rules, []
 

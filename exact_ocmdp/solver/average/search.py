@@ -22,7 +22,7 @@ from ...model.question import Question
 from ..fold.bracket import Bracket
 from ..fold.gaps import is_mere_noise, unsettled
 from ..fold.refinement import Effort, Refinement
-from ..fold.system import Fold
+from ..fold.system import CostFold
 from ..fold.ties import with_ties_settled
 from ..problem import Problem
 from ..unfolding import Place
@@ -267,7 +267,7 @@ def is_within(lower: fmpq, upper: fmpq, question: Question) -> bool:
     return upper - lower <= question.epsilon * (least if question.relative else ONE)
 
 
-def _examine(earlier: list[Cycle], fold: Fold, is_certain: bool) -> bool:
+def _examine(earlier: list[Cycle], fold: CostFold, is_certain: bool) -> bool:
     """A fold without a solution may just be too low. It is not, if a higher one has the same cheap cycle."""
     if cycle := cheapest_cycle(fold, exactly=is_certain):
         lasts = bool(earlier) and 10 * abs(cycle.gain - earlier[-1].gain) <= -cycle.gain

@@ -6,7 +6,7 @@ If what is left of the gap is just the rounding, the true gap has probably close
 guessed from the rounded ones or, within a budget, computed.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable
 from contextlib import suppress
 
 from flint import fmpq
@@ -14,15 +14,15 @@ from flint import fmpq
 from ...base.errors import LimitReached
 from ...base.graphs import strong_components
 from ...base.rationals import ONE, log2
-from ...lp.rows import NoSolution, Row, Solved, Solver
+from ...lp.rows import NoSolution, Solver
 from ...lp.sparse_lu import TooDense
 from ...model.model import Model
 from ...model.question import Question
 from .bracket import Bracket, bracket
 from .gaps import excess, is_mere_noise
 from .snapping import snapped
-from .solvers import exact_solver, ordered_solver, rounded_solver
-from .system import Fold
+from .solvers import exact_solver, ordered_solver, rounded_solver, with_fallback
+from .system import CostFold, Fold
 
 METHODS = ("auto", "exact", "rounded")
 
@@ -36,7 +36,7 @@ _CLOSING_WORK, _CLOSING_WORK_EACH = 500_000, 10  # the steps that proving it clo
 _MAX_EXACT_BITS = 2**31
 
 # Shown a fold in which no solution was found, and whether that is certain. It says whether to give the fold up.
-Hopeless = Callable[[Fold, bool], bool]
+Hopeless = Callable[[CostFold, bool], bool]
 
 
 class Arithmetic:
@@ -56,7 +56,7 @@ class Arithmetic:
         return states <= _SMALL_STATES and size <= _SMALL_UNKNOWNS and size * self.model_bits <= _SMALL_BITS
 
     def solve(
-        self, fold: Fold, earlier: Bracket | None, keep: Callable[[Bracket], None], hopeless: Hopeless
+        self, fold: CostFold, earlier: Bracket | None, keep: Callable[[Bracket], None], hopeless: Hopeless
     ) -> Bracket:
         """`keep` is given a bracket that already answers the question, before work that only makes it exact."""
         if self._rounds(fold):
@@ -70,7 +70,7 @@ class Arithmetic:
             hopeless(fold, True)
             raise
 
-    def solve_cheaply(self, fold: Fold, earlier: Bracket, question: Question) -> Bracket:
+    def solve_cheaply(self, fold: CostFold, earlier: Bracket, question: Question) -> Bracket:
         """For optional work: a fold that would need large exact tables raises `NoSolution`."""
         if self._rounds(fold):
             found = bracket(fold, rounded_solver(self.bits), earlier, lambda current: excess(current, question) <= 1)
@@ -84,15 +84,8 @@ class Arithmetic:
 
     def solver_for(self, fold: Fold) -> Solver:
         """For a single program, whose solution need not be exact."""
-
-        def solve(size: int, rows: Sequence[Row], preferred: Iterable[int]) -> Solved:
-            preferred = list(preferred)
-            if self._rounds(fold):
-                with suppress(NoSolution):
-                    return rounded_solver(self.bits)(size, rows, preferred)
-            return self._exact(fold)(size, rows, preferred)
-
-        return solve
+        exact = self._exact(fold)
+        return with_fallback(rounded_solver(self.bits), exact) if self._rounds(fold) else exact
 
     def _is_small_fold(self, fold: Fold) -> bool:
         return self.is_small(fold.height + fold.period - 1)
@@ -107,13 +100,13 @@ class Arithmetic:
     def _exact(self, fold: Fold) -> Solver:
         return exact_solver(guess=False) if self._is_small_fold(fold) else ordered_solver(exact_solver())
 
-    def _exactly(self, fold: Fold, earlier: Bracket | None) -> Bracket:
+    def _exactly(self, fold: CostFold, earlier: Bracket | None) -> Bracket:
         return bracket(fold, self._exact(fold), earlier, _is_closed)
 
     def _suffices(self, current: Bracket) -> bool:
         return excess(current, self.question) <= 1
 
-    def _rounded(self, fold: Fold, earlier: Bracket | None, keep: Callable[[Bracket], None]) -> Bracket:
+    def _rounded(self, fold: CostFold, earlier: Bracket | None, keep: Callable[[Bracket], None]) -> Bracket:
         missed_before = excess(earlier, self.question) if earlier else None
 
         def worth_improving(current: Bracket) -> bool:
@@ -131,9 +124,13 @@ class Arithmetic:
             return bracket(fold, self._exact(fold), latest, self._suffices)
         keep(latest)
         with suppress(TooDense, NoSolution, LimitReached):
-            budget = _CLOSING_WORK + _CLOSING_WORK_EACH * len(fold.places)
-            return bracket(fold, ordered_solver(exact_solver(budget, guess=False)), latest, _is_closed)
+            return bracket(fold, closing_solver(len(fold.places)), latest, _is_closed)
         return latest
+
+
+def closing_solver(unknowns: int) -> Solver:
+    """Exact, within the budget for work that is optional. Beyond that it raises `TooDense`."""
+    return ordered_solver(exact_solver(_CLOSING_WORK + _CLOSING_WORK_EACH * unknowns, guess=False))
 
 
 def _only_counts_down(model: Model) -> bool:

@@ -18,14 +18,14 @@ from ...lp.rows import NoSolution, Solved, Solver, cap, rows_from
 from ..bound_tables import BoundTables, Steps
 from .solvers import least_solution
 from .steps import surely_ends
-from .system import INFINITE, Fold
+from .system import INFINITE, CostFold
 
 
 @dataclass
 class Bracket:
     """Both bounds as differences from h, and the rule played, for each unknown of the fold."""
 
-    fold: Fold
+    fold: CostFold
     lower: list[fmpq]
     upper: list[fmpq]
     choice: list[int]
@@ -61,7 +61,7 @@ def _negated(values: list[fmpq]) -> list[fmpq]:
 
 
 def bracket(
-    fold: Fold,
+    fold: CostFold,
     solve: Solver,
     earlier: Bracket | None,
     suffices: Callable[[Bracket], bool],
@@ -97,7 +97,7 @@ def bracket(
     return result
 
 
-def _attains(fold: Fold, lower: Solved, choice: list[int]) -> bool:
+def _attains(fold: CostFold, lower: Solved, choice: list[int]) -> bool:
     """Whether an exact lower bound is the cost of its own policy, so that the gap is closed everywhere."""
     if lower.noise:
         return False
@@ -115,7 +115,7 @@ def playing_sigma(current: Bracket, solve: Solver) -> Bracket:
     return replace(current, upper=upper.values, choice=choice, noise=current.noise + upper.noise)
 
 
-def _safe_choice(fold: Fold, tail: dict[int, int]) -> list[int]:
+def _safe_choice(fold: CostFold, tail: dict[int, int]) -> list[int]:
     """The ways out where there are any, and elsewhere the tail strategy continued downwards."""
     _, asymptote, finiteness = fold.problem
     choice = []
@@ -127,13 +127,13 @@ def _safe_choice(fold: Fold, tail: dict[int, int]) -> list[int]:
     return choice
 
 
-def _opening_choice(fold: Fold, earlier: Bracket | None) -> list[int]:
+def _opening_choice(fold: CostFold, earlier: Bracket | None) -> list[int]:
     if earlier is None:
         return _safe_choice(fold, {})
     return [earlier.choice[earlier.fold.unknown(state, level)] for state, level in fold.places]
 
 
-def _first_rows(fold: Fold, choice: list[int]) -> list[int]:
+def _first_rows(fold: CostFold, choice: list[int]) -> list[int]:
     """The chosen rows at their own levels, so that at the top they drop into the table."""
     return [i for i in fold.rows_playing(choice) if fold.level_of[i] < fold.height + fold.period]
 
@@ -149,14 +149,14 @@ def _improved(current: Bracket) -> list[int]:
     return choice
 
 
-def _has_one_destination(fold: Fold) -> bool:
+def _has_one_destination(fold: CostFold) -> bool:
     """Whether all rules without slack are equally good at the top."""
     model, asymptote, _ = fold.problem
     stops = any(EXIT in model.rules[index].targets for index in model.tail_rules)
     return len(asymptote.resting) == 1 and fold.period == 1 and not stops
 
 
-def _continued(fold: Fold, choice: list[int]) -> list[int]:
+def _continued(fold: CostFold, choice: list[int]) -> list[int]:
     """Keep the rule from just below the top if it is as good there. A change would pass for a threshold."""
     model, asymptote, _ = fold.problem
     if model.has_free_cycle or not _has_one_destination(fold):
@@ -168,7 +168,7 @@ def _continued(fold: Fold, choice: list[int]) -> list[int]:
     return choice
 
 
-def _tail_strategy(fold: Fold, lower: Solved, solve: Solver) -> dict[int, int]:
+def _tail_strategy(fold: CostFold, lower: Solved, solve: Solver) -> dict[int, int]:
     """A conserving rule for each unknown at the top: head for a stop or for the best resting place, and stay."""
     model, asymptote, _ = fold.problem
     top = [number for number, (_, level) in enumerate(fold.places) if level >= fold.height]

@@ -36,7 +36,7 @@ class Heights:
         """The height to try next, or None at the size limit."""
         if height >= self.greatest:
             return None
-        following = max(_extrapolated(height, excess, history), self.period)
+        following = max(extrapolated(height, excess, history), self.period)
         if len(history) == 1 and self.states in _OVERHEAD_STATES:
             following = max(following, 4 * height)
         if self.above_start:
@@ -46,7 +46,7 @@ class Heights:
                 following = self.above_start + margin
             elif self.rise and self.above_start <= height:
                 above = [(tried - self.above_start, width) for tried, width in history if tried > self.above_start]
-                following = self.above_start + _extrapolated(max(margin, height - self.above_start), excess, above)
+                following = self.above_start + extrapolated(max(margin, height - self.above_start), excess, above)
         return min(self.greatest, following)
 
 
@@ -68,7 +68,7 @@ def _steady_from(problem: Problem) -> int:
     return level
 
 
-def _extrapolated(height: int, excess: fmpq | None, history: History) -> int:
+def extrapolated(height: int, excess: fmpq | None, history: History) -> int:
     if excess is not None and len(history) >= 2:
         (earlier, wide), (latest, narrow) = history[-2:]
         bits_gained = log2(wide / narrow) if wide and narrow else 0

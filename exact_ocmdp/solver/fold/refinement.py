@@ -25,7 +25,7 @@ from .bracket import Bracket, playing_sigma
 from .gaps import excess, gap, is_settled
 from .heights import Heights, History
 from .steps import bound_on_steps
-from .system import Fold
+from .system import CostFold
 from .ties import with_ties_settled
 
 _PATIENT_HEIGHT = 100
@@ -154,14 +154,14 @@ class Refinement:
         outcomes = sum(len(rule.targets) * ((rule.high or levels) - rule.low + 1) for rule in model.rules)
         return outcomes <= _SETTLING_OUTCOMES
 
-    def _fold(self, height: int) -> Fold:
+    def _fold(self, height: int) -> CostFold:
         """Writing and checking a certificate cannot be cut short, so time is set aside for them.
 
         They pass over the same actions and rows as building a fold does, whose time is therefore the yardstick.
         """
         began = time.perf_counter()
         with sparing(self._time_to_certify):
-            fold = Fold(self.problem, height, self.heights.period)
+            fold = CostFold(self.problem, height, self.heights.period)
         building = time.perf_counter() - began
         self._first_building = self._first_building or building
         self._time_to_certify = _CERTIFYING_ROWS * building + _CERTIFYING_MODEL * self._first_building - _GRACE

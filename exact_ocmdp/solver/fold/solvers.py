@@ -1,11 +1,14 @@
 """The two kinds of program that a fold poses, in whichever arithmetic is handed in."""
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from functools import partial
+
+from flint import fmpq
 
 from ...base.rationals import ZERO
 from ...lp.greatest import greatest
-from ...lp.rows import Row, Solved, Solver, rows_from
+from ...lp.rows import NoSolution, Row, Solved, Solver, rows_from
 from .system import Fold
 
 
@@ -36,24 +39,44 @@ def rounded_solver(bits: int) -> Solver:
     return partial(nearly_greatest, bits=bits)
 
 
+def with_fallback(rounded: Solver, exact: Solver) -> Solver:
+    """Only exact arithmetic can be sure that there is no solution."""
+
+    def solve(size: int, rows: Sequence[Row], preferred: Iterable[int]) -> Solved:
+        preferred = list(preferred)
+        with suppress(NoSolution, OverflowError):
+            return rounded(size, rows, preferred)
+        return exact(size, rows, preferred)
+
+    return solve
+
+
 def least_solution(fold: Fold, indices: Sequence[int], solve: Solver, near: Solved | None = None) -> Solved:
-    """With ≥ in place of ≤ in these rows. That is minus the greatest solution of their negation.
+    """With ≥ in place of ≤ in these rows of the fold.
 
     Given the exact lower bound as `near`, only the difference from it is solved for. That is mostly 0.
     """
     own = list(map(fold.rows.__getitem__, indices))
-    if near:
-        x, tight = near.values, near.policy
-        constants = [ZERO if tight[row.state] == i else x[row.state] - row.value(x) for i, row in zip(indices, own)]
-    else:
-        # Most rows of an action share one constant, and later steps gain from that.
-        opposite = {key: -constant for key, constant in {id(row.constant): row.constant for row in own}.items()}
-        constants = [opposite[id(row.constant)] for row in own]
-    rows = list(rows_from((row[0], constant, row[2], row[3]) for row, constant in zip(own, constants)))
     first = [place for place, index in enumerate(indices) if fold.level_of[index] < fold.height + fold.period]
-    negated = solve(len(fold.places), rows, first)
-    if near:
-        return negated._replace(
-            values=[low - value if value else low for low, value in zip(near.values, negated.values)]
-        )
-    return negated._replace(values=[-value for value in negated.values])
+    if near is None:
+        return reversed_solver(solve)(len(fold.places), own, first)
+    x, tight = near.values, near.policy
+    constants = [ZERO if tight[row.state] == i else x[row.state] - row.value(x) for i, row in zip(indices, own)]
+    negated = solve(len(fold.places), _with_constants(own, constants), first)
+    return negated._replace(values=[low - value if value else low for low, value in zip(x, negated.values)])
+
+
+def reversed_solver(solve: Solver) -> Solver:
+    """For the least solution, with ≥ in place of ≤. That is minus the greatest solution of the negated rows."""
+
+    def least(size: int, rows: Sequence[Row], preferred: Iterable[int]) -> Solved:
+        # Most rows of an action share one constant, and later steps gain from that.
+        opposite = {key: -constant for key, constant in {id(row.constant): row.constant for row in rows}.items()}
+        negated = solve(size, _with_constants(rows, [opposite[id(row.constant)] for row in rows]), preferred)
+        return negated._replace(values=[-value for value in negated.values])
+
+    return least
+
+
+def _with_constants(rows: Sequence[Row], constants: Sequence[fmpq]) -> list[Row]:
+    return list(rows_from((row[0], constant, row[2], row[3]) for row, constant in zip(rows, constants)))

@@ -15,16 +15,16 @@ from ...lp.mean_payoff import gains_of
 from ...lp.rows import NoSolution, Solver
 from ..bound_tables import Steps
 from .solvers import least_solution
-from .system import Baseline, Fold
+from .system import Baseline, CostFold
 
 
-def surely_ends(fold: Fold, choice: list[int]) -> bool:
+def surely_ends(fold: CostFold, choice: list[int]) -> bool:
     """Whether the steps can be bounded. Only the least cost, with free cycles, can tempt a strategy to idle."""
     model, asymptote, _ = fold.problem
     return asymptote.sign < 0 or not model.has_free_cycle or _slowest_descent(fold, fold.rows_playing(choice)) > 0
 
 
-def bound_on_steps(fold: Fold, choice: list[int], solve: Solver) -> Steps:
+def bound_on_steps(fold: CostFold, choice: list[int], solve: Solver) -> Steps:
     """Of the strategy or, for the greatest cost, of all strategies."""
     model, asymptote, _ = fold.problem
     indices = fold.rows_playing(choice) if asymptote.sign > 0 else range(len(fold.rows))
@@ -33,11 +33,11 @@ def bound_on_steps(fold: Fold, choice: list[int], solve: Solver) -> Steps:
         raise NoSolution
     slope = fmpq((2 / descent).ceil())  # twice what is needed, which leaves room for rounding
     slacks = [fmpq_poly([1 + slope * rule.drift, -slope * rule.stop]) for rule in model.rules]
-    counting = Fold(fold.problem, fold.height, fold.period, Baseline(lambda _, level: slope * level, slacks))
+    counting = CostFold(fold.problem, fold.height, fold.period, Baseline(lambda _, level: slope * level, slacks))
     return Steps(slope, fold.tabulated(least_solution(counting, indices, solve).values))
 
 
-def _slowest_descent(fold: Fold, indices: Sequence[int]) -> fmpq:
+def _slowest_descent(fold: CostFold, indices: Sequence[int]) -> fmpq:
     """The least mean fall per step of a run that keeps to these rows for ever."""
     rules = fold.problem.model.rules
     gains = gains_of(fold.rows, indices, lambda index: -rules[fold.rule_of[index]].drift)

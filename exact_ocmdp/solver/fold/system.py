@@ -1,9 +1,9 @@
 """The checker's inequalities for one height and period, as a finite system of rows.
 
-The unknowns are the differences w = f - h between a bound and the asymptotic part, for the levels
-1 … height + period - 1. Higher levels reuse the last period of them. The constant of a row is the
-action's slack under h, which is small and mostly the same at all levels. There is one row for each
-action and level, laid out once an action and then shifted.
+The unknowns are the differences between a bound and a baseline, for the levels 1 … height + period - 1.
+Higher levels reuse the last period of them. For a cost the baseline is the asymptotic part h. The constant
+of a row is the action's slack under the baseline, which is small and mostly the same at all levels. There
+is one row for each action and level, laid out once an action and then shifted.
 """
 
 from bisect import bisect_left
@@ -16,6 +16,7 @@ from flint import fmpq, fmpq_poly
 from ...base.clock import checkpoint
 from ...base.graphs import EXIT
 from ...lp.rows import Row, rows_from
+from ...model.model import Model
 from ...model.strategy import column
 from ..bound_tables import Entries
 from ..problem import Problem
@@ -25,28 +26,30 @@ INFINITE = -2
 
 
 class Baseline(NamedTuple):
-    """What the unknowns are differences from: h, unless the steps are counted."""
+    """What the unknowns are differences from."""
 
     value: Callable[[int, int], fmpq]  # at a state and a level
     slacks: Sequence[fmpq_poly]  # by rule
 
 
+class Finite(NamedTuple):
+    """The configurations that have an unknown."""
+
+    low: list[Place]
+    high_from: int
+    high: Sequence[int]  # the states, at all levels from `high_from` on
+
+
 class Fold:
-    def __init__(self, problem: Problem, height: int, period: int, baseline: Baseline | None = None) -> None:
-        self.problem, self.height, self.period = problem, height, period
-        model, asymptote, finiteness = problem
-        self.baseline = baseline or Baseline(asymptote.at, asymptote.slacks)
-        levels, size = range(1, height + period), len(model.states)
-        low = [
-            (q, level) for level in range(1, finiteness.height) for q in range(size) if finiteness.is_finite(q, level)
-        ]
-        high = list(asymptote.finite)
-        self.places: list[Place] = low + [(q, level) for level in levels[finiteness.height - 1 :] for q in high]
+    def __init__(self, model: Model, height: int, period: int, baseline: Baseline, finite: Finite) -> None:
+        self.model, self.height, self.period, self.baseline = model, height, period, baseline
+        levels, (low, high_from, high) = range(1, height + period), finite
+        self.places: list[Place] = low + [(q, level) for level in levels[high_from - 1 :] for q in high]
         self.table = [[INFINITE] * len(levels) for _ in model.states]
         for number, (state, level) in enumerate(low):
             self.table[state][level - 1] = number
         for first, state in enumerate(high, len(low)):
-            self.table[state][finiteness.height - 1 :] = range(first, len(self.places), len(high))
+            self.table[state][high_from - 1 :] = range(first, len(self.places), len(high))
         self.rows: list[Row] = []
         self.rule_of: list[int] = []
         self.level_of: list[int] = []
@@ -79,7 +82,7 @@ class Fold:
         return below + inside + [row[column(level, self.height, self.period)] for level in range(max(first, top), stop)]
 
     def _add_rows(self, index: int) -> None:
-        rule, slack = self.problem.model.rules[index], self.baseline.slacks[index]
+        rule, slack = self.model.rules[index], self.baseline.slacks[index]
         drop = -min(0, *rule.changes)
         # Higher levels repeat the last period of these rows, with the same or a larger constant.
         stop = self.height + self.period + drop if rule.high is None else rule.high + 1
@@ -99,3 +102,15 @@ class Fold:
         self.rows += rows
         self.rule_of += [index] * len(rows)
         self.level_of += levels
+
+
+class CostFold(Fold):
+    """Over the configurations whose cost is finite. The baseline is h, unless the steps are counted."""
+
+    def __init__(self, problem: Problem, height: int, period: int, baseline: Baseline | None = None) -> None:
+        self.problem = problem
+        model, asymptote, finiteness = problem
+        states, low_levels = range(len(model.states)), range(1, finiteness.height)
+        low = [(q, level) for level in low_levels for q in states if finiteness.is_finite(q, level)]
+        finite = Finite(low, finiteness.height, list(asymptote.finite))
+        super().__init__(model, height, period, baseline or Baseline(asymptote.at, asymptote.slacks), finite)

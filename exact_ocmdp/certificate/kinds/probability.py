@@ -1,0 +1,83 @@
+"""The certificate of a probability: writing its proof, and reading what it shows."""
+
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
+from functools import cached_property
+
+from proofs_checks.additions.everywhere import Precision
+from proofs_checks.additions.probability import ProbabilityBounds
+
+from ...base.rationals import ONE, Interval, Value
+from ...model.model import Model
+from ...solver.probability.bounds import Curve
+from ...solver.probability.solution import ProbabilitySolution
+from ..losses import Losses
+from ..numbers import Json, interval_of, strings, table, vector
+from .findings import Findings, Reach
+
+
+def proof(model: Model, found: ProbabilitySolution) -> Json:
+    fold, _, lower, upper, choice, variant, potential = found.tables
+
+    def function(curve: Curve) -> Json:
+        # Where a bound is flat, its entry is its limit, and any ratio will do.
+        ratios = [ONE / 2 if ratio == 1 else ratio for ratio in curve.ratios]
+        return {
+            "table": table(fold.tabulated(curve.entries)),
+            "limits": vector(curve.limits),
+            "ratios": strings(ratios),
+        }
+
+    return {
+        "height": str(fold.height),
+        "period": str(fold.period),
+        "lower": function(lower),
+        "upper": function(upper),
+        "strategy": [strings([choice[unknown] for unknown in row]) for row in fold.table],
+        "variant": table([[variant[unknown] for unknown in row] for row in fold.table]),
+        "potential": vector(potential),
+    }
+
+
+class _ProbabilityLosses(Losses):
+    def _gaps(self, state: int) -> Iterator[Fraction | int | float]:
+        """An entry of the last period stands for all the levels above it, where the gap may be wider."""
+        bounds = self.verified.bounds
+        assert isinstance(bounds, ProbabilityBounds)
+        for level, gap in enumerate(super()._gaps(state), 1):
+            yield gap if level < bounds.shape.height else bounds.gap(state, level) / self.unit
+
+
+class ProbabilityFindings(Findings):
+    @cached_property
+    def _losses(self) -> Losses:
+        return _ProbabilityLosses(self.verified)
+
+    def checks(self, top: int | None = None) -> list[str]:
+        return [self._bellman_check("counter value"), "that no run goes on for ever where the lower bound is positive"]
+
+    def argument(self, top: int | None) -> str:
+        (below, above), height = self._bounded_actions(), self.verified.bounds.shape.height
+        last = min(height, top or height) + self.verified.model.offset
+        continued = ", above which it approaches a limit geometrically" if top is None else ""
+        return (
+            "Let $f$ be 1 where a run has ended as asked, and 0 at any other end. A function with $f ≥ 0$ and "
+            f"$f ≥ E [ f ]$ for {above} is an upper bound. One with $f ≤ E [ f ]$ for {below} is a lower bound, if "
+            "no run can go on for ever where it is positive. The certificate has one of each: a table up to the "
+            f"counter value {last}{continued}, so that finitely many checks cover all counter values."
+        )
+
+    def reach(self) -> Reach:
+        return Reach.EVERYWHERE
+
+    def widest_gap(self) -> Value:
+        return min(self._losses.widest, Fraction(1))
+
+    def first_unsettled(self, state: int, precision: Precision) -> int | None:
+        return self._losses.first_unsettled(state, *precision)
+
+    def ties(self, state: int) -> Iterable[tuple[int, str]]:
+        return self._losses.ties(state)
+
+    def curve(self, state: int, level: int) -> Interval | None:
+        return interval_of(*self.verified.interval(state, level))

@@ -1,0 +1,127 @@
+"""A strategy and both bounds, for one height of the table."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from functools import cache
+from typing import NamedTuple
+
+from flint import fmpq
+
+from ...base.rationals import ONE
+from ...lp.rows import NoSolution, Solver
+from ...lp.sparse_lu import TooDense
+from ...model.kinds import Ending
+from ...model.model import Model
+from .bounds import Curve, Inequalities
+from .estimate import Estimate, estimate, tail_policy
+from .ratios import Decay
+from .system import ProbabilityFold
+from .tables import ProbabilityTables
+from .tail import Tail
+from .witnesses import potential
+
+_POLICY_ROUNDS = 4  # of estimating a policy for given ratios, and the ratios for that policy
+_PLAIN_SHARE = 4  # in one part in so many, below the top, the strategy already plays as it does above
+
+
+class Solvers(NamedTuple):
+    trying: Solver  # may give up where it would be slow
+    sure: Solver
+    is_exact: bool
+
+
+class Attempts:
+    """For one period. What does not depend on the height is kept, and each attempt starts from the one before."""
+
+    def __init__(self, model: Model, ending: Ending, period: int, greatest: bool, root_bits: int) -> None:
+        self.model, self.ending, self.period, self.greatest = model, ending, period, greatest
+        self.whole = Tail(model, ending, period)
+        has_choice = len(self.whole.rows) > self.whole.size
+        self.tail_of = cache(lambda rules: Tail(model, ending, period, rules) if has_choice else self.whole)
+        self.decay_of = cache(lambda tail: Decay(tail, root_bits))
+        opening = {row.state: move for move, row in reversed(list(enumerate(self.whole.rows)))}
+        for component in self.whole.components:
+            opening |= component.resting(greatest)[0]
+        self.guide = self.tail_of(tuple(self.whole.rule_of[opening[node]] for node in range(self.whole.size)))
+        self.played = self.guide
+
+    def ratios(self) -> list[fmpq]:
+        """As far as they are known so far."""
+        return self.decay_of(self.guide).of_the_value()
+
+    def better_period(self) -> int:
+        """A policy may keep to residues that the actions together do not."""
+        classes = (part for tail in (self.guide, self.played) for part in self.decay_of(tail).classes)
+        return self.period * math.lcm(*(part.period or 1 for part in classes))
+
+    def at(self, height: int, solvers: Solvers) -> ProbabilityTables:
+        """The height is a multiple of the period, so that a node means the same at all heights."""
+        fold = ProbabilityFold(self.model, self.ending, height, self.period)
+        every_row = range(len(fold.rows))
+        best = self._best_estimate(fold, solvers.sure)
+        self.played = tail_policy(best, self.whole, self.tail_of, self.greatest, to_be_played=True)
+        own = self._under_the_tail_policy(fold, best, solvers.sure)
+        of_all = Inequalities(fold, every_row, self.whole, best, is_lower=not self.greatest)
+        of_own = Inequalities(fold, fold.rows_playing(own.choice), self.played, own, is_lower=self.greatest)
+        outer, inner = self._bound(of_all, self.guide, solvers), self._bound(of_own, self.played, solvers)
+        (lower, below), upper = ((inner, of_own), outer) if self.greatest else ((outer, of_all), inner)
+        witnesses = below.variant, potential(below.tail, self.period, lower.limits)
+        return ProbabilityTables(fold, self.ending, lower, upper, own.choice, *witnesses)
+
+    def _best_estimate(self, fold: ProbabilityFold, solve: Solver) -> Estimate:
+        every_row = range(len(fold.rows))
+        for _ in range(_POLICY_ROUNDS):
+            earlier, opening = self.guide, self._continued_downwards(fold, self.guide)
+            found = estimate(fold, every_row, self.whole, self.ratios(), self.greatest, opening, solve)
+            self.guide = tail_policy(found, self.whole, self.tail_of, self.greatest, to_be_played=False)
+            if self.guide is earlier:
+                break
+        return found
+
+    def _continued_downwards(self, fold: ProbabilityFold, tail: Tail) -> list[int]:
+        """For each unknown, the policy's rule for its residue. Where that is not enabled, a rule of the same name."""
+        model, rule_at = self.model, dict(tail.moves.keys())
+        choice = [rule_at[fold.at_top(state, level) - fold.top] for state, level in fold.places]
+        for unknown, (state, level) in enumerate(fold.places[: (model.tail_level - 1) * len(model.states)]):
+            name = model.rules[choice[unknown]].name
+            choice[unknown] = min(model.enabled(state, level), key=lambda rule: model.rules[rule].name != name)
+        return choice
+
+    def _under_the_tail_policy(self, fold: ProbabilityFold, best: Estimate, solve: Solver) -> Estimate:
+        """The best strategy that keeps to the tail policy from a little below the top on.
+
+        Right at the top the estimate's choices may be artefacts, and could form a cycle with the tail policy.
+        """
+        plain_from = fold.height - (fold.height - self.model.tail_level) // _PLAIN_SHARE
+        first, plain = (plain_from - 1) * len(self.model.states), self._continued_downwards(fold, self.played)
+        if self.played is self.guide and best.choice[first:] == plain[first:]:
+            return best
+        rules = enumerate(zip(fold.rows, fold.rule_of))
+        allowed = [index for index, (row, rule) in rules if row.state < first or plain[row.state] == rule]
+        ratios = self.decay_of(self.played).of_the_value()
+        return estimate(fold, allowed, self.played, ratios, self.greatest, plain, solve)
+
+    def _bound(self, inequalities: Inequalities, policy: Tail, solvers: Solvers) -> Curve:
+        """With the first ratios that allow one. A bound that is flat everywhere always exists."""
+        flat = [ONE] * policy.size
+        for ratios in _distinct(map(inequalities.usable, self._ratios_to_try(inequalities, policy, solvers))):
+            with suppress(NoSolution, TooDense):
+                is_last_hope = ratios == inequalities.usable(flat)
+                return inequalities.solved(ratios, solvers.sure if is_last_hope else solvers.trying)
+        return inequalities.solved(flat, solvers.sure)
+
+    def _ratios_to_try(self, inequalities: Inequalities, policy: Tail, solvers: Solvers) -> Iterator[list[fmpq]]:
+        """A root itself can close the gap. It leaves no room for rounding, except in a class of one node."""
+        decay = self.decay_of(policy)
+        for exact_up_to in (policy.size if solvers.is_exact else 1, 0):
+            yield decay.of_a_bound(inequalities.found, inequalities.is_lower, exact_up_to=exact_up_to)
+        yield [ONE] * policy.size
+
+
+def _distinct(candidates: Iterable[list[fmpq]]) -> Iterator[Sequence[fmpq]]:
+    seen = []
+    for candidate in candidates:
+        if candidate not in seen:
+            seen.append(candidate)
+            yield candidate

@@ -1,0 +1,89 @@
+"""What the solver hands on to be certified, and what that says about one configuration."""
+
+from fractions import Fraction
+from typing import NamedTuple
+
+from flint import arb, fmpq
+
+from ...base.balls import ball_precision
+from ...base.limits import MAX_EXACT_POWER_BITS, SMALLEST_PROBABILITY, SMALLEST_RELATIVE_PROBABILITY
+from ...base.rationals import ONE, ZERO, Interval, log2, magnitude, round_to_digits, to_fraction
+from ...model.kinds import Ending
+from ...model.question import Question
+from .bounds import Curve
+from .system import ProbabilityFold
+
+_SPARE_DIGITS = 20  # of a claim that is not exact, beyond those of ε
+_MAX_POWER_PRECISION = 3000  # in bits; the checker's powers are finer than that
+
+
+class ProbabilityTables(NamedTuple):
+    fold: ProbabilityFold
+    ending: Ending
+    lower: Curve
+    upper: Curve
+    choice: list[int]  # by unknown
+    variant: list[fmpq | None]  # likewise
+    potential: list[fmpq]  # by node of the tail
+
+    @property
+    def noise(self) -> fmpq:
+        return self.lower.noise + self.upper.noise
+
+    def interval(self, question: Question) -> Interval:
+        if question.level <= 0:
+            return Interval(*[Fraction(self.ending.at_zero)] * 2)
+        digits = _SPARE_DIGITS - magnitude(min(to_fraction(question.epsilon), Fraction(1)))
+        lower = to_fraction(max(ZERO, min(self._around(self.lower, question, 4 * digits))))
+        upper = to_fraction(min(ONE, max(self._around(self.upper, question, 4 * digits))))
+        if lower == upper:
+            return Interval(lower, upper)
+        if upper <= (smallest := smallest_written(question)):
+            return Interval(Fraction(0), smallest)
+        lower = round_to_digits(lower, digits, up=False) if lower >= smallest else Fraction(0)
+        return Interval(lower, round_to_digits(upper, digits, up=True)).tidied()
+
+    def _around(self, curve: Curve, question: Question, bits: int) -> list[fmpq]:
+        """Numbers between which the bound lies at the start."""
+        fold, unknown = self.fold, self.fold.unknown(question.state, question.level)
+        periods, node = max(0, question.level - fold.height) // fold.period, unknown - fold.top
+        if not periods or curve.entries[unknown] == curve.limits[node]:
+            return [curve.entries[unknown]]
+        limit = curve.limits[node]
+        return [
+            limit + (curve.entries[unknown] - limit) * power for power in _powers(curve.ratios[node], periods, bits)
+        ]
+
+    def gap_in_table(self, unknown: int) -> fmpq:
+        return self.upper.entries[unknown] - self.lower.entries[unknown]
+
+    def widest_gap(self) -> fmpq:
+        """At any configuration, as the checker bounds it."""
+        lower, upper, top = self.lower, self.upper, self.fold.top
+        gaps = list(map(self.gap_in_table, range(self.fold.size)))
+        for node, (low, high) in enumerate(zip(lower.limits, upper.limits)):
+            gaps[top + node] = max(gaps[top + node], high - low)
+            if distance := min(abs(lower.entries[top + node] - low), abs(upper.entries[top + node] - high)):
+                fast, slow = sorted((lower.ratios[node], upper.ratios[node]))
+                gaps[top + node] += distance * (slow - fast) / (1 - fast)
+        return max(gaps)
+
+
+def smallest_written(question: Question) -> Fraction:
+    """A smaller probability gets an interval from 0."""
+    smallest = Fraction(1, 10 ** (SMALLEST_RELATIVE_PROBABILITY if question.relative else SMALLEST_PROBABILITY))
+    return smallest if question.relative else min(smallest, to_fraction(question.epsilon) / 2)
+
+
+def _powers(ratio: fmpq, exponent: int, bits: int) -> list[fmpq]:
+    """ratio^exponent, or two numbers around it that are farther apart than the checker's."""
+    if exponent * ratio.q.bit_length() <= MAX_EXACT_POWER_BITS:
+        return [ratio**exponent]
+    bits = min(bits, _MAX_POWER_PRECISION)
+    with ball_precision(bits + 64 - log2(1 - ratio)):
+        logarithm = arb(ratio).log() * exponent
+        if logarithm < -(SMALLEST_RELATIVE_PROBABILITY + 10) * arb(10).log():
+            return [ZERO, fmpq(1, 10 ** (SMALLEST_RELATIVE_PROBABILITY + 10))]
+        power = logarithm.exp() * arb(1, arb(2) ** -bits)
+        ends = (end.man_exp() for end in (power.lower(), power.upper()))
+        return [mantissa * fmpq(2) ** int(shift) for mantissa, shift in ends]

@@ -1,0 +1,101 @@
+"""A bound on a probability: a table, which at higher levels approaches its limits geometrically.
+
+t periods above a level of the table's last period, f = w + u·ρ^t. Each state and residue has its own limit w
+and ratio ρ, and w + u is the table's entry. The inequalities use exact powers. Only a claim can be so far up that
+its power has to be rounded, and then each product is rounded in the safe direction.
+"""
+
+from decimal import MIN_EMIN, ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from .. import limits
+from ..core.bounds import Bound, Shape
+from ..core.model import Action, Model
+from ..core.reading import Vector, fields, items, rational, vector
+from ..errors import Malformed, reject
+from ..wording import text
+
+
+class Approach(NamedTuple):
+    """How f goes on above one entry of the last period."""
+
+    limit: Fraction  # w
+    distance: Fraction  # u
+    ratio: Fraction  # ρ
+
+
+def place_in_period(model: Model, shape: Shape, state: int, level: int) -> int:
+    """Where a vector over the last period has its entry for a level from the height on."""
+    return (level - shape.height) % shape.period * len(model.states) + state
+
+
+class GeometricBound(Bound):
+    def __init__(self, value: Any, where: str, model: Model, shape: Shape) -> None:
+        table, raw_limits, raw_ratios = fields(value, where, "table limits ratios")
+        super().__init__(table, where, model, shape, [Vector(1, [0] * len(model.states))])
+        if any(None in row for row in self.table):
+            raise Malformed(f"{where}: a probability is not infinite")
+        self.model, size = model, len(model.states) * shape.period
+        self.at_end = self.denominator if model.objective.question in ("probability zero", "probability end") else 0
+        self.at_stop = 1 if model.objective.question in ("probability stop", "probability end") else 0
+        self._limits = vector(raw_limits, f"{where}.limits", size)
+        self._ratios = [rational(ratio, f"{where}.ratios") for ratio in items(raw_ratios, f"{where}.ratios", size)]
+        for ratio in self._ratios:
+            if not 0 < ratio < 1:
+                reject("ratio-range", f"{where} has the ratio {text(ratio)}, which is not between 0 and 1")
+        # `Bound` has repeated the last period. Up to the highest outcome that is checked, put the true values there.
+        above = range(shape.height + shape.period, self.levels.stop + model.rise)
+        longest = max(ratio.denominator.bit_length() for ratio in self._ratios)
+        limits.on_ratios(where, longest, self.periods_above(above.stop), len(model.states) * len(above))
+        for state, row in enumerate(self.values):
+            exact: list[Any] = [self.at(state, level) * self.denominator for level in above]
+            row[above.start - 1 :] = exact
+
+    def _costs(self, action: Action) -> list[int]:
+        """No cost is counted, but a stop may be the end that is asked for."""
+        return [self.at_stop * action.scaled_stop * self.denominator]
+
+    def periods_above(self, level: int) -> int:
+        return max(level - self.shape.height, 0) // self.shape.period
+
+    def entry(self, state: int, level: int) -> Fraction:
+        """Of the table, in the column of this level."""
+        return Fraction(self.values[state][self.shape.column(level)] or 0, self.denominator)
+
+    def approach(self, state: int, level: int) -> Approach:
+        """For a level from the height on."""
+        place = place_in_period(self.model, self.shape, state, level)
+        limit = self._limits.at(place)
+        return Approach(limit, self.entry(state, level) - limit, self._ratios[place])
+
+    def at(self, state: int, level: int) -> Fraction:
+        """Exactly, so not for levels far above the table."""
+        if level <= 0:
+            return Fraction(self.at_end or 0, self.denominator)
+        if level < self.shape.height:
+            return self.entry(state, level)
+        limit, distance, ratio = self.approach(state, level)
+        return limit + distance * ratio ** self.periods_above(level) if distance else limit
+
+    def around(self, state: int, level: int) -> list[Fraction]:
+        """A number below f and one above it, at any level."""
+        if periods := self.periods_above(level):
+            limit, distance, ratio = self.approach(state, level)
+            if distance and periods * ratio.denominator.bit_length() > limits.EXACT_POWER_BITS:
+                return sorted(limit + distance * power(ratio, periods, way) for way in (ROUND_FLOOR, ROUND_CEILING))
+        return [self.at(state, level)] * 2
+
+
+def power(ratio: Fraction, exponent: int, rounding: str) -> Fraction:
+    """ratio^exponent for a ratio between 0 and 1, by squaring, with every step rounded the same way."""
+    digits = limits.POWER_DIGITS + ratio.denominator.bit_length()
+    context = Context(prec=digits, rounding=rounding, Emin=MIN_EMIN, traps=[])
+    base, result = context.divide(Decimal(ratio.numerator), Decimal(ratio.denominator)), Decimal(1)
+    for bit in bin(exponent).removeprefix("0b"):
+        result = context.multiply(result, result)
+        if bit == "1":
+            result = context.multiply(result, base)
+        if result.adjusted() < -limits.SMALLEST_POWER:  # and the remaining steps would only lower it
+            return Fraction(1, 10**limits.SMALLEST_POWER) if rounding == ROUND_CEILING else Fraction(0)
+    return Fraction(result)

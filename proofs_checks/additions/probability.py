@@ -1,0 +1,169 @@
+"""The probability that a run ends in a given way: all that such a claim rests on, beside the core's model.
+
+f is 1 where the run has ended as asked, and 0 at any other end. A function with f ≥ 0 and f ≥ E[f] is an upper
+bound. One with f ≤ E[f] is a lower bound if no run can go on for ever with f above 0. A variant shows that such
+a run would have to climb without bound, and a potential that it cannot (Lemma 12 to Theorem 14).
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from fractions import Fraction
+from itertools import accumulate, product
+from typing import Any
+
+from ..core.bounds import Bound, Bounds, read_shape, read_strategy
+from ..core.claim import Ends
+from ..core.model import Action, Model
+from ..core.reading import Vector, fields, vector
+from ..errors import reject
+from ..wording import text
+from .everywhere import Precision
+from .geometric import GeometricBound, place_in_period
+
+Moves = Iterator[tuple[Action, range]]
+
+
+class ProbabilityBounds(Bounds):
+    """Two functions and a strategy of one shape, and the witnesses of the lower function."""
+
+    lower: GeometricBound
+    upper: GeometricBound
+
+    def __init__(self, value: Any, model: Model) -> None:
+        keys = "height period lower upper strategy variant potential"
+        height, period, lower, upper, strategy, variant, potential = fields(value, "proof", keys)
+        self.shape, self.steps, size = read_shape(height, period, model), None, len(model.states)
+        self.lower = GeometricBound(lower, "proof.lower", model, self.shape)
+        self.upper = GeometricBound(upper, "proof.upper", model, self.shape)
+        self.strategy = read_strategy(strategy, model, self.shape)
+        the_level = [Vector(1, [0] * size), Vector(1, [1] * size)]
+        self.variant = Bound(variant, "proof.variant", model, self.shape, the_level)
+        self.variant.at_end = None
+        self.potential = vector(potential, "proof.potential", size * self.shape.period)
+
+    def interval(self, state: int, level: int) -> Ends:
+        (lower, _), (_, upper) = self.lower.around(state, level), self.upper.around(state, level)
+        return max(lower, Fraction(0)), min(upper, Fraction(1))
+
+    def gap(self, state: int, level: int) -> Fraction:
+        """At least upper f - lower f, at all the levels that share this one's column (Lemma 15)."""
+        in_table = self.upper.entry(state, level) - self.lower.entry(state, level)
+        if level < self.shape.height:
+            return in_table
+        low, high = self.lower.approach(state, level), self.upper.approach(state, level)
+        apart = abs(high.ratio - low.ratio) / (1 - min(high.ratio, low.ratio))
+        return max(in_table, high.limit - low.limit) + apart * min(abs(low.distance), abs(high.distance))
+
+
+def check_probability(value: Any, model: Model) -> ProbabilityBounds:
+    bounds, greatest = ProbabilityBounds(value, model), model.objective.greatest
+    _check_upper(model, bounds.upper, bounds.moves(model, of_all_actions=greatest))
+    _check_lower(model, bounds.lower, bounds.moves(model, of_all_actions=not greatest))
+    _check_variant(model, bounds.lower, bounds.moves(model, of_all_actions=not greatest), bounds.variant)
+    _check_potential(model, bounds.lower, bounds.moves(model, of_all_actions=not greatest), bounds.potential)
+    return bounds
+
+
+def check_gaps(precision: Precision, model: Model, bounds: ProbabilityBounds) -> None:
+    for state, level in _table(model, bounds.lower):
+        if (gap := bounds.gap(state, level)) > precision.epsilon:
+            reject("probability-everywhere", f"from {model.place(state, level)} the gap may be {text(gap)}")
+
+
+def meaning(model: Model) -> str:
+    falls = f"the counter falls to {text(model.offset)} or below"
+    events = {
+        "probability zero": f"{falls} before the run stops",
+        "probability stop": f"the run stops before {falls}",
+        "probability end": f"{falls} or the run stops",
+    }
+    optimum = "greatest" if model.objective.greatest else "least"
+    return f"the {optimum} probability that {events[model.objective.question]}"
+
+
+def _table(model: Model, f: Bound) -> Iterator[tuple[int, int]]:
+    return product(range(len(model.states)), range(1, sum(f.shape)))
+
+
+def _extremes(f: GeometricBound, state: int, level: int) -> list[Fraction | int]:
+    """Numbers with the signs of the entry and, in the last period, of its limit. f lies between those two."""
+    entry = f.values[state][level - 1] or 0
+    return [entry] if level < f.shape.height else [entry, f.approach(state, level).limit]
+
+
+def _check_upper(model: Model, f: GeometricBound, moves: Moves) -> None:
+    for state, level in _table(model, f):
+        if min(_extremes(f, state, level)) < 0:
+            reject("probability-upper-sign", f"f is negative at {model.place(state, level)}, or in its limit")
+    for action, level, slack in _slacks(f, moves):
+        if slack > 0:
+            reject("probability-upper", _shown(model, f, action, level, slack))
+        if level >= f.repeats_from and (part := max(_slack_without_fast_terms(f, action, level))) > 0:
+            reject("probability-upper-tail", _shown_above(model, action, level, part))
+
+
+def _check_lower(model: Model, f: GeometricBound, moves: Moves) -> None:
+    for action, level, slack in _slacks(f, moves):
+        if slack < 0:
+            reject("probability-lower", _shown(model, f, action, level, slack))
+        if level >= f.repeats_from and (part := min(_slack_without_fast_terms(f, action, level))) < 0:
+            reject("probability-lower-tail", _shown_above(model, action, level, part))
+
+
+def _slacks(f: GeometricBound, moves: Moves) -> Iterator[tuple[Action, int, int]]:
+    """E[f] - f at each level, times action.scale · denominator."""
+    for action, levels in moves:
+        for level, value, after in zip(levels, f.along(action.state, levels), f.after(action, levels)):
+            assert value is not None and after is not None
+            yield action, level, after - value * action.scale
+
+
+def _slack_without_fast_terms(f: GeometricBound, action: Action, level: int) -> list[Fraction]:
+    """E[f] - f in the limit, then with the terms of the greatest ratio, and so on, short of the whole."""
+    in_limit, by_ratio = f.at_stop * action.stop, defaultdict[Fraction, Fraction](Fraction)
+    for weight, change, target in [*action.outcomes, (Fraction(-1), 0, action.state)]:
+        limit, distance, ratio = f.approach(target, level + change)
+        in_limit += weight * limit
+        if distance:
+            by_ratio[ratio] += weight * distance * ratio ** f.periods_above(level + change)
+    slowest_first = [by_ratio[ratio] for ratio in sorted(by_ratio, reverse=True)]
+    return list(accumulate([in_limit, *slowest_first[:-1]]))
+
+
+def _check_variant(model: Model, f: GeometricBound, moves: Moves, variant: Bound) -> None:
+    """Wherever f is positive there is a variant, and each action may lower it or lead to where there is none."""
+    for state, level in _table(model, f):
+        if variant.values[state][level - 1] is None and max(_extremes(f, state, level)) > 0:
+            reject("variant-covers", f"f is positive at {model.place(state, level)} or above, with no variant")
+    for action, levels in moves:
+        if action.stop:
+            continue
+        landings = (variant.along(target, levels, change) for _, change, target in action.outcomes)
+        for level, own, *following in zip(levels, variant.along(action.state, levels), *landings):
+            if own is not None and all(other is not None and other >= own for other in following):
+                reject("variant-falls", f"at {model.move(action, level)}: no outcome has a lower variant")
+
+
+def _check_potential(model: Model, f: GeometricBound, moves: Moves, z: Vector) -> None:
+    """As long as the limit of f stays positive, the level plus z does not rise on average."""
+
+    def at(state: int, level: int) -> Fraction:
+        return level + z.at(place_in_period(model, f.shape, state, level))
+
+    for action, levels in moves:
+        for level in range(max(levels.start, f.repeats_from), levels.stop):
+            touched = [(action.state, level), *((r, level + d) for _, d, r in action.outcomes)]
+            if action.stop or any(f.approach(*configuration).limit <= 0 for configuration in touched):
+                continue
+            if (change := sum(p * at(r, level + d) for p, d, r in action.outcomes) - at(action.state, level)) > 0:
+                reject("no-escape", f"at {model.move(action, level)}: level + z changes by {text(change)}")
+
+
+def _shown(model: Model, f: GeometricBound, action: Action, level: int, slack: int) -> str:
+    value = f.at(action.state, level)
+    mean = value + Fraction(slack, action.scale * f.denominator)
+    return f"at {model.move(action, level)}: f = {text(value)}, E[f] = {text(mean)}"
+
+
+def _shown_above(model: Model, action: Action, level: int, part: Fraction) -> str:
+    return f"above {model.move(action, level)}: the terms of E[f] - f that last longest sum to {text(part)}"
