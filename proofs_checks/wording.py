@@ -7,6 +7,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 Phrase = list[str | Fraction | None]  # words, and between them the ends of a claim
+_MOST_ZEROS = 20  # a smaller decimal gets an exponent
 
 
 def text(number: Fraction | int | None) -> str:
@@ -17,7 +18,9 @@ def text(number: Fraction | int | None) -> str:
     places = bottom.bit_length()
     if bottom > 1000 and 10**places % bottom == 0:  # its decimals end
         sign, digits, _ = Decimal(top * 10**places // bottom).as_tuple()
-        return f"{Decimal((sign, digits, -places)):f}".rstrip("0")
+        decimal = Decimal((sign, digits, -places))
+        mantissa, letter, exponent = f"{decimal:{'e' if decimal.adjusted() < -_MOST_ZEROS else 'f'}}".partition("e")
+        return mantissa.rstrip("0").rstrip(".") + letter + exponent
     return f"{Decimal(top)}" if bottom == 1 else f"{Decimal(top)}/{Decimal(bottom)}"
 
 

@@ -124,7 +124,23 @@ def closed_part(moves: Sequence[Move], usable: list[int]) -> list[int]:
 
 def end_components(moves: Sequence[Move], usable: Iterable[int]) -> list[EndComponent]:
     """The maximal end components, each with its states and moves in ascending order."""
-    found, pending = [], [list(usable)]
+    # A move that stands still joins no two states. In a long chain such moves would cost one round each.
+    standing: dict[int, list[int]] = {}
+    moving = []
+    for index in usable:
+        if moves[index].targets == (moves[index].state,):
+            standing.setdefault(moves[index].state, []).append(index)
+        else:
+            moving.append(index)
+    found = [
+        EndComponent(states, sorted([*own, *(index for state in states for index in standing.pop(state, ()))]))
+        for states, own in _end_components(moves, moving)
+    ]
+    return sorted(found + [EndComponent([state], sorted(own)) for state, own in standing.items()])
+
+
+def _end_components(moves: Sequence[Move], usable: list[int]) -> list[EndComponent]:
+    found, pending = [], [usable]
     while pending:
         checkpoint()
         by_state: defaultdict[int, list[int]] = defaultdict(list)
@@ -136,10 +152,10 @@ def end_components(moves: Sequence[Move], usable: Iterable[int]) -> list[EndComp
             own = [index for state in states for index in by_state[state]]
             inside = [index for index in own if members.issuperset(moves[index].targets)]
             if len(inside) == len(own):
-                found.append(EndComponent(sorted(states), sorted(inside)))
+                found.append(EndComponent(sorted(states), inside))
             elif inside:
                 pending.append(inside)
-    return sorted(found)
+    return found
 
 
 def losing_ranks(size: int, moves: Sequence[Move]) -> list[int]:

@@ -39,14 +39,17 @@ class GeometricBound(Bound):
         self.model, size = model, len(model.states) * shape.period
         self.at_end = self.denominator if model.objective.question in ("probability zero", "probability end") else 0
         self.at_stop = 1 if model.objective.question in ("probability stop", "probability end") else 0
-        self._limits = vector(raw_limits, f"{where}.limits", size)
-        self._ratios = [rational(ratio, f"{where}.ratios") for ratio in items(raw_ratios, f"{where}.ratios", size)]
-        for ratio in self._ratios:
+        w = vector(raw_limits, f"{where}.limits", size)
+        ratios = [rational(ratio, f"{where}.ratios") for ratio in items(raw_ratios, f"{where}.ratios", size)]
+        for ratio in ratios:
             if not 0 < ratio < 1:
                 reject("ratio-range", f"{where} has the ratio {text(ratio)}, which is not between 0 and 1")
+        last_period = range(shape.height, shape.height + shape.period)
+        entries = (self.entry(state, level) for level in last_period for state in range(len(model.states)))
+        self._approaches = [Approach(w.at(i), entry - w.at(i), ratios[i]) for i, entry in enumerate(entries)]
         # `Bound` has repeated the last period. Up to the highest outcome that is checked, put the true values there.
-        above = range(shape.height + shape.period, self.levels.stop + model.rise)
-        longest = max(ratio.denominator.bit_length() for ratio in self._ratios)
+        above = range(last_period.stop, self.levels.stop + model.rise)
+        longest = max(ratio.denominator.bit_length() for ratio in ratios)
         limits.on_ratios(where, longest, self.periods_above(above.stop), len(model.states) * len(above))
         for state, row in enumerate(self.values):
             exact: list[Any] = [self.at(state, level) * self.denominator for level in above]
@@ -65,9 +68,7 @@ class GeometricBound(Bound):
 
     def approach(self, state: int, level: int) -> Approach:
         """For a level from the height on."""
-        place = place_in_period(self.model, self.shape, state, level)
-        limit = self._limits.at(place)
-        return Approach(limit, self.entry(state, level) - limit, self._ratios[place])
+        return self._approaches[place_in_period(self.model, self.shape, state, level)]
 
     def at(self, state: int, level: int) -> Fraction:
         """Exactly, so not for levels far above the table."""

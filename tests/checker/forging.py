@@ -8,7 +8,7 @@ from pathlib import Path
 from unittest import mock
 
 import proofs_checks
-from proofs_checks.additions import average, evaluation, everywhere, paper, programs
+from proofs_checks.additions import average, evaluation, everywhere, geometric, paper, probability, programs
 from proofs_checks.core import bounds, claim, infinity, model
 from proofs_checks.versions import in_current_version
 
@@ -128,6 +128,32 @@ def forge3(actions, claimed, lower, upper=None, *, times=(), potential=None, ins
     return certificate | {"version": "3", "objective": {"greatest": greatest}, "proof": proof}
 
 
+def forge_probability(
+    actions, asked="zero", *, lower=None, upper=None, variant=None, potential=None, claimed=(0, 1), **rest
+):
+    """Each function is its table, then its limits and its ratios, by residue and state.
+
+    Without limits a function is flat. What is not given claims nothing: the bounds are 0 and 1.
+    """
+    certificate = latest(forge2(actions, claimed=claimed, **rest))
+    proof = {key: certificate["proof"]["bounds"][key] for key in ("height", "period", "strategy")}
+    states, width, period = len(proof["strategy"]), len(proof["strategy"][0]), int(proof["period"])
+
+    def function(rows, limits=None, ratios=None):
+        limits = limits or [row[column] for column in range(-period, 0) for row in rows]
+        return {
+            "table": table(rows),
+            "limits": vector(limits),
+            "ratios": list(map(str, ratios or ["1/2"] * len(limits))),
+        }
+
+    proof["lower"] = function(*lower or ([[0] * width] * states,))
+    proof["upper"] = function(*upper or ([[1] * width] * states,))
+    proof["variant"] = table(variant or [[0 if lower else "inf"] * width] * states)
+    proof["potential"] = vector(potential or [0] * states * period)
+    return certificate | {"proof": proof, "objective": certificate["objective"] | {"question": f"probability {asked}"}}
+
+
 def latest(certificate):
     """The same in the current version."""
     return in_current_version(certificate) | {"version": "4"}
@@ -155,7 +181,7 @@ def paths(node, prefix=""):
 def failures(certificate):
     """Every (condition, detail) that fails, where the checker itself stops at the first."""
     found = []
-    modules = (average, bounds, claim, evaluation, everywhere, infinity, model, paper, programs)
+    modules = (average, bounds, claim, evaluation, everywhere, geometric, infinity, model, paper, probability, programs)
     patches = [mock.patch.object(module, "reject", lambda *failure: found.append(failure)) for module in modules]
     try:
         for patch in patches:

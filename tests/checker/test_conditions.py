@@ -7,7 +7,7 @@ import pytest
 import proofs_checks
 
 from .forgeries import FORGERIES, HONEST
-from .forging import failures
+from .forging import failures, latest
 
 ROOT = Path(__file__).parents[2]
 CASES = [pytest.param(k, c, id=f"{k}: {name}") for k, group in FORGERIES.items() for name, c in group.items()]
@@ -17,10 +17,8 @@ CASES = [pytest.param(k, c, id=f"{k}: {name}") for k, group in FORGERIES.items()
 def test_an_honest_certificate_is_accepted(name):
     claim = HONEST[name]["claim"]
     counter = int(claim["counter"]) + int(HONEST[name]["model"].get("offset", 0))
-    assert (
-        f"{'Avg' if HONEST[name]['version'] == '3' else 'Val'} {claim['state']}({counter})"
-        in proofs_checks.verify(HONEST[name]).statements[0]
-    )
+    symbol = {"cost": "Val", "average": "Avg"}.get(latest(HONEST[name])["objective"]["question"], "Prob")
+    assert f"{symbol} {claim['state']}({counter})" in proofs_checks.verify(HONEST[name]).statements[0]
 
 
 @pytest.mark.parametrize(("condition", "certificate"), CASES)

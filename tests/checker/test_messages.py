@@ -21,9 +21,10 @@ def wrongly_typed():
     """One entry of each kind replaced by a number, and one list of each kind made longer."""
     seen = set()
     older = CONNECTED, PAPER, CASE_A, VALUE, EVALUATION, SQUARES, FREE, stored("lazy", 3)
-    for certificate in (*older, HONEST["a lifted ceiling"]):
+    for certificate in (*older, HONEST["a lifted ceiling"], HONEST["timid play evaluated"]):
         for path, value in paths(certificate):
-            kind = certificate["version"] + re.sub(r"(?<!outcomes\.\d)\.\d+", ".0", path)
+            question = certificate.get("objective", {}).get("question", "")
+            kind = certificate["version"] + question + re.sub(r"(?<!outcomes\.\d)\.\d+", ".0", path)
             if not path.startswith("evaluation.proof.") and (kind, value is None) not in seen:
                 seen.add((kind, value is None))
                 yield path, altered(certificate, {path: 0.5})

@@ -39,6 +39,10 @@ MALFORMED = {
     "an average with everywhere": altered(
         latest(stored("setup", 3)), {"everywhere": {"epsilon": "0", "relative": False}}
     ),
+    "a probability with finite_time": altered(HONEST["gambler's ruin"], {"objective.finite_time": True}),
+    "a probability with the paper": altered(HONEST["gambler's ruin"], {"paper": PAPER["paper"]}),
+    "a probability relative everywhere": altered(HONEST["a fair walk ends surely"], {"everywhere.relative": True}),
+    "an infinite probability": altered(HONEST["gambler's ruin"], {"proof.upper.table.rows": [["inf"]]}),
     "an average with the paper": altered(latest(stored("setup", 3)), {"paper": PAPER["paper"]}),
     "the paper with finite_time": altered(latest(CASE_A), {"objective.finite_time": True}),
     "the paper with a square": altered(
@@ -180,6 +184,11 @@ def test_long_numbers_are_read_and_written(digits, request):
 )
 def test_numbers_are_written_exactly(number, written):
     assert wording.text(Fraction(number)) == written
+
+
+def test_a_tiny_decimal_gets_an_exponent():
+    numbers = ["1e-20", "9e-21", "-1.25e-4000"]
+    assert [wording.text(Fraction(number)) for number in numbers] == ["0.00000000000000000001", *numbers[1:]]
 
 
 @pytest.mark.parametrize(

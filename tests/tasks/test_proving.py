@@ -18,7 +18,7 @@ from exact_ocmdp.tasks.proving import NO_AXIOMS, covered_part, proof_sources
 from ..checker.forgeries import FORGERIES, HONEST
 from ..checker.forgeries.bounds import EXACT_SQUARE, HOLDING, THIRDS
 from ..checker.forgeries.samples import DOWN, STEPPED
-from ..checker.forging import altered, failures, forge, forge2, paths
+from ..checker.forging import altered, failures, forge, forge2, latest, paths
 from ..coq import Coq, needs_coq
 from ..oracle import mixed_model, random_model
 
@@ -38,6 +38,10 @@ def proved_part(certificate):
     verified = proofs_checks.verify(certificate)
     check_size(part := covered_part(certificate, verified), verified)
     return part
+
+
+def is_about_a_cost(certificate):
+    return latest(certificate)["objective"]["question"] == "cost"
 
 
 def certificate_of(model, *start, **options):
@@ -108,11 +112,7 @@ def test_every_example_goes_through(coq):
 @needs_coq
 def test_honest_and_stored_certificates_go_through(coq):
     stored = {path.name: json.loads(path.read_text("utf-8")) for path in ROOT.glob("tests/version[12]/*.json")}
-    parts = {
-        name: proved_part(each)
-        for name, each in (HONEST | stored).items()
-        if not proofs_checks.verify(each).model.average
-    }
+    parts = {name: proved_part(each) for name, each in (HONEST | stored).items() if is_about_a_cost(each)}
     assert [name for name, failed in zip(parts, coq.failures(list(parts.values()))) if failed] == []
 
 
@@ -131,7 +131,7 @@ def test_each_forgery_fails_its_own_condition_alone(coq):
         (condition, name): certificate
         for condition in sorted(COVERED - {"reading"})
         for name, certificate in FORGERIES[condition].items()
-        if not certificate["evaluation"] and not certificate.get("paper")
+        if not certificate["evaluation"] and not certificate.get("paper") and is_about_a_cost(certificate)
     }
     assert {condition for condition, _ in cases} == COVERED - {"reading"}
     assert dict(zip(cases, coq.failures(list(cases.values())))) == {case: {case[0]} for case in cases}

@@ -1,7 +1,6 @@
 """A strategy and both bounds, for one height of the table."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import cache
 from typing import NamedTuple
@@ -53,7 +52,7 @@ class Attempts:
     def better_period(self) -> int:
         """A policy may keep to residues that the actions together do not."""
         classes = (part for tail in (self.guide, self.played) for part in self.decay_of(tail).classes)
-        return self.period * math.lcm(*(part.period or 1 for part in classes))
+        return self.period * math.lcm(*(part.period for part in classes if part.rate))
 
     def at(self, height: int, solvers: Solvers) -> ProbabilityTables:
         """The height is a multiple of the period, so that a node means the same at all heights."""
@@ -104,24 +103,16 @@ class Attempts:
 
     def _bound(self, inequalities: Inequalities, policy: Tail, solvers: Solvers) -> Curve:
         """With the first ratios that allow one. A bound that is flat everywhere always exists."""
-        flat = [ONE] * policy.size
-        for ratios in _distinct(map(inequalities.usable, self._ratios_to_try(inequalities, policy, solvers))):
-            with suppress(NoSolution, TooDense):
-                is_last_hope = ratios == inequalities.usable(flat)
-                return inequalities.solved(ratios, solvers.sure if is_last_hope else solvers.trying)
-        return inequalities.solved(flat, solvers.sure)
-
-    def _ratios_to_try(self, inequalities: Inequalities, policy: Tail, solvers: Solvers) -> Iterator[list[fmpq]]:
-        """A root itself can close the gap. It leaves no room for rounding, except in a class of one node."""
-        decay = self.decay_of(policy)
+        decay, found, flat = self.decay_of(policy), inequalities.found, [ONE] * policy.size
+        tried = []
+        # A root itself can close the gap. It leaves no room for rounding, except in a class of one node.
         for exact_up_to in (policy.size if solvers.is_exact else 1, 0):
-            yield decay.of_a_bound(inequalities.found, inequalities.is_lower, exact_up_to=exact_up_to)
-        yield [ONE] * policy.size
-
-
-def _distinct(candidates: Iterable[list[fmpq]]) -> Iterator[Sequence[fmpq]]:
-    seen = []
-    for candidate in candidates:
-        if candidate not in seen:
-            seen.append(candidate)
-            yield candidate
+            ratios = inequalities.usable(decay.of_a_bound(found, inequalities.is_lower, exact_up_to=exact_up_to))
+            if ratios not in tried and ratios != flat:
+                tried.append(ratios)
+                with suppress(NoSolution, TooDense):
+                    return inequalities.solved(ratios, solvers.trying)
+        if (ratios := inequalities.usable(flat)) != flat:
+            with suppress(NoSolution):
+                return inequalities.solved(ratios, solvers.sure)
+        return inequalities.solved(flat, solvers.sure)

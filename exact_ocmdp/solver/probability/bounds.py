@@ -16,7 +16,6 @@ from ...base.rationals import ONE, ZERO
 from ...lp.rows import NoSolution, Row, Solver, cap, weighted
 from ..fold.solvers import exact_solver, reversed_solver
 from .estimate import Estimate
-from .ratios import safe_ratio
 from .reaching import cannot_reach, graph_of, solve_around
 from .system import Periods, ProbabilityFold, clamped
 from .tail import Tail
@@ -71,7 +70,7 @@ class Inequalities:
             is_escape = component.can_rise if self.is_lower else component.returning is None
             if flat and is_escape:
                 slowest = max((ratios[node] for node in nodes if ratios[node] < 1), default=ONE)
-                slowest = safe_ratio(component) if slowest == 1 and not self.is_lower else slowest
+                slowest = component.safe_ratio if slowest == 1 and not self.is_lower else slowest
             for node in flat if is_escape or not flat else nodes:
                 ratios[node] = slowest
         return ratios

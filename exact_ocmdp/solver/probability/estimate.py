@@ -27,6 +27,7 @@ class Estimate(NamedTuple):
     sure: dict[int, fmpq]  # the unknowns at which the graph alone gives 0 or 1, and at the top the same limit
     limits: list[fmpq]  # by node of the tail
     heading: list[int]  # likewise: a rule that attains the limit
+    staying: set[int]  # the nodes at which that rule never leaves their end component
     noise: fmpq
 
     def differ(self, one: fmpq, other: fmpq) -> bool:
@@ -62,7 +63,8 @@ def estimate(
 
     (values, policy, noise), sure = best_chances(size, rows, greatest, preferred, solve)
     move_of = dict(enumerate(leaving, len(indices)))
-    heading = _heading(tail, [move_of.get(policy[limit_of[node]]) for node in range(tail.size)], greatest)
+    ways_out = [move_of.get(policy[limit_of[node]]) for node in range(tail.size)]
+    heading = _heading(tail, ways_out, greatest)
     for node in range(tail.size):
         if sure.get(fold.top + node) != sure.get(limit_of[node]):
             sure.pop(fold.top + node, None)
@@ -72,6 +74,7 @@ def estimate(
         {unknown: value for unknown, value in sure.items() if unknown < fold.size},
         [values[limit_of[node]] for node in range(tail.size)],
         [tail.rule_of[heading[node]] for node in range(tail.size)],
+        {node for node, move in enumerate(ways_out) if move is None},
         noise,
     )
 
@@ -87,7 +90,9 @@ def _limit_unknowns(fold: ProbabilityFold, tail: Tail) -> tuple[dict[int, int], 
 def _split(fold: ProbabilityFold, index: int, ratios: Sequence[fmpq], limit_of: dict[int, int]) -> Row:
     row, outcomes = fold.rows[index], []
     for p, target, periods in zip(row.probabilities, row.targets, fold.above[index].of_outcomes):
-        share = ratios[target - fold.top] ** periods if periods else ONE
+        share = ONE
+        if periods:  # a flat node is not reflected at the top, which would make the counter seem to fall
+            share = (ratio if (ratio := ratios[target - fold.top]) < 1 else ONE / 2) ** periods
         outcomes.append((p * share, target))
         if share != 1:
             outcomes.append((p * (1 - share), limit_of[target - fold.top]))
@@ -123,6 +128,8 @@ def tail_policy(
         node, comes_back = closed.nodes[0], closed.returning is not None
         if to_be_played and greatest and not comes_back:
             return bool(found.limits[node] > 0)
+        if comes_back and node not in found.staying:
+            return True
         return comes_back != whole.component_of[node].resting(greatest)[1]
 
     while True:

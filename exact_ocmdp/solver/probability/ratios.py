@@ -7,94 +7,104 @@ levels, as it does for a cost. That suits the classes from which a run comes bac
 """
 
 from collections.abc import Callable
-from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 from typing import NamedTuple
 
 from flint import fmpq
 
 from ...base.graphs import EXIT, strong_components
-from ...base.rationals import ONE, ZERO
-from ...lp.rows import NoSolution, cap, weighted
-from ..fold.solvers import exact_solver
+from ...base.rationals import ONE, ZERO, log2
 from ..periods import gcd_around
 from .estimate import Estimate
-from .roots import DecayRate, decay_rate
-from .tail import Tail, TailComponent
+from .roots import ClassSteps, DecayRate, decay_rate
+from .tail import Tail
 
 
 class NodeClass(NamedTuple):
     nodes: list[int]
-    following: set[int]  # the other nodes that it can lead to
+    steps: ClassSteps
+    ways_out: list[tuple[int, fmpq, int, int]]  # each a node, a probability, a shift and a node of another class
     rate: DecayRate | None
-    period: int  # the gcd of its cycles' shifts, or 1 if that does not matter
+
+    @property
+    def period(self) -> int:
+        """The gcd of its cycles' shifts."""
+        return gcd_around({number: [step[1:] for step in own] for number, own in enumerate(self.steps)})
 
 
 class Decay:
     """Of one policy. The classes are ordered so that each leads only to earlier ones."""
 
     def __init__(self, tail: Tail, bits: int) -> None:
-        self.tail, self.classes = tail, list[NodeClass]()
-        move_of = {row.state: move for move, row in enumerate(tail.rows)}
-        successors = {row.state: [target for target in row.targets if target != EXIT] for row in tail.rows}
-        rate_of = cache(decay_rate)  # many classes are alike
-        for nodes in strong_components(successors):
+        self.size, self.classes = tail.size, list[NodeClass]()
+        self.rate_of = cache(partial(decay_rate, bits=bits))  # many classes are alike
+        outcomes = {row.state: _outcomes(tail, move) for move, row in enumerate(tail.rows)}
+        for nodes in strong_components({node: [target for *_, target in own] for node, own in outcomes.items()}):
             numbers, closed = {node: number for number, node in enumerate(nodes)}, tail.component_of.get(nodes[0])
-            steps = tuple(_steps_within(tail, move_of[node], numbers) for node in nodes)
-            following = {target for node in nodes for target in successors[node]} - set(nodes)
-            rate = rate_of(steps, closed is not None, bits) if closed is None or closed.can_rise else None
-            period = gcd_around({number: [step[1:] for step in own] for number, own in enumerate(steps)})
-            self.classes.append(NodeClass(nodes, following, rate, period if rate else 1))
+            steps = tuple(_within(outcomes[node], numbers) for node in nodes)
+            ways_out = [(node, *outcome) for node in nodes for outcome in outcomes[node] if outcome[2] not in numbers]
+            rate = self.rate_of(steps, closed is not None) if closed is None or closed.can_rise else None
+            self.classes.append(NodeClass(nodes, steps, ways_out, rate))
 
     def of_the_value(self) -> list[fmpq]:
-        return self._inherited(lambda part, rate: rate.exact or rate.above)
+        return self._inherited(lambda part, rate, ratios: rate.exact or rate.above)
 
     def of_a_bound(self, found: Estimate, is_lower: bool, *, exact_up_to: int) -> list[fmpq]:
         """A class of at most so many nodes may take its root itself."""
-        entries = found.values[-self.tail.size :]
+        distances = [entry - limit for entry, limit in zip(found.values[-self.size :], found.limits)]
 
-        def own(part: NodeClass, rate: DecayRate) -> fmpq | None:
-            entry, limit = max(((entries[n], found.limits[n]) for n in part.nodes), key=lambda at: abs(at[0] - at[1]))
-            if not found.differ(entry, limit):
+        def own(part: NodeClass, rate: DecayRate, ratios: list[fmpq]) -> fmpq | None:
+            distance = max((distances[node] for node in part.nodes), key=abs)
+            if not found.differ(distance, ZERO):
                 return None
+            is_farther = (distance > 0) != is_lower
+            if strain := _strain(part, ratios, distances, is_lower):
+                return self._with_room(part, strain, is_farther)
             if rate.exact and len(part.nodes) <= exact_up_to:
                 return rate.exact
-            return rate.below if (entry > limit) == is_lower else rate.above
+            return rate.above if is_farther else rate.below
 
         return self._inherited(own)
 
-    def _inherited(self, own: Callable[[NodeClass, DecayRate], fmpq | None]) -> list[fmpq]:
-        ratios = [ONE] * self.tail.size
+    def _with_room(self, part: NodeClass, strain: fmpq, is_farther: bool) -> fmpq:
+        """A ratio so far from the root that the class's own term makes up for the strain. 1 if there is none."""
+        factor = 1 + fmpq(2) ** (log2(strain) + 2)
+        factor = factor if is_farther else 1 / factor
+        rate = self.rate_of(tuple(tuple((p * factor, d, r) for p, d, r in own) for own in part.steps), False)
+        if rate is None:
+            return ONE
+        return rate.above if is_farther else rate.below
+
+    def _inherited(self, own: Callable[[NodeClass, DecayRate, list[fmpq]], fmpq | None]) -> list[fmpq]:
+        """`own` gives the ratio of a class whose root is the slowest, or None if its term is too small to matter."""
+        ratios = [ONE] * self.size
         for part in self.classes:
-            slowest = max((ratios[node] for node in part.following if ratios[node] < 1), default=None)
-            if part.rate and (slowest is None or slowest < part.rate.below):
-                slowest = own(part, part.rate) or (slowest and (1 + part.rate.above) / 2)
-            elif part.rate and slowest is not None and slowest <= part.rate.above:
-                slowest = None  # two equal roots give a term t·ρ^t, which no single power bounds closely
+            slowest = max((ratios[node] for *_, node in part.ways_out if ratios[node] < 1), default=ZERO)
+            if part.rate and slowest <= part.rate.above:
+                well_above_the_root = (1 + part.rate.above) / 2 if slowest else ONE
+                slowest = max(slowest, own(part, part.rate, ratios) or well_above_the_root)
             for node in part.nodes:
                 ratios[node] = slowest or ONE
         return ratios
 
 
-def _steps_within(tail: Tail, move: int, numbers: dict[int, int]) -> tuple[tuple[fmpq, int, int], ...]:
-    outcomes = zip(tail.rows[move].probabilities, tail.shifts[move], tail.rows[move].targets)
+def _strain(part: NodeClass, ratios: list[fmpq], distances: list[fmpq], is_lower: bool) -> fmpq:
+    """By how much the terms of later classes work against the bound's inequality, as a share of the class's own.
+
+    They fade with the height, but until then a ratio next to the root would need a huge term to outweigh them.
+    """
+    against = dict.fromkeys(part.nodes, ZERO)
+    for node, p, shift, target in part.ways_out:
+        if ratios[target] < 1 and (distances[target] < 0) == is_lower:
+            against[node] += p * abs(distances[target]) * ratios[target] ** shift
+    return max(term / abs(distances[node]) if distances[node] else term for node, term in against.items())
+
+
+def _outcomes(tail: Tail, move: int) -> list[tuple[fmpq, int, int]]:
+    """Those that do not stop, each as its probability, shift and target."""
+    row = tail.rows[move]
+    return [outcome for outcome in zip(row.probabilities, tail.shifts[move], row.targets) if outcome[2] != EXIT]
+
+
+def _within(outcomes: list[tuple[fmpq, int, int]], numbers: dict[int, int]) -> tuple[tuple[fmpq, int, int], ...]:
     return tuple((p, shift, numbers[target]) for p, shift, target in outcomes if target in numbers)
-
-
-def safe_ratio(component: TailComponent) -> fmpq:
-    """For a component in which the counter cannot fall or wander: a ratio that is not below any policy's root."""
-    tail, numbers = component.tail, {node: number for number, node in enumerate(component.nodes)}
-    ratio = ONE / 2
-    while not component.stands_still:
-        # It is high enough if some u ≥ 1 has u ≥ E[u·ρ^shift] for all moves. The unknowns are -u.
-        rows = [cap(number, -ONE) for number in numbers.values()]
-        for move in component.moves:
-            weights: dict[int, fmpq] = {}
-            for p, shift, target in _steps_within(tail, move, numbers):
-                weights[target] = weights.get(target, ZERO) + p * ratio**shift
-            rows.append(weighted(numbers[tail.rows[move].state], ZERO, weights))
-        with suppress(NoSolution):
-            exact_solver(guess=False)(len(numbers), rows, range(len(numbers)))
-            break
-        ratio = (1 + ratio) / 2
-    return ratio

@@ -6,7 +6,7 @@ steps however near ρ lies to 0 or 1. Each step solves one linear system of the 
 a suggestion: the bounds that use it are verified.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -20,7 +20,9 @@ _EXACT_NODES = 12  # larger classes are solved with rounding
 _GUARD_BITS = 64
 _LEAST_EXPONENT = -900  # doubles can still hold the weights
 
-_Steps = tuple[tuple[tuple[fmpq, int, int], ...], ...]  # by node: each probability, shift and target within the class
+ClassSteps = tuple[
+    tuple[tuple[fmpq, int, int], ...], ...
+]  # by node: each probability, shift and target within the class
 _Excess = Callable[[fmpq], fmpq | None]  # positive below the root, or None if it is infinite
 
 
@@ -32,7 +34,7 @@ class DecayRate(NamedTuple):
     exact: fmpq | None
 
 
-def decay_rate(steps: _Steps, is_closed: bool, bits: int) -> DecayRate | None:
+def decay_rate(steps: ClassSteps, is_closed: bool, bits: int) -> DecayRate | None:
     """To a relative 2^-bits in the odds. None if no cycle falls. A closed class must have a positive trend."""
     if all(shift >= 0 for own in steps for _, shift, _ in own):
         return None
@@ -59,13 +61,19 @@ def _ratio(odds: fmpq) -> fmpq:
     return odds / (1 + odds)
 
 
-def _weight_of_return(steps: _Steps, ratio: fmpq, bits: int) -> fmpq | None:
+def weights_at(ratio: fmpq, steps: Iterable[tuple[fmpq, int, int]]) -> dict[int, fmpq]:
+    """By target, the sum of p·ratio^shift."""
+    weights: dict[int, fmpq] = {}
+    for p, shift, target in steps:
+        weights[target] = weights.get(target, ZERO) + p * ratio**shift
+    return weights
+
+
+def _weight_of_return(steps: ClassSteps, ratio: fmpq, bits: int) -> fmpq | None:
     """E[ratio^shift] over the first return to node 0."""
     rows = []
     for node, own in enumerate(steps):
-        weights: dict[int, fmpq] = {}
-        for p, shift, target in own:
-            weights[target] = weights.get(target, ZERO) + p * ratio**shift
+        weights = weights_at(ratio, own)
         if node and weights.get(node, ZERO) >= 1:
             return None
         rows.append(weighted(node, weights.pop(0, ZERO), weights))

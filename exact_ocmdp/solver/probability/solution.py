@@ -16,7 +16,7 @@ from ...base.clock import begin
 from ...base.errors import STOPS, LimitReached, why_stopped
 from ...base.graphs import end_components
 from ...base.limits import SMALLEST_RELATIVE_PROBABILITY
-from ...base.rationals import ONE, ZERO, Interval, log2, to_fmpq, to_fraction
+from ...base.rationals import ONE, ZERO, Interval, Value, log2, to_fmpq, to_fraction
 from ...lp.sparse_lu import TooDense
 from ...model.model import Model
 from ...model.question import Question
@@ -30,11 +30,13 @@ from .attempt import Attempts, Solvers
 from .tables import ProbabilityTables, smallest_written
 
 _LEADING_DIGITS = fmpq(1, 10**7)
+_VAGUE = fmpq(2)  # as a relative gap
 _ROOT_BITS = 30  # by which a ratio is finer than ε
 _GUARD_BITS = 40  # by which the grid is finer still
-_DEPTH_BITS, _MAX_EXTRA_BITS, _CLOSING_BITS = 256, 2**19, 128
-_NOISE_MULTIPLE = 8  # a gap up to so many times the noise may be all rounding
+_DEPTH_BITS, _MAX_EXTRA_BITS, _CLOSING_BITS = 256, 2**15, 128
+_MAX_POWER = 100
 _PATIENT_HEIGHT = 500
+_SLOW_GAIN = 2  # if a higher table does not divide the gap by this, a longer period is tried
 _CHEAP_OUTCOMES, _CHEAP_ATTEMPTS, _CHEAP_BITS = 20_000, 4, 2048
 _MAX_TAIL_NODES = 600  # for a period that only a policy has
 
@@ -75,6 +77,8 @@ class _HeightSearch:
         begin("solving the linear programs")
         components = end_components(model.rules, model.tail_rules)
         period = math.lcm(*(cycle_gcd(model.rules, component) or 1 for component in components))
+        # A jump over many periods would need a long power of the ratio.
+        period *= 1 + (model.rise + model.drop) // (_MAX_POWER * period)
         # A huge period would fill the table on its own. Period 1 converges too, if the start lies within the table.
         self.attempts = self._attempts(period if 4 * period * len(model.states) <= effort.max_size else 1)
 
@@ -115,11 +119,8 @@ class _HeightSearch:
         lower, upper = (to_fmpq(Fraction(end)) for end in tables.interval(self.question))
         if not relative or lower == upper:
             return (upper - lower) / epsilon
-        return (
-            (upper - lower) / (epsilon * lower)
-            if lower
-            else max(2 * ONE, upper / to_fmpq(smallest_written(self.question)) / epsilon)
-        )
+        # An interval from 0, or one that spans many powers of 10, does not tell how far there is to go.
+        return (min(_VAGUE, upper / lower - 1) if lower else _VAGUE) / min(epsilon, ONE)
 
     def _improve(self, excess: _Excess, highest: int, most_bits: int, attempts: int | None) -> None:
         """Until the excess is at most 1. Raises `LimitReached` if that is out of reach."""
@@ -145,7 +146,12 @@ class _HeightSearch:
         if self.best.interval(self.question).exact and not self.question.everywhere:
             return tables.interval(self.question).exact and excess(tables) <= excess(self.best)
         goals = (self._excess, self._excess_of_digits)[: 1 if excess == self._excess else 2]
-        return all(goal(tables) <= max(ONE, goal(self.best)) for goal in goals) and excess(tables) <= excess(self.best)
+        return all(goal(tables) <= max(ONE, goal(self.best)) for goal in goals) and self._rank(
+            tables, excess
+        ) <= self._rank(self.best, excess)
+
+    def _rank(self, tables: ProbabilityTables, excess: _Excess) -> tuple[fmpq, Value]:
+        return excess(tables), tables.interval(self.question).width
 
     def _next_height(
         self, latest: ProbabilityTables, missed_by: fmpq, tried: History, highest: int, most_bits: int
@@ -154,15 +160,12 @@ class _HeightSearch:
         question, height = self.question, latest.fold.height
         if question.relative and latest.interval(question) == (0, smallest_written(question)):
             raise LimitReached(f"the probability is below 1e-{SMALLEST_RELATIVE_PROBABILITY}, too small to write")
-        period = self.attempts.better_period()
-        if (
-            period > self.attempts.period
-            and period * len(self.model.states) <= _MAX_TAIL_NODES
-            and 4 * period < highest
-        ):
+        is_slow = bool(tried) and _SLOW_GAIN * missed_by > tried[-1][1]
+        period = self.attempts.better_period() if is_slow else 0
+        if self.attempts.period < period <= min(_MAX_TAIL_NODES // len(self.model.states), highest // 4):
             self.attempts = self._attempts(period)
             return height
-        if self._is_mere_noise(latest) and self.extra_bits < most_bits and not question.everywhere:
+        if self._is_lost_in_noise(latest) and self.extra_bits < most_bits and not question.everywhere:
             self.extra_bits = max(_CLOSING_BITS, 2 * self.extra_bits)
             return height
         if height + 2 * self.attempts.period > highest:
@@ -173,23 +176,24 @@ class _HeightSearch:
         following = max(base + extrapolated(height - base, missed_by, tried), height + self.attempts.period)
         if height - base < _PATIENT_HEIGHT or not _has_stalled(tried, highest - base):
             return following
-        if height <= question.level < highest // 2 and not question.everywhere:
+        if height <= question.level < highest - _PATIENT_HEIGHT and not question.everywhere:
             tried.clear()
             return question.level + _PATIENT_HEIGHT
         raise LimitReached("the gap shrinks too slowly to reach eps within the size limit")
 
-    def _is_mere_noise(self, tables: ProbabilityTables) -> bool:
+    def _is_lost_in_noise(self, tables: ProbabilityTables) -> bool:
+        """Whether the start's entry is so small that rounding hides its digits."""
         unknown = tables.fold.unknown(self.question.state, self.question.level)
-        return bool(tables.noise and unknown >= 0 and tables.gap_in_table(unknown) <= _NOISE_MULTIPLE * tables.noise)
+        return tables.is_all_noise(unknown) and tables.upper.entries[unknown] < tables.noise * 2**self.root_bits
 
     def _close(self) -> None:
         """If the gap is still all rounding on a much finer grid, the exact bounds probably meet."""
         best = self.best
         assert best is not None
-        if best.interval(self.question).exact or not (self.arithmetic.closes and self._is_mere_noise(best)):
+        if best.interval(self.question).exact or not (self.arithmetic.closes and best.may_close(self.question)):
             return
         self.extra_bits += _CLOSING_BITS
-        if best.fold.period == self.attempts.period and self._is_mere_noise(self._attempt(best.fold.height)):
+        if best.fold.period == self.attempts.period and self._attempt(best.fold.height).may_close(self.question):
             with suppress(TooDense):
                 exact = closing_solver(best.fold.size)
                 closed = self._attempt(best.fold.height, Solvers(exact, exact, is_exact=True))

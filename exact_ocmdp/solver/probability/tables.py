@@ -14,6 +14,7 @@ from .bounds import Curve
 from .system import ProbabilityFold
 
 _SPARE_DIGITS = 20  # of a claim that is not exact, beyond those of ε
+_NOISE_MULTIPLE = 8
 _MAX_POWER_PRECISION = 3000  # in bits; the checker's powers are finer than that
 
 
@@ -56,6 +57,16 @@ class ProbabilityTables(NamedTuple):
 
     def gap_in_table(self, unknown: int) -> fmpq:
         return self.upper.entries[unknown] - self.lower.entries[unknown]
+
+    def is_all_noise(self, unknown: int) -> bool:
+        """Whether rounding alone could explain the gap at this entry."""
+        return bool(self.noise and unknown >= 0 and self.gap_in_table(unknown) <= _NOISE_MULTIPLE * self.noise)
+
+    def may_close(self, question: Question) -> bool:
+        """Whether exact bounds might meet at the start."""
+        unknown = self.fold.unknown(question.state, question.level)
+        node, is_above = unknown - self.fold.top, question.level >= self.fold.height + self.fold.period
+        return self.is_all_noise(unknown) and not (is_above and self.lower.ratios[node] != self.upper.ratios[node])
 
     def widest_gap(self) -> fmpq:
         """At any configuration, as the checker bounds it."""

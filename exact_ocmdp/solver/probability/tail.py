@@ -13,10 +13,12 @@ from flint import fmpq
 
 from ...base.graphs import EXIT, end_components, routes
 from ...base.rationals import ONE, ZERO
+from ...lp.greatest import greatest
 from ...lp.mean_payoff import best_gain
-from ...lp.rows import Row
+from ...lp.rows import NoSolution, Row, cap, weighted
 from ...model.kinds import Ending
 from ...model.model import Model
+from .roots import weights_at
 
 Policy = dict[int, int]  # from a node to its move
 
@@ -89,9 +91,30 @@ class TailComponent:
     def can_rise(self) -> bool:
         return not self.stands_still and self._fastest_rise[0] < 0
 
-    def resting(self, greatest: bool) -> tuple[Policy, bool]:
+    @cached_property
+    def safe_ratio(self) -> fmpq:
+        """If the counter can neither fall nor wander: a ρ < 1 at which some u ≥ 1 has u ≥ E[u·ρ^shift] throughout."""
+        ratio = ONE / 2
+        while not (self.stands_still or self._has_margin(ratio)):
+            ratio = (1 + ratio) / 2
+        return ratio
+
+    def _has_margin(self, ratio: fmpq) -> bool:
+        numbers = {node: number for number, node in enumerate(self.nodes)}
+        rows = [cap(number, -ONE) for number in numbers.values()]  # the unknowns are -u
+        for move in self.moves:
+            node, _, probabilities, targets = self.tail.rows[move]
+            steps = zip(probabilities, self.tail.shifts[move], map(numbers.__getitem__, targets))
+            rows.append(weighted(numbers[node], ZERO, weights_at(ratio, steps)))
+        try:
+            greatest(len(numbers), rows, range(len(numbers)), guess=False)
+        except NoSolution:
+            return False
+        return True
+
+    def resting(self, maximize: bool) -> tuple[Policy, bool]:
         """The best way to stay for ever, and whether it brings the run back to low levels."""
-        if greatest:
+        if maximize:
             return self.returning or self.any_policy(), self.returning is not None
         return self.escaping or self.any_policy(), self.escaping is None
 
