@@ -22,8 +22,8 @@ from exact_ocmdp import parse_model
 from exact_ocmdp.base.files import write_atomically
 from exact_ocmdp.formats.loading import example_text
 
-from .contestants import coq, cut_off, our_simplex, ours, qsopt, storm, trend_program
-from .families import erlang, gadget, holding, long_jumps, queue, rover, running_on, tangle
+from .contestants import coq, cut_off, our_simplex, ours, qsopt, storm, storm_on, trend_program
+from .families import clamped_prism, erlang, gadget, holding, investor, long_jumps, queue, rover, running_on, tangle
 from .harness import Timing, measure
 
 MARKER = "<!-- Everything below is written by `python -m benchmarks`. -->"
@@ -52,6 +52,7 @@ BESIDE_STORM = [
     *("gadget3", "gadget4", "rover", "rover with sun"),
 ]
 AVERAGE_CUT_OFFS = (64, 256, 2048)
+NEARLY_FAIR, RUIN_CUT_OFFS = ("1e-3", 100), (300, 1000, 5000)  # a drift and a start, and the cut-offs for Storm
 COQ_TARGETS = {"biased_walk": None, "two_slopes": 60, "tangle20": 120, "tangle100": None, "erlang1000": None}  # seconds
 
 
@@ -97,11 +98,29 @@ def _averages(limit: float) -> tuple[Timing, str]:
     rows = [["us, certified", "none", str(own), f"{value:.9f}", ""]]
     for ceiling, mode in product(AVERAGE_CUT_OFFS, ("default", "loose")):
         peer = measure(limit, storm, text, ceiling, mode, True)
-        found = (
-            [f"{peer.figures['value']:.9f}", f"{abs(peer.figures['value'] - value):.1e}"] if peer.finished else [""] * 2
-        )
-        rows.append([f"Storm {'sound at 1e-6' if mode == 'loose' else mode}", f"{ceiling:,}", str(peer), *found])
+        rows.append(_cut_off_row(mode, ceiling, peer, value))
     return own, _table("Solver | Cut-off | Time | Average | Off by", rows)
+
+
+def _ruin(limit: float, drift: str, start: int) -> Timing:
+    return measure(limit, ours, investor(drift), start, "1e-9", "auto", False, False, "zero")
+
+
+def _probabilities(limit: float) -> str:
+    """The least probability of ruin, beside Storm's on some cut-offs."""
+    drift, start = NEARLY_FAIR
+    own, model = _ruin(limit, drift, start), parse_model(f"start low({start})\n{investor(drift)}")
+    value = float(own.figures["value"])
+    rows = [["us, certified", "none", str(own), f"{value:.9f}", ""]]
+    for ceiling, mode in product(RUIN_CUT_OFFS, ("default", "loose", "exact")):
+        peer = measure(limit, storm_on, clamped_prism(model, ceiling, escapes=True), 'Pmin=? [F "done"]', mode)
+        rows.append(_cut_off_row(mode, ceiling, peer, value))
+    return _table("Solver | Cut-off | Time | Probability | Off by", rows)
+
+
+def _cut_off_row(mode: str, ceiling: int, peer: Timing, value: float) -> list[str]:
+    found = [f"{peer.figures['value']:.9f}", f"{abs(peer.figures['value'] - value):.1e}"] if peer.finished else [""] * 2
+    return [f"Storm {'sound at 1e-6' if mode == 'loose' else mode}", f"{ceiling:,}", str(peer), *found]
 
 
 def _in_coq() -> str:
@@ -174,6 +193,10 @@ def tables(limit: float) -> str:
     average, averages = _averages(limit)
     target("the long-run average ÷ the plain question, queue32, load 0.99", average, us("queue32, load 0.99"), "≤", 8)
     target("the greatest cost ÷ the least, calm queue32", us("calm queue32", most=True), us("calm queue32"), "≤", 3)
+    easy = _ruin(limit, "1e-2", 1)
+    target("ruin: start 10^18 ÷ start 1, investor", _ruin(limit, "1e-2", 10**18), easy, "≤", 4)
+    target("ruin: drift 1e-9 ÷ drift 1e-2, investor", _ruin(limit, "1e-9", 1), easy, "≤", 4)
+    target("ruin: drift 1e-9 from 10^9 ÷ the same", _ruin(limit, "1e-9", 10**9), easy, "≤", 4)
     far, near = (us("rover", start, method="rounded") for start in (1000, 100))
     target("start 1,000 ÷ start 100, rover, rounded", far, near, "≤", 12)
     if far.finished and near.finished:
@@ -218,6 +241,8 @@ def tables(limit: float) -> str:
         "## Beside Storm\n\nIn brackets: our time ÷ Storm's. Each `checking` is the part of the time to its left\n"
         f"that remains once Storm has built the model.\n\n{_table(f'Model | Us | Cut-off | {storms}', peers)}\n"
         f"## A long-run average\n\nThe least mean queue of queue32 at load 0.99.\n\n{averages}\n"
+        f"## A probability\n\nThe least probability of ruin of the investor at a drift of {NEARLY_FAIR[0]}, from a "
+        f"counter of {NEARLY_FAIR[1]:,}.\n\n{_probabilities(limit)}\n"
         "## Ten times the states\n\n"
         f"{_table('Model | States | Time | Height | Peak memory, MB | Certificate, MB', growth)}\n"
         f"## The proof in Coq\n\n{_in_coq()}"

@@ -47,10 +47,12 @@ def ours(
     method: str = "auto",
     maximize: bool = False,
     average: bool = False,
+    probability: str | None = None,
 ) -> Figures:
     """From the model's text to a checked result."""
     source = Source("m.nm" if is_prism(text) else "m.ocmdp", text)
-    request = Request("e" if is_prism(text) else None, start_counter=counter, kind=kind_asked(average=average))
+    kind = kind_asked(average=average, probability=probability)
+    request = Request("e" if is_prism(text) else None, start_counter=counter, kind=kind)
     constants_in("", "")  # like an import, this builds the parser of the PRISM language once
     begin()
     began = time.perf_counter()
@@ -93,12 +95,17 @@ def _clamped_value(result: Result, ceiling: int) -> Fraction:
 
 def storm(begin: Begin, text: str, ceiling: int, mode: str, average: bool = False) -> Figures:
     """`mode` is "exact", "sound" (within ε), "loose" (sound, at Storm's default precision) or "default"."""
-    import stormpy
-
     if is_prism(text):
         text = text.replace("CAP;", f"CAP = {ceiling};") + '\nlabel "done" = e=0;\nrewards "cost" true : 1; endrewards'
     else:
         text = clamped_prism(parse_model(text), ceiling, average)
+    return storm_on(begin, text, AVERAGE if average else property_for(maximize=False), mode)
+
+
+def storm_on(begin: Begin, text: str, question: str, mode: str) -> Figures:
+    """From the text of a PRISM file to the answer."""
+    import stormpy
+
     environment = stormpy.Environment()
     if mode in ("sound", "loose"):
         environment.solver().force_soundness = True
@@ -110,8 +117,8 @@ def storm(begin: Begin, text: str, ceiling: int, mode: str, average: bool = Fals
         (path := Path(folder, "model.nm")).write_text(text)
         begin()
         began = time.perf_counter()
-        program = stormpy.parse_prism_program(str(path))
-    questions = stormpy.parse_properties(AVERAGE if average else property_for(maximize=False), program)
+        program = stormpy.parse_prism_program(str(path), prism_compatibility=True)
+    questions = stormpy.parse_properties(question, program)
     built = (stormpy.build_model[stormpy.Rational] if mode == "exact" else stormpy.build_model)(program, questions)
     checking_from = time.perf_counter()
     answer = stormpy.model_checking(built, questions[0], only_initial_states=True, environment=environment)

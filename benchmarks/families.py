@@ -71,6 +71,19 @@ def long_jumps() -> str:
     return "x -> 1/2: x(+100), 1/2: x(-101)"
 
 
+def investor(drift: str) -> str:
+    """Two moods and two ways to invest in each, all with a drift of about this much."""
+    return "\n".join(
+        [
+            f"const d = {drift}",
+            "low [calm] -> 1/2 + d: low(+1), 1/4 - d: low(-1), 1/4: high(-1)",
+            "low [wild] -> 1/2 + d: high(+2), 1/2 - d: low(-2)",
+            "high [calm] -> 1/2 + 2*d: low(+1), 1/2 - 2*d: high(-1)",
+            "high [wild] -> 1/3 + d: low(+2), 2/3 - d: high(-1)",
+        ]
+    )
+
+
 def rover(recharges: bool = False) -> str:
     """In the PRISM language: a battery drains while its owner moves on a torus. The sun may add to it."""
     moves = [
@@ -84,23 +97,24 @@ def rover(recharges: bool = False) -> str:
     return "\n".join(["mdp", "const int CAP;", "module rover", variables, *moves, "endmodule"])
 
 
-def clamped_prism(model: Model, ceiling: int, average: bool = False) -> str:
+def clamped_prism(model: Model, ceiling: int, average: bool = False, escapes: bool = False) -> str:
     """What a user of a finite-state solver writes, for a model whose steps each take the time 1.
 
-    For the cost until 0 it has unit costs and no ranges.
+    For the cost until 0 it has unit costs and no ranges. With `escapes`, a run stays at the ceiling for ever.
     """
     model = prepared_for(model, kind_asked(average=average))
     commands, rewards = [], [] if average else ["true : 1;"]
     for index, rule in enumerate(rule.moved(model.meaning.offset) for rule in model.rules):
         if not rule.is_filler:
             below = "" if rule.high is None else f" & c<={rule.high}"
+            below += f" & c<{ceiling}" if escapes else ""
             guard, label = f"c>={rule.low}{below} & s={rule.state}", f"a{index}" if average else ""
             updates = (f"{p} : (s'={r}) & (c'=max(0, min(c + {d}, {ceiling})))" for p, d, r in rule.outcomes())
             commands.append(f"[{label}] {guard} -> {' + '.join(updates)};")
             if average:
                 rewards.append(f"[{label}] true : {polynomial_text(rule.cost).replace('n', 'c')};")
     if not average:
-        commands.append("[] c=0 -> true;")
+        commands.append(f"[] c=0{f' | c={ceiling}' if escapes else ''} -> true;")
     state, counter = model.start
     variables = [f"s : [0..{len(model.states)}] init {model.numbers[state]};", f"c : [0..{ceiling}] init {counter};"]
     ending = ["endmodule", 'label "done" = c=0;']

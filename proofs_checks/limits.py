@@ -15,7 +15,7 @@ MAX_TERMS = 500_000_000
 MAX_FREE_PAIRS = 10_000_000
 MAX_POWER_BITS = 400_000
 MAX_RATIO_BITS = 20_000
-# A power of a ratio is exact up to so many bits. Beyond that it is rounded, and not below 10^-SMALLEST_POWER.
+# A power of a ratio is exact up to so many bits. Beyond that it is rounded, and not followed below 10^-SMALLEST_POWER.
 EXACT_POWER_BITS = 14_000
 POWER_DIGITS = 1000
 SMALLEST_POWER = 100_000

@@ -13,6 +13,8 @@ ZERO, ONE = fmpq(0), fmpq(1)
 # The only float that stands for a value is math.inf.
 Value = Fraction | float
 _SHORT_DIGITS = 9
+_MOST_ZEROS = 12  # a smaller number is written with an exponent, and at least so many digits:
+_LEADING_DIGITS = 7
 _Record = TypeVar("_Record", bound=type)
 
 
@@ -191,6 +193,9 @@ class Interval(NamedTuple):
 
     def decimals(self, most: int | None = None) -> tuple[str, str]:
         """Both ends, rounded outward just past the first place in which they can differ, or to `most` places."""
+        if exponent := self._exponent(most):
+            scaled, places = self._scaled(exponent, most)
+            return _with_exponent(scaled.decimals(places), exponent)
         width = self.width
         if isinstance(width, float) or width == 0:
             places = 15 if most is None else most
@@ -207,9 +212,34 @@ class Interval(NamedTuple):
         shared = next((i for i, (a, b) in enumerate(zip(lower, upper)) if a != b), len(lower))
         return lower[:shared] if len(lower) == len(upper) and "." in lower[:shared][:-1] else None
 
+    def leading_digits(self, most: int | None = None) -> str | None:
+        """The proved digits with an ellipsis, and with an exponent if they are tiny.
+
+        >>> Interval(Fraction("1.23456781e-50"), Fraction("1.23456789e-50")).leading_digits(11 + 41)
+        '1.234567…e-50'
+        """
+        if exponent := self._exponent(most):
+            scaled, places = self._scaled(exponent, most)
+            return (digits := scaled.proved_digits(places)) and f"{digits}…e{exponent}"
+        return (digits := self.proved_digits(most)) and f"{digits}…"
+
+    def _exponent(self, most: int | None) -> int:
+        """Of a tiny interval whose digits would show after many zeros, and otherwise 0."""
+        if isinstance(self.upper, float) or self.lower < 0 or not 0 < self.upper < Fraction(1, 10**_MOST_ZEROS):
+            return 0
+        exponent = magnitude(self.upper)
+        return exponent if most is None or most + exponent >= 0 else 0
+
+    def _scaled(self, exponent: int, most: int | None) -> tuple["Interval", int | None]:
+        factor = Fraction(10) ** -exponent
+        places = None if most is None else max(most + exponent, _LEADING_DIGITS - 1)
+        return Interval(self.lower * factor, self.upper * factor), places
+
     def places_for(self, precision: Fraction) -> int:
         """The decimals worth showing: those that the precision asks for and two more, and at least three digits."""
         smallest = min(precision, self.lower) if self.lower else precision
+        if not self.lower and self._exponent(None):
+            smallest = min(precision, self.upper)
         return max(2, 2 - magnitude(Fraction(smallest)))
 
     def shown(self, places: int) -> str:
@@ -221,6 +251,12 @@ class Interval(NamedTuple):
 
     def __repr__(self) -> str:
         return f"Interval({exact_text(self.lower)}, {exact_text(self.upper)})"
+
+
+def _with_exponent(mantissas: tuple[str, str], exponent: int) -> tuple[str, str]:
+    short = (mantissa.rstrip("0").rstrip(".") if "." in mantissa else mantissa for mantissa in mantissas)
+    lower, upper = (mantissa if mantissa == "0" else f"{mantissa}e{exponent}" for mantissa in short)
+    return lower, upper
 
 
 def outward(interval: Interval, places: int) -> tuple[str, str]:

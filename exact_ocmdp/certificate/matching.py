@@ -47,7 +47,9 @@ def match(verified: proofs_checks.Verified, model: Model) -> Match:
     if stored.offset != model.meaning.offset:
         raise Mismatch("the two end a run at different values of the counter")
     if model.meaning.maximize not in (None, greatest := verified.model.objective.greatest):
-        raise Mismatch(f"it has the {'greatest' if greatest else 'least'} cost, and the property asks for the other")
+        raise Mismatch(
+            f"it has the {'greatest' if greatest else 'least'} {kind.words.noun}, and the property asks for the other"
+        )
 
     label = without_lines if model.meaning.origins else str
     numbers = {state: number for number, state in enumerate(stored.states)}

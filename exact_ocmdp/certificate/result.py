@@ -14,6 +14,7 @@ from ..base.display import Displayable
 from ..base.errors import InputError, InternalError, LimitReached
 from ..base.files import FilePath, write_atomically
 from ..base.rationals import Interval, Value, to_fraction, with_unlimited_repr
+from ..model.kinds import if_the_cost_is_infinite
 from ..model.model import Model
 from ..model.question import DEFAULT_EPSILON, Question
 from ..model.strategy import Strategy
@@ -122,13 +123,24 @@ class Result(Displayable):
         return question_of(self.model, self.verified)
 
     @property
-    def hint(self) -> str | None:
-        """An infinite value may be due to lifting a ceiling."""
+    def caveat(self) -> str | None:
+        """What qualifies the answer. An infinite value may be due to lifting a ceiling."""
         ceiling = self.model.meaning.bound
         if self.lower != math.inf or not (ceiling and ceiling.is_lifted):
             return self._remarks.note
         needs = "" if ceiling.read_as_written else ", given a bound that holds the start"
         return f"this is without the ceiling; --ceiling keep solves the file as written{needs}"
+
+    @property
+    def hint(self) -> str | None:
+        """The caveat and, for an infinite value, the question that tells more about it."""
+        if self.lower != math.inf:
+            return self.caveat
+        optimum = "min" if self.maximize else "max"  # the least cost is finite if some strategy ends soon
+        pointer = if_the_cost_is_infinite(
+            is_prism=bool(self.model.meaning.commands), optimum=optimum if self.model.has_choices else ""
+        )
+        return f"{self.caveat}. Without it, {pointer}" if self.caveat else pointer
 
     @cached_property
     def as_written(self) -> "Result | None":
@@ -166,6 +178,9 @@ class Result(Displayable):
 
     def upper_bound(self, state: int, level: int) -> Value:
         return self.unrounded(state, level).upper
+
+    def rounding(self, state: int, level: int) -> Fraction:
+        return self.findings.rounding(self._tie.states[state], level)
 
     def curve(self, state: int, level: int) -> Interval | None:
         """What a plot against the counter shows there, if anything."""

@@ -42,6 +42,7 @@ EXAMPLES = {
         "two_speeds --certificate c.json",
         "two_slopes --from 'fork(30)' --save-strategy s.txt",
         "setup_cost --average",
+        "ruin --probability zero --from 'x(1000)'",
     ],
     "check": ["c.json --model two_speeds"],
     "prove": ["c.json -o c.v"],
@@ -58,7 +59,7 @@ EXAMPLES = {
     ],
     "report": ["parrondo -o parrondo.html"],
     "plot": ["parrondo --kind model -o model.svg", "parrondo --kind value --states r0,r1 --residual -o value.pdf"],
-    "closed-form": ["golden", "parrondo --play r0=A,r1=B,r2=B"],
+    "closed-form": ["golden", "ruin --probability zero", "parrondo --play r0=A,r1=B,r2=B"],
     "simulate": ["parrondo --runs 5000"],
     "tour": ["-o tour.ipynb"],
 }
@@ -191,6 +192,13 @@ def _add_showing(add: _Add) -> None:
     command.add_argument("--kind", choices=PLOT_KINDS, default="all", help="default: all but the model")
     command.add_argument("--states", metavar="A,B", help="the states to draw (default: up to six, the start first)")
     command.add_argument("--residual", action="store_true", help="subtract the polynomial with which the value grows")
+    command.add_argument(
+        "--strategy",
+        dest="strategies",
+        action="append",
+        metavar="FILE",
+        help="draw this strategy's value beside the best one (repeatable)",
+    )
     command.add_argument("--up-to", type=count, metavar="N", help="the last counter value drawn")
 
 

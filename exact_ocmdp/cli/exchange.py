@@ -53,7 +53,8 @@ def run_export(options: Namespace) -> int:
     emit(export(result, format, options.height), options.output)
     save_certificate(options, result)
     if options.output:
-        print(f"Wrote {options.output}. Check {property_for(result.maximize)} against the interval at its head.")
+        asked = property_for(result.maximize, result.kind)
+        print(f"Wrote {options.output}. Check {asked} against the interval at its head.")
     return 0
 
 

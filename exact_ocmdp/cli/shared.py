@@ -91,14 +91,17 @@ def solved(options: Namespace, model: Model) -> Result:
 
 def note_unused(options: Namespace, names: Iterable[str], reason: str) -> None:
     for name in names:
-        if name in options.given or getattr(options, name) is True:
-            note(f"--{name.replace('_', '-')} is not used, since {reason}")
+        value = getattr(options, name)
+        if name in options.given or value is True or isinstance(value, list):
+            flag = "strategy" if name == "strategies" else name.replace("_", "-")
+            note(f"--{flag} is not used, since {reason}")
 
 
 def check_outputs(options: Namespace, *outputs: str | None) -> None:
     """Before the work: no output may land on an input or on another output, or in a missing folder."""
     inputs = (getattr(options, key, None) for key in ("model", "file", "claims"))
     taken = {os.path.realpath(path) for path in inputs if path and os.path.exists(path)}
+    taken.update(map(os.path.realpath, getattr(options, "strategies", None) or ()))
     if options.command == "evaluate":
         taken.add(os.path.realpath(options.strategy))
     for output in filter(None, outputs):

@@ -16,6 +16,7 @@ from ..certificate.stored import load_strategy
 from ..formats.ranges import split_list
 from ..model.model import Model
 from ..model.question import note_unused_input
+from ..model.strategy import Strategy
 from ..paper.analysis import analyze, why_no_analysis
 from ..paper.constants import why_no_constants
 from ..solver.finiteness import Trapped
@@ -52,9 +53,11 @@ def run_plot(options: Namespace) -> int:
     model = model_of(options)
     if ending in ("dot", "gv") or options.kind == "model":
         note_unused_input(model)
-        note_unused(options, ("states", "residual", "up_to", "eps", "relative", "max"), "only the model is drawn")
+        note_unused(
+            options, ("states", "residual", "up_to", "eps", "relative", "max", "strategies"), "only the model is drawn"
+        )
     elif options.kind in ("strategy", "gap"):
-        note_unused(options, ("residual",), "the value is not drawn")
+        note_unused(options, ("residual", "strategies"), "the value is not drawn")
     if options.kind == "gap":
         note_unused(options, ("states", "up_to"), "only the gap is drawn")
 
@@ -67,18 +70,29 @@ def run_plot(options: Namespace) -> int:
     else:
         require_matplotlib()
         # The pictures show many configurations, so all of them should be right.
-        options.everywhere = options.kind != "gap" and model.meaning.kind.depends_on_start
+        kind = model.meaning.kind
+        options.everywhere = options.kind != "gap" and kind.depends_on_start
+        options.everywhere &= not (options.relative and "relative everywhere" in kind.refusals)
         marks_k = options.kind in ("gap", "all") and not (
             options.max or why_no_analysis(model) or why_no_constants(model)
         )
         paper = analyze(model, eps=options.eps).paper if marks_k else None
+        result = _solved_for_pictures(options, model)
         figure = plot(
-            _solved_for_pictures(options, model), options.kind, up_to=options.up_to, k=paper.k if paper else None,
+            result, options.kind, up_to=options.up_to, k=paper.k if paper else None,
+            strategies=_labelled(options.strategies or [], result.model),
             states=options.states and list(map(_state, split_list(options.states))), residual=options.residual,
         )  # fmt: skip
         write_atomically(options.output, image(figure, ending))
     print(f"Wrote {options.output}.")
     return 0
+
+
+def _labelled(paths: list[str], model: Model) -> dict[str, Strategy]:
+    """By the names of their files, or by the whole paths if those are alike."""
+    stems = [Path(path).stem for path in paths]
+    labels = stems if len(set(stems)) == len(stems) else paths
+    return {label: load_strategy(path, model) for label, path in zip(labels, paths)}
 
 
 def _state(written: str) -> str:
@@ -111,7 +125,7 @@ def run_simulate(options: Namespace) -> int:
     low = decimal_text(max(Fraction(0), mean - half_width), places)
     middle, high = (
         decimal_text(mean + Fraction(1, 2 * 10**places), places),
-        decimal_text(mean + half_width, places, up=True),
+        decimal_text(min(mean + half_width, Fraction(1)) if result.kind.ending else mean + half_width, places, up=True),
     )
     lines = [
         f"Simulated mean {middle}, 95% confidence interval [{low}, {high}]"
@@ -123,7 +137,7 @@ def run_simulate(options: Namespace) -> int:
         steps = options.max_steps or usual_steps(result)
         lines.insert(
             1,
-            f"{counted(capped, 'run')} hit the cap of {steps:,} steps, so these figures are too low.",
+            f"{counted(capped, 'run')} hit the cap of {steps:,} steps, {result.kind.words.cut_short}.",
         )
     data = {
         "mean": middle,

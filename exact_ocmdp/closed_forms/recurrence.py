@@ -4,11 +4,12 @@ Above the lowest levels, Val(q, n) = Σ c·n^k·λ^n over 1 and the roots λ of 
 with |λ| ≤ 1. The coefficients come from linear equations, over the modes that these roots give. The proof: the
 formula satisfies every equation Val = cost + E[Val] exactly, and no term grows faster than a power of n.
 Where the value is finite, which the checker has verified, optional stopping leaves only one such function.
+A probability is made a cost first, and `probabilities` says why its formula is the only one.
 The equations are solved over the rationals, so their number grows with the degree of the field.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from fractions import Fraction
 from functools import cache
 from itertools import product
@@ -56,12 +57,13 @@ def characteristic(chain: Model, rules: Sequence[Rule]) -> fmpq_poly:
 class Recurrence:
     """The unknowns are, for each state, one coefficient for each term and one value for each low level."""
 
-    def __init__(self, chain: Model) -> None:
-        self.chain = chain
+    def __init__(self, chain: Model, fading: Collection[int] | None = None) -> None:
+        """With `fading`, the value is bounded, and in these states it tends to 0."""
+        self.chain, self.fading = chain, fading or ()
         # The costs bring in the root 1, even where `stop` keeps it out of the characteristic polynomial.
         tail = [chain.rules[index] for index in chain.tail_rules]
         factors = (characteristic(chain, tail) * fmpq_poly([-1, 1])).numer().factor()[1]
-        degree = 1 + max(0, *(rule.cost.degree() for rule in tail))
+        degree = 1 + max(0, *(rule.cost.degree() for rule in tail)) if fading is None else 0
         at_zero = sum(times for factor, times in factors if factor[0] == 0)
         # The root 0 stands for terms that vanish after a few levels.
         self.low = max(0, chain.tail_level - 1 - chain.drop + at_zero)
@@ -71,18 +73,24 @@ class Recurrence:
             *map(AllRoots, whole),
             *(OneRoot(self.field, i) for i in range(len(self.field.roots))),
         ]
-        self.terms = []
+        self.terms: list[_Term] = []
+        self.lasting: list[int] = []  # the places of the terms that do not tend to 0
         for index, polynomial in enumerate(whole + [root.polynomial for root in self.field.roots]):
             times = next(times for factor, times in factors if factor == polynomial)
             if polynomial.is_cyclotomic():  # the value stays within a bounded distance of a polynomial
                 times = degree + 1 if polynomial == _UNITY.polynomial else 1
+                self.lasting += range(len(self.terms), len(self.terms) + times * self.modes[index].size)
             self.terms += [_Term(index, power, k) for power in range(times) for k in range(self.modes[index].size)]
         self._mode_at = cache(lambda mode, exponent: self.modes[mode].at(exponent))
         self.width = len(self.terms) + self.low
         unknowns = self.width * len(chain.states)
         if unknowns * self.field.modulus.degree() > _MAX_UNKNOWNS:
             raise LimitReached(f"the formula has more than the limit of {_MAX_UNKNOWNS:,} rational coefficients")
-        self.values = self.field.solve(self._low_equations(unknowns) + self._high_equations(unknowns), unknowns)
+        equations = self._low_equations(unknowns) + self._high_equations(unknowns)
+        self.values = self.field.solve(equations + [{unknown: _ONE} for unknown in self._vanishing()], unknowns)
+
+    def _vanishing(self) -> list[int]:
+        return [state * self.width + place for state in self.fading for place in self.lasting]
 
     def _combination(self, state: int, level: int) -> dict[int, fmpq_poly]:
         """Val(state, level) in terms of the unknowns."""
@@ -146,6 +154,8 @@ class Recurrence:
                 mean = sum((p * self.value(r, level + d) for p, d, r in rule.moves()), fmpq_poly([]))
                 if self.value(rule.state, level) != mean + rule.cost(level):
                     raise InternalError(f"the closed form fails its equation at level {level}")
+        if any(self.values[unknown] for unknown in self._vanishing()):
+            raise InternalError("the closed form does not tend to 0 where a run can escape")
         with ball_precision(self.field.precision):
             inside = all(abs(self.field.ball(root.element)) < 1 for root in self.field.roots)
         if not (inside and all(lies_in_disc(mode.polynomial) for mode in self.modes if isinstance(mode, AllRoots))):

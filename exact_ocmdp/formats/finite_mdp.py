@@ -1,5 +1,6 @@
 """A model that is cut off at some height, written in the PRISM language or in Storm's DRN."""
 
+from collections.abc import Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -7,30 +8,38 @@ from ..base.graphs import EXIT
 from ..base.polynomials import from_level
 from ..base.rationals import ZERO, Interval, exact_text, to_fraction
 from ..model.actions import Rule
+from ..model.kinds import DEFAULT_KIND, Ending, Kind
 from ..model.model import Configuration, Model
 
 _DOUBLE_DIGITS = 300  # a double holds numbers of up to 308 digits
 
 
-def property_for(maximize: bool) -> str:
-    return f'R{{"cost"}}{"max" if maximize else "min"}=? [F "done"]'
+_FELL, _SUCCEEDED, _FAILED = range(3)  # how a run has ended, if a probability is asked for
+_Move = tuple[str, dict[int, Fraction]]  # its cost, and the probability of each target
+
+
+def property_for(maximize: bool, kind: Kind = DEFAULT_KIND) -> str:
+    operator = "P" if kind.ending else 'R{"cost"}'
+    return f'{operator}{"max" if maximize else "min"}=? [F "done"]'
 
 
 class FiniteMdp(NamedTuple):
     model: Model
     start: Configuration
     height: int
-    closing: dict[tuple[int, int], Fraction | None]  # the final cost of each configuration just above
+    closing: dict[tuple[int, int], Fraction | None]  # the final cost, or probability, of each configuration just above
     interval: Interval  # holds its value
     maximize: bool
     question: str
 
 
 def format_finite_mdp(cut: FiniteMdp, format: str) -> str:
+    fate = "succeeds with" if cut.model.meaning.kind.ending else "pays"
     head = [
-        f"A one-counter MDP, cut off above level {cut.height}. A run that gets higher pays the certified upper bound.",
+        f"A one-counter MDP, cut off above level {cut.height}. "
+        f"A run that gets higher {fate} the certified upper bound.",
         f"start: {cut.start}",
-        f"property: {property_for(cut.maximize)}",
+        f"property: {property_for(cut.maximize, cut.model.meaning.kind)}",
         f"question: {cut.question}",
         f"lower: {exact_text(cut.interval.lower)}",
         f"upper: {exact_text(cut.interval.upper)}",
@@ -55,9 +64,13 @@ def _literal(number: Fraction) -> str:
     return "/".join(f"{part}.0" if len(part) > 9 else part for part in parts)
 
 
-def _update(change: int, target: int) -> str:
+def _ending(way: int) -> str:
+    return f"(c'=0) & (e'={way})"
+
+
+def _update(change: int, target: int, asked: Ending | None) -> str:
     if target == EXIT:
-        return "(c'=0)"
+        return _ending(_SUCCEEDED if asked.at_stop else _FAILED) if asked else "(c'=0)"
     return f"(s'={target}) & (c'={f'max(c{change}, 0)' if change < 0 else f'c+{change}'})"
 
 
@@ -70,60 +83,73 @@ def _cost(rule: Rule) -> str:
 
 def _prism(cut: FiniteMdp) -> list[str]:
     """Users' names appear in comments only, since they need not be identifiers."""
-    model, start = cut.model, cut.start
+    model, start, asked = cut.model, cut.start, cut.model.meaning.kind.ending
     commands, rewards = [], []
     for index, rule in enumerate(model.rules):
         if rule.low <= cut.height:
             guard = f"s={rule.state} & c>={rule.low} & c<={min(rule.high or cut.height, cut.height)}"
-            updates = " + ".join(f"{_literal(to_fraction(p))} : {_update(d, r)}" for p, d, r in rule.outcomes())
+            updates = " + ".join(f"{_literal(to_fraction(p))} : {_update(d, r, asked)}" for p, d, r in rule.outcomes())
             commands.append(f"  [a{index}] {guard} -> {updates}; // {model.states[rule.state]} [{rule.name}]")
             rewards.append(f"  [a{index}] true : {_cost(rule)};")
-    for (state, level), cost in cut.closing.items():
+    for (state, level), bound in cut.closing.items():
         guard = f"s={state} & c={level}"
-        commands.append(f"  [lost] {guard} -> true;" if cost is None else f"  [close] {guard} -> (c'=0);")
-        rewards.append(f"  [lost] {guard} : 1;" if cost is None else f"  [close] {guard} : {_literal(cost)};")
-    return [
-        "mdp",
-        "module one_counter",
+        if bound is None:
+            commands.append(f"  [lost] {guard} -> true;")
+            rewards.append(f"  [lost] {guard} : 1;")
+        elif asked:
+            ways = (f"{_literal(p)} : {_ending(way)}" for p, way in ((bound, _SUCCEEDED), (1 - bound, _FAILED)) if p)
+            commands.append(f"  [close] {guard} -> {' + '.join(ways)};")
+        else:
+            commands.append(f"  [close] {guard} -> (c'=0);")
+            rewards.append(f"  [close] {guard} : {_literal(bound)};")
+    variables = [
         f"  s : [0..{max(1, len(model.states) - 1)}] init {model.numbers[start.state]};",
         f"  c : [0..{cut.height + model.rise}] init {max(0, model.level(start.counter))};",
-        *commands,
-        "  [finished] c=0 -> true;",
-        "endmodule",
-        'label "done" = c=0;',
-        'rewards "cost"',
-        *rewards,
-        "endrewards",
     ]
+    question = ['label "done" = c=0;', 'rewards "cost"', *rewards, "endrewards"]
+    if asked:
+        variables.append(f"  e : [0..2] init {_FELL}; // at the end: 0 after a fall, 1 after success, 2 after failure")
+        question = [f'label "done" = c=0 & {f"e!={_FAILED}" if asked.at_zero else f"e={_SUCCEEDED}"};']
+    return ["mdp", "module one_counter", *variables, *commands, "  [finished] c=0 -> true;", "endmodule", *question]
 
 
 def _drn(cut: FiniteMdp) -> list[str]:
-    """State 0 is the end. The spaces around each colon matter to Storm."""
-    model, start = cut.model, cut.start
+    """State 0 is the end that is asked for. For a probability, the last state is any other end.
+
+    The spaces around each colon matter to Storm.
+    """
+    model, start, asked = cut.model, cut.start, cut.model.meaning.kind.ending
     places = [(q, level) for level in range(1, cut.height + 1) for q in range(len(model.states))] + list(cut.closing)
-    numbers = {place: number for number, place in enumerate(places, 1)}
-    initial = numbers.get((model.numbers[start.state], model.level(start.counter)), 0)
+    numbers, failed = {place: number for number, place in enumerate(places, 1)}, len(places) + 1
+    at_zero = failed if asked and not asked.at_zero else 0
+    at_stop = failed if asked and not asked.at_stop else 0
+    initial = numbers.get((model.numbers[start.state], model.level(start.counter)), at_zero)
 
-    def heading(number: int) -> str:
-        return f"state {number} [0] init" if number == initial else f"state {number} [0]"
-
-    lines, choices = [f"{heading(0)} done", "\taction 0 [0]", "\t\t0 : 1"], 1
-    for (state, level), number in numbers.items():
-        moves: list[tuple[str, dict[int, Fraction]]] = []
-        if level > cut.height:
-            cost = cut.closing[state, level]
-            moves.append(("1", {number: Fraction(1)}) if cost is None else (exact_text(cost), {0: Fraction(1)}))
-        else:
+    def moves_at(state: int, level: int) -> Iterator[_Move]:
+        if level <= cut.height:
             for rule in map(model.rules.__getitem__, model.enabled(state, level)):
                 odds: dict[int, Fraction] = {}
                 for p, d, r in rule.outcomes():
-                    target = numbers.get((r, level + d), 0)
+                    target = at_stop if r == EXIT else numbers.get((r, level + d), at_zero)
                     odds[target] = odds.get(target, 0) + to_fraction(p)
-                moves.append((str(rule.cost(level)), odds))
-        lines += [f"// {model.place(state, level)}", heading(number)]
+                yield "0" if asked else str(rule.cost(level)), odds
+        elif (bound := cut.closing[state, level]) is None:
+            yield "1", {numbers[state, level]: Fraction(1)}
+        elif asked:
+            yield "0", {0: bound, failed: 1 - bound}
+        else:
+            yield exact_text(bound), {0: Fraction(1)}
+
+    # Each state has its comment, its labels and its moves.
+    states: list[tuple[list[str], str, list[_Move]]] = [([], " done", [("0", {0: Fraction(1)})])]
+    states += (([f"// {model.place(*place)}"], "", list(moves_at(*place))) for place in places)
+    if asked:
+        states.append(([], "", [("0", {failed: Fraction(1)})]))
+    lines = []
+    for number, (comment, labels, moves) in enumerate(states):
+        lines += [*comment, f"state {number} [0]{' init' if number == initial else ''}{labels}"]
         for position, (price, targets) in enumerate(moves):
             lines.append(f"\taction {position} [{price}]")
-            lines += [f"\t\t{target} : {exact_text(p)}" for target, p in sorted(targets.items())]
-        choices += len(moves)
-    header = ["@type: MDP", "@parameters", "", "@reward_models", "cost", "@nr_states", str(len(places) + 1)]
-    return [*header, "@nr_choices", str(choices), "@model", *lines]
+            lines += [f"\t\t{target} : {exact_text(p)}" for target, p in sorted(targets.items()) if p]
+    header = ["@type: MDP", "@parameters", "", "@reward_models", "cost", "@nr_states", str(len(states))]
+    return [*header, "@nr_choices", str(sum(len(moves) for _, _, moves in states)), "@model", *lines]

@@ -206,7 +206,7 @@ def level_range(tokens: Tokens, followers: tuple[str, ...]) -> tuple[int, int | 
 
 def format_model(model: Model) -> str:
     """The text from which `parse_model` gives the same model."""
-    shift, unused, timed = shift_of(model), model.unused, model.meaning.kind.counts_time
+    shift, unused, timed = shift_of(model), model.unused, model.meaning.is_shifted
     start = Configuration(model.start.state, model.level(model.start.counter) - shift)
     rules = model.rules
     if shift:

@@ -22,6 +22,8 @@ class Words(NamedTuple):
     curve_label: str  # of its vertical axis
     no_curve: str  # said of a configuration that this plot leaves out
     unused_time: str = ""  # why an action's time plays no part
+    cut_short: str = ""  # what it means for a simulation if runs hit the cap
+    formula_proof: tuple[str, ...] = ()  # the lines that say why a closed form is the value
 
 
 class Ending(NamedTuple):
@@ -47,6 +49,7 @@ class Kind:
     counts_cost: bool = True
     counts_time: bool = False  # whether it matters how long an action takes
     depends_on_start: bool = True
+    has_handout: bool = False  # whether its report shows a formula and a plot, and leaves out what is empty
     refusals: Mapping[str, str] = field(default_factory=dict)  # the commands and options that it lacks, and why
 
     @property
@@ -81,12 +84,17 @@ COST = Kind(
         noun="cost",
         question="expected {counted} until {until}",
         proviso_of_least="",
-        report_title="Expected termination cost",
+        report_title="Expected termination cost of {name}",
         heading="The value",
         curve_title="The value",
         curve_label="{symbol}",
         no_curve="no finite value",
         unused_time="only costs add up until the end. To count the time, write it as the cost",
+        cut_short="so these figures are too low",
+        formula_proof=(
+            "Proved: it satisfies {symbol} = cost + E[{symbol}] at every level, in exact algebraic arithmetic,",
+            "and no term grows faster than a power of n. The independent checker verified that the value is finite.",
+        ),
     ),
 )
 
@@ -98,7 +106,7 @@ AVERAGE = Kind(
         noun="average",
         question="long-run {counted}",
         proviso_of_least="among stable strategies",
-        report_title="Long-run average cost",
+        report_title="Long-run average cost of {name}",
         heading="The average",
         curve_title="The relative cost of a start, from the certificate",
         curve_label="cost beyond the average",
@@ -112,6 +120,7 @@ AVERAGE = Kind(
     refusals={
         "analyze": "the paper's quantities are about the cost until the end, not a long-run average",
         "closed-form": "a long-run average is one number, not a formula in the counter; `solve` gives it",
+        "curves": "a long-run average is one number for all starts; `evaluate` gives that of a strategy",
         "everywhere": "a long-run average is one number for all starts, so `everywhere` does not apply",
         "export": "a long-run average cannot be exported, since no finite MDP is proved to have the same one",
         "paper": "it finds the cost until the end, not a long-run average",
@@ -130,12 +139,17 @@ def _probability(choice: str, title: str, ending: Ending, goes_on_at_zero: bool 
             noun="probability",
             question="probability that {until}",
             proviso_of_least="",
-            report_title="Probability of " + title,
+            report_title=f"The probability of {title} in {{name}}",
             heading="The probability",
             curve_title="The probability",
             curve_label="{symbol}",
             no_curve="not defined",
             unused_time="a probability does not depend on it",
+            cut_short="and count as not having ended, so these figures may be too low",
+            formula_proof=(
+                "Proved: it satisfies {symbol} = E[{symbol}] at every level, in exact algebraic arithmetic,",
+                "is bounded, and tends to 0 wherever the independent checker could not rule out an endless run.",
+            ),
         ),
         flag="probability",
         choice=choice,
@@ -144,6 +158,7 @@ def _probability(choice: str, title: str, ending: Ending, goes_on_at_zero: bool 
         ending=ending,
         goes_on_at_zero=goes_on_at_zero,
         counts_cost=False,
+        has_handout=True,
         refusals={
             "analyze": "the paper's quantities are about the cost until the end, not a probability",
             "paper": "it finds the cost until the end, not a probability",
@@ -164,7 +179,14 @@ PROBABILITIES = (REACHING_ZERO, STOPPING, ENDING)
 KINDS = (COST, AVERAGE, *PROBABILITIES)
 DEFAULT_KIND = COST
 IF_THE_RUN_GOES_ON = f"For a run that goes on for ever, {AVERAGE.how_to_ask}"
-IF_THE_COST_IS_INFINITE = f"for the probability that a run ends at all, {ENDING.how_to_ask}"
+
+
+def if_the_cost_is_infinite(*, is_prism: bool, optimum: str) -> str:
+    """`optimum` is "min" or "max" for the probability that tells more, or empty without choices."""
+    way = f"add --{ENDING.option}{' --max' if optimum == 'max' else ''}"
+    if is_prism:
+        way = f"ask for P{optimum}=? [F target]"
+    return f"a run may never end, or end surely but take infinitely long on average; to tell which, {way}"
 
 
 def kind_named(name: str) -> Kind:

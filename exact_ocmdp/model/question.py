@@ -40,7 +40,9 @@ class Question:
         if not epsilon:
             raise InputError("eps must be positive; a gap that closes is reported as exact at any eps")
         if model.meaning.is_shifted and level < 1:
-            raise InputError(f"a run that goes on at 0 starts with a counter of {model.meaning.offset + 1} or more")
+            raise InputError(
+                f"for {kind.words.title}, a run starts with a counter of {model.meaning.offset + 1} or more"
+            )
         if level == 0 and any(action.state == model.states[state] for action in model.unused.at_zero):
             raise InputError(
                 f"the start is {model.place(state, level)}, where a run has already ended, so the answer would be the "

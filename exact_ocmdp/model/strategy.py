@@ -126,10 +126,12 @@ class Strategy(Displayable):
                 played += f" from {begins + offset}"
             return [*ranges(first, begins), played]
 
+        # A state without an action at 0 has only a filler there.
+        lowest = 2 if model.meaning.is_shifted and model.rules[self.rows[state][0]].is_filler else 1
         doubtful = self.unsettled_from.get(state)
         if doubtful is None or (period == 1 and height < max(2, doubtful)):
-            return onward(1), []
-        return ranges(1, doubtful), onward(doubtful)
+            return onward(lowest), []
+        return ranges(lowest, doubtful), onward(doubtful)
 
     def __repr__(self) -> str:
         return f"<Strategy: height {self.height}, period {self.period}>"

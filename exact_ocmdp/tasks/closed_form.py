@@ -10,10 +10,13 @@ from ..base.graphs import EXIT
 from ..base.rationals import Interval
 from ..base.tokens import quoted
 from ..certificate.result import Result
+from ..closed_forms.probabilities import recurrence_of_probability
 from ..closed_forms.recurrence import Recurrence
 from ..formats.strategies import strategy_for
 from ..model.actions import Rule
-from ..model.model import Model, checked_model
+from ..model.kinds import kind_asked
+from ..model.model import Model
+from ..model.preparing import prepared_for
 from ..model.question import note_unused_input, require_an_action_everywhere
 from ..model.strategy import Strategy
 from .as_written import lifted_or_as_written
@@ -56,20 +59,28 @@ class ClosedForm(NamedTuple):
 
         if counter < self.valid_from:
             level = self.result.model.level(counter)
-            return self.below[level - 1].subs(self.roots) if level > 0 else self.n * 0
+            ended = self.n * 0 + int(self.result.unrounded(0, 0).lower)
+            return self.below[level - 1].subs(self.roots) if level > 0 else ended
         return value_at(self.formula, self.n, counter).subs(self.roots)
 
 
 def closed_form(
-    model: Model, state: str | None = None, strategy: Strategy | Mapping[str, str] | None = None
+    model: Model,
+    state: str | None = None,
+    strategy: Strategy | Mapping[str, str] | None = None,
+    *,
+    probability: str | None = None,
 ) -> ClosedForm:
     """The exact value from `state` of a model without choices, or the cost of a counterless `strategy`.
 
     >>> from exact_ocmdp import load
     >>> closed_form(load("golden")).at(1).expand()
     1 + sqrt(5)
+    >>> closed_form(load("ruin"), probability="zero").formula
+    (2/3)**n
     """
-    require_an_action_everywhere(checked_model(model))
+    model = prepared_for(model, kind_asked(average=False, probability=probability))
+    require_an_action_everywhere(model)
     model.meaning.kind.require("closed-form")
     note_unused_input(model)
     return lifted_or_as_written(model, lambda each: _closed_form(each, state, strategy))
@@ -87,18 +98,28 @@ def _closed_form(model: Model, state: str | None, strategy: Strategy | Mapping[s
     n = sympy.Symbol("n", integer=True, positive=chain.meaning.offset >= 0 or None)
     if model.meaning.top is not None:
         return _up_to(model.meaning.top, solve(chain, eps="1e-30", everywhere=True, method="exact"), n)
-    result = solve(chain, eps="1e-30", everywhere=True)
+    result = _bounds_on(chain)
     if any(
         result.unrounded(q, j).upper == math.inf for q in range(len(chain.states)) for j in range(1, result.height + 1)
     ):
         return _mostly_infinite(result, n)
-    solution = Recurrence(chain)
+    solution = recurrence_of_probability(result) if chain.meaning.kind.ending else Recurrence(chain)
     solution.prove()
     solution.hold_against(result)
     formula, below, roots = written(solution, n)
     if offset := chain.meaning.offset:
         formula = sympy.expand(formula.subs(n, n - offset), power_exp=False, power_base=False)
     return ClosedForm(chain.states[0], n, formula, len(below) + 1 + offset, below, roots, result)
+
+
+def _bounds_on(chain: Model) -> Result:
+    try:
+        return solve(chain, eps="1e-30", everywhere=True)
+    except LimitReached as limit:
+        if limit.result is None or chain.meaning.kind.ending is None:
+            raise
+        wide: Result = limit.result  # a probability's proof only needs to know where it is 0
+        return wide
 
 
 def _chain(model: Model, start: str, strategy: Strategy | Mapping[str, str] | None) -> Model:

@@ -7,6 +7,8 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property, partial
 
+from flint import fmpq
+
 from ..base.clock import time_limited
 from ..base.errors import InputError, LimitReached
 from ..base.files import FilePath
@@ -28,6 +30,8 @@ from ..solver.fold.refinement import Effort
 from ..solver.found import Found
 from ..solver.kinds import solved
 from .as_written import beside, lifted_or_as_written, seconds_for_the_second
+
+_DRAWN = fmpq(1, 10**6)  # finer than any picture shows
 
 
 class Evaluation:
@@ -80,7 +84,7 @@ def evaluate(
     time_limit: float | None = None,
     max_size: int | None = None,
 ) -> Evaluation:
-    """Certify a strategy's cost, and its distance from the optimum, each within `eps`.
+    """Certify a strategy's cost, average or probability, and its distance from the optimum, each within `eps`.
 
     >>> from exact_ocmdp import load
     >>> evaluate(load("two_slopes"), {"fork": "sure"}, "fork(30)")
@@ -117,10 +121,7 @@ def _evaluated(
 ) -> Evaluation:
     strategy, asked, effort = strategy_in(model), ask(model), Effort(max_size=max_size)
     question = replace(asked, epsilon=asked.epsilon / 2)
-    if len(model.states) * strategy.period * strategy.height > effort.max_size:
-        raise LimitReached(f"the strategy's Markov chain is beyond the size limit of {effort.max_size:,} table entries")
-    chain, copy = chain_of(strategy), question.level % strategy.period
-    of_chain = replace(question, state=copy * len(model.states) + question.state, maximize=False)
+    chain, of_chain = _chain_and_question(strategy, question, max_size)
     cost = _chain_solution(chain, of_chain, effort)
     if cost.shortfall:
         raise LimitReached(cost.shortfall)
@@ -131,6 +132,34 @@ def _evaluated(
         return Evaluation(strategy, Result(alone, certificate(alone, of_chain, cost), asked=asked), str(obstacle))
     document = certificate(model, question, optimum, evaluated=(strategy, chain, of_chain, cost))
     return Evaluation(strategy, Result(model, document, optimum.history, asked, optimum.remarks), optimum.shortfall)
+
+
+def curves_of(strategy: Strategy | Mapping[str, str], best: Result) -> Callable[[int, int], Interval | None]:
+    """A strategy's certified value at any state and level, to be drawn beside the best one."""
+    model = best.model
+    model.meaning.kind.require("curves")
+    strategy, question = strategy_for(model, strategy), Question(*model.locate(best.start), _DRAWN, kind=best.kind)
+    chain, of_chain = _chain_and_question(strategy, replace(question, everywhere=True), DEFAULT_MAX_SIZE)
+    alone = _standing_alone(chain, model)
+    checked = Result(alone, certificate(alone, of_chain, _chain_solution(chain, of_chain, Effort(settle=False))))
+
+    def curve(state: int, level: int) -> Interval | None:
+        if model.meaning.undefined(state, level):
+            return None
+        return checked.curve(_in_chain(strategy, state, level), level)
+
+    return curve
+
+
+def _in_chain(strategy: Strategy, state: int, level: int) -> int:
+    return level % strategy.period * len(strategy.model.states) + state
+
+
+def _chain_and_question(strategy: Strategy, question: Question, max_size: int) -> tuple[Model, Question]:
+    if len(strategy.model.states) * strategy.period * strategy.height > max_size:
+        raise LimitReached(f"the strategy's Markov chain is beyond the size limit of {max_size:,} table entries")
+    start = _in_chain(strategy, question.state, question.level)
+    return chain_of(strategy), replace(question, state=start, maximize=False)
 
 
 def _chain_solution(chain: Model, question: Question, effort: Effort) -> Found:

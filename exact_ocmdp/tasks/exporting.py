@@ -1,7 +1,8 @@
 """A finite MDP for other solvers, whose value provably lies in the certified interval.
 
-Above the cut a run pays the upper bound and ends. The bound is at least the value, so the finite MDP's
-value is at least the lower end; and it satisfies the checked inequalities, so that is at most the upper end.
+Above the cut a run ends: it pays the upper bound or, for a probability, succeeds with it. The bound is at least
+the value, so the finite MDP's value is at least the lower end. And it satisfies the checked inequalities, so that
+value is at most the upper end.
 """
 
 import math
@@ -47,10 +48,10 @@ def _cut(result: Result, height: int | None) -> FiniteMdp:
         if isinstance(bound, Fraction):
             # Long fractions are rounded up, and the interval is widened by as much.
             short = bound if places is None or bound.denominator < 10**9 else round_to(bound, places, up=True)
-            closing[state, level], excess = short, max(excess, short - bound)
+            closing[state, level], excess = short, max(excess, short - bound + result.rounding(state, level))
     upper = result.upper
-    if excess and places is not None and upper != math.inf:
-        upper += Fraction(10) ** -places
+    if excess and upper != math.inf:
+        upper += excess if places is None else max(excess, Fraction(10) ** -places)
     return FiniteMdp(
         model, result.start, height, closing, Interval(result.lower, upper), result.maximize, result.question
     )

@@ -9,9 +9,9 @@ from flint import fmpq
 
 from ..base.errors import InputError, LimitReached
 from ..base.graphs import EXIT
-from ..base.rationals import ZERO, to_fraction, with_unlimited_repr
+from ..base.rationals import ONE, ZERO, to_fraction, with_unlimited_repr
 from ..certificate.result import Result
-from ..model.kinds import AVERAGE, COST
+from ..model.kinds import AVERAGE, COST, PROBABILITIES
 from ..solver.walks import Dice, cost_and_time
 
 _Z_95 = Fraction(196, 100)
@@ -45,7 +45,7 @@ class _Sampling(NamedTuple):
 
 
 def simulate(result: Result, runs: int | None = None, seed: int = 0, max_steps: int | None = None) -> Simulation:
-    """By default 2,000 runs of at most 10,000 steps or, for a long-run average, 40 runs of 25,000.
+    """By default 2,000 runs of at most 10,000 steps, or 2,000 for a probability. An average gets 40 runs of 25,000.
 
     >>> from exact_ocmdp import load, solve
     >>> simulate(solve(load("finite_only_when_low"), "a(1)"), runs=10)
@@ -57,7 +57,7 @@ def simulate(result: Result, runs: int | None = None, seed: int = 0, max_steps: 
     if runs < 2 or max_steps < 1:
         raise InputError("a simulation takes at least 2 runs of at least 1 step")
     start = (*model.locate(result.start), 0)
-    if start[1] > max_steps * model.drop and (result.kind.goes_on_at_zero or not model.has_stop):
+    if start[1] > max_steps * model.drop and not (result.kind.depends_on_start and model.has_stop):
         raise LimitReached(
             f"no run from this start can {sampling.out_of_reach} within the cap of {max_steps:,} steps; "
             "raise --max-steps"
@@ -86,7 +86,15 @@ def _cost_per_time(result: Result, dice: Dice, start: _Position, steps: int) -> 
     return run.cost / run.time, False
 
 
+def _has_ended_as_asked(result: Result, dice: Dice, start: _Position, steps: int) -> tuple[fmpq, bool]:
+    asked, (state, level, _) = result.kind.ending, _run(result, dice, start, steps).end
+    assert asked is not None
+    is_asked_for = asked.at_stop if state == EXIT else asked.at_zero
+    return ONE if level <= 0 and is_asked_for else ZERO, level > 0
+
+
 _SAMPLINGS = {
+    **dict.fromkeys(PROBABILITIES, _Sampling(2000, 2000, _has_ended_as_asked, "end")),
     COST: _Sampling(2000, 10_000, _total_cost, "end"),
     AVERAGE: _Sampling(40, 25_000, _cost_per_time, "come down"),
 }

@@ -176,7 +176,7 @@ def _solve_row(source: Source, request: Request, options: dict[str, Any], task: 
 
 
 def _row_of(task: Task, result: Result, status: str, message: str = "") -> SweepRow:
-    row = SweepRow(task.constants, status, result.interval, to_text(result.certificate), message or result.hint or "")
+    row = SweepRow(task.constants, status, result.interval, to_text(result.certificate), message or result.caveat or "")
     row.question, row.ceiling = result.question, result.model.meaning.ceiling
     row.start, row.symbol = result.start, result.symbol
     row.as_written = result.as_written.interval if result.as_written else None

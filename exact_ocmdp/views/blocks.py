@@ -35,8 +35,8 @@ def value_formula(result: Result) -> Formula:
     if interval.exact:
         values = with_decimal(interval.lower, result.places).split(" = ")
         return formula(subject, *(formula("=", typeset(value)) for value in values))
-    if digits := interval.proved_digits(result.places):
-        return formula(subject, "=", typeset(digits + "…"))
+    if digits := interval.leading_digits(result.places):
+        return formula(subject, "=", typeset(digits))
     return _between(result, subject)
 
 
@@ -65,7 +65,8 @@ def model_blocks(model: Model, whole: bool = False) -> list[Block]:
     cells: Iterator[list[Text]] = (
         [*row[:-1], row[-1] if whole else textwrap.shorten(row[-1], 120, placeholder=" …")] for row in rows
     )
-    rates = " With rates, a cost is paid per unit of time." if any(rule.rates for rule in model.rules) else ""
+    has_cost_rates = model.meaning.kind.counts_cost and any(rule.rates for rule in model.rules)
+    rates = " With rates, a cost is paid per unit of time." if has_cost_rates else ""
     return [
         Paragraph(f"{size}: a diagram of them would be hard to read.{rates}"),
         *clipped([*header], cells, len(rows), "action", whole),

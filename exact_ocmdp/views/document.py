@@ -10,7 +10,7 @@ from .diagram import Drawing
 class Atom(NamedTuple):
     """One symbol of a formula."""
 
-    kind: str  # "number", "variable", "operator", "fraction", "power" or "name"
+    kind: str  # "number", "variable", "operator", "fraction", "power", "name", or "set" for LaTeX with its MathML
     text: str
     below: str = ""  # a denominator, an exponent, or a name as a subscript
     bar: bool = False
@@ -53,7 +53,15 @@ class Code(NamedTuple):
     lines: list[str]
 
 
-Block = Heading | Paragraph | Display | Table | Bullets | Diagram | Code
+class Chart(NamedTuple):
+    """Probabilities against the counter."""
+
+    counters: range
+    curves: dict[str, list[float | None]]  # by label
+    label: str  # of the vertical axis
+
+
+Block = Heading | Paragraph | Display | Table | Bullets | Diagram | Code | Chart
 
 
 def inlines(text: Text) -> list[Inline]:

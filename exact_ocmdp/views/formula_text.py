@@ -55,7 +55,7 @@ def _has_tail(form: ClosedForm) -> bool:
     return form.result.model.meaning.ceiling != "kept"
 
 
-def closed_form_lines(form: ClosedForm) -> list[str]:
+def formula_lines(form: ClosedForm) -> list[str]:
     subject, has_tail = f"{form.result.symbol} {quoted(form.state)}", _has_tail(form)
     formula, sums = _with_sums_named(form.formula)
     lines = [
@@ -70,15 +70,18 @@ def closed_form_lines(form: ClosedForm) -> list[str]:
         lines.append(
             f"  {symbol} is the root of {str(root.expr).replace('**', '^')} near {_pretty(root.eval_approx(10))}"
         )
-    lines += question_lines(form.result)
-    if not has_tail or form.formula.is_infinite:
+    return lines
+
+
+def closed_form_lines(form: ClosedForm) -> list[str]:
+    lines = formula_lines(form) + question_lines(form.result)
+    if not _has_tail(form) or form.formula.is_infinite:
         return [*lines, "Verified by the independent checker."]
-    symbol = form.result.symbol
-    return [
-        *lines,
-        f"Proved: it satisfies {symbol} = cost + E[{symbol}] at every level, in exact algebraic arithmetic,",
-        "and no term grows faster than a power of n. The independent checker verified that the value is finite.",
-    ]
+    return [*lines, *proof_lines(form)]
+
+
+def proof_lines(form: ClosedForm) -> list[str]:
+    return [line.format(symbol=form.result.symbol) for line in form.result.kind.words.formula_proof]
 
 
 def _latex(formula: Any) -> str:

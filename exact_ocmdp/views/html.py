@@ -1,10 +1,14 @@
 """A document as HTML. Formulas are MathML and the diagram is SVG, so the page needs nothing else."""
 
+from base64 import b64encode
 from collections.abc import Iterable
 from html import escape
 
+from ..base.errors import InputError
+from ..base.notes import note
 from .diagram import to_svg
-from .document import Atom, Block, Bullets, Code, Display, Heading, Paragraph, Table, Text, inlines
+from .document import Atom, Block, Bullets, Chart, Code, Display, Heading, Paragraph, Table, Text, inlines
+from .plots import image, require_matplotlib
 
 _PREFIX = ' form="prefix"'
 _STYLE = """
@@ -26,6 +30,8 @@ def _formula(atoms: list[Atom]) -> str:
 
 
 def _atom(atom: Atom, sign: bool) -> str:
+    if atom.kind == "set":
+        return atom.below
     text, below = escape(atom.text), escape(atom.below)
     if atom.kind == "fraction":
         return f"<mfrac><mn>{text}</mn><mn>{below}</mn></mfrac>"
@@ -61,7 +67,21 @@ def _block(block: Block) -> str:
         header = "".join(f"<th>{_text(cell)}</th>" for cell in block.header)
         rows = ("<tr>" + "".join(f"<td>{_text(cell)}</td>" for cell in row) + "</tr>\n" for row in block.rows)
         return f'<div class="wide"><table>\n<tr>{header}</tr>\n{"".join(rows)}</table></div>'
+    if isinstance(block, Chart):
+        return _chart(block)
     return f'<div class="wide">{to_svg(block.drawing)}</div>'
+
+
+def _chart(chart: Chart) -> str:
+    try:
+        require_matplotlib()
+    except InputError as missing:
+        note(f"the report has no plot, since {missing}")
+        return ""
+    from .plots.charts import figure_of
+
+    source = "data:image/svg+xml;base64," + b64encode(image(figure_of(chart), "svg")).decode()
+    return f'<div class="wide"><img alt="A plot of {escape(chart.label)} against the counter" src="{source}"></div>'
 
 
 def fragment(blocks: Iterable[Block]) -> str:

@@ -3,10 +3,11 @@
 import re
 import unicodedata
 from collections.abc import Iterable
+from itertools import groupby
 from string import punctuation
 
 from .diagram import Drawing, Point, fill_of, lines_of
-from .document import Atom, Block, Bullets, Code, Display, Formula, Heading, Paragraph, Table, Text, inlines
+from .document import Atom, Block, Bullets, Chart, Code, Display, Formula, Heading, Paragraph, Table, Text, inlines
 from .lettering import FONT_SIZE
 
 _PREAMBLE = r"""\RequirePackage{fix-cm}
@@ -43,6 +44,7 @@ _TEXT = {
     },
 }
 _ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327", "`'^~=u.\"rHvc"))
+_COLOURS, _TICKS = ("blue", "orange", "teal", "red", "violet", "brown"), 12
 _ROWS_A_BOX = 24  # a table is set in boxes, which cannot break across pages
 
 
@@ -69,6 +71,8 @@ def _digits(text: str) -> str:
 
 
 def _atom(atom: Atom) -> str:
+    if atom.kind == "set":
+        return atom.text
     if atom.kind == "fraction":
         return rf"\tfrac{{{atom.text}}}{{{atom.below}}}"
     if atom.kind == "power":
@@ -139,6 +143,27 @@ def _tikz(drawing: Drawing) -> str:
     return "\n".join([*lines, r"\end{tikzpicture}\end{center}"])
 
 
+def _chart(chart: Chart) -> str:
+    """The picture's units are the width and the height of the plot."""
+    first, span = chart.counters[0], max(1, len(chart.counters) - 1)
+    lines = [
+        r"\begin{center}\small\begin{tikzpicture}[x=11cm,y=5cm]",
+        r"\draw (0,1) -- (0,0) -- (1,0);",
+        rf"\node[below] at (0.5,-0.1) {{counter}}; \node[rotate=90] at (-0.11,0.5) {{{escape(chart.label)}}};",
+    ]
+    for counter in chart.counters[:: -(-span // _TICKS)]:
+        lines.append(rf"\draw ({(counter - first) / span:.4f},0) -- +(0,-0.015) node[below] {{${counter}$}};")
+    lines += [rf"\draw (0,{height}) -- +(-0.007,0) node[left] {{{height}}};" for height in (0, 0.25, 0.5, 0.75, 1)]
+    for number, ((label, values), colour) in enumerate(zip(chart.curves.items(), _COLOURS)):
+        for is_drawn, run in groupby(enumerate(values), lambda point: point[1] is not None):
+            if is_drawn:
+                path = " -- ".join(f"({place / span:.4f},{value:.4f})" for place, value in run)
+                lines.append(rf"\draw[thick,{colour}] {path};")
+        if len(chart.curves) > 1:
+            lines.append(rf"\node[right,{colour}] at (1.02,{1 - number / 10:.1f}) {{{escape(label)}}};")
+    return "\n".join([*lines, r"\end{tikzpicture}\end{center}"])
+
+
 def _spaced(text: str) -> str:
     return escape(text).replace("  ", r"\ \ ")
 
@@ -170,6 +195,8 @@ def _block(block: Block) -> str:
         return "\n".join([r"\begin{itemize}", *(rf"\item {_text(item)}" for item in block.items), r"\end{itemize}"])
     if isinstance(block, Code):
         return _code(block.lines)
+    if isinstance(block, Chart):
+        return _chart(block)
     return _table(block) if isinstance(block, Table) else _tikz(block.drawing)
 
 

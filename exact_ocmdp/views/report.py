@@ -31,10 +31,12 @@ from .document import (
     variable,
     with_formulas,
 )
+from .handout import chart_of, formula_blocks
 from .report_programs import TREND, action_name, listed, program_blocks
 from .summary import checks, statement_lines
 
 _COUNTER = variable("j")
+_TINY = Fraction(1, 1000)
 
 
 class Page(str):
@@ -75,9 +77,12 @@ def report(
         blocks += [Paragraph(f"As it was written{used}:"), Code(list(lines))]
     if result.verified.rounds is not None and model.meaning.ceiling != "kept":
         blocks += program_and_growth_blocks(result, analysis, whole)
+    if result.kind.has_handout:
+        blocks += formula_blocks(result)
+    blocks += [Heading(result.kind.words.heading), *_answer_blocks(result, whole)]
+    if model.has_choices or not result.kind.has_handout:
+        blocks += [Heading("The strategy"), *result_strategy_blocks(result, whole)]
     blocks += [
-        Heading(result.kind.words.heading), *_answer_blocks(result, whole),
-        Heading("The strategy"), *result_strategy_blocks(result, whole),
         Heading("What the checker verified"),
         Paragraph("A separate program, which solves nothing, confirmed in exact arithmetic:"),
         Bullets([*checks(result), *_analysis_checks(analysis)]),
@@ -101,7 +106,7 @@ def program_and_growth_blocks(result: Result, analysis: Analysis | None, whole: 
 
 def _title(result: Result) -> str:
     name = Path(result.model.meaning.provenance.name).stem or "a one-counter MDP"
-    return f"{result.kind.words.report_title} of {name}"
+    return result.kind.words.report_title.format(name=name)
 
 
 def _constants(result: Result) -> str:
@@ -215,6 +220,8 @@ def _constant_blocks(paper: Constants, sharp: Constants, analysis: Analysis) -> 
 def _answer_blocks(result: Result, whole: bool) -> Iterator[Block]:
     yield Paragraph(with_formulas(result.findings.argument(result.model.meaning.top)))
     yield from interval_blocks(result)
+    if result.kind.has_handout:
+        yield chart_of(result)
     if result.kind.depends_on_start:
         yield from _values_by_start(result, whole)
     else:
@@ -237,6 +244,8 @@ def _values_by_start(result: Result, whole: bool) -> Iterator[Block]:
 def _brief(interval: Interval) -> Formula:
     if interval.exact:
         return formula(interval.lower)
+    if interval.upper < _TINY and (digits := interval.leading_digits(interval.places_for(Fraction(1)))):
+        return typeset(digits)
     digits = interval.proved_digits()
     if digits and (point := digits.index(".")) < 9:
         return typeset(digits[: max(7, point + 2)] + "…")

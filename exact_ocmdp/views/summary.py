@@ -28,8 +28,8 @@ def value_lines(subject: str, interval: Interval, places: int) -> list[str]:
         if not is_short(interval.lower):
             proof += "; --json gives the fraction"
         return [f"{subject} {interval.shown(places)}  ({proof})"]
-    (lower, upper), digits = interval.decimals(places), interval.proved_digits(places)
-    head = f"{subject} = {digits}…" if digits else f"{subject} lies between"
+    (lower, upper), digits = interval.decimals(places), interval.leading_digits(places)
+    head = f"{subject} = {digits}" if digits else f"{subject} lies between"
     return [
         head,
         f"  lower  {lower}",

@@ -75,8 +75,8 @@ class SweepTable(NamedTuple):
         if self.digits is not None:
             return outward(interval, self.digits)
         lower, upper = interval.decimals(None if in_full else interval.places_for(self.epsilon))
-        if lower == upper:
-            lower = upper = lower.rstrip("0").rstrip(".") if "." in lower else lower
+        if lower == upper and "." in lower and "e" not in lower:
+            lower = upper = lower.rstrip("0").rstrip(".")
         return lower, upper
 
     def _latex(self) -> str:

@@ -49,7 +49,7 @@ def range_text(model: Model, rule: Rule) -> str:
 def attributes(model: Model, rule: Rule) -> list[str]:
     """All that differs from the defaults, but for the name."""
     cost = cost_text(model, rule)
-    words = [] if cost == "1" else [f"cost {cost}"]
+    words = [f"cost {cost}"] if cost != "1" and model.meaning.kind.counts_cost else []
     if model.meaning.kind.counts_time and not rule.rates and rule.time != 1:
         words.append(f"time {_number(rule.time)}")
     if (rule.low, rule.high) != (1, None):
@@ -75,9 +75,16 @@ def action_table(model: Model) -> tuple[list[str], list[list[str]]]:
     for rule in rules:
         steps = ("stop" if r == EXIT else f"{model.states[r]}({change_text(d)})" for _, d, r in rule.outcomes())
         outcomes = ", ".join(f"{weight}: {step}" if weight else step for weight, step in zip(weights(rule), steps))
-        cells = [model.states[rule.state], rule.name, cost_text(model, rule)]
-        if timed:
-            cells.append("" if rule.rates else _number(rule.time))
-        rows.append([*cells, range_text(model, rule), outcomes])
-    header = ["state", "action", "cost", "time"] if timed else ["state", "action", "cost"]
-    return [*header, "counter", "outcomes"], rows
+        rows.append(
+            {
+                "state": model.states[rule.state],
+                "action": rule.name,
+                "cost": cost_text(model, rule),
+                "time": "" if rule.rates else _number(rule.time),
+                "counter": range_text(model, rule),
+                "outcomes": outcomes,
+            }
+        )
+    is_hidden = {"cost": not model.meaning.kind.counts_cost, "time": not timed}
+    header = [name for name in ("state", "action", "cost", "time", "counter", "outcomes") if not is_hidden.get(name)]
+    return header, [[row[name] for name in header] for row in rows]

@@ -93,10 +93,11 @@ def power(ratio: Fraction, exponent: int, rounding: str) -> Fraction:
     digits = limits.POWER_DIGITS + ratio.denominator.bit_length()
     context = Context(prec=digits, rounding=rounding, Emin=MIN_EMIN, traps=[])
     base, result = context.divide(Decimal(ratio.numerator), Decimal(ratio.denominator)), Decimal(1)
-    for bit in bin(exponent).removeprefix("0b"):
+    for bit in f"{exponent:b}":
         result = context.multiply(result, result)
         if bit == "1":
             result = context.multiply(result, base)
-        if result.adjusted() < -limits.SMALLEST_POWER:  # and the remaining steps would only lower it
-            return Fraction(1, 10**limits.SMALLEST_POWER) if rounding == ROUND_CEILING else Fraction(0)
+        # The remaining steps would only lower it. A power of 8 is above that of 10, and takes no time to make.
+        if result.adjusted() < -limits.SMALLEST_POWER:
+            return Fraction(1, 1 << 3 * limits.SMALLEST_POWER) if rounding == ROUND_CEILING else Fraction(0)
     return Fraction(result)

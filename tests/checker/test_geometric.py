@@ -2,6 +2,7 @@
 
 from decimal import ROUND_CEILING, ROUND_FLOOR
 from fractions import Fraction
+from itertools import product
 
 import pytest
 
@@ -10,7 +11,9 @@ from proofs_checks.additions.geometric import power
 
 from .forgeries import HONEST
 from .forgeries.probability import LEAK, LOOP, RISING, RUIN, WIDE_GAP, walk
-from .forging import forge_probability
+from .forging import action, failures, forge_probability
+
+TAIL = "above s({}), action [go]: the terms of E[f] - f that last longest sum to {}"
 
 
 @pytest.mark.parametrize(
@@ -26,11 +29,14 @@ def test_a_power_is_cut_off_only_below_the_smallest():
     tenth, smallest = Fraction(1, 10), limits.SMALLEST_POWER
     assert power(tenth, smallest, ROUND_FLOOR) == power(tenth, smallest, ROUND_CEILING) == tenth**smallest
     for exponent in (smallest + 1, 10**100):
-        assert (power(tenth, exponent, ROUND_FLOOR), power(tenth, exponent, ROUND_CEILING)) == (0, tenth**smallest)
+        assert (power(tenth, exponent, ROUND_FLOOR), power(tenth, exponent, ROUND_CEILING)) == (
+            0,
+            Fraction(1, 8**smallest),
+        )
 
 
 def test_a_power_beyond_writing_is_not_0():
-    assert verify(HONEST["gambler's ruin"]).interval(0, 10**18) == (0, Fraction(2, 3 * 10**limits.SMALLEST_POWER))
+    assert verify(HONEST["gambler's ruin"]).interval(0, 10**18) == (0, Fraction(2, 3 * 8**limits.SMALLEST_POWER))
 
 
 def test_a_power_is_exact_up_to_the_limit():
@@ -45,6 +51,27 @@ def test_a_bound_that_rises_to_its_limit_is_rounded_outward_too():
     leak = [LEAK[0] | {"outcomes": [["1/3", "-1", "x"]], "stop": "2/3"}]
     low, high = verify(forge_probability(leak, "stop", lower=function, upper=function)).interval(0, 10_000)
     assert low < 1 - Fraction(1, 3) ** 10_000 < high < 1
+
+
+def test_each_state_and_residue_has_its_own_limit_and_ratio():
+    """From level 2 on, with a period of 3. A state that loops satisfies any upper bound."""
+    loops = [action(state, [(1, 0, state)]) for state in "abc"]
+    limits_, ratios = [Fraction(1, 100 + i) for i in range(9)], [Fraction(1, 2 + i) for i in range(9)]
+    certificate = forge_probability(loops, upper=([[1] * 4] * 3, limits_, ratios), height=2, period=3)
+    interval = verify(certificate).interval
+    for state, level in product(range(3), range(2, 12)):
+        periods, place = (level - 2) // 3, (level - 2) % 3 * 3 + state
+        assert interval(state, level) == (0, limits_[place] + (1 - limits_[place]) * ratios[place] ** periods)
+
+
+def test_the_terms_that_last_longest_are_summed_where_the_outcomes_land():
+    actions = [action("s", [("1/2", 1, "x"), ("1/2", 5, "x")]), action("x", [(1, 0, "x")])]
+    upper = [[99] * 4, ["1/4", "1/4", "3/4", 0]], [0] * 6, ["1/4", "1/2"] * 3
+    found = failures(forge_probability(actions, upper=upper, height=2, period=3))
+    # From s(5): x(6) is one period above 3/4, and x(10) two periods above 0.
+    assert ("probability-upper-tail", TAIL.format(5, Fraction(1, 2) * Fraction(3, 4) / 2)) in found
+    # From s(4): x(5) is one period above 1/4, and x(9) two periods above 3/4.
+    assert ("probability-upper-tail", TAIL.format(4, Fraction(1, 4) / 2 / 2 + Fraction(3, 4) / 4 / 2)) in found
 
 
 def test_the_interval_lies_between_0_and_1():
@@ -68,6 +95,7 @@ def test_what_is_verified():
     verified = verify(HONEST["timid play evaluated"])
     assert [fact.topic for fact in verified.facts] == ["claim", "meaning", "strategy", "evaluation"]
     assert (verified.claim.lower, verified.strategy_claim.lower) == (1, Fraction(4, 9))
+    assert verify(HONEST["gambler's ruin"]).strategy_claim is None
     assert verified.model.states == ["x"] and verified.bounds.steps is None
     assert (verified.diverges, verified.everywhere, verified.rounds, verified.paper) == ([], None, None, None)
 

@@ -204,8 +204,12 @@ def test_a_sweep_names_the_meaning_of_each_row():
 @pytest.mark.parametrize(
     ("question", "cause"),
     [
-        ("P=? [F q=0]", r"is a probability \(P\)"),
-        ("Pmax=? [F q=0]", "is a probability"),
+        ("P=? [F<=5 q=0]", r"within a time bound \(F with"),
+        ("P=? [q>0 U[1,2] q=0]", r"within a time bound \(U with"),
+        ("P=? [G q>0]", r"always holds \(G\)"),
+        ("P=? [X q=0]", r"the next step \(X\)"),
+        ("P=? [q>0 W q=0]", "other than F and U"),
+        ('P{"r"}=? [F q=0]', "is not understood"),
         ("R=? [C<=5]", "is a cumulative reward"),
         ("R=? [I=5]", "is an instantaneous reward"),
         ("R=? [F<=5 q=0]", "within a time bound"),

@@ -68,6 +68,10 @@ class Findings(ABC):
     def asymptotic_bounds(self, state: int) -> AsymptoticBounds | None:
         return None
 
+    def rounding(self, state: int, level: int) -> Fraction:
+        """By how much the upper bound that the checker reports there may exceed its function."""
+        return Fraction(0)
+
     def _bounded_actions(self) -> tuple[str, str]:
         """For which actions the lower function holds, and for which the upper."""
         if self.greatest:

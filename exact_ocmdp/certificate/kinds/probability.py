@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from functools import cached_property
 
+from proofs_checks import Verified
 from proofs_checks.additions.everywhere import Precision
 from proofs_checks.additions.probability import ProbabilityBounds
 
@@ -39,11 +40,15 @@ def proof(model: Model, found: ProbabilitySolution) -> Json:
     }
 
 
+def bounds_of(verified: Verified) -> ProbabilityBounds:
+    assert isinstance(verified.bounds, ProbabilityBounds)
+    return verified.bounds
+
+
 class _ProbabilityLosses(Losses):
     def _gaps(self, state: int) -> Iterator[Fraction | int | float]:
         """An entry of the last period stands for all the levels above it, where the gap may be wider."""
-        bounds = self.verified.bounds
-        assert isinstance(bounds, ProbabilityBounds)
+        bounds = bounds_of(self.verified)
         for level, gap in enumerate(super()._gaps(state), 1):
             yield gap if level < bounds.shape.height else bounds.gap(state, level) / self.unit
 
@@ -78,6 +83,10 @@ class ProbabilityFindings(Findings):
 
     def ties(self, state: int) -> Iterable[tuple[int, str]]:
         return self._losses.ties(state)
+
+    def rounding(self, state: int, level: int) -> Fraction:
+        below, above = bounds_of(self.verified).upper.around(state, level)
+        return above - below
 
     def curve(self, state: int, level: int) -> Interval | None:
         return interval_of(*self.verified.interval(state, level))

@@ -84,8 +84,9 @@ class Arithmetic:
 
     def solver_for(self, fold: Fold) -> Solver:
         """For a single program, whose solution need not be exact."""
-        exact = self._exact(fold)
-        return with_fallback(rounded_solver(self.bits), exact) if self._rounds(fold) else exact
+        if not self._rounds(fold):
+            return self._exact(fold)
+        return with_fallback(rounded_solver(self.bits), lambda *program: self._exact(fold)(*program))
 
     def _is_small_fold(self, fold: Fold) -> bool:
         return self.is_small(fold.height + fold.period - 1)

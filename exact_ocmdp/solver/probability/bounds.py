@@ -66,12 +66,15 @@ class Inequalities:
         ratios = [ONE if self.fold.top + node in self.known else ratio for node, ratio in enumerate(suggested)]
         for component in self.tail.components:
             nodes = [node for node in component.nodes if self.fold.top + node not in self.known]
-            flat, slowest = [node for node in nodes if ratios[node] == 1], ONE
-            is_escape = component.can_rise if self.is_lower else component.returning is None
-            if flat and is_escape:
-                slowest = max((ratios[node] for node in nodes if ratios[node] < 1), default=ONE)
-                slowest = component.safe_ratio if slowest == 1 and not self.is_lower else slowest
-            for node in flat if is_escape or not flat else nodes:
+            flat = [node for node in nodes if ratios[node] == 1]
+            if not flat:
+                continue
+            if component.can_rise if self.is_lower else component.returning is None:
+                slowest = max((ratios[node] for node in nodes if ratios[node] < 1), default=None)
+                slowest = slowest or (ONE if self.is_lower else component.safe_ratio)
+            else:
+                flat, slowest = nodes, ONE
+            for node in flat:
                 ratios[node] = slowest
         return ratios
 

@@ -1,13 +1,14 @@
 """What the solver hands on to be certified, and what that says about one configuration."""
 
 from fractions import Fraction
+from functools import cache
 from typing import NamedTuple
 
 from flint import arb, fmpq
 
 from ...base.balls import ball_precision
 from ...base.limits import MAX_EXACT_POWER_BITS, SMALLEST_PROBABILITY, SMALLEST_RELATIVE_PROBABILITY
-from ...base.rationals import ONE, ZERO, Interval, log2, magnitude, round_to_digits, to_fraction
+from ...base.rationals import ONE, ZERO, Interval, log2, magnitude, round_to_digits, to_fmpq, to_fraction
 from ...model.kinds import Ending
 from ...model.question import Question
 from .bounds import Curve
@@ -50,10 +51,8 @@ class ProbabilityTables(NamedTuple):
         periods, node = max(0, question.level - fold.height) // fold.period, unknown - fold.top
         if not periods or curve.entries[unknown] == curve.limits[node]:
             return [curve.entries[unknown]]
-        limit = curve.limits[node]
-        return [
-            limit + (curve.entries[unknown] - limit) * power for power in _powers(curve.ratios[node], periods, bits)
-        ]
+        limit, powers = curve.limits[node], _powers(curve.ratios[node], periods, bits, smallest_written(question))
+        return [limit + (curve.entries[unknown] - limit) * power for power in powers]
 
     def gap_in_table(self, unknown: int) -> fmpq:
         return self.upper.entries[unknown] - self.lower.entries[unknown]
@@ -82,19 +81,26 @@ class ProbabilityTables(NamedTuple):
 
 def smallest_written(question: Question) -> Fraction:
     """A smaller probability gets an interval from 0."""
-    smallest = Fraction(1, 10 ** (SMALLEST_RELATIVE_PROBABILITY if question.relative else SMALLEST_PROBABILITY))
-    return smallest if question.relative else min(smallest, to_fraction(question.epsilon) / 2)
+    if question.relative:
+        return _tenth_to_the(SMALLEST_RELATIVE_PROBABILITY)
+    wanted = max(SMALLEST_PROBABILITY, 1 - magnitude(to_fraction(question.epsilon)))
+    return _tenth_to_the(min(wanted, SMALLEST_RELATIVE_PROBABILITY))
 
 
-def _powers(ratio: fmpq, exponent: int, bits: int) -> list[fmpq]:
+@cache
+def _tenth_to_the(power: int) -> Fraction:
+    return Fraction(1, 10**power)
+
+
+def _powers(ratio: fmpq, exponent: int, bits: int, smallest: Fraction) -> list[fmpq]:
     """ratio^exponent, or two numbers around it that are farther apart than the checker's."""
     if exponent * ratio.q.bit_length() <= MAX_EXACT_POWER_BITS:
         return [ratio**exponent]
     bits = min(bits, _MAX_POWER_PRECISION)
     with ball_precision(bits + 64 - log2(1 - ratio)):
         logarithm = arb(ratio).log() * exponent
-        if logarithm < -(SMALLEST_RELATIVE_PROBABILITY + 10) * arb(10).log():
-            return [ZERO, fmpq(1, 10 ** (SMALLEST_RELATIVE_PROBABILITY + 10))]
+        if logarithm < arb(to_fmpq(smallest) / 2).log():
+            return [ZERO, to_fmpq(smallest)]
         power = logarithm.exp() * arb(1, arb(2) ** -bits)
         ends = (end.man_exp() for end in (power.lower(), power.upper()))
         return [mantissa * fmpq(2) ** int(shift) for mantissa, shift in ends]

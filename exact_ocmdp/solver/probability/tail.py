@@ -66,8 +66,10 @@ class TailComponent:
         trend, policy, steps = self._extreme(1)
         if trend < 0:
             return policy
+        if trend > 0:
+            return None
         # Without a trend, level + potential is a martingale. The counter wanders if that can change at all.
-        for _, moves in end_components(self.tail.rows, steps if trend == 0 else []):
+        for _, moves in end_components(self.tail.rows, steps):
             for move in moves:
                 if any(steps[move]):
                     owner = self.tail.rows[move].state

@@ -1,12 +1,13 @@
 """Pictures, with matplotlib. It is imported only once one is asked for. Floats appear here only as coordinates."""
 
 import io
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from ...base.errors import InputError
 from ...certificate.result import Result
 from ...model.model import Model
+from ...model.strategy import Strategy
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -24,15 +25,18 @@ def plot(
     k: int | None = None,
     states: Sequence[str] | None = None,
     residual: bool = False,
+    strategies: Mapping[str, Strategy | Mapping[str, str]] | None = None,
 ) -> "Figure":
     """Draw a result, a model's diagram, or the rows of a sweep.
 
     For a result `kind` is "value", "strategy", "gap", "model" or "all". `up_to` is the last counter, `states` are
     those drawn, `residual` takes the asymptotic part away from the value, and `k` is marked among the gaps.
+    The value of each of the `strategies` is drawn beside the best one, with its key as the label.
     """
     if kind not in PLOT_KINDS:
         raise InputError(f"unknown plot {kind!r}: choose from {', '.join(PLOT_KINDS)}")
     require_matplotlib()
+    from ...tasks.evaluation import curves_of
     from . import models, results, sweeps
 
     try:
@@ -42,7 +46,9 @@ def plot(
             return sweeps.figure_of(result)
         if kind == "model":
             return models.figure_of(result.model)
-        return results.figure_of(result, kind, results.View.of(result, up_to, states, residual), k)
+        drawn = strategies if strategies and kind in ("value", "all") else {}
+        beside = {label: curves_of(strategy, result) for label, strategy in drawn.items()}
+        return results.figure_of(result, kind, results.View.of(result, up_to, states, residual, beside), k)
     except OverflowError:
         raise InputError("the values are too large to draw") from None
 

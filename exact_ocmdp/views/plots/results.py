@@ -1,7 +1,7 @@
 """Pictures of a result: its value, its strategy, and how its gap shrank."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -14,13 +14,15 @@ from matplotlib.ticker import FuncFormatter
 from ...base.errors import InputError
 from ...base.rationals import Interval, Value, brief_bound, magnitude
 from ...certificate.result import Result
+from ..extent import last_level_drawn
 from .figure import Picture, headed, literal, put_legend
 
-_STATES, _ROWS, _DEFAULT_LEVELS, _LEVELS = 6, 30, 1000, 10_000
+_STATES, _ROWS, _LEVELS = 6, 30, 10_000
 _MARKERS = "os^Dv<>ph*"
 # No action's name holds a line break.
 _NO_VALUE, _UNSETTLED = "no finite value\n", "not settled\n"
 _GREYS = {_NO_VALUE: (0.92, 0.92, 0.92, 1.0), _UNSETTLED: (0.72, 0.72, 0.72, 1.0)}
+_ValueAt = Callable[[int, int], Interval | None]  # from a state and a level
 
 
 class View(NamedTuple):
@@ -29,28 +31,33 @@ class View(NamedTuple):
     levels: range
     states: list[str] | None  # None if they are ours to choose
     residual: bool
+    beside: Mapping[str, _ValueAt]  # given strategies, by label
 
     @staticmethod
-    def of(result: Result, up_to: int | None, states: Sequence[str] | None, residual: bool) -> "View":
-        model, strategy = result.model, result.strategy
+    def of(
+        result: Result, up_to: int | None, states: Sequence[str] | None, residual: bool, beside: Mapping[str, _ValueAt]
+    ) -> "View":
+        model = result.model
         if up_to is not None and not 1 <= model.level(up_to) <= _LEVELS:
             raise InputError(f"a plot reaches up to a counter between {1 + model.meaning.offset} and {_LEVELS:,}")
         if residual:
             result.kind.require("residual")
         if residual and model.meaning.top is not None:
             raise InputError("a model with a kept ceiling has no asymptotic part to take away")
-        last = min(_DEFAULT_LEVELS, max(12, 3 * strategy.height // 2 + 2 * strategy.period))
-        last = last if up_to is None else model.level(up_to)
+        last = last_level_drawn(result) if up_to is None else model.level(up_to)
         if states is not None:
             listed = [states] if isinstance(states, str) else states
             states = [model.configuration((state, 1), "states").state for state in listed]
-        return View(range(1, 1 + max(1, min(last, model.meaning.top or last))), list(states or ()) or None, residual)
+        return View(
+            range(1, 1 + max(1, min(last, model.meaning.top or last))), list(states or ()) or None, residual, beside
+        )
 
 
 class _Curve(NamedTuple):
     state: str
     ends: list[Interval | None]  # by level; None where there is no finite value
     note: str
+    is_best: bool
 
 
 def figure_of(result: Result, kind: str, view: View, k: int | None) -> Picture:
@@ -84,25 +91,29 @@ def _why_nothing(result: Result, kind: str, has_choices: bool) -> str:
     return "No state has a choice." if kind == "strategy" and not has_choices else "There is no finite value to draw."
 
 
-def _is_infinite(result: Result, state: int, level: int) -> bool:
-    return not result.model.meaning.undefined(state, level) and result.unrounded(state, level).lower == math.inf
-
-
 def _so_many_states(shown: int, total: int) -> str:
     return f" ({shown} of {total:,} states)" if shown < total else ""
 
 
 def _curves(result: Result, view: View) -> list[_Curve]:
+    """With given strategies, only the start's state is drawn, unless others are asked for."""
     model, curves = result.model, []
-    for state in view.states or sorted(model.states, key=lambda state: state != result.start.state):
+    states = [result.start.state] if view.beside else sorted(model.states, key=lambda q: q != result.start.state)
+    for state in view.states or states:
         number, growth = model.numbers[state], result.asymptotic_bounds(state)
-        ends = [result.curve(number, level) for level in view.levels]
-        infinite = any(_is_infinite(result, number, level) for level, end in zip(view.levels, ends) if not end)
-        if view.residual and growth:
-            taken = (growth.growth_at(level + model.meaning.offset) for level in view.levels)
-            ends = [end and Interval(end.lower - part, end.upper - part) for end, part in zip(ends, taken)]
-        if any(ends) and (growth or not view.residual):
-            curves.append(_Curve(state, ends, " (∞ in part)" if infinite else ""))
+        for label, value_at in [(None, result.curve), *view.beside.items()]:
+            ends = [value_at(number, level) for level in view.levels]
+            missing = (level for level, end in zip(view.levels, ends) if not end)
+            note = " (∞ in part)" if any(not model.meaning.undefined(number, j) for j in missing) else ""
+            if not result.kind.depends_on_start:  # there a curve only leaves out what no run reaches
+                note = ""
+            if view.beside:
+                note = f", {'best' if label is None else literal(label)}{note}"
+            if view.residual and growth:
+                taken = (growth.growth_at(level + model.meaning.offset) for level in view.levels)
+                ends = [end and Interval(end.lower - part, end.upper - part) for end, part in zip(ends, taken)]
+            if (any(ends) or label is not None) and (growth or not view.residual):
+                curves.append(_Curve(state, ends, note, label is None))
         if len(curves) == _STATES and not view.states:
             break
     return curves
@@ -111,18 +122,17 @@ def _curves(result: Result, view: View) -> list[_Curve]:
 def _values(axes: Axes, result: Result, view: View, curves: list[_Curve]) -> None:
     model, handles, has_bounds = result.model, list[Line2D](), False
     counters = [level + model.meaning.offset for level in view.levels]
-    for number, (state, ends, note) in enumerate(curves):
+    for number, (state, ends, note, is_best) in enumerate(curves):
         colour, marker = f"C{number % 10}", _MARKERS[number % len(_MARKERS)] if len(counters) <= 60 else ""
         lower, upper = (
             [float(end[side]) if end and end[side] != math.inf else math.nan for end in ends] for side in (0, 1)
         )
-        handles += axes.plot(
-            counters, lower, color=colour, marker=marker, markersize=4, lw=1, label=literal(state) + note
-        )
+        style, label = "-" if is_best else ":", literal(state) + note
+        handles += axes.plot(counters, lower, style, color=colour, marker=marker, markersize=4, lw=1, label=label)
         axes.vlines(counters, lower, upper, color=colour, linewidth=1)
         # Beside the residual, or many curves, the bounds would only clutter the picture.
         if (
-            not view.residual
+            not (view.residual or view.beside)
             and len(curves) <= 3
             and (bounds := result.asymptotic_bounds(state))
             and not model.meaning.top
@@ -136,7 +146,7 @@ def _values(axes: Axes, result: Result, view: View, curves: list[_Curve]) -> Non
     title, label = result.kind.words.curve_title, result.kind.words.curve_label.format(symbol=result.symbol)
     if view.residual:
         title, label = f"{title}, less its {shape} growth", f"{label} − asymptotic part"
-    shown = _so_many_states(len(curves), len(model.states))
+    shown = _so_many_states(len({curve.state for curve in curves}), len(model.states))
     axes.set(title=title + shown, xlabel="counter", ylabel=label, xlim=(counters[0] - 0.5, counters[-1] + 0.5))
     axes.locator_params(axis="x", integer=True)
     put_legend(axes, handles)

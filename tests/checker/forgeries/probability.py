@@ -27,6 +27,9 @@ SURE_TURNS = {"lower": ([[1], [1]],), "variant": [["3/2"], [0]]}
 CLIMB_OR_STOP = [action("x", [("1/2", 3, "x")], stop="1/2")]
 INTO_A_LOOP = [action("s", [("1/2", 1, "s"), ("1/2", 0, "x")]), *LOOP]
 INTO_A_RISE = [action("s", [("1/4", 1, "s"), ("1/4", 0, "x")], stop="1/2"), action("x", [(1, 1, "x")])]
+GO_OR_QUIT = [action("x", [(1, -1, "x")]), action("x", [], name="quit", stop=1)]
+STUCK_AT_1 = [action("x", [(1, 0, "x")], high=1), action("x", [], low=2, stop=1)]
+STEP_THEN_STOP = [action("s", [(1, 1, "x")]), action("x", [], stop=1)]
 
 
 def exact(actions, function, value, asked="zero", **rest):
@@ -82,6 +85,10 @@ HONEST = {
     ),
     "the least ruin": exact(CHOICE, RUIN, "2/3"),
     "the greatest ruin": exact(CHOICE, ONE, 1, greatest=True, strategy=[[1]]),
+    "the greatest need not quit": exact(GO_OR_QUIT, ONE, 1, greatest=True),
+    "no variant below a positive limit": exact(
+        STUCK_AT_1, ([[0, 1]],), 1, "stop", variant=[["inf", 0]], height=2, at=2
+    ),
     "a slow term above a fast one": forge(FORK, upper=([[1], ["2/3"]], [0, 0], ["3/4", "2/3"])),
     "a fast term below a slow one": forge(FORK, lower=([["2/3"], ["2/3"]], [0, 0], ["1/2", "2/3"]), variant=[[1], [0]]),
     "bounds beyond 0 and 1": forge(LOOP, lower=([[-1]],), upper=([[2]],), variant=[["inf"]]),
@@ -111,6 +118,9 @@ FORGERIES = {
     "probability-lower": {
         "an entry that is too large": forge(RISING, lower=([["7/10"]], [0], ["2/3"])),
         "a ratio that is a little too large": around_ruin(Fraction(2, 3) + Fraction(1, 10**30), "3/4"),
+        "only the strategy of the least": forge(
+            [GO_OR_QUIT[0], GO_OR_QUIT[1] | {"to": "1"}], lower=([[1, 1]],), height=2
+        ),
         "0 counted as a stop": forge(FAIR, "stop", lower=ONE),
         "a stop counted as 0": forge(LEAK, "zero", lower=([["1/2"]], [0], ["3/4"])),
     },
@@ -136,6 +146,9 @@ FORGERIES = {
         "a wrong potential": forge(TURNS, potential=["1/2", 0], **SURE_TURNS),
         "a rise at the odd levels only": forge(PAIRS, lower=([[1, 0]],), period=2),
         "a rise at the even levels only": forge(PAIRS, lower=([[0, 1]],), period=2),
+        "a rise at one residue of three": forge(
+            STEP_THEN_STOP, "stop", lower=([[1, 0, 0], [0, 1, 0]],), variant=[[2] * 3, [0] * 3], period=3
+        ),
         "a rise beside a stop": forge([*RETRY, walk("3/5", name="walk")], "end", lower=ONE),
     },
     "probability-everywhere": {
