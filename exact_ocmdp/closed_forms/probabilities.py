@@ -12,7 +12,7 @@ from itertools import groupby
 from flint import fmpq, fmpq_poly
 
 from ..base.errors import LimitReached
-from ..base.graphs import EXIT
+from ..base.graphs import EXIT, end_components
 from ..base.rationals import ZERO
 from ..certificate.kinds.probability import bounds_of
 from ..certificate.result import Result
@@ -27,6 +27,7 @@ def recurrence_of_probability(result: Result) -> Recurrence:
     """`result` is about a model without choices, whose states the checker numbers alike."""
     chain, bounds = result.model, bounds_of(result.verified)
     height, period = bounds.shape
+    closed = {state for component in end_components(chain.rules, chain.tail_rules) for state in component.states}
     rules, fading = list[Rule](), []
     for state in range(len(chain.states)):
         lower, upper = ([f.approach(state, height + c) for c in range(period)] for f in (bounds.lower, bounds.upper))
@@ -38,7 +39,7 @@ def recurrence_of_probability(result: Result) -> Recurrence:
             raise LimitReached(_UNDECIDED)
         if not any(each.limit for each in upper):
             fading.append(state)
-        elif not any(each.limit > 0 for each in lower):
+        elif state in closed and not any(each.limit > 0 for each in lower):
             raise LimitReached(_UNDECIDED)
         rules += _priced(chain, state, [*is_zero, all(zero_above)])
     return Recurrence(Model._of_rules(list(chain.states), rules, chain.meaning), fading)

@@ -59,3 +59,10 @@ def test_certificates_of_version_4_open(ocmdp, name, model, options, upper):
     """The mean lengths of an M/M/2 queue at load 3/4, and of a walk whose weights are 2/3, 1, 1/2, 1/4 and so on."""
     folder = STORED.with_name("version4")
     assert ocmdp("check", folder / f"{name}.json", "--model", folder / model, *options, "--json").json["upper"] == upper
+
+
+def test_a_stored_probability_opens(ocmdp):
+    """With a first bet of +4 or -2, and then the walk whose ratio is 2/3: v = 1/2 + v·(2/3)^4/2."""
+    folder = STORED.with_name("version4")
+    found = ocmdp("check", folder / "investor.json", "--model", folder / "investor.ocmdp", "--json").json
+    assert (found["lower"], found["upper"], found["probability"]) == ("81/146", "81/146", "zero")

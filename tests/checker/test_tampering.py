@@ -4,6 +4,7 @@ import copy
 import math
 from collections import Counter
 from fractions import Fraction
+from itertools import product
 from random import Random
 
 import pytest
@@ -11,7 +12,10 @@ from hypothesis import assume, given, settings
 
 import proofs_checks
 from exact_ocmdp import Action, LimitReached, Model, evaluate, load, parse_strategy, solve
+from exact_ocmdp.certificate.matching import match, model_of
+from exact_ocmdp.certificate.result import strategy_of
 
+from ..chances import Chances, chancy_model
 from ..oracle import SEEDS, Oracle, mixed_model, random_model, random_paper_model, unless_trapped
 from .forging import altered, paths
 
@@ -133,6 +137,35 @@ def test_an_accepted_claim_is_true(random):
         assume(False)
     assert holds(certificate, oracles)
     campaign(random, certificate, oracles)
+
+
+def holds_of_a_probability(certificate, oracles):
+    try:
+        verified = proofs_checks.verify(certificate)
+    except (proofs_checks.Malformed, proofs_checks.Rejected):
+        return False
+    (question, greatest, _), names = verified.model.objective, verified.model.states
+    if (key := str(certificate["proof"]["strategy"])) not in oracles:
+        model = model_of(verified)
+        oracles[key] = Chances(
+            model, question.split()[1], greatest, strategy_of(model, verified, match(verified, model))
+        )
+    for state, level in product(range(len(names)), (1, 2, 3, 8, 15)):
+        oracles[key].check((names[state], level), *verified.interval(state, level))
+    return True
+
+
+def test_an_accepted_probability_is_true():
+    accepted = 0
+    for random in map(Random, range(25)):
+        asked = {"probability": random.choice(["zero", "stop", "end"]), "maximize": random.random() < 0.5}
+        certificate = solve(chancy_model(random), eps="1/10", **asked).certificate
+        certificate, oracles = altered(certificate, {"claim.lower": "0", "claim.upper": "1"}), {}
+        for _ in range(40):
+            changed = certificate | {"proof": tampered(random, certificate["proof"])}
+            if changed != certificate and holds_of_a_probability(changed, oracles):
+                certificate, accepted = changed, accepted + 1
+    assert accepted > 30
 
 
 def test_the_campaign_catches_a_checker_that_skips_a_condition(monkeypatch):

@@ -87,6 +87,19 @@ def test_both_meanings_of_random_programs(tmp_path_factory, random):
 
 @settings(max_examples=80)
 @given(SEEDS)
+def test_random_probabilities_against_storm(tmp_path_factory, random):
+    template = program(random, bare=False).replace("endmodule", "[] q>0 & q<{N} & s=1 -> (q'=q+1); endmodule")
+    target = random.choice(["q=0 & s=1", "q=0 & s=0", "q=N", "q>=7", "q=0 | q=6 & s=1", "q=2 & s=1"])
+    path = f"{random.choice(['F', 'F', 'q<8 U', 's=0 | q>1 U', 'q!=3 U', 'q<N-1 U'])} {target}"
+    question = f"P{random.choice(['min', 'max']) * template.startswith('mdp')}=? [{path}]"
+    text = with_bound(template, False, TOP)
+    chosen = solve(read(text, start=None, property=question)[0])
+    kept = chosen.as_written or chosen
+    assert kept.model.meaning.ceiling == "kept" and kept.lower <= storms(tmp_path_factory, text, question) <= kept.upper
+
+
+@settings(max_examples=80)
+@given(SEEDS)
 def test_random_properties_against_storm(tmp_path_factory, random):
     low, kind = random.choice([-3, 0, 0, 1, 2]), random.choice(["mdp", "mdp", "dtmc", "ctmc"])
     moves = [f"(x'=max(x-{d},L))" for d in (1, 1, 1, 2)] + ["(x'=max(x-1,L))&(s'=1-s)", "(x'=L)", "(done'=true)"]
