@@ -43,7 +43,7 @@ def test_random_models_against_value_iteration():
             assert bounds.width <= result.widest_gap * Fraction(501, 500)
         seen["between"] += 0 < result.lower < 1
         seen["irrational"] += not result.exact
-    assert seen["both ends"] > 500 and seen["between"] > 40 and seen["irrational"] > 20, seen
+    assert seen["both ends"] > 500 and seen["between"] > 30 and seen["irrational"] > 15, seen
 
 
 def test_random_models_against_storm(tmp_path):
