@@ -70,6 +70,16 @@ def ours(
     }
 
 
+def ours_as_written(begin: Begin, text: str, question: str) -> Figures:
+    """From the text of a PRISM file without a counter to a checked result."""
+    constants_in("", "")
+    begin()
+    began = time.perf_counter()
+    with collecting_notes():
+        result = solve(Source("m.nm", text).model(Request(property=question)))
+    return {"seconds": time.perf_counter() - began, "states": len(result.model.states), "value": result.lower}
+
+
 def cut_off(text: str) -> int:
     """The lowest power of two at which the clamped model's value is within ε of the true one."""
     if is_prism(text):

@@ -97,6 +97,44 @@ def rover(recharges: bool = False) -> str:
     return "\n".join(["mdp", "const int CAP;", "module rover", variables, *moves, "endmodule"])
 
 
+def trader() -> str:
+    """In the PRISM language: all cash is swapped for goods and back, at a wandering price. Nothing is a counter."""
+    wander = "0.5 : (p'=min(p+1,10)){0} + 0.5 : (p'=max(p-1,1)){0};"
+    return "\n".join([
+        "mdp", "module price p : [1..10] init 3; old : [0..10];",
+        *(f"[{label}] true -> " + wander.format(" & (old'=p)") for label in ("buy", "sell")),
+        f"[rest] true -> {wander.format('')}", "endmodule",
+        "module trader cash : [0..50] init 7; goods : [0..10];",
+        "[buy] cash>=p -> (cash'=mod(cash,p)) & (goods'=min(10,goods+floor(cash/p)));",
+        "[sell] goods>0 -> (cash'=min(50,cash+goods*p)) & (goods'=0);",
+        "[rest] true -> true;", "endmodule", 'rewards "days" true : 1; endrewards',
+    ])  # fmt: skip
+
+
+def contention() -> str:
+    """In the PRISM language: two stations send their frames over one channel, and back off after a collision."""
+    return """mdp
+const int FRAMES = 4;
+const int RETRIES = 3;
+module first
+  left1 : [0..FRAMES] init FRAMES;
+  tries1 : [0..RETRIES];
+  wait1 : [0..3];
+  phase1 : [0..3]; // listening, sending, collided, given up
+  [] phase1=0 & left1>0 & wait1=0 & phase2!=1 -> (phase1'=1);
+  [] phase1=0 & left1>0 & wait1=0 & phase2=1 -> 0.1 : (phase1'=2) + 0.9 : (wait1'=1);
+  [] phase1=0 & wait1>0 -> (wait1'=wait1-1);
+  [] phase1=1 & phase2!=2 -> 0.95 : (phase1'=0) & (left1'=left1-1) & (tries1'=0) + 0.05 : (phase1'=2);
+  [] phase1=1 & phase2=2 -> (phase1'=2);
+  [] phase1=2 & tries1<RETRIES -> 0.5 : (phase1'=0) & (tries1'=tries1+1) & (wait1'=tries1)
+                                + 0.5 : (phase1'=0) & (tries1'=tries1+1) & (wait1'=tries1+1);
+  [] phase1=2 & tries1=RETRIES -> (phase1'=3);
+  [] phase1=3 | left1=0 & left2=0 -> true;
+endmodule
+module second = first [left1=left2, left2=left1, tries1=tries2, wait1=wait2, phase1=phase2, phase2=phase1] endmodule
+"""
+
+
 def clamped_prism(model: Model, ceiling: int, average: bool = False, escapes: bool = False) -> str:
     """What a user of a finite-state solver writes, for a model whose steps each take the time 1.
 

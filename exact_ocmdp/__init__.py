@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from .tasks.comparison import assert_value, compare
     from .tasks.evaluation import evaluate
     from .tasks.exporting import export
+    from .tasks.property_files import solve_properties
     from .tasks.simulation import simulate
     from .tasks.sweeping import sweep
     from .views.diagram import to_dot
@@ -39,7 +40,7 @@ __all__ = [
     "Action", "InputError", "InputNote", "InternalError", "Interval", "LimitReached", "Model", "OcmdpError",
     "Result", "Strategy", "analyze", "assert_value", "closed_form", "compare", "evaluate", "examples", "export",
     "format_model", "from_qbd", "load", "load_strategy", "parse_model", "parse_strategy", "plot", "reduce_cnf",
-    "report", "simulate", "solve", "sweep", "to_dot",
+    "report", "simulate", "solve", "solve_properties", "sweep", "to_dot",
 ]  # fmt: skip
 
 # Imported on first use, so that a plain solve starts quickly.
@@ -57,6 +58,7 @@ _MODULES = {
     "reduce_cnf": "paper.reduction",
     "report": "views.report",
     "simulate": "tasks.simulation",
+    "solve_properties": "tasks.property_files",
     "sweep": "tasks.sweeping",
     "to_dot": "views.diagram",
 }

@@ -123,6 +123,12 @@ class Result(Displayable):
         return question_of(self.model, self.verified)
 
     @property
+    def verdict(self) -> bool | None:
+        """Whether the threshold of the model's property holds. None if it has none, or the bounds leave it open."""
+        threshold = self.model.meaning.threshold
+        return threshold and threshold.verdict(self.interval)
+
+    @property
     def caveat(self) -> str | None:
         """What qualifies the answer. An infinite value may be due to lifting a ceiling."""
         ceiling = self.model.meaning.bound

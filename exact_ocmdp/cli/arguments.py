@@ -164,10 +164,10 @@ def _add_making_sure(add: _Add) -> None:
     command.add_argument("--time-limit", type=seconds, metavar="SECONDS", help="stop Coq after this long")
 
     command = add("compare", "compare", "from relative json certificate time size")
-    claims = command.add_mutually_exclusive_group(required=True)
+    claims = command.add_mutually_exclusive_group()
     claims.add_argument("--claim", metavar="NUMBER", help="a decimal, a fraction or inf")
     claims.add_argument(
-        "--claims", metavar="FILE.csv", help="columns: claim, and optionally from, tolerance, model, and constants"
+        "--claims", metavar="FILE", help="a table with a column `claim`, or a PRISM property file with RESULT comments"
     )
     command.add_argument(
         "--ignore-column", action="append", default=[], metavar="NAME", help="a column that plays no part (repeatable)"

@@ -17,7 +17,7 @@ from ..certificate.numbers import ends, interval_of
 from ..certificate.result import question_of
 from ..certificate.stored import read_certificate
 from ..formats.loading import example_text, examples, read_source
-from ..model.model import Configuration, Model
+from ..model.model import Configuration, Model, Valuation
 from ..views.summary import result_json, result_lines, statement_lines
 from .shared import (
     MODEL_OPTIONS,
@@ -35,6 +35,10 @@ from .shared import (
 def run_solve(options: Namespace) -> int:
     if options.constants and options.method != "paper":
         raise InputError("--constants belongs to --method paper; a model's constants are set with --const")
+    if options.properties and options.property is None:
+        from .properties import solve_each
+
+        return solve_each(options)
     check_outputs(options, options.certificate, options.save_strategy)
     try:
         result, limit = solved(options, model_of(options)), None
@@ -81,6 +85,8 @@ def run_check(options: Namespace) -> int:
         question = question_of(model, verified)
         facts.append(Statement("model", [f"the certificate is about {options.model}: {question}"]))
         about = {"question": question} | ({"ceiling": model.meaning.ceiling} if model.meaning.ceiling else {})
+    if findings_of(verified).is_finite:
+        facts.append(Statement("finite", ["the counter never moves, so this is a claim about a finite model"]))
     data = {
         "verified": True,
         **ends(interval_of(claim.lower, claim.upper)),
@@ -104,7 +110,11 @@ def _model_of_claim(options: Namespace, verified: Verified, start: Configuration
         asked = asked._replace(kind=kind_of(verified))
     counter = start.counter if options.start_counter is None else options.start_counter
     requests = [asked.starting(None, counter)]
-    if source.is_prism() and asked.ceiling == "auto" and not asked.lift:
+    if source.is_prism() and asked.counter is None and options.start_counter is None and Valuation(*start).values():
+        requests = [asked.starting(Valuation(*start)), asked]  # it was solved as written
+    elif source.is_prism() and asked.counter is None:
+        requests.append(asked)
+    elif source.is_prism() and asked.ceiling == "auto" and not asked.lift:
         requests += [requests[0]._replace(ceiling="keep"), asked.starting(None, options.start_counter)]
 
     failures = []

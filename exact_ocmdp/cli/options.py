@@ -12,7 +12,7 @@ from ..model.kinds import KINDS
 from ..model.question import DEFAULT_EPSILON
 
 _PART_OF_THE_QUESTION = {
-    *("model", "counter", "reward", "property", "ceiling", "lift"),
+    *("model", "counter", "reward", "property", "properties", "ceiling", "lift"),
     *("start", "start_counter", "strategy", "claim", "claims"),
 }
 
@@ -86,13 +86,12 @@ def add_model_options(command: argparse.ArgumentParser) -> None:
     group.add_argument("--const", action="append", default=[], metavar="NAME=VALUE", help="set a constant (repeatable)")
     group.add_argument("--start-counter", metavar="N", help="replace the counter of the model's start")
     group = command.add_argument_group("reading a PRISM file")
-    group.add_argument("--counter", metavar="VARIABLE", help="the variable that is the counter")
-    group.add_argument("--reward", metavar="NAME", help="the cost (default: steps, or time for a ctmc)")
     group.add_argument(
-        "--property",
-        metavar="'R=? [F φ]'",
-        help="R=? [F φ], P=? [F φ], P=? [ψ U φ], R=? [S] or S=? [φ], with min or max",
+        "--counter", metavar="VARIABLE", help="the variable that is the counter (default: none, as written)"
     )
+    group.add_argument("--reward", metavar="NAME", help="the cost (default: steps, or time for a ctmc)")
+    group.add_argument("--property", metavar="'P=? [F φ]'", help="P, R or T of F φ, P of ψ U φ, R [S] or S [φ]")
+    group.add_argument("--properties", metavar="FILE", help="a file of them; --property may then name one")
     group.add_argument(
         "--ceiling", choices=CEILINGS, help="lift the counter's upper bound, or keep it as written (default: auto)"
     )

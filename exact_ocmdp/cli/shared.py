@@ -8,12 +8,14 @@ from argparse import Namespace
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from ..base.errors import InputError
 from ..base.files import write_atomically
 from ..base.notes import collecting_notes, note, note_each
 from ..certificate.result import Result
 from ..formats.loading import PRISM_SUFFIXES, read_source
+from ..formats.property_files import read_property_file
 from ..formats.request import Request
 from ..model.model import Model
 from ..solver.fold.refinement import Progress
@@ -45,11 +47,17 @@ def assignments(settings: Iterable[str], flag: str = "--const") -> dict[str, str
     return found
 
 
-MODEL_OPTIONS = ("const", "counter", "start_counter", "reward", "property", "ceiling", "lift")
+MODEL_OPTIONS = ("const", "counter", "start_counter", "reward", "property", "properties", "ceiling", "lift")
 
 
 def request_of(options: Namespace) -> Request:
     """Without the start, of which a sweep or a table of claims has several."""
+    request = plain_request_of(options)
+    return read_property_file(options.properties).choosing(request) if options.properties else request
+
+
+def plain_request_of(options: Namespace) -> Request:
+    """Also without what a file of properties adds."""
     ceiling, lift = options.ceiling or "auto", options.lift or ()
     return Request.of(options.counter, options.reward, options.property, ceiling, lift, options.question)
 
@@ -75,18 +83,20 @@ def working() -> Iterator[Progress | None]:
 
 def solved(options: Namespace, model: Model) -> Result:
     with working() as progress:
-        return solve(
-            model,
-            eps=options.eps,
-            relative=getattr(options, "relative", False),
-            everywhere=getattr(options, "everywhere", False),
-            maximize=options.max,
-            method=getattr(options, "method", "auto"),
-            constants=getattr(options, "constants", None) or "paper",
-            time_limit=options.time_limit,
-            max_size=options.max_size,
-            progress=progress,
-        )
+        return solve(model, progress=progress, **solving_options(options))
+
+
+def solving_options(options: Namespace) -> dict[str, Any]:
+    return {
+        "eps": options.eps,
+        "relative": getattr(options, "relative", False),
+        "everywhere": getattr(options, "everywhere", False),
+        "maximize": options.max,
+        "method": getattr(options, "method", "auto"),
+        "constants": getattr(options, "constants", None) or "paper",
+        "time_limit": options.time_limit,
+        "max_size": options.max_size,
+    }
 
 
 def note_unused(options: Namespace, names: Iterable[str], reason: str) -> None:
@@ -99,7 +109,7 @@ def note_unused(options: Namespace, names: Iterable[str], reason: str) -> None:
 
 def check_outputs(options: Namespace, *outputs: str | None) -> None:
     """Before the work: no output may land on an input or on another output, or in a missing folder."""
-    inputs = (getattr(options, key, None) for key in ("model", "file", "claims"))
+    inputs = (getattr(options, key, None) for key in ("model", "file", "claims", "properties"))
     taken = {os.path.realpath(path) for path in inputs if path and os.path.exists(path)}
     taken.update(map(os.path.realpath, getattr(options, "strategies", None) or ()))
     if options.command == "evaluate":

@@ -13,9 +13,10 @@ from ..base.files import FilePath, plain, read_text
 from ..base.notes import note_each
 from ..base.tokens import Number
 from ..model.kinds import kind_asked
-from ..model.model import Model
+from ..model.model import Model, Valuation
 from ..model.preparing import prepared_for
-from .request import Request
+from .property_files import read_property_file
+from .request import Declarations, Request
 from .text import declared_constants, parse_model
 
 _EXAMPLES = Path(__file__).parent.parent / "examples"
@@ -59,11 +60,11 @@ class Source(NamedTuple):
         code = re.sub(r'(?://|#).*|"[^"\n]*"', "", plain(self.text))
         return all(re.search(pattern, code) for pattern in (r"\bmodule\s+\w", r"\bendmodule\b(?!\s*[(\[-])"))
 
-    def constant_names(self) -> set[str]:
+    def constant_names(self, declarations: Declarations | None = None) -> set[str]:
         if self.is_prism():
             from .prism import constants_in
 
-            return constants_in(self.text, self.name)
+            return constants_in(self.text, self.name, declarations)
         return declared_constants(self.text, self.name)
 
     def model(self, request: Request, constants: Mapping[str, Number] | None = None) -> Model:
@@ -80,6 +81,8 @@ class Source(NamedTuple):
                 "a property or a ceiling"
             )
         model = parse_model(self.text, constants, self.name)
+        if request.start_state is not None and request.start_counter is None:
+            model.configuration(Valuation(request.start_state, 1), "--from")
         if request.start_counter is not None:
             start = request.start_state or model.start.state, request.start_counter
             model.start = model.configuration(start, "--from")
@@ -113,17 +116,21 @@ def load(
     start_counter: Number | None = None,
     reward: str | None = None,
     property: str | None = None,
+    properties: FilePath | None = None,
     ceiling: str = "auto",
     lift: str | Sequence[str] = (),
     average: bool = False,
     probability: str | None = None,
 ) -> Model:
-    """Read a `.ocmdp` file, a PRISM file (name its `counter`), or an example by its name.
+    """Read a `.ocmdp` file, a PRISM file, or an example by its name.
 
-    With `average`, all that is asked of the model is about its long-run average.
+    With `average`, all that is asked of the model is about its long-run average. With a file of `properties`,
+    `property` may be the name of one of them, and may use their labels and constants.
 
     >>> load("golden").states
     ('x',)
     """
     request = Request.of(counter, reward, property, ceiling, lift, kind_asked(average=average, probability=probability))
+    if properties is not None:
+        request = read_property_file(properties).choosing(request)
     return read_source(path).model(request.starting(None, start_counter), constants)

@@ -6,9 +6,16 @@ from typing import NamedTuple
 from ..base.errors import InputError
 from ..base.tokens import Number, exact_integer
 from ..model.kinds import Kind
-from ..model.model import Start, read_configuration
+from ..model.model import Start, Valuation, read_configuration
 
 CEILINGS = ("auto", "lift", "keep")
+
+
+class Declarations(NamedTuple):
+    """The constants, labels and formulas of a property file, each in its own line."""
+
+    source: str
+    text: str
 
 
 class Request(NamedTuple):
@@ -20,6 +27,8 @@ class Request(NamedTuple):
     ceiling: str = "auto"
     lift: tuple[str, ...] = ()  # the constants of the bound that grow, if the user has said
     kind: Kind | None = None  # None leaves it to the property
+    property_place: str = "the property"  # for messages
+    declarations: Declarations | None = None
 
     @staticmethod
     def of(
@@ -41,7 +50,8 @@ class Request(NamedTuple):
             raise InputError("give --from or --start-counter, not both")
         if start is not None:
             where = read_configuration(start, "--from")
-            return self._replace(start_state=where.state, start_counter=where.counter)
+            counter = None if isinstance(where, Valuation) else where.counter
+            return self._replace(start_state=where.state, start_counter=counter)
         if counter is not None:
             return self._replace(start_state=None, start_counter=exact_integer(counter, "the start counter"))
         return self

@@ -155,10 +155,14 @@ class FloatSystem:
             policy = self._improved(self.policy, x, constants - self.matrix @ x)
             if policy is None:
                 break
-            if not self._leaks(policy):
-                raise NoSolution
-            self.policy, self._solver = policy, None
+            self.policy, self._solver = self._admitted(policy), None
         return x
+
+    def _admitted(self, policy: Indices) -> Indices:
+        """The improved policy, if its system can be solved."""
+        if not self._leaks(policy):
+            raise NoSolution
+        return policy
 
     def restart(self, constants: Floats) -> None:
         """Leave a policy that takes astronomically long to reach EXIT.
@@ -206,6 +210,29 @@ class FloatSystem:
         graph = self.steps[policy]
         graph.resize((self.size + 1, self.size + 1))
         return len(csgraph.breadth_first_order(graph.T, self.size, return_predecessors=False)) > self.size
+
+
+class MeanSystem(FloatSystem):
+    """Rows of a mean payoff, in which the unknown 0 also stands for the mean. `moves` has their true outcomes."""
+
+    def __init__(self, graph: RowGraph, probabilities: Floats, moves: RowGraph, policy: Indices) -> None:
+        self.moves, self.policy = moves, policy
+        super().__init__(graph, probabilities, self._admitted(policy))
+
+    def _admitted(self, policy: Indices) -> Indices:
+        """Of several closed classes one is kept, and the rest led to it. One with an improved row is a better one."""
+        is_played = np.zeros(len(self.moves.owners), np.bool_)
+        is_played[policy] = True
+        chain = self.moves.restricted(is_played)
+        part = chain.strong_components()
+        sources = chain.per_edge(part[chain.owners])
+        closed = np.setdiff1d(part[:-1], sources[sources != part[chain.targets]])
+        if len(closed) == 1:
+            return policy
+        improved = np.intersect1d(closed, part[:-1][policy != self.policy])
+        goals = np.flatnonzero(part[:-1] == (improved if len(improved) else closed)[0])
+        towards = self.moves.routes(goals, policy)
+        return np.where(towards < 0, policy, towards)
 
 
 def float_probabilities(rows: Sequence[Row]) -> Floats:

@@ -24,7 +24,9 @@ def program_of(size: int, rows: Sequence[Row], weights: Sequence[fmpq]) -> Progr
     return Program([ZERO] * size + [ONE], matrix, [row.constant for row in rows])
 
 
-def best_gain(size: int, rows: Sequence[Row], weights: Sequence[fmpq], start: list[int] | None = None) -> Optimal:
+def best_gain(
+    size: int, rows: Sequence[Row], weights: Sequence[fmpq], start: list[int] | None = None, max_work: int | None = None
+) -> Optimal:
     """The basis of the result is a policy, followed by the pin of x_0."""
     program = program_of(size, rows, weights)
 
@@ -48,7 +50,7 @@ def best_gain(size: int, rows: Sequence[Row], weights: Sequence[fmpq], start: li
 
     if start is not None:
         try:
-            return maximize_by_blocks(program, start, improve, watch=falling)
+            return maximize_by_blocks(program, start, improve, max_work, falling)
         except Singular:
             raise NoSolution from None
     greedy = switched([0] * size, rows, dict(enumerate(program.bounds)))
@@ -57,7 +59,7 @@ def best_gain(size: int, rows: Sequence[Row], weights: Sequence[fmpq], start: li
         from .floating import guess_basis
 
         basis = guess_basis(program, basis, improve)
-    return maximize_by_blocks(program, basis, improve)
+    return maximize_by_blocks(program, basis, improve, max_work)
 
 
 def gains_of(

@@ -1,13 +1,17 @@
 """What a model stands for in its author's terms. The solver needs none of it, but every answer is worded by it."""
 
+import operator
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from fractions import Fraction
+from typing import Any, NamedTuple
 
+from ..base.rationals import Interval
 from .kinds import DEFAULT_KIND, Kind
 
 # The actions that the PRISM reader adds where the target holds or is missed for good, and where the file says nothing.
 TARGET, MISSED, UNDEFINED, ABOVE_CEILING = FILLERS = "target", "missed", "undefined", "above_ceiling"
+_RELATIONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 
 
 def _nowhere(state: int, level: int) -> str | None:
@@ -41,6 +45,19 @@ class Ceiling:
         return "lifted" if self.is_lifted else "kept"
 
 
+class Threshold(NamedTuple):
+    """The bound of a property such as P>=0.5 […]."""
+
+    relation: str
+    value: Fraction
+    written: str
+
+    def verdict(self, interval: Interval) -> bool | None:
+        """None if the interval holds numbers on both sides."""
+        at_lower, at_upper = (_RELATIONS[self.relation](end, self.value) for end in interval)
+        return at_lower if at_lower == at_upper else None
+
+
 @dataclass(frozen=True)
 class Meaning:
     counted: str = "cost"
@@ -52,6 +69,9 @@ class Meaning:
     adjusted: str = ""  # set if the reader has changed the author's numbers: by how much
     provenance: Provenance = field(default_factory=Provenance)
     # The rest is for models that were read from PRISM files.
+    has_counter: bool = True  # otherwise each state of the file is one of the model, and only level 1 means anything
+    threshold: Threshold | None = None
+    unasked: str = ""  # set if the model was read without a question: what to say if it is solved
     asked_as: Kind | None = None  # the kind that the reader was given, which it may have had to say by another
     bound: Ceiling | None = None
     top: int | None = None  # the last level that the file has, if its ceiling is kept
@@ -62,6 +82,8 @@ class Meaning:
 
     @property
     def ceiling(self) -> str | None:
+        if not self.has_counter:
+            return "kept"
         return self.bound.outcome if self.bound else None
 
     @property
@@ -71,7 +93,10 @@ class Meaning:
 
     def under(self, strategy: str) -> "Meaning":
         """For the Markov chain that a strategy leaves, whose states have other numbers. `strategy` names it."""
-        return replace(self, played=strategy, maximize=None, top=None, undefined=_nowhere, origins={}, commands={})
+        top = None if self.has_counter else self.top
+        return replace(
+            self, played=strategy, maximize=None, threshold=None, top=top, undefined=_nowhere, origins={}, commands={}
+        )
 
     def question(self, *, has_choices: bool, greatest: bool, finite_time: bool) -> str:
         words = self.kind.words
@@ -81,10 +106,12 @@ class Meaning:
         elif greatest:
             clauses = [f"the greatest {subject}"]
         else:
-            clauses = [f"the least {subject}", words.proviso_of_least]
+            clauses = [f"the least {subject}", words.proviso_of_least if self.has_counter else ""]
         if self.played:
             clauses.append(f"playing {self.played}")
         if self.bound:
             clauses.append(self.bound.phrase)
+        if not self.has_counter:
+            clauses.append("in the file as written")
         question = ", ".join(filter(None, [*clauses, self.adjusted]))
         return f"{question}; infinite expected time counts as infinite cost" if finite_time else question

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -24,6 +25,9 @@ from .free_cycles import may_cycle_for_free
 from .meaning import Meaning
 
 _SHORT_RANGE = 16
+_BRIEF = 30  # characters
+_VALUE = re.compile(r"([^\W\d]\w*)\s*=\s*(-?[0-9]+|true|false)")
+_VALUATION = re.compile(rf"\(?\s*{_VALUE.pattern}(?:\s*[,&]\s*{_VALUE.pattern})*\s*\)?")
 
 
 @with_unlimited_repr
@@ -34,12 +38,36 @@ class Configuration(NamedTuple):
     def __str__(self) -> str:
         return f"{quoted(self.state)}({exact_text(self.counter)})"
 
+    def briefly(self) -> str:
+        return str(self)
+
+
+class Valuation(Configuration):
+    """A state of a model without a counter. Its name gives the values of the variables, as in x=1,done=false."""
+
+    def __str__(self) -> str:
+        return f"({self.state})"
+
+    def briefly(self) -> str:
+        """For lines that repeat it."""
+        return str(self) if len(self.state) <= _BRIEF else f"({self.state[:_BRIEF].rpartition(',')[0]},…)"
+
+    def values(self) -> dict[str, str]:
+        return dict(_VALUE.findall(self.state))
+
 
 Start = str | tuple[str, int]
 
 
 def read_configuration(start: Start | tuple[str, str], place: str) -> Configuration:
-    """From 'q(12)' or ('q', 12)."""
+    """From 'q(12)' or ('q', 12), or without a counter from 'x=1 & done=false'."""
+    if isinstance(start, Valuation):
+        return start
+    if isinstance(start, str) and _VALUATION.fullmatch(plain(start).strip()):
+        pairs = _VALUE.findall(plain(start))
+        if len(dict(pairs)) < len(pairs):
+            raise InputError(f"{place}: a variable is given twice")
+        return Valuation(",".join(map("=".join, pairs)), 1)
     if isinstance(start, str):
         tokens = Tokens(plain(start), place)
         state = tokens.name("a configuration such as q(12)")
@@ -152,16 +180,33 @@ class Model(Displayable):
         """One of this model's configurations. None gives the model's own start."""
         if start is None:
             return self.start
-        state, counter = read_configuration(start, place)
+        state, counter = where = read_configuration(start, place)
+        if not self.meaning.has_counter:
+            return self._valuation(where, place)
+        if isinstance(where, Valuation):
+            raise InputError(f"{place}: the model has a counter, so expected a configuration such as {self.start}")
         if state not in self.numbers:
             raise InputError(f"{place}: there is no state {quoted(state)}{suggestion(state, self.states)}")
         return Configuration(state, counter)
+
+    def _valuation(self, where: Configuration, place: str) -> Valuation:
+        """Variables that are left out have the values of the start."""
+        given, start = Valuation(*where).values(), Valuation(*self.start).values()
+        if where.counter != 1 or not (given or where.state in self.numbers):
+            raise InputError(f"{place}: the model has no counter, so expected a state such as {self.start}")
+        if unknown := [name for name in given if name not in start]:
+            raise InputError(f"{place}: there is no variable {unknown[0]}{suggestion(unknown[0], start)}")
+        name = ",".join(map("=".join, (start | given).items())) or where.state
+        if name not in self.numbers:
+            raise InputError(f"{place}: no run that is asked about gets to ({name}); read the file with this start")
+        return Valuation(name, 1)
 
     def level(self, counter: int) -> int:
         return counter - self.meaning.offset
 
     def place(self, state: int, level: int) -> Configuration:
-        return Configuration(self.states[state], level + self.meaning.offset)
+        kind = Configuration if self.meaning.has_counter else Valuation
+        return kind(self.states[state], level + self.meaning.offset)
 
     def title(self, rule: Rule) -> str:
         return f"{quoted(self.states[rule.state])} [{quoted(rule.name)}]"

@@ -72,6 +72,8 @@ def is_greatest(model: Model, maximize: bool | None) -> bool:
 
 def require_an_action_everywhere(model: Model) -> None:
     """Only a model whose run goes on at 0 may leave out the configurations that no run reaches."""
+    if model.meaning.unasked:
+        raise InputError(model.meaning.unasked)
     if model.unused.gap:
         raise InputError(f"{model.unused.gap}. {IF_THE_RUN_GOES_ON}")
 

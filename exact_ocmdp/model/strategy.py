@@ -105,6 +105,8 @@ class Strategy(Displayable):
         """What can be shown, and the rest. There is a rest only if the action changes where it is not settled."""
         model, offset, top = self.model, self.model.meaning.offset, self.model.meaning.top
         names = [quoted(model.rules[index].name) for index in self.rows[state]]
+        if not model.meaning.has_counter:
+            return names[:1], []
         height, period = self.height, _least_period([names[self.height - 1 :]], self.period)
         while height > 1 and names[height - 2] == names[height - 2 + period]:
             height -= 1

@@ -145,6 +145,8 @@ def analysis_beside(result: Result) -> Analysis | None:
 def why_no_analysis(model: Model) -> str | None:
     if reason := model.meaning.kind.refusals.get("analyze"):
         return reason
+    if not model.meaning.has_counter:
+        return "the file is read as written, so the model is finite; --counter gives it high levels"
     if model.meaning.ceiling == "kept":
         return "the ceiling is kept, so the model is finite; --ceiling lift gives it high levels"
     if model.meaning.maximize:

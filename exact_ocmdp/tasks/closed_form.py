@@ -82,6 +82,8 @@ def closed_form(
     model = prepared_for(model, kind_asked(average=False, probability=probability))
     require_an_action_everywhere(model)
     model.meaning.kind.require("closed-form")
+    if not model.meaning.has_counter:
+        raise InputError("a closed form is a formula in the counter, so name one with --counter; `solve` gives a value")
     note_unused_input(model)
     return lifted_or_as_written(model, lambda each: _closed_form(each, state, strategy))
 

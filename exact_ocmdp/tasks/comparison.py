@@ -57,8 +57,9 @@ class Comparison:
         if len(claim) > _SHOWN:  # the end may hold the exponent, or the digit that is wrong
             claim = f"{claim[: _SHOWN - 20]}…{claim[-15:]} ({len(claim):,} characters)"
         line = (
-            f"{self.verdict}: claim {claim}, {result.symbol} {result.start} {result.interval.shown(self._places())}, "
-            f"error {self._error_text()}, {'relative' if self.relative else 'absolute'} tolerance {allowed}"
+            f"{self.verdict}: claim {claim}, {result.symbol} {result.start.briefly()} "
+            f"{result.interval.shown(self._places())}, error {self._error_text()}, "
+            f"{'relative' if self.relative else 'absolute'} tolerance {allowed}"
         )
         if self.verdict == "refuted" and self.is_nearest_double:
             line += "; yet the claim is the nearest double to the value"

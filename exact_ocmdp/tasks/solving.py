@@ -2,12 +2,15 @@
 
 import time
 from collections.abc import Callable
+from dataclasses import replace
+from fractions import Fraction
 from functools import partial
 
 from ..base.clock import time_limited
 from ..base.errors import InputError, LimitReached
 from ..base.limits import DEFAULT_MAX_SIZE
 from ..base.notes import note
+from ..base.rationals import to_fmpq
 from ..base.tokens import Number
 from ..certificate.result import Result
 from ..certificate.writing import certificate
@@ -19,6 +22,8 @@ from ..solver.fold.arithmetic import METHODS
 from ..solver.fold.refinement import Effort, Progress
 from ..solver.kinds import solved
 from .as_written import beside, lifted_or_as_written, seconds_for_the_second
+
+_REFINEMENTS = 5
 
 
 def answer(model: Model, question: Question, effort: Effort) -> Result:
@@ -32,6 +37,28 @@ def answer(model: Model, question: Question, effort: Effort) -> Result:
     result = Result(model, certificate(model, question, found), found.history, question, found.remarks)
     if found.shortfall:
         raise LimitReached(found.shortfall, result)
+    return result
+
+
+def decided(model: Model, question: Question, effort: Effort) -> Result:
+    """If the model's property has a threshold, the bounds are refined until they lie on one side of it."""
+    result = answer(model, question, effort)
+    for round_ in range(_REFINEMENTS):
+        if model.meaning.threshold is None or result.verdict is not None:
+            return result
+        # Bounds that still hold the threshold suggest that it is the value, which only exact tables can show.
+        is_exact = round_ == _REFINEMENTS - 1 and model.meaning.ceiling == "kept"
+        if not is_exact:
+            width = min(to_fmpq(Fraction(result.interval.width)), question.epsilon)
+            question = replace(question, epsilon=width / 10 ** (10 << round_), everywhere=False, relative=False)
+        try:
+            result = answer(model, question, effort._replace(method="exact") if is_exact else effort)
+        except LimitReached as limit:
+            if limit.result is None or limit.result.verdict is None:
+                raise LimitReached(f"{limit} before the threshold was decided", limit.result or result) from None
+            result = limit.result
+    if result.verdict is None:
+        raise LimitReached("the bounds still hold the threshold, which may be the value itself", result)
     return result
 
 
@@ -77,7 +104,7 @@ def solve(
             from ..paper.method import solve_as_in_the_paper
 
             return solve_as_in_the_paper(model, question, constants, max_size)
-        return answer(model, question, effort)
+        return decided(model, question, effort)
 
     began = time.monotonic()
     with time_limited(time_limit):

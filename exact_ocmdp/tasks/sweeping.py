@@ -19,6 +19,7 @@ from ..certificate.result import Result
 from ..certificate.writing import to_text
 from ..formats.claimed import Starts, is_several
 from ..formats.loading import Source, read_source
+from ..formats.property_files import read_property_file
 from ..formats.ranges import MAX_ROWS, expanded
 from ..formats.request import Request
 from ..model.kinds import kind_asked
@@ -46,6 +47,7 @@ class SweepRow(_Cells):
     start: Configuration | None = None  # None if the model could not be read, and no start was given
     as_written: Interval | None = None  # with the ceiling kept, if one with a value was lifted
     symbol: str = "Val"
+    verdict: bool | None = None  # if the property has a threshold
     strategy: dict[str, str] | None = None  # for each state with a choice, its actions by counter value
 
 
@@ -61,6 +63,7 @@ def sweep(
     start_counter: Number | Iterable[Number] | None = None,
     reward: str | None = None,
     property: str | None = None,
+    properties: FilePath | None = None,
     ceiling: str = "auto",
     lift: str | Sequence[str] = (),
     average: bool = False,
@@ -73,6 +76,8 @@ def sweep(
     `options` go to `solve`. Workers are sent the model's text, so they need no shared disk.
     """
     request = Request.of(counter, reward, property, ceiling, lift, kind_asked(average=average, probability=probability))
+    if properties is not None:
+        request = read_property_file(properties).choosing(request)
     tasks = tasks_of(constants, start, start_counter)
     return solve_rows(read_source(path), request, tasks, {"eps": eps, **options}, executor, jobs)
 
@@ -178,7 +183,7 @@ def _solve_row(source: Source, request: Request, options: dict[str, Any], task: 
 def _row_of(task: Task, result: Result, status: str, message: str = "") -> SweepRow:
     row = SweepRow(task.constants, status, result.interval, to_text(result.certificate), message or result.caveat or "")
     row.question, row.ceiling = result.question, result.model.meaning.ceiling
-    row.start, row.symbol = result.start, result.symbol
+    row.start, row.symbol, row.verdict = result.start, result.symbol, result.verdict
     row.as_written = result.as_written.interval if result.as_written else None
     if result.model.has_choices and result.lower != math.inf:
         row.strategy = {state: result.strategy.describe(state) for state in result.strategy.choosing_states()}

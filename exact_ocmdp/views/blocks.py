@@ -12,7 +12,7 @@ from ..model.model import Model
 from ..model.strategy import Strategy
 from .diagram import drawing_of, legend
 from .document import Atom, Block, Diagram, Display, Formula, Paragraph, Table, Text, formula, typeset
-from .summary import second_answer, shortened, strategy_reach, tie_lines, why_no_strategy
+from .summary import second_answer, shortened, strategy_reach, tie_lines, verdict_lines, why_no_strategy
 from .wording import action_table, shown_rules
 
 _ROWS = 14
@@ -27,6 +27,8 @@ def clipped(header: list[Text], rows: Iterator[list[Text]], total: int, noun: st
 
 
 def _subject(result: Result, counter: str) -> Formula:
+    if not result.model.meaning.has_counter:
+        return formula(Atom("name", result.symbol), "(", Atom("name", result.start.state), ")")
     return formula(Atom("name", result.symbol), "(", Atom("name", result.start.state), ",", typeset(counter), ")")
 
 
@@ -52,6 +54,7 @@ def _between(result: Result, subject: Formula) -> Formula:
 
 def question_blocks(result: Result) -> list[Block]:
     blocks: list[Block] = [Paragraph(f"This is {result.question}.")]
+    blocks += map(Paragraph, verdict_lines(result))
     if result.hint:
         blocks.append(Paragraph(f"Note: {result.hint}."))
     return [*blocks, *map(Paragraph, second_answer(result))]
@@ -81,7 +84,13 @@ def strategy_blocks(strategy: Strategy, whole: bool = False) -> list[Block]:
         [name, re.sub(r"# (not settled from \S+)$", r"(\1)", line if whole else shortened(line, 200))]
         for name, line in zip(states, map(strategy.describe, states))
     )
-    blocks = clipped(["state", "action, by counter value"], rows, len(states), "state", whole)
+    blocks = clipped(
+        ["state", "action, by counter value" if strategy.model.meaning.has_counter else "action"],
+        rows,
+        len(states),
+        "state",
+        whole,
+    )
     if strategy.switch_level:
         blocks.append(
             Paragraph(f"Once the counter has reached {strategy.switch_at}, each state keeps its action there.")

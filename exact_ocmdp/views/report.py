@@ -218,9 +218,9 @@ def _constant_blocks(paper: Constants, sharp: Constants, analysis: Analysis) -> 
 
 
 def _answer_blocks(result: Result, whole: bool) -> Iterator[Block]:
-    yield Paragraph(with_formulas(result.findings.argument(result.model.meaning.top)))
+    yield Paragraph(with_formulas(result.findings.argument(result.model.meaning)))
     yield from interval_blocks(result)
-    if result.kind.has_handout:
+    if result.kind.has_handout and result.model.meaning.has_counter:
         yield chart_of(result)
     if result.kind.depends_on_start:
         yield from _values_by_start(result, whole)
@@ -238,6 +238,7 @@ def _values_by_start(result: Result, whole: bool) -> Iterator[Block]:
         for q, name in enumerate(model.states)
     )
     header: list[Text] = ["state", *(formula(_COUNTER, "=", Fraction(j + model.meaning.offset)) for j in levels)]
+    header = header if model.meaning.has_counter else ["state", result.symbol]
     yield from clipped(header, rows, len(model.states), "state", whole)
 
 

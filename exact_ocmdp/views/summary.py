@@ -13,7 +13,6 @@ from ..base.words import counted
 from ..certificate.kinds.findings import Reach
 from ..certificate.numbers import ends
 from ..certificate.result import Result
-from ..model.model import Configuration
 from ..model.question import DEFAULT_EPSILON
 from ..model.strategy import Strategy
 
@@ -76,8 +75,18 @@ def _end_of_claim(end: Fraction | None) -> str:
     return with_decimal(end, Interval(end, end).places_for(Fraction(DEFAULT_EPSILON)))
 
 
+def verdict_word(result: Result) -> str:
+    return {True: "true", False: "false", None: "undecided"}[result.verdict]
+
+
+def verdict_lines(result: Result) -> list[str]:
+    if (threshold := result.model.meaning.threshold) is None:
+        return []
+    return [f"Verdict: {result.symbol} {threshold.relation} {threshold.written} is {verdict_word(result)}."]
+
+
 def question_lines(result: Result) -> list[str]:
-    lines = [f"Question: {result.question}."]
+    lines = [f"Question: {result.question}.", *verdict_lines(result)]
     if result.hint:
         lines.append(f"Note: {result.hint}.")
     return lines
@@ -104,7 +113,7 @@ def tie_lines(result: Result) -> list[str]:
     if not result.ties:
         return []
     state, (counter, action) = next(iter(result.ties.items()))
-    example = f"playing {quoted(action)} once at {Configuration(state, counter)} is just as good"
+    example = f"playing {quoted(action)} once at {result.model.configuration((state, counter))} is just as good"
     return [f"There are ties between actions: for example, {example}."]
 
 
@@ -159,13 +168,15 @@ def result_json(result: Result) -> dict[str, Any]:
         "exact": result.exact,
         **question_json(result),
         "state": result.start.state,
-        "counter": exact_text(result.start.counter),
+        "counter": exact_text(result.start.counter) if result.model.meaning.has_counter else None,
         "strategy": {name: strategy.describe(name) for name in strategy.choosing_states()},
         "unsettled": {name: str(counter) for name, counter in strategy.unsettled.items()},
         "height": result.height,
         "period": result.period,
         "verified": True,
     }
+    if result.model.meaning.threshold:
+        data["verdict"] = result.verdict
     if result.ties:
         data["ties"] = {state: str(counter) for state, (counter, _) in result.ties.items()}
     if result.as_written:

@@ -40,6 +40,8 @@ class SweepTable(NamedTuple):
         header, *settings = self._settings()
         rows = [self._named_cells(row, path, in_full) for row, path in zip(self.rows, self.certificates)]
         columns = ["lower", "upper", "exact", "status", "certificate"]
+        if any(row.verdict is not None for row in self.rows):
+            columns.append("verdict")
         if self.each_asks:
             columns += ["ceiling", "question"]
         if any(row.strategy for row in self.rows):
@@ -60,6 +62,7 @@ class SweepTable(NamedTuple):
             "upper": upper,
             "exact": exact,
             "status": row.status,
+            "verdict": {True: "true", False: "false", None: ""}[row.verdict],
             "certificate": certificate,
             "ceiling": row.ceiling or "",
             "question": row.question or "",

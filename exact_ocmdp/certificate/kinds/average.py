@@ -4,6 +4,7 @@ from proofs_checks.additions.everywhere import Precision
 from proofs_checks.core.bounds import Bound
 
 from ...base.rationals import Interval, Value
+from ...model.meaning import Meaning
 from ...model.model import Model
 from ...solver.average.returns import End
 from ...solver.average.solution import AverageSolution
@@ -35,17 +36,22 @@ class AverageFindings(Findings):
     history_is_by_height = False
 
     def checks(self, top: int | None = None) -> list[str]:
+        if self.is_finite:
+            return [self._bellman_check("state")]
         runner = "a run" if self.reach() is Reach.WHERE_A_RUN_CAN_GET else "the strategy"
         stable = "every strategy" if self.greatest else "the strategy"
         return [self._bellman_check(f"configuration that {runner} can reach"), f"that {stable} is stable"]
 
-    def argument(self, top: int | None) -> str:
+    def argument(self, meaning: Meaning) -> str:
         below, above = self._bounded_actions()
+        extent = (
+            "The certificate has one of each, as a polynomial in the counter plus a table that repeats, so that "
+            "finitely many checks cover all counter values."
+        )
         return (
             f"A function with $f ≤ cost − g · time + E [ f ]$ for {below} shows that the average is at least $g$. "
-            f"One with $f ≥ cost − g · time + E [ f ]$ for {above} shows that it is at most $g$. The certificate has "
-            "one of each, as a polynomial in the counter plus a table that repeats, so that finitely many checks "
-            "cover all counter values."
+            f"One with $f ≥ cost − g · time + E [ f ]$ for {above} shows that it is at most $g$. "
+            f"{extent if meaning.has_counter else self._extent(meaning, '')}"
         )
 
     def reach(self) -> Reach:

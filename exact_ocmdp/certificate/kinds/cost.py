@@ -12,6 +12,7 @@ from ...base.clock import unlimited
 from ...base.rationals import ZERO, Interval, Value
 from ...base.words import counted
 from ...lp.simplex import Optimal
+from ...model.meaning import Meaning
 from ...model.model import Model
 from ...solver.asymptote import Asymptote, Round
 from ...solver.bound_tables import BoundTables
@@ -114,16 +115,14 @@ class CostFindings(Findings):
             phrases.append("the Bellman equations of the paper's finite MDP, with equality")
         return phrases
 
-    def argument(self, top: int | None) -> str:
-        if self.verified.rounds is None:
+    def argument(self, meaning: Meaning) -> str:
+        if self.verified.rounds is None and meaning.has_counter:
             return "Ranks on the configurations show that a run from the start can be caught in a trap."
-        (below, above), (height, period) = self._bounded_actions(), self.verified.bounds.shape
-        last = min(height, top or height) + self.verified.model.offset
-        continued = f", continued along the curves above with period {period}" if top is None else ""
+        below, above = self._bounded_actions()
+        continued = f", continued along the curves above with period {self.verified.bounds.shape.period}"
         return (
             f"A function with $f ≤ cost + E [ f ]$ for {below} is a lower bound. One with $f ≥ cost + E [ f ]$ for "
-            f"{above} is an upper bound. The certificate has one of each: a table up to the counter value "
-            f"{last}{continued}, so that finitely many checks cover all counter values."
+            f"{above} is an upper bound. {self._extent(meaning, continued)}"
         )
 
     def reach(self) -> Reach:

@@ -9,6 +9,7 @@ from proofs_checks.additions.everywhere import Precision
 from proofs_checks.additions.probability import ProbabilityBounds
 
 from ...base.rationals import ONE, Interval, Value
+from ...model.meaning import Meaning
 from ...model.model import Model
 from ...solver.probability.bounds import Curve
 from ...solver.probability.solution import ProbabilitySolution
@@ -61,15 +62,13 @@ class ProbabilityFindings(Findings):
     def checks(self, top: int | None = None) -> list[str]:
         return [self._bellman_check("counter value"), "that no run goes on for ever where the lower bound is positive"]
 
-    def argument(self, top: int | None) -> str:
-        (below, above), height = self._bounded_actions(), self.verified.bounds.shape.height
-        last = min(height, top or height) + self.verified.model.offset
-        continued = ", above which it approaches a limit geometrically" if top is None else ""
+    def argument(self, meaning: Meaning) -> str:
+        below, above = self._bounded_actions()
+        extent = self._extent(meaning, ", above which it approaches a limit geometrically")
         return (
             "Let $f$ be 1 where a run has ended as asked, and 0 at any other end. A function with $f ≥ 0$ and "
             f"$f ≥ E [ f ]$ for {above} is an upper bound. One with $f ≤ E [ f ]$ for {below} is a lower bound, if "
-            "no run can go on for ever where it is positive. The certificate has one of each: a table up to the "
-            f"counter value {last}{continued}, so that finitely many checks cover all counter values."
+            f"no run can go on for ever where it is positive. {extent}"
         )
 
     def reach(self) -> Reach:

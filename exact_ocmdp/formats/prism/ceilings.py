@@ -12,7 +12,6 @@ from functools import partial
 from itertools import combinations
 
 from ...base.errors import InputError, suggestion
-from ...base.files import plain
 from ...base.notes import note_each
 from ...base.tokens import Number
 from ...model.meaning import Ceiling
@@ -21,19 +20,16 @@ from ..request import Request
 from .names import ingredients
 from .notes import notes_on
 from .objections import objections, remaining_cap
-from .properties import property_asked
 from .steps import BeyondLimit
-from .syntax import read_program
-from .system import System
+from .system import System, system_of
 from .translation import Translation
 
 _MAX_COMBINED = 4  # with more constants in the bound, each is tried alone, and then all together
 
 
-def parse_prism(text: str, source: str, request: Request, constants: Mapping[str, Number]) -> tuple[Model, list[str]]:
+def with_a_counter(text: str, written: System) -> tuple[Model, list[str]]:
     """The model, and notes on how it differs from the file."""
-    program = read_program(plain(text), source)
-    written = System(program, request, constants, property_asked(request, program))
+    source, request, constants = written.program.source, written.request, written.given
     nothing_to_keep = _why_nothing_to_keep(written)
     if request.ceiling == "keep":
         if nothing_to_keep or request.lift:
@@ -74,7 +70,7 @@ def _ignored_constant(written: System, liftings: list[Translation]) -> str | Non
 
 
 def _read_as_written(text: str, source: str, request: Request, constants: Mapping[str, Number]) -> Model:
-    model, notes = parse_prism(text, source, request._replace(ceiling="keep", lift=()), constants)
+    model, notes = with_a_counter(text, system_of(text, source, request._replace(ceiling="keep", lift=()), constants))
     note_each(notes)
     return model
 

@@ -60,6 +60,7 @@ class Exploration:
         self.names: dict[State, str] = {}
         self.origins: dict[str, tuple[str, tuple[int, ...]]] = {}
         self._variables = [variable.name for variable in system.variables]
+        self._noun = "control states" if system.has_counter else "reachable states"
         self._taken: set[str] = set()
         self._queue: list[State] = []
         self._meet(initial)
@@ -72,16 +73,19 @@ class Exploration:
     def _meet(self, state: State) -> State:
         if state not in self.names:
             if len(self.names) >= MAX_PRISM_STATES:
-                raise BeyondLimit(f"{self.program.source}: more than the limit of {MAX_PRISM_STATES:,} control states")
+                raise BeyondLimit(f"{self.program.source}: more than the limit of {MAX_PRISM_STATES:,} {self._noun}")
             if len(self.names) % 1000 == 999:
-                begin(f"exploring the model: {len(self.names) + 1:,} control states")
-            name = "_".join(map(_word, self._variables, state)) or self.counter.name
+                begin(f"exploring the model: {len(self.names) + 1:,} {self._noun}")
+            name = self._name(state)
             while name in self._taken:
                 name += "_"
             self.names[state] = name
             self._taken.add(name)
             self._queue.append(state)
         return state
+
+    def _name(self, state: State) -> str:
+        return "_".join(map(_word, self._variables, state)) or self.counter.name
 
     def _stretches(self, state: State) -> Iterator[Stretch]:
         counter, low, top = self.counter, self.lowest, self.stepper.top
@@ -179,7 +183,7 @@ def _word(variable: str, value: int) -> str:
 
 
 def lowest_value(system: System, start: int) -> int:
-    if system.asked is None:
+    if system.asked is None or not system.has_counter:
         return 1
     deep = min(start, 0) - system.goal.depth_without_floor
     return system.floor if system.floor is not None and system.floor > deep - MAX_LEVEL // 2 else deep

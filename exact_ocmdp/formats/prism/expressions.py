@@ -50,6 +50,7 @@ class Compiler:
         self.growing = dependents(program, grown, given)
         self.meets_counter = False  # whether a growing constant does so anywhere
         self.variables: dict[str, Typed] = {}
+        self.built_in_labels: dict[str, Function] = {}
         self.constants: dict[tuple[str, fmpq | None], bool | fmpq] = {}
         self.formulas: dict[object, tuple[Typed, int]] = {}
         self.nodes = 0
@@ -163,8 +164,11 @@ class Compiler:
         name, labels = str(node.children[0])[1:-1], self.program.labels
         if not scope.labels:
             self.program.fail(node, "a label can stand only in a property")
+        if name not in labels and name in self.built_in_labels:
+            return Typed(self.built_in_labels[name], True)
         if name not in labels:
-            cause = "is built into PRISM, and is not read" if name in ("init", "deadlock") else "is not in the file"
+            is_built_in = name in ("init", "deadlock")
+            cause = "is built into PRISM, and is only read without a counter" if is_built_in else "is not in the file"
             self.program.fail(node, f'the label "{name}" {cause}{suggestion(name, labels)}')
         return Typed(self.typed(labels[name], True, scope), True)
 
@@ -309,9 +313,17 @@ def _same_truth(wanted: bool, left: Function, right: Function, state: State) -> 
     return bool(left(state) == right(state)) == wanted
 
 
+def _until_one_is(deciding: bool, operands: list[Function], state: State) -> bool:
+    """Like `any` or `all`, which take twice as long on a generator."""
+    for operand in operands:
+        if bool(operand(state)) is deciding:
+            return deciding
+    return not deciding
+
+
 _CONNECTIVES: dict[str, Callable[[list[Function]], Function]] = {
     "not_": lambda fs: lambda s: not fs[0](s),
-    "conjunction": lambda fs: lambda s: all(f(s) for f in fs),
-    "disjunction": lambda fs: lambda s: any(f(s) for f in fs),
+    "conjunction": lambda fs: partial(_until_one_is, False, fs),
+    "disjunction": lambda fs: partial(_until_one_is, True, fs),
     "equivalence": lambda fs: lambda s: reduce(lambda a, f: a == f(s), fs[1:], fs[0](s)),
 }

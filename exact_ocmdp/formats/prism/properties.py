@@ -1,105 +1,147 @@
-"""PRISM properties. Probabilities and rewards of a target, and long-run averages, are answered. Others are refused."""
+"""One PRISM property. Probabilities and rewards of a target, and long-run averages, are answered.
+
+Every other kind is refused by its own name.
+"""
 
 import re
-from collections.abc import Callable
 from typing import NamedTuple, NoReturn
 
 from ...base.errors import InputError
 from ...base.files import plain
+from ..property_files import LABEL_OR_COMMENT, without_comments
 from ..request import Request
 from .goals import LONG_RUN, REACHING_A_TARGET, UNTIL_A_TARGET, Goal, goal_for
-from .syntax import Node, PrismFile, read_target
+from .syntax import Node, PrismFile, read_expression
 
-_PROPERTY = re.compile(
-    r"""(?:"[^"]*"\s*:\s*)?
-        (?P<operator>[A-Za-z]+?)(?P<early>min|max)?\s*
-        (?:\{\s*(?:"(?P<name>[^"]*)"|(?P<number>[0-9]+))\s*\}\s*(?P<late>min|max)?\s*)?
-        (?P<query>=\s*\?|[<>]=?[^\[]*)\s*
-        \[\s*(?P<path>.*?)\s*\]\s*;?""",
-    re.VERBOSE | re.DOTALL,
-)
+_HEAD = r"""(?P<operator>LRA|[PRST])\s*(?P<early>min|max)?\s*
+    (?:\{(?P<reward>[^{}]*)\}\s*(?P<late>min|max)?\s*)?
+    (?:=\s*\?|(?P<relation>[<>]=?)(?P<bound>[^\[\]]+))\s*\["""
+_PROPERTY = re.compile(rf"{_HEAD}(?P<path>.*)\]", re.VERBOSE | re.DOTALL)
+_ANY_OPERATOR = re.compile(rf"\b(?:{_HEAD}|[EA]\s*\[)", re.VERBOSE)
+_NAME = re.compile(r'"[^"]*"\s*:\s*')
 _LONG_RUN = ("S", "LRA")
-_OTHER_OPERATORS = {
-    "T": "an expected time (T)",
+_BOUND = r"\s*(?:[<>=\[]|\{|\^)"
+_OTHER_PROPERTIES = {
+    r"^filter\s*\(": "a filter(…)",
+    r"^multi\s*\(": "a multi-objective query, multi(…)",
+    r"^<<": "about a game (<<…>>)",
+    r"^[EA]\s*\[": "a CTL formula (E or A)",
+    r"\{[^{}]*\}\s*\]$": "a filter {…}",
 }
 _OTHER_PATHS = {
-    r"F\s*(?:[<>=\[]|\{)": "a reward within a time bound (F with a bound)",
-    r"C\b": "a cumulative reward (C)",
-    r"I\b": "an instantaneous reward (I)",
+    rf"\b[FGUWR]{_BOUND}": "a query with a time bound",
+    r"\bX\b": "about the next step (X)",
+    r"^C\b": "a cumulative reward (C)",
+    r"^I\b": "an instantaneous reward (I)",
+    r"\b[FGUWR]\b.*\b[FGUWR]\b": "an LTL formula, with nested path operators",
+    r"^G\b": "about a condition that always holds (G); ask for the probability of reaching its negation, and subtract",
+    r"\bW\b": "a weak until (W)",
+    r"\bR\b": "a release (R)",
 }
-_BOUND = r"\s*(?:[<>=\[]|\{)"
-_OTHER_PROBABILITIES = {
-    rf"^F{_BOUND}": "a probability within a time bound (F with a bound)",
-    rf"\bU{_BOUND}": "a probability within a time bound (U with a bound)",
-    r"^G\b": "a probability that a condition always holds (G), which is 1 less that of reaching its negation",
-    r"^X\b": "a probability of the next step (X)",
-}
+_ANSWERED = (
+    "only P [F target], P [condition U target], R [F target], T [F target], R [S] and S [condition] are answered"
+)
 
 
 class Property(NamedTuple):
     goal: Goal
-    reward: str | None = None  # a name, or a position from 1
+    operator: str = "R"
+    reward: str | Node | None = None  # a name, or an expression for a position from 1
     maximize: bool | None = None
+    bound: tuple[str, Node] | None = None  # as in P>=0.5
     target: Node | None = None
     condition: Node | None = None  # set if the share of time in which it holds is asked for
     holding: Node | None = None  # what must hold until the target does
 
 
 def property_asked(request: Request, program: PrismFile) -> Property | None:
-    """None stands for the default question: the cost until the counter reaches 0."""
+    """None stands for the default question: the cost until the counter reaches 0, or the probability of that."""
     if request.property is None:
         goal = goal_for(request.kind)
         return None if goal.has_target else Property(goal)
-    asked = read_property(request.property, program)
+    asked = _Reader(request.property, request.property_place, program).property()
     if request.kind is not None and request.kind is not asked.goal.kind:
         option, other = request.kind.option, request.kind.words.title
         raise InputError(f"the property asks for {asked.goal.title}, and --{option} for {other}")
     return asked
 
 
-def read_property(text: str, program: PrismFile) -> Property:
-    text = plain(text).strip()
+class _Reader:
+    def __init__(self, text: str, place: str, program: PrismFile) -> None:
+        text = without_comments(plain(text)).strip().removesuffix(";").rstrip()
+        self.text = _unbracketed(text[name.end() :] if (name := _NAME.match(text)) else text)
+        self.place, self.program = place, program
 
-    def refuse(kind: str) -> NoReturn:
-        raise InputError(
-            f"the property `{text[:70]}` is {kind}; only P=? [F target], P=? [condition U target], "
-            "R=? [F target], R=? [S] and S=? [condition] are answered, each also with min or max"
+    def property(self) -> Property:
+        operators = self._masked(self.text)
+        self._refuse_any(_OTHER_PROPERTIES, operators)
+        found = _PROPERTY.fullmatch(operators)
+        if (heads := len(_ANY_OPERATOR.findall(operators))) > 1 or (heads and not found):
+            self._refuse("an expression with nested operators")
+        if not found or (found["early"] and found["late"]) or (found["reward"] and found["operator"] != "R"):
+            self._refuse("not understood")
+        path, reward, bound = (self.text[slice(*found.span(part))].strip() for part in ("path", "reward", "bound"))
+        asked = self._question(found["operator"], _unbracketed(path))
+
+        # A bound must hold under every strategy, so it is about the worst one.
+        relation, optimum = found["relation"], found["early"] or found["late"]
+        maximize = optimum == "max" if optimum else relation and relation.startswith("<")
+        return asked._replace(
+            operator="S" if found["operator"] == "LRA" else found["operator"],
+            reward=self._reward(reward) if reward else None,
+            maximize=None if maximize is None else bool(maximize),
+            bound=(relation, self._expression(bound)) if relation else None,
         )
 
-    if wrapper := re.match(r"(filter|multi)\s*\(", text):
-        refuse(f"a {wrapper[1]}(…)")
-    if not (found := _PROPERTY.fullmatch(text)) or (found["early"] and found["late"]):
-        refuse("not understood")
-    if found["operator"] not in ("P", "R", *_LONG_RUN):
-        refuse(_OTHER_OPERATORS.get(found["operator"], f"of the unknown kind {found['operator']}"))
-    if not found["query"].startswith("="):
-        refuse("a comparison with a bound, not a query (=?)")
-    optimum, reward = found["early"] or found["late"], found["number"] or found["name"]
-    maximize = optimum == "max" if optimum else None
-    if found["operator"] != "R" and reward is not None:
-        refuse("not understood")
-    if found["operator"] == "P":
-        return _probability(found["path"], program, refuse)._replace(maximize=maximize)
-    if found["operator"] in _LONG_RUN:
-        return Property(LONG_RUN, None, maximize, condition=read_target(program, found["path"]))
-    if found["path"] in _LONG_RUN:
-        return Property(LONG_RUN, reward, maximize)
-    for pattern, kind in _OTHER_PATHS.items():
-        if re.match(pattern, found["path"]):
-            refuse(kind)
-    if not re.match(r"F\b", found["path"]):
-        refuse("about a path formula other than F")
-    return Property(UNTIL_A_TARGET, reward, maximize, read_target(program, found["path"][1:]))
+    def _question(self, operator: str, path: str) -> Property:
+        if operator in _LONG_RUN:
+            return Property(LONG_RUN, condition=self._expression(path))
+        if operator == "R" and path in _LONG_RUN:
+            return Property(LONG_RUN)
+        operators = self._masked(path)
+        self._refuse_any(_OTHER_PATHS, operators)
+        goal = REACHING_A_TARGET if operator == "P" else UNTIL_A_TARGET
+        if re.match(r"F\b", operators):
+            return Property(goal, target=self._expression(path[1:]))
+        if operator != "P" or not (until := re.search(r"\bU\b", operators)):
+            self._refuse(f"about a path formula other than {'F and U' if operator == 'P' else 'F'}")
+        holding = self._expression(path[: until.start()])
+        return Property(goal, target=self._expression(path[until.end() :]), holding=holding)
+
+    def _reward(self, written: str) -> str | Node:
+        if re.fullmatch(r'"[^"]*"', written):
+            return written[1:-1]
+        if '"' in written:
+            self._refuse("a ratio of rewards")
+        return self._expression(written)
+
+    def _expression(self, text: str) -> Node:
+        return read_expression(self.program, text, self.place)
+
+    def _masked(self, text: str) -> str:
+        """A label may have any name, and so may be taken for an operator. So may a name that the file declares."""
+        text = LABEL_OR_COMMENT.sub(lambda label: "_" * len(label[0]), text)
+        declared = self.program.declared_names()
+        return re.sub(r"\b[GWRXEA]\b", lambda word: "_" if word[0] in declared and word.start() else word[0], text)
+
+    def _refuse_any(self, kinds: dict[str, str], operators: str) -> None:
+        for pattern, kind in kinds.items():
+            if re.search(pattern, operators, re.DOTALL):
+                self._refuse(kind)
+
+    def _refuse(self, kind: str) -> NoReturn:
+        if self.place != Request().property_place:
+            raise InputError(f"{self.place}: this is {kind}")
+        raise InputError(f"the property `{' '.join(self.text.split())[:70]}` is {kind}; {_ANSWERED}")
 
 
-def _probability(path: str, program: PrismFile, refuse: Callable[[str], NoReturn]) -> Property:
-    operators = re.sub(r'"[^"]*"', lambda label: "_" * len(label[0]), path)  # a label's name may be anything
-    for pattern, kind in _OTHER_PROBABILITIES.items():
-        if re.search(pattern, operators):
-            refuse(kind)
-    if re.match(r"F\b", operators):
-        return Property(REACHING_A_TARGET, target=read_target(program, path[1:]))
-    if not (until := re.search(r"\bU\b", operators)):
-        refuse("about a path formula other than F and U")
-    holding = read_target(program, path[: until.start()])
-    return Property(REACHING_A_TARGET, target=read_target(program, path[until.end() :]), holding=holding)
+def _unbracketed(text: str) -> str:
+    """Without brackets that enclose all of it."""
+    while text.startswith("(") and text.endswith(")"):
+        depth, inner = 0, text[1:-1]
+        for character in LABEL_OR_COMMENT.sub("", inner):
+            depth += {"(": 1, ")": -1}.get(character, 0)
+            if depth < 0:
+                return text
+        text = inner.strip()
+    return text

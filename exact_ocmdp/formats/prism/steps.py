@@ -2,6 +2,7 @@
 
 import math
 import operator
+from functools import partial
 from itertools import product
 from typing import NamedTuple
 
@@ -14,7 +15,7 @@ from ...base.polynomials import COUNTER, Amount, as_polynomial, simplest
 from ...base.rationals import ONE, ZERO
 from .expressions import Function, State
 from .syntax import Node
-from .system import Command, System
+from .system import Command, Reward, System, remembered
 
 _MAX_OUTCOMES = 1_000_000
 
@@ -49,13 +50,21 @@ class Step(NamedTuple):
 class Stepper:
     def __init__(self, system: System, lowest: int) -> None:
         self.system, self.program, self.counter = system, system.program, system.counter
-        self.commands, self.rewards, self.target = system.commands, system.rewards, system.target
+        self.commands = system.commands
+        if not system.has_counter:
+            initial = system.start()[0]
+            system.compiler.built_in_labels.update(init=initial.__eq__, deadlock=lambda state: not self._firings(state))
+        self.rewards, self.target = system.rewards, system.target
+        self._rewards_by_label: dict[str | None, list[Reward]] = {}
+        for reward in self.rewards or ():
+            self._rewards_by_label.setdefault(reward.label, []).append(reward)
         self.lowest = lowest  # the lowest value of the counter that is explored
         self.top = None if system.lifted else system.ceiling
         self.outcomes = 0
         self.enabled: set[int] = set()
         self.ceiling_bound: set[int] = set()  # commands whose guards test the ceiling
         self.target_at_ceiling = self.reward_at_ceiling = False
+        self._branches_of = [self._remembered_branches(command) for command in self.commands]
         self.partners: dict[str, list[str]] = {}  # the modules that know each label
         for command in self.commands:
             if command.label and command.module not in self.partners.setdefault(command.label, []):
@@ -70,12 +79,16 @@ class Stepper:
             return None
         if self.system.holding and not self._holds(self.system.holding, state):
             return Step({}, ONE, has_missed=True)
-        firings = {}
-        for numbers in self._combinations(state):
-            if distribution := self._distribution([self.commands[number] for number in numbers], state):
-                firings[numbers] = Firing(distribution, self._reward(self.commands[numbers[0]].label, state))
+        firings = self._firings(state)
         is_rewarded = self.rewards is not None and (firings or not self.system.goal.has_target)
         return Step(firings, self._reward(None, state) if is_rewarded else ONE)
+
+    def _firings(self, state: State) -> dict[tuple[int, ...], Firing]:
+        firings = {}
+        for numbers in self._combinations(state):
+            if distribution := self._distribution(numbers, state):
+                firings[numbers] = Firing(distribution, self._reward(self.commands[numbers[0]].label, state))
+        return firings
 
     def ends_at(self, state: State, value: int) -> bool:
         if self.target is None:
@@ -117,16 +130,20 @@ class Stepper:
         if self.outcomes > _MAX_OUTCOMES:
             raise BeyondLimit(f"{self.program.source}: more than the limit of {_MAX_OUTCOMES:,} transitions")
 
-    def _distribution(self, commands: list[Command], state: State) -> Distribution:
-        branches = [self._branches(command, state) for command in commands]
+    def _remembered_branches(self, command: Command) -> Function:
+        branches = partial(self._branches, command)
+        return branches if command.reads is None else remembered(branches, command.reads)
+
+    def _distribution(self, numbers: tuple[int, ...], state: State) -> Distribution:
+        branches, first = [self._branches_of[number](state) for number in numbers], self.commands[numbers[0]]
         self._count(math.prod(map(len, branches)))
         distribution: Distribution = {}
         for combination in product(*branches):
             weight, values, counted = ONE, dict[int, int](), list[tuple[Amount, Node]]()
             for factor, part, new_counter in combination:
                 if not part.keys().isdisjoint(values) or (counted and new_counter):
-                    cause = f"two commands with the label [{commands[0].label}] set one global"
-                    self.program.fail(commands[0].node, cause)
+                    cause = f"two commands with the label [{first.label}] set one global"
+                    self.program.fail(first.node, cause)
                 weight *= factor
                 values.update(part)
                 counted += new_counter
@@ -180,9 +197,11 @@ class Stepper:
 
     def _reward(self, label: str | None, state: State) -> Amount:
         total: Amount = ZERO
+        if label not in self._rewards_by_label:
+            return total
         lifts = self.counter.lifts
-        for reward in self.rewards or ():
-            if reward.label == label and reward.guard(state):
+        for reward in self._rewards_by_label[label]:
+            if reward.guard(state):
                 if self.counter.holds(operator.lt, amount := reward.amount(state)):
                     self.program.fail(reward.node, f"{self.program.quote(reward.node)} is negative")
                 total += amount

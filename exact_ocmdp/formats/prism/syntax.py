@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, field
 from functools import cache
+from itertools import chain
 from typing import Any, NamedTuple, NoReturn
 
 from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedInput, UnexpectedToken
@@ -10,6 +11,7 @@ from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedInput, Unexp
 from ...base.errors import InputError, suggestion
 from ...base.files import plain
 from ...base.tokens import NUMERAL
+from ..request import Declarations
 
 Node = Tree[Any]
 
@@ -69,6 +71,12 @@ class Module(NamedTuple):
     renaming: dict[str, str]
 
 
+class _Appended(NamedTuple):
+    start: int
+    source: str
+    has_lines: bool
+
+
 @dataclass
 class PrismFile:
     source: str
@@ -81,13 +89,27 @@ class PrismFile:
     rewards: dict[str, list[Node]] = field(default_factory=dict)
     labels: dict[str, Node] = field(default_factory=dict)
     initial: Node | None = None
-    property_from: int | None = None  # where in `text` the target of a property was appended
+    # Texts from elsewhere are appended to `text`, so that their nodes can be quoted like all others.
+    appended: list[_Appended] = field(default_factory=list)
 
     def is_in_property(self, node: Node) -> bool:
-        return self.property_from is not None and node.meta.start_pos >= self.property_from
+        return bool(self.appended) and node.meta.start_pos >= self.appended[0].start
 
     def place(self, node: Node) -> str:
-        return "the property" if self.is_in_property(node) else f"{self.source}:{node.meta.line}"
+        for start, source, has_lines in reversed(self.appended):
+            if node.meta.start_pos >= start:  # a file's text follows a line break, and so begins in line 2
+                return f"{source}:{node.meta.line - 1}" if has_lines else source
+        return f"{self.source}:{node.meta.line}"
+
+    def declared_names(self) -> set[str]:
+        variables = chain(self.globals, *(module.variables for module in self.modules.values()))
+        renamed = (name for module in self.modules.values() for name in module.renaming.values())
+        return {*self.constants, *self.formulas, *renamed, *(str(node.children[0]) for node in variables)}
+
+    def parse_appended(self, text: str, rule: str, source: str) -> Node:
+        self.appended.append(_Appended(len(self.text), source, has_lines=rule == "start"))
+        padded, self.text = " " * len(self.text) + text, self.text + text
+        return _parser().parse(padded, rule)
 
     def words(self, node: Node) -> str:
         """Its text on one line, without comments."""
@@ -111,12 +133,18 @@ def _parser() -> Lark:
     return Lark(_GRAMMAR, parser="lalr", start=["start", "expression"], propagate_positions=True)
 
 
-def read_program(text: str, source: str) -> PrismFile:
+def read_program(text: str, source: str, more: Declarations | None = None) -> PrismFile:
+    """`more` is what a property file declares."""
     try:
         declarations: list[Node] = parts(_parser().parse(text, "start"))
     except UnexpectedInput as error:
         raise InputError(f"{source}:{max(error.line, 1)}: {_explain(error, text)}") from None
     program, kinds = PrismFile(source, text), set[str]()
+    if more is not None:
+        try:
+            declarations += parts(program.parse_appended("\n" + more.text, "start", more.source))
+        except UnexpectedInput as error:
+            raise InputError(f"{more.source}:{max(error.line - 1, 1)}: {_explain(error, program.text)}") from None
 
     def declare(table: dict[str, Any], node: Node, name: str, value: object) -> None:
         if name in table:
@@ -168,19 +196,17 @@ def read_program(text: str, source: str) -> PrismFile:
     return program
 
 
-def constants_in(text: str, source: str) -> set[str]:
-    return set(read_program(plain(text), source).constants)
+def constants_in(text: str, source: str, more: Declarations | None = None) -> set[str]:
+    return set(read_program(plain(text), source, more).constants)
 
 
-def read_target(program: PrismFile, target: str) -> Node:
-    """The expression is appended to the file's text, so that its nodes can be quoted like all others."""
-    program.property_from, padded = program.property_from or len(program.text), " " * len(program.text) + target
-    program.text += target
+def read_expression(program: PrismFile, text: str, place: str) -> Node:
+    """A part of a property."""
     try:
-        return _parser().parse(padded, "expression")
+        return program.parse_appended(text, "expression", place)
     except UnexpectedInput:
         raise InputError(
-            f"the property: `{target.strip()[:70]}` is no condition on a state; it may use variables, constants, "
+            f"{place}: `{text.strip()[:70]}` is no condition on a state; it may use variables, constants, "
             "formulas and labels, but no operator such as P, U or G"
         ) from None
 

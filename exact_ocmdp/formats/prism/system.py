@@ -1,24 +1,27 @@
 """The variables, commands and rewards of a PRISM program, ready to be evaluated."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from functools import cached_property, partial
 from operator import itemgetter
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from flint import fmpq
 
 from ...base.errors import InputError, suggestion
+from ...base.files import plain
 from ...base.polynomials import COUNTER
 from ...base.rationals import ONE
-from ...base.tokens import Number
+from ...base.tokens import Number, exact_integer
+from ...model.model import Valuation
+from ..property_files import words_in
 from ..request import Request
 from .counter import HUGE_VALUES, OUT_OF_REACH, Counter
 from .expressions import Compiler, Function, NoValue, Scope, State, Typed
 from .goals import goal_for
 from .names import ingredients, names_in
-from .properties import Property
-from .syntax import Node, PrismFile, parts
+from .properties import Property, property_asked
+from .syntax import Node, PrismFile, parts, read_program
 
 
 class Variable(NamedTuple):
@@ -55,6 +58,7 @@ class Command(NamedTuple):
     guard: Function
     updates: list[Update]
     node: Node
+    reads: list[int] | None  # the slots that its updates depend on; None if the counter is among them
 
 
 class Reward(NamedTuple):
@@ -80,19 +84,22 @@ class System:
         self.lifted = lifting is not None
         self.goal = asked.goal if asked else goal_for(request.kind)
         self.declared = self._declare()
-        counter, numeric = request.counter, [name for name, variable in self.declared.items() if not variable.boolean]
-        if counter not in numeric:
-            wrong = f"there is no integer variable {counter}{suggestion(counter, numeric)}; " if counter else ""
+        # Without a counter, the one that is passed around has a name that no expression can use.
+        counter, self.has_counter = request.counter or "", request.counter is not None
+        numeric = [name for name, variable in self.declared.items() if not variable.boolean]
+        if self.has_counter and counter not in numeric:
+            wrong = f"there is no integer variable {counter}{suggestion(counter, numeric)}"
             known = ", ".join(numeric[:20]) or "the file has none"
-            raise InputError(f"{program.source}: {wrong}name the counter with --counter: {known}")
-        self.counter, self.declaration = Counter(program, counter), self.declared[counter]
+            raise InputError(f"{program.source}: {wrong}; name the counter with --counter: {known}")
+        self.counter = Counter(program, counter)
         self.compiler = Compiler(program, self.counter, given, self.grown)
         self.variables = [variable for variable in self.declared.values() if variable.name != counter]
         self.slots = {variable.name: slot for slot, variable in enumerate(self.variables)}
         self.compiler.variables = {
             v.name: Typed(_reader(self.slots[v.name], v.boolean), v.boolean) for v in self.variables
         }
-        self.compiler.variables[counter] = Typed(lambda _: COUNTER, False)
+        if self.has_counter:
+            self.compiler.variables[counter] = Typed(lambda _: COUNTER, False)
         self.floor: int | None
         self.ceiling: int | None
         self.floor, self.ceiling = (self.written.floor, self.written.ceiling) if lifting else self._bounds()
@@ -110,8 +117,13 @@ class System:
         return System(self.program, self.request, self.given, self.asked, (self, constants))
 
     @property
+    def declaration(self) -> Variable:
+        """Of the counter."""
+        return self.declared[self.counter.name]
+
+    @property
     def has_ceiling(self) -> bool:
-        return bool(self.declaration.bounds.data == "bounds")
+        return self.has_counter and bool(self.declaration.bounds.data == "bounds")
 
     @property
     def ceiling_constants(self) -> set[str]:
@@ -157,9 +169,9 @@ class System:
 
     @cached_property
     def target(self) -> Function | None:
-        if self.asked is None:
+        if self.asked is None and self.has_counter:
             return None
-        return self._condition(self.asked.target) if self.asked.target else lambda _: False
+        return self._condition(self.asked.target) if self.asked and self.asked.target else lambda _: False
 
     @cached_property
     def holding(self) -> Function | None:
@@ -169,29 +181,42 @@ class System:
     def _condition(self, node: Node) -> Function:
         return self.compiler.typed(node, True, Scope(labels=True))
 
+    @property
+    def takes_a_reward(self) -> bool:
+        return self.goal.kind.counts_cost and (self.asked is None or self.asked.operator == "R")
+
     @cached_property
     def reward_name(self) -> str | None:
         """A property that names no reward means the first one, as in PRISM."""
         names, in_property = list(self.program.rewards), self.asked.reward if self.asked else None
+        if not (in_property is None or isinstance(in_property, str)):
+            position = self.compiler.typed(in_property, False, Scope(fixed=True))(())
+            in_property = self._reward_at(self.compiler.integer(position, in_property))
         chosen = {self._reward_called(word) for word in (in_property, self.request.reward) if word is not None}
         if len(chosen) > 1:
             raise InputError("the property and --reward name different rewards")
-        is_share = self.asked and self.asked.condition
-        if is_share or not self.goal.kind.counts_cost:
+        if not self.takes_a_reward:
             if chosen:
-                asked = "the property asks for a share of time" if is_share else f"the question is {self.goal.title}"
-                raise InputError(f"{asked}, so --reward does not apply")
+                asked = {"S": "a share of time", "T": "an expected time"}.get(self.asked.operator if self.asked else "")
+                raise InputError(f"the question is {asked or self.goal.title}, so --reward does not apply")
             return None
         is_unclear = not names or (len(names) > 1 and self.request.property is None)
         if not self.goal.has_target and not chosen and is_unclear:
             way = f"name one of {', '.join(names)} with --reward" if names else "the file has none; add one"
+            variable = self.counter.name or next(iter(self.declared), "x")
             raise InputError(
                 f"{self.program.source}: {self.goal.kind.words.title} needs a reward: {way}, "
-                f"or ask for a share of time, as in --property 'S=? [{self.counter.name}=0]'"
+                f"or ask for a share of time, as in --property 'S=? [{variable}=0]'"
             )
         if chosen:
             return chosen.pop()
         return names[0] if self.asked and names else None
+
+    def _reward_at(self, position: int) -> str:
+        names = list(self.program.rewards)
+        if not 1 <= position <= len(names):
+            raise InputError(f"{self.program.source}: there is no reward number {position}; the file has {len(names)}")
+        return names[position - 1]
 
     def _reward_called(self, word: str) -> str:
         names = list(self.program.rewards)
@@ -241,9 +266,11 @@ class System:
 
     def start(self) -> tuple[State, int]:
         """The initial state and, unless it is given, the initial counter."""
-        given, counter = self._initial_block(), self.request.start_counter
+        given, counter, changed = self._initial_block(), self.request.start_counter, self._changed_start()
 
         def initial(variable: Variable) -> int:
+            if variable.name in changed:
+                return changed[variable.name]
             node = given.get(variable.name, parts(variable.node)[2])
             if isinstance(node, bool):
                 return int(node)
@@ -256,10 +283,25 @@ class System:
             return self._fixed(parts(variable.bounds)[0], variable) if variable.bounds.data == "bounds" else 0
 
         state = tuple(self.in_range(slot, initial(v), v.node) for slot, v in enumerate(self.variables))
+        if not self.has_counter:
+            return state, 1
         try:
             return state, initial(self.declaration) if counter is None else counter
         except InputError as error:
             raise InputError(f"{error}, or give the start with --start-counter") from None
+
+    def _changed_start(self) -> dict[str, int]:
+        """Without a counter, a start gives other initial values to some variables."""
+        changed: dict[str, int] = {}
+        if self.has_counter or self.request.start_state is None:
+            return changed
+        for name, value in Valuation(self.request.start_state, 1).values().items():
+            if name not in self.declared:
+                raise InputError(f"--from: there is no variable {name}{suggestion(name, self.declared)}")
+            if self.declared[name].boolean != (value in ("false", "true")):
+                raise InputError(f"--from: {name} is {'true or false' if self.declared[name].boolean else 'a number'}")
+            changed[name] = int(value == "true") if self.declared[name].boolean else exact_integer(value, "--from")
+        return changed
 
     def _initial_block(self) -> dict[str, Node | bool]:
         given: dict[str, Node | bool] = {}
@@ -296,7 +338,26 @@ class System:
         guards: Callable[[State, int], bool] | None = None
         if self.counter.bare_ceiling is not None:
             guards = partial(self.written.guards_against_overflow, index)
-        return Command(module, label, self.compiler.typed(guard, True, Scope(renaming, guards=guards)), updates, node)
+        enabled = self._sped_up(self.compiler.typed(guard, True, Scope(renaming, guards=guards)), [guard], renaming)
+        return Command(module, label, enabled, updates, node, self._slots_read(self._inputs(branches), renaming))
+
+    @staticmethod
+    def _inputs(branches: list[Node]) -> Iterator[Node]:
+        """The weights and the new values."""
+        for branch in branches:
+            *weight, update = parts(branch) if branch.data == "weighted" else [branch]
+            yield from (*weight, *(parts(assignment)[1] for assignment in parts(update)))
+
+    def _slots_read(self, nodes: Iterable[Node], renaming: Mapping[str, str]) -> list[int] | None:
+        """None if the counter is read too."""
+        names = set[str]().union(*(names_in(self.program, node, renaming) for node in nodes))
+        return (
+            None if self.counter.name in names else [self.slots[name] for name in sorted(names) if name in self.slots]
+        )
+
+    def _sped_up(self, function: Function, nodes: list[Node], renaming: Mapping[str, str]) -> Function:
+        read = self._slots_read(nodes, renaming)
+        return function if read is None else remembered(function, read)
 
     def guards_against_overflow(self, index: int, state: State, level: int) -> bool:
         """Whether the command is disabled at this level, where it or a partner would pass the ceiling."""
@@ -320,14 +381,13 @@ class System:
         compiled, scope = partial(self.compiler.typed, value, variable.boolean), Scope(renaming)
         if name == self.counter.name:
             return Assignment(None, self.compiler.in_the_limit(value, scope, compiled), node)
-        slot, function, names = self.slots[name], compiled(scope), names_in(self.program, value, renaming)
+        slot, function = self.slots[name], compiled(scope)
 
         def checked(state: State) -> int:
             result = function(state)
             return self.in_range(slot, int(result) if variable.boolean else self.compiler.integer(result, node), node)
 
-        read = [self.slots[each] for each in names if each in self.slots]
-        return Assignment(slot, checked if self.counter.name in names else _remembered(checked, read), node)
+        return Assignment(slot, self._sped_up(checked, [value], renaming), node)
 
     def _reward(self, node: Node) -> Reward:
         *label, guard, amount = parts(node)
@@ -338,17 +398,26 @@ class System:
         return Reward(str(label[0] or "") if label else None, *functions, node)
 
 
-def _remembered(function: Function, read: list[int]) -> Function:
-    """Most updates read few variables, and meet the same values of them in many states."""
-    known: dict[object, int] = {}
+def system_of(text: str, source: str, request: Request, constants: Mapping[str, Number]) -> System:
+    program = read_program(plain(text), source, request.declarations)
+    # A property may use a constant that no file declares, if it is given a value.
+    for name in sorted(words_in(request.property or "").intersection(constants) - program.declared_names()):
+        kind = "bool" if str(constants[name]).lower() in ("true", "false") else "double"
+        (program.constants[name],) = parts(program.parse_appended(f"const {kind} {name};", "start", "--const"))
+    return System(program, request, constants, property_asked(request, program))
+
+
+def remembered(function: Function, read: list[int]) -> Function:
+    """Most expressions read few variables, and meet the same values of them in many states."""
+    known: dict[object, Any] = {}
     key_of = itemgetter(*read) if read else len
 
-    def remembered(state: State) -> int:
+    def looked_up(state: State) -> Any:
         if (key := key_of(state)) not in known:
             known[key] = function(state)
         return known[key]
 
-    return remembered
+    return looked_up
 
 
 def _reader(slot: int, boolean: bool) -> Function:

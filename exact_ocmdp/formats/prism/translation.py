@@ -8,7 +8,6 @@ at a configuration that it gets wrong, a filler stands in, and no question may s
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from pathlib import Path
 
 from flint import fmpq, fmpq_poly
 
@@ -16,15 +15,15 @@ from ...base.errors import InputError, suggestion
 from ...base.limits import DEFAULT_MAX_SIZE
 from ...base.polynomials import from_level
 from ...base.rationals import ONE
-from ...base.tokens import given_text, quoted
+from ...base.tokens import quoted
 from ...model.actions import Action
-from ...model.meaning import ABOVE_CEILING, TARGET, UNDEFINED, Ceiling, Provenance
+from ...model.meaning import ABOVE_CEILING, TARGET, UNDEFINED, Ceiling
 from ...model.model import Configuration, Model
+from .describing import described, require_an_optimum
 from .exploration import Choice, Exploration, Stretch
 from .expressions import State
 from .goals import kind_of_model
 from .reachability import MAX_SPOTS, Reachability, Spot
-from .syntax import parts
 from .system import System
 
 
@@ -70,13 +69,11 @@ class Translation:
             )
 
         actions = [action for state in names for action in self._actions(state)]
-        model, asked_as = Model(actions), system.request.kind
-        kind = kind_of_model(system.goal, asked_as, model.has_stop)
-        self.model = model.with_meaning(kind=kind, asked_as=asked_as, offset=self.offset)
+        model = Model(actions)
+        kind = kind_of_model(system.goal, system.request.kind, model.has_stop)
+        self.model = model.with_meaning(kind=kind, offset=self.offset)
         self.model.start = Configuration(names[self.start[0]], self.start[1])
-        if system.request.property and system.asked and system.asked.maximize is None and self.model.has_choices:
-            operator = "S" if system.asked.condition else system.goal.operator
-            raise InputError(f"the property: the model has choices, so say {operator}min or {operator}max")
+        require_an_optimum(system, self.model)
         numbers = {state: self.model.numbers[name] for state, name in names.items()}
         self._undefined = _Undefined(
             system.counter.name,
@@ -218,52 +215,5 @@ class Translation:
 
     def described(self, ceiling: Ceiling | None) -> Model:
         """The model, with all that it takes to word its answers as the file does."""
-        system, program, top = self.system, self.system.program, self.top
-        until = f"{system.counter.name} {'=' if system.floor == 0 else '<='} 0"
-        if system.asked and system.asked.target:
-            until = program.words(system.asked.target)
-        until = system.goal.until.format(target=until)
-        if system.asked and system.asked.holding:
-            until += f" through states with {program.words(system.asked.holding)}"
-        commands: dict[int, str] = {}
-        for node in {id(command.node): command.node for command in system.commands}.values():
-            commands[node.meta.line] = f"{commands.get(node.meta.line, '')} {program.words(node)}".strip()
-        return self.model.with_meaning(
-            counted=self._counted(),
-            until=until,
-            maximize=system.asked.maximize if system.asked else None,
-            bound=ceiling,
-            top=None if top is None else top - self.offset,
-            undefined=self._undefined,
-            origins=self.explored.origins,
-            commands=dict(sorted(commands.items())),
-            provenance=self._provenance(ceiling),
-        )
-
-    def _counted(self) -> str:
-        system, program = self.system, self.system.program
-        is_continuous = program.kind == "ctmc"
-        if system.asked and system.asked.condition:
-            return f"share of {'time' if is_continuous else 'steps'} with {program.words(system.asked.condition)}"
-        reward = "time" if is_continuous else "number of steps"
-        if system.reward_name is not None:
-            reward = f'reward "{system.reward_name}"'
-        elif program.rewards:
-            reward += " (none of the file's rewards)"
-        return system.goal.counted.format(reward=reward, unit="unit of time" if is_continuous else "step")
-
-    def _provenance(self, ceiling: Ceiling | None) -> Provenance:
-        program, request = self.system.program, self.system.request
-        constants = {
-            name: program.words(value) for name, node in program.constants.items() if (value := parts(node)[-1])
-        }
-        constants |= {name: given_text(value) for name, value in self.system.given.items()}
-        options = {
-            "counter": request.counter,
-            "reward": request.reward,
-            "property": request.property,
-            "lift": ",".join(request.lift),
-            "ceiling": ceiling.outcome if ceiling else None,
-        }
-        given = {option: value for option, value in options.items() if value}
-        return Provenance(Path(program.source).name, constants, given)
+        top = None if self.top is None else self.top - self.offset
+        return described(self.model, self.explored, ceiling).with_meaning(top=top, undefined=self._undefined)

@@ -92,7 +92,9 @@ def never_returns(model: Model, part: str) -> InputError:
 
 
 def apart(model: Model, first: Place, second: Place) -> InputError:
-    return never_returns(model, f"{model.place(*first)}, from where none is sure to get to {model.place(*second)}")
+    error = never_returns(model, f"{model.place(*first)}, from where none is sure to get to {model.place(*second)}")
+    way = "ask for P=? [F …]" if model.meaning.commands else "let each part stop, and ask for --probability stop"
+    return InputError(f"{error}. Here a run ends up in one of several parts; for the probability of each, {way}")
 
 
 def _trend(model: Model, component: SolvedComponent) -> str:

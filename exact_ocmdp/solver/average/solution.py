@@ -89,7 +89,7 @@ def average_solution(model: Model, question: Question, effort: Effort) -> Averag
         of_instants = instants(model, _defined_places(model, lower, upper)) if timeless is None else timeless
     remarks = Remarks(unsettled, note)
     return AverageSolution(
-        _not_negative(lower), upper, potential, of_instants, timeless is None, search.history, remarks, shortfall
+        not_negative(lower), upper, potential, of_instants, timeless is None, search.history, remarks, shortfall
     )
 
 
@@ -129,6 +129,6 @@ def _of_one_shape(bound: End, played: End) -> tuple[End, End]:
     return first, second
 
 
-def _not_negative(lower: End) -> End:
+def not_negative(lower: End) -> End:
     """No cost is negative, so the function 0 proves the end 0."""
     return lower if lower.rate >= 0 else flat(lower, ZERO)

@@ -131,7 +131,11 @@ class Arithmetic:
 
 def closing_solver(unknowns: int) -> Solver:
     """Exact, within the budget for work that is optional. Beyond that it raises `TooDense`."""
-    return ordered_solver(exact_solver(_CLOSING_WORK + _CLOSING_WORK_EACH * unknowns, guess=False))
+    return ordered_solver(exact_solver(closing_budget(unknowns), guess=False))
+
+
+def closing_budget(unknowns: int) -> int:
+    return _CLOSING_WORK + _CLOSING_WORK_EACH * unknowns
 
 
 def _only_counts_down(model: Model) -> bool:

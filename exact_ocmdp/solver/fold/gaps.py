@@ -10,7 +10,7 @@ from ...base.rationals import ZERO
 from ...model.question import Question
 from .bracket import Bracket
 
-_USABLE_SHARE = fmpq(499, 500)  # of ε; the rest is room to round the reported ends outward
+USABLE_SHARE = fmpq(499, 500)  # of ε; the rest is room to round the reported ends outward
 
 
 def gap(current: Bracket, question: Question) -> fmpq:
@@ -23,7 +23,7 @@ def gap(current: Bracket, question: Question) -> fmpq:
 def excess(current: Bracket, question: Question) -> fmpq:
     """The gap divided by the gap allowed. At 1 or less the question is answered."""
     if not question.relative:
-        return gap(current, question) / (question.epsilon * _USABLE_SHARE)
+        return gap(current, question) / (question.epsilon * USABLE_SHARE)
     return max((_excess_at(current, question, n) for n in _watched(current, question)), default=ZERO)
 
 
@@ -57,7 +57,7 @@ def _watched(current: Bracket, question: Question) -> range:
 
 
 def _allowed(current: Bracket, question: Question, number: int) -> fmpq:
-    allowed = question.epsilon * _USABLE_SHARE
+    allowed = question.epsilon * USABLE_SHARE
     if not question.relative:
         return allowed
     asymptote, lower, upper = current.fold.problem.asymptote, current.lower[number], current.upper[number]

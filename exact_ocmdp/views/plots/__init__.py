@@ -37,7 +37,7 @@ def plot(
         raise InputError(f"unknown plot {kind!r}: choose from {', '.join(PLOT_KINDS)}")
     require_matplotlib()
     from ...tasks.evaluation import curves_of
-    from . import models, results, sweeps
+    from . import by_state, models, results, sweeps
 
     try:
         if isinstance(result, Model):
@@ -48,6 +48,10 @@ def plot(
             return models.figure_of(result.model)
         drawn = strategies if strategies and kind in ("value", "all") else {}
         beside = {label: curves_of(strategy, result) for label, strategy in drawn.items()}
+        if not result.model.meaning.has_counter and kind != "gap":
+            if up_to is not None or residual:
+                raise InputError("the model has no counter to draw against; name one with --counter")
+            return by_state.figure_of(result, states, beside)
         return results.figure_of(result, kind, results.View.of(result, up_to, states, residual, beside), k)
     except OverflowError:
         raise InputError("the values are too large to draw") from None

@@ -1,0 +1,99 @@
+"""What it takes to word the answers about a model as its PRISM file does."""
+
+from pathlib import Path
+
+from ...base.errors import InputError
+from ...base.rationals import to_fraction
+from ...base.tokens import given_text
+from ...model.meaning import Ceiling, Provenance, Threshold
+from ...model.model import Model
+from .exploration import Exploration
+from .expressions import Scope
+from .syntax import parts
+from .system import System
+
+
+def require_an_optimum(system: System, model: Model) -> None:
+    if system.request.property and system.asked and system.asked.maximize is None and model.has_choices:
+        operator = system.asked.operator
+        raise InputError(
+            f"{system.request.property_place}: the model has choices, so say {operator}min or {operator}max"
+        )
+
+
+def described(model: Model, explored: Exploration, ceiling: Ceiling | None) -> Model:
+    system, program, asked = explored.system, explored.program, explored.system.asked
+    commands: dict[int, str] = {}
+    for node in {id(command.node): command.node for command in system.commands}.values():
+        commands[node.meta.line] = f"{commands.get(node.meta.line, '')} {program.words(node)}".strip()
+    return model.with_meaning(
+        counted=_counted(system),
+        until=_until(system),
+        maximize=asked.maximize if asked and (model.has_choices or not asked.bound) else None,
+        threshold=_threshold(system),
+        unasked=_unasked(system),
+        asked_as=system.request.kind,
+        bound=ceiling,
+        origins=explored.origins,
+        commands=dict(sorted(commands.items())),
+        provenance=_provenance(system, ceiling),
+    )
+
+
+def _until(system: System) -> str:
+    asked, program = system.asked, system.program
+    target = f"{system.counter.name} {'=' if system.floor == 0 else '<='} 0"
+    if asked and asked.target:
+        target = program.words(asked.target)
+    until = system.goal.until.format(target=target)
+    return f"{until} through states with {program.words(asked.holding)}" if asked and asked.holding else until
+
+
+def _counted(system: System) -> str:
+    program = system.program
+    is_continuous = program.kind == "ctmc"
+    if system.asked and system.asked.condition:
+        return f"share of {'time' if is_continuous else 'steps'} with {program.words(system.asked.condition)}"
+    reward = "time" if is_continuous else "number of steps"
+    if system.reward_name is not None:
+        reward = f'reward "{system.reward_name}"'
+    elif program.rewards and system.takes_a_reward:
+        reward += " (none of the file's rewards)"
+    return system.goal.counted.format(reward=reward, unit="unit of time" if is_continuous else "step")
+
+
+def _threshold(system: System) -> Threshold | None:
+    if system.asked is None or system.asked.bound is None:
+        return None
+    relation, node = system.asked.bound
+    value = to_fraction(system.compiler.typed(node, False, Scope(fixed=True))(()))
+    if system.asked.operator in ("P", "S") and not 0 <= value <= 1:
+        system.program.fail(node, f"the bound {system.program.quote(node)} of a probability must lie between 0 and 1")
+    return Threshold(relation, value, system.program.words(node))
+
+
+def _unasked(system: System) -> str:
+    """Without a counter, the default question of when it reaches 0 has no meaning."""
+    if system.has_counter or system.asked:
+        return ""
+    names = [variable.name for variable in system.variables if not variable.boolean]
+    example = f", as in --property '{system.goal.operator}=? [F {names[0]}=0]'" if names else ""
+    counters = f". Or name the counter with --counter: {', '.join(names[:20])}" if names else ""
+    return f"{system.program.source}: say what is asked, with --properties FILE or --property{example}{counters}"
+
+
+def _provenance(system: System, ceiling: Ceiling | None) -> Provenance:
+    program, request = system.program, system.request
+    constants = {name: program.words(value) for name, node in program.constants.items() if (value := parts(node)[-1])}
+    constants |= {name: given_text(value) for name, value in system.given.items()}
+    options = {
+        "counter": request.counter,
+        "reward": request.reward,
+        "properties": request.declarations and Path(request.declarations.source).name,
+        "property": request.property,
+        "lift": ",".join(request.lift),
+        "ceiling": ceiling.outcome if ceiling else None,
+    }
+    return Provenance(
+        Path(program.source).name, constants, {option: value for option, value in options.items() if value}
+    )

@@ -1,0 +1,71 @@
+"""A PRISM file as it is written: each reachable state is a state of the model, and the counter never moves."""
+
+from collections import Counter
+from collections.abc import Iterator
+from functools import cache
+
+from flint import fmpq, fmpq_poly
+
+from ...base.errors import InputError
+from ...base.graphs import EXIT
+from ...base.rationals import ONE
+from ...model.actions import Rule
+from ...model.meaning import TARGET, Meaning
+from ...model.model import Model
+from .describing import described, require_an_optimum
+from .exploration import Choice, Exploration
+from .expressions import State
+from .goals import kind_of_model
+
+
+class FiniteExploration(Exploration):
+    def _name(self, state: State) -> str:
+        values = (
+            f"{variable.name}={('false', 'true')[value] if variable.boolean else str(fmpq(value))}"
+            for variable, value in zip(self.system.variables, state)
+        )
+        return ",".join(values) or "init"
+
+    def first_deadlock(self) -> str | None:
+        return next((f"({self.names[q]})" for q, (stretch,) in self.stretches.items() if stretch.is_deadlock), None)
+
+
+def finite_model(explored: FiniteExploration) -> Model:
+    system, numbers = explored.system, {state: number for number, state in enumerate(sorted(explored.names))}
+    polynomial = cache(lambda coefficients: fmpq_poly(list(coefficients)))
+    shared = cache(lambda odds: (odds, (0,) * len(odds)))  # the solver gains where rows share their probabilities
+    is_continuous, rules, places = system.program.kind == "ctmc", [], []
+    for state, (stretch,) in explored.stretches.items():
+        if stretch.error:
+            raise InputError(f"{stretch.error}, in the state ({explored.names[state]})")
+    for state, number in numbers.items():
+        (stretch,) = explored.stretches[state]
+        if stretch.is_target:
+            rules.append(Rule(number, TARGET, polynomial(()), 1, None, (ONE,), (0,), (EXIT,)))
+            places.append(system.program.source)
+        for name, choice in zip(_plain_names(explored, stretch.choices), stretch.choices):
+            odds, _, following = zip(*choice.outcomes)
+            targets = tuple(map(numbers.__getitem__, following))
+            rule = Rule(
+                number, name, polynomial(choice.cost), 1, None, *shared(odds), targets, choice.time, is_continuous
+            )
+            rules.append(rule)
+            places.append(choice.place)
+
+    kind = kind_of_model(system.goal, system.request.kind, has_stop=True)
+    model = Model._of_rules(
+        [explored.names[state] for state in numbers], rules, Meaning(kind=kind, has_counter=False, top=1)
+    )
+    model.places, model.start = places, model.place(numbers[next(iter(explored.names))], 1)
+    require_an_optimum(system, model)
+    return described(model, explored, ceiling=None)
+
+
+def _plain_names(explored: Exploration, choices: list[Choice]) -> Iterator[str]:
+    """An action goes by its label alone, unless another one of the state has the same."""
+    labels = [
+        explored.origins[choice.name][0] if choice.name in explored.origins else choice.name for choice in choices
+    ]
+    uses = Counter(labels) if len(set(labels)) < len(labels) else None
+    for label, choice in zip(labels, choices):
+        yield choice.name if uses and uses[label] > 1 else label
