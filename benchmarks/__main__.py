@@ -22,8 +22,21 @@ from exact_ocmdp import parse_model
 from exact_ocmdp.base.files import write_atomically
 from exact_ocmdp.formats.loading import example_text
 
-from .contestants import coq, cut_off, our_simplex, ours, qsopt, storm, storm_on, trend_program
-from .families import clamped_prism, erlang, gadget, holding, investor, long_jumps, queue, rover, running_on, tangle
+from .contestants import coq, cut_off, our_simplex, ours, ours_as_written, qsopt, storm, storm_on, trend_program
+from .families import (
+    clamped_prism,
+    contention,
+    erlang,
+    gadget,
+    holding,
+    investor,
+    long_jumps,
+    queue,
+    rover,
+    running_on,
+    tangle,
+    trader,
+)
 from .harness import Timing, measure
 
 MARKER = "<!-- Everything below is written by `python -m benchmarks`. -->"
@@ -51,6 +64,11 @@ BESIDE_STORM = [
     *("tangle20", "tangle100", "tangle1000", "queue8", "queue8, load 0.99", "queue32, load 0.99"),
     *("gadget3", "gadget4", "rover", "rover with sun"),
 ]
+AS_WRITTEN = {
+    "trader": (trader(), "Rmin=? [F cash=0]"),
+    "contention": (contention(gives_up=False), "Tmin=? [F left1=0 & left2=0]"),
+    "contention with giving up": (contention(gives_up=True), "Pmin=? [F phase1=3 | phase2=3]"),
+}
 AVERAGE_CUT_OFFS = (64, 256, 2048)
 NEARLY_FAIR, RUIN_CUT_OFFS = ("1e-3", 100), (300, 1000, 5000)  # a drift and a start, and the cut-offs for Storm
 COQ_TARGETS = {"biased_walk": None, "two_slopes": 60, "tangle20": 120, "tangle100": None, "erlang1000": None}  # seconds
@@ -176,6 +194,12 @@ def tables(limit: float) -> str:
         if "0.99" in name:
             target(f"Storm sound ÷ us, {name}", sound, own, "≥", 10)
             target(f"Storm sound at 1e-6 ÷ us, {name}", loose, own, "≥", 10)
+
+    for name, (text, question) in AS_WRITTEN.items():
+        own, exact = measure(limit, ours_as_written, text, question), measure(limit, storm_on, text, question, "exact")
+        if own.finished and exact.finished and not isclose(own.figures["value"], exact.figures["value"], rel_tol=1e-8):
+            sys.exit(f"{name}: Storm gives {exact.figures['value']}, and we give {float(own.figures['value'])}")
+        target(f"us ÷ Storm exact, {name}, {own.figures.get('states', 0):,} states", own, exact, "≤", 5)
 
     simplex = measure(limit, our_simplex, tangle(1000))
     peer = measure(limit, qsopt, trend_program(parse_model(tangle(1000))))

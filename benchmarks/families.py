@@ -111,9 +111,13 @@ def trader() -> str:
     ])  # fmt: skip
 
 
-def contention() -> str:
-    """In the PRISM language: two stations send their frames over one channel, and back off after a collision."""
-    return """mdp
+def contention(gives_up: bool) -> str:
+    """In the PRISM language: two stations send their frames over one channel, and back off after a collision.
+
+    After the last retry a station gives up, or else starts on that frame again.
+    """
+    after_the_last = "(phase1'=3)" if gives_up else "(phase1'=0) & (tries1'=0)"
+    return f"""mdp
 const int FRAMES = 4;
 const int RETRIES = 3;
 module first
@@ -128,7 +132,7 @@ module first
   [] phase1=1 & phase2=2 -> (phase1'=2);
   [] phase1=2 & tries1<RETRIES -> 0.5 : (phase1'=0) & (tries1'=tries1+1) & (wait1'=tries1)
                                 + 0.5 : (phase1'=0) & (tries1'=tries1+1) & (wait1'=tries1+1);
-  [] phase1=2 & tries1=RETRIES -> (phase1'=3);
+  [] phase1=2 & tries1=RETRIES -> {after_the_last};
   [] phase1=3 | left1=0 & left2=0 -> true;
 endmodule
 module second = first [left1=left2, left2=left1, tries1=tries2, wait1=wait2, phase1=phase2, phase2=phase1] endmodule

@@ -1,15 +1,17 @@
 """Tying the model that the checker read to the model that a user has. Order plays no part."""
 
 from collections.abc import Hashable
+from fractions import Fraction
 from typing import NamedTuple
 
-from flint import fmpq_poly
+from flint import fmpq, fmpq_poly
 
 import proofs_checks
+from proofs_checks.core.model import Action
 
 from ..base.errors import InputError
 from ..base.graphs import EXIT
-from ..base.rationals import to_fmpq, to_fraction
+from ..base.rationals import ZERO, to_fmpq, to_fraction
 from ..formats.action_names import without_lines
 from ..formats.text import rule_text
 from ..model.actions import Rule
@@ -55,6 +57,8 @@ def match(verified: proofs_checks.Verified, model: Model) -> Match:
     numbers = {state: number for number, state in enumerate(stored.states)}
     states = [numbers.get(state, -1) for state in model.states]
 
+    if states == list(range(len(stored.states))) and _in_the_same_order(model, stored.actions):
+        return Match(states, list(range(len(model.rules))))
     unmatched: dict[Hashable, list[int]] = {}
     for index, rule in reversed(list(enumerate(model.rules))):
         moves = sorted((d, states[r], int(p.p), int(p.q)) for p, d, r in rule.moves())
@@ -75,6 +79,26 @@ def match(verified: proofs_checks.Verified, model: Model) -> Match:
     if left_over := [index for equals in unmatched.values() for index in equals]:
         raise Mismatch(f"only the model has {_shown(model, left_over[0])}")
     return Match(states, rules)
+
+
+def _in_the_same_order(model: Model, actions: list[Action]) -> bool:
+    """A quicker test, for the usual case that the certificate was written from this very model."""
+    counts_time, ours = model.meaning.kind.counts_time, dict[int, fmpq]()
+
+    def converted(number: Fraction) -> fmpq:  # the checker makes one object of equal numbers
+        if id(number) not in ours:
+            ours[id(number)] = to_fmpq(number)
+        return ours[id(number)]
+
+    def is_same(rule: Rule, action: Action) -> bool:
+        return (
+            (rule.state, rule.name, rule.low, rule.high) == (action.state, action.label, action.low, action.high)
+            and (rule.cost.coeffs() or [ZERO]) == list(map(converted, action.costs))
+            and [o for o in rule.outcomes() if o[2] != EXIT] == [(converted(p), d, r) for p, d, r in action.outcomes]
+            and (not counts_time or rule.time == converted(action.time))
+        )
+
+    return len(model.rules) == len(actions) and all(map(is_same, model.rules, actions))
 
 
 def _shown(model: Model, index: int) -> str:

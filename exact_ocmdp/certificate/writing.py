@@ -3,6 +3,7 @@
 import json
 
 from ..base.clock import begin
+from ..base.graphs import EXIT
 from ..base.rationals import ZERO, Interval, exact_text
 from ..model.actions import Rule
 from ..model.model import Model
@@ -54,14 +55,16 @@ def to_text(document: Json) -> str:
 
 
 def _model(model: Model) -> Json:
+    states = model.states
+
     def action(rule: Rule) -> Json:
         return {
-            "state": model.states[rule.state],
+            "state": states[rule.state],
             "name": rule.name,
             "cost": strings(rule.cost.coeffs() or [ZERO]),
             "from": str(rule.low),
             "to": None if rule.high is None else str(rule.high),
-            "outcomes": [[str(p), str(d), model.states[r]] for p, d, r in rule.moves()],
+            "outcomes": [[str(p), str(d), states[r]] for p, d, r in rule.outcomes() if r != EXIT],
             "stop": str(rule.stop),
             "time": str(rule.time),
         }

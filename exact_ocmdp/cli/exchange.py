@@ -32,14 +32,16 @@ def _lost_in_conversion(model: Model, maximize: bool | None) -> Iterator[str]:
     """What the format has no words for."""
     meaning, offset = model.meaning, model.meaning.offset + shift_of(model)
     greatest = is_greatest(model, maximize)
-    if meaning.commands:
+    if meaning.commands and not meaning.unasked:
         question = meaning.question(has_choices=model.has_choices, greatest=greatest, finite_time=False)
         yield f"Its value is {question}."
     if greatest:
         yield "A model file does not say which optimum is meant: solve it with --max."
     if meaning.kind.flag:
         yield f"Solve it with --{meaning.kind.option}."
-    if offset:
+    if not meaning.has_counter:
+        yield "The file was read as written, so the counter here never moves."
+    elif offset:
         yield f"The counter here is the file's counter {'minus' if offset > 0 else 'plus'} {abs(offset)}."
     if meaning.commands and any(rule.name in (UNDEFINED, ABOVE_CEILING) for rule in model.rules):
         yield f"The actions {UNDEFINED} and {ABOVE_CEILING} only fill in where the file says nothing."

@@ -45,7 +45,7 @@ def comparison_json(comparison: Comparison) -> dict[str, Any]:
 
 
 def judgement(comparison: Comparison) -> Judgement:
-    return comparison_json(comparison), str(comparison), question_lines(comparison.result)
+    return comparison_json(comparison), str(comparison), question_lines(comparison.result, briefly=True)
 
 
 def status_of(verdicts: list[str]) -> int:

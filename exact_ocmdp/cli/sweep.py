@@ -1,5 +1,6 @@
 """sweep."""
 
+import re
 import sys
 from argparse import Namespace
 from fractions import Fraction
@@ -28,7 +29,7 @@ def run_sweep(options: Namespace) -> int:
     format, folder = _format(options), _folder(options)
     epsilon = _epsilon(options, format)
     lists = {name: split_list(values) for name, values in assignments(options.const).items()}
-    starts = [start for listed in options.start or () for start in split_list(listed)]
+    starts = [start for listed in options.start or () for start in _starts_in(listed)]
     counters = [
         each
         for value in split_list(options.start_counter or "")
@@ -62,6 +63,16 @@ def run_sweep(options: Namespace) -> int:
     if "bad input" in statuses:
         return 2
     return 0 if statuses == {"verified"} else 3
+
+
+def _starts_in(listed: str) -> list[str]:
+    """x=1,y=2 is one start, and x=1,x=2 two."""
+    pieces = split_list(listed)
+    variables = [re.fullmatch(r"(\w+)\s*=\s*-?\w+", piece) for piece in pieces]
+    names = {found[1] for found in variables if found}
+    if all(variables) and 1 < len(names) < len(pieces):
+        raise InputError(f"--from {listed[:40]}: put each start in brackets, as in '(x=1,y=0),(x=2,y=0)'")
+    return [listed] if all(variables) and len(names) > 1 else pieces
 
 
 def _format(options: Namespace) -> str:

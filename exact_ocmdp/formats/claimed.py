@@ -73,5 +73,7 @@ def listed_claims(claim: Any, start: Any) -> list[tuple[Any, Start | None, str]]
 def is_several(start: Any) -> bool:
     """Whether it lists starts, and is not the one start ('q', 12)."""
     if isinstance(start, tuple | list) and len(start) == 2:
-        return "(" in start[1] and not start[1].startswith("(") if isinstance(start[1], str) else is_many(start[1])
+        if not isinstance(start[1], str):
+            return is_many(start[1])
+        return "=" in start[1] or ("(" in start[1] and not start[1].startswith("("))
     return is_many(start)

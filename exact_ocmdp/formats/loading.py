@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..base.clock import begin
+from ..base.collector import collecting_seldom
 from ..base.errors import InputError, suggestion
 from ..base.files import FilePath, plain, read_text
 from ..base.notes import note_each
@@ -67,6 +68,7 @@ class Source(NamedTuple):
             return constants_in(self.text, self.name, declarations)
         return declared_constants(self.text, self.name)
 
+    @collecting_seldom()
     def model(self, request: Request, constants: Mapping[str, Number] | None = None) -> Model:
         begin("reading the model")
         if self.is_prism():

@@ -85,6 +85,8 @@ class Rule(NamedTuple):
 
     @property
     def stop(self) -> fmpq:
+        if EXIT not in self.targets:
+            return ZERO
         return sum((p for p, r in zip(self.probabilities, self.targets) if r == EXIT), ZERO)
 
     @property

@@ -244,12 +244,18 @@ class Model(Displayable):
         return all(ours.acts_like(theirs, kind.counts_time) for ours, theirs in zip(self.rules, other.rules))
 
     def has_choice(self, state: int) -> bool:
+        if self.tail_level == 1:
+            return len(self.rules_of[state]) > 1
         rules = sorted((self.rules[index] for index in self.rules_of[state]), key=lambda rule: rule.low)
         return any(first.enabled(second.low) for first, second in pairwise(rules))
 
     @cached_property
     def has_choices(self) -> bool:
         return any(map(self.has_choice, range(len(self.states))))
+
+    @cached_property
+    def counter_moves(self) -> bool:
+        return any(any(rule.changes) for rule in self.rules)
 
     @cached_property
     def has_stop(self) -> bool:

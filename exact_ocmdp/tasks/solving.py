@@ -7,6 +7,7 @@ from fractions import Fraction
 from functools import partial
 
 from ..base.clock import time_limited
+from ..base.collector import collecting_seldom
 from ..base.errors import InputError, LimitReached
 from ..base.limits import DEFAULT_MAX_SIZE
 from ..base.notes import note
@@ -26,6 +27,7 @@ from .as_written import beside, lifted_or_as_written, seconds_for_the_second
 _REFINEMENTS = 5
 
 
+@collecting_seldom()
 def answer(model: Model, question: Question, effort: Effort) -> Result:
     """Solve, write the certificate, and have it checked."""
     try:

@@ -109,7 +109,8 @@ def legend(drawing: Drawing) -> str:
         where = "in a round state, or at a dot," if has_dots else "in a round state"
         sentences.append(f"In a box the controller chooses; {where} chance does.")
     given = f"action, its {weight}" if graph.look.merged and graph.model.has_choices else weight
-    sentences.append(f"An edge gives its {given} and the change of the counter.")
+    change = " and the change of the counter" if graph.model.meaning.has_counter else ""
+    sentences.append(f"An edge gives its {given}{change}.")
     if graph.model.meaning.kind.counts_cost:
         sentences.append("A cost is 1 unless it is given.")
         if True in rates:

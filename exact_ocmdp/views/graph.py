@@ -78,7 +78,7 @@ class Graph:
                 source = self._node("a", Node("point", []))
                 self._connect(f"s{state}", source, heading, forwards=True, arrow=False)
                 heading = []
-            for target, lines in _by_target([(rule, "")]).items():
+            for target, lines in _by_target(self.model, [(rule, "")]).items():
                 self._step(state, source, target, heading + lines)
 
     def _add_merged(self, state: int, rules: list[Rule]) -> None:
@@ -91,7 +91,7 @@ class Graph:
         for rule, tag in tagged:
             if words := attributes(self.model, rule):
                 self.nodes[f"s{state}"].lines.append(tag + ", ".join(words))
-        for target, lines in _by_target(tagged).items():
+        for target, lines in _by_target(self.model, tagged).items():
             self._step(state, f"s{state}", target, lines)
 
     def _step(self, state: int, source: str, target: int, lines: list[str]) -> None:
@@ -158,12 +158,12 @@ def _blank(label: Node) -> str:
     return f'<<table border="0" fixedsize="true" width="{width}" height="{height}"><tr><td></td></tr></table>>'
 
 
-def _by_target(tagged: list[tuple[Rule, str]]) -> dict[int, list[str]]:
+def _by_target(model: Model, tagged: list[tuple[Rule, str]]) -> dict[int, list[str]]:
     lines: dict[int, list[str]] = {}
     for rule, tag in tagged:
         for weight, change, target in zip(weights(rule), rule.changes, rule.targets):
             parts = [weight] if weight else []
-            if target != EXIT:
+            if target != EXIT and model.meaning.has_counter:
                 parts.append(change_text(change) if change else "±0")
             lines.setdefault(target, []).extend(filter(None, [(tag + ": ".join(parts)).rstrip()]))
     return lines

@@ -85,10 +85,11 @@ def verdict_lines(result: Result) -> list[str]:
     return [f"Verdict: {result.symbol} {threshold.relation} {threshold.written} is {verdict_word(result)}."]
 
 
-def question_lines(result: Result) -> list[str]:
+def question_lines(result: Result, briefly: bool = False) -> list[str]:
+    """`briefly` leaves out the pointer to another question."""
     lines = [f"Question: {result.question}.", *verdict_lines(result)]
-    if result.hint:
-        lines.append(f"Note: {result.hint}.")
+    if hint := result.caveat if briefly else result.hint:
+        lines.append(f"Note: {hint}.")
     return lines
 
 

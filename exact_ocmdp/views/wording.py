@@ -14,7 +14,7 @@ def shown_rules(model: Model) -> list[Rule]:
     """Without those that only fill in where the author says nothing."""
     fillers = (UNDEFINED, ABOVE_CEILING) if model.meaning.commands else ()
     rules = [rule for rule in model.rules if not rule.is_filler and rule.name not in fillers]
-    if not model.meaning.is_shifted:
+    if not (model.meaning.is_shifted and model.meaning.has_counter):
         return rules
     # A line that begins at 0 was cut in two there.
     lowest = {(rule.state, rule.name): rule for rule in rules if rule.high == 1}
@@ -68,12 +68,20 @@ def change_text(change: int) -> str:
     return f"{change:+}".replace("-", "−") if change else "0"
 
 
+def _step_text(model: Model, change: int, target: int) -> str:
+    if target == EXIT:
+        return "stop"
+    return (
+        f"{model.states[target]}({change_text(change)})" if model.meaning.has_counter else str(model.place(target, 1))
+    )
+
+
 def action_table(model: Model) -> tuple[list[str], list[list[str]]]:
     """A header, and a row for each action."""
     rules, rows = shown_rules(model), []
     timed = model.meaning.kind.counts_time and not all(rule.rates for rule in rules)
     for rule in rules:
-        steps = ("stop" if r == EXIT else f"{model.states[r]}({change_text(d)})" for _, d, r in rule.outcomes())
+        steps = (_step_text(model, d, r) for _, d, r in rule.outcomes())
         outcomes = ", ".join(f"{weight}: {step}" if weight else step for weight, step in zip(weights(rule), steps))
         rows.append(
             {
@@ -85,6 +93,10 @@ def action_table(model: Model) -> tuple[list[str], list[list[str]]]:
                 "outcomes": outcomes,
             }
         )
-    is_hidden = {"cost": not model.meaning.kind.counts_cost, "time": not timed}
+    is_hidden = {
+        "cost": not model.meaning.kind.counts_cost,
+        "time": not timed,
+        "counter": not model.meaning.has_counter,
+    }
     header = [name for name in ("state", "action", "cost", "time", "counter", "outcomes") if not is_hidden.get(name)]
     return header, [[row[name] for name in header] for row in rows]

@@ -85,16 +85,17 @@ def _covers_every_run(model: Model, bounds: AverageBounds) -> bool:
 Moves = Iterator[tuple[Action, range]]
 
 
-def _change(action: Action, level: int, z: Callable[[int, int], Fraction]) -> Fraction:
-    """The mean change of level + z."""
-    return sum(p * (d + z(r, level + d)) for p, d, r in action.outcomes) - z(action.state, level)
+def _change(action: Action, level: int, z: Callable[[int, int], int], denominator: int) -> Fraction:
+    """The mean change of level + z, for a z that is given by its numerators."""
+    mean = sum([weight * (d * denominator + z(r, level + d)) for weight, d, r in action.weights])
+    return Fraction(mean - action.scale * z(action.state, level), action.scale * denominator)
 
 
 def _check_times(model: Model, bounds: AverageBounds) -> None:
     """A step that takes no time lowers level + y on average. y has one entry for each level up to G, and state."""
 
-    def y(state: int, level: int) -> Fraction:
-        return bounds.instants.at((min(max(level, 1), model.tail_level) - 1) * len(model.states) + state)
+    def y(state: int, level: int) -> int:
+        return bounds.instants.numerators[(min(max(level, 1), model.tail_level) - 1) * len(model.states) + state]
 
     for action in model.actions:
         if action.time < 0:
@@ -103,14 +104,14 @@ def _check_times(model: Model, bounds: AverageBounds) -> None:
             continue
         for level in action.among(bounds.lower.levels):
             is_defined = any(f.at(action.state, level) is not None for f in (bounds.lower, bounds.upper))
-            if is_defined and (change := _change(action, level, y)) >= 0:
+            if is_defined and (change := _change(action, level, y, bounds.instants.denominator)) >= 0:
                 reject("no-instant-cycle", f"at {model.move(action, level)}: level + y changes by {text(change)}")
 
 
 def _check_lower(model: Model, f: Bound, moves: Moves, rate: Fraction) -> None:
-    for action, level, value, after in _sides(model, f, moves, rate):
-        if value * action.scale > after:
-            reject("average-lower", _shown(model, f, action, level, value, after))
+    for action, level, value, after, scale in _sides(model, f, moves, rate):
+        if value * scale > after:
+            reject("average-lower", _shown(model, f, action, level, value, after, scale))
         if level >= f.repeats_from and min(f.growth(action)) < 0:
             reject("average-lower-tail", _growth(model, f, action))
     power = stable_power(model)
@@ -120,19 +121,19 @@ def _check_lower(model: Model, f: Bound, moves: Moves, rate: Fraction) -> None:
 
 
 def _check_upper(model: Model, f: Bound, moves: Moves, rate: Fraction) -> None:
-    for action, level, value, after in _sides(model, f, moves, rate):
-        if value * action.scale < after:
-            reject("average-upper", _shown(model, f, action, level, value, after))
+    for action, level, value, after, scale in _sides(model, f, moves, rate):
+        if value * scale < after:
+            reject("average-upper", _shown(model, f, action, level, value, after, scale))
         if level >= f.repeats_from and max(f.growth(action)) > 0:
             reject("average-upper-tail", _growth(model, f, action))
 
 
-def _sides(model: Model, f: Bound, moves: Moves, rate: Fraction) -> Iterator[tuple[Action, int, int, int]]:
-    """Wherever f is defined: the action at the cost less rate · time, the level, f, and that cost + E[f]."""
-    for given, levels in moves:
-        costs = [given.costs[0] - rate * given.time, *given.costs[1:]]
-        action = Action(given.state, given.label, costs, given.low, given.high, given.outcomes, given.stop)
-        lowest = 1 - min((d for _, d, _ in action.outcomes), default=0)
+def _sides(model: Model, f: Bound, moves: Moves, rate: Fraction) -> Iterator[tuple[Action, int, int, int, int]]:
+    """Wherever f is defined: the action, the level, f, and cost - rate·time + E[f] times the scale that follows it."""
+    for action, levels in moves:
+        # The charge is rate · time, as a numerator and a denominator.
+        charge, per = rate.numerator * action.time.numerator, rate.denominator * action.time.denominator
+        charge, lowest = charge * action.scale * f.denominator, 1 - min([0] + [d for _, d, _ in action.outcomes])
         for level, value, after in zip(levels, f.along(action.state, levels), f.after(action, levels)):
             if value is None:
                 continue
@@ -141,23 +142,23 @@ def _sides(model: Model, f: Bound, moves: Moves, rate: Fraction) -> Iterator[tup
                     "average-closed", f"at {model.move(action, level)}: the run may end, or leave where f is defined"
                 )
             else:
-                yield action, level, value, after
+                yield action, level, value, after * per - charge, action.scale * per
 
 
 def _check_stability(model: Model, f: Bound, moves: Moves, z: Vector) -> None:
     """In the last period, the level plus z falls on average. z has one entry for each residue and state."""
 
-    def at(state: int, level: int) -> Fraction:
-        return z.at(level % f.shape.period * len(model.states) + state)
+    def at(state: int, level: int) -> int:
+        return z.numerators[level % f.shape.period * len(model.states) + state]
 
     for action, levels in moves:
         for level in range(max(levels.start, f.repeats_from), levels.stop):
-            if f.at(action.state, level) is not None and (change := _change(action, level, at)) >= 0:
+            if f.at(action.state, level) is not None and (change := _change(action, level, at, z.denominator)) >= 0:
                 reject("average-stable", f"at {model.move(action, level)}: level + z changes by {text(change)}")
 
 
-def _shown(model: Model, f: Bound, action: Action, level: int, value: int, after: int) -> str:
-    return bellman_sides(model.move(action, level), "f", value, after, f.denominator, action.scale, "cost - g*time")
+def _shown(model: Model, f: Bound, action: Action, level: int, value: int, after: int, scale: int) -> str:
+    return bellman_sides(model.move(action, level), "f", value, after, f.denominator, scale, "cost - g*time")
 
 
 def _growth(model: Model, f: Bound, action: Action) -> str:

@@ -7,12 +7,13 @@ its power has to be rounded, and then each product is rounded in the safe direct
 
 from decimal import MIN_EMIN, ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from fractions import Fraction
+from functools import cache
 from typing import Any, NamedTuple
 
 from .. import limits
 from ..core.bounds import Bound, Shape
 from ..core.model import Action, Model
-from ..core.reading import Vector, fields, items, rational, vector
+from ..core.reading import Vector, fields, items, rational, remembering, vector
 from ..errors import Malformed, reject
 from ..wording import text
 
@@ -40,13 +41,19 @@ class GeometricBound(Bound):
         self.at_end = self.denominator if model.objective.question in ("probability zero", "probability end") else 0
         self.at_stop = 1 if model.objective.question in ("probability stop", "probability end") else 0
         w = vector(raw_limits, f"{where}.limits", size)
-        ratios = [rational(ratio, f"{where}.ratios") for ratio in items(raw_ratios, f"{where}.ratios", size)]
+        read, where_ratios = remembering(rational), f"{where}.ratios"
+        ratios = [read(ratio, where_ratios) for ratio in items(raw_ratios, where_ratios, size)]
         for ratio in ratios:
-            if not 0 < ratio < 1:
+            if not 0 < ratio.numerator < ratio.denominator:
                 reject("ratio-range", f"{where} has the ratio {text(ratio)}, which is not between 0 and 1")
         last_period = range(shape.height, shape.height + shape.period)
-        entries = (self.entry(state, level) for level in last_period for state in range(len(model.states)))
-        self._approaches = [Approach(w.at(i), entry - w.at(i), ratios[i]) for i, entry in enumerate(entries)]
+        entries = [row[level - 1] or 0 for level in last_period for row in self.values]
+        distances = [entry * w.denominator - limit * self.denominator for entry, limit in zip(entries, w.numerators)]
+        u = Vector(self.denominator * w.denominator, distances)
+        self._approach_at = cache(lambda place: Approach(w.at(place), u.at(place), ratios[place]))
+        self._limits, self.is_flat = w, not any(distances)
+        if self.is_flat:
+            return
         # `Bound` has repeated the last period. Up to the highest outcome that is checked, put the true values there.
         above = range(last_period.stop, self.levels.stop + model.rise)
         longest = max(ratio.denominator.bit_length() for ratio in ratios)
@@ -68,7 +75,11 @@ class GeometricBound(Bound):
 
     def approach(self, state: int, level: int) -> Approach:
         """For a level from the height on."""
-        return self._approaches[place_in_period(self.model, self.shape, state, level)]
+        return self._approach_at(place_in_period(self.model, self.shape, state, level))
+
+    def scaled_limit(self, state: int, level: int) -> int:
+        """w, times a positive number."""
+        return self._limits.numerators[place_in_period(self.model, self.shape, state, level)]
 
     def at(self, state: int, level: int) -> Fraction:
         """Exactly, so not for levels far above the table."""

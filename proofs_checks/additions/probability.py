@@ -16,7 +16,7 @@ from ..core.claim import Ends
 from ..core.model import Action, Model
 from ..core.reading import Vector, fields, vector
 from ..errors import reject
-from ..wording import text
+from ..wording import ratio, text
 from .everywhere import Precision
 from .geometric import GeometricBound, place_in_period
 
@@ -85,10 +85,10 @@ def _table(model: Model, f: Bound) -> Iterator[tuple[int, int]]:
     return product(range(len(model.states)), range(1, sum(f.shape)))
 
 
-def _extremes(f: GeometricBound, state: int, level: int) -> list[Fraction | int]:
+def _extremes(f: GeometricBound, state: int, level: int) -> list[int]:
     """Numbers with the signs of the entry and, in the last period, of its limit. f lies between those two."""
     entry = f.values[state][level - 1] or 0
-    return [entry] if level < f.shape.height else [entry, f.approach(state, level).limit]
+    return [entry] if level < f.shape.height else [entry, f.scaled_limit(state, level)]
 
 
 def _check_upper(model: Model, f: GeometricBound, moves: Moves) -> None:
@@ -98,7 +98,7 @@ def _check_upper(model: Model, f: GeometricBound, moves: Moves) -> None:
     for action, level, slack in _slacks(f, moves):
         if slack > 0:
             reject("probability-upper", _shown(model, f, action, level, slack))
-        if level >= f.repeats_from and (part := max(_slack_without_fast_terms(f, action, level))) > 0:
+        if _has_terms(f, level) and (part := max(_slack_without_fast_terms(f, action, level))) > 0:
             reject("probability-upper-tail", _shown_above(model, action, level, part))
 
 
@@ -106,7 +106,7 @@ def _check_lower(model: Model, f: GeometricBound, moves: Moves) -> None:
     for action, level, slack in _slacks(f, moves):
         if slack < 0:
             reject("probability-lower", _shown(model, f, action, level, slack))
-        if level >= f.repeats_from and (part := min(_slack_without_fast_terms(f, action, level))) < 0:
+        if _has_terms(f, level) and (part := min(_slack_without_fast_terms(f, action, level))) < 0:
             reject("probability-lower-tail", _shown_above(model, action, level, part))
 
 
@@ -118,15 +118,20 @@ def _slacks(f: GeometricBound, moves: Moves) -> Iterator[tuple[Action, int, int]
             yield action, level, after - value * action.scale
 
 
+def _has_terms(f: GeometricBound, level: int) -> bool:
+    """Whether an inequality at this level stands for higher ones that differ from it."""
+    return level >= f.repeats_from and not f.is_flat
+
+
 def _slack_without_fast_terms(f: GeometricBound, action: Action, level: int) -> list[Fraction]:
     """E[f] - f in the limit, then with the terms of the greatest ratio, and so on, short of the whole."""
     in_limit, by_ratio = f.at_stop * action.stop, defaultdict[Fraction, Fraction](Fraction)
     for weight, change, target in [*action.outcomes, (Fraction(-1), 0, action.state)]:
-        limit, distance, ratio = f.approach(target, level + change)
+        limit, distance, rho = f.approach(target, level + change)
         in_limit += weight * limit
         if distance:
-            by_ratio[ratio] += weight * distance * ratio ** f.periods_above(level + change)
-    slowest_first = [by_ratio[ratio] for ratio in sorted(by_ratio, reverse=True)]
+            by_ratio[rho] += weight * distance * rho ** f.periods_above(level + change)
+    slowest_first = [by_ratio[rho] for rho in sorted(by_ratio, reverse=True)]
     return list(accumulate([in_limit, *slowest_first[:-1]]))
 
 
@@ -147,16 +152,17 @@ def _check_variant(model: Model, f: GeometricBound, moves: Moves, variant: Bound
 def _check_potential(model: Model, f: GeometricBound, moves: Moves, z: Vector) -> None:
     """As long as the limit of f stays positive, the level plus z does not rise on average."""
 
-    def at(state: int, level: int) -> Fraction:
-        return level + z.at(place_in_period(model, f.shape, state, level))
+    def at(state: int, level: int) -> int:
+        return level * z.denominator + z.numerators[place_in_period(model, f.shape, state, level)]
 
     for action, levels in moves:
         for level in range(max(levels.start, f.repeats_from), levels.stop):
-            touched = [(action.state, level), *((r, level + d) for _, d, r in action.outcomes)]
-            if action.stop or any(f.approach(*configuration).limit <= 0 for configuration in touched):
-                continue
-            if (change := sum(p * at(r, level + d) for p, d, r in action.outcomes) - at(action.state, level)) > 0:
-                reject("no-escape", f"at {model.move(action, level)}: level + z changes by {text(change)}")
+            change = sum([w * at(r, level + d) for w, d, r in action.weights]) - action.scale * at(action.state, level)
+            if change > 0 and not action.stop:
+                touched = [(action.state, level), *((r, level + d) for _, d, r in action.outcomes)]
+                if all(f.scaled_limit(*configuration) > 0 for configuration in touched):
+                    mean = ratio(change, action.scale * z.denominator)
+                    reject("no-escape", f"at {model.move(action, level)}: level + z changes by {mean}")
 
 
 def _shown(model: Model, f: GeometricBound, action: Action, level: int, slack: int) -> str:

@@ -65,6 +65,7 @@ class Bound:
         limits.on_table(where, len(model.states) * len(reach), self.denominator, numerators, terms)
         units = [self.denominator // part.denominator for part in h]
         self.h = [[part.numerators[q] * unit for part, unit in zip(h, units)] for q in range(len(model.states))]
+        self.grows = any(any(part.numerators) for part in h[1:])
         # f at the levels 1 … K+D+P-1+rise, by state.
         columns, unit = list(map(shape.column, reach)), self.unit
         self.values = [
@@ -86,6 +87,8 @@ class Bound:
     def along(self, state: int, levels: range, change: int = 0) -> list[int | None]:
         """f at these levels plus the change, times the denominator."""
         first, stop = levels.start + change, levels.stop + change
+        if first > 0:  # the usual case of the line below
+            return self.values[state][first - 1 : max(stop, 1) - 1]
         return [*[self.at_end] * (min(stop, 1) - first), *self.values[state][max(first, 1) - 1 : max(stop, 1) - 1]]
 
     def _costs(self, action: Action) -> list[int]:
@@ -102,6 +105,8 @@ class Bound:
 
     def growth(self, action: Action) -> list[int]:
         """The coefficients of t, t², … in cost + E[h] - h at the level K+D+t, on the scale of `after`."""
+        if not self.grows and len(action.costs) == 1:
+            return [0] * max(1, len(self.h[0]) - 1)
         slack = shifted(self._costs(action), self.repeats_from)
         for weight, change, target in [*action.weights, (-action.scale, 0, action.state)]:
             terms = zip_longest(slack, shifted(self.h[target], self.repeats_from + change), fillvalue=0)

@@ -9,7 +9,7 @@ from .. import limits
 from ..errors import Malformed, reject
 from ..limits import MAX_DEGREE, MAX_JUMP, MAX_LEVEL
 from ..wording import action_line, quoted, ratio, text
-from .reading import fields, flag, integer, items, name, rational
+from .reading import fields, flag, integer, items, name, rational, remembering
 
 Outcome = tuple[Fraction, int, int]  # probability, counter change, target
 # The expected cost until the end, the long-run average, and the probability of each way to end.
@@ -50,10 +50,11 @@ class Action:
         self.outcomes, self.stop = outcomes, stop  # `stop` is the probability that the run ends here
         self.time = time  # only a long-run average looks at it
         # The same numbers again, as integers over `scale`.
-        self.scale = math.lcm(*(x.denominator for x in (stop, *costs)), *(p.denominator for p, _, _ in outcomes))
-        self.scaled_costs = [c.numerator * (self.scale // c.denominator) for c in costs]
-        self.scaled_stop = stop.numerator * (self.scale // stop.denominator)
-        self.weights = [(p.numerator * (self.scale // p.denominator), d, r) for p, d, r in outcomes]
+        ratios = [x.as_integer_ratio() for x in (stop, *costs, *[p for p, _, _ in outcomes])]
+        self.scale = scale = math.lcm(*[denominator for _, denominator in ratios])
+        self.scaled_stop, *scaled = [numerator * (scale // denominator) for numerator, denominator in ratios]
+        self.scaled_costs = scaled[: len(costs)]
+        self.weights = [(weight, d, r) for weight, (_, d, r) in zip(scaled[len(costs) :], outcomes)]
 
     def enabled(self, level: int) -> bool:
         return self.low <= level and (self.high is None or level <= self.high)
@@ -122,25 +123,27 @@ def read_model(value: Any, raw_objective: Any) -> Model:
     if len(numbers) != len(states):
         raise Malformed("model.states: a name appears twice")
 
-    def state(raw: Any, where: str) -> int:
+    def known_state(raw: Any, where: str) -> int:
         if name(raw, where) not in numbers:
             raise Malformed(f"{where}: there is no state {quoted(raw)}")
         return numbers[raw]
 
+    state, number, label = remembering(known_state), remembering(rational), remembering(name)
+    change = remembering(lambda raw, where: integer(raw, f"{where}, change", -MAX_JUMP, MAX_JUMP))
+    level = remembering(lambda raw, where: integer(raw, f"{where}.from", 1, MAX_LEVEL))
+
     def action(raw: Any, where: str) -> Action:
         keys = "state name cost from to outcomes stop time"
-        source, label, cost, first, last, raw_outcomes, raw_stop, raw_time = fields(raw, where, keys)
-        costs = [rational(c, where) for c in items(cost, f"{where}.cost")]
+        source, raw_label, cost, first, last, raw_outcomes, raw_stop, raw_time = fields(raw, where, keys)
+        costs = [number(c, where) for c in items(cost, f"{where}.cost")]
         if not 1 <= len(costs) <= MAX_DEGREE + 1:
             raise Malformed(f"{where}.cost: expected from 1 to {MAX_DEGREE + 1} coefficients")
-        low = integer(first, f"{where}.from", 1, MAX_LEVEL)
+        low = level(first, where)
         high = None if last is None else integer(last, f"{where}.to", low, MAX_LEVEL)
-        outcomes = [
-            (rational(p, where), integer(d, f"{where}, change", -MAX_JUMP, MAX_JUMP), state(r, where))
-            for p, d, r in (items(outcome, where, 3) for outcome in items(raw_outcomes, where))
-        ]
-        stop, time = rational(raw_stop, f"{where}.stop"), rational(raw_time, f"{where}.time")
-        return Action(state(source, where), name(label, where), costs, low, high, outcomes, stop, time)
+        triples = [items(outcome, where, 3) for outcome in items(raw_outcomes, where)]
+        outcomes = [(number(p, where), change(d, where), state(r, where)) for p, d, r in triples]
+        stop, time = number(raw_stop, f"{where}.stop"), number(raw_time, f"{where}.time")
+        return Action(state(source, where), label(raw_label, where), costs, low, high, outcomes, stop, time)
 
     actions = [action(raw, f"model.actions[{i}]") for i, raw in enumerate(items(raw_actions, "model.actions"))]
     objective = _read_objective(raw_objective)

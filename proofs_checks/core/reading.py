@@ -2,8 +2,9 @@
 
 import json
 import re
+from collections.abc import Callable
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from .. import limits
 from ..errors import Malformed
@@ -11,6 +12,7 @@ from ..wording import text
 
 SAFE_DIGITS = 640  # int() may refuse more, and that limit belongs to the whole process
 INTEGER = re.compile(r"-?[0-9]+")
+_Number = TypeVar("_Number")
 
 
 def parse(data: bytes | str) -> Any:
@@ -32,9 +34,10 @@ def _without_duplicates(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 def fields(value: Any, where: str, names: str) -> list[Any]:
     """The values of an object that has exactly the given keys."""
-    if not isinstance(value, dict) or set(value) != set(names.split()):
+    keys = names.split()
+    if not isinstance(value, dict) or value.keys() != set(keys):
         raise Malformed(f"{where}: expected an object with exactly the keys: {names}")
-    return [value[key] for key in names.split()]
+    return [value[key] for key in keys]
 
 
 def items(value: Any, where: str, length: int | None = None) -> list[Any]:
@@ -81,6 +84,18 @@ def rational(value: Any, where: str) -> Fraction:
         top, bottom = value.split("/", 1)
         return Fraction(integer(top, where), integer(bottom, f"{where}, denominator", 1))
     return Fraction(integer(value, where))
+
+
+def remembering(read: Callable[[Any, str], _Number]) -> Callable[[Any, str], _Number]:
+    """The same reader, for texts that recur."""
+    known: dict[str, _Number] = {}
+
+    def remembered(value: Any, where: str) -> _Number:
+        if not isinstance(value, str) or value not in known:
+            known[value] = read(value, where)  # which refuses all but a string
+        return known[value]
+
+    return remembered
 
 
 class Vector(NamedTuple):

@@ -106,7 +106,7 @@ def test_what_is_verified():
 )
 def test_long_powers_are_refused(monkeypatch, limit, needed):
     jump = [walk("1/2") | {"outcomes": [["1", "4", "x"]]}]
-    certificate = forge_probability(jump, upper=([[1]], [1], [Fraction(1, 2**40)]))
+    certificate = forge_probability(jump, upper=([[2]], [1], [Fraction(1, 2**40)]))
     monkeypatch.setattr(limits, limit, needed)
     verify(certificate)
     monkeypatch.setattr(limits, limit, needed - 1)

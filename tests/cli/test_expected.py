@@ -9,7 +9,7 @@ import pytest
 
 DATA = Path(__file__).parents[1] / "data"
 TABLES = [
-    *((folder, "expected.tsv") for folder in ("ceilings", "questions", "misreads", "probabilities")),
+    *((folder, "expected.tsv") for folder in ("ceilings", "questions", "misreads", "probabilities", "properties")),
     ("questions", "averages.tsv"),
 ]
 ROWS = [
@@ -33,5 +33,5 @@ def test_the_expected_result(ocmdp, path, row):
         assert run.json["lower"] == run.json["upper"] == expected[0]
     assert not row["ceiling"] or run.json["ceiling"] == row["ceiling"]
     for key, value in (pair.split("=") for pair in (row.get("also") or "").split()):
-        assert run.json[key] == (True if value == "true" else {"lower": value, "upper": value})
+        assert run.json[key] == {"true": True, "false": False}.get(value, {"lower": value, "upper": value})
     assert ocmdp("check", "c.json", "--json").json["upper"] == run.json["upper"]

@@ -30,6 +30,12 @@ READERS = {
         "upper",
         "3",
     ),
+    "p.props": (
+        '// café\nconst int K = 3;\nlabel "low" = q<=K-3;\n// RESULT: 3.0\n"é": T=? [ F "low" ]\n',
+        ["compare", "clean.sm", "--counter", "q", "--properties", "p.props"],
+        "confirmed",
+        1,
+    ),
     "f.cnf": ("c café\np cnf 2 2\n1 -2 0\n2 0\n", ["reduce", "f.cnf"], "N", "35"),
     "c.csv": (
         "from, claim\ncafé(1), 2.0\ncafé(3), -6\n",
@@ -69,6 +75,7 @@ SAVED = {
 def test_every_reader_takes_files_as_people_save_them(ocmdp, name, way):
     text, command, key, expected = READERS[name]
     Path("clean.ocmdp").write_text(MODEL, "utf-8")
+    Path("clean.sm").write_text(READERS["m.sm"][0], "utf-8")
     Path(name).write_bytes(SAVED[way](text))
     assert ocmdp(*command, "--json").json[key] == expected
 

@@ -6,15 +6,15 @@ so errors are only recorded here, and `reachability` tells which of them matter.
 """
 
 from collections.abc import Iterator
-from functools import lru_cache
-from typing import NamedTuple
+from functools import cache, lru_cache
+from typing import NamedTuple, cast
 
 from flint import fmpq
 
 from ...base.clock import begin
 from ...base.errors import InputError
 from ...base.limits import MAX_DEGREE, MAX_JUMP, MAX_LEVEL, MAX_PRISM_STATES, MAX_SINGLE_LEVELS
-from ...base.polynomials import Amount, as_polynomial
+from ...base.polynomials import Amount
 from ...base.rationals import ONE, ZERO
 from ...model.meaning import MISSED
 from .expressions import State
@@ -61,6 +61,8 @@ class Exploration:
         self.origins: dict[str, tuple[str, tuple[int, ...]]] = {}
         self._variables = [variable.name for variable in system.variables]
         self._noun = "control states" if system.has_counter else "reachable states"
+        self._named = cache(self._action_name)
+        self._places = [self.program.place(command.node) for command in system.commands]
         self._taken: set[str] = set()
         self._queue: list[State] = []
         self._meet(initial)
@@ -130,39 +132,46 @@ class Exploration:
         )
 
     def _choices(self, state: State, step: Step, low: int, high: int | None) -> list[Choice]:
-        commands, kind = self.system.commands, self.program.kind
+        kind = self.program.kind
 
         def choice(name: str, cost: Amount, distribution: Distribution, first: int, time: fmpq = ONE) -> Choice:
-            outcomes = tuple((p, *self._outcome(landing, low, high)) for landing, p in distribution.items())
-            place = self.program.place(commands[first].node)
-            return Choice(name, tuple(as_polynomial(cost).coeffs()), outcomes, place, time)
+            outcomes = tuple([(p, *self._outcome(landing, low, high)) for landing, p in distribution.items()])
+            return Choice(name, _coefficients(cost), outcomes, self._places[first], time)
 
         if not step.firings:  # PRISM turns a deadlock into a loop, and a run that never ends costs infinity
-            name, cost = MISSED if step.has_missed else "deadlock", tuple(as_polynomial(step.reward).coeffs())
+            name, cost = MISSED if step.has_missed else "deadlock", _coefficients(step.reward)
             return [Choice(name, cost, ((ONE, 0, state),), self.program.source)]
         if kind == "mdp":
             choices: dict[str, Choice] = {}
             for numbers, (distribution, reward) in step.firings.items():
-                label = commands[numbers[0]].label or commands[numbers[0]].module
-                lines = tuple(commands[number].node.meta.line for number in numbers)
-                name = "_".join([label, *map(str, lines)])
+                name, origin = self._named(numbers)
                 while name in choices:
                     name += "_"
-                self.origins[name] = label, lines
-                choices[name] = choice(name, step.reward + reward, distribution, numbers[0])
+                self.origins[name] = origin
+                choices[name] = choice(name, step.reward + reward if reward else step.reward, distribution, numbers[0])
             return list(choices.values())
+        if kind == "dtmc" and len(step.firings) == 1:
+            ((numbers, (distribution, reward)),) = step.firings.items()
+            return [choice("step", step.reward + reward if reward else step.reward, distribution, numbers[0])]
         # A dtmc picks one of its firings uniformly, and a ctmc races them. Both weigh a firing by its total.
         merged: Distribution = {}
-        total, moving = ZERO, as_polynomial(ZERO)
+        total, moving = ZERO, cast(Amount, ZERO)
         for distribution, reward in step.firings.values():
-            weight = sum(distribution.values(), ZERO)
-            total, moving = total + weight, moving + weight * reward
             for landing, p in distribution.items():
-                merged[landing] = merged.get(landing, ZERO) + p
+                total += p
+                merged[landing] = merged[landing] + p if landing in merged else p
+            if reward:
+                moving += sum(distribution.values(), ZERO) * reward
         mean_cost = (step.reward if kind == "dtmc" else step.reward / total) + moving / total
         time = 1 / total if kind == "ctmc" else ONE
         odds = {landing: p / total for landing, p in merged.items()}
         return [choice("step", mean_cost, odds, next(iter(step.firings))[0], time)]
+
+    def _action_name(self, numbers: tuple[int, ...]) -> tuple[str, tuple[str, tuple[int, ...]]]:
+        """Of the commands that move together, with their label and their lines."""
+        commands = [self.system.commands[number] for number in numbers]
+        label, lines = commands[0].label or commands[0].module, tuple(command.node.meta.line for command in commands)
+        return "_".join([label, *map(str, lines)]), (label, lines)
 
     def _outcome(self, landing: tuple[int, State] | Reset, low: int, high: int | None) -> tuple[int, State | None]:
         """A state that is only entered as the run ends need not make sense elsewhere, and is not explored."""
@@ -173,7 +182,13 @@ class Exploration:
             values = range(high if self.system.target is None else low, high + 1)
             if len(values) <= _SHORT_RANGE and all(self.stepper.ends_at(following, value + change) for value in values):
                 return change, None
-        return change, self._meet(following)
+        return change, following if following in self.names else self._meet(following)
+
+
+def _coefficients(cost: Amount) -> tuple[fmpq, ...]:
+    if isinstance(cost, fmpq):
+        return (cost,) if cost else ()
+    return tuple(cost.coeffs())
 
 
 @lru_cache(maxsize=1 << 16)

@@ -1,8 +1,9 @@
 """A PRISM file as it is written: each reachable state is a state of the model, and the counter never moves."""
 
 from collections import Counter
-from collections.abc import Iterator
-from functools import cache
+from collections.abc import Callable, Iterator
+from functools import cached_property, lru_cache
+from typing import TypeVar
 
 from flint import fmpq, fmpq_poly
 
@@ -17,23 +18,31 @@ from .exploration import Choice, Exploration
 from .expressions import State
 from .goals import kind_of_model
 
+_Made = TypeVar("_Made")
+
 
 class FiniteExploration(Exploration):
     def _name(self, state: State) -> str:
-        values = (
-            f"{variable.name}={('false', 'true')[value] if variable.boolean else str(fmpq(value))}"
-            for variable, value in zip(self.system.variables, state)
-        )
-        return ",".join(values) or "init"
+        return ",".join(map(_assignment, self._variables, self._are_boolean, state)) or "init"
+
+    @cached_property
+    def _are_boolean(self) -> list[bool]:
+        return [variable.boolean for variable in self.system.variables]
 
     def first_deadlock(self) -> str | None:
         return next((f"({self.names[q]})" for q, (stretch,) in self.stretches.items() if stretch.is_deadlock), None)
 
 
+@lru_cache(maxsize=1 << 16)
+def _assignment(variable: str, is_boolean: bool, value: int) -> str:
+    return f"{variable}={('false', 'true')[value] if is_boolean else str(fmpq(value))}"
+
+
 def finite_model(explored: FiniteExploration) -> Model:
     system, numbers = explored.system, {state: number for number, state in enumerate(sorted(explored.names))}
-    polynomial = cache(lambda coefficients: fmpq_poly(list(coefficients)))
-    shared = cache(lambda odds: (odds, (0,) * len(odds)))  # the solver gains where rows share their probabilities
+    # The solver gains where rows share their numbers. Equal ones are mostly the same objects, and slow to hash.
+    polynomial = _once_for_the_same(lambda coefficients: fmpq_poly(list(coefficients)))
+    shared = _once_for_the_same(lambda odds: (odds, (0,) * len(odds)))
     is_continuous, rules, places = system.program.kind == "ctmc", [], []
     for state, (stretch,) in explored.stretches.items():
         if stretch.error:
@@ -59,6 +68,18 @@ def finite_model(explored: FiniteExploration) -> Model:
     model.places, model.start = places, model.place(numbers[next(iter(explored.names))], 1)
     require_an_optimum(system, model)
     return described(model, explored, ceiling=None)
+
+
+def _once_for_the_same(make: Callable[[tuple[fmpq, ...]], _Made]) -> Callable[[tuple[fmpq, ...]], _Made]:
+    """The numbers must stay alive for as long as the function is used."""
+    made: dict[tuple[int, ...], _Made] = {}
+
+    def looked_up(numbers: tuple[fmpq, ...]) -> _Made:
+        if (key := tuple(map(id, numbers))) not in made:
+            made[key] = make(numbers)
+        return made[key]
+
+    return looked_up
 
 
 def _plain_names(explored: Exploration, choices: list[Choice]) -> Iterator[str]:

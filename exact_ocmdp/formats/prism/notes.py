@@ -30,7 +30,7 @@ def notes_on_the_question(system: System, deadlock: object) -> Iterator[str]:
         counted = "time is" if program.kind == "ctmc" else "steps are"
         known = ", ".join(program.rewards)
         yield f"{program.source}: no reward was chosen, so {counted} counted; --reward takes {known}"
-    if deadlock:
+    if deadlock and (system.asked or system.has_counter):
         fate = system.goal.deadlock_fate
         yield f"{program.source}: no command is enabled at {deadlock}; a run that gets there {fate}"
     for constant in sorted(system.given):

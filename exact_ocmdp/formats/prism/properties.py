@@ -29,7 +29,7 @@ _OTHER_PROPERTIES = {
     r"\{[^{}]*\}\s*\]$": "a filter {…}",
 }
 _OTHER_PATHS = {
-    rf"\b[FGUWR]{_BOUND}": "a query with a time bound",
+    rf"\b[FGUWR]{_BOUND}": "a query within a time bound",
     r"\bX\b": "about the next step (X)",
     r"^C\b": "a cumulative reward (C)",
     r"^I\b": "an instantaneous reward (I)",
@@ -59,14 +59,14 @@ def property_asked(request: Request, program: PrismFile) -> Property | None:
     if request.property is None:
         goal = goal_for(request.kind)
         return None if goal.has_target else Property(goal)
-    asked = _Reader(request.property, request.property_place, program).property()
+    asked = _PropertyReader(request.property, request.property_place, program).property()
     if request.kind is not None and request.kind is not asked.goal.kind:
         option, other = request.kind.option, request.kind.words.title
         raise InputError(f"the property asks for {asked.goal.title}, and --{option} for {other}")
     return asked
 
 
-class _Reader:
+class _PropertyReader:
     def __init__(self, text: str, place: str, program: PrismFile) -> None:
         text = without_comments(plain(text)).strip().removesuffix(";").rstrip()
         self.text = _unbracketed(text[name.end() :] if (name := _NAME.match(text)) else text)

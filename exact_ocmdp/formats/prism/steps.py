@@ -2,8 +2,9 @@
 
 import math
 import operator
+from collections.abc import Iterable
 from functools import partial
-from itertools import product
+from itertools import chain, product
 from typing import NamedTuple
 
 from flint import fmpq
@@ -32,6 +33,7 @@ class Reset(NamedTuple):
 
 Landing = tuple[int, State] | Reset  # the change of the counter, and the next state
 Distribution = dict[Landing, fmpq]
+_Branch = tuple[fmpq, dict[int, int], list[tuple[Amount, Node]]]  # a weight, new values by slot, and any new counter
 
 
 class Firing(NamedTuple):
@@ -65,6 +67,7 @@ class Stepper:
         self.ceiling_bound: set[int] = set()  # commands whose guards test the ceiling
         self.target_at_ceiling = self.reward_at_ceiling = False
         self._branches_of = [self._remembered_branches(command) for command in self.commands]
+        self._joined: dict[tuple[int, ...], tuple[list[list[_Branch]], list[_Branch]]] = {}
         self.partners: dict[str, list[str]] = {}  # the modules that know each label
         for command in self.commands:
             if command.label and command.module not in self.partners.setdefault(command.label, []):
@@ -108,7 +111,7 @@ class Stepper:
     def _combinations(self, state: State) -> list[tuple[int, ...]]:
         ready: dict[str, dict[str, list[int]]] = {}
         combinations: list[tuple[int, ...]] = []
-        for index, command in enumerate(self.commands):
+        for index, command in self._candidates(state):
             lifts = self.counter.lifts
             if command.guard(state):
                 self.enabled.add(index)
@@ -125,6 +128,12 @@ class Stepper:
                 combinations += product(*by_module.values())
         return combinations
 
+    def _candidates(self, state: State) -> Iterable[tuple[int, Command]]:
+        """The commands whose guards may hold. Without a counter, each module remembers which of its own do."""
+        if self.system.has_counter:
+            return enumerate(self.commands)
+        return chain.from_iterable([enabled(state) for enabled in self.system.enabled_by_module])
+
     def _count(self, outcomes: int) -> None:
         self.outcomes += outcomes
         if self.outcomes > _MAX_OUTCOMES:
@@ -135,25 +144,32 @@ class Stepper:
         return branches if command.reads is None else remembered(branches, command.reads)
 
     def _distribution(self, numbers: tuple[int, ...], state: State) -> Distribution:
-        branches, first = [self._branches_of[number](state) for number in numbers], self.commands[numbers[0]]
+        branches = [self._branches_of[number](state) for number in numbers]
         self._count(math.prod(map(len, branches)))
+        # Remembered branches come back as the same objects, and are kept alive here.
+        if (known := self._joined.get(key := tuple(map(id, branches)))) is None:
+            known = branches, [self._joint(self.commands[numbers[0]], each) for each in product(*branches)]
+            if all(self.commands[number].reads is not None for number in numbers):
+                self._joined[key] = known
         distribution: Distribution = {}
-        for combination in product(*branches):
-            weight, values, counted = ONE, dict[int, int](), list[tuple[Amount, Node]]()
-            for factor, part, new_counter in combination:
-                if not part.keys().isdisjoint(values) or (counted and new_counter):
-                    cause = f"two commands with the label [{first.label}] set one global"
-                    self.program.fail(first.node, cause)
-                weight *= factor
-                values.update(part)
-                counted += new_counter
-            following = tuple(map(values.get, range(len(state)), state))
-            landing = self._landing(following, *counted[0]) if counted else (0, following)
-            distribution[landing] = distribution.get(landing, ZERO) + weight
+        for weight, values, counted in known[1]:
+            changed = list(state)
+            for slot, value in values.items():
+                changed[slot] = value
+            landing = self._landing(tuple(changed), *counted[0]) if counted else (0, tuple(changed))
+            distribution[landing] = distribution[landing] + weight if landing in distribution else weight
         return distribution
 
-    def _branches(self, command: Command, state: State) -> list[tuple[fmpq, dict[int, int], list[tuple[Amount, Node]]]]:
-        """Each with its weight, the new values by slot, and the new counter if it sets one."""
+    def _joint(self, first: Command, branches: tuple[_Branch, ...]) -> _Branch:
+        """One branch of each of the commands that move together."""
+        weight, values, counted = branches[0]
+        for factor, part, new_counter in branches[1:]:
+            if not part.keys().isdisjoint(values) or (counted and new_counter):
+                self.program.fail(first.node, f"two commands with the label [{first.label}] set one global")
+            weight, values, counted = weight if factor is ONE else weight * factor, values | part, counted + new_counter
+        return weight, values, counted
+
+    def _branches(self, command: Command, state: State) -> list[_Branch]:
         branches = []
         for update in command.updates:
             weight = self.counter.number_for(update.weight(state), update.node)

@@ -19,7 +19,7 @@ from ..request import Request
 from .counter import HUGE_VALUES, OUT_OF_REACH, Counter
 from .expressions import Compiler, Function, NoValue, Scope, State, Typed
 from .goals import goal_for
-from .names import ingredients, names_in
+from .names import NO_RENAMING, ingredients, leaves, names_in
 from .properties import Property, property_asked
 from .syntax import Node, PrismFile, parts, read_program
 
@@ -168,6 +168,16 @@ class System:
         return [self._command(index, *command) for index, command in enumerate(listed)]
 
     @cached_property
+    def enabled_by_module(self) -> list[Function]:
+        """Each gives the enabled commands of a module, with their numbers."""
+        found = []
+        for name, module in self.program.modules.items():
+            own = [(index, command) for index, command in enumerate(self.commands) if command.module == name]
+            guards = [parts(command.node)[1] for _, command in own]
+            found.append(self._sped_up(partial(_enabled_among, own), guards, module.renaming))
+        return found
+
+    @cached_property
     def target(self) -> Function | None:
         if self.asked is None and self.has_counter:
             return None
@@ -179,7 +189,9 @@ class System:
         return self._condition(self.asked.holding) if self.asked and self.asked.holding else None
 
     def _condition(self, node: Node) -> Function:
-        return self.compiler.typed(node, True, Scope(labels=True))
+        condition = self.compiler.typed(node, True, Scope(labels=True))
+        is_built_in = any(leaf.data == "label_name" for leaf in leaves(self.program, node))
+        return condition if is_built_in else self._sped_up(condition, [node], NO_RENAMING)
 
     @property
     def takes_a_reward(self) -> bool:
@@ -356,6 +368,7 @@ class System:
         )
 
     def _sped_up(self, function: Function, nodes: list[Node], renaming: Mapping[str, str]) -> Function:
+        """For a function of these expressions."""
         read = self._slots_read(nodes, renaming)
         return function if read is None else remembered(function, read)
 
@@ -394,8 +407,13 @@ class System:
         known = {command.label for command in self.commands}
         if label and label[0] and label[0] not in known:
             self.program.fail(node, f"no command has the label [{label[0]}]{suggestion(label[0], known - {''})}")
-        functions = self.compiler.typed(guard, True, Scope()), self.compiler.typed(amount, False, Scope())
-        return Reward(str(label[0] or "") if label else None, *functions, node)
+        holds = self._sped_up(self.compiler.typed(guard, True, Scope()), [guard], NO_RENAMING)
+        paid = self._sped_up(self.compiler.typed(amount, False, Scope()), [amount], NO_RENAMING)
+        return Reward(str(label[0] or "") if label else None, holds, paid, node)
+
+
+def _enabled_among(commands: list[tuple[int, Command]], state: State) -> list[tuple[int, Command]]:
+    return [(index, command) for index, command in commands if command.guard(state)]
 
 
 def system_of(text: str, source: str, request: Request, constants: Mapping[str, Number]) -> System:

@@ -33,7 +33,9 @@ def finite_cost(model: Model, question: Question, effort: Effort) -> Solution:
         best = of_all(len(numbers), rows, ())
         own = [rows[index] for index in best.policy]
         played = of_own(len(numbers), own, range(len(own))) if best.noise else best
-        lower, upper = (by_state(found.values) for found in ((played, best) if question.maximize else (best, played)))
+        lower, upper = by_state(best.values), by_state(played.values)
+        if question.maximize:
+            lower, upper = upper, lower
         steps = None
         if model.has_free_cycle:
             counts = _steps(len(numbers), rows if question.maximize else own, from_above)

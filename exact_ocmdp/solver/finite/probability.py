@@ -17,7 +17,7 @@ from .rounds import Bounded, Numerics, in_rounds
 def finite_probability(model: Model, question: Question, effort: Effort) -> ProbabilitySolution:
     asked, greatest = question.kind.ending, question.maximize
     assert asked is not None
-    fold = ProbabilityFold(model, asked, 1, 1)
+    fold = ProbabilityFold(model, asked, 1, 1)  # its rows are the model's rules
 
     def flat(found: Solved) -> Curve:
         return Curve(found.values, found.values, [ONE] * fold.size, found.noise)

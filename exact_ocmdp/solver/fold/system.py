@@ -55,9 +55,20 @@ class Fold:
         self.level_of: list[int] = []
         # The rows that stand for all higher levels: nothing in them lies below the height.
         self.wrapping: list[int] = []
-        for index in range(len(model.rules)):
-            checkpoint()
-            self._add_rows(index)
+        # Where the counter never moves and all is finite, a rule is a row.
+        is_trivial = len(levels) == 1 and len(self.places) == len(model.states) and not model.counter_moves
+        for index, (rule, slack) in enumerate(zip(model.rules, baseline.slacks)):
+            if is_trivial:
+                self._add_row(index, Row(rule.state, slack(1), rule.probabilities, rule.targets))
+            else:
+                checkpoint()
+                self._add_rows(index)
+
+    def _add_row(self, index: int, row: Row) -> None:
+        self.wrapping.append(len(self.rows))
+        self.rows.append(row)
+        self.rule_of.append(index)
+        self.level_of.append(1)
 
     def unknown(self, state: int, level: int) -> int:
         return self.table[state][column(level, self.height, self.period)] if level > 0 else EXIT

@@ -24,7 +24,8 @@ class Periods(NamedTuple):
 class ProbabilityFold(Fold):
     def __init__(self, model: Model, ending: Ending, height: int, period: int) -> None:
         at_zero = -ONE if ending.at_zero else ZERO  # the fold takes the baseline away where a run ends
-        stops = [fmpq_poly([rule.stop if ending.at_stop else ZERO]) for rule in model.rules]
+        nothing = fmpq_poly([])
+        stops = [fmpq_poly([rule.stop]) if ending.at_stop and rule.stop else nothing for rule in model.rules]
         everything = Finite([], 1, range(len(model.states)))
         super().__init__(model, height, period, Baseline(lambda state, level: at_zero, stops), everything)
         self.size = len(self.places)
