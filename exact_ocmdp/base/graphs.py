@@ -72,7 +72,7 @@ def routes(
     return chosen
 
 
-def strong_components(successors: Mapping[int, Sequence[int]]) -> list[list[int]]:
+def strong_components(successors: Mapping[int, Iterable[int]]) -> list[list[int]]:
     """Tarjan's algorithm without recursion. A component comes after all that it can reach."""
     low: dict[int, int] = {}
     finished = len(successors)  # above every number given out
@@ -104,7 +104,16 @@ def strong_components(successors: Mapping[int, Sequence[int]]) -> list[list[int]
     return components
 
 
-def closed_part(moves: Sequence[Move], usable: list[int]) -> list[int]:
+def closed_parts(size: int, moves: Iterable[Move]) -> list[list[int]]:
+    """The strongly connected parts that no move leaves, each in ascending order. No move may lead to EXIT."""
+    successors: dict[int, set[int]] = {state: set() for state in range(size)}
+    for move in moves:
+        successors[move.state].update(move.targets)
+    parts = map(set, strong_components(successors))
+    return [sorted(part) for part in parts if all(successors[state] <= part for state in part)]
+
+
+def lasting_moves(moves: Sequence[Move], usable: list[int]) -> list[int]:
     """The largest part of `usable` in which every target still has a move."""
     users, alive = _users(moves, usable), set(usable)
     count: defaultdict[int, int] = defaultdict(int)
@@ -144,7 +153,7 @@ def _end_components(moves: Sequence[Move], usable: list[int]) -> list[EndCompone
     while pending:
         checkpoint()
         by_state: defaultdict[int, list[int]] = defaultdict(list)
-        for index in closed_part(moves, pending.pop()):
+        for index in lasting_moves(moves, pending.pop()):
             by_state[moves[index].state].append(index)
         successors = {q: [r for index in own for r in moves[index].targets] for q, own in by_state.items()}
         for states in strong_components(successors):

@@ -9,6 +9,7 @@ from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
+from flint import fmpq
 from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse import csgraph
@@ -81,9 +82,12 @@ class RowGraph(NamedTuple):
 class Collapsed:
     """The rows with each end component of constant 0 made one node. A solution is constant on such a component."""
 
-    def __init__(self, size: int, rows: Sequence[Row]) -> None:
+    def __init__(self, size: int, rows: Sequence[Row], times: Sequence[fmpq] = ()) -> None:
+        """If the rows have times, those of such a component must be 0 too."""
         self.whole = whole = RowGraph.of(size, rows)
         self.inner = np.array([not row.constant for row in rows], np.bool_)  # the rows of those components
+        if times:
+            self.inner &= np.array([not time for time in times], np.bool_)
         component = self._end_components(rows)
         component[size] = size + 1  # EXIT stays the last node
         self.node: Indices = np.unique(component, return_inverse=True)[1]

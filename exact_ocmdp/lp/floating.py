@@ -20,9 +20,8 @@ from scipy.sparse import csgraph, linalg
 from threadpoolctl import ThreadpoolController
 
 from ..base.clock import checkpoint, time_left
-from ..base.graphs import end_components
 from .arrays import Indices, RowGraph
-from .rows import NoSolution, Row
+from .rows import LostPrecision, NoSolution, Row
 from .simplex import Program
 
 Floats = NDArray[np.float64]
@@ -35,10 +34,6 @@ _OPERATIONS_A_SECOND = 2e9
 _DISCOUNT = 1e-8
 _TINY = 1e-300  # for probabilities that underflow: their edges must stay in the graph
 _NOISE = 1e-11  # an improvement below this, relative to the values, may be rounding error
-
-
-class LostPrecision(NoSolution):
-    """The system is too ill-conditioned for doubles to find a solution, if there is one."""
 
 
 class _BlasThreads:
@@ -155,14 +150,13 @@ class FloatSystem:
             policy = self._improved(self.policy, x, constants - self.matrix @ x)
             if policy is None:
                 break
-            self.policy, self._solver = self._admitted(policy), None
+            self._adopt(policy)
         return x
 
-    def _admitted(self, policy: Indices) -> Indices:
-        """The improved policy, if its system can be solved."""
+    def _adopt(self, policy: Indices) -> None:
         if not self._leaks(policy):
             raise NoSolution
-        return policy
+        self.policy, self._solver = policy, None
 
     def restart(self, constants: Floats) -> None:
         """Leave a policy that takes astronomically long to reach EXIT.
@@ -188,15 +182,6 @@ class FloatSystem:
             policy = improved
         return policy
 
-    def shares(self, rows: Indices) -> Floats:
-        """How often each row is played, if they form a closed class. Each discounted solve gains some digits."""
-        own = self.owners[rows]
-        solve, shares = _factorize(self._discounted()[rows][:, own].T), np.ones(len(rows))
-        for _ in range(3):
-            shares = solve(shares * np.where(self.outflow[rows] > 0, self.outflow[rows], 1))
-            shares /= shares.sum()
-        return shares
-
     def _improved(self, policy: Indices, x: Floats, slack: Floats) -> Indices | None:
         noise = _NOISE * np.abs(x).max() + 10 * np.abs(slack[policy]).max()
         better = np.flatnonzero((slack == self.least_of_each(slack)[self.owners]) & (slack < -noise))[::-1]
@@ -213,13 +198,25 @@ class FloatSystem:
 
 
 class MeanSystem(FloatSystem):
-    """Rows of a mean payoff, in which the unknown 0 also stands for the mean. `moves` has their true outcomes."""
+    """Rows with a time each, and no EXIT. The unknown 0 also stands for the rate at which the times are charged."""
 
-    def __init__(self, graph: RowGraph, probabilities: Floats, moves: RowGraph, policy: Indices) -> None:
-        self.moves, self.policy = moves, policy
-        super().__init__(graph, probabilities, self._admitted(policy))
+    def __init__(self, graph: RowGraph, probabilities: Floats, times: Floats, preferred: Indices) -> None:
+        policy, by_time = np.zeros(graph.size, np.intp), np.argsort(times, kind="stable")
+        for rows in (by_time, preferred):  # the last row of an unknown wins
+            policy[graph.owners[rows]] = rows
+        super().__init__(graph, probabilities, policy)
+        in_first_column = times, (np.arange(len(times)), np.zeros(len(times), np.intp))
+        self.matrix += sparse.csr_matrix(in_first_column, shape=self.matrix.shape)
+        self.moves, self.has_negative_time = graph, times.min() < 0
+        self._adopt(policy)
 
-    def _admitted(self, policy: Indices) -> Indices:
+    def _adopt(self, policy: Indices) -> None:
+        self.policy, self._solver = self._with_one_class(policy), None
+        # With the constants 1, the rate is one over the mean time.
+        if self.has_negative_time and self.solve(np.ones(self.size), roughly=True)[0] <= 0:
+            raise NoSolution
+
+    def _with_one_class(self, policy: Indices) -> Indices:
         """Of several closed classes one is kept, and the rest led to it. One with an improved row is a better one."""
         is_played = np.zeros(len(self.moves.owners), np.bool_)
         is_played[policy] = True
@@ -247,18 +244,6 @@ def guess_policy(size: int, rows: Sequence[Row], policy: list[int]) -> list[int]
     with suppress(NoSolution, OverflowError), np.errstate(all="ignore"), one_blas_thread():
         system.optimize(np.array([float(row.constant) for row in rows]))
     return [int(row) for row in system.policy]
-
-
-def guess_cheap_classes(size: int, rows: Sequence[Row]) -> list[dict[int, fmpq]]:
-    """The closed classes of the policy that is best under a slight discount, each with the share of each row."""
-    graph, found = RowGraph.of(size, rows), []
-    system = FloatSystem(graph, float_probabilities(rows), np.unique(graph.owners, return_index=True)[1])
-    with suppress(NoSolution, OverflowError), np.errstate(all="ignore"), one_blas_thread():
-        policy = system.best_discounted(np.array([float(row.constant) for row in rows]))
-        for _, moves in end_components(rows, policy.tolist()):
-            if np.isfinite(shares := system.shares(np.array(moves, np.intp))).all():
-                found.append({row: fmpq(*share.as_integer_ratio()) for row, share in zip(moves, shares.tolist())})
-    return found
 
 
 def guess_basis(

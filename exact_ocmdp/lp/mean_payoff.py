@@ -6,7 +6,7 @@ one factorisation a round. The rows fix x only up to a constant, so one x is pin
 then a feasible basis if it has a single recurrent class, and the mean weight in that class is positive.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Set
 
 from flint import fmpq
 
@@ -24,21 +24,25 @@ def program_of(size: int, rows: Sequence[Row], weights: Sequence[fmpq]) -> Progr
     return Program([ZERO] * size + [ONE], matrix, [row.constant for row in rows])
 
 
+def with_one_class(rows: Sequence[Row], policy: list[int], changed: Set[int] = frozenset()) -> list[int]:
+    """A basis in which one recurrent class of the policy is kept, and the rest is led to it.
+
+    A class that holds a state whose row was improved is strictly better than the old one.
+    """
+    classes = end_components(rows, policy)
+    best = next((found for found in classes if not changed.isdisjoint(found.states)), classes[0])
+    towards = routes(rows, range(len(rows)), best.states, policy)
+    return [towards.get(state, row) for state, row in enumerate(policy)] + [len(rows)]
+
+
 def best_gain(
     size: int, rows: Sequence[Row], weights: Sequence[fmpq], start: list[int] | None = None, max_work: int | None = None
 ) -> Optimal:
     """The basis of the result is a policy, followed by the pin of x_0."""
     program = program_of(size, rows, weights)
 
-    def with_one_class(policy: list[int], changed: set[int]) -> list[int]:
-        # A recurrent class that holds an improved row is strictly better than the old one.
-        classes = end_components(rows, policy)
-        best = next((found for found in classes if not changed.isdisjoint(found.states)), classes[0])
-        towards = routes(rows, range(len(rows)), best.states, policy)
-        return [towards.get(state, policy[state]) for state in range(size)] + [len(rows)]
-
     def improve(basis: list[int], violated: Mapping[int, fmpq | float]) -> list[int]:
-        return with_one_class(switched(basis[:size], rows, violated), {rows[row].state for row in violated})
+        return with_one_class(rows, switched(basis[:size], rows, violated), {rows[row].state for row in violated})
 
     gains: list[fmpq] = []
 
@@ -54,7 +58,7 @@ def best_gain(
         except Singular:
             raise NoSolution from None
     greedy = switched([0] * size, rows, dict(enumerate(program.bounds)))
-    basis = with_one_class(greedy, set())
+    basis = with_one_class(rows, greedy)
     if len(rows) > size >= GUESS_FROM:
         from .floating import guess_basis
 

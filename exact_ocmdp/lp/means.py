@@ -1,39 +1,28 @@
-"""The least mean of constant per unit of time that a policy can keep up, with a function that proves each end.
+"""The greatest rate g at which some x has x_s ≤ c - g·time + Σ p·x_t in all rows. No row leads to EXIT.
 
-The lower end g has an x with x_s ≤ c - g·time + Σ p·x_t in all rows, and the upper end one with ≥ in the rows of a
-policy. The rows must have one closed part, the core. Policy iteration solves that, at one linear system a round. The
-other unknowns then follow from the core's, as the greatest solution of their rows.
+That is the least mean of constant per unit of time that a policy can keep up. Policy iteration finds it in a closed
+part, at one linear system a round. The other unknowns then follow, as the greatest solution of their rows. A time may
+be negative, but a cycle whose mean time is not positive can leave the rows without a solution.
 """
 
 from collections.abc import Iterable, Sequence
-from fractions import Fraction
+from contextlib import suppress
 from typing import NamedTuple
 
 from flint import fmpq
 
-from ..base.graphs import EXIT, end_components, strong_components
-from ..base.rationals import ZERO, Interval, to_fmpq, to_fraction
+from ..base.graphs import EXIT, closed_parts, end_components
+from ..base.rationals import ZERO
 from .greatest import greatest
-from .mean_payoff import best_gain
-from .rows import NoSolution, Row, Solved
+from .mean_payoff import best_gain, with_one_class
+from .rows import NoSolution, Row, Solved, cap
 
 
-class MeanEnd(NamedTuple):
+class Mean(NamedTuple):
     rate: fmpq
-    values: list[fmpq]
-
-
-class Means(NamedTuple):
-    lower: MeanEnd
-    upper: MeanEnd
-    policy: list[int]
-
-
-class NotCommunicating(Exception):
-    """From `stray` a run cannot get to `core`, or does better to stay away from it."""
-
-    def __init__(self, stray: int, core: int) -> None:
-        self.stray, self.core = stray, core
+    solved: Solved
+    noise: fmpq  # an estimate of the distance to the greatest rate: 0 if it is exact
+    apart: tuple[int, int] | None = None  # an unknown from which a run can stay away from the second one
 
 
 def least_mean(
@@ -43,82 +32,101 @@ def least_mean(
     preferred: Iterable[int],
     bits: int | None,
     max_work: int | None = None,
-) -> Means:
-    """Exactly, or on the grid 2^-bits. Raises `NoSolution` if doubles do not get there."""
-    core = _core(size, rows)
-    if len(core) == size:
-        return _of_the_core(size, rows, times, preferred, bits, max_work)
-    numbers, liked = {unknown: number for number, unknown in enumerate(core)}, set(preferred)
-    inside = [index for index, row in enumerate(rows) if row.state in numbers]
-    own = [_renumbered(rows[index], numbers) for index in inside]
-    first = (place for place, index in enumerate(inside) if index in liked)
-    found = _of_the_core(len(core), own, [times[index] for index in inside], first, bits, max_work)
+    parts: list[list[int]] | None = None,
+) -> Mean:
+    """Exactly, or on the grid 2^-bits. The cycles of the preferred rows must take time.
 
-    others = {unknown: number for number, unknown in enumerate(u for u in range(size) if u not in numbers)}
-
-    def extended(end: MeanEnd, indices: list[int], sign: int) -> tuple[MeanEnd, list[int]]:
-        known = dict(zip(core, end.values))
-        leading_in = [_leading_in(rows[index], end.rate * times[index], known, others, sign) for index in indices]
-        values, policy, _ = _greatest(len(others), leading_in, bits, max_work)
-        known.update(zip(others, (sign * value for value in values)))
-        return MeanEnd(end.rate, [known[unknown] for unknown in range(size)]), [indices[place] for place in policy]
-
-    outside = [index for index, row in enumerate(rows) if row.state in others]
-    try:
-        lower, way_in = extended(found.lower, outside, 1)
-    except NoSolution:
-        if bits is not None:
-            raise
-        raise NotCommunicating(end_components(rows, outside)[0].states[0], core[0]) from None
-    upper = lower if bits is None else extended(found.upper, way_in, -1)[0]
-    chosen = {rows[index].state: index for index in (*way_in, *(inside[place] for place in found.policy))}
-    return Means(lower, upper, [chosen[unknown] for unknown in range(size)])
+    `parts` are the closed parts, if they are known.
+    """
+    program = _Program(rows, times, set(preferred), bits, max_work)
+    parts = parts or closed_parts(size, rows)
+    means = [program.within(part, program.rows_of(part)) for part in parts]
+    if len(parts) == 1:
+        with suppress(NoSolution):
+            return means[0] if len(parts[0]) == size else program.extended(size, parts[0], means[0])
+    return program.of_several_parts(size, parts, means)
 
 
-def _core(size: int, rows: Sequence[Row]) -> list[int]:
-    successors: dict[int, list[int]] = {unknown: [] for unknown in range(size)}
-    for row in rows:
-        successors[row.state] += row.targets
-    parts = map(set, strong_components(successors))
-    core, *others = (sorted(part) for part in parts if all(part.issuperset(successors[each]) for each in part))
-    if others:
-        raise NotCommunicating(others[0][0], core[0])
-    return core
+class _Program(NamedTuple):
+    rows: Sequence[Row]
+    times: Sequence[fmpq]
+    preferred: set[int]
+    bits: int | None
+    max_work: int | None
+
+    def rows_of(self, unknowns: Iterable[int]) -> list[int]:
+        members = set(unknowns)
+        return [index for index, row in enumerate(self.rows) if row.state in members]
+
+    def within(self, unknowns: list[int], indices: list[int]) -> Mean:
+        """For one end component. Its values and its policy are in the order of `unknowns`."""
+        rows, times = self.rows, self.times
+        if len(indices) < len(rows):
+            numbers = {unknown: number for number, unknown in enumerate(unknowns)}
+            rows, times = [_renumbered(rows[index], numbers) for index in indices], [times[index] for index in indices]
+        liked = [place for place, index in enumerate(indices) if index in self.preferred]
+        if self.bits is None:
+            start = with_one_class(rows, _opening(len(unknowns), rows, times, liked)) if self.preferred else None
+            optimum = best_gain(len(unknowns), rows, times, start, self.max_work)
+            rate, solved, noise = optimum.primal[-1], Solved(optimum.primal[:-1], optimum.basis[:-1], ZERO), ZERO
+        else:
+            from .rounded import nearly_least_mean
+
+            rate, solved, noise = nearly_least_mean(len(unknowns), rows, times, liked, self.bits)
+        return Mean(rate, solved._replace(policy=[indices[place] for place in solved.policy]), noise)
+
+    def extended(self, size: int, core: list[int], mean: Mean) -> Mean:
+        """Raises `NoSolution` if a run does better to stay away from the core."""
+        values, policy = dict(zip(core, mean.solved.values)), dict(zip(core, mean.solved.policy))
+        numbers = {unknown: number for number, unknown in enumerate(u for u in range(size) if u not in values)}
+        indices, rows = self.rows_of(numbers), []
+        for index in indices:
+            row = self._charged(index, mean.rate)
+            reached = sum((p * values[t] for p, t in zip(row.probabilities, row.targets) if t in values), ZERO)
+            rows.append(_renumbered(row, numbers)._replace(constant=row.constant + reached))
+        rest = self._greatest(len(numbers), rows, [place for place, i in enumerate(indices) if i in self.preferred])
+        values.update(zip(numbers, rest.values))
+        policy.update(zip(numbers, (indices[place] for place in rest.policy)))
+        everywhere = [values[u] for u in range(size)], [policy[u] for u in range(size)]
+        return mean._replace(solved=Solved(*everywhere, mean.solved.noise + rest.noise))
+
+    def of_several_parts(self, size: int, parts: list[list[int]], means: list[Mean]) -> Mean:
+        """The cheapest end component sets the rate. The policy is the best within each closed part, so not all of its
+        rows hold with equality."""
+        candidates, closed = list(zip(parts, means)), {unknown for part in parts for unknown in part}
+        for unknowns, indices in end_components(self.rows, self.rows_of(set(range(size)) - closed)):
+            with suppress(NoSolution):  # its cycles may take no time
+                candidates.append((unknowns, self.within(unknowns, indices)))
+        cheapest, mean = min(candidates, key=lambda candidate: candidate[1].rate)
+        rate = mean.rate - mean.noise
+        rows = [self._charged(index, rate) for index in range(len(self.rows))]
+        solved = self._greatest(size, rows + [cap(part[0], ZERO) for part in parts], self.preferred)
+        for part, own in zip(parts, means):
+            for unknown, index in zip(part, own.solved.policy):
+                solved.policy[unknown] = index
+        other = next((part for part in parts if part is not cheapest), cheapest)
+        return Mean(rate, solved, 2 * mean.noise, (cheapest[0], other[0]))
+
+    def _charged(self, index: int, rate: fmpq) -> Row:
+        row = self.rows[index]
+        return row._replace(constant=row.constant - rate * self.times[index])
+
+    def _greatest(self, size: int, rows: Sequence[Row], preferred: Iterable[int]) -> Solved:
+        if self.bits is None:
+            optimum = greatest(size, rows, preferred, self.max_work)
+            return Solved(optimum.primal, optimum.basis, ZERO)
+        from .rounded import nearly_greatest
+
+        return nearly_greatest(size, rows, preferred, self.bits)
+
+
+def _opening(size: int, rows: Sequence[Row], times: Sequence[fmpq], preferred: list[int]) -> list[int]:
+    """Where no row is preferred, the one that takes the most time."""
+    chosen = {rows[index].state: index for index in preferred}
+    if len(chosen) < size:
+        chosen = {rows[index].state: index for index in sorted(range(len(rows)), key=times.__getitem__)} | chosen
+    return [chosen[unknown] for unknown in range(size)]
 
 
 def _renumbered(row: Row, numbers: dict[int, int]) -> Row:
     return Row(numbers[row.state], row.constant, row.probabilities, tuple(numbers.get(t, EXIT) for t in row.targets))
-
-
-def _leading_in(row: Row, charge: fmpq, known: dict[int, fmpq], numbers: dict[int, int], sign: int) -> Row:
-    """With the values of the core put into its constant."""
-    reached = sum((p * known[t] for p, t in zip(row.probabilities, row.targets) if t in known), ZERO)
-    return _renumbered(row, numbers)._replace(constant=sign * (row.constant - charge + reached))
-
-
-def _greatest(size: int, rows: Sequence[Row], bits: int | None, max_work: int | None) -> Solved:
-    if bits is None:
-        optimum = greatest(size, rows, max_work=max_work)
-        return Solved(optimum.primal, optimum.basis, ZERO)
-    from .rounded import nearly_greatest
-
-    return nearly_greatest(size, rows, (), bits)
-
-
-def _of_the_core(
-    size: int,
-    rows: Sequence[Row],
-    times: Sequence[fmpq],
-    preferred: Iterable[int],
-    bits: int | None,
-    max_work: int | None,
-) -> Means:
-    if bits is None:
-        optimum = best_gain(size, rows, times, max_work=max_work)
-        end = MeanEnd(optimum.primal[-1], optimum.primal[:-1])
-        return Means(end, end, optimum.basis[:-1])
-    from .rounded import nearly_least_mean
-
-    (low, below), (high, above), policy = nearly_least_mean(size, rows, times, preferred, bits)
-    short = Interval(to_fraction(low), to_fraction(high)).tidied()  # no time is negative, so each end may move outward
-    return Means(MeanEnd(to_fmpq(Fraction(short.lower)), below), MeanEnd(to_fmpq(Fraction(short.upper)), above), policy)

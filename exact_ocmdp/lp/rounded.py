@@ -6,18 +6,17 @@ A round gains about 40 bits. An end component of rows with constant 0 leaves no 
 so it becomes one unknown, on which its rows hold with equality.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import chain
 
 import numpy as np
 from flint import fmpq, fmpz
 
-from ..base.graphs import EXIT
-from ..base.rationals import common_denominator
+from ..base.rationals import common_denominator, log2, to_fraction
 from .arrays import Collapsed, RowGraph
-from .floating import FloatSystem, LostPrecision, MeanSystem, float_probabilities, one_blas_thread
+from .floating import FloatSystem, MeanSystem, float_probabilities, one_blas_thread
 from .ordered import Parts, greatest_in_order
-from .rows import NoSolution, Row, Solved, rows_from
+from .rows import LostPrecision, NoSolution, Row, Solved
 
 _MARGIN = 64  # in steps of the grid
 _HUGE = fmpq(1 << 500)
@@ -48,54 +47,52 @@ def _as_one_system(rows: Sequence[Row], collapsed: Collapsed, preferred: Iterabl
     system = FloatSystem(graph, float_probabilities(outer), start)
     with np.errstate(all="ignore"), one_blas_thread():
         try:
-            grid, _ = _refine(system, outer, graph, bits)
+            grid = _refine(system, outer, graph, bits)
         except NoSolution:
             system.restart(np.array([float(max(-_HUGE, min(row.constant, _HUGE))) for row in outer]))
-            grid, _ = _refine(system, outer, graph, bits)
+            grid = _refine(system, outer, graph, bits)
         steps = np.abs(system.solve(np.ones(system.size), roughly=True)).max()
     unit = fmpz(1) << bits
     values = [fmpq(value, unit) for value in grid[collapsed.node[:-1]]]
     return Solved(values, collapsed.policy(system.policy), fmpq(2 * _MARGIN * (int(steps) + 1), unit))
 
 
-_End = tuple[fmpq, list[fmpq]]  # a mean, and the x that proves it
-
-
 def nearly_least_mean(
     size: int, rows: Sequence[Row], times: Sequence[fmpq], preferred: Iterable[int], bits: int
-) -> tuple[_End, _End, list[int]]:
-    """Both ends for `means`, and the policy. The rows must form one end component.
+) -> tuple[fmpq, Solved, fmpq]:
+    """The rate of `means` for one end component, its solution, and the noise of the rate.
 
-    Adding a constant to x changes nothing, so x_0 can be the mean itself. Each row then has one more outcome,
-    of the weight -time, and the system is as well conditioned as the run is quick to forget its start.
+    Adding a constant to x changes nothing, so x_0 can stand for the rate. The system is then as well conditioned as
+    the run is quick to forget its start.
     """
-    distinct = {(id(row.probabilities), time): row.probabilities for row, time in zip(rows, times)}
-    with_time = {(key, time): (*odds, -time, time) for (key, time), odds in distinct.items()}
-    bordered = list(
-        rows_from((row[0], row[1], with_time[id(row[2]), t], (*row[3], 0, EXIT)) for row, t in zip(rows, times))
-    )
-    graph, moves, unit = RowGraph.of(size, bordered), RowGraph.of(size, rows), fmpz(1) << bits
-    start = np.unique(graph.owners, return_index=True)[1]
-    liked = np.fromiter(preferred, np.intp)
-    start[graph.owners[liked]] = liked
+    collapsed = Collapsed(size, rows, times)
+    graph, kept, unit = collapsed.graph, collapsed.kept.tolist(), fmpz(1) << bits
+    outer, times = [rows[index] for index in kept], [times[index] for index in kept]
+    distinct = {id(time): time for time in times}
+    if not any(distinct.values()):
+        raise NoSolution
+    # With times of at most 1, a step of the grid in the rate moves no row by more than a step.
+    scale = fmpq(2) ** (log2(max(map(abs, distinct.values()))) + 1)
+    scaled = {key: to_fraction(time / scale).as_integer_ratio() for key, time in distinct.items()}
+    above, below = (np.array(column, object) for column in zip(*(scaled[id(time)] for time in times)))
     with np.errstate(all="ignore"), one_blas_thread():
-        system = MeanSystem(graph, float_probabilities(bordered), moves, start)
-        grid, residuals = _refine(system, bordered, graph, bits)
-    below, policy = [fmpq(value, unit) for value in grid[:-1]], system.policy.tolist()
-    if all(times[index] for index in policy):
-        # The same x serves the upper end, at a mean that is higher by what the policy's rows have to spare.
-        spare = int(residuals[policy].max()) + _MARGIN + 2
-        return (below[0], below), (below[0] + fmpq(spare, unit) / min(times[i] for i in policy), below), policy
-    own = [bordered[index]._replace(constant=-bordered[index].constant) for index in policy]
-    with np.errstate(all="ignore"), one_blas_thread():
-        graph = RowGraph.of(size, own)
-        grid, _ = _refine(FloatSystem(graph, float_probabilities(own), np.arange(size)), own, graph, bits)
-    above = [fmpq(-value, unit) for value in grid[:-1]]
-    return (below[0], below), (above[0], above), policy
+        shares = (above / below).astype(np.float64)
+        system = MeanSystem(graph, float_probabilities(outer), shares, collapsed.positions(preferred))
+        grid = _refine(system, outer, graph, bits, lambda x: above * x[0] // below)
+        steps = np.abs(system.solve(np.ones(system.size), roughly=True))
+    values = [fmpq(value - grid[0], unit) for value in grid[collapsed.node[:-1]]]
+    solved = Solved(values, collapsed.policy(system.policy), fmpq(4 * _MARGIN * (int(steps.max()) + 1), unit))
+    return fmpq(grid[0], unit) / scale, solved, fmpq(2 * _MARGIN * (int(steps[0]) + 1), unit) / scale
 
 
-def _refine(system: FloatSystem, rows: Sequence[Row], graph: RowGraph, bits: int) -> tuple[np.ndarray, np.ndarray]:
-    """x in steps of the grid, and by how much each tightened row holds."""
+def _refine(
+    system: FloatSystem,
+    rows: Sequence[Row],
+    graph: RowGraph,
+    bits: int,
+    charge: Callable[[np.ndarray], np.ndarray] | None = None,
+) -> np.ndarray:
+    """x in steps of the grid. `charge` gives what each row pays for its time."""
     shared = {id(row.probabilities): row.probabilities for row in rows}
     scale_of = {key: common_denominator(own) for key, own in shared.items()}
     weights_of = {key: [int((p * scale_of[key]).p) for p in own] for key, own in shared.items()}
@@ -111,7 +108,7 @@ def _refine(system: FloatSystem, rows: Sequence[Row], graph: RowGraph, bits: int
     while True:
         error = int(np.abs(system.least_of_each(residuals)).max())
         if error <= _MARGIN // 2:
-            return x, residuals
+            return x
         length = max(error, int(np.abs(residuals[system.policy]).max())).bit_length()
         best, stalled = (length, 0) if best is None or length < best - 3 else (best, stalled + 1)
         if stalled > _PATIENCE:
@@ -121,3 +118,5 @@ def _refine(system: FloatSystem, rows: Sequence[Row], graph: RowGraph, bits: int
         correction = system.optimize(np.minimum(residuals >> shift, 1 << 500).astype(np.float64))
         x[:-1] += np.array([int(value) << shift for value in np.rint(correction).tolist()], object)
         residuals = constants + np.add.reduceat(weights * x[targets], starts) // scales - x[system.owners]
+        if charge:
+            residuals -= charge(x)

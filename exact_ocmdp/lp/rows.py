@@ -52,6 +52,16 @@ def rows_from(fields: Iterable[tuple[int, fmpq, tuple[fmpq, ...], tuple[int, ...
     return map(partial(tuple.__new__, Row), fields)
 
 
+def negated_rows(rows: Sequence[Row]) -> list[Row]:
+    """Most rows of an action share one constant, and later steps gain from that."""
+    opposite = {key: -constant for key, constant in {id(row.constant): row.constant for row in rows}.items()}
+    return list(rows_from((row[0], opposite[id(row[1])], row[2], row[3]) for row in rows))
+
+
+def with_constants(rows: Sequence[Row], constants: Iterable[fmpq]) -> list[Row]:
+    return list(rows_from((row[0], constant, row[2], row[3]) for row, constant in zip(rows, constants)))
+
+
 class Solved(NamedTuple):
     values: list[fmpq]
     policy: list[int]  # a row for each unknown
@@ -63,6 +73,10 @@ Solver = Callable[[int, Sequence[Row], Iterable[int]], Solved]  # from the size,
 
 class NoSolution(Exception):
     """Some rows form an end component with a negative mean constant, or can never reach EXIT."""
+
+
+class LostPrecision(NoSolution):
+    """The system is too ill-conditioned for doubles to find a solution, if there is one."""
 
 
 def leaking_policy(size: int, rows: Sequence[Row], preferred: Iterable[int]) -> list[int]:

@@ -27,7 +27,7 @@ from exact_ocmdp import (
     sweep,
 )
 from exact_ocmdp.certificate.matching import model_of
-from exact_ocmdp.solver.average.search import Search
+from exact_ocmdp.solver.average.tails import Tails
 from exact_ocmdp.views.summary import checks, strategy_reach
 from proofs_checks import verify
 
@@ -77,7 +77,7 @@ def test_a_queue_that_is_hardly_ever_empty():
 def test_an_irrational_average():
     """Service in pairs: the distribution is geometric, with the root of r² + r = 1/2."""
     result = average("q cost n when 0..1 rates -> 1: q(+1), 2*n: q(-1)\nq cost n when 2.. rates -> 1: q(+1), 2: q(-2)")
-    assert result.lower < 1 / math.sqrt(3) < result.upper <= result.lower + Fraction(1, 10**9)
+    assert 3 * result.lower**2 < 1 < 3 * result.upper**2 and result.interval.width <= Fraction(1, 10**9)
 
 
 @pytest.mark.parametrize("setup", [1, 30, 100, 5000])
@@ -125,7 +125,7 @@ def test_two_cycles_tie_at_an_irrational_average():
     )
     switches = "a [go] cost 5 time 1 when 0 -> b(0)\nb [go] cost 5 time 1 when 0 -> a(0)"
     result = average(pairs.format("a") + pairs.format("b") + switches)
-    assert result.lower < 1 / math.sqrt(3) < result.upper <= result.lower + Fraction(1, 10**9)
+    assert 3 * result.lower**2 < 1 < 3 * result.upper**2 and result.interval.width <= Fraction(1, 10**9)
 
 
 def test_what_no_run_reaches_need_not_make_sense():
@@ -304,10 +304,10 @@ def test_only_a_cycle_of_time_0_that_a_run_can_reach_is_refused():
 
 @pytest.mark.parametrize(("text", "mean"), [(SINGLE.format("1/2"), 1), (SPEEDS.read_text(), Fraction(1091460, 333281))])
 def test_a_limit_after_the_first_trial_leaves_an_interval(monkeypatch, text, mean):
-    def out_of_time(search):
+    def out_of_time(*_):
         raise LimitReached("the time limit was reached")
 
-    monkeypatch.setattr(Search, "_next_rate", out_of_time)
+    monkeypatch.setattr(Tails, "towards", out_of_time)
     with pytest.raises(LimitReached) as caught:
         average(text)
     assert caught.value.result.lower <= mean <= caught.value.result.upper < 20

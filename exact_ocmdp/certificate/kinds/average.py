@@ -6,7 +6,7 @@ from proofs_checks.core.bounds import Bound
 from ...base.rationals import Interval, Value
 from ...model.meaning import Meaning
 from ...model.model import Model
-from ...solver.average.returns import End
+from ...solver.average.ends import End
 from ...solver.average.solution import AverageSolution
 from ..numbers import Json, interval_of, strings, table, vector
 from .findings import Findings, Reach
@@ -21,20 +21,19 @@ def proof(model: Model, found: AverageSolution) -> Json:
     def function(end: End) -> Json:
         return {"polynomials": list(map(vector, end.h)), "table": table(end.table)}
 
+    lower, upper, strategy = found.ends
     return {
-        "height": str(found.upper.height),
-        "period": str(found.upper.period),
-        "lower": function(found.lower),
-        "upper": function(found.upper),
-        "strategy": [strings(row) for row in found.upper.strategy],
+        "height": str(upper.height),
+        "period": str(upper.period),
+        "lower": function(lower),
+        "upper": function(upper),
+        "strategy": [strings(row) for row in strategy],
         "potential": vector(found.potential),
         "instants": vector(found.instants),
     }
 
 
 class AverageFindings(Findings):
-    history_is_by_height = False
-
     def checks(self, top: int | None = None) -> list[str]:
         if self.is_finite:
             return [self._bellman_check("state")]

@@ -35,8 +35,6 @@ class Reach(Enum):
 
 
 class Findings(ABC):
-    history_is_by_height = True  # otherwise the solver's attempts are just numbered
-
     def __init__(self, verified: Verified) -> None:
         self.verified, self.greatest = verified, verified.model.objective.greatest
 

@@ -17,16 +17,17 @@ from ...lp.mean_payoff import gains_of
 from ...lp.rows import Row, cap
 from ...model.model import Model
 from ..unfolding import Place
+from .ends import Ends
 from .refusals import instant_cycle
-from .returns import End
 
 
-def stability(model: Model, upper: End, *, of_all_actions: bool) -> list[fmpq]:
+def stability(model: Model, ends: Ends, *, of_all_actions: bool) -> list[fmpq]:
     """By residue, and then by state."""
+    upper = ends.upper
     size, period, rows = len(model.states), upper.period, []
     for level in range(upper.height, upper.height + period):
         for state in (state for state in range(size) if upper.table[state][level - 1] is not None):
-            played = model.enabled(state, level) if of_all_actions else [upper.rule(state, level)]
+            played = model.enabled(state, level) if of_all_actions else [ends.strategy[state][level - 1]]
             for index in played:
                 rule = model.rules[index]
                 targets = tuple((level + d) % period * size + r for _, d, r in rule.outcomes())

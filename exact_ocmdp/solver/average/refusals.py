@@ -57,7 +57,7 @@ def refuse_unstable(region: Region, sign: int) -> None:
     telling = min(stuck, key=lambda part: part.trend.primal[-1])  # the least trend, or for the greatest the greatest
     trend = _trend(model, telling)
     if not telling.trend.primal[-1] and not _wanders_too_far(region, telling):
-        core, *others = region.closed_parts()
+        core, *others = region.closed_parts
         if others:
             raise apart(model, others[0][0], core[0])
         under = " under every strategy" if sign < 0 and model.has_choices else ""
@@ -78,7 +78,7 @@ def refuse_unstable(region: Region, sign: int) -> None:
 def _wanders_too_far(region: Region, component: SolvedComponent) -> bool:
     """With a trend of 0, a model may well be stable. It is not if it has a holding cost, and the run keeps coming
     back to a walk that goes up and down: the mean square of the counter then grows in step with the time."""
-    model, (core, *others) = region.model, region.closed_parts()
+    model, (core, *others) = region.model, region.closed_parts
     keeps_coming_back = not others and any(q in component.states and level >= region.height for q, level in core)
     wanders = cycle_gcd(model.rules, EndComponent(component.states, component.rules)) > 0
     return model.cost_grows and not model.has_choices and keeps_coming_back and wanders

@@ -6,10 +6,11 @@ can add configurations but never lose one, and it adds fewer the higher the tabl
 """
 
 import math
+from functools import cached_property
 from typing import NamedTuple
 
 from ...base.clock import checkpoint
-from ...base.graphs import EXIT, Edge, EndComponent, strong_components
+from ...base.graphs import EXIT, Edge, EndComponent, closed_parts, strong_components
 from ...model.model import Model
 from ...model.strategy import column
 from ..periods import cycle_gcd
@@ -27,15 +28,10 @@ class Dead(NamedTuple):
 
 
 class Region:
-    def __init__(self, model: Model, start: Place, height: int, covering: "Region | None" = None) -> None:
-        """With `covering`, the run may also start anywhere in that region."""
+    def __init__(self, model: Model, start: Place, height: int) -> None:
         self.model, self.height, self.period = model, height, _period(model)
-        starts = [start]
-        if covering is not None:
-            levels = range(1, max(height, covering.height) + math.lcm(self.period, covering.period))
-            starts += ((q, level) for level in levels for q in range(len(model.states)) if (q, level) in covering)
-        self.places = list(dict.fromkeys(map(self.folded, starts)))
-        self.numbers = {place: number for number, place in enumerate(self.places)}
+        self.places = [self.folded(start)]
+        self.numbers = {self.places[0]: 0}
         self.moves: list[Edge] = []  # over the numbers of the places
         self.dead: Dead | None = None
         self._explore()
@@ -46,10 +42,11 @@ class Region:
     def __contains__(self, place: Place) -> bool:
         return self.folded(place) in self.numbers
 
-    @property
+    @cached_property
     def high_states(self) -> set[int]:
         return {state for state, level in self.places if level >= self.height}
 
+    @cached_property
     def shape(self) -> tuple[int, int]:
         """The least height and period with which the region repeats."""
         states, height, period = range(len(self.model.states)), self.height, self.period
@@ -61,13 +58,10 @@ class Region:
             height -= 1
         return height, period
 
+    @cached_property
     def closed_parts(self) -> list[list[Place]]:
         """The strongly connected parts that no action leaves, each from its lowest level up."""
-        successors: dict[int, list[int]] = {number: [] for number in range(len(self.places))}
-        for move in self.moves:
-            successors[move.state] += move.targets
-        parts = map(set, strong_components(successors))
-        closed = (part for part in parts if all(part.issuperset(successors[number]) for number in part))
+        closed = closed_parts(len(self.places), self.moves)
         return [sorted((self.places[number] for number in part), key=lambda place: place[::-1]) for part in closed]
 
     def _explore(self) -> None:

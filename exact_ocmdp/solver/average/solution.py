@@ -1,39 +1,35 @@
 """From a model whose run goes on for ever to the two ends of its average, ready to be certified."""
 
-import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from contextlib import suppress
 from fractions import Fraction
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 from flint import fmpq
 
-from ...base.clock import unlimited
+from ...base.clock import begin, unlimited
 from ...base.errors import STOPS, InputError, LimitReached, why_stopped
-from ...base.rationals import ZERO, Interval, to_fraction
+from ...base.rationals import Interval, to_fraction
 from ...model.model import Model
 from ...model.question import Question
 from ...model.strategy import column
 from ..fold.refinement import Effort
 from ..found import Remarks
 from ..unfolding import Place
-from .opening import in_a_region, search_within
+from .ends import Ends
 from .potentials import instants, stability
-from .refusals import refuse_dead_ends
+from .refinement import MeanRefinement
+from .refusals import apart, refuse_dead_ends, refuse_unstable
 from .region import Region
-from .restricted import restricted_ends
-from .returns import End
-from .rough_ends import flat, rough_lower_ends, rough_upper_ends
-from .search import Search, is_within
 
+_CAREFUL_SIZE = 200_000  # configurations searched before a model is refused for where its runs can get
 _LONGER_QUEUES = "the optimum needs ever longer queues"
 _NO_BEST = ": the longer a strategy lets them grow, the less it costs. A holding cost would give a best strategy"
 _LOWER_END_STUCK = "no higher lower bound was found, because cheap actions can keep the counter from falling"
-_Entry = TypeVar("_Entry")
 
 
 class AverageSolution(NamedTuple):
-    lower: End  # both of one shape, with the same strategy
-    upper: End
+    ends: Ends
     potential: list[fmpq]
     instants: list[fmpq]
     has_unreached_instant_cycle: bool
@@ -42,93 +38,70 @@ class AverageSolution(NamedTuple):
     shortfall: str | None  # what stopped the work, if the question is not answered
 
     def interval(self, question: Question) -> Interval:
-        return Interval(to_fraction(self.lower.rate), to_fraction(self.upper.rate))
+        return Interval(to_fraction(self.ends.lower.rate), to_fraction(self.ends.upper.rate))
 
 
 def average_solution(model: Model, question: Question, effort: Effort) -> AverageSolution:
+    """A low region is quick to find, but may hold too much. So a refusal is checked with a high one."""
+    begin("finding where a run can get to")
+    start, reach = (question.state, question.level), model.drop + model.rise
+    low = model.tail_level + 2 * reach
+    high = max(low, min(question.level, _CAREFUL_SIZE)) + (len(model.states) + 1) * reach
+    high = min(high, _CAREFUL_SIZE // len(model.states))
+    if high > low:
+        with suppress(InputError):
+            return _within(Region(model, start, low), question, effort)
+    return _within(Region(model, start, max(low, high)), question, effort)
+
+
+def _within(region: Region, question: Question, effort: Effort) -> AverageSolution:
+    model = region.model
+    refuse_dead_ends(region)
     try:
         timeless = instants(model)
     except InputError:  # the cycle does no harm if no run gets to it
         timeless = None
+        instants(model, region.places)
+    core, *others = region.closed_parts
+    if question.maximize or others or core[0][1] >= region.height:
+        refuse_unstable(region, question.sign)
+    if others:
+        raise apart(model, others[0][0], core[0])
 
-    def search_in(region: Region) -> Search:
-        refuse_dead_ends(region)
-        if timeless is None:
-            instants(model, region.places)
-        return search_within(region, question, effort)
-
-    search, shortfall = in_a_region(model, question, search_in), None
-    uppers, unsettled = list[End](), {}
+    refinement, shortfall, note = MeanRefinement(region, question, effort), None, None
     try:
-        search.run()
-        if search.is_answered() and search.upper:
-            trial = search.upper.settled() if model.has_choices and effort.settle else search.upper
-            uppers, unsettled = [trial.end(upper=True)], trial.unsettled_from()
-        else:
-            for end in restricted_ends(search):
-                uppers.append(end)
+        if not refinement.answer():
+            shortfall = _LONGER_QUEUES if _gains_by_long_queues(refinement) else _LOWER_END_STUCK
+        elif model.has_choices and effort.settle and not refinement.is_blocked():
+            with suppress(LimitReached):  # the question is answered, and the rest is optional
+                refinement.settle()
     except STOPS as stop:
         shortfall = why_stopped(stop)
-    # If short queues already come within ε, what is left of the gap tells nothing.
-    is_held_back = search.lower and uppers and not is_within(search.lower.rate, uppers[0].rate, question)
-    if search.upper and not (uppers and search.is_answered()):
-        uppers.append(search.upper.end(upper=True))
-    bound, best = _best_ends(search, uppers, shortfall)
-    reason = note = None
-    if is_held_back and best.rate > bound.rate == search.tail_limit:
-        reason = _LOWER_END_STUCK
-        if best.rate < uppers[0].rate and _can_repeat_long_queues(search):
-            reason, note = _LONGER_QUEUES, _LONGER_QUEUES + _NO_BEST
-    if not is_within(bound.rate, best.rate, question):
-        shortfall = shortfall or reason or "the search found no closer bounds"
+    if refinement.upper is None or refinement.low is None:
+        raise LimitReached(f"{shortfall} before both ends of the average were found")
+    if _gains_by_long_queues(refinement):
+        note = _LONGER_QUEUES + _NO_BEST
     with unlimited():  # bounds that were found in time are still completed
-        lower, upper = _of_one_shape(bound, best)
-        if question.maximize:
-            lower, upper = upper.negated(), lower.negated()
-        potential = stability(model, upper, of_all_actions=question.maximize)
-        of_instants = instants(model, _defined_places(model, lower, upper)) if timeless is None else timeless
-    remarks = Remarks(unsettled, note)
-    return AverageSolution(
-        not_negative(lower), upper, potential, of_instants, timeless is None, search.history, remarks, shortfall
-    )
+        played, unsettled = refinement.played()
+        bound = refinement.lower.end() if refinement.lower else played.end().flat()
+        ends = Ends.of(bound, played.end(), played.strategy(), question.maximize)
+        potential = stability(model, ends, of_all_actions=question.maximize)
+        of_instants = instants(model, _defined_places(model, ends)) if timeless is None else timeless
+    remarks = Remarks({} if shortfall or note else unsettled, note)
+    return AverageSolution(ends, potential, of_instants, timeless is None, refinement.history, remarks, shortfall)
 
 
-def _best_ends(search: Search, uppers: list[End], shortfall: str | None) -> tuple[End, End]:
-    lowers = [search.lower.end(upper=False)] if search.lower else []
-    if search.last_tried:
-        lowers = lowers or list(rough_lower_ends(search.last_tried))
-        uppers = uppers or list(rough_upper_ends(search.last_tried))
-    if not (lowers and uppers):
-        raise LimitReached(f"{shortfall or 'the search came to an end'} before both ends of the average were found")
-    return max(lowers, key=lambda end: end.rate), min(uppers, key=lambda end: end.rate)
-
-
-def _can_repeat_long_queues(search: Search) -> bool:
+def _gains_by_long_queues(refinement: MeanRefinement) -> bool:
     """A cheap climb that a run can make only once, as in a warm-up, does nothing for its average."""
-    region = search.returns.region
-    return all(place in search.core for place in region.places if place[1] >= region.height)
+    region, upper, low, first = refinement.region, refinement.upper, refinement.low, refinement.first_upper
+    if not refinement.is_blocked() or upper is None or low is None or first is None or not low < upper.rate < first:
+        return False
+    return set(region.closed_parts[0]).issuperset(place for place in region.places if place[1] >= region.height)
 
 
-def _defined_places(model: Model, *ends: End) -> Iterator[Place]:
-    """Where any of their functions is defined, as far up as the checker looks."""
-    for end in ends:
+def _defined_places(model: Model, ends: Ends) -> Iterator[Place]:
+    """Where either function is defined, as far up as the checker looks."""
+    for end in (ends.lower, ends.upper):
         for level in range(1, end.height + model.drop + end.period):
             place = column(level, end.height, end.period)
             yield from ((state, level) for state, row in enumerate(end.table) if row[place] is not None)
-
-
-def _of_one_shape(bound: End, played: End) -> tuple[End, End]:
-    height, period = max(bound.height, played.height), math.lcm(bound.period, played.period)
-
-    def widened(rows: Sequence[Sequence[_Entry]], end: End) -> list[list[_Entry]]:
-        columns = [column(level, end.height, end.period) for level in range(1, height + period)]
-        return [[row[place] for place in columns] for row in rows]
-
-    strategy = widened(played.strategy, played)
-    first, second = (End(end.rate, height, period, end.h, widened(end.table, end), strategy) for end in (bound, played))
-    return first, second
-
-
-def not_negative(lower: End) -> End:
-    """No cost is negative, so the function 0 proves the end 0."""
-    return lower if lower.rate >= 0 else flat(lower, ZERO)

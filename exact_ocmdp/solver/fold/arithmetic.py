@@ -31,18 +31,15 @@ _SMALL_STATES, _SMALL_UNKNOWNS, _SMALL_BITS = 10, 400, 20_000
 _ONE_PASS_BITS = 256  # the height times the bits of the model's numbers: about the length of an exact entry
 _NEAR_MISS = 100
 _GUARD_BITS = 36  # the grid is this much finer than ε, since every step of a run adds one rounding error
-_CLOSING_BITS = 128  # a gap that is still mere noise with this much more precision is taken to be closed
+CLOSING_BITS = 128  # a gap that is still mere noise with this much more precision is taken to be closed
 _CLOSING_WORK, _CLOSING_WORK_EACH = 500_000, 10  # the steps that proving it closed may cost: in all, and per unknown
 _MAX_EXACT_BITS = 2**31
 
-# Shown a fold in which no solution was found, and whether that is certain. It says whether to give the fold up.
-Hopeless = Callable[[CostFold, bool], bool]
-
 
 class Arithmetic:
-    def __init__(self, model: Model, question: Question, method: str, close: bool = True) -> None:
+    def __init__(self, model: Model, question: Question, method: str) -> None:
         self.model, self.question, self.method = model, question, method
-        self.closes = close and method != "rounded"  # whether a gap that seems closed is worth making exact
+        self.closes = method != "rounded"  # whether a gap that seems closed is worth making exact
         self.model_bits = max(
             n.height_bits() for rule in model.rules for n in (*rule.cost.coeffs(), *rule.probabilities)
         )
@@ -55,28 +52,23 @@ class Arithmetic:
         size = levels * states
         return states <= _SMALL_STATES and size <= _SMALL_UNKNOWNS and size * self.model_bits <= _SMALL_BITS
 
-    def solve(
-        self, fold: CostFold, earlier: Bracket | None, keep: Callable[[Bracket], None], hopeless: Hopeless
-    ) -> Bracket:
+    def costs_nothing(self, levels: int) -> bool:
+        return self.is_small(3 * levels)
+
+    def solve(self, fold: CostFold, earlier: Bracket | None, keep: Callable[[Bracket], None]) -> Bracket:
         """`keep` is given a bracket that already answers the question, before work that only makes it exact."""
-        if self._rounds(fold):
+        if self.rounds(fold):
             with suppress(NoSolution):  # only exact arithmetic can be sure that there is none
                 return self._rounded(fold, earlier, keep)
-            if hopeless(fold, False):
-                raise NoSolution
-        try:
-            return self._exactly(fold, earlier)
-        except NoSolution:
-            hopeless(fold, True)
-            raise
+        return self._exactly(fold, earlier)
 
     def solve_cheaply(self, fold: CostFold, earlier: Bracket, question: Question) -> Bracket:
         """For optional work: a fold that would need large exact tables raises `NoSolution`."""
-        if self._rounds(fold):
+        if self.rounds(fold):
             found = bracket(fold, rounded_solver(self.bits), earlier, lambda current: excess(current, question) <= 1)
             if not self.closes or not is_mere_noise(found, question):
                 return found
-            finer = bracket(fold, rounded_solver(self.bits + _CLOSING_BITS), found, lambda _: True)
+            finer = bracket(fold, rounded_solver(self.bits + CLOSING_BITS), found, lambda _: True)
             return snapped(finer) or min(found, finer, key=lambda current: excess(current, question))
         if not (self._is_small_fold(fold) or self.counts_down):
             raise NoSolution
@@ -84,14 +76,14 @@ class Arithmetic:
 
     def solver_for(self, fold: Fold) -> Solver:
         """For a single program, whose solution need not be exact."""
-        if not self._rounds(fold):
+        if not self.rounds(fold):
             return self._exact(fold)
         return with_fallback(rounded_solver(self.bits), lambda *program: self._exact(fold)(*program))
 
     def _is_small_fold(self, fold: Fold) -> bool:
         return self.is_small(fold.height + fold.period - 1)
 
-    def _rounds(self, fold: Fold) -> bool:
+    def rounds(self, fold: Fold) -> bool:
         if self.method != "auto":
             return self.method == "rounded"
         # One pass solves a model that only counts down. Exact entries pay if they are short, or can close the gap.
@@ -115,7 +107,7 @@ class Arithmetic:
             missed = excess(current, self.question)
             return missed < _NEAR_MISS or (missed_before is not None and 2 * missed > missed_before)
 
-        for bits in (self.bits, self.bits + _CLOSING_BITS):
+        for bits in (self.bits, self.bits + CLOSING_BITS):
             earlier = latest = bracket(fold, rounded_solver(bits), earlier, self._suffices, worth_improving)
             if not is_mere_noise(latest, self.question) or (not self.closes and self._suffices(latest)):
                 return latest
@@ -148,9 +140,9 @@ def _only_counts_down(model: Model) -> bool:
     return all(len(states) == 1 for states in strong_components(level_with))
 
 
-def check_room_to_grow(latest: Bracket) -> None:
+def check_room_to_grow(exact_table: list[fmpq]) -> None:
     """Exact tables of twice the height have about four times the bits."""
-    if not latest.noise and 4 * sum(value.height_bits() for value in latest.upper) > _MAX_EXACT_BITS:
+    if 4 * sum(value.height_bits() for value in exact_table) > _MAX_EXACT_BITS:
         raise LimitReached("the exact tables would outgrow the limit of 2^31 bits")
 
 

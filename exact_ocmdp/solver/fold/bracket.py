@@ -5,19 +5,16 @@ is the least solution of the strategy's rows alone. That is two programs of the 
 each time that the strategy has to be replaced or improved. The arithmetic is the caller's choice.
 """
 
-from bisect import bisect_left
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from operator import itemgetter
 
 from flint import fmpq
 
-from ...base.graphs import EXIT
-from ...base.rationals import ONE, ZERO
-from ...lp.rows import NoSolution, Solved, Solver, cap, rows_from
+from ...lp.rows import NoSolution, Solver
 from ..bound_tables import BoundTables, Steps
 from .solvers import least_solution
 from .steps import surely_ends
+from .strategies import attains, continued, first_rows, tail_strategy
 from .system import INFINITE, CostFold
 
 
@@ -68,11 +65,11 @@ def bracket(
     worth_improving: Callable[[Bracket], bool] = lambda _: True,
 ) -> Bracket:
     """Raises `NoSolution` if the fold is too low to hold a lower bound."""
-    lower = solve(len(fold.places), fold.rows, _first_rows(fold, _opening_choice(fold, earlier)))
+    lower = solve(len(fold.places), fold.rows, first_rows(fold, _opening_choice(fold, earlier)))
     greedy = list(map(fold.rule_of.__getitem__, lower.policy))
-    if _attains(fold, lower, greedy):
+    if attains(fold, lower, greedy):
         return Bracket(fold, lower.values, lower.values, greedy, lower.noise)
-    tail = _tail_strategy(fold, lower, solve)
+    tail = tail_strategy(fold, lower, solve)
     greedy[len(greedy) - len(tail) :] = map(tail.__getitem__, sorted(tail))
 
     def priced(choice: list[int]) -> Bracket:
@@ -84,7 +81,7 @@ def bracket(
     # The lower bound's own choices are usually optimal, but need not terminate. If they do not, fall
     # back on the ways out, and at last on σ as well, which always does.
     try:
-        result = priced(_continued(fold, greedy))
+        result = priced(continued(fold, greedy))
         if not worth_improving(result):
             return result
     except NoSolution:
@@ -95,17 +92,6 @@ def bracket(
     while not suffices(result) and (choice := _improved(result)) != result.choice:
         result = priced(choice)
     return result
-
-
-def _attains(fold: CostFold, lower: Solved, choice: list[int]) -> bool:
-    """Whether an exact lower bound is the cost of its own policy, so that the gap is closed everywhere."""
-    if lower.noise:
-        return False
-    conserving, first = set(fold.problem.asymptote.conserving), bisect_left(fold.places, fold.height, key=itemgetter(1))
-    if not conserving.issuperset(choice[first:]):
-        return False
-    others = (fold.rows[i] for i in fold.rows_playing(choice) if lower.policy[fold.rows[i].state] != i)
-    return all(row.value(lower.values) == lower.values[row.state] for row in others) and surely_ends(fold, choice)
 
 
 def playing_sigma(current: Bracket, solve: Solver) -> Bracket:
@@ -133,11 +119,6 @@ def _opening_choice(fold: CostFold, earlier: Bracket | None) -> list[int]:
     return [earlier.choice[earlier.fold.unknown(state, level)] for state, level in fold.places]
 
 
-def _first_rows(fold: CostFold, choice: list[int]) -> list[int]:
-    """The chosen rows at their own levels, so that at the top they drop into the table."""
-    return [i for i in fold.rows_playing(choice) if fold.level_of[i] < fold.height + fold.period]
-
-
 def _improved(current: Bracket) -> list[int]:
     fold, choice = current.fold, list(current.choice)
     best = [value - 2 * current.noise for value in current.upper] if current.noise else list(current.upper)
@@ -146,67 +127,4 @@ def _improved(current: Bracket) -> list[int]:
             value = row.value(current.upper)
             if value < best[row.state]:
                 best[row.state], choice[row.state] = value, rule
-    return choice
-
-
-def _has_one_destination(fold: CostFold) -> bool:
-    """Whether all rules without slack are equally good at the top."""
-    model, asymptote, _ = fold.problem
-    stops = any(EXIT in model.rules[index].targets for index in model.tail_rules)
-    return len(asymptote.resting) == 1 and fold.period == 1 and not stops
-
-
-def _continued(fold: CostFold, choice: list[int]) -> list[int]:
-    """Keep the rule from just below the top if it is as good there. A change would pass for a threshold."""
-    model, asymptote, _ = fold.problem
-    if model.has_free_cycle or not _has_one_destination(fold):
-        return choice
-    choice, conserving = list(choice), set(asymptote.conserving)
-    for *_, below, top in fold.table:
-        if min(below, top) >= 0 and choice[below] in conserving and not asymptote.slacks[choice[below]]:
-            choice[top] = choice[below]
-    return choice
-
-
-def _tail_strategy(fold: CostFold, lower: Solved, solve: Solver) -> dict[int, int]:
-    """A conserving rule for each unknown at the top: head for a stop or for the best resting place, and stay."""
-    model, asymptote, _ = fold.problem
-    top = [number for number, (_, level) in enumerate(fold.places) if level >= fold.height]
-    if _has_one_destination(fold) or len(asymptote.conserving) == len(asymptote.finite):
-        return {number: asymptote.sigma[fold.places[number][0]] for number in top}
-
-    first, conserving = top[0], set(asymptote.conserving)
-    wrapping = [index for index in fold.wrapping if fold.rule_of[index] in conserving]
-    renumbered = [*range(-first, len(top)), EXIT].__getitem__  # the last place serves EXIT itself
-    own = map(fold.rows.__getitem__, wrapping)
-    rows = list(rows_from((q - first, c, odds, tuple(map(renumbered, targets))) for q, c, odds, targets in own))
-    rules = [fold.rule_of[index] for index in wrapping]
-    position = {index: place for place, index in enumerate(wrapping)}
-    preferred = []
-    staying = {state: index for policy in asymptote.resting for state, index in policy.items()}
-    for number in top:
-        state, moving_on = fold.places[number][0], lower.policy[number] in position
-        if moving_on:
-            preferred.append(position[lower.policy[number]])
-        if state in staying:
-            # Staying in the component is worth the lower bound's value. Where the lower bound prefers
-            # to move on, staying is made dearer, so that a tie goes the same way.
-            if not moving_on:
-                preferred.append(len(rows))
-            rows.append(cap(number - first, lower.values[number] + (ONE if moving_on else ZERO)))
-            rules.append(staying[state])
-    policy = solve(len(top), rows, preferred).policy
-    choice = {number: rules[row] for number, row in zip(top, policy)}
-
-    # A run that has come to rest must keep to the resting policy. A mixture of rules could idle at cost 0.
-    at_rest = [number for number, row in zip(top, policy) if row >= len(wrapping)]
-    seen = set(at_rest)
-    for number in at_rest:
-        state, level = fold.places[number]
-        choice[number] = staying[state]
-        for _, change, target in model.rules[staying[state]].outcomes():
-            following = fold.at_top(target, level + change)
-            if following not in seen:
-                seen.add(following)
-                at_rest.append(following)
     return choice

@@ -16,6 +16,8 @@ _LEAP = 4  # a table that holds the start is worth this many times the height th
 _OVERHEAD_STATES = range(11, 51)  # their low folds cost little but the setting up, so fewer are tried
 _CLIMB = 8  # the first guess at how many steps upwards a run takes in a row
 
+_PATIENT_HEIGHT = 100
+
 History = list[tuple[int, fmpq]]  # each height that had a solution, with its gap
 
 
@@ -66,6 +68,11 @@ def _steady_from(problem: Problem) -> int:
     for polynomial in rising:
         level = first_rising_level(polynomial, level)
     return level
+
+
+def has_stalled(history: History, first: int) -> bool:
+    """Whether a table well above the first has not even divided the gap by 4."""
+    return len(history) > 1 and history[-1][0] >= _PATIENT_HEIGHT + first and 4 * history[-1][1] > history[-2][1]
 
 
 def extrapolated(height: int, excess: fmpq | None, history: History) -> int:

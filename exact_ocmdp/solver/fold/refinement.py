@@ -4,14 +4,13 @@ Every fold that has a solution gives valid bounds, so work that a limit cuts sho
 `heights` chooses the folds, `arithmetic` solves them, and `gaps` says when to stop.
 """
 
-import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
-from ...base.clock import begin, sparing, unlimited
+from ...base.clock import begin, unlimited
 from ...base.errors import STOPS, LimitReached, why_stopped
 from ...base.limits import DEFAULT_MAX_SIZE
 from ...base.rationals import to_fraction
@@ -20,18 +19,14 @@ from ...model.question import Question
 from ..bound_tables import BoundTables
 from ..free_walks import free_climb
 from ..problem import Problem
-from .arithmetic import Arithmetic, Hopeless, check_room_to_grow
+from .arithmetic import Arithmetic, check_room_to_grow
 from .bracket import Bracket, playing_sigma
+from .budget import Reserve, is_cheap
 from .gaps import excess, gap, is_settled
-from .heights import Heights, History
+from .heights import Heights, History, has_stalled
 from .steps import bound_on_steps
 from .system import CostFold
 from .ties import with_ties_settled
-
-_PATIENT_HEIGHT = 100
-_CERTIFYING_ROWS, _CERTIFYING_MODEL = 8, 12  # as multiples of building the latest fold, and the first
-_GRACE = 0.5  # seconds by which they may pass a time limit
-_SETTLING_OUTCOMES = 50_000  # in all the rows of a fold: about half a second's work
 
 Progress = Callable[[int, Fraction], None]
 
@@ -43,7 +38,6 @@ class Effort(NamedTuple):
     max_size: int = DEFAULT_MAX_SIZE
     progress: Progress | None = None  # told each height and its gap
     settle: bool = True  # whether the strategy should be good everywhere, if that is cheap
-    close: bool = True  # whether to make a large table exact, if its gap seems closed
 
 
 class Refined(NamedTuple):
@@ -75,24 +69,21 @@ class Refinement:
     def __init__(self, problem: Problem, question: Question, effort: Effort) -> None:
         self.problem, self.question, self.effort = problem, question, effort
         self.heights = Heights(problem, question, effort.max_size)
-        self.arithmetic = Arithmetic(problem.model, question, effort.method, effort.close)
+        self.arithmetic = Arithmetic(problem.model, question, effort.method)
         self.best: Bracket | None = None  # the tightest bracket so far
-        self._first_building = self._time_to_certify = 0.0  # in seconds
+        self.reserve = Reserve()
         self.history: History = []
         self.widest: History = []  # the same, with the widest gap at any configuration
 
-    def raise_height(
-        self, least: int = 1, latest: Bracket | None = None, hopeless: Hopeless = lambda *_: False
-    ) -> None:
-        """From the height `least` on. `latest` is a bracket whose strategy to start with."""
-        height: int | None = max(self.heights.first, min(least, self.heights.greatest))
-        missed_by = None
+    def raise_height(self) -> None:
+        height: int | None = self.heights.first
+        latest = missed_by = None
         while height is not None and height <= self.heights.greatest:
             with suppress(NoSolution):  # cheap actions at low levels can make a low fold infeasible
                 begin(f"solving the table of height {height:,}")
                 fold = self._fold(height)
-                with sparing(self._time_to_certify):
-                    latest = self.arithmetic.solve(fold, latest, self._keep, hopeless)
+                with self.reserve.sparing():
+                    latest = self.arithmetic.solve(fold, latest, self._keep)
                 missed_by = excess(latest, self.question)
                 if missed_by <= 1 or self._is_tightest(latest):
                     self.best = latest
@@ -103,7 +94,8 @@ class Refinement:
                     self.effort.progress(height, to_fraction(self.history[-1][1]))
                 if missed_by <= 1:
                     return
-                check_room_to_grow(latest)
+                if not latest.noise:
+                    check_room_to_grow(latest.upper)
                 self._check_progress()
             height = self.heights.after(height, missed_by, self.history)
         raise LimitReached(f"the size limit of {self.effort.max_size:,} table entries was reached")
@@ -123,7 +115,7 @@ class Refinement:
             with suppress(NoSolution):
                 begin(f"settling the strategy at height {height:,}")
                 fold = self._fold(height)
-                with sparing(self._time_to_certify):
+                with self.reserve.sparing():
                     latest = self.arithmetic.solve_cheaply(fold, latest, everywhere)
                 widest.append((height, gap(latest, everywhere)))
                 if gap(latest, self.question) and not gap(self.best, self.question):
@@ -135,38 +127,23 @@ class Refinement:
     def _check_progress(self) -> None:
         """One kind of model is known to stall, and is not left to run into the size limit."""
         model, asymptote, _ = self.problem
-        height, width = self.history[-1]
-        stalled = (
-            len(self.history) > 1 and 4 * width > self.history[-2][1] and height >= _PATIENT_HEIGHT + self.heights.first
-        )
+        stalled = has_stalled(self.history, self.heights.first)
         if stalled and model.has_free_cycle and (action := free_climb(model, asymptote)):
             raise LimitReached(
                 f"the gap has stopped shrinking, since at cost 0 the counter can wander off upwards, by {action}"
             )
 
     def _costs_nothing(self, height: int) -> bool:
-        return self.arithmetic.is_small(3 * (height + self.heights.period))
+        return self.arithmetic.costs_nothing(height + self.heights.period)
 
     def _is_cheap(self, height: int) -> bool:
         model, levels = self.problem.model, height + self.heights.period
         if not (model.has_choices and self.effort.settle):  # no strategy will be shown
             return self._costs_nothing(height)
-        outcomes = sum(len(rule.targets) * ((rule.high or levels) - rule.low + 1) for rule in model.rules)
-        return outcomes <= _SETTLING_OUTCOMES
+        return is_cheap(model, levels)
 
     def _fold(self, height: int) -> CostFold:
-        """Writing and checking a certificate cannot be cut short, so time is set aside for them.
-
-        They pass over the same actions and rows as building a fold does, whose time is therefore the yardstick.
-        """
-        began = time.perf_counter()
-        with sparing(self._time_to_certify):
-            fold = CostFold(self.problem, height, self.heights.period)
-        building = time.perf_counter() - began
-        self._first_building = self._first_building or building
-        self._time_to_certify = _CERTIFYING_ROWS * building + _CERTIFYING_MODEL * self._first_building - _GRACE
-        self._time_to_certify = max(0.0, self._time_to_certify)
-        return fold
+        return self.reserve.built(lambda: CostFold(self.problem, height, self.heights.period))
 
     def _keep(self, current: Bracket) -> None:
         self.best = current

@@ -4,11 +4,9 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from functools import partial
 
-from flint import fmpq
-
 from ...base.rationals import ZERO
 from ...lp.greatest import greatest
-from ...lp.rows import NoSolution, Row, Solved, Solver, rows_from
+from ...lp.rows import NoSolution, Row, Solved, Solver, negated_rows, with_constants
 from .system import Fold
 
 
@@ -62,7 +60,7 @@ def least_solution(fold: Fold, indices: Sequence[int], solve: Solver, near: Solv
         return reversed_solver(solve)(len(fold.places), own, first)
     x, tight = near.values, near.policy
     constants = [ZERO if tight[row.state] == i else x[row.state] - row.value(x) for i, row in zip(indices, own)]
-    negated = solve(len(fold.places), _with_constants(own, constants), first)
+    negated = solve(len(fold.places), with_constants(own, constants), first)
     return negated._replace(values=[low - value if value else low for low, value in zip(x, negated.values)])
 
 
@@ -70,13 +68,7 @@ def reversed_solver(solve: Solver) -> Solver:
     """For the least solution, with ≥ in place of ≤. That is minus the greatest solution of the negated rows."""
 
     def least(size: int, rows: Sequence[Row], preferred: Iterable[int]) -> Solved:
-        # Most rows of an action share one constant, and later steps gain from that.
-        opposite = {key: -constant for key, constant in {id(row.constant): row.constant for row in rows}.items()}
-        negated = solve(size, _with_constants(rows, [opposite[id(row.constant)] for row in rows]), preferred)
+        negated = solve(size, negated_rows(rows), preferred)
         return negated._replace(values=[-value for value in negated.values])
 
     return least
-
-
-def _with_constants(rows: Sequence[Row], constants: Sequence[fmpq]) -> list[Row]:
-    return list(rows_from((row[0], constant, row[2], row[3]) for row, constant in zip(rows, constants)))

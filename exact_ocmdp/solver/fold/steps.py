@@ -21,7 +21,9 @@ from .system import Baseline, CostFold
 def surely_ends(fold: CostFold, choice: list[int]) -> bool:
     """Whether the steps can be bounded. Only the least cost, with free cycles, can tempt a strategy to idle."""
     model, asymptote, _ = fold.problem
-    return asymptote.sign < 0 or not model.has_free_cycle or _slowest_descent(fold, fold.rows_playing(choice)) > 0
+    if asymptote.sign < 0 or not model.has_free_cycle:
+        return True
+    return bool(_slowest_descent(fold, fold.must_fall(fold.rows_playing(choice))) > 0)
 
 
 def bound_on_steps(fold: CostFold, choice: list[int], solve: Solver) -> Steps:

@@ -125,3 +125,7 @@ class CostFold(Fold):
         low = [(q, level) for level in low_levels for q in states if finiteness.is_finite(q, level)]
         finite = Finite(low, finiteness.height, list(asymptote.finite))
         super().__init__(model, height, period, baseline or Baseline(asymptote.at, asymptote.slacks), finite)
+
+    def must_fall(self, indices: Sequence[int]) -> Sequence[int]:
+        """Those of a strategy's rows whose cycles must all lower the counter."""
+        return indices

@@ -69,7 +69,7 @@ def probability_solution(model: Model, question: Question, effort: Effort) -> Pr
 class _HeightSearch:
     def __init__(self, model: Model, question: Question, effort: Effort) -> None:
         self.model, self.question, self.effort = model, question, effort
-        self.arithmetic = Arithmetic(model, question, effort.method, effort.close)
+        self.arithmetic = Arithmetic(model, question, effort.method)
         self.root_bits = _ROOT_BITS - log2(min(question.epsilon, _LEADING_DIGITS))
         self.extra_bits = 0
         self.best: ProbabilityTables | None = None

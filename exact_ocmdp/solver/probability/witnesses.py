@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 from flint import fmpq
 
 from ...base.clock import checkpoint
-from ...base.graphs import EXIT, Edge, closed_part, forced_towards
+from ...base.graphs import EXIT, Edge, forced_towards, lasting_moves
 from ...base.rationals import ZERO
 from ...lp.greatest import greatest
 from ...lp.rows import Row, cap
@@ -41,7 +41,7 @@ def variant(fold: ProbabilityFold, indices: Sequence[int], given_up: Collection[
             break
         for unknown in in_doubt.difference(order):
             floor[unknown] += 1
-        lost.update(fold.rows[index].state for index in closed_part(fold.rows, not_falling))
+        lost.update(fold.rows[index].state for index in lasting_moves(fold.rows, not_falling))
 
     rank = {unknown: fmpq(place, len(order) + 1) for place, unknown in enumerate(order, 1)}
     return [

@@ -195,8 +195,7 @@ def _log10(number: Value) -> float:
 def _gaps(axes: Axes, result: Result, k: int | None) -> None:
     """The axes hold logarithms, since gaps and k can lie beyond the range of floats."""
     powers = FuncFormatter(lambda exponent, _: f"$10^{{{exponent:g}}}$")
-    by_height = result.findings.history_is_by_height
-    steps = [_log10(height) for height, _ in result.history] if by_height else range(1, len(result.history) + 1)
+    steps = [_log10(height) for height, _ in result.history]
     open_gaps = [(step, _log10(gap)) for step, (_, gap) in zip(steps, result.history) if gap]
     if open_gaps:
         axes.plot(*zip(*open_gaps), "o-", label="the tables tried\n(only the last is checked)")
@@ -210,10 +209,8 @@ def _gaps(axes: Axes, result: Result, k: int | None) -> None:
             _log10(k), color="C3", linestyle="--", label=f"the paper's k ≈ {brief_bound(Fraction(k), up=True)}"
         )
     axes.yaxis.set_major_formatter(powers)
-    if by_height:
-        axes.xaxis.set_major_formatter(powers)
-        axes.set_xlim(-0.05, max(1, math.ceil(axes.get_xlim()[1])))
+    axes.xaxis.set_major_formatter(powers)
+    axes.set_xlim(-0.05, max(1, math.ceil(axes.get_xlim()[1])))
     axes.locator_params(axis="both" if open_gaps else "x", integer=True)
-    against = "height" if by_height else "step of the search"
-    axes.set(title=f"The gap against the {against}", xlabel=against, ylabel="upper − lower bound")
+    axes.set(title="The gap against the height", xlabel="height", ylabel="upper − lower bound")
     put_legend(axes)

@@ -1,0 +1,73 @@
+"""One end of an average, as the certificate has it."""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import NamedTuple, TypeVar
+
+from flint import fmpq
+
+from ...base.rationals import ZERO, Interval, to_fmpq, to_fraction
+from ...model.model import Model
+from ...model.strategy import column
+from ..bound_tables import Entries
+
+_Entry = TypeVar("_Entry")
+
+
+class End(NamedTuple):
+    """A rate with its function h + table, which is None outside the region."""
+
+    rate: fmpq
+    height: int
+    period: int
+    h: list[list[fmpq]]
+    table: Entries
+
+    def negated(self) -> "End":
+        table = [[None if entry is None else -entry for entry in row] for row in self.table]
+        return self._replace(rate=-self.rate, h=[[-c for c in power] for power in self.h], table=table)
+
+    def flat(self) -> "End":
+        """The rate 0 with the function 0. No cost is negative, so that is a lower end."""
+        table = [[None if entry is None else ZERO for entry in row] for row in self.table]
+        return self._replace(rate=ZERO, h=[[ZERO] * len(table)] * 2, table=table)
+
+
+class Ends(NamedTuple):
+    lower: End
+    upper: End
+    strategy: list[list[int]]  # of their common shape
+
+    @staticmethod
+    def of(bound: End, played: End, strategy: list[list[int]], maximize: bool) -> "Ends":
+        """From the ends of sign · cost: one for all actions, and one for the strategy, which has its shape."""
+        height, period = max(bound.height, played.height), math.lcm(bound.period, played.period)
+
+        def widened(rows: Sequence[Sequence[_Entry]], end: End) -> list[list[_Entry]]:
+            columns = [column(level, end.height, end.period) for level in range(1, height + period)]
+            return [[row[place] for place in columns] for row in rows]
+
+        lower, upper = (End(end.rate, height, period, end.h, widened(end.table, end)) for end in (bound, played))
+        if maximize:
+            lower, upper = upper.negated(), lower.negated()
+        if lower.rate < 0:
+            lower = lower.flat()
+        # No time is negative, so each function also proves a rate that lies further out.
+        short = Interval(to_fraction(lower.rate), to_fraction(upper.rate)).tidied()
+        lower, upper = (end._replace(rate=to_fmpq(Fraction(rate))) for end, rate in zip((lower, upper), short))
+        return Ends(lower, upper, widened(strategy, played))
+
+
+def strategy_row(model: Model, state: int, played: list[int | None]) -> list[int]:
+    """Outside the region any action will do, so that of the next level inside is kept if it can be."""
+    row = []
+    rule = next((index for index in reversed(played) if index is not None), model.rules_of[state][0])
+    for level, index in reversed(list(enumerate(played, 1))):
+        if index is not None:
+            rule = index
+        elif not model.rules[rule].enabled(level):
+            enabled = model.enabled(state, level)
+            rule = next((i for i in enabled if model.rules[i].name == model.rules[rule].name), enabled[0])
+        row.append(rule)
+    return row[::-1]

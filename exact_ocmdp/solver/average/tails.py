@@ -1,0 +1,96 @@
+"""The asymptotic part for the costs cost - rate·time.
+
+While σ stays the best strategy at high levels, h is linear in the rate: one unit more takes away τ, the asymptotic
+part of the time under σ. So one solution serves a whole range of rates, and most models never need a second.
+"""
+
+import copy
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from itertools import zip_longest
+from typing import NamedTuple
+
+from flint import fmpq, fmpq_poly
+
+from ...base.graphs import end_components
+from ...base.rationals import ZERO, magnitude, round_to, to_fmpq, to_fraction
+from ...lp.rows import NoSolution
+from ...model.actions import Rule
+from ...model.model import Model
+from ..asymptote import Asymptote, asymptotic_part
+from ..finiteness import Finiteness
+from ..problem import Problem
+from .refusals import refuse_unstable
+from .region import Region
+
+
+class Tail(NamedTuple):
+    rate: fmpq
+    problem: Problem
+    timing: Asymptote  # τ. Its slacks are the times of the fold's rows
+
+    def moved(self, rate: fmpq) -> "Tail":
+        """With the same σ, whether or not that is still the best."""
+        change, h = rate - self.rate, self.problem.asymptote
+        powers = zip_longest(h.coefficients, self.timing.coefficients, fillvalue=[ZERO] * len(h.offsets))
+        slacks = [slack - change * time for slack, time in zip(h.slacks, self.timing.slacks)]
+        moved = replace(
+            h,
+            coefficients=[[c - change * t for c, t in zip(own, timed)] for own, timed in powers],
+            slacks=slacks,
+            conserving=[index for index in h.safe if slacks[index].degree() < 1],
+            resting=[policy for policy in h.resting if not any(slacks[index] for index in policy.values())],
+        )
+        return Tail(rate, self.problem._replace(asymptote=moved), self.timing)
+
+    def suits(self, rate: fmpq) -> bool:
+        """Whether σ is still the best at this rate."""
+        h, change = self.problem.asymptote, rate - self.rate
+        return all((h.slacks[i] - change * self.timing.slacks[i]).leading_coefficient() >= 0 for i in h.safe)
+
+
+class Tails:
+    def __init__(self, region: Region, sign: int) -> None:
+        self.region, self.sign = region, sign
+        self.height, self.period = region.shape
+        self.limit: fmpq | None = None  # the least rate at which ever longer queues were found to be cheaper
+        model, high = region.model, region.high_states
+        self._rules = [index for index in model.tail_rules if model.rules[index].state in high]
+        constant = (index for index in self._rules if model.rules[index].cost.degree() < 1)
+        # At the right rate such cycles are free, and a strategy could idle in them. For the greatest, all fall.
+        self._may_idle = sign > 0 and model.has_choices and bool(end_components(model.rules, constant))
+
+    def at(self, rate: fmpq) -> Tail:
+        """Raises `NoSolution` above the limit."""
+        model = self._priced(lambda rule: self.sign * rule.cost - rate * rule.time, self._rules)
+        h = asymptotic_part(model, 1, signed=True)
+        if len(h.finite) < len(self.region.high_states):
+            refuse_unstable(self.region, 1)
+        h.period = math.lcm(h.period, self.period)
+        under_sigma = self._priced(lambda rule: fmpq_poly([rule.time]), sorted(h.sigma.values()))
+        nothing_infinite = Finiteness([], [], self.height, {}, {})
+        return Tail(rate, Problem(model, h, nothing_infinite), asymptotic_part(under_sigma, 1, signed=True))
+
+    def towards(self, tail: Tail, low: fmpq, high: fmpq, precision: fmpq) -> Tail:
+        """One that suits `high` or, if that is above the limit, a rate between `low` and the limit."""
+        while True:
+            if self.limit is None or high < self.limit:
+                try:
+                    return tail if tail.suits(high) else self.at(_near(high, precision))
+                except NoSolution:
+                    self.limit = high
+            if self.limit - low <= precision:
+                return tail
+            high = (low + self.limit) / 2
+
+    def _priced(self, cost: Callable[[Rule], fmpq_poly], tail_rules: list[int]) -> Model:
+        model = copy.copy(self.region.model)
+        model.rules = [rule._replace(cost=cost(rule)) for rule in model.rules]
+        model.tail_rules, model.has_free_cycle = tail_rules, self._may_idle
+        return model
+
+
+def _near(number: fmpq, room: fmpq) -> fmpq:
+    """A short decimal, less than a tenth of `room` below."""
+    return to_fmpq(round_to(to_fraction(number), 1 - magnitude(to_fraction(room)), up=False))
