@@ -49,9 +49,13 @@ class MeanBracket(NamedTuple):
     upper: Side | None
     apart: tuple[int, int] | None  # as for `Mean`
 
-    def is_mere_noise(self) -> bool:
+    def is_mere_noise(self, low: fmpq | None) -> bool:
+        """Whether rounding alone could explain the gap. `low` is a lower end from elsewhere."""
         lower, upper, _ = self
-        return bool(lower and upper and upper.rate - lower.rate <= 4 * (lower.noise + upper.noise))
+        if upper is None:
+            return False
+        lows = [*([] if low is None else [low]), *([lower.rate + 4 * lower.noise] if lower else [])]
+        return any(upper.rate - 4 * upper.noise <= each for each in lows)
 
     def relative_costs(self) -> Bracket:
         """The two tables estimate how much dearer one start is than another. Where they agree, the choice is right."""

@@ -22,7 +22,7 @@ from ...model.question import Question
 from ..fold.arithmetic import CLOSING_BITS, Arithmetic, check_room_to_grow, closing_budget
 from ..fold.budget import Reserve, is_cheap
 from ..fold.gaps import USABLE_SHARE, excess, gap, is_settled, unsettled
-from ..fold.heights import Heights, History, has_stalled
+from ..fold.heights import Heights, History
 from ..fold.refinement import Effort
 from ..fold.ties import with_ties_settled
 from .bracket import Bracketing, MeanBracket, MeanSolver, Side
@@ -30,6 +30,8 @@ from .refusals import apart
 from .region import Region
 from .system import MeanFold
 from .tails import Tails
+
+_LONGEST_QUEUE = 128  # how far the counter may climb, where the optimum needs it to climb ever higher
 
 
 class MeanRefinement:
@@ -60,41 +62,48 @@ class MeanRefinement:
         """False if the lower end is blocked, and the upper one comes no closer."""
         height, tried, seen = 1, History(), [self.tail.problem.asymptote.sigma]
         while True:
-            heights, low_before = self._heights(), self.lower and self.lower.rate
+            heights = self._heights()
+            low_before, high_before = (side.rate if side else None for side in (self.lower, self.upper))
             if (height := max(height, heights.first)) > heights.greatest:
                 break
             found, missed_by = self._solve(height), self._excess(self.low, self.upper)
             if missed_by is not None and missed_by <= 1:
                 return True
+            self._move_the_tail(has_failed=found.lower is None)
+            if (sigma := self.tail.problem.asymptote.sigma) not in seen:
+                seen.append(sigma)
+                continue
             if self.upper and self.low is not None:
-                precision = self._precision()
-                self.tail = self.tails.towards(self.tail, self.low, self.upper.rate - precision, precision)
-                if (sigma := self.tail.problem.asymptote.sigma) not in seen:
-                    seen.append(sigma)
-                    continue
                 tried.append((height, self.upper.rate - self.low))
-            if self.is_blocked() and has_stalled(tried, heights.first):
+            following = heights.after(height, missed_by, tried)
+            longest = heights.first + _LONGEST_QUEUE
+            if height >= longest and (self.is_blocked() or self._is_stuck_above_the_limit(high_before)):
                 return False
-            if len(tried) > 1 and not self.is_blocked():
+            if self.is_blocked():
+                following = following and min(following, longest)
+            elif len(tried) > 1:
                 self._refuse_parts(found, low_before)
-            if (following := heights.after(height, missed_by, tried)) is None:
+            if following is None:
                 break
             height = following
         raise LimitReached(f"the size limit of {self.effort.max_size:,} table entries was reached")
 
     def settle(self) -> None:
         """While it is cheap, make the strategy good at levels too rare to bear on the average."""
-        heights, widest, question = self._heights(), History(), self._everywhere()
-        found = self.latest
+        found, widest, question = self.latest, History(), self._everywhere()
         while found.lower and found.upper:
             height, costs = found.lower.fold.height, found.relative_costs()
+            if (missed_by := excess(costs, question)) <= 1:
+                return
+            self._move_the_tail(has_failed=False)
             widest.append((height, gap(costs, question)))
-            following = heights.after(height, missed_by := excess(costs, question), widest)
-            if missed_by <= 1 or following is None or not is_cheap(self.model, following + heights.period):
+            heights = self._heights()
+            following = max(heights.first, heights.after(height, missed_by, widest) or heights.greatest + 1)
+            if following > heights.greatest or not is_cheap(self.model, levels := following + heights.period):
                 return
-            if not self.arithmetic.costs_nothing(following + heights.period) and is_settled(costs, question):
+            if not self.arithmetic.costs_nothing(levels) and is_settled(costs, question):
                 return
-            found = self._solve(following)
+            found = self._solve(following, is_optional=True)
 
     def played(self) -> tuple[Side, dict[int, int]]:
         """The upper end, and by state the level from which its strategy is in doubt."""
@@ -106,6 +115,17 @@ class MeanRefinement:
             costs = with_ties_settled(costs)
         in_doubt = (costs.fold.places[number] for number in unsettled(costs, self._everywhere()))
         return self.upper._replace(choice=costs.choice), dict(sorted(in_doubt, reverse=True))
+
+    def _move_the_tail(self, has_failed: bool) -> None:
+        """To the upper end. If it is there already and allows no lower end, then to the lower end that is known."""
+        if self.upper is None:
+            return
+        before, low, precision = self.tail, self.low, self._precision()
+        if low is None:  # a guess, which is bolder each time
+            low = self.upper.fold.height * (self.upper.rate - 1)
+        self.tail = self.tails.towards(before, low, self.upper.rate - precision, precision)
+        if has_failed and self.tail.problem.asymptote.sigma == before.problem.asymptote.sigma:
+            self.tail = self.tails.towards(self.tail, low, low + precision, precision)
 
     def _heights(self) -> Heights:
         return Heights(self.tail.problem, replace(self.question, level=1, everywhere=True), self.effort.max_size)
@@ -129,13 +149,18 @@ class MeanRefinement:
     def _suffices(self, low: fmpq | None, upper: Side | None) -> bool:
         return (missed_by := self._excess(low, upper)) is not None and missed_by <= 1
 
+    def _is_stuck_above_the_limit(self, high_before: fmpq | None) -> bool:
+        if self.tails.limit is None or self.upper is None or high_before is None:
+            return False
+        return bool(self.upper.rate > max(self.tails.limit, high_before - self._precision()) + self._precision() / 2)
+
     def _refuse_parts(self, found: MeanBracket, low_before: fmpq | None) -> None:
         """A cheap cycle outside the rest is real if a higher fold makes it no dearer."""
         lower, _, parts = found
         if parts and lower and low_before is not None and abs(lower.rate - low_before) <= self._precision():
             raise apart(self.model, *(lower.fold.places[number] for number in parts))
 
-    def _solve(self, height: int) -> MeanBracket:
+    def _solve(self, height: int, is_optional: bool = False) -> MeanBracket:
         """In the cheapest arithmetic that does the job. A gap that seems to be all rounding is worth exact work."""
         begin(f"solving the table of height {height:,}")
         arithmetic, heights = self.arithmetic, self._heights()
@@ -152,22 +177,20 @@ class MeanRefinement:
 
         if not arithmetic.rounds(fold):
             return self._record(solved(partial(least_mean, bits=None)))
-        found = self._record(solved(partial(_rounded, arithmetic.bits)))
-        if found.is_mere_noise() and self._is_worth_closing():
-            found = self._record(solved(partial(_rounded, arithmetic.bits + CLOSING_BITS)))
-        if found.is_mere_noise() and not self._suffices(self.low, self.upper):
+        budgeted = partial(least_mean, bits=None, max_work=closing_budget(len(fold.places)))
+        if is_optional:  # an exact answer is not given up
+            return self._record(solved(budgeted if width == 0 else partial(_rounded, arithmetic.bits)))
+        for bits in (arithmetic.bits, arithmetic.bits + CLOSING_BITS):
+            found = self._record(solved(partial(_rounded, bits)))
+            if not found.is_mere_noise(self.low):
+                return found
+        if not self._suffices(self.low, self.upper):
             return self._record(solved(partial(least_mean, bits=None)))
-        if found.is_mere_noise() and self._is_worth_closing():
-            arithmetic.closes = False  # unless it turns out to pay
-            with suppress(TooDense, LimitReached):
-                exact = solved(partial(least_mean, bits=None, max_work=closing_budget(len(fold.places))))
-                if exact.upper and exact.upper.rate in (self.low, exact.lower and exact.lower.rate):
-                    arithmetic.closes = True
-                    return self._record(exact)
+        with suppress(TooDense, LimitReached):
+            exact = solved(budgeted)
+            if exact.is_mere_noise(self.low):
+                return self._record(exact)
         return found
-
-    def _is_worth_closing(self) -> bool:
-        return self.arithmetic.closes or not self._suffices(self.low, self.upper)
 
     def _record(self, found: MeanBracket) -> MeanBracket:
         lower, upper, _ = found

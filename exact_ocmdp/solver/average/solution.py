@@ -10,6 +10,7 @@ from flint import fmpq
 from ...base.clock import begin, unlimited
 from ...base.errors import STOPS, InputError, LimitReached, why_stopped
 from ...base.rationals import Interval, to_fraction
+from ...lp.sparse_lu import TooDense
 from ...model.model import Model
 from ...model.question import Question
 from ...model.strategy import column
@@ -73,7 +74,7 @@ def _within(region: Region, question: Question, effort: Effort) -> AverageSoluti
         if not refinement.answer():
             shortfall = _LONGER_QUEUES if _gains_by_long_queues(refinement) else _LOWER_END_STUCK
         elif model.has_choices and effort.settle and not refinement.is_blocked():
-            with suppress(LimitReached):  # the question is answered, and the rest is optional
+            with suppress(LimitReached, TooDense):  # the question is answered, and the rest is optional
                 refinement.settle()
     except STOPS as stop:
         shortfall = why_stopped(stop)
