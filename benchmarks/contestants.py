@@ -4,12 +4,14 @@ import re
 import subprocess
 import tempfile
 import time
+import timeit
 from collections.abc import Callable
 from fractions import Fraction
 from pathlib import Path
+from statistics import median
 
 import proofs_checks
-from exact_ocmdp import Model, Result, parse_model, solve
+from exact_ocmdp import Model, Result, from_qbd, parse_model, solve
 from exact_ocmdp.base.graphs import EXIT, end_components
 from exact_ocmdp.base.notes import collecting_notes
 from exact_ocmdp.base.rationals import ONE, to_fraction
@@ -18,6 +20,7 @@ from exact_ocmdp.formats.finite_mdp import property_for
 from exact_ocmdp.formats.loading import Source
 from exact_ocmdp.formats.prism import constants_in
 from exact_ocmdp.formats.request import Request
+from exact_ocmdp.lp.floating import one_blas_thread
 from exact_ocmdp.lp.mean_payoff import best_gain, program_of
 from exact_ocmdp.lp.rounded import nearly_greatest
 from exact_ocmdp.lp.simplex import Program
@@ -26,11 +29,13 @@ from exact_ocmdp.solver.components import trend_rows
 from exact_ocmdp.solver.unfolding import unfold
 from exact_ocmdp.tasks.proving import run_coqc, theorem_of
 
+from .dense import dense_blocks, mean_level
 from .families import clamped_prism
 
 Figures = dict[str, float | Fraction]
 Begin = Callable[[], None]  # starts the time limit
 
+_CALLS = 50
 EPSILON = "1e-9"
 AVERAGE = 'R{"cost"}min=? [LRA]'
 
@@ -78,6 +83,24 @@ def ours_as_written(begin: Begin, text: str, question: str) -> Figures:
     with collecting_notes():
         result = solve(Source("m.nm", text).model(Request(property=question)))
     return {"seconds": time.perf_counter() - began, "states": len(result.model.states), "value": result.lower}
+
+
+def ours_on_blocks(begin: Begin, phases: int) -> Figures:
+    """From the blocks of a dense queue to its checked mean level."""
+    down, local, up, local0 = dense_blocks(phases)
+    begin()
+    began = time.perf_counter()
+    result = solve(from_qbd(down, local, up, rates=True, local0=local0, cost="n"), average=True)
+    return {"seconds": time.perf_counter() - began, "value": result.lower}
+
+
+def matrix_methods(begin: Begin, phases: int) -> Figures:
+    """The median of many calls, since one is too short to time."""
+    blocks = dense_blocks(phases)
+    begin()
+    with one_blas_thread():
+        seconds = median(timeit.repeat(lambda: mean_level(*blocks), number=1, repeat=_CALLS))
+        return {"seconds": seconds, "value": mean_level(*blocks)}
 
 
 def cut_off(text: str) -> int:

@@ -1,4 +1,4 @@
-"""Generated models, as text. All but the rovers are in the `.ocmdp` format."""
+"""Generated models, as text. They are in the `.ocmdp` format unless they say otherwise."""
 
 import random
 from fractions import Fraction
@@ -64,6 +64,25 @@ def running_on(text: str) -> str:
         for mood, other, arrival in _MOODS
     ]
     return "\n".join([holding(text), *idle])
+
+
+def admission(arrivals: int = 17, penalty: int = 30) -> str:
+    """One server of the rate 10. A job costs 1 for each unit of time that it waits, or the penalty if rejected."""
+    return "\n".join([
+        "start q(0)",
+        f"q [admit] cost n when 0.. rates -> {arrivals}: q(+1), 10*min(n, 1): q(-1)",
+        f"q [reject] cost {arrivals * penalty} + n rates -> 10: q(-1)",
+        f"q [reject] cost {arrivals * penalty} when 0 rates -> {arrivals}: q(0)",
+    ])  # fmt: skip
+
+
+def speeds() -> str:
+    """The README's server, which waits at 0 for the next job."""
+    return "\n".join([
+        "q [slow] cost n rates -> 1: q(+1), 5/4: q(-1)",
+        "q [fast] cost n + 30 rates -> 1: q(+1), 3: q(-1)",
+        "q [idle] cost 0 when 0 rates -> 1: q(+1)",
+    ])  # fmt: skip
 
 
 def long_jumps() -> str:
@@ -136,6 +155,24 @@ module first
   [] phase1=3 | left1=0 & left2=0 -> true;
 endmodule
 module second = first [left1=left2, left2=left1, tries1=tries2, wait1=wait2, phase1=phase2, phase2=phase1] endmodule
+"""
+
+
+def wide_queue() -> str:
+    """In the PRISM language: a short queue, whose speed of service follows three slow dials."""
+    return """ctmc
+module buffer
+  q : [0..4];
+  [] q<4 -> 1 : (q'=q+1);
+  [] q>0 -> 2+(u+v+w)/10 : (q'=q-1);
+endmodule
+module dial_u
+  u : [0..13];
+  [] u<13 -> 0.1 : (u'=u+1);
+  [] u>0 -> 0.2 : (u'=u-1);
+endmodule
+module dial_v = dial_u [u=v] endmodule
+module dial_w = dial_u [u=w] endmodule
 """
 
 

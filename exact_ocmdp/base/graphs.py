@@ -5,7 +5,7 @@ exact and cheap. `routes` takes linear time. The others take one linear pass for
 they split the graph further.
 """
 
-from collections import defaultdict, deque
+from collections import Counter, defaultdict, deque
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple, Protocol
 
@@ -92,7 +92,8 @@ def strong_components(successors: Mapping[int, Iterable[int]]) -> list[list[int]
                     path.append((target, low[target], len(stack), iter(successors[target])))
                     stack.append(target)
                     break
-                low[node] = min(low[node], low[target])
+                if low[target] < low[node]:
+                    low[node] = low[target]
             else:
                 path.pop()
                 if low[node] == number:
@@ -115,11 +116,11 @@ def closed_parts(size: int, moves: Iterable[Move]) -> list[list[int]]:
 
 def lasting_moves(moves: Sequence[Move], usable: list[int]) -> list[int]:
     """The largest part of `usable` in which every target still has a move."""
+    count = Counter([moves[index].state for index in usable])
+    dead = list(set().union(*[moves[index].targets for index in usable]).difference(count))
+    if not dead:
+        return usable
     users, alive = _users(moves, usable), set(usable)
-    count: defaultdict[int, int] = defaultdict(int)
-    for index in usable:
-        count[moves[index].state] += 1
-    dead = [state for state in users if state not in count]
     while dead:
         for index in users.get(dead.pop(), ()):
             if index in alive:

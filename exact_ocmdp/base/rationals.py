@@ -1,9 +1,10 @@
 """Moving between `fmpq` (inside), `Fraction` (the API) and text, at any number of digits."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import fields
 from fractions import Fraction
+from functools import reduce
 from typing import NamedTuple, TypeVar
 
 from flint import fmpq, fmpz
@@ -36,9 +37,24 @@ def exact_text(number: Value | fmpq) -> str:
 def common_denominator(numbers: Iterable[fmpq]) -> fmpz:
     denominator = fmpz(1)
     for number in numbers:
-        if denominator % number.q:
-            denominator = denominator.lcm(number.q)
+        if denominator % (own := number.q):
+            denominator = denominator.lcm(own)
     return denominator
+
+
+class Scaled(NamedTuple):
+    """Numbers over one denominator. A sum of long fractions costs a gcd for each term, and a sum of these none."""
+
+    numerators: list[fmpz]
+    denominator: fmpz
+
+    @staticmethod
+    def of(numbers: Collection[fmpq]) -> "Scaled":
+        denominators = [number.q for number in numbers]
+        distinct = set(denominators)
+        common = reduce(fmpz.lcm, distinct, fmpz(1))
+        factors = {each: common // each for each in distinct}
+        return Scaled([number.p * factors[own] for number, own in zip(numbers, denominators)], common)
 
 
 def log2(number: fmpq) -> int:

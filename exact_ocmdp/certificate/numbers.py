@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
-from flint import fmpq
+from flint import fmpq, fmpz
 
-from ..base.rationals import Interval, common_denominator, exact_text
+from ..base.rationals import Interval, Scaled, exact_text
 
 Json = dict[str, Any]
 
@@ -26,10 +26,10 @@ def strings(numbers: Sequence[int | fmpq]) -> list[str]:
 
 
 def table(rows: Sequence[Sequence[fmpq | None]]) -> Json:
-    entries = [entry for row in rows for entry in row if entry is not None]
-    denominator = common_denominator(entries)
-    scaled = [["inf" if entry is None else str(entry.p * (denominator // entry.q)) for entry in row] for row in rows]
-    return {"denominator": str(denominator), "rows": scaled}
+    distinct = {id(entry): entry for row in rows for entry in row if entry is not None}
+    numerators, denominator = Scaled.of(distinct.values())
+    texts = dict(zip(distinct, map(fmpz.str, numerators))) | {id(None): "inf"}
+    return {"denominator": denominator.str(), "rows": [[texts[id(entry)] for entry in row] for row in rows]}
 
 
 def vector(numbers: Sequence[fmpq]) -> Json:

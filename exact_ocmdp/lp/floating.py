@@ -80,8 +80,9 @@ def _factorize(matrix: Any) -> Callable[[Floats], Floats]:
     """SuperLU cannot be interrupted, so under a time limit it is only begun if it should end in time."""
     if matrix.shape[0] >= _LARGE and time_left() < math.inf:
         checkpoint(matrix.shape[0] * _band(matrix) ** 2 / _OPERATIONS_A_SECOND)
+    order = "COLAMD" if matrix.shape[0] >= _LARGE else "NATURAL"  # level by level, a fold is a band already
     try:
-        solve: Callable[[Floats], Floats] = linalg.splu(matrix.tocsc()).solve
+        solve: Callable[[Floats], Floats] = linalg.splu(matrix.tocsc(), permc_spec=order).solve
     except RuntimeError:
         raise LostPrecision from None
     return solve

@@ -14,7 +14,7 @@ from typing import NamedTuple
 from flint import fmpq
 
 from ..base.clock import checkpoint
-from ..base.rationals import ONE, ZERO
+from ..base.rationals import ONE, ZERO, Scaled
 from .sparse_lu import Singular, SparseLU
 
 # From a basis and the violated rows with their (negative) slacks, a strictly better feasible basis.
@@ -109,14 +109,15 @@ def _price(program: Program, basis: list[int], max_work: int | None = None) -> t
     """The vertex of a basis, and the rows that it violates."""
     count, factors = len(program.rows), _factor(program, basis, max_work)
     x = factors.solve([program.bounds[row] if row < count else ZERO for row in basis])
-    violated = {}
-    for row in sorted(set(range(count)).difference(basis)):
+    others, violated = sorted(set(range(count)).difference(basis)), {}
+    whole, denominator = Scaled.of(x if others else [])
+    for row in others:
         checkpoint()
-        slack = program.bounds[row]
+        slack = program.bounds[row] * denominator
         for variable, coefficient in program.rows[row].items():
-            slack -= coefficient * x[variable]
+            slack -= coefficient * whole[variable]
         if slack < 0:
-            violated[row] = slack
+            violated[row] = slack / denominator
     return Optimal(program, basis, x, factors), violated
 
 

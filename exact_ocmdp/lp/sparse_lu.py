@@ -11,10 +11,10 @@ import time
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 
-from flint import fmpq, fmpq_mat
+from flint import fmpq, fmpq_mat, fmpz
 
 from ..base.clock import checkpoint, time_left
-from ..base.rationals import ZERO
+from ..base.rationals import ZERO, Scaled
 
 _LARGEST_CORE = 2500
 _SMALL_CORNER, _LARGE_CORNER = 5, 2  # a corner has one in so many of the rows
@@ -138,7 +138,7 @@ def _weight(entry: fmpq) -> int:
     return 1 + (entry.height_bits() // 128) ** 2
 
 
-def _expected_seconds(matrix: fmpq_mat, right: list[fmpq]) -> float:
+def _expected_seconds(matrix: fmpq_mat, right: list[fmpz]) -> float:
     """FLINT cannot be interrupted. Under a time limit, a large matrix's corner shows how long the whole will take."""
     if len(right) // _SMALL_CORNER < 50 or time_left() == math.inf:
         return 0.0
@@ -149,7 +149,7 @@ def _expected_seconds(matrix: fmpq_mat, right: list[fmpq]) -> float:
     return rough
 
 
-def _seconds_by_corner(matrix: fmpq_mat, right: list[fmpq], share: int) -> float:
+def _seconds_by_corner(matrix: fmpq_mat, right: list[fmpz], share: int) -> float:
     size = len(right) // share
     # The diagonal is raised, since a corner may be singular.
     corner = fmpq_mat([[matrix[i, j] + (2 if i == j else 0) for j in range(size)] for i in range(size)])
@@ -162,8 +162,10 @@ def _seconds_by_corner(matrix: fmpq_mat, right: list[fmpq], share: int) -> float
 def _dense(matrix: fmpq_mat, right: list[fmpq]) -> list[fmpq]:
     if not right:
         return []
+    # FLINT would clear each row's denominators, and long ones on the right would make the whole matrix long.
+    whole, denominator = Scaled.of(right)
     try:
-        checkpoint(_expected_seconds(matrix, right))
-        return list(matrix.solve(fmpq_mat(len(right), 1, right)).entries())
+        checkpoint(_expected_seconds(matrix, whole))
+        return [entry / denominator for entry in matrix.solve(fmpq_mat(len(right), 1, whole)).entries()]
     except ZeroDivisionError:
         raise Singular from None

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from flint import fmpq, fmpq_poly
+from flint import fmpq, fmpq_poly, fmpz
 
 from ..base.errors import InputError
 from ..base.graphs import EXIT
@@ -93,7 +93,7 @@ class Rule(NamedTuple):
     def drift(self) -> fmpq:
         return sum((p * d for p, d in zip(self.probabilities, self.changes) if d), ZERO)
 
-    def mean(self, values: Sequence[fmpq], power: int = 0) -> fmpq:
+    def mean(self, values: Sequence[fmpq | fmpz], power: int = 0) -> fmpq:
         """E[value_r · d^power], where the value is 0 once the run has stopped."""
         if not power:
             return sum((p * values[r] for p, r in zip(self.probabilities, self.targets) if r != EXIT), ZERO)

@@ -17,7 +17,7 @@ from flint import fmpq, fmpq_poly
 
 from ..base.errors import InputError
 from ..base.graphs import EXIT, Edge, end_components, losing_ranks, routes
-from ..base.rationals import ZERO
+from ..base.rationals import ZERO, Scaled
 from ..lp.greatest import greatest
 from ..lp.rows import cap
 from ..lp.simplex import Optimal
@@ -34,10 +34,10 @@ class Round(NamedTuple):
 
     considered: list[int]  # the rules whose end components were looked at
     components: list[SolvedComponent]
-    dual: list[fmpq]
+    fixing: Optimal
     anchors: list[int]
     next: Coefficients
-    next_dual: list[fmpq]
+    following: Optimal
 
 
 @dataclass
@@ -122,7 +122,7 @@ class _Search:
         self.tight: list[int] = []  # those of them that also have none of the next power
         self.cheapest: set[int] = set()  # the policies of the components whose caps bind
         self.recurrent: list[int] = []  # the rules that these policies keep playing
-        self._nonzero: set[int] = set()  # the powers that h has
+        self._nonzero: dict[int, Scaled] = {}  # the coefficients of the powers that h has
         self._rests: dict[tuple[int, int], fmpq] = {}  # by rule and power, like the next
         self._slack_terms: dict[tuple[int, int], fmpq] = {}
 
@@ -143,7 +143,7 @@ class _Search:
         self.recurrent = [index for part, rate in binding for index in part.recurrent_rules(rate)]
         following = self._greatest(power - 1, dict.fromkeys(anchors, ZERO), self.cheapest, set(anchors))
         self.tight = [index for index in self.kept if not self._slack_term(index, power - 1)]
-        return Round(considered, components, fixed.dual, anchors, self.h[power - 1], following.dual)
+        return Round(considered, components, fixed, anchors, self.h[power - 1], following)
 
     def slack(self, index: int) -> fmpq_poly:
         powers = range(1 + max(self.degree, self.model.rules[index].cost.degree()))
@@ -157,7 +157,9 @@ class _Search:
         rows += [cap(self.finite[state], bound) for state, bound in caps.items()]
         optimum = greatest(len(self.finite), rows, preferred)
         self.h[power] = spread(optimum.primal, self.finite, self.model)
-        self._nonzero = {k for k, coefficients in enumerate(self.h) if any(coefficients)}
+        self._nonzero.pop(power, None)
+        if any(self.h[power]):
+            self._nonzero[power] = Scaled.of(self.h[power])
         self._rests = {key: rest for key, rest in self._rests.items() if key[1] >= power}
         self._slack_terms = {key: term for key, term in self._slack_terms.items() if key[1] > power}
         self._slack_terms |= {(self.kept[row], power): ZERO for row in optimum.basis if row < len(self.kept)}
@@ -167,7 +169,11 @@ class _Search:
         """The part of a slack's coefficient that comes from the cost and from the higher powers of h."""
         rule = self.model.rules[index]
         if (index, power) not in self._rests:
-            higher = (math.comb(k, power) * rule.mean(self.h[k], k - power) for k in self._nonzero if k > power)
+            higher = (
+                math.comb(k, power) * rule.mean(whole, k - power) / denominator
+                for k, (whole, denominator) in self._nonzero.items()
+                if k > power
+            )
             self._rests[index, power] = sum(higher, self.sign * rule.cost[power])
         return self._rests[index, power]
 
@@ -175,7 +181,8 @@ class _Search:
         if (index, power) not in self._slack_terms:
             rule, term = self.model.rules[index], self._rest(index, power)
             if power in self._nonzero:
-                term += rule.mean(self.h[power]) - self.h[power][rule.state]
+                whole, denominator = self._nonzero[power]
+                term += (rule.mean(whole) - whole[rule.state]) / denominator
             self._slack_terms[index, power] = term
         return self._slack_terms[index, power]
 

@@ -16,7 +16,7 @@ from ..errors import Malformed, reject
 from ..limits import MAX_DEGREE, MAX_ENTRIES
 from ..wording import bellman_sides, slack_growth
 from .model import Action, Model, lasting, shifted, values_at
-from .reading import Vector, fields, integer, items, vector
+from .reading import Vector, fields, integer, items, remembering, vector
 
 
 class Shape(NamedTuple):
@@ -154,9 +154,8 @@ def read_polynomials(value: Any, where: str, model: Model) -> list[Vector]:
 
 
 def read_strategy(value: Any, model: Model, shape: Shape) -> list[list[Action]]:
-    last = len(model.actions) - 1
-    rows = shape.rows(value, "strategy", model)
-    strategy = [[model.actions[integer(entry, "strategy", 0, last)] for entry in row] for row in rows]
+    named = remembering(lambda entry, where: model.actions[integer(entry, where, 0, len(model.actions) - 1)])
+    strategy = [[named(entry, "strategy") for entry in row] for row in shape.rows(value, "strategy", model)]
     for state, row in enumerate(strategy):
         for level, action in enumerate(row, 1):
             if action.state != state or not action.enabled(level):

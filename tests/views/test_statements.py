@@ -22,7 +22,7 @@ from exact_ocmdp import (
     report,
     solve,
 )
-from exact_ocmdp.solver.fold import refinement
+from exact_ocmdp.solver.fold import budget
 from exact_ocmdp.views.analysis_summary import analysis_lines
 from exact_ocmdp.views.summary import result_lines
 
@@ -105,7 +105,7 @@ def test_a_threshold_is_settled_by_default(ocmdp):
 
 
 def test_a_threshold_that_is_not_settled_is_shown_nowhere(ocmdp, monkeypatch):
-    monkeypatch.setattr(refinement, "_SETTLING_OUTCOMES", 0)
+    monkeypatch.setattr(budget, "_SETTLING_OUTCOMES", 0)
     model = load(MODES[0], {"setup": 10, "lam": "0.5"})
     result = solve(model)
     run = ocmdp("solve", *MODES, "--strategy", "s.txt")

@@ -163,28 +163,28 @@ class Translation:
     def _actions(self, state: State) -> Iterator[Action]:
         """A choice that stays the same over several stretches becomes one action."""
         name, top = self.explored.names[state], self.top
-        since: dict[Choice, tuple[int, set[fmpq]]] = {}  # the first value, and the times that it has taken since
+        numbers: dict[Choice, int] = {}  # a fraction is slow to hash, so each choice is looked up once
+        since: dict[int, tuple[Choice, int, set[fmpq]]] = {}  # with its first value, and the times that it has taken
         for stretch in self.explored.stretches[state]:
             if stretch.high is not None and stretch.high <= self.offset:
                 continue
             if top is not None and stretch.low > top:
                 break
             low = max(stretch.low, self.offset + 1)
-            ended = (self._with_endings(choice, state, stretch.high) for choice in stretch.choices)
-            times = {
-                choice if self.system.goal.kind.counts_time else choice._replace(time=ONE): choice.time
-                for choice in ended
-            }
-            for choice in (choice for choice in since if choice not in times):
-                yield self._action(name, choice, *since[choice], low - 1)
-            since = {choice: since.get(choice, (low, set())) for choice in times}
-            for choice, time in times.items():
-                since[choice][1].add(time)
+            present = {}
+            for choice in stretch.choices:
+                ended = self._with_endings(choice, state, stretch.high)
+                alike = ended if self.system.goal.kind.counts_time else ended._replace(time=ONE)
+                present[numbers.setdefault(alike, len(numbers))] = alike, choice.time
+            yield from (self._action(name, *begun, low - 1) for n, begun in since.items() if n not in present)
+            since = {number: since.get(number, (choice, low, set())) for number, (choice, _) in present.items()}
+            for number, (_, time) in present.items():
+                since[number][2].add(time)
             if stretch.error:
                 yield self._filler(name, UNDEFINED, self._levels(low, stretch.high))
             elif stretch.is_target:
                 yield Action(name, [(1, 0, None)], TARGET, 0, self._levels(low, stretch.high))
-        yield from (self._action(name, choice, *begun, top) for choice, begun in since.items())
+        yield from (self._action(name, *begun, top) for begun in since.values())
         if top is not None:
             yield self._filler(name, ABOVE_CEILING, self._levels(top + 1, None))
 

@@ -133,8 +133,7 @@ class Bracketing(NamedTuple):
         """The greatest mean is minus the least mean of the negated rows."""
         fold, indices = self.fold, self.fold.rows_playing(choice)
         rows, times = negated_rows([fold.rows[index] for index in indices]), [fold.times[index] for index in indices]
-        first = [place for place, index in enumerate(indices) if fold.level_of[index] < fold.height + fold.period]
-        mean = self.least_mean(len(fold.places), rows, times, first)
+        mean = self.least_mean(len(fold.places), rows, times, fold.at_own_levels(indices))
         rate, at_top = fold.tail.rate - mean.rate, {fold.rule_of[i] for i in set(indices).intersection(fold.wrapping)}
         if not self._lasts(rate, at_top, -1):
             raise NoSolution

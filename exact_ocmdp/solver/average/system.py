@@ -13,11 +13,11 @@ from flint import fmpq
 from ...lp.rows import with_constants
 from ..fold.system import Baseline, CostFold, Finite, Fold
 from .region import Region
-from .tails import Tail
+from .tails import RatedTail
 
 
 class MeanFold(CostFold):
-    def __init__(self, tail: Tail, region: Region, height: int, period: int) -> None:
+    def __init__(self, tail: RatedTail, region: Region, height: int, period: int) -> None:
         self.tail, self.problem = tail, tail.problem
         model, asymptote, _ = tail.problem
         period = math.lcm(period, region.shape[1])

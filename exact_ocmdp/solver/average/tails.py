@@ -25,12 +25,12 @@ from .refusals import refuse_unstable
 from .region import Region
 
 
-class Tail(NamedTuple):
+class RatedTail(NamedTuple):
     rate: fmpq
     problem: Problem
     timing: Asymptote  # τ. Its slacks are the times of the fold's rows
 
-    def moved(self, rate: fmpq) -> "Tail":
+    def moved(self, rate: fmpq) -> "RatedTail":
         """With the same σ, whether or not that is still the best."""
         change, h = rate - self.rate, self.problem.asymptote
         powers = zip_longest(h.coefficients, self.timing.coefficients, fillvalue=[ZERO] * len(h.offsets))
@@ -42,7 +42,7 @@ class Tail(NamedTuple):
             conserving=[index for index in h.safe if slacks[index].degree() < 1],
             resting=[policy for policy in h.resting if not any(slacks[index] for index in policy.values())],
         )
-        return Tail(rate, self.problem._replace(asymptote=moved), self.timing)
+        return RatedTail(rate, self.problem._replace(asymptote=moved), self.timing)
 
     def suits(self, rate: fmpq) -> bool:
         """Whether σ is still the best at this rate."""
@@ -61,7 +61,7 @@ class Tails:
         # At the right rate such cycles are free, and a strategy could idle in them. For the greatest, all fall.
         self._may_idle = sign > 0 and model.has_choices and bool(end_components(model.rules, constant))
 
-    def at(self, rate: fmpq) -> Tail:
+    def at(self, rate: fmpq) -> RatedTail:
         """Raises `NoSolution` above the limit."""
         model = self._priced(lambda rule: self.sign * rule.cost - rate * rule.time, self._rules)
         h = asymptotic_part(model, 1, signed=True)
@@ -70,9 +70,9 @@ class Tails:
         h.period = math.lcm(h.period, self.period)
         under_sigma = self._priced(lambda rule: fmpq_poly([rule.time]), sorted(h.sigma.values()))
         nothing_infinite = Finiteness([], [], self.height, {}, {})
-        return Tail(rate, Problem(model, h, nothing_infinite), asymptotic_part(under_sigma, 1, signed=True))
+        return RatedTail(rate, Problem(model, h, nothing_infinite), asymptotic_part(under_sigma, 1, signed=True))
 
-    def towards(self, tail: Tail, low: fmpq, high: fmpq, precision: fmpq) -> Tail:
+    def towards(self, tail: RatedTail, low: fmpq, high: fmpq, precision: fmpq) -> RatedTail:
         """One that suits `high` or, if that is above the limit, a rate between `low` and the limit."""
         while True:
             if self.limit is None or high < self.limit:

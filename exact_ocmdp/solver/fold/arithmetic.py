@@ -27,7 +27,7 @@ from .system import CostFold, Fold
 METHODS = ("auto", "exact", "rounded")
 
 # Up to these sizes exact tables take less time than importing scipy.
-_SMALL_STATES, _SMALL_UNKNOWNS, _SMALL_BITS = 10, 400, 20_000
+_SMALL_STATES, _SMALL_OUTCOMES, _SMALL_UNKNOWNS, _SMALL_BITS = 10, 150, 400, 20_000
 _ONE_PASS_BITS = 256  # the height times the bits of the model's numbers: about the length of an exact entry
 _NEAR_MISS = 100
 _GUARD_BITS = 36  # the grid is this much finer than ε, since every step of a run adds one rounding error
@@ -43,14 +43,14 @@ class Arithmetic:
         self.model_bits = max(
             n.height_bits() for rule in model.rules for n in (*rule.cost.coeffs(), *rule.probabilities)
         )
+        self.is_sparse = len(model.states) <= _SMALL_STATES and model.tail_outcomes <= _SMALL_OUTCOMES
         self.counts_down = _only_counts_down(model)
         cheapest = min([ONE] + [abs(cost) for rule in model.rules if (cost := rule.cost(rule.low))])
         self.bits = _GUARD_BITS - log2(min(question.epsilon, fmpq(1, 1000)) * cheapest)
 
     def is_small(self, levels: int) -> bool:
-        states = len(self.model.states)
-        size = levels * states
-        return states <= _SMALL_STATES and size <= _SMALL_UNKNOWNS and size * self.model_bits <= _SMALL_BITS
+        size = levels * len(self.model.states)
+        return self.is_sparse and size <= _SMALL_UNKNOWNS and size * self.model_bits <= _SMALL_BITS
 
     def costs_nothing(self, levels: int) -> bool:
         return self.is_small(3 * levels)

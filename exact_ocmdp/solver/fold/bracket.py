@@ -7,9 +7,11 @@ each time that the strategy has to be replaced or improved. The arithmetic is th
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from flint import fmpq
 
+from ...base.rationals import ZERO
 from ...lp.rows import NoSolution, Solver
 from ..bound_tables import BoundTables, Steps
 from .solvers import least_solution
@@ -27,6 +29,16 @@ class Bracket:
     upper: list[fmpq]
     choice: list[int]
     noise: fmpq
+
+    @cached_property
+    def widths(self) -> dict[int, fmpq]:
+        """The gap at each unknown that has one."""
+        pairs = enumerate(zip(self.lower, self.upper))
+        return {n: width for n, (lower, upper) in pairs if upper is not lower and (width := upper - lower)}
+
+    @cached_property
+    def widest(self) -> fmpq:
+        return max(self.widths.values(), default=ZERO)
 
     def strategy_rows(self) -> list[list[int]]:
         """Where the value is infinite any action will do, so the one before is kept if it can be."""

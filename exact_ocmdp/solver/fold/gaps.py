@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from operator import sub
 
 from flint import fmpq
 
@@ -14,10 +13,9 @@ USABLE_SHARE = fmpq(499, 500)  # of ε; the rest is room to round the reported e
 
 
 def gap(current: Bracket, question: Question) -> fmpq:
-    watched = _watched(current, question)
-    return max(
-        map(sub, *(bound[watched.start : watched.stop] for bound in (current.upper, current.lower))), default=ZERO
-    )
+    if question.everywhere:
+        return current.widest
+    return max((current.upper[n] - current.lower[n] for n in _watched(current, question)), default=ZERO)
 
 
 def excess(current: Bracket, question: Question) -> fmpq:
@@ -40,11 +38,15 @@ def is_settled(current: Bracket, question: Question) -> bool:
 def unsettled(current: Bracket, question: Question) -> Iterator[int]:
     """The unknowns at which the bounds leave open whether an action beats the chosen one by more than ε."""
     fold, everywhere = current.fold, replace(question, everywhere=True)
-    in_doubt = {number for number in range(len(fold.places)) if _excess_at(current, everywhere, number) > 1}
+    if excess(current, everywhere) <= 1:
+        return
+    allowed = {number: _allowed(current, everywhere, number) for number in current.widths} if question.relative else {}
+    least = question.epsilon * USABLE_SHARE
+    in_doubt = {number for number, width in current.widths.items() if width > allowed.get(number, least)}
     for row, rule in zip(fold.rows, fold.rule_of):
         if rule != current.choice[row.state] and row.state in in_doubt:
             lead = current.upper[row.state] - row.value(current.lower)
-            if lead > 0 and lead > _allowed(current, everywhere, row.state):
+            if lead > 0 and lead > allowed.get(row.state, least):
                 yield row.state
 
 

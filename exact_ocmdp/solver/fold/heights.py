@@ -14,8 +14,10 @@ from ..problem import Problem
 
 _LEAP = 4  # a table that holds the start is worth this many times the height that was due
 _OVERHEAD_STATES = range(11, 51)  # their low folds cost little but the setting up, so fewer are tried
+_OVERHEAD_OUTCOMES = 1000
 _CLIMB = 8  # the first guess at how many steps upwards a run takes in a row
 
+_GUESSES, _MAX_GUESSED, _MAX_EXPONENT = 20, 10**6, 1000
 _PATIENT_HEIGHT = 100
 
 History = list[tuple[int, fmpq]]  # each height that had a solution, with its gap
@@ -28,33 +30,59 @@ class Heights:
         self.period = asymptote.period if 4 * asymptote.period * len(model.states) <= max_size else 1
         self.greatest = max_size // len(model.states) - self.period - model.rise + 1
         self.first = max(finiteness.height + model.drop, _steady_from(problem))
-        self.states, self.rise, self.above_start = len(model.states), model.rise, question.level + 1
+        self.rise, self.above_start = model.rise, question.level + 1
+        self.is_all_overhead = len(model.states) in _OVERHEAD_STATES and model.tail_outcomes <= _OVERHEAD_OUTCOMES
         if self.period != asymptote.period and question.level + model.drop < self.greatest:
             self.first = max(self.first, question.level + model.drop + 1)
         if question.everywhere or not _hardly_rises(problem):
             self.above_start = 0
+        self.margin = _climb(problem, question) if self.above_start else 0
+        if len(model.states) >= _OVERHEAD_STATES.stop and self.first < self.above_start <= 2 * _LEAP * self.first:
+            # The second table would hold the start, and with many states the first is seldom enough.
+            self.first = min(self.above_start + self.margin, max(self.first, self.greatest))
 
     def after(self, height: int, excess: fmpq | None, history: History) -> int | None:
         """The height to try next, or None at the size limit."""
         if height >= self.greatest:
             return None
         following = max(extrapolated(height, excess, history), self.period)
-        if len(history) == 1 and self.states in _OVERHEAD_STATES:
+        if len(history) == 1 and self.is_all_overhead:
             following = max(following, 4 * height)
         if self.above_start:
             # The top matters only as far as a run can climb, so count the height from the start.
-            margin = _CLIMB * self.rise
             if height < self.above_start <= _LEAP * following:
-                following = self.above_start + margin
+                following = self.above_start + self.margin
             elif self.rise and self.above_start <= height:
                 above = [(tried - self.above_start, width) for tried, width in history if tried > self.above_start]
-                following = self.above_start + extrapolated(max(margin, height - self.above_start), excess, above)
+                margin = max(_CLIMB * self.rise, height - self.above_start)
+                following = self.above_start + extrapolated(margin, excess, above)
         return min(self.greatest, following)
 
 
 def _hardly_rises(problem: Problem) -> bool:
     """Whether every action that can raise the counter lowers it on average."""
     return all(rule.drift < 0 for rule in problem.model.rules if max(rule.changes) > 0)
+
+
+def _climb(problem: Problem, question: Question) -> int:
+    """A first guess at how far above the start the table must reach.
+
+    If E[θ^d] ≤ 1 for every action, a run climbs m levels with a chance of at most θ^-m. The levels that this asks for
+    are taken if they add little to a table that is high already.
+    """
+    model = problem.model
+    least, most = _CLIMB * model.rise, question.level // 2
+    if not 0 < least < most or most > _MAX_GUESSED:
+        return least
+    rising = (rule for rule in map(model.rules.__getitem__, model.tail_rules) if max(rule.changes) > 0)
+    steps = {(tuple(map(float, rule.probabilities)), rule.changes) for rule in rising}
+    for levels in range(least, most + 1, max(model.rise, most // _GUESSES)):
+        growth = max(1, -log2(question.epsilon)) / levels  # log2 θ
+        if growth * model.rise < _MAX_EXPONENT and all(
+            sum(p * 2 ** (growth * d) for p, d in zip(*step)) <= 1 for step in steps
+        ):
+            return levels
+    return least
 
 
 def _steady_from(problem: Problem) -> int:

@@ -1,9 +1,12 @@
 """The two kinds of program that a fold poses, in whichever arithmetic is handed in."""
 
+from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from functools import partial
+from operator import itemgetter
 
+from ...base.graphs import EXIT
 from ...base.rationals import ZERO
 from ...lp.greatest import greatest
 from ...lp.rows import NoSolution, Row, Solved, Solver, negated_rows, with_constants
@@ -55,13 +58,22 @@ def least_solution(fold: Fold, indices: Sequence[int], solve: Solver, near: Solv
     Given the exact lower bound as `near`, only the difference from it is solved for. That is mostly 0.
     """
     own = list(map(fold.rows.__getitem__, indices))
-    first = [place for place, index in enumerate(indices) if fold.level_of[index] < fold.height + fold.period]
     if near is None:
-        return reversed_solver(solve)(len(fold.places), own, first)
+        return reversed_solver(solve)(len(fold.places), own, fold.at_own_levels(indices))
     x, tight = near.values, near.policy
     constants = [ZERO if tight[row.state] == i else x[row.state] - row.value(x) for i, row in zip(indices, own)]
-    negated = solve(len(fold.places), with_constants(own, constants), first)
-    return negated._replace(values=[low - value if value else low for low, value in zip(x, negated.values)])
+    # If the counter never rises, the difference is 0 below the lowest row that leaves something to spare.
+    lowest = min((fold.places[row.state][1] for row, spare in zip(own, constants) if spare), default=1)
+    skipped = 0 if fold.model.rise else bisect_left(fold.places, lowest, key=itemgetter(1))
+    kept = [place for place, row in enumerate(own) if row.state >= skipped]
+    rows = with_constants([own[place] for place in kept], [constants[place] for place in kept])
+    if skipped:
+        rows = [
+            Row(q - skipped, c, odds, tuple(max(EXIT, t - skipped) for t in targets)) for q, c, odds, targets in rows
+        ]
+    negated = solve(len(x) - skipped, rows, fold.at_own_levels([indices[place] for place in kept]))
+    above = [low - value if value else low for low, value in zip(x[skipped:], negated.values)]
+    return Solved(x[:skipped] + above, [], negated.noise)
 
 
 def reversed_solver(solve: Solver) -> Solver:

@@ -50,6 +50,12 @@ class Fold:
             self.table[state][level - 1] = number
         for first, state in enumerate(high, len(low)):
             self.table[state][high_from - 1 :] = range(first, len(self.places), len(high))
+        # The table again, for every level that a row can look at. Its last entry serves EXIT.
+        self._lowest, above = 1 - model.drop, range(height + period, height + period + model.drop + model.rise)
+        columns = [column(level, height, period) for level in above]
+        self._extended = [[EXIT] * model.drop + row + [row[place] for place in columns] for row in self.table]
+        self._extended.append([EXIT] * len(self._extended[0]))
+        self._has_infinite = len(self.places) < len(model.states) * len(levels)
         self.rows: list[Row] = []
         self.rule_of: list[int] = []
         self.level_of: list[int] = []
@@ -63,6 +69,7 @@ class Fold:
             else:
                 checkpoint()
                 self._add_rows(index)
+        del self._extended
 
     def _add_row(self, index: int, row: Row) -> None:
         self.wrapping.append(len(self.rows))
@@ -83,14 +90,9 @@ class Fold:
     def rows_playing(self, choice: list[int]) -> list[int]:
         return [i for i, (row, rule) in enumerate(zip(self.rows, self.rule_of)) if choice[row.state] == rule]
 
-    def _unknowns(self, state: int, first: int, stop: int) -> list[int]:
-        """Those of the levels first … stop - 1."""
-        if state == EXIT:
-            return [EXIT] * (stop - first)
-        row, top = self.table[state], self.height + self.period
-        below = [EXIT] * max(0, min(stop, 1) - first)
-        inside = row[max(first, 1) - 1 : max(0, min(stop, top) - 1)]
-        return below + inside + [row[column(level, self.height, self.period)] for level in range(max(first, top), stop)]
+    def at_own_levels(self, indices: Sequence[int]) -> list[int]:
+        """The positions of those rows that belong to their unknown's own level. At the top they drop into the table."""
+        return [place for place, index in enumerate(indices) if self.level_of[index] < self.height + self.period]
 
     def _add_rows(self, index: int) -> None:
         rule, slack = self.model.rules[index], self.baseline.slacks[index]
@@ -103,10 +105,11 @@ class Fold:
             for p, d, r in rule.outcomes():
                 if level + d <= 0:  # f is 0 where the run ends, so w is -h there
                     constants[position] -= p * self.baseline.value(r, level + d)
-        owners = self._unknowns(rule.state, rule.low, stop)
-        columns = [self._unknowns(r, rule.low + d, stop + d) for d, r in zip(rule.changes, rule.targets)]
+        first, last, table = rule.low - self._lowest, stop - self._lowest, self._extended
+        owners = table[rule.state][first:last]
+        columns = [table[r][first + d : last + d] for d, r in zip(rule.changes, rule.targets)]
         rows = list(rows_from(zip(owners, constants, repeat(rule.probabilities), zip(*columns))))
-        if INFINITE in owners or any(INFINITE in each for each in columns):
+        if self._has_infinite and (INFINITE in owners or any(INFINITE in each for each in columns)):
             finite = [row.state != INFINITE and INFINITE not in row.targets for row in rows]
             rows, levels = list(compress(rows, finite)), list(compress(levels, finite))
         self.wrapping += range(len(self.rows) + bisect_left(levels, self.height + drop), len(self.rows) + len(rows))

@@ -93,8 +93,7 @@ class _HeightSearch:
     def polish(self) -> None:
         model = self.model
         below_tail = sum(len(rule.targets) * ((rule.high or model.tail_level) - rule.low + 1) for rule in model.rules)
-        each_level = sum(len(model.rules[index].targets) for index in model.tail_rules)
-        highest = model.tail_level + model.drop + max(0, _CHEAP_OUTCOMES - below_tail) // each_level + 1
+        highest = model.tail_level + model.drop + max(0, _CHEAP_OUTCOMES - below_tail) // model.tail_outcomes + 1
         highest = min(highest, self.effort.max_size // len(model.states) - model.rise)
         with suppress(LimitReached):
             self._improve(self._excess_of_digits, highest + self.attempts.period, _CHEAP_BITS, _CHEAP_ATTEMPTS)
