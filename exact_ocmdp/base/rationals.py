@@ -4,10 +4,9 @@ import math
 from collections.abc import Collection, Iterable
 from dataclasses import fields
 from fractions import Fraction
-from functools import reduce
 from typing import NamedTuple, TypeVar
 
-from flint import fmpq, fmpz
+from flint import fmpq, fmpq_mat, fmpz
 
 ZERO, ONE = fmpq(0), fmpq(1)
 
@@ -50,11 +49,8 @@ class Scaled(NamedTuple):
 
     @staticmethod
     def of(numbers: Collection[fmpq]) -> "Scaled":
-        denominators = [number.q for number in numbers]
-        distinct = set(denominators)
-        common = reduce(fmpz.lcm, distinct, fmpz(1))
-        factors = {each: common // each for each in distinct}
-        return Scaled([number.p * factors[own] for number, own in zip(numbers, denominators)], common)
+        numerators, denominator = fmpq_mat(len(numbers), 1, list(numbers)).numer_denom()
+        return Scaled(numerators.entries(), denominator)
 
 
 def log2(number: fmpq) -> int:

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Sequence
 from fractions import Fraction
+from itertools import chain
+from operator import is_
 from typing import Any
 
 from flint import fmpq, fmpz
@@ -30,6 +32,15 @@ def table(rows: Sequence[Sequence[fmpq | None]]) -> Json:
     numerators, denominator = Scaled.of(distinct.values())
     texts = dict(zip(distinct, map(fmpz.str, numerators))) | {id(None): "inf"}
     return {"denominator": denominator.str(), "rows": [[texts[id(entry)] for entry in row] for row in rows]}
+
+
+def two_tables(first: Sequence[Sequence[fmpq | None]], second: Sequence[Sequence[fmpq | None]]) -> tuple[Json, Json]:
+    """If most entries are shared, the two get one denominator, and those are converted once."""
+    shared = sum(map(is_, chain(*first), chain(*second)))
+    if 2 * shared < sum(map(len, first)):
+        return table(first), table(second)
+    both = table([*first, *second])
+    return both | {"rows": both["rows"][: len(first)]}, both | {"rows": both["rows"][len(first) :]}
 
 
 def vector(numbers: Sequence[fmpq]) -> Json:

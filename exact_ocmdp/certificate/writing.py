@@ -55,16 +55,18 @@ def to_text(document: Json) -> str:
 
 
 def _model(model: Model) -> Json:
-    states = model.states
+    states, shared = model.states, {id(rule.probabilities): rule.probabilities for rule in model.rules}
+    odds = {key: strings(probabilities) for key, probabilities in shared.items()}  # most rules repeat another's
 
     def action(rule: Rule) -> Json:
+        outcomes = zip(odds[id(rule.probabilities)], rule.changes, rule.targets)
         return {
             "state": states[rule.state],
             "name": rule.name,
             "cost": strings(rule.cost.coeffs() or [ZERO]),
             "from": str(rule.low),
             "to": None if rule.high is None else str(rule.high),
-            "outcomes": [[str(p), str(d), states[r]] for p, d, r in rule.outcomes() if r != EXIT],
+            "outcomes": [[p, str(d), states[r]] for p, d, r in outcomes if r != EXIT],
             "stop": str(rule.stop),
             "time": str(rule.time),
         }

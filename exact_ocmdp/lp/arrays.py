@@ -62,6 +62,18 @@ class RowGraph(NamedTuple):
         graph = sparse.csr_matrix(edges, shape=(self.size + 1,) * 2)
         return np.asarray(csgraph.connected_components(graph, connection="strong")[1], np.intp)
 
+    def doomed(self, struck: Mask) -> Mask:
+        """The rows that lead, by unknowns with just one row left, to an unknown that has none left."""
+        left = np.bincount(self.owners[~struck], minlength=self.size + 1)
+        forced = self.restricted(~struck & (left[self.owners] == 1))
+        dead, root = np.flatnonzero(left == 0), self.size + 1
+        later = np.concatenate([forced.targets, np.full(len(dead), root)])
+        earlier = np.concatenate([forced.per_edge(forced.owners), dead])
+        backwards = sparse.csr_matrix((np.ones(len(later), np.bool_), (later, earlier)), shape=(root + 1,) * 2)
+        is_lost = np.zeros(root + 1, np.bool_)
+        is_lost[csgraph.breadth_first_order(backwards, root, return_predecessors=False)] = True
+        return np.logical_or.reduceat(is_lost[self.targets], self.starts)
+
     def routes(self, goals: Indices, preferred: Iterable[int] = ()) -> Indices:
         """For each unknown, a row that leads towards the goals by as few rows as possible that are not preferred.
 
@@ -103,13 +115,9 @@ class Collapsed:
             leaves = component[part.targets] != part.per_edge(component[part.owners])
             if not leaves.any():
                 return component
-            candidates = np.flatnonzero(self.inner)
-            self.inner[part.per_edge(candidates)[leaves]] = False
-            # Where no unknown has a second row, a component that can be left holds no end component at all.
-            doomed = np.zeros(len(component), np.bool_)
-            doomed[part.per_edge(component[part.owners])[leaves]] = True
-            doomed[component[np.flatnonzero(np.bincount(part.owners) > 1)]] = False
-            self.inner[candidates[doomed[component[part.owners]]]] = False
+            struck = np.zeros(len(part.owners), np.bool_)
+            struck[part.per_edge(np.arange(len(struck)))[leaves]] = True
+            self.inner[np.flatnonzero(self.inner)[struck | part.doomed(struck)]] = False
         # A pass may strike only one row of a long chain, where the search in Python follows it to the end.
         found, component = end_components(rows, np.flatnonzero(self.inner).tolist()), np.arange(self.whole.size + 1)
         self.inner[:] = False

@@ -145,13 +145,17 @@ class FloatSystem:
         return np.minimum.reduceat(per_row[self.by_owner], self.first_of_owner)
 
     def optimize(self, constants: Floats) -> Floats:
-        """Improve the policy until it is stable, and return its values."""
+        """Improve the policy until it is stable, and return its values. Rounding errors can make it go in circles."""
+        seen = set[int]()
         for _ in range(_MAX_ROUNDS):
             x = self.solve(constants[self.policy])
+            seen.add(hash(self.policy.tobytes()))
             policy = self._improved(self.policy, x, constants - self.matrix @ x)
             if policy is None:
                 break
             self._adopt(policy)
+            if hash(self.policy.tobytes()) in seen:
+                return self.solve(constants[self.policy])
         return x
 
     def _adopt(self, policy: Indices) -> None:

@@ -159,7 +159,7 @@ class Model(Displayable):
         self.rise = max(0, max(max(rule.changes) for rule in rules))
         self.tail_level = max(rule.low if rule.high is None else rule.high + 1 for rule in rules)  # G
 
-    @property
+    @cached_property
     def tail_outcomes(self) -> int:
         """How many terms each further level adds to a table's rows."""
         return sum(len(self.rules[index].targets) for index in self.tail_rules)

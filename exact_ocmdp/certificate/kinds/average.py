@@ -8,7 +8,7 @@ from ...model.meaning import Meaning
 from ...model.model import Model
 from ...solver.average.ends import End
 from ...solver.average.solution import AverageSolution
-from ..numbers import Json, interval_of, strings, table, vector
+from ..numbers import Json, interval_of, strings, two_tables, vector
 from .findings import Findings, Reach
 
 
@@ -18,15 +18,16 @@ def suits_version_3(found: AverageSolution) -> bool:
 
 
 def proof(model: Model, found: AverageSolution) -> Json:
-    def function(end: End) -> Json:
-        return {"polynomials": list(map(vector, end.h)), "table": table(end.table)}
+    def function(end: End, table: Json) -> Json:
+        return {"polynomials": list(map(vector, end.h)), "table": table}
 
     lower, upper, strategy = found.ends
+    below, above = two_tables(lower.table, upper.table)
     return {
         "height": str(upper.height),
         "period": str(upper.period),
-        "lower": function(lower),
-        "upper": function(upper),
+        "lower": function(lower, below),
+        "upper": function(upper, above),
         "strategy": [strings(row) for row in strategy],
         "potential": vector(found.potential),
         "instants": vector(found.instants),

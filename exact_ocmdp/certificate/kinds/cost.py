@@ -21,7 +21,7 @@ from ...solver.finiteness import Finiteness
 from ...solver.solution import Solution
 from ...solver.unfolding import Place
 from ..losses import Losses
-from ..numbers import Json, interval_of, strings, table, vector
+from ..numbers import Json, interval_of, strings, table, two_tables, vector
 from .findings import AsymptoticBounds, Findings, Reach
 
 
@@ -42,15 +42,14 @@ def _bounds(tables: BoundTables) -> Json:
     if tables.steps:
         line = ([coefficient] * len(tables.lower) for coefficient in (ZERO, tables.steps.slope))
         steps = {"polynomials": list(map(vector, line)), "upper": table(tables.steps.table)}
-    lower = table(tables.lower)
-    same = tables.upper == tables.lower
+    lower, upper = two_tables(tables.lower, tables.upper)
     return {
         "height": str(tables.height),
         "period": str(tables.period),
         "polynomials": list(map(vector, tables.h)),
         "steps": steps,
         "lower": lower,
-        "upper": lower | {"rows": list(map(list, lower["rows"]))} if same else table(tables.upper),
+        "upper": upper,
         "strategy": [strings(row) for row in tables.strategy],
     }
 

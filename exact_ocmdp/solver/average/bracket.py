@@ -90,7 +90,7 @@ class Bracketing(NamedTuple):
         fold, model = self.fold, self.fold.model
         if earlier:
             return [earlier.choice[earlier.fold.unknown(*place)] for place in fold.places]
-        choice, sigma = [], fold.problem.asymptote.sigma
+        choice, sigma = [], fold.tail.sigma
         for state, level in fold.places:
             enabled = model.enabled(state, level)
             if len(enabled) > 1 and sigma.get(state) in enabled:
@@ -113,7 +113,7 @@ class Bracketing(NamedTuple):
 
     def _best_below(self, free_below: int, opening: list[int]) -> list[int]:
         """The lower end's own choices can be poor if its cheapest cycle lies at the top."""
-        fold, sigma, top = self.fold, self.fold.problem.asymptote.sigma, self.fold.height + self.fold.period
+        fold, sigma, top = self.fold, self.fold.tail.sigma, self.fold.height + self.fold.period
         allowed = [
             index
             for index, (rule, level) in enumerate(zip(fold.rule_of, fold.level_of))
@@ -126,7 +126,7 @@ class Bracketing(NamedTuple):
         return [fold.rule_of[allowed[place]] for place in policy]
 
     def _with_sigma(self, choice: list[int], first_level: int) -> list[int]:
-        sigma = self.fold.problem.asymptote.sigma
+        sigma = self.fold.tail.sigma
         return [rule if level < first_level else sigma[state] for (state, level), rule in zip(self.fold.places, choice)]
 
     def _priced(self, choice: list[int]) -> Side:
@@ -141,6 +141,5 @@ class Bracketing(NamedTuple):
 
     def _lasts(self, rate: fmpq, rules: Iterable[int], sign: int) -> bool:
         """Whether the rows of these rules stand for all higher levels, at this rate too."""
-        tail, level = self.fold.tail, self.fold.height + self.fold.model.drop
-        slacks, times, change = tail.problem.asymptote.slacks, tail.timing.slacks, rate - tail.rate
-        return all(rises_from(sign * (slacks[index] - change * times[index]), level) for index in rules)
+        level = self.fold.height + self.fold.model.drop
+        return all(rises_from(sign * self.fold.tail.slack(index, rate), level) for index in rules)

@@ -1,30 +1,30 @@
 """Solve ever higher folds until the two ends of the average are close enough.
 
-The best of each end is kept, so work that a limit cuts short still has an answer. Between folds, the asymptotic part
-follows the upper end, as the policy does in policy iteration.
+Each end that a fold gives is valid, so work that a limit cuts short still has an answer. Between folds, the asymptotic
+part follows the upper end, as the policy does in policy iteration.
 """
 
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from fractions import Fraction
 from functools import partial
 
 from flint import fmpq
 
 from ...base.clock import begin
 from ...base.errors import LimitReached
-from ...base.rationals import ONE, ZERO, to_fraction
+from ...base.rationals import ZERO
 from ...lp.means import Mean, least_mean
 from ...lp.rows import LostPrecision, NoSolution, Row
 from ...lp.sparse_lu import TooDense
 from ...model.question import Question
 from ..fold.arithmetic import CLOSING_BITS, Arithmetic, check_room_to_grow, closing_budget
 from ..fold.budget import Reserve, is_cheap
-from ..fold.gaps import USABLE_SHARE, excess, gap, is_settled, unsettled
+from ..fold.gaps import excess, gap, is_settled, unsettled
 from ..fold.heights import Heights, History
 from ..fold.refinement import Effort
 from ..fold.ties import with_ties_settled
+from .best_ends import BestEnds
 from .bracket import Bracketing, MeanBracket, MeanSolver, Side
 from .refusals import apart
 from .region import Region
@@ -32,6 +32,8 @@ from .system import MeanFold
 from .tails import Tails
 
 _LONGEST_QUEUE = 128  # how far the counter may climb, where the optimum needs it to climb ever higher
+_SMALL_PART = 8  # an end that moves by less than one such part of the gap is not what keeps the gap open
+_FURTHEST_LEAP = 32  # as a multiple of the height
 
 
 class MeanRefinement:
@@ -41,56 +43,41 @@ class MeanRefinement:
         self.tails = Tails(region, question.sign)
         self.tail = self.tails.at(ZERO)
         self.arithmetic, self.reserve = Arithmetic(self.model, question, effort.method), Reserve()
-        self.lower: Side | None = None
-        self.upper: Side | None = None
-        self.latest = MeanBracket(None, None, None)  # the last that gave the upper end
-        self.history: list[tuple[int, Fraction]] = []
-        self.first_upper: fmpq | None = None
-
-    @property
-    def low(self) -> fmpq | None:
-        """The greatest lower end that is known. No cost is negative."""
-        known = ([self.lower.rate] if self.lower else []) + ([] if self.question.maximize else [ZERO])
-        return max(known, default=None)
+        self.best = BestEnds(question, effort.progress)
 
     def is_blocked(self) -> bool:
         """Whether the lower end is the highest rate that has an asymptotic part."""
-        limit, low = self.tails.limit, self.low
-        return limit is not None and low is not None and limit - low <= self._precision()
+        limit, low = self.tails.limit, self.best.low
+        return limit is not None and low is not None and limit - low <= self.best.precision
 
     def answer(self) -> bool:
-        """False if the lower end is blocked, and the upper one comes no closer."""
-        height, tried, seen = 1, History(), [self.tail.problem.asymptote.sigma]
-        while True:
-            heights = self._heights()
-            low_before, high_before = (side.rate if side else None for side in (self.lower, self.upper))
-            if (height := max(height, heights.first)) > heights.greatest:
-                break
-            found, missed_by = self._solve(height), self._excess(self.low, self.upper)
-            if missed_by is not None and missed_by <= 1:
+        """False if ever longer queues keep the two ends apart."""
+        best, tried, seen = self.best, History(), [self.tail.sigma]
+        height: int | None = 1
+        while height and (height := max(height, (heights := self._heights()).first)) <= heights.greatest:
+            lower_before, upper_before = best.lower, best.upper
+            found = self._solve(height)
+            if best.suffice():
                 return True
+            if found.upper and not found.upper.noise:
+                check_room_to_grow(found.upper.values)
             self._move_the_tail(has_failed=found.lower is None)
-            if (sigma := self.tail.problem.asymptote.sigma) not in seen:
-                seen.append(sigma)
+            if self.tail.sigma not in seen:
+                seen.append(self.tail.sigma)
                 continue
-            if self.upper and self.low is not None:
-                tried.append((height, self.upper.rate - self.low))
-            following = heights.after(height, missed_by, tried)
-            longest = heights.first + _LONGEST_QUEUE
-            if height >= longest and (self.is_blocked() or self._is_stuck_above_the_limit(high_before)):
+            gain = upper_before.rate - best.upper.rate if upper_before and best.upper else None
+            if height >= heights.first + _LONGEST_QUEUE and (self.is_blocked() or self._is_stuck(gain)):
                 return False
-            if self.is_blocked():
-                following = following and min(following, longest)
-            elif len(tried) > 1:
-                self._refuse_parts(found, low_before)
-            if following is None:
-                break
-            height = following
+            if tried and lower_before and not self.is_blocked():
+                self._refuse_parts(found, lower_before)
+            if best.width is not None:
+                tried.append((height, best.width))
+            height = self._next_height(heights, height, tried, gain)
         raise LimitReached(f"the size limit of {self.effort.max_size:,} table entries was reached")
 
     def settle(self) -> None:
         """While it is cheap, make the strategy good at levels too rare to bear on the average."""
-        found, widest, question = self.latest, History(), self._everywhere()
+        found, widest, question = self.best.source, History(), self._everywhere()
         while found.lower and found.upper:
             height, costs = found.lower.fold.height, found.relative_costs()
             if (missed_by := excess(costs, question)) <= 1:
@@ -98,8 +85,10 @@ class MeanRefinement:
             self._move_the_tail(has_failed=False)
             widest.append((height, gap(costs, question)))
             heights = self._heights()
-            following = max(heights.first, heights.after(height, missed_by, widest) or heights.greatest + 1)
-            if following > heights.greatest or not is_cheap(self.model, levels := following + heights.period):
+            if not (following := heights.after(height, missed_by, widest)):
+                return
+            levels = (following := max(following, heights.first)) + heights.period
+            if following > heights.greatest or not is_cheap(self.model, levels):
                 return
             if not self.arithmetic.costs_nothing(levels) and is_settled(costs, question):
                 return
@@ -107,109 +96,86 @@ class MeanRefinement:
 
     def played(self) -> tuple[Side, dict[int, int]]:
         """The upper end, and by state the level from which its strategy is in doubt."""
-        assert self.upper
-        if not (self.model.has_choices and self.latest.lower):
-            return self.upper, {}
-        costs = self.latest.relative_costs()
-        if self.latest.lower.rate == self.upper.rate:
-            costs = with_ties_settled(costs)
+        lower, upper, _ = source = self.best.source
+        assert upper
+        if not (self.model.has_choices and lower):
+            return upper, {}
+        costs = with_ties_settled(source.relative_costs()) if lower.rate == upper.rate else source.relative_costs()
         in_doubt = (costs.fold.places[number] for number in unsettled(costs, self._everywhere()))
-        return self.upper._replace(choice=costs.choice), dict(sorted(in_doubt, reverse=True))
-
-    def _move_the_tail(self, has_failed: bool) -> None:
-        """To the upper end. If it is there already and allows no lower end, then to the lower end that is known."""
-        if self.upper is None:
-            return
-        before, low, precision = self.tail, self.low, self._precision()
-        if low is None:  # a guess, which is bolder each time
-            low = self.upper.fold.height * (self.upper.rate - 1)
-        self.tail = self.tails.towards(before, low, self.upper.rate - precision, precision)
-        if has_failed and self.tail.problem.asymptote.sigma == before.problem.asymptote.sigma:
-            self.tail = self.tails.towards(self.tail, low, low + precision, precision)
+        return upper._replace(choice=costs.choice), dict(sorted(in_doubt, reverse=True))
 
     def _heights(self) -> Heights:
         return Heights(self.tail.problem, replace(self.question, level=1, everywhere=True), self.effort.max_size)
 
-    def _precision(self) -> fmpq:
-        """Rates that differ by less are as good as equal."""
-        size = max(abs(side.rate) for side in (self.lower, self.upper) if side)
-        return self.question.epsilon * (size or ONE if self.question.relative else ONE) / 4
-
     def _everywhere(self) -> Question:
-        return replace(self.question, epsilon=4 * self._precision(), relative=False, everywhere=True)
+        return replace(self.question, epsilon=4 * self.best.precision, relative=False, everywhere=True)
 
-    def _excess(self, low: fmpq | None, upper: Side | None) -> fmpq | None:
-        """The gap divided by the gap allowed. No relative gap is small enough around 0."""
-        if low is None or upper is None:
-            return None
-        width = (min(upper.rate, ZERO) if self.question.maximize else upper.rate) - low
-        least = max(low, -upper.rate) - width / 1000 if self.question.relative else ONE
-        return width / (USABLE_SHARE * self.question.epsilon * least) if least > 0 else fmpq(2) if width else ZERO
+    def _next_height(self, heights: Heights, height: int, tried: History, gain: fmpq | None) -> int | None:
+        """`gain` is by how much the last fold lowered the upper end."""
+        following, upper, width = heights.after(height, self.best.excess(), tried), self.best.upper, self.best.width
+        if following and self.is_blocked():
+            return min(following, heights.first + _LONGEST_QUEUE)
+        if not (following and upper and width and gain is not None):
+            return following
+        # No table that is lower than this has a lower end as high as the upper one.
+        needed = self.tail.last_temptation(upper.rate) + self.model.drop + self.model.rise
+        if needed <= height:
+            return following
+        is_known = _SMALL_PART * gain < width
+        return min(heights.greatest, max(needed, height + height // 4), height * (_FURTHEST_LEAP if is_known else 3))
 
-    def _suffices(self, low: fmpq | None, upper: Side | None) -> bool:
-        return (missed_by := self._excess(low, upper)) is not None and missed_by <= 1
+    def _move_the_tail(self, has_failed: bool) -> None:
+        """To the upper end. If it is there already and allows no lower end, then to the lower end that is known."""
+        before, upper, low, precision = self.tail, self.best.upper, self.best.low, self.best.precision
+        if upper is None:
+            return
+        if low is None:  # a guess, which is bolder each time
+            low = upper.fold.height * (upper.rate - 1)
+        self.tail = self.tails.towards(before, low, upper.rate - precision, precision)
+        if has_failed and self.tail.sigma == before.sigma:
+            self.tail = self.tails.towards(self.tail, low, low + precision, precision)
 
-    def _is_stuck_above_the_limit(self, high_before: fmpq | None) -> bool:
-        if self.tails.limit is None or self.upper is None or high_before is None:
-            return False
-        return bool(self.upper.rate > max(self.tails.limit, high_before - self._precision()) + self._precision() / 2)
+    def _is_stuck(self, gain: fmpq | None) -> bool:
+        """Whether the upper end stays above a rate that no lower end can reach."""
+        limit, upper = self.tails.limit, self.best.upper
+        return bool(
+            limit is not None and upper and upper.rate > limit and gain is not None and gain <= self.best.precision
+        )
 
-    def _refuse_parts(self, found: MeanBracket, low_before: fmpq | None) -> None:
+    def _refuse_parts(self, found: MeanBracket, lower_before: Side) -> None:
         """A cheap cycle outside the rest is real if a higher fold makes it no dearer."""
         lower, _, parts = found
-        if parts and lower and low_before is not None and abs(lower.rate - low_before) <= self._precision():
+        if parts and lower and abs(lower.rate - lower_before.rate) <= self.best.precision:
             raise apart(self.model, *(lower.fold.places[number] for number in parts))
 
     def _solve(self, height: int, is_optional: bool = False) -> MeanBracket:
         """In the cheapest arithmetic that does the job. A gap that seems to be all rounding is worth exact work."""
         begin(f"solving the table of height {height:,}")
-        arithmetic, heights = self.arithmetic, self._heights()
+        arithmetic, best, heights, width = self.arithmetic, self.best, self._heights(), self.best.width
         fold = self.reserve.built(lambda: MeanFold(self.tail, self.region, height, heights.period))
-        width = None if self.upper is None or self.low is None else self.upper.rate - self.low
 
         def is_good(lower: Side, upper: Side) -> bool:
-            return width is None or 2 * (upper.rate - lower.rate) <= width or self._suffices(lower.rate, upper)
+            return width is None or upper.rate - lower.rate <= max(width / 2, best.precision)
 
         def solved(solver: MeanSolver) -> MeanBracket:
             with self.reserve.sparing():
                 work = Bracketing(fold, solver, arithmetic.solver_for(fold))
-                return work.bracket(self.upper, (heights.first + height) // 2, is_good)
+                return work.bracket(best.upper, (heights.first + height) // 2, is_good)
 
+        exact = partial(least_mean, bits=None)
+        budgeted = partial(exact, max_work=arithmetic.budget(fold))
         if not arithmetic.rounds(fold):
-            return self._record(solved(partial(least_mean, bits=None)))
-        budgeted = partial(least_mean, bits=None, max_work=closing_budget(len(fold.places)))
+            return best.record(solved(exact))
         if is_optional:  # an exact answer is not given up
-            return self._record(solved(budgeted if width == 0 else partial(_rounded, arithmetic.bits)))
+            return best.record(solved(budgeted if width == 0 else partial(_rounded, arithmetic.bits)))
         for bits in (arithmetic.bits, arithmetic.bits + CLOSING_BITS):
-            found = self._record(solved(partial(_rounded, bits)))
-            if not found.is_mere_noise(self.low):
+            if not (found := best.record(solved(partial(_rounded, bits)))).is_mere_noise(best.low):
                 return found
-        if not self._suffices(self.low, self.upper):
-            return self._record(solved(partial(least_mean, bits=None)))
+        if not best.suffice():
+            return best.record(solved(exact))
         with suppress(TooDense, LimitReached):
-            exact = solved(budgeted)
-            if exact.is_mere_noise(self.low):
-                return self._record(exact)
-        return found
-
-    def _record(self, found: MeanBracket) -> MeanBracket:
-        lower, upper, _ = found
-        was_exact = self.upper is not None and self.upper.rate == self.low
-        if lower and (self.lower is None or lower.rate >= self.lower.rate):
-            self.lower = lower
-        # A higher fold has the better strategy, even if rounding makes its end a little worse.
-        if upper and (
-            not self.upper or upper.rate <= self.upper.rate or (not was_exact and self._suffices(self.low, upper))
-        ):
-            self.upper, self.latest = upper, found
-            self.first_upper = upper.rate if self.first_upper is None else self.first_upper
-        if upper and self.upper and self.low is not None:
-            entry = upper.fold.height, to_fraction(self.upper.rate - self.low)
-            self.history = [earlier for earlier in self.history if earlier[0] < entry[0]] + [entry]
-            if self.effort.progress:
-                self.effort.progress(*entry)
-            if not upper.noise and not self._suffices(self.low, self.upper):
-                check_room_to_grow(upper.values)
+            if (closed := solved(budgeted)).is_mere_noise(best.low):
+                return best.record(closed)
         return found
 
 

@@ -78,24 +78,24 @@ def _within(region: Region, question: Question, effort: Effort) -> AverageSoluti
                 refinement.settle()
     except STOPS as stop:
         shortfall = why_stopped(stop)
-    if refinement.upper is None or refinement.low is None:
+    if (best := refinement.best).width is None:
         raise LimitReached(f"{shortfall} before both ends of the average were found")
     if _gains_by_long_queues(refinement):
         note = _LONGER_QUEUES + _NO_BEST
     with unlimited():  # bounds that were found in time are still completed
         played, unsettled = refinement.played()
-        bound = refinement.lower.end() if refinement.lower else played.end().flat()
+        bound = best.lower.end() if best.lower else played.end().flat()
         ends = Ends.of(bound, played.end(), played.strategy(), question.maximize)
         potential = stability(model, ends, of_all_actions=question.maximize)
         of_instants = instants(model, _defined_places(model, ends)) if timeless is None else timeless
     remarks = Remarks({} if shortfall or note else unsettled, note)
-    return AverageSolution(ends, potential, of_instants, timeless is None, refinement.history, remarks, shortfall)
+    return AverageSolution(ends, potential, of_instants, timeless is None, best.history, remarks, shortfall)
 
 
 def _gains_by_long_queues(refinement: MeanRefinement) -> bool:
     """A cheap climb that a run can make only once, as in a warm-up, does nothing for its average."""
-    region, upper, low, first = refinement.region, refinement.upper, refinement.low, refinement.first_upper
-    if not refinement.is_blocked() or upper is None or low is None or first is None or not low < upper.rate < first:
+    region, best = refinement.region, refinement.best
+    if not (refinement.is_blocked() and best.width and best.has_improved):
         return False
     return set(region.closed_parts[0]).issuperset(place for place in region.places if place[1] >= region.height)
 

@@ -14,6 +14,7 @@ from typing import NamedTuple
 from flint import fmpq, fmpq_poly
 
 from ...base.graphs import end_components
+from ...base.polynomials import first_rising_level
 from ...base.rationals import ZERO, magnitude, round_to, to_fmpq, to_fraction
 from ...lp.rows import NoSolution
 from ...model.actions import Rule
@@ -30,11 +31,15 @@ class RatedTail(NamedTuple):
     problem: Problem
     timing: Asymptote  # τ. Its slacks are the times of the fold's rows
 
+    @property
+    def sigma(self) -> dict[int, int]:
+        return self.problem.asymptote.sigma
+
     def moved(self, rate: fmpq) -> "RatedTail":
         """With the same σ, whether or not that is still the best."""
         change, h = rate - self.rate, self.problem.asymptote
         powers = zip_longest(h.coefficients, self.timing.coefficients, fillvalue=[ZERO] * len(h.offsets))
-        slacks = [slack - change * time for slack, time in zip(h.slacks, self.timing.slacks)]
+        slacks = [self.slack(index, rate) for index in range(len(h.slacks))]
         moved = replace(
             h,
             coefficients=[[c - change * t for c, t in zip(own, timed)] for own, timed in powers],
@@ -46,8 +51,16 @@ class RatedTail(NamedTuple):
 
     def suits(self, rate: fmpq) -> bool:
         """Whether σ is still the best at this rate."""
-        h, change = self.problem.asymptote, rate - self.rate
-        return all((h.slacks[i] - change * self.timing.slacks[i]).leading_coefficient() >= 0 for i in h.safe)
+        return all(self.slack(index, rate).leading_coefficient() >= 0 for index in self.problem.asymptote.safe)
+
+    def last_temptation(self, rate: fmpq) -> int:
+        """Up to about this level, an action that can be repeated beats σ at this rate."""
+        repeatable = (index for part in self.problem.asymptote.components for index in part.rules)
+        growing = (slack for index in repeatable if (slack := self.slack(index, rate)).leading_coefficient() > 0)
+        return max((first_rising_level(slack.integral(), 1) for slack in growing), default=1)
+
+    def slack(self, rule: int, rate: fmpq) -> fmpq_poly:
+        return self.problem.asymptote.slacks[rule] - (rate - self.rate) * self.timing.slacks[rule]
 
 
 class Tails:

@@ -43,14 +43,22 @@ class Arithmetic:
         self.model_bits = max(
             n.height_bits() for rule in model.rules for n in (*rule.cost.coeffs(), *rule.probabilities)
         )
-        self.is_sparse = len(model.states) <= _SMALL_STATES and model.tail_outcomes <= _SMALL_OUTCOMES
         self.counts_down = _only_counts_down(model)
         cheapest = min([ONE] + [abs(cost) for rule in model.rules if (cost := rule.cost(rule.low))])
         self.bits = _GUARD_BITS - log2(min(question.epsilon, fmpq(1, 1000)) * cheapest)
 
     def is_small(self, levels: int) -> bool:
-        size = levels * len(self.model.states)
-        return self.is_sparse and size <= _SMALL_UNKNOWNS and size * self.model_bits <= _SMALL_BITS
+        """Whether exact work is quick enough to begin with. Dense rows make it slow, and seldom close the gap."""
+        return self.model.tail_outcomes <= _SMALL_OUTCOMES and self._is_affordable(levels)
+
+    def _is_affordable(self, levels: int) -> bool:
+        states = len(self.model.states)
+        size = levels * states
+        return states <= _SMALL_STATES and size <= _SMALL_UNKNOWNS and size * self.model_bits <= _SMALL_BITS
+
+    def budget(self, fold: Fold) -> int | None:
+        """For making a fold exact once its gap seems closed."""
+        return None if self._is_affordable(fold.height + fold.period - 1) else closing_budget(len(fold.places))
 
     def costs_nothing(self, levels: int) -> bool:
         return self.is_small(3 * levels)
@@ -68,6 +76,8 @@ class Arithmetic:
             found = bracket(fold, rounded_solver(self.bits), earlier, lambda current: excess(current, question) <= 1)
             if not self.closes or not is_mere_noise(found, question):
                 return found
+            if self.budget(fold) is None:
+                return self._exactly(fold, found)
             finer = bracket(fold, rounded_solver(self.bits + CLOSING_BITS), found, lambda _: True)
             return snapped(finer) or min(found, finer, key=lambda current: excess(current, question))
         if not (self._is_small_fold(fold) or self.counts_down):
@@ -117,7 +127,7 @@ class Arithmetic:
             return bracket(fold, self._exact(fold), latest, self._suffices)
         keep(latest)
         with suppress(TooDense, NoSolution, LimitReached):
-            return bracket(fold, closing_solver(len(fold.places)), latest, _is_closed)
+            return bracket(fold, ordered_solver(exact_solver(self.budget(fold), guess=False)), latest, _is_closed)
         return latest
 
 
