@@ -206,9 +206,8 @@ class MeanSystem(FloatSystem):
     """Rows with a time each, and no EXIT. The unknown 0 also stands for the rate at which the times are charged."""
 
     def __init__(self, graph: RowGraph, probabilities: Floats, times: Floats, preferred: Indices) -> None:
-        policy, by_time = np.zeros(graph.size, np.intp), np.argsort(times, kind="stable")
-        for rows in (by_time, preferred):  # the last row of an unknown wins
-            policy[graph.owners[rows]] = rows
+        policy = np.unique(graph.owners, return_index=True)[1]
+        policy[graph.owners[preferred]] = preferred
         super().__init__(graph, probabilities, policy)
         in_first_column = times, (np.arange(len(times)), np.zeros(len(times), np.intp))
         self.matrix += sparse.csr_matrix(in_first_column, shape=self.matrix.shape)

@@ -12,10 +12,10 @@ from typing import NamedTuple
 from flint import fmpq
 
 from ..base.graphs import EXIT, closed_parts, end_components
-from ..base.rationals import ZERO
+from ..base.rationals import ONE, ZERO
 from .greatest import greatest
 from .mean_payoff import best_gain, with_one_class
-from .rows import NoSolution, Row, Solved, cap
+from .rows import NoSolution, Row, Solved, cap, with_constants
 
 
 class Mean(NamedTuple):
@@ -34,7 +34,7 @@ def least_mean(
     max_work: int | None = None,
     parts: list[list[int]] | None = None,
 ) -> Mean:
-    """Exactly, or on the grid 2^-bits. The cycles of the preferred rows must take time.
+    """Exactly, or on the grid 2^-bits. The preferred rows are none, or a policy whose cycles take time.
 
     `parts` are the closed parts, if they are known.
     """
@@ -66,7 +66,7 @@ class _Program(NamedTuple):
             rows, times = [_renumbered(rows[index], numbers) for index in indices], [times[index] for index in indices]
         liked = [place for place, index in enumerate(indices) if index in self.preferred]
         if self.bits is None:
-            start = with_one_class(rows, _opening(len(unknowns), rows, times, liked)) if self.preferred else None
+            start = with_one_class(rows, sorted(liked, key=lambda place: rows[place].state)) if liked else None
             optimum = best_gain(len(unknowns), rows, times, start, self.max_work)
             rate, solved, noise = optimum.primal[-1], Solved(optimum.primal[:-1], optimum.basis[:-1], ZERO), ZERO
         else:
@@ -96,7 +96,8 @@ class _Program(NamedTuple):
         candidates, closed = list(zip(parts, means)), {unknown for part in parts for unknown in part}
         for unknowns, indices in end_components(self.rows, self.rows_of(set(range(size)) - closed)):
             with suppress(NoSolution):  # its cycles may take no time
-                candidates.append((unknowns, self.within(unknowns, indices)))
+                slowest = self._slowest_policy(unknowns, indices)
+                candidates.append((unknowns, self._replace(preferred=slowest).within(unknowns, indices)))
         cheapest, mean = min(candidates, key=lambda candidate: candidate[1].rate)
         rate = mean.rate - mean.noise
         rows = [self._charged(index, rate) for index in range(len(self.rows))]
@@ -106,6 +107,14 @@ class _Program(NamedTuple):
                 solved.policy[unknown] = index
         other = next((part for part in parts if part is not cheapest), cheapest)
         return Mean(rate, solved, 2 * mean.noise, (cheapest[0], other[0]))
+
+    def _slowest_policy(self, unknowns: list[int], indices: list[int]) -> set[int]:
+        """Of an end component. Raises `NoSolution` if even that takes no time on average."""
+        rows = with_constants(self.rows, (-time for time in self.times))
+        mean = self._replace(rows=rows, times=[ONE] * len(rows), preferred=set()).within(unknowns, indices)
+        if mean.rate + mean.noise >= 0:
+            raise NoSolution
+        return set(mean.solved.policy)
 
     def _charged(self, index: int, rate: fmpq) -> Row:
         row = self.rows[index]
@@ -118,14 +127,6 @@ class _Program(NamedTuple):
         from .rounded import nearly_greatest
 
         return nearly_greatest(size, rows, preferred, self.bits)
-
-
-def _opening(size: int, rows: Sequence[Row], times: Sequence[fmpq], preferred: list[int]) -> list[int]:
-    """Where no row is preferred, the one that takes the most time."""
-    chosen = {rows[index].state: index for index in preferred}
-    if len(chosen) < size:
-        chosen = {rows[index].state: index for index in sorted(range(len(rows)), key=times.__getitem__)} | chosen
-    return [chosen[unknown] for unknown in range(size)]
 
 
 def _renumbered(row: Row, numbers: dict[int, int]) -> Row:

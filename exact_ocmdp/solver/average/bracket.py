@@ -117,7 +117,7 @@ class Bracketing(NamedTuple):
         allowed = [
             index
             for index, (rule, level) in enumerate(zip(fold.rule_of, fold.level_of))
-            if level < free_below or (level < top and rule == sigma[fold.model.rules[rule].state])
+            if level < free_below or (level < top and rule == sigma.get(fold.model.rules[rule].state))
         ]
         rows, times = [fold.rows[index] for index in allowed], [fold.times[index] for index in allowed]
         opening = self._with_sigma(opening, free_below)

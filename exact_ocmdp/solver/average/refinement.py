@@ -169,7 +169,8 @@ class MeanRefinement:
         if is_optional:  # an exact answer is not given up
             return best.record(solved(budgeted if width == 0 else partial(_rounded, arithmetic.bits)))
         for bits in (arithmetic.bits, arithmetic.bits + CLOSING_BITS):
-            if not (found := best.record(solved(partial(_rounded, bits)))).is_mere_noise(best.low):
+            found = best.record(solved(partial(_rounded, bits)))
+            if best.width == 0 or not found.is_mere_noise(best.low):
                 return found
         if not best.suffice():
             return best.record(solved(exact))
