@@ -4,11 +4,13 @@ import math
 import pickle
 import random
 from fractions import Fraction
+from itertools import repeat
 from pathlib import Path
 
 import pytest
 
-from benchmarks.families import clamped_prism
+from benchmarks.dense import dense_blocks, mean_level
+from benchmarks.families import admission, clamped_prism
 from exact_ocmdp import (
     InputError,
     LimitReached,
@@ -19,6 +21,7 @@ from exact_ocmdp import (
     evaluate,
     export,
     format_model,
+    from_qbd,
     load,
     parse_model,
     parse_strategy,
@@ -36,6 +39,10 @@ from ..storm import storm_average
 
 SPEEDS = Path(__file__).parents[1] / "data/questions/speeds.ocmdp"
 SINGLE = "q cost n when 0.. rates -> {}: q(+1), min(n, 1): q(-1)"
+QUIT = """
+q [quit] cost n^2 time 1 when 0.. -> r(0)
+r cost 9*min(n + 1, 2) when 0.. rates -> 1: r(+1), 4*min(n, 1): r(-1)
+"""
 NO_HOLDING = """
 q [slow] cost 0 rates -> 1: q(+1), {}: q(-1)
 q [fast] cost 3 rates -> 1: q(+1), 2: q(-1)
@@ -100,6 +107,44 @@ def test_restocking_in_no_time():
     """At a demand of 1, orders of k cost 11/k, and the mean stock is (k + 1)/2."""
     text = "s cost n rates -> 1: s(-1)\n" + "".join(f"s [o{k}] cost 11 time 0 when 0 -> s(+{k})\n" for k in range(1, 9))
     assert average(text).value == min(Fraction(11, k) + Fraction(k + 1, 2) for k in range(1, 9))
+
+
+@pytest.mark.parametrize(("arrivals", "penalty"), [(17, 30), (10, 1000), (9, 30), (5, 30), (50, 5)])
+def test_admission_control(arrivals, penalty):
+    def with_room(room):
+        return birth_death(Fraction(arrivals), lambda _: 10, lambda j: j + arrivals * penalty * (j == room), room)
+
+    result, best = average(admission(arrivals, penalty)), min(range(160), key=with_room)
+    assert result.value == with_room(best) and len(result.history) <= 5
+    assert [result.strategy("q", j) for j in (best - 1, best, 10**6)] == ["admit", "reject", "reject"]
+
+
+@pytest.mark.parametrize("phases", [4, 12])
+def test_a_dense_queue_against_matrix_methods(phases):
+    down, local, up, local0 = blocks = dense_blocks(phases)
+    result = solve(from_qbd(down, local, up, rates=True, local0=local0, cost="n"), average=True)
+    assert float(result.lower) == pytest.approx(mean_level(*blocks), abs=1e-9)
+
+
+def test_a_dense_queue_whose_phase_does_not_matter_is_exact():
+    block = [[1 + (i * j) % 5 for j in range(10)] for i in range(10)]
+    down, up = ([[Fraction(rate * entry, sum(row)) for entry in row] for row in block] for rate in (3, 2))
+    nothing = [[0] * 10] * 10
+    assert solve(from_qbd(down, nothing, up, rates=True, local0=nothing, cost="n"), average=True).value == 2
+
+
+@pytest.mark.parametrize(("maximize", "best", "value"), [(False, "slow", 7), (True, "fast", Fraction(17, 2))])
+def test_the_best_action_at_high_levels_depends_on_the_average(maximize, best, value):
+    """Fast service has the lower cost per job, but leaves more of the dear idle time: 3/4 in place of 1/2."""
+    text = "q [slow] cost 4 rates -> 1: q(+1), 2: q(-1)\nq [fast] cost 4 rates -> 1: q(+1), 4: q(-1)\n"
+    result = average(text + "q cost 10 when 0 rates -> 1: q(+1)", maximize=maximize)
+    assert result.value == value and result.strategy("q", 1) == result.strategy("q", 10**6) == best
+
+
+@pytest.mark.parametrize("method", ["auto", "exact", "rounded"])
+def test_an_average_of_0_is_exact_after_a_long_way_in(method):
+    way = [f"s{i} cost 3 when 0.. -> 1/3: s{i + 1}(0), 2/3: s{i // 2}(0)" for i in range(30)]
+    assert average("\n".join([*way, "s30 cost 0 when 0.. -> s30(0)"]), method=method, relative=True).value == 0
 
 
 def test_dropping_jobs_in_no_time():
@@ -176,6 +221,8 @@ def test_ever_longer_queues_are_named_with_the_interval_reached():
         ("a when 0.. -> 1/2: b(0), 1/2: c(0)\nb when 0.. -> b(0)\nc when 0.. -> c(0)", False, "never returns"),
         (SINGLE.format("1/2") + "\nq [quit] time 1 -> r(0)\nr cost 9 time 1 when 0.. -> r(0)", False, "never returns"),
         (SINGLE.format("1/2") + "\nq [jam] time 1 -> r(0)\nr time 1 -> r(+1)", False, "never returns"),
+        (SINGLE.format("1/2") + QUIT, False, "never returns"),
+        (SINGLE.format("1/2") + QUIT.replace("cost 9", "cost 1/9"), True, "never returns"),
         ("q cost n rates -> 1: q(+1), 2: q(-1)", False, r":1: a run can go from q\(1\) to q\(0\).*`q cost 0 when 0`"),
         ("q when 0.. rates -> 1: q(+1), 2: q(-1)", False, r":1: from q\(0\) the counter would fall to -1.*`when 1..`"),
         (SINGLE.format("1/2") + ", 1: stop", False, r"can stop at q\(1\)"),
@@ -233,14 +280,14 @@ def test_the_other_tasks():
     assert abs(simulated.mean - Fraction(21, 2)) < 2 * simulated.half_width < 1
 
 
-def random_queue(seed):
+def random_queue(seed, holding="n"):
     """Each step takes the time 1. Every action falls on average, or the first of each state does."""
     generator = random.Random(seed)
     size, all_stable, lines = generator.randint(1, 3), seed % 2, []
     for state in range(size):
         for number in range(2):
             rise = generator.randint(1, 2 if all_stable or not number else 6)
-            cost, there = f"cost n + {generator.randint(0, 9)}", f"s{generator.randrange(size)}"
+            cost, there = f"cost {holding} + {generator.randint(0, 9)}", f"s{generator.randrange(size)}"
             moves = f"{rise}/10: {there}(+1), 1/10: s{(state + 1) % size}(0), {9 - rise}/10: s{state}"
             lines += [
                 f"s{state} [a{number}] {cost} -> {moves}(-1)",
@@ -249,9 +296,9 @@ def random_queue(seed):
     return "\n".join(lines)
 
 
-@pytest.mark.parametrize("seed", range(30))
-def test_random_controlled_queues_against_storm(seed, tmp_path):
-    model = parse_model(random_queue(seed))
+@pytest.mark.parametrize(("seed", "holding"), [*zip(range(30), repeat("n")), *zip(range(31, 60, 2), repeat("0"))])
+def test_random_controlled_queues_against_storm(seed, holding, tmp_path):
+    model = parse_model(random_queue(seed, holding))
     (path := tmp_path / "cut.nm").write_text(clamped_prism(model, 40, average=True))
     for maximize in (False, True)[: 1 + seed % 2]:
         result = solve(model, average=True, maximize=maximize)
@@ -302,19 +349,18 @@ def test_only_a_cycle_of_time_0_that_a_run_can_reach_is_refused():
         average(high_up + "q [spin] time 0 when 3.. -> q(0)")
 
 
-@pytest.mark.parametrize(("text", "mean"), [(SINGLE.format("1/2"), 1), (SPEEDS.read_text(), Fraction(1091460, 333281))])
-def test_a_limit_after_the_first_trial_leaves_an_interval(monkeypatch, text, mean):
+def test_a_limit_after_the_first_table_leaves_an_interval(monkeypatch):
     def out_of_time(*_):
         raise LimitReached("the time limit was reached")
 
     monkeypatch.setattr(Tails, "towards", out_of_time)
     with pytest.raises(LimitReached) as caught:
-        average(text)
-    assert caught.value.result.lower <= mean <= caught.value.result.upper < 20
+        average(SPEEDS.read_text())
+    assert caught.value.result.lower <= Fraction(1091460, 333281) <= caught.value.result.upper < 20
 
 
 @pytest.mark.parametrize("maximize", [False, True])
-def test_a_limit_within_the_first_trial_leaves_an_interval(maximize):
+def test_a_size_limit_leaves_an_interval(maximize):
     """Service in pairs has the irrational mean 1/√3, which a table of a few levels cannot come close to."""
     text = "q cost n when 0..1 rates -> 1: q(+1), 2*n: q(-1)\nq cost n when 2.. rates -> 1: q(+1), 2: q(-2)"
     with pytest.raises(LimitReached, match="size limit") as caught:

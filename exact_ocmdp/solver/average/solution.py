@@ -73,7 +73,7 @@ def _within(region: Region, question: Question, effort: Effort) -> AverageSoluti
     try:
         if not refinement.answer():
             shortfall = _LONGER_QUEUES if _gains_by_long_queues(refinement) else _LOWER_END_STUCK
-        elif model.has_choices and effort.settle and not refinement.is_blocked():
+        elif model.has_choices and effort.settle and not _gains_by_long_queues(refinement):
             with suppress(LimitReached, TooDense):  # the question is answered, and the rest is optional
                 refinement.settle()
     except STOPS as stop:
@@ -95,7 +95,7 @@ def _within(region: Region, question: Question, effort: Effort) -> AverageSoluti
 def _gains_by_long_queues(refinement: MeanRefinement) -> bool:
     """A cheap climb that a run can make only once, as in a warm-up, does nothing for its average."""
     region, best = refinement.region, refinement.best
-    if not (refinement.is_blocked() and best.width and best.has_improved):
+    if not (refinement.is_blocked() and best.has_improved) or best.source.is_mere_noise(best.low):
         return False
     return set(region.closed_parts[0]).issuperset(place for place in region.places if place[1] >= region.height)
 
