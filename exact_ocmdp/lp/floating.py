@@ -6,10 +6,10 @@ in, some steps of BiCGSTAB. This module and `rounded` hold all the floating poin
 """
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from functools import partial
 from itertools import chain
-from threading import Lock
 from typing import Any
 
 import numpy as np
@@ -20,6 +20,7 @@ from scipy.sparse import csgraph, linalg
 from threadpoolctl import ThreadpoolController
 
 from ..base.clock import checkpoint, time_left
+from ..base.process_wide import ProcessWide
 from .arrays import Indices, RowGraph
 from .rows import LostPrecision, NoSolution, Row
 from .simplex import Program
@@ -36,31 +37,8 @@ _TINY = 1e-300  # for probabilities that underflow: their edges must stay in the
 _NOISE = 1e-11  # an improvement below this, relative to the values, may be rounding error
 
 
-class _BlasThreads:
-    """OpenBLAS's threads gain nothing on these sizes, and spin against those of other processes.
-
-    The setting belongs to the process, so the first thread to come sets it, and the last to leave puts it back.
-    """
-
-    def __init__(self) -> None:
-        self.controller, self.lock, self.users = ThreadpoolController(), Lock(), 0
-        self.limit: Any = None
-
-    @contextmanager
-    def __call__(self) -> Iterator[None]:
-        with self.lock:
-            self.limit = self.limit if self.users else self.controller.limit(limits=1, user_api="blas")
-            self.users += 1
-        try:
-            yield
-        finally:
-            with self.lock:
-                self.users -= 1
-                if not self.users:
-                    self.limit.restore_original_limits()
-
-
-one_blas_thread = _BlasThreads()
+# OpenBLAS's threads gain nothing on these sizes, and spin against those of other processes.
+one_blas_thread = ProcessWide(partial(ThreadpoolController().limit, limits=1, user_api="blas"))
 
 
 def _band(matrix: Any) -> float:

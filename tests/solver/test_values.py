@@ -1,6 +1,7 @@
 import csv
 import math
 from fractions import Fraction
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -49,3 +50,26 @@ def test_larger_models_against_value_iteration(text):
     model = parse_model(text)
     result = solve(model)
     assert Oracle(model, height=150).check(model.start, *result.interval)
+
+
+def test_a_countdown_whose_last_period_wraps_round():
+    """Nothing rises, so the value follows level by level."""
+    actions = {
+        "a": [(1, [(1, -2, "c"), (1, -4, "a")]), (1, [(2, -2, "b")])],
+        "b": [(1, [(2, -2, "c")])],
+        "c": [(4, [(2, -4, "a")]), (2, [(1, -2, "a"), (1, -4, "c")])],
+    }
+
+    @cache
+    def value(state, level):
+        means = (
+            cost + sum(halves * value(r, level + d) for halves, d, r in steps) / 2 for cost, steps in actions[state]
+        )
+        return min(means) if level > 0 else Fraction(0)
+
+    lines = [
+        f"{state} cost {cost} -> " + ", ".join(f"{halves}/2: {r}({d})" for halves, d, r in steps)
+        for state, own in actions.items()
+        for cost, steps in own
+    ]
+    assert solve(parse_model("\n".join(lines)), "a(9)").value == value("a", 9)

@@ -1,5 +1,8 @@
 """The certificate of a long-run average: writing its proof, and reading what it shows."""
 
+from fractions import Fraction
+from functools import cached_property
+
 from proofs_checks.additions.everywhere import Precision
 from proofs_checks.core.bounds import Bound
 
@@ -71,7 +74,14 @@ class AverageFindings(Findings):
         """The differences of the strategy's function estimate how much more a run pays from one start than another."""
         _, of_own = self._functions()
         cost = of_own.at(state, level)
-        return None if cost is None else Interval(cost, cost)
+        return None if cost is None else Interval(cost - self._base, cost - self._base)
+
+    @cached_property
+    def _base(self) -> Fraction:
+        """Only differences mean anything, so the lowest configuration is drawn at 0."""
+        _, of_own = self._functions()
+        costs = (of_own.at(state, level) for level in of_own.levels for state in range(len(of_own.table)))
+        return next(cost for cost in costs if cost is not None)
 
     def _functions(self) -> tuple[Bound, Bound]:
         """The one that answers for all actions, and the strategy's."""

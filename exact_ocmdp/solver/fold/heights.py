@@ -14,10 +14,10 @@ from ..problem import Problem
 
 _LEAP = 4  # a table that holds the start is worth this many times the height that was due
 _OVERHEAD_STATES = range(11, 51)  # their low folds cost little but the setting up, so fewer are tried
-_OVERHEAD_OUTCOMES = 1000
+_OVERHEAD_OUTCOMES = 1000  # with more, even a low fold is real work
 _CLIMB = 8  # the first guess at how many steps upwards a run takes in a row
-
-_GUESSES, _MAX_GUESSED, _MAX_EXPONENT = 20, 10**6, 1000
+_GUESSES = 20  # at most, for a better one
+_MAX_EXPONENT = 1000  # of a double
 _PATIENT_HEIGHT = 100
 
 History = list[tuple[int, fmpq]]  # each height that had a solution, with its gap
@@ -72,15 +72,13 @@ def _climb(problem: Problem, question: Question) -> int:
     """
     model = problem.model
     least, most = _CLIMB * model.rise, question.level // 2
-    if not 0 < least < most or most > _MAX_GUESSED:
+    if not 0 < least < most:
         return least
     rising = (rule for rule in map(model.rules.__getitem__, model.tail_rules) if max(rule.changes) > 0)
     steps = {(tuple(map(float, rule.probabilities)), rule.changes) for rule in rising}
     for levels in range(least, most + 1, max(model.rise, most // _GUESSES)):
-        growth = max(1, -log2(question.epsilon)) / levels  # log2 θ
-        if growth * model.rise < _MAX_EXPONENT and all(
-            sum(p * 2 ** (growth * d) for p, d in zip(*step)) <= 1 for step in steps
-        ):
+        growth = min(max(1, -log2(question.epsilon)) / levels, _MAX_EXPONENT / model.rise)  # log2 θ
+        if all(sum(p * 2 ** (growth * d) for p, d in zip(*step)) <= 1 for step in steps):
             return levels
     return least
 

@@ -53,7 +53,7 @@ def with_fallback(rounded: Solver, exact: Solver) -> Solver:
 
 
 def least_solution(fold: Fold, indices: Sequence[int], solve: Solver, near: Solved | None = None) -> Solved:
-    """With ≥ in place of ≤ in these rows of the fold.
+    """With ≥ in place of ≤ in these rows of the fold. The policy of the result means nothing.
 
     Given the exact lower bound as `near`, only the difference from it is solved for. That is mostly 0.
     """
@@ -62,9 +62,10 @@ def least_solution(fold: Fold, indices: Sequence[int], solve: Solver, near: Solv
         return reversed_solver(solve)(len(fold.places), own, fold.at_own_levels(indices))
     x, tight = near.values, near.policy
     constants = [ZERO if tight[row.state] == i else x[row.state] - row.value(x) for i, row in zip(indices, own)]
-    # If the counter never rises, the difference is 0 below the lowest row that leaves something to spare.
+    # If the counter never rises, the difference is 0 below the lowest row that leaves something to spare. Within the
+    # last period, though, a row can wrap round to a higher level.
     lowest = min((fold.places[row.state][1] for row, spare in zip(own, constants) if spare), default=1)
-    skipped = 0 if fold.model.rise else bisect_left(fold.places, lowest, key=itemgetter(1))
+    skipped = 0 if fold.model.rise else bisect_left(fold.places, min(lowest, fold.height), key=itemgetter(1))
     kept = [place for place, row in enumerate(own) if row.state >= skipped]
     rows = with_constants([own[place] for place in kept], [constants[place] for place in kept])
     if skipped:
