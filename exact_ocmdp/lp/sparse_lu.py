@@ -17,6 +17,7 @@ from ..base.clock import checkpoint, time_left
 from ..base.rationals import ZERO, Scaled
 
 _LARGEST_CORE = 2500
+_OPTIONAL_BITS = 2**28  # in the numbers of one solution, if the work is limited
 _SMALL_CORNER, _LARGE_CORNER = 5, 2  # a corner has one in so many of the rows
 
 
@@ -30,7 +31,7 @@ class TooDense(Exception):
 
 class SparseLU:
     def __init__(self, matrix: Sequence[Mapping[int, fmpq]], max_work: int | None = None) -> None:
-        self.size = len(matrix)
+        self.size, self._most_bits = len(matrix), math.inf if max_work is None else _OPTIONAL_BITS
         self.rows = [{column: entry for column, entry in row.items() if entry} for row in matrix]
         # Each step: pivot row, pivot column, pivot, and (row, multiple of the pivot row taken from it).
         self.steps: list[tuple[int, int, fmpq, list[tuple[int, fmpq]]]] = []
@@ -100,21 +101,28 @@ class SparseLU:
 
     def solve(self, right: Sequence[fmpq]) -> list[fmpq]:
         """The x with A·x = right."""
-        right, x = list(right), [ZERO] * self.size
+        right, x, bits = list(right), [ZERO] * self.size, 0
         for row, _, _, multiples in self.steps:
             if right[row]:
-                checkpoint()
+                bits = self._counted(bits, right[row])
                 for other, multiple in multiples:
                     right[other] -= multiple * right[row]
         for column, value in zip(self.core_columns, _dense(self.core, [right[row] for row in self.core_rows])):
             x[column] = value
         for row, column, pivot, _ in reversed(self.steps):
-            checkpoint()
             total = right[row]
             for other, entry in self.rows[row].items():
                 total -= entry * x[other]
             x[column] = total / pivot
+            bits = self._counted(bits, total)
         return x
+
+    def _counted(self, bits: int, entry: fmpq) -> int:
+        """Along a chain the numbers can grow without end, even if the pivots stay short."""
+        checkpoint()
+        if bits > self._most_bits:
+            raise TooDense
+        return bits + entry.height_bits()
 
     def solve_transposed(self, right: Sequence[fmpq]) -> list[fmpq]:
         """The y with y·A = right."""
