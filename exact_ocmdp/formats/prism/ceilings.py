@@ -20,6 +20,7 @@ from ..request import Request
 from .names import ingredients
 from .notes import notes_on
 from .objections import objections, remaining_cap
+from .start import start_of
 from .steps import BeyondLimit
 from .system import System, system_of
 from .translation import Translation
@@ -112,7 +113,7 @@ def _why_nothing_to_keep(written: System) -> str | None:
     if written.ceiling is None:
         missing = ", ".join(sorted(written.ceiling_constants))
         return f"{place}: the ceiling of {name} has no value to keep: give {missing} with --const"
-    if written.start()[1] > written.ceiling:
+    if start_of(written)[1] > written.ceiling:
         return f"{place}: the start lies above the ceiling {written.ceiling} of {name}, so that cannot be kept"
     return None
 

@@ -18,6 +18,7 @@ from ...base.polynomials import Amount
 from ...base.rationals import ONE, ZERO
 from ...model.meaning import MISSED
 from .expressions import State
+from .start import start_of
 from .steps import BeyondLimit, Distribution, Reset, Step, Stepper
 from .syntax import Node
 from .system import System
@@ -54,7 +55,7 @@ class Stretch(NamedTuple):
 class Exploration:
     def __init__(self, system: System) -> None:
         self.system, self.program, self.counter = system, system.program, system.counter
-        initial, self.start_value = system.start()
+        initial, self.start_value = start_of(system)
         self.lowest = lowest_value(system, self.start_value)
         self.stepper = Stepper(system, self.lowest)
         self.names: dict[State, str] = {}

@@ -15,6 +15,7 @@ from ...base.limits import MAX_JUMP
 from ...base.polynomials import COUNTER, Amount, as_polynomial, simplest
 from ...base.rationals import ONE, ZERO
 from .expressions import Function, State
+from .start import start_of
 from .syntax import Node
 from .system import Command, Reward, System, remembered
 
@@ -54,7 +55,7 @@ class Stepper:
         self.system, self.program, self.counter = system, system.program, system.counter
         self.commands = system.commands
         if not system.has_counter:
-            initial = system.start()[0]
+            initial = start_of(system)[0]
             system.compiler.built_in_labels.update(init=initial.__eq__, deadlock=lambda state: not self._firings(state))
         self.rewards, self.target = system.rewards, system.target
         self._rewards_by_label: dict[str | None, list[Reward]] = {}

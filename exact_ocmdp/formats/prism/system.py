@@ -12,8 +12,7 @@ from ...base.errors import InputError, suggestion
 from ...base.files import plain
 from ...base.polynomials import COUNTER
 from ...base.rationals import ONE
-from ...base.tokens import Number, exact_integer
-from ...model.model import Valuation
+from ...base.tokens import Number
 from ..property_files import words_in
 from ..request import Request
 from .counter import HUGE_VALUES, OUT_OF_REACH, Counter
@@ -153,7 +152,7 @@ class System:
         found: list[int | None] = [None, None]
         for side, node in enumerate(parts(self.declaration.bounds)):
             with suppress(NoValue):
-                found[side] = self._fixed(node, self.declaration)
+                found[side] = self.fixed(node, self.declaration)
         return found[0], found[1]
 
     @cached_property
@@ -260,14 +259,14 @@ class System:
             program.fail(program.constants[twice[0]], f"{twice[0]} is declared twice")
         return declared
 
-    def _fixed(self, node: Node, variable: Variable) -> int:
+    def fixed(self, node: Node, variable: Variable) -> int:
         value = self.compiler.typed(node, variable.boolean, Scope(variable.renaming, fixed=True))(())
         return int(value) if variable.boolean else self.compiler.integer(value, node)
 
     def _range(self, variable: Variable) -> range | None:
         if variable.bounds.data != "bounds":
             return range(2) if variable.boolean else None
-        low, high = (self._fixed(node, variable) for node in parts(variable.bounds))
+        low, high = (self.fixed(node, variable) for node in parts(variable.bounds))
         return range(low, high + 1)
 
     def in_range(self, slot: int, value: int, node: Node) -> int:
@@ -275,66 +274,6 @@ class System:
         if allowed is not None and value not in allowed:
             self.program.fail(node, f"{self.variables[slot].name} would be {str(fmpq(value))[:40]}, outside its range")
         return value
-
-    def start(self) -> tuple[State, int]:
-        """The initial state and, unless it is given, the initial counter."""
-        given, counter, changed = self._initial_block(), self.request.start_counter, self._changed_start()
-
-        def initial(variable: Variable) -> int:
-            if variable.name in changed:
-                return changed[variable.name]
-            node = given.get(variable.name, parts(variable.node)[2])
-            if isinstance(node, bool):
-                return int(node)
-            if node is not None:
-                return self._fixed(node, variable)
-            if self.program.initial:
-                self.program.fail(
-                    self.program.initial, f"one initial state is needed, and {variable.name} is left open"
-                )
-            return self._fixed(parts(variable.bounds)[0], variable) if variable.bounds.data == "bounds" else 0
-
-        state = tuple(self.in_range(slot, initial(v), v.node) for slot, v in enumerate(self.variables))
-        if not self.has_counter:
-            return state, 1
-        try:
-            return state, initial(self.declaration) if counter is None else counter
-        except InputError as error:
-            raise InputError(f"{error}, or give the start with --start-counter") from None
-
-    def _changed_start(self) -> dict[str, int]:
-        """Without a counter, a start gives other initial values to some variables."""
-        changed: dict[str, int] = {}
-        if self.has_counter or self.request.start_state is None:
-            return changed
-        for name, value in Valuation(self.request.start_state, 1).values().items():
-            if name not in self.declared:
-                raise InputError(f"--from: there is no variable {name}{suggestion(name, self.declared)}")
-            if self.declared[name].boolean != (value in ("false", "true")):
-                raise InputError(f"--from: {name} is {'true or false' if self.declared[name].boolean else 'a number'}")
-            changed[name] = int(value == "true") if self.declared[name].boolean else exact_integer(value, "--from")
-        return changed
-
-    def _initial_block(self) -> dict[str, Node | bool]:
-        given: dict[str, Node | bool] = {}
-        pending = parts(self.program.initial)[:] if self.program.initial else []
-        while pending:
-            node = pending.pop()
-            if node.data in ("conjunction", "group"):
-                pending += node.children
-                continue
-            subject, value = node, True
-            if node.data == "not_":
-                subject, value = node.children[0], False
-            elif node.data == "equality" and node.children[1:-1] == ["="]:
-                subject, value = node.children[0], node.children[2]
-                if subject.data != "name" or subject.children[0] not in self.declared:  # as in 2=q
-                    subject, value = node.children[2], node.children[0]
-            variable = self.declared.get(subject.children[0]) if subject.data == "name" else None
-            if variable is None or variable.name in given or (isinstance(value, bool) and not variable.boolean):
-                self.program.fail(node, "`init … endinit` must fix one state, as in x=0 & y=1 & !b")
-            given[variable.name] = value
-        return given
 
     def _command(self, index: int, module: str, node: Node, renaming: Mapping[str, str]) -> Command:
         label, guard, *branches = parts(node)

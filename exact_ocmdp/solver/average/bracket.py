@@ -54,8 +54,8 @@ class MeanBracket(NamedTuple):
         lower, upper, _ = self
         if upper is None:
             return False
-        lows = [*([] if low is None else [low]), *([lower.rate + 4 * lower.noise] if lower else [])]
-        return any(upper.rate - 4 * upper.noise <= each for each in lows)
+        reach = upper.rate - 4 * upper.noise
+        return (low is not None and reach <= low) or (lower is not None and reach <= lower.rate + 4 * lower.noise)
 
     def relative_costs(self) -> Bracket:
         """The two tables estimate how much dearer one start is than another. Where they agree, the choice is right."""
@@ -73,7 +73,8 @@ class Bracketing(NamedTuple):
 
     def bracket(self, earlier: Side | None, free_below: int, is_good: Callable[[Side, Side], bool]) -> MeanBracket:
         """A second strategy is tried unless the first one is good. From `free_below` on it plays σ."""
-        fold, opening, lower, upper, apart = self.fold, self._opening_choice(earlier), None, None, None
+        fold, opening = self.fold, self._opening_choice(earlier)
+        lower = upper = apart = None
         with suppress(NoSolution):
             mean = self.least_mean(len(fold.places), fold.rows, fold.times, first_rows(fold, opening))
             greedy, apart = [fold.rule_of[row] for row in mean.solved.policy], mean.apart
@@ -87,15 +88,16 @@ class Bracketing(NamedTuple):
         return MeanBracket(lower, upper, apart)
 
     def _opening_choice(self, earlier: Side | None) -> list[int]:
-        fold, model = self.fold, self.fold.model
+        """The earlier strategy, or else σ, or else the action that lowers the counter most."""
+        fold, model, sigma = self.fold, self.fold.model, self.fold.tail.sigma
         if earlier:
             return [earlier.choice[earlier.fold.unknown(*place)] for place in fold.places]
-        choice, sigma = [], fold.tail.sigma
+        choice = []
         for state, level in fold.places:
             enabled = model.enabled(state, level)
-            if len(enabled) > 1 and sigma.get(state) in enabled:
-                enabled = [sigma[state]]
-            choice.append(enabled[0] if len(enabled) == 1 else min(enabled, key=lambda i: model.rules[i].drift))
+            choice.append(
+                sigma[state] if sigma.get(state) in enabled else min(enabled, key=lambda i: model.rules[i].drift)
+            )
         return choice
 
     def _priced_greedily(self, lower: Side, mean: Mean) -> Side:

@@ -144,10 +144,9 @@ class _HeightSearch:
             return True
         if self.best.interval(self.question).exact and not self.question.everywhere:
             return tables.interval(self.question).exact and excess(tables) <= excess(self.best)
-        goals = (self._excess, self._excess_of_digits)[: 1 if excess == self._excess else 2]
-        return all(goal(tables) <= max(ONE, goal(self.best)) for goal in goals) and self._rank(
-            tables, excess
-        ) <= self._rank(self.best, excess)
+        goals = [self._excess] if excess == self._excess else [self._excess, self._excess_of_digits]
+        loses_nothing = all(goal(tables) <= max(ONE, goal(self.best)) for goal in goals)
+        return loses_nothing and self._rank(tables, excess) <= self._rank(self.best, excess)
 
     def _rank(self, tables: ProbabilityTables, excess: _Excess) -> tuple[fmpq, Value]:
         return excess(tables), tables.interval(self.question).width
