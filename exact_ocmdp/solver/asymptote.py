@@ -34,10 +34,10 @@ class Round(NamedTuple):
 
     considered: list[int]  # the rules whose end components were looked at
     components: list[SolvedComponent]
-    fixing: Optimal
+    dual: list[fmpq]
     anchors: list[int]
     next: Coefficients
-    following: Optimal
+    next_dual: list[fmpq]
 
 
 @dataclass
@@ -143,7 +143,9 @@ class _Search:
         self.recurrent = [index for part, rate in binding for index in part.recurrent_rules(rate)]
         following = self._greatest(power - 1, dict.fromkeys(anchors, ZERO), self.cheapest, set(anchors))
         self.tight = [index for index in self.kept if not self._slack_term(index, power - 1)]
-        return Round(considered, components, fixed, anchors, self.h[power - 1], following)
+        # Signed costs are those of an average, whose certificate does not show these programs.
+        dual, next_dual = ([], []) if self.signed else (fixed.dual, following.dual)
+        return Round(considered, components, dual, anchors, self.h[power - 1], next_dual)
 
     def slack(self, index: int) -> fmpq_poly:
         powers = range(1 + max(self.degree, self.model.rules[index].cost.degree()))

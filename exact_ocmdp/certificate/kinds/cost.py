@@ -73,20 +73,21 @@ def _programs(model: Model, asymptote: Asymptote) -> list[Json]:
         return None if optimum is None else {"primal": vector(optimum.primal), "dual": vector(optimum.dual)}
 
     def written(one: Round) -> Json:
+        with unlimited():  # bounds that were found in time are still written down
+            order = component_order(model, one.considered, one.components)
         return {
             "components": [
                 {"states": strings(part.states), "trend": solution(part.trend), "rate": solution(part.rate)}
                 for part in one.components
             ],
-            "order": strings(component_order(model, one.considered, one.components)),
-            "dual": vector(one.fixing.dual),
+            "order": strings(order),
+            "dual": vector(one.dual),
             "anchors": strings(one.anchors),
-            "next_dual": vector(one.following.dual),
+            "next_dual": vector(one.next_dual),
             "next": None if one is asymptote.rounds[-1] else vector(one.next),
         }
 
-    with unlimited():  # bounds that were found in time are still written down
-        return list(map(written, asymptote.rounds))
+    return list(map(written, asymptote.rounds))
 
 
 class CostFindings(Findings):
