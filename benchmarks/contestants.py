@@ -7,11 +7,13 @@ import time
 import timeit
 from collections.abc import Callable
 from fractions import Fraction
+from importlib import import_module
 from pathlib import Path
+from pkgutil import walk_packages
 from statistics import median
 
 import proofs_checks
-from exact_ocmdp import Model, Result, from_qbd, parse_model, solve
+from exact_ocmdp import Model, Result, from_qbd, parse_model, solve, solver
 from exact_ocmdp.base.graphs import EXIT, end_components
 from exact_ocmdp.base.notes import collecting_notes
 from exact_ocmdp.base.rationals import ONE, to_fraction
@@ -31,6 +33,10 @@ from exact_ocmdp.tasks.proving import run_coqc, theorem_of
 
 from .dense import dense_blocks, mean_level
 from .families import clamped_prism
+
+# The solvers are imported on first use, which must not be timed.
+for _module in walk_packages(solver.__path__, f"{solver.__name__}."):
+    import_module(_module.name)
 
 Figures = dict[str, float | Fraction]
 Begin = Callable[[], None]  # starts the time limit

@@ -115,3 +115,10 @@ def test_no_truth_value_is_used_as_a_number():
 
     found = [(name, ast.unparse(node)[:60]) for name in MODULES for node in nodes(MODULES[name]) if is_golfed(node)]
     assert found == []
+
+
+def test_a_plain_solve_imports_no_other_solver():
+    script = "import sys; from exact_ocmdp import load, solve; solve(load('golden')); print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
+    assert "exact_ocmdp.solver.solution" in loaded
+    assert not [name for name in loaded if re.match(r"exact_ocmdp\.solver\.(average|probability|finite)\b", name)]

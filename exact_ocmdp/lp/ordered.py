@@ -67,7 +67,8 @@ def greatest_in_order(
             else:
                 for probability, target in zip(probabilities, targets):
                     if (following := node[target]) != own:
-                        total += probability * values[following]
+                        term = probability * values[following]
+                        total = total + term if total else term
                     else:
                         staying = probability if staying is None else staying + probability
             if staying is not None:

@@ -1,7 +1,10 @@
 """The certificate of a long-run average: writing its proof, and reading what it shows."""
 
+from __future__ import annotations
+
 from fractions import Fraction
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from proofs_checks.additions.everywhere import Precision
 from proofs_checks.core.bounds import Bound
@@ -9,10 +12,12 @@ from proofs_checks.core.bounds import Bound
 from ...base.rationals import Interval, Value
 from ...model.meaning import Meaning
 from ...model.model import Model
-from ...solver.average.ends import End
-from ...solver.average.solution import AverageSolution
 from ..numbers import Json, interval_of, strings, two_tables, vector
 from .findings import Findings, Reach
+
+if TYPE_CHECKING:  # the solver is imported only if it is needed
+    from ...solver.average.ends import End
+    from ...solver.average.solution import AverageSolution
 
 
 def suits_version_3(found: AverageSolution) -> bool:

@@ -1,8 +1,11 @@
 """The certificate of a probability: writing its proof, and reading what it shows."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from proofs_checks import Verified
 from proofs_checks.additions.everywhere import Precision
@@ -11,11 +14,13 @@ from proofs_checks.additions.probability import ProbabilityBounds
 from ...base.rationals import ONE, Interval, Value
 from ...model.meaning import Meaning
 from ...model.model import Model
-from ...solver.probability.bounds import Curve
-from ...solver.probability.solution import ProbabilitySolution
 from ..losses import Losses
 from ..numbers import Json, interval_of, strings, table, vector
 from .findings import Findings, Reach
+
+if TYPE_CHECKING:  # the solver is imported only if it is needed
+    from ...solver.probability.bounds import Curve
+    from ...solver.probability.solution import ProbabilitySolution
 
 
 def proof(model: Model, found: ProbabilitySolution) -> Json:
