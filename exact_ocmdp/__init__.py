@@ -12,8 +12,10 @@ from .base.rationals import Interval
 from .base.version import VERSION
 from .certificate.result import Result
 from .formats.loading import examples, load
-from .formats.text import format_model, parse_model
+from .formats.text import parse_model
+from .formats.text_writing import format_model
 from .model.actions import Action
+from .model.measures import Measure
 from .model.model import Model
 from .model.strategy import Strategy
 from .tasks.solving import solve
@@ -37,10 +39,10 @@ if TYPE_CHECKING:
 
 __version__ = VERSION
 __all__ = [
-    "Action", "InputError", "InputNote", "InternalError", "Interval", "LimitReached", "Model", "OcmdpError",
-    "Result", "Strategy", "analyze", "assert_value", "closed_form", "compare", "evaluate", "examples", "export",
-    "format_model", "from_qbd", "load", "load_strategy", "parse_model", "parse_strategy", "plot", "reduce_cnf",
-    "report", "simulate", "solve", "solve_properties", "sweep", "to_dot",
+    "Action", "InputError", "InputNote", "InternalError", "Interval", "LimitReached", "Measure", "Model",
+    "OcmdpError", "Result", "Strategy", "analyze", "assert_value", "closed_form", "compare", "evaluate", "examples",
+    "export", "format_model", "from_qbd", "load", "load_strategy", "parse_model", "parse_strategy", "plot",
+    "reduce_cnf", "report", "simulate", "solve", "solve_properties", "sweep", "to_dot",
 ]  # fmt: skip
 
 # Imported on first use, so that a plain solve starts quickly.

@@ -1,22 +1,24 @@
-"""The order of the checks. Only `verify` makes a `Verified`."""
+"""The order of the checks, and what they amount to. Only `verify` makes a `Verified`."""
 
+from functools import partial
 from typing import Any, NamedTuple
 
 from .additions import average, probability
-from .additions.evaluation import induced_chain
+from .additions.evaluation import Played, induced_chain, read_played
 from .additions.everywhere import Precision, check_everywhere, read_precision
+from .additions.measures import CheckedMeasure, read_terms, repriced
 from .additions.paper import CheckedPaper, Paper
-from .additions.programs import CheckedComponent, check_programs
-from .core.bounds import Bounds, check_lower, check_upper
-from .core.claim import Claim, EndsAt, check_claim, intervals_of, read_claim
-from .core.infinity import check_infinity
-from .core.model import Model, read_model
-from .core.reading import fields
+from .additions.varying import read_varying, varies
+from .core.bounds import Bounds
+from .core.claim import Claim, EndsAt, check_claim, read_claim
+from .core.model import Model, read_model, well_formed
+from .core.reading import fields, flag, items, name
 from .errors import Malformed
+from .proofs import Proved, Rounds, VaryingBounds, check_derived, check_proof
 from .versions import Json, in_current_version
 from .wording import Phrase, Statement, between, quoted, text
 
-Rounds = list[list[CheckedComponent]]  # of the programs; the first has the maximal end components
+_PROVISO = ", where infinite expected time counts as infinite cost"
 
 
 class Verified(NamedTuple):
@@ -25,11 +27,12 @@ class Verified(NamedTuple):
     bounds: Bounds
     interval: EndsAt  # brackets the value at any state number and level
     facts: list[Statement]
-    strategy_claim: Claim | None  # about the strategy of the section `evaluation`
-    diverges: list[bool]  # by state: whether its value is infinite at all high levels
-    everywhere: Precision | None
-    rounds: Rounds | None
-    paper: CheckedPaper | None
+    strategy_claim: Claim | None = None  # about the strategy of the section `evaluation`
+    diverges: list[bool] = []  # by state: whether its value is infinite at all high levels  # noqa: RUF012
+    everywhere: Precision | None = None
+    rounds: Rounds | None = None
+    paper: CheckedPaper | None = None
+    measures: tuple[CheckedMeasure, ...] = ()
 
     @property
     def statements(self) -> list[str]:
@@ -39,12 +42,23 @@ class Verified(NamedTuple):
 
 def verify(certificate: Any) -> Verified:
     """Check a parsed certificate, or raise `Malformed` or `Rejected`."""
-    sections = in_current_version(certificate)
-    fields(sections, "certificate", "format version model objective claim everywhere proof evaluation paper")
+    sections, keys = in_current_version(certificate), "format version model objective claim everywhere proof"
+    *_, varying, measures = fields(sections, "certificate", f"{keys} evaluation paper", varying=[], measures=[])
     model = read_model(sections["model"], sections["objective"])
+    read_varying(varying, model)
     claim = read_claim(sections["claim"], model)
+    if varies(model) and sections["everywhere"] is not None:
+        raise Malformed("certificate: `varying` excludes `everywhere`")
     verifier = {"cost": _verify_cost, "average": _verify_average}.get(model.objective.question, _verify_probability)
     verified = verifier(sections, model, claim)
+
+    played = Played(verified.bounds.shape, verified.bounds.strategy)
+    if sections["evaluation"] is not None:
+        strategy, *ends_and_proof = fields(sections["evaluation"], "evaluation", "strategy lower upper proof")
+        played = read_played(strategy, model)
+        verified = verified._replace(strategy_claim=_check_evaluation(ends_and_proof, played, verified))
+    if items(measures, "measures"):
+        verified = verified._replace(measures=_check_measures(measures, played, verified))
     if model.lifted is not None:
         variable, ceiling = quoted(model.lifted.variable), model.lifted.ceiling
         bound = f"of {variable}" if ceiling is None else f"{variable} <= {text(ceiling)}"
@@ -54,15 +68,13 @@ def verify(certificate: Any) -> Verified:
 
 
 def _verify_cost(sections: Json, model: Model, claim: Claim) -> Verified:
-    bounds, diverges, rounds = _check_proof(sections["proof"], model)
-    interval, place = intervals_of(bounds), model.place(claim.state, claim.counter)
-    symbol = "MaxVal" if model.objective.greatest else "Val"
-    proviso: Phrase = [", where infinite expected time counts as infinite cost"] if model.objective.finite_time else []
-    facts = [Statement("claim", between(claim.lower, f"{symbol} {place}", claim.upper) + proviso)]
+    _, bounds, interval, at_start, diverges, rounds = check_proof(sections["proof"], model, claim)
+    symbol, place = "MaxVal" if model.objective.greatest else "Val", model.place(claim.state, claim.counter)
+    facts = [Statement("claim", between(claim.lower, f"{symbol} {place}", claim.upper) + _proviso(model))]
     if claim.upper is not None:
         facts.append(Statement("strategy", ["the expected cost of the certificate's strategy is within these bounds"]))
 
-    everywhere = paper = strategy_claim = None
+    everywhere = paper = None
     if sections["everywhere"] is not None:
         everywhere = check_everywhere(sections["everywhere"], model, bounds)
         facts.append(everywhere.statement())
@@ -76,40 +88,29 @@ def _verify_cost(sections: Json, model: Model, claim: Claim) -> Verified:
         facts += paper.statements()
         if paper.truncation:  # the one addition that the claim itself then rests on
             interval = paper.truncation.interval
-    check_claim(claim, interval(claim.state, claim.counter))
-
-    if sections["evaluation"] is not None:
-        strategy_claim, chain, start, proof = _read_evaluation(sections, model)
-        chain_bounds, _, _ = _check_proof(proof, chain)
-        check_claim(strategy_claim, intervals_of(chain_bounds)(start, claim.counter))
-        subject = f"the evaluated strategy's cost from {place}"
-        facts.append(Statement("evaluation", between(strategy_claim.lower, subject, strategy_claim.upper) + proviso))
-    return Verified(model, claim, bounds, interval, facts, strategy_claim, diverges, everywhere, rounds, paper)
+            at_start = interval(claim.state, claim.counter)
+    check_claim(claim, at_start)
+    return Verified(model, claim, bounds, interval, facts, None, diverges, everywhere, rounds, paper)
 
 
 def _verify_average(sections: Json, model: Model, claim: Claim) -> Verified:
     if model.objective.finite_time or sections["everywhere"] is not None or sections["paper"] is not None:
         raise Malformed("certificate: a long-run average excludes `finite_time`, `everywhere` and `paper`")
-    bounds, place = average.check_average(sections["proof"], model, claim), model.place(claim.state, claim.counter)
-    symbol = "MaxAvg" if model.objective.greatest else "Avg"
+    proved, place = _checked(sections, model, claim), model.place(claim.state, claim.counter)
+    symbol, bounds = "MaxAvg" if model.objective.greatest else "Avg", proved.bounds
     facts = [Statement("claim", between(claim.lower, f"{symbol} {place}", claim.upper))]
-    facts += average.statements(model, bounds)
-
-    strategy_claim = None
-    if sections["evaluation"] is not None:
-        strategy_claim, chain, start, proof = _read_evaluation(sections, model)
-        average.check_average(proof, chain, strategy_claim._replace(state=start))
-        subject = f"the evaluated strategy's long-run cost per unit of time from {place}"
-        facts.append(Statement("evaluation", between(strategy_claim.lower, subject, strategy_claim.upper)))
-    return Verified(model, claim, bounds, bounds.interval, facts, strategy_claim, [], None, None, None)
+    if isinstance(bounds, VaryingBounds):
+        facts += average.statements(bounds.of_all.model, claim, reaches_all=False)
+    else:
+        facts += average.statements(model, claim, average.covers_every_run(model, bounds))
+    return Verified(model, claim, bounds, proved.interval, facts)
 
 
 def _verify_probability(sections: Json, model: Model, claim: Claim) -> Verified:
     everywhere = None if sections["everywhere"] is None else read_precision(sections["everywhere"])
     if model.objective.finite_time or sections["paper"] is not None or (everywhere and everywhere.relative):
         raise Malformed("certificate: a probability excludes `finite_time`, `paper` and a relative `everywhere`")
-    bounds, place = probability.check_probability(sections["proof"], model), model.place(claim.state, claim.counter)
-    check_claim(claim, bounds.interval(claim.state, claim.counter))
+    proved, place = _checked(sections, model, claim), model.place(claim.state, claim.counter)
     symbol = "MaxProb" if model.objective.greatest else "Prob"
     facts = [
         Statement("claim", between(claim.lower, f"{symbol} {place}", claim.upper)),
@@ -117,30 +118,52 @@ def _verify_probability(sections: Json, model: Model, claim: Claim) -> Verified:
         Statement("strategy", ["that probability under the certificate's strategy is within these bounds"]),
     ]
     if everywhere:
-        probability.check_gaps(everywhere, model, bounds)
+        assert isinstance(proved.bounds, probability.ProbabilityBounds)
+        probability.check_gaps(everywhere, model, proved.bounds)
         facts.append(everywhere.statement())
-
-    strategy_claim = None
-    if sections["evaluation"] is not None:
-        strategy_claim, chain, start, proof = _read_evaluation(sections, model)
-        check_claim(strategy_claim, probability.check_probability(proof, chain).interval(start, claim.counter))
-        subject = f"the evaluated strategy's probability from {place}"
-        facts.append(Statement("evaluation", between(strategy_claim.lower, subject, strategy_claim.upper)))
-    return Verified(model, claim, bounds, bounds.interval, facts, strategy_claim, [], everywhere, None, None)
+    return Verified(model, claim, proved.bounds, proved.interval, facts, everywhere=everywhere)
 
 
-def _check_proof(value: Any, model: Model) -> tuple[Bounds, list[bool], Rounds | None]:
-    raw_bounds, infinity, programs = fields(value, "proof", "bounds infinity programs")
-    bounds = Bounds(raw_bounds, model)
-    diverges = check_infinity(infinity, model, bounds.lower)
-    check_lower(model, bounds, diverges)
-    check_upper(model, bounds)
-    return bounds, diverges, None if programs is None else check_programs(programs, model, bounds, diverges)
+def _checked(sections: Json, model: Model, claim: Claim) -> Proved:
+    proved = check_proof(sections["proof"], model, claim)
+    check_claim(claim, proved.at_start)
+    return proved
 
 
-def _read_evaluation(sections: Json, model: Model) -> tuple[Claim, Model, int, Any]:
-    """The claim about the given strategy, its Markov chain, the chain's first state, and the proof."""
-    strategy, lower, upper, proof = fields(sections["evaluation"], "evaluation", "strategy lower upper proof")
-    claim = read_claim(sections["claim"] | {"lower": lower, "upper": upper}, model)
-    chain, start = induced_chain(strategy, model, claim.state, claim.counter)
-    return claim, chain, start, proof
+def _proviso(model: Model) -> Phrase:
+    return [_PROVISO] if model.objective.finite_time else []
+
+
+def _check_evaluation(ends_and_proof: list[Any], played: Played, verified: Verified) -> Claim:
+    model, (state, counter, *_) = verified.model, verified.claim
+    # Without choices, least and greatest agree.
+    chain = induced_chain(played, model, model.objective._replace(greatest=False, among_stable=True))
+    claim, _ = check_derived(ends_and_proof, chain, played.start(state, counter), counter)
+    nouns = {"cost": "cost", "average": "long-run cost per unit of time"}
+    noun = nouns.get(model.objective.question, "probability")
+    subject = f"the evaluated strategy's {noun} from {model.place(state, counter)}"
+    verified.facts.append(Statement("evaluation", between(claim.lower, subject, claim.upper) + _proviso(model)))
+    return claim._replace(state=state)
+
+
+def _check_measures(value: list[Any], played: Played, verified: Verified) -> tuple[CheckedMeasure, ...]:
+    """Under the evaluated strategy if there is one, and otherwise under the certificate's."""
+    model, (state, counter, *_), checked = verified.model, verified.claim, list[CheckedMeasure]()
+    if model.objective.question not in ("cost", "average") or verified.paper:
+        raise Malformed("measures: they exclude a probability, and the section `paper`")
+    for entry in value:
+        raw_name, raw_terms, signed, *ends_and_proof = fields(entry, "measures", "name terms signed lower upper proof")
+        label, terms = name(raw_name, "measures.name"), read_terms(raw_terms, model)
+        if any(label == earlier.name for earlier in checked):
+            raise Malformed("measures.name: a name appears twice")
+        objective = model.objective._replace(
+            greatest=False, finite_time=not model.average, signed=flag(signed, "measures.signed"), among_stable=True
+        )
+        chain = well_formed(induced_chain(played, model, objective, partial(repriced, terms)))
+        claim, _ = check_derived(ends_and_proof, chain, played.start(state, counter), counter)
+        checked.append(CheckedMeasure(label, terms, claim._replace(state=state)))
+        whose = "evaluated" if verified.strategy_claim else "certificate's"
+        quantity = "long-run average" if model.average else "expected total"
+        phrase = between(claim.lower, f"the {quantity} of {quoted(label)} under the {whose} strategy", claim.upper)
+        verified.facts.append(Statement("measure", phrase + ([_PROVISO] if claim.upper is None else [])))
+    return tuple(checked)

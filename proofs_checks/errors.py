@@ -19,3 +19,7 @@ class Rejected(Exception):
 
 def reject(condition: str, detail: str) -> None:
     raise Rejected(condition, detail)
+
+
+class NotProved(LookupError):
+    """A verified certificate was asked about a configuration at which it bounds nothing."""

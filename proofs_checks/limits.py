@@ -6,10 +6,12 @@ from .errors import TooLarge
 
 MAX_DIGITS = 5_000_000
 MAX_DEGREE = 4
+MAX_VARYING_DEGREE = 24
 MAX_JUMP = 100_000
 MAX_LEVEL = 1_000_000
 MAX_ENTRIES = 20_000_000
 MAX_CHAIN_ENTRIES = 20_000_000
+MAX_DERIVED_ACTIONS = 2_000_000
 MAX_TABLE_BITS = 2**34
 MAX_TERMS = 500_000_000
 MAX_FREE_PAIRS = 10_000_000
@@ -42,6 +44,11 @@ def on_free_pairs(pairs: int) -> None:
 def on_chain(entries: int) -> None:
     if entries > MAX_CHAIN_ENTRIES:
         raise TooLarge("evaluation: the strategy's chain is beyond the checker's limit")
+
+
+def on_derived_actions(where: str, count: int) -> None:
+    if count > MAX_DERIVED_ACTIONS:
+        raise TooLarge(f"{where}: it stands for more than the checker's limit of {MAX_DERIVED_ACTIONS} actions")
 
 
 def on_power(bits: int) -> None:

@@ -60,11 +60,25 @@ def action_line(
     outcomes: list[tuple[Fraction, int, str]],
     stop: Fraction,
 ) -> str:
-    cost = " + ".join(f"{text(c)}*n^{k}" if k else text(c) for k, c in enumerate(costs))
+    cost = _polynomial(costs)
     steps = [f"{text(p)}: {target}({change:+})" for p, change, target in outcomes]
     if stop:
         steps.append(f"{text(stop)}: stop")
     return f"{title} cost {cost} when {low}..{high or ''} -> {', '.join(steps)}"
+
+
+def varying_line(
+    title: str, low: int, outcomes: list[tuple[Fraction, int, str]], polynomials: list[list[Fraction]]
+) -> str:
+    cost, time, stop, *weights = map(_polynomial, polynomials)
+    steps = [f"{weight}: {target}({change:+})" for weight, (_, change, target) in zip(weights, outcomes)]
+    if any(polynomials[2]):
+        steps.append(f"{stop}: stop")
+    return f"{title} cost {cost} time {time} when {low}.. -> {', '.join(steps)}  # each over the sum of the weights"
+
+
+def _polynomial(coefficients: list[Fraction]) -> str:
+    return " + ".join(f"{text(c)}*n^{k}" if k else text(c) for k, c in enumerate(coefficients))
 
 
 def bellman_sides(

@@ -6,30 +6,52 @@ evaluation for each range, and not one for each level.
 """
 
 import copyreg
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 
 from flint import fmpq, fmpq_poly
 
 from .rationals import ZERO, exact_text
+from .ratios import Ratio
 
-Amount = fmpq | fmpq_poly  # a number, or a polynomial in the counter
+Amount = fmpq | fmpq_poly | Ratio  # a number, a polynomial in the counter, or a ratio of two
 COUNTER = fmpq_poly([0, 1])
 
 copyreg.pickle(fmpq_poly, lambda polynomial: (fmpq_poly, (polynomial.coeffs(),)))
 
 
 def as_polynomial(amount: Amount) -> fmpq_poly:
+    """It must be one."""
+    if isinstance(amount, Ratio):
+        assert amount.denominator.is_one()
+        return amount.numerator
     return amount if isinstance(amount, fmpq_poly) else fmpq_poly([amount])
 
 
 def simplest(amount: Amount) -> Amount:
-    """A number, unless it depends on the counter."""
+    """A number, unless it depends on the counter, and a polynomial if it is one."""
+    if isinstance(amount, fmpq):
+        return amount
+    if isinstance(amount, Ratio) and amount.denominator.is_one():
+        amount = amount.numerator
     return amount[0] if isinstance(amount, fmpq_poly) and amount.degree() < 1 else amount
+
+
+def with_its_sign(amount: Amount) -> fmpq | fmpq_poly:
+    """A number or a polynomial that has the same sign, wherever the amount is defined."""
+    amount = simplest(amount)
+    return amount.numerator * amount.denominator if isinstance(amount, Ratio) else amount
 
 
 def from_level(polynomial: fmpq_poly, level: int) -> fmpq_poly:
     """The polynomial in t whose value is that of `polynomial` at level + t."""
     return polynomial(COUNTER + level) if polynomial.degree() > 0 else polynomial
+
+
+def amount_from_level(amount: Amount, level: int) -> Amount:
+    if isinstance(amount, Ratio):
+        return Ratio(from_level(amount.numerator, level), from_level(amount.denominator, level))
+    return amount if isinstance(amount, fmpq) else from_level(amount, level)
 
 
 def rises_from(polynomial: fmpq_poly, level: int) -> bool:
@@ -46,6 +68,27 @@ def first_rising_level(polynomial: fmpq_poly, least: int) -> int:
         middle = (failing + holding) // 2
         failing, holding = (failing, middle) if rises_from(polynomial, middle) else (middle, holding)
     return holding
+
+
+def first_steady_level(polynomials: Iterable[fmpq_poly], least: int) -> int:
+    """From here on each keeps its sign and only moves away from 0, by the test of `rises_from`."""
+    for polynomial in (each for each in polynomials if each.degree() > 0):
+        rising = polynomial if polynomial.leading_coefficient() > 0 else -polynomial
+        least = first_rising_level(rising, least)
+        if rising(least) <= 0:
+            least = next_change(fmpq.__le__, rising, least) or least
+    return least
+
+
+def ratio_text(amount: Amount, number: Callable[[fmpq], str] = exact_text) -> str:
+    """
+    >>> ratio_text(Ratio(COUNTER * 3, COUNTER + 1)), ratio_text(Ratio(COUNTER - 1, COUNTER**2))
+    ('3*n/(n + 1)', '(n - 1)/n^2')
+    """
+    if not isinstance(amount := simplest(amount), Ratio):
+        return polynomial_text(as_polynomial(amount), number)
+    texts = (polynomial_text(part, number) for part in (amount.numerator, amount.denominator))
+    return "/".join(f"({text})" if " " in text or "/" in text else text for text in texts)
 
 
 def polynomial_text(polynomial: fmpq_poly, number: Callable[[fmpq], str] = exact_text) -> str:
@@ -67,8 +110,19 @@ def polynomial_text(polynomial: fmpq_poly, number: Callable[[fmpq], str] = exact
 class Cursor:
     """The level at which expressions are evaluated, and how far up their form stays the same."""
 
+    keeps_ratios = False  # otherwise dividing by the counter needs the level as a number
+
     def __init__(self, level: int = 1) -> None:
         self.move_to(level)
+
+    @contextmanager
+    def keeping_ratios(self) -> Iterator[None]:
+        """It is slower, so it is for the last range of levels, which cannot be taken level by level."""
+        self.keeps_ratios = True
+        try:
+            yield
+        finally:
+            self.keeps_ratios = False
 
     def move_to(self, level: int) -> None:
         self.level = level
@@ -83,7 +137,7 @@ class Cursor:
 
     def holds(self, relation: Callable[[fmpq, fmpq], bool], difference: Amount) -> bool:
         """Whether `relation(difference, 0)` is true at this level."""
-        if isinstance(difference := simplest(difference), fmpq):
+        if isinstance(difference := with_its_sign(difference), fmpq):
             return relation(difference, ZERO)
         self.change_at(next_change(relation, difference, self.level))
         return relation(difference(self.level), ZERO)
@@ -99,7 +153,7 @@ class Cursor:
 
 def tie_rule(difference: Amount) -> Callable[[fmpq, fmpq], bool]:
     """`<` or `<=`, whichever answers at a root of the difference as it does at high levels."""
-    rises = isinstance(difference, fmpq_poly) and difference.leading_coefficient() > 0
+    rises = isinstance(difference := with_its_sign(difference), fmpq_poly) and difference.leading_coefficient() > 0
     return fmpq.__lt__ if rises else fmpq.__le__
 
 

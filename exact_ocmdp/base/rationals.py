@@ -119,13 +119,15 @@ def short_text(number: Value, digits: int = 7, fractions: bool = True) -> str:
 
 
 def brief_bound(number: Value, *, up: bool, digits: int = 2) -> str:
-    """A non-negative number at a few digits, rounded the safe way.
+    """A number at a few digits, rounded the safe way.
 
     >>> brief_bound(Fraction(1, 3 * 10**9), up=True)
     '3.4e-10'
     """
     if isinstance(number, float) or number == 0:
         return exact_text(number)
+    if number < 0:
+        return f"-{brief_bound(-number, up=not up, digits=digits)}"
     rounded = round_to_digits(number, digits, up=up)
     exponent = magnitude(rounded)
     if -3 <= exponent < 4:
@@ -186,6 +188,11 @@ class Interval(NamedTuple):
             return Fraction(0)
         return math.inf if isinstance(self.upper, float) else self.upper - self.lower
 
+    @property
+    def least_size(self) -> Value:
+        """The least absolute value of a number inside."""
+        return max(self.lower, -self.upper, Fraction(0))
+
     def above(self, other: "Interval") -> "Interval":
         """Bounds on max(0, x - y) for x in here and a finite y in `other`."""
 
@@ -219,6 +226,8 @@ class Interval(NamedTuple):
         """The digits with which every number inside begins, if they reach past the decimal point."""
         if self.exact or isinstance(self.lower, float) or isinstance(self.upper, float):
             return None
+        if self.upper < 0:
+            return (digits := Interval(-self.upper, -self.lower).proved_digits(most)) and f"-{digits}"
         places = _at_most(max(1, 1 - magnitude(self.upper - self.lower)), most)
         lower, upper = decimal_text(self.lower, places), decimal_text(self.upper, places)
         shared = next((i for i, (a, b) in enumerate(zip(lower, upper)) if a != b), len(lower))
@@ -249,7 +258,7 @@ class Interval(NamedTuple):
 
     def places_for(self, precision: Fraction) -> int:
         """The decimals worth showing: those that the precision asks for and two more, and at least three digits."""
-        smallest = min(precision, self.lower) if self.lower else precision
+        smallest = min(precision, self.least_size) if self.least_size else precision
         if not self.lower and self._exponent(None):
             smallest = min(precision, self.upper)
         return max(2, 2 - magnitude(Fraction(smallest)))

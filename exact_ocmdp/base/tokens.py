@@ -16,6 +16,7 @@ from .errors import InputError, suggestion
 from .files import plain
 from .limits import MAX_DEGREE, MAX_DIGITS, MAX_NESTING
 from .polynomials import COUNTER, Amount, Cursor, simplest
+from .ratios import Ratio, ratio_of
 
 Number = int | Fraction | Decimal | str
 
@@ -53,7 +54,10 @@ def numeral(text: str, place: str) -> fmpq:
 
 
 def within_limit(amount: _Amount, place: str) -> _Amount:
-    if isinstance(amount, fmpq_poly):
+    if isinstance(amount, Ratio):
+        within_limit(amount.numerator, place)
+        within_limit(amount.denominator, place)
+    elif isinstance(amount, fmpq_poly):
         if amount.degree() > _MAX_DEGREE_ON_THE_WAY:
             raise InputError(
                 f"{place}: an expression reaches the degree {amount.degree()} in the counter. The limit is "
@@ -78,14 +82,22 @@ def power(base: fmpq, exponent: fmpq, place: str) -> fmpq:
     return within_limit(base ** int(exponent.p), place)
 
 
-def combined(sign: str, left: Amount, right: Amount, number: Callable[[Amount], fmpq], place: str) -> Amount:
-    """One of + - * / ^. Where the result is no polynomial, `number` gives an operand's value at the current level."""
+def combined(
+    sign: str, left: Amount, right: Amount, number: Callable[[Amount], fmpq], cursor: Cursor | None, place: str
+) -> Amount:
+    """One of + - * / ^. Where the result cannot stay symbolic, `number` gives an operand's value at the level."""
+    keeping = cursor if cursor and cursor.keeps_ratios else None
     if sign == "^":
         exponent = number(right)
-        if isinstance(left, fmpq_poly) and exponent.q == 1 and 0 <= exponent <= _MAX_DEGREE_ON_THE_WAY:
-            return within_limit(left ** int(exponent.p), place)
+        if not isinstance(left, fmpq) and exponent.q == 1 and abs(exponent) <= _MAX_DEGREE_ON_THE_WAY:
+            if exponent >= 0:
+                return within_limit(left ** int(exponent.p), place)
+            if keeping:
+                return combined("/", fmpq(1), left ** -int(exponent.p), number, cursor, place)
         return power(number(left), exponent, place)
     if sign == "/":
+        if keeping and not isinstance(right, fmpq) and not keeping.holds(fmpq.__eq__, right):
+            return within_limit(ratio_of(left) / right, place)
         if not (divisor := number(right)):
             raise InputError(f"{place}: division by zero")
         return within_limit(left / divisor, place)
@@ -191,11 +203,18 @@ class Tokens:
                 return varying
         return self.expression()
 
+    def change(self) -> "Amount | Varying":
+        """Of the counter: an amount, or `=` and the new value."""
+        if not self.accept("="):
+            return self.amount()
+        value = self.amount()
+        return value._replace(less_the_counter=True) if isinstance(value, Varying) else value - COUNTER
+
     def _number(self, amount: Amount) -> fmpq:
         return amount if isinstance(amount, fmpq) else (self.cursor or Cursor()).number(amount)
 
     def _combined(self, sign: str, left: Amount, right: Amount) -> Amount:
-        return left if self.skimming else combined(sign, left, right, self._number, self.place)
+        return left if self.skimming else combined(sign, left, right, self._number, self.cursor, self.place)
 
     def _sum(self, depth: int) -> Amount:
         value = self._product(depth)
@@ -252,7 +271,7 @@ class Tokens:
         if word != "n":
             self.fail(f"unknown constant {name[:80]!r}{suggestion(name, self.constants)}")
         if self.cursor is None:
-            self.fail("unknown constant 'n'; as the counter, it can stand only in a cost, a probability or a rate")
+            self.fail("unknown constant 'n'; as the counter, it can stand only in the numbers of an action")
         return COUNTER
 
 
@@ -260,11 +279,13 @@ class Varying(NamedTuple):
     """An expression that uses the counter. It is read again for each range of levels."""
 
     tokens: Tokens  # positioned at its first word
+    less_the_counter: bool = False  # whether n is to be taken away, which turns a new value into a change
 
     def at(self, cursor: Cursor) -> Amount:
         tokens = copy.copy(self.tokens)
         tokens.cursor, tokens.place = cursor, f"{tokens.place}, at level {cursor.level}"
-        return simplest(tokens._sum(0))
+        value = tokens._sum(0)
+        return simplest(value - COUNTER if self.less_the_counter else value)
 
 
 def is_float(value: object) -> bool:
@@ -291,13 +312,13 @@ def exact(value: object, what: str) -> fmpq:
     raise InputError(f"{what}: expected an int, a Fraction or a string, not {type(value).__name__}")
 
 
-def amount_of(value: object, what: str) -> Amount | Varying:
+def amount_of(value: object, what: str, read: Callable[[Tokens], Amount | Varying] = Tokens.amount) -> Amount | Varying:
     """Like `exact`, but a string may use the counter n."""
-    if isinstance(value, fmpq_poly | Varying):
+    if isinstance(value, fmpq_poly | Ratio | Varying):
         return value
     if isinstance(value, str):
         tokens = Tokens(plain(value), what)
-        amount = tokens.amount()
+        amount = read(tokens)
         tokens.end()
         return amount
     return exact(value, what)

@@ -35,7 +35,7 @@ class Losses:
             gap = gaps[level - 1 if truncated else shape.column(level)]
             # For the greatest cost, no strategy is shown to attain an infinite value.
             unattained = greatest and self.lower.table[state][shape.column(level)] is None
-            scale = (verified.interval(state, level)[0] or 0) if relative and gap else 1
+            scale = abs(verified.interval(state, level)[0] or Fraction(0)) if relative and gap else Fraction(1)
             if unattained or (gap and gap > in_units * scale):
                 played = verified.bounds.strategy[state][shape.column(level)]
                 enabled = [action for action in actions if action.enabled(level)]

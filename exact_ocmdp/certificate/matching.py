@@ -1,6 +1,7 @@
 """Tying the model that the checker read to the model that a user has. Order plays no part."""
 
-from collections.abc import Hashable
+from collections import Counter
+from collections.abc import Hashable, Iterable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -12,12 +13,15 @@ from proofs_checks.core.model import Action
 from ..base.errors import InputError
 from ..base.graphs import EXIT
 from ..base.rationals import ZERO, to_fmpq, to_fraction
+from ..base.tokens import quoted
 from ..formats.action_names import without_lines
-from ..formats.text import rule_text
+from ..formats.text_writing import rule_text
 from ..model.actions import Rule
 from ..model.meaning import Meaning
 from ..model.model import Model
 from ..model.preparing import shift_of
+from ..model.terms import terms_of
+from ..model.variation import Variation
 from .kinds import kind_of
 
 
@@ -36,15 +40,43 @@ def model_of(verified: proofs_checks.Verified) -> Model:
     for action in verified.model.actions:
         outcomes = [*action.outcomes, (action.stop, 0, EXIT)] if action.stop else action.outcomes
         odds, changes, targets = zip(*outcomes)
-        cost, probabilities = fmpq_poly(list(map(to_fmpq, action.costs))), tuple(map(to_fmpq, odds))
+        cost, probabilities = _polynomial(action.costs), tuple(map(to_fmpq, odds))
         levels, time = (action.low, action.high), to_fmpq(action.time)
-        rules.append(Rule(action.state, action.label, cost, *levels, probabilities, changes, targets, time))
+        rule = Rule(action.state, action.label, cost, *levels, probabilities, changes, targets, time)
+        if action.varying:
+            varying_cost, varying_time, stop, *weights = map(_polynomial, action.varying)
+            variation = Variation(varying_cost, varying_time, (*weights, stop)[: len(targets)])
+            rule = rule._replace(variation=variation)
+        rules.append(rule)
     return Model._of_rules(verified.model.states, rules, Meaning(offset=verified.model.offset, kind=kind_of(verified)))
 
 
+def _polynomial(coefficients: Sequence[Fraction]) -> fmpq_poly:
+    return fmpq_poly(list(map(to_fmpq, coefficients)))
+
+
 def match(verified: proofs_checks.Verified, model: Model) -> Match:
+    """The model may have measures that the certificate lacks."""
+    tie = _match_actions(verified, model)
+    rule_of = dict(zip(verified.model.actions, tie.rules))
+    for name, terms, _ in verified.measures:
+        if name not in model.meaning.measures:
+            raise Mismatch(f"only the certificate has the measure {quoted(name)}")
+        theirs = Counter(
+            (rule_of[action], low, high, str(_polynomial(value)), each)
+            for action, own in terms.items()
+            for low, high, value, each in own
+        )
+        ours = terms_of(model, name).items()
+        if theirs != Counter((index, low, high, str(v), each) for index, own in ours for low, high, v, each in own):
+            raise Mismatch(f"the two differ in the measure {quoted(name)}")
+    return tie
+
+
+def _match_actions(verified: proofs_checks.Verified, model: Model) -> Match:
     stored, kind = verified.model, kind_of(verified)
-    if kind is not model.meaning.kind:
+    counts_time = kind.counts_time or bool(verified.measures)
+    if kind.name != model.meaning.kind.name:
         raise Mismatch(f"it is about {kind.words.title}, not {model.meaning.kind.words.title}")
     if stored.offset != model.meaning.offset:
         raise Mismatch("the two end a run at different values of the counter")
@@ -57,22 +89,24 @@ def match(verified: proofs_checks.Verified, model: Model) -> Match:
     numbers = {state: number for number, state in enumerate(stored.states)}
     states = [numbers.get(state, -1) for state in model.states]
 
-    if states == list(range(len(stored.states))) and _in_the_same_order(model, stored.actions):
+    if states == list(range(len(stored.states))) and _in_the_same_order(model, stored.actions, counts_time):
         return Match(states, list(range(len(model.rules))))
     unmatched: dict[Hashable, list[int]] = {}
     for index, rule in reversed(list(enumerate(model.rules))):
         moves = sorted((d, states[r], int(p.p), int(p.q)) for p, d, r in rule.moves())
         costs = {k: (int(c.p), int(c.q)) for k, c in enumerate(rule.cost.coeffs()) if c}
-        time = to_fraction(rule.time) if kind.counts_time else None
+        time = to_fraction(rule.time) if counts_time else None
         key = states[rule.state], label(rule.name), rule.low, rule.high, time, tuple(costs.items()), *moves
-        unmatched.setdefault(key, []).append(index)
+        variation = _variation_key(_polynomials_of(rule), ((d, states[r]) for _, d, r in rule.moves()))
+        unmatched.setdefault((key, variation), []).append(index)
     rules = []
     for number, action in enumerate(stored.actions):
         moves = sorted((d, r, *p.as_integer_ratio()) for p, d, r in action.outcomes)
         costs = {k: c.as_integer_ratio() for k, c in enumerate(action.costs) if c}
-        time = action.time if kind.counts_time else None
+        time = action.time if counts_time else None
         key = action.state, label(action.label), action.low, action.high, time, tuple(costs.items()), *moves
-        if not (equals := unmatched.get(key)):
+        variation = _variation_key(list(map(_polynomial, action.varying or ())), (o[1:] for o in action.outcomes))
+        if not (equals := unmatched.get((key, variation))):
             read = model_of(verified)
             raise Mismatch(f"only the certificate has {_shown(read, number)}")
         rules.append(equals.pop())
@@ -81,9 +115,22 @@ def match(verified: proofs_checks.Verified, model: Model) -> Match:
     return Match(states, rules)
 
 
-def _in_the_same_order(model: Model, actions: list[Action]) -> bool:
+def _polynomials_of(rule: Rule) -> list[fmpq_poly]:
+    """Of a varying rule, in the checker's order."""
+    if rule.variation is None:
+        return []
+    stop, weights = rule.variation.stop_and_moves(rule.targets)
+    return [rule.variation.cost, rule.variation.time, stop, *weights]
+
+
+def _variation_key(polynomials: list[fmpq_poly], moves: Iterable[tuple[int, int]]) -> Hashable:
+    texts = list(map(str, polynomials))
+    return *texts[:3], *sorted(zip(texts[3:], moves))
+
+
+def _in_the_same_order(model: Model, actions: list[Action], counts_time: bool) -> bool:
     """A quicker test, for the usual case that the certificate was written from this very model."""
-    counts_time, ours = model.meaning.kind.counts_time, dict[int, fmpq]()
+    ours = dict[int, fmpq]()
 
     def converted(number: Fraction) -> fmpq:  # the checker makes one object of equal numbers
         if id(number) not in ours:
@@ -96,6 +143,7 @@ def _in_the_same_order(model: Model, actions: list[Action]) -> bool:
             and (rule.cost.coeffs() or [ZERO]) == list(map(converted, action.costs))
             and [o for o in rule.outcomes() if o[2] != EXIT] == [(converted(p), d, r) for p, d, r in action.outcomes]
             and (not counts_time or rule.time == converted(action.time))
+            and _polynomials_of(rule) == list(map(_polynomial, action.varying or ()))
         )
 
     return len(model.rules) == len(actions) and all(map(is_same, model.rules, actions))

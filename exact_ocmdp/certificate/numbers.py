@@ -7,7 +7,7 @@ from itertools import chain
 from operator import is_
 from typing import Any
 
-from flint import fmpq, fmpz
+from flint import fmpq, fmpq_poly, fmpz
 
 from ..base.rationals import Interval, Scaled, exact_text
 
@@ -25,6 +25,10 @@ def ends(interval: Interval) -> dict[str, str]:
 
 def strings(numbers: Sequence[int | fmpq]) -> list[str]:
     return list(map(str, numbers))
+
+
+def coefficients(polynomial: fmpq_poly) -> list[str]:
+    return strings(polynomial.coeffs() or [0])
 
 
 def table(rows: Sequence[Sequence[fmpq | None]]) -> Json:

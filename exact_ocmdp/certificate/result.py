@@ -19,7 +19,7 @@ from ..model.model import Model
 from ..model.question import DEFAULT_EPSILON, Question
 from ..model.strategy import Strategy
 from ..solver.found import NO_REMARKS, Remarks
-from .kinds import findings_of, kind_of
+from .kinds import findings_of
 from .kinds.findings import AsymptoticBounds
 from .matching import Match, Mismatch, match
 from .numbers import Json, interval_of
@@ -27,8 +27,10 @@ from .writing import to_text
 
 
 def question_of(model: Model, verified: proofs_checks.Verified) -> str:
-    _, greatest, finite_time = verified.model.objective
-    return model.meaning.question(has_choices=model.has_choices, greatest=greatest, finite_time=finite_time)
+    _, greatest, finite_time, _, among_stable = verified.model.objective
+    return model.meaning.question(
+        has_choices=model.has_choices, greatest=greatest, finite_time=finite_time, among_stable=among_stable
+    )
 
 
 def strategy_of(model: Model, verified: proofs_checks.Verified, tie: Match) -> Strategy:
@@ -85,7 +87,9 @@ class Result(Displayable):
         self.lower, self.upper = self.interval
         self.evaluated = None if evaluated is None else interval_of(evaluated.lower, evaluated.upper)
         self.height, self.period = self.verified.bounds.shape
-        self.kind, self.maximize = kind_of(self.verified), self.verified.model.objective.greatest
+        self.kind, self.maximize = model.meaning.kind, self.verified.model.objective.greatest
+        # Under the evaluated strategy, if there is one.
+        self.measures = {name: interval_of(*claim[2:]) for name, _, claim in self.verified.measures}
         self.findings, self._remarks = findings_of(self.verified), remarks or NO_REMARKS
         self.precision = self.verified.everywhere or Precision(Fraction(DEFAULT_EPSILON), False)
         if asked and not self.verified.everywhere:
@@ -108,7 +112,7 @@ class Result(Displayable):
     def places(self) -> int:
         """How many decimals are worth showing, at the precision that was asked for."""
         epsilon, relative = self.precision
-        scale = self.lower if relative and isinstance(self.lower, Fraction) else 0
+        scale = size if relative and isinstance(size := self.interval.least_size, Fraction) else 0
         return self.interval.places_for(epsilon * (scale or 1) or Fraction(DEFAULT_EPSILON))
 
     @property
@@ -180,7 +184,11 @@ class Result(Displayable):
 
     def unrounded(self, state: int, level: int) -> Interval:
         """The certificate's own bounds, by the number of the state."""
-        return interval_of(*self.verified.interval(self._tie.states[state], level))
+        try:
+            return interval_of(*self.verified.interval(self._tie.states[state], level))
+        except proofs_checks.NotProved:
+            where = self.model.place(state, level)
+            raise InputError(f"the certificate says nothing about {where}; solve from there") from None
 
     def upper_bound(self, state: int, level: int) -> Value:
         return self.unrounded(state, level).upper

@@ -7,6 +7,7 @@ import proofs_checks
 
 from ..base.errors import InputError
 from ..base.files import FilePath, plain, read_text
+from ..base.tokens import Number
 from ..formats.action_names import without_lines
 from ..formats.strategies import parse_strategy, require_kind_of_strategy
 from ..model.kinds import kind_asked
@@ -37,9 +38,18 @@ def parse_and_verify(text: str, source: FilePath) -> tuple[Any, proofs_checks.Ve
         raise InputError(f"{source}: {error}") from None
 
 
-def load_strategy(path: FilePath, model: Model, *, average: bool = False, probability: str | None = None) -> Strategy:
+def load_strategy(
+    path: FilePath,
+    model: Model,
+    *,
+    average: bool = False,
+    probability: str | None = None,
+    until: str | None = None,
+    discount: Number | None = None,
+    discount_rate: Number | None = None,
+) -> Strategy:
     """Read a strategy file, or the strategy of a certificate. Its actions are matched by name."""
-    text, model = read_text(path), prepared_for(model, kind_asked(average=average, probability=probability))
+    text, model = read_text(path), prepared_for(model, kind_asked(average, probability, until, discount, discount_rate))
     if not plain(text).lstrip().startswith("{"):
         return parse_strategy(text, model, str(path))
     try:

@@ -1,17 +1,19 @@
 """Writing certificates in the format of docs/certificate.md."""
 
 import json
+from collections.abc import Sequence
 
 from ..base.clock import begin
 from ..base.graphs import EXIT
-from ..base.rationals import ZERO, Interval, exact_text
+from ..base.rationals import Interval, exact_text
 from ..model.actions import Rule
 from ..model.model import Model
 from ..model.question import Question
-from ..model.strategy import Strategy
-from ..solver.found import Found
-from .kinds import handling_of
-from .numbers import Json, ends, strings
+from ..model.strategy import StrategyTable
+from ..solver.found import Derived, Found
+from ..solver.measuring import Measured
+from .kinds import derived_claim, handling_of
+from .numbers import Json, coefficients, ends, strings
 from .versions import in_oldest_version
 
 
@@ -22,30 +24,46 @@ def certificate(
     claimed: Interval | None = None,
     *,
     paper: Json | None = None,
-    evaluated: tuple[Strategy, Model, Question, Found] | None = None,
+    evaluated: tuple[StrategyTable, Derived] | None = None,
+    measures: Sequence[Measured] = (),
 ) -> Json:
-    """`evaluated` is a given strategy, its Markov chain, the question put to that, and what was found."""
+    """`evaluated` is a given strategy, and what was found about its Markov chain."""
     begin("writing the certificate")
-    handling = handling_of(question.kind)
+    handling = handling_of(model)
     start = {"state": model.states[question.state], "counter": exact_text(question.level)}
     precision = {"epsilon": str(question.epsilon), "relative": question.relative}
-    document = {
+    document: Json = {
         "format": "exact-ocmdp certificate",
         "version": "4",
         "claim": start | ends(claimed or found.interval(question)),
         "everywhere": precision if question.everywhere and not found.shortfall else None,
-        "objective": {
-            "question": question.kind.name,
-            "greatest": question.maximize,
-            "finite_time": handling.needs_finite_time(model),
-        },
+        "objective": _objective(model, question),
         "paper": paper,
         "evaluation": None if evaluated is None else _evaluation(*evaluated),
         "model": _model(model),
         "proof": handling.proof(model, found),
     }
-    proofs = [found] if evaluated is None else [found, evaluated[-1]]
-    return in_oldest_version(document) if all(map(handling.suits_older_checkers, proofs)) else document
+    if model.varies:
+        document["varying"] = _varying(model)
+    if measures:
+        document["measures"] = list(map(_measure, measures))
+    proofs = [found] if evaluated is None else [found, evaluated[1].found]
+    is_plain = not (model.varies or model.may_earn or measures) and all(map(handling.suits_older_checkers, proofs))
+    return in_oldest_version(document) if is_plain else document
+
+
+def _objective(model: Model, question: Question) -> Json:
+    """A key that has its default is left out."""
+    objective = {
+        "question": question.kind.name,
+        "greatest": question.maximize,
+        "finite_time": handling_of(model).needs_finite_time(model),
+    }
+    if model.may_earn:
+        objective["signed"] = True
+    if question.kind.counts_time and question.among_stable == question.maximize:
+        objective["among_stable"] = question.among_stable
+    return objective
 
 
 def to_text(document: Json) -> str:
@@ -63,7 +81,7 @@ def _model(model: Model) -> Json:
         return {
             "state": states[rule.state],
             "name": rule.name,
-            "cost": strings(rule.cost.coeffs() or [ZERO]),
+            "cost": coefficients(rule.cost),
             "from": str(rule.low),
             "to": None if rule.high is None else str(rule.high),
             "outcomes": [[p, str(d), states[r]] for p, d, r in outcomes if r != EXIT],
@@ -86,14 +104,29 @@ def _lifted(model: Model) -> Json | None:
     return {"variable": ceiling.variable, "ceiling": None if ceiling.value is None else exact_text(ceiling.value)}
 
 
-def _evaluation(strategy: Strategy, chain: Model, question: Question, found: Found) -> Json:
-    return {
-        "strategy": {
-            "height": str(strategy.height),
-            "period": str(strategy.period),
-            "switches": strategy.switch_at is not None,
-            "rows": [strings(row) for row in strategy.rows],
-        },
-        **ends(found.interval(question)),
-        "proof": handling_of(question.kind).proof(chain, found),
-    }
+def _varying(model: Model) -> list[Json]:
+    listed = []
+    for index, rule in enumerate(model.rules):
+        if rule.variation:
+            stop, weights = rule.variation.stop_and_moves(rule.targets)
+            numbers = {"cost": rule.variation.cost, "time": rule.variation.time, "stop": stop}
+            written = {key: coefficients(polynomial) for key, polynomial in numbers.items()}
+            listed.append({"action": str(index), **written, "weights": list(map(coefficients, weights))})
+    return listed
+
+
+def _evaluation(strategy: StrategyTable, chain: Derived) -> Json:
+    rows, height, period, switches = strategy
+    table = {"height": str(height), "period": str(period), "switches": switches, "rows": list(map(strings, rows))}
+    return {"strategy": table, **derived_claim(chain)}
+
+
+def _measure(measure: Measured) -> Json:
+    """Rules that have a term in common share its entry."""
+    entries: dict[str, Json] = {}
+    for index, own in measure.terms.items():
+        for low, high, value, each in own:
+            term = {"from": str(low), "to": high and str(high), "value": coefficients(value), "each": each}
+            entries.setdefault(json.dumps(term), term | {"actions": []})["actions"].append(str(index))
+    head = {"name": measure.name, "terms": list(entries.values()), "signed": measure.chain.model.may_earn}
+    return head | derived_claim(measure.chain)

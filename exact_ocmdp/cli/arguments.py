@@ -6,7 +6,16 @@ from collections.abc import Callable
 from .. import __version__
 from ..solver.fold.arithmetic import METHODS
 from ..views.plots import PLOT_KINDS
-from .options import StoreValue, add_model_options, add_question_options, add_shared_options, count, digits, seconds
+from .options import (
+    StoreValue,
+    add_label_options,
+    add_model_options,
+    add_question_options,
+    add_shared_options,
+    count,
+    digits,
+    seconds,
+)
 
 # The commands by what a user wants to do, each with its purpose.
 PURPOSES = {
@@ -43,6 +52,7 @@ EXAMPLES = {
         "two_slopes --from 'fork(30)' --save-strategy s.txt",
         "setup_cost --average",
         "ruin --probability zero --from 'x(1000)'",
+        "stock --discount 0.98",
     ],
     "check": ["c.json --model two_speeds"],
     "prove": ["c.json -o c.v"],
@@ -56,6 +66,7 @@ EXAMPLES = {
     "sweep": [
         "setup_cost --average --const setup=20:20:100 --digits 2 -o table.tex",
         "three_servers --const servers=3:8 --from 'q(1),q(5)' -o figure.pdf",
+        "call_centre --average --const wage=1:4 --threshold three --xlabel 'wage' -o threshold.pdf",
     ],
     "report": ["parrondo -o parrondo.html"],
     "plot": ["parrondo --kind model -o model.svg", "parrondo --kind value --states r0,r1 --residual -o value.pdf"],
@@ -144,6 +155,10 @@ def _add_answering(add: _Add) -> None:
         help="where to write them (default: next to the output file, or in sweep-certificates)",
     )
     command.add_argument("--jobs", type=count, metavar="N", help="the processes to use (default: one for each core)")
+    drawn = command.add_mutually_exclusive_group()
+    drawn.add_argument("--draw", metavar="MEASURE", help="draw this measure, in place of the value")
+    drawn.add_argument("--threshold", metavar="[STATE=]ACTION", help="draw the counter from which this is played")
+    add_label_options(command)
 
     fixed = add("closed-form", "teaching", "from json").add_mutually_exclusive_group()
     fixed.add_argument("--strategy", metavar="FILE", help="read a strategy that does not depend on the counter")
@@ -200,6 +215,7 @@ def _add_showing(add: _Add) -> None:
         help="draw this strategy's value beside the best one (repeatable)",
     )
     command.add_argument("--up-to", type=count, metavar="N", help="the last counter value drawn")
+    add_label_options(command)
 
 
 def _add_exchanging(add: _Add) -> None:

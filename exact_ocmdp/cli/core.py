@@ -72,9 +72,13 @@ def run_check(options: Namespace) -> int:
     if options.max and not verified.model.objective.greatest:
         return rejected("same-question", "the certificate is about the least value, not the greatest")
     kind, claim = kind_of(verified), verified.claim
-    if options.question not in (None, kind):
+    if options.question and options.question.name != kind.name:
         other = options.question.words.title
         return rejected("same-question", f"the certificate is about {kind.words.title}, not {other}")
+    if options.question not in (None, kind) and not options.model:
+        raise InputError(
+            f"a certificate has --{options.question.flag} only in its model, so confirming it needs --model"
+        )
     facts, about = list(verified.facts), {}
     start = Configuration(verified.model.states[claim.state], claim.counter + verified.model.offset)
     if options.model:
@@ -98,7 +102,7 @@ def run_check(options: Namespace) -> int:
         data[kind.flag] = kind.choice or True
     lines = [str(verified.model)] if options.show_model else []
     lines += ["VERIFIED", *statement_lines(facts)]
-    lines += ["The checker tested:", *(f"  {phrase}" for phrase in findings_of(verified).checks())]
+    lines += ["The checker tested:", *(f"  {phrase}" for phrase in findings_of(verified).all_checks())]
     show(options, data | about | {"statements": [fact.worded() for fact in facts]}, lines)
     return 0
 
@@ -107,7 +111,11 @@ def _model_of_claim(options: Namespace, verified: Verified, start: Configuration
     """What a PRISM file's ceiling means depends on how it was solved, so each way is tried."""
     source, asked = read_source(options.model), request_of(options)
     if asked.property is None:
-        asked = asked._replace(kind=kind_of(verified))
+        asked = asked._replace(kind=asked.kind or kind_of(verified))
+    if source.is_prism():
+        asked = asked._replace(measures=tuple(measure.name for measure in verified.measures))
+    elif asked.kind and not (asked.kind.goes_on_at_zero or verified.model.offset == 0):
+        raise Mismatch("its run goes on at 0. Give the --until, --discount or --discount-rate that it was made with")
     counter = start.counter if options.start_counter is None else options.start_counter
     requests = [asked.starting(None, counter)]
     if source.is_prism() and asked.counter is None and options.start_counter is None and Valuation(*start).values():

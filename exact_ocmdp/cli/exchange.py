@@ -7,11 +7,11 @@ from functools import partial
 from ..certificate.stored import load_strategy
 from ..formats.finite_mdp import property_for
 from ..formats.loading import PRISM_SUFFIXES
-from ..formats.text import format_model
+from ..formats.text_writing import format_model
 from ..model.meaning import ABOVE_CEILING, UNDEFINED
 from ..model.model import Model
 from ..model.preparing import shift_of
-from ..model.question import Question, is_greatest
+from ..model.question import Question, is_among_stable, is_greatest
 from ..tasks.evaluation import evaluation_of
 from ..tasks.exporting import export
 from ..views.evaluation_summary import evaluation_json, evaluation_lines
@@ -33,11 +33,16 @@ def _lost_in_conversion(model: Model, maximize: bool | None) -> Iterator[str]:
     meaning, offset = model.meaning, model.meaning.offset + shift_of(model)
     greatest = is_greatest(model, maximize)
     if meaning.commands and not meaning.unasked:
-        question = meaning.question(has_choices=model.has_choices, greatest=greatest, finite_time=False)
+        among_stable = is_among_stable(model, greatest)
+        question = meaning.question(
+            has_choices=model.has_choices, greatest=greatest, finite_time=False, among_stable=among_stable
+        )
         yield f"Its value is {question}."
     if greatest:
         yield "A model file does not say which optimum is meant: solve it with --max."
-    if meaning.kind.flag:
+    if meaning.kind.discount:
+        yield f"Each line has --{meaning.kind.option} as a chance to stop. Solve it with --until stop."
+    elif meaning.kind.flag:
         yield f"Solve it with --{meaning.kind.option}."
     if not meaning.has_counter:
         yield "The file was read as written, so the counter here never moves."

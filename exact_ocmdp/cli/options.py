@@ -8,7 +8,7 @@ from ..base.errors import InputError
 from ..base.notes import note
 from ..base.tokens import exact_integer
 from ..formats.request import CEILINGS
-from ..model.kinds import KINDS
+from ..model.kinds import DISCOUNTS, KINDS, kind_of_option
 from ..model.question import DEFAULT_EPSILON
 
 _PART_OF_THE_QUESTION = {
@@ -51,10 +51,13 @@ class StoreValue(argparse.Action):
 
 
 class _StoreKind(argparse.Action):
-    """Its constant has the kinds of question that the option can ask for, by its value."""
+    """Its constant is the option's name without the dashes."""
 
     def __call__(self, parser: Any, namespace: argparse.Namespace, value: Any, flag: str | None = None) -> None:
-        kind, earlier = self.const[value or None], namespace.question
+        try:
+            kind, earlier = kind_of_option(self.const, None if value == [] else value), namespace.question
+        except InputError as error:
+            parser.error(str(error))
         if earlier not in (None, kind):
             parser.error(f"--{earlier.option} and --{kind.option} are both given; one run answers one question")
         namespace.question = kind
@@ -77,7 +80,10 @@ def add_question_options(command: argparse.ArgumentParser, name: str, max_help: 
         first = next(iter(kinds.values()))
         shown = argparse.SUPPRESS if name in first.refusals else first.flag_help
         values: dict[str, Any] = {"choices": list(kinds)} if first.choice else {"nargs": 0}
-        group.add_argument(f"--{flag}", dest="question", action=_StoreKind, const=kinds, help=shown, **values)
+        group.add_argument(f"--{flag}", dest="question", action=_StoreKind, const=flag, help=shown, **values)
+    for flag, (metavar, purpose) in DISCOUNTS.items():
+        shown = argparse.SUPPRESS if name in kind_of_option(flag, "1/2").refusals else purpose
+        group.add_argument(f"--{flag}", dest="question", action=_StoreKind, const=flag, metavar=metavar, help=shown)
     group.add_argument("--max", action="store_const", const=True, help=max_help)
 
 
@@ -90,12 +96,32 @@ def add_model_options(command: argparse.ArgumentParser) -> None:
         "--counter", metavar="VARIABLE", help="the variable that is the counter (default: none, as written)"
     )
     group.add_argument("--reward", metavar="NAME", help="the cost (default: steps, or time for a ctmc)")
+    group.add_argument(
+        "--measure", action="append", default=[], metavar="NAME", help="also report this reward (repeatable)"
+    )
     group.add_argument("--property", metavar="'P=? [F φ]'", help="P, R or T of F φ, P of ψ U φ, R [S] or S [φ]")
     group.add_argument("--properties", metavar="FILE", help="a file of them; --property may then name one")
     group.add_argument(
         "--ceiling", choices=CEILINGS, help="lift the counter's upper bound, or keep it as written (default: auto)"
     )
     group.add_argument("--lift", metavar="NAME", help="which constants of that bound grow, if it has several")
+
+
+LABELS = {
+    "title": "above the figure, in place of the question",
+    "xlabel": "of the horizontal axis",
+    "ylabel": "of the vertical axis",
+}
+
+
+def add_label_options(command: argparse.ArgumentParser) -> None:
+    group = command.add_argument_group("the labels of a figure, in which $…$ is a formula")
+    for name, purpose in LABELS.items():
+        group.add_argument(f"--{name}", metavar="TEXT", help=purpose)
+
+
+def labels_of(options: argparse.Namespace) -> dict[str, Any]:
+    return {name: getattr(options, name) for name in LABELS}
 
 
 _SHARED: dict[str, tuple[list[str], dict[str, Any]]] = {

@@ -9,7 +9,7 @@ from ..base.files import read_text
 from ..base.limits import DEFAULT_MAX_SIZE
 from ..base.rationals import brief_bound, exact_text
 from ..formats.dimacs import parse_dimacs
-from ..formats.text import format_model
+from ..formats.text_writing import format_model
 from ..paper.analysis import analyze
 from ..paper.reduction import reduce_cnf
 from ..views.analysis_summary import analysis_json, analysis_lines

@@ -16,6 +16,7 @@ from .shared import assignments, check_outputs, plain_request_of, show, solving_
 def solve_each(options: Namespace) -> int:
     for flag, value in (
         ("--reward", options.reward),
+        ("--measure", options.measure),
         ("--max", options.max),
         ("the kind of question", options.question),
     ):

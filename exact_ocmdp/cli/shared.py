@@ -17,6 +17,7 @@ from ..certificate.result import Result
 from ..formats.loading import PRISM_SUFFIXES, read_source
 from ..formats.property_files import read_property_file
 from ..formats.request import Request
+from ..model.abilities import require
 from ..model.model import Model
 from ..solver.fold.refinement import Progress
 from ..tasks.solving import solve
@@ -47,7 +48,7 @@ def assignments(settings: Iterable[str], flag: str = "--const") -> dict[str, str
     return found
 
 
-MODEL_OPTIONS = ("const", "counter", "start_counter", "reward", "property", "properties", "ceiling", "lift")
+MODEL_OPTIONS = ("const", "counter", "start_counter", "reward", "measure", "property", "properties", "ceiling", "lift")
 
 
 def request_of(options: Namespace) -> Request:
@@ -59,14 +60,15 @@ def request_of(options: Namespace) -> Request:
 def plain_request_of(options: Namespace) -> Request:
     """Also without what a file of properties adds."""
     ceiling, lift = options.ceiling or "auto", options.lift or ()
-    return Request.of(options.counter, options.reward, options.property, ceiling, lift, options.question)
+    measures = [name for listed in options.measure for name in listed.split(",")]
+    return Request.of(options.counter, options.reward, options.property, ceiling, lift, options.question, measures)
 
 
 def model_of(options: Namespace) -> Model:
     request = request_of(options).starting(getattr(options, "start", None) or None, options.start_counter)
     with working():
         model = read_source(options.model).model(request, assignments(options.const))
-    model.meaning.kind.require(options.command)
+    require(model, options.command)
     return model
 
 

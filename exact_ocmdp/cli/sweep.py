@@ -17,7 +17,8 @@ from ..formats.ranges import expanded, split_list
 from ..tasks.sweeping import solve_rows, tasks_of
 from ..views.plots import image, plot, require_matplotlib
 from ..views.sweep_tables import LATEX_DIGITS, SweepTable
-from .shared import assignments, check_ending, check_outputs, emit, request_of
+from .options import LABELS, labels_of
+from .shared import assignments, check_ending, check_outputs, emit, note_unused, request_of
 
 _ENDINGS = {".csv": "csv", ".md": "markdown", ".tex": "latex", ".pdf": "pdf", ".png": "png", ".svg": "svg"}
 _PICTURES = ("pdf", "png", "svg")
@@ -28,6 +29,8 @@ def run_sweep(options: Namespace) -> int:
     check_ending(options.output, *_ENDINGS)
     format, folder = _format(options), _folder(options)
     epsilon = _epsilon(options, format)
+    if format not in _PICTURES:
+        note_unused(options, ("draw", "threshold", *LABELS), "a table is written, and no figure")
     lists = {name: split_list(values) for name, values in assignments(options.const).items()}
     starts = [start for listed in options.start or () for start in _starts_in(listed)]
     counters = [
@@ -55,7 +58,8 @@ def run_sweep(options: Namespace) -> int:
             print(f"{row.status} at {setting}: {row.message}", file=sys.stderr)
     paths = [_store(row.certificate, folder, Path(options.model).stem) if row.certificate else "" for row in rows]
     if format in _PICTURES:
-        write_atomically(options.output, image(plot(rows), format))
+        figure = plot(rows, draw=options.draw, threshold=options.threshold, **labels_of(options))
+        write_atomically(options.output, image(figure, format))
         print(f"Wrote {options.output}.")
     else:
         emit(SweepTable(rows, labels, paths, options.digits, epsilon, each_asks).text(format), options.output)

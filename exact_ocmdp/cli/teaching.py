@@ -14,6 +14,7 @@ from ..certificate.numbers import ends
 from ..certificate.result import Result
 from ..certificate.stored import load_strategy
 from ..formats.ranges import split_list
+from ..model.abilities import why_not
 from ..model.model import Model
 from ..model.question import note_unused_input
 from ..model.strategy import Strategy
@@ -27,6 +28,7 @@ from ..views.formula_text import closed_form_json, closed_form_lines
 from ..views.plots import image, plot, require_matplotlib
 from ..views.report import report
 from ..views.summary import question_json, question_lines, value_lines
+from .options import LABELS, labels_of
 from .shared import assignments, check_outputs, model_of, note_unused, save_certificate, show, solved
 
 
@@ -64,15 +66,15 @@ def run_plot(options: Namespace) -> int:
     if ending in ("dot", "gv"):
         if "kind" in options.given and options.kind != "model":
             note_unused(options, ("kind",), f"a .{ending} file holds only the model")
+        note_unused(options, LABELS, f"a .{ending} file holds only the model")
         write_atomically(options.output, to_dot(model))
     elif options.kind == "model":
-        write_atomically(options.output, image(plot(model), ending))
+        write_atomically(options.output, image(plot(model, **labels_of(options)), ending))
     else:
         require_matplotlib()
         # The pictures show many configurations, so all of them should be right.
-        kind = model.meaning.kind
-        options.everywhere = options.kind != "gap" and kind.depends_on_start
-        options.everywhere &= not (options.relative and "relative everywhere" in kind.refusals)
+        options.everywhere = options.kind != "gap" and not why_not(model, "everywhere")
+        options.everywhere &= not (options.relative and why_not(model, "relative everywhere"))
         marks_k = options.kind in ("gap", "all") and not (
             options.max or why_no_analysis(model) or why_no_constants(model)
         )
@@ -82,6 +84,7 @@ def run_plot(options: Namespace) -> int:
             result, options.kind, up_to=options.up_to, k=paper.k if paper else None,
             strategies=_labelled(options.strategies or [], result.model),
             states=options.states and list(map(_state, split_list(options.states))), residual=options.residual,
+            **labels_of(options),
         )  # fmt: skip
         write_atomically(options.output, image(figure, ending))
     print(f"Wrote {options.output}.")
@@ -122,7 +125,7 @@ def run_simulate(options: Namespace) -> int:
     result = solved(options, model_of(options))
     runs, capped, mean, half_width = simulate(result, options.runs, options.seed, options.max_steps)
     places = max(0, 1 - magnitude(half_width)) if half_width else 6
-    low = decimal_text(max(Fraction(0), mean - half_width), places)
+    low = decimal_text(mean - half_width if result.model.may_earn else max(Fraction(0), mean - half_width), places)
     middle, high = (
         decimal_text(mean + Fraction(1, 2 * 10**places), places),
         decimal_text(min(mean + half_width, Fraction(1)) if result.kind.ending else mean + half_width, places, up=True),

@@ -82,6 +82,11 @@ class Source(NamedTuple):
                 f"{self.name}: only a PRISM file ({' '.join(PRISM_SUFFIXES)}) takes a counter, a reward, "
                 "a property or a ceiling"
             )
+        if request.measures:
+            raise InputError(
+                f"{self.name}: --measure names a reward of a PRISM file. Here a line such as `measure queue = n` "
+                "defines a measure, and all of them are reported"
+            )
         model = parse_model(self.text, constants, self.name)
         if request.start_state is not None and request.start_counter is None:
             model.configuration(Valuation(request.start_state, 1), "--from")
@@ -121,8 +126,12 @@ def load(
     properties: FilePath | None = None,
     ceiling: str = "auto",
     lift: str | Sequence[str] = (),
+    measures: str | Sequence[str] = (),
     average: bool = False,
     probability: str | None = None,
+    until: str | None = None,
+    discount: Number | None = None,
+    discount_rate: Number | None = None,
 ) -> Model:
     """Read a `.ocmdp` file, a PRISM file, or an example by its name.
 
@@ -132,7 +141,8 @@ def load(
     >>> load("golden").states
     ('x',)
     """
-    request = Request.of(counter, reward, property, ceiling, lift, kind_asked(average=average, probability=probability))
+    kind = kind_asked(average, probability, until, discount, discount_rate)
+    request = Request.of(counter, reward, property, ceiling, lift, kind, measures)
     if properties is not None:
         request = read_property_file(properties).choosing(request)
     return read_source(path).model(request.starting(None, start_counter), constants)

@@ -29,6 +29,8 @@ class Request(NamedTuple):
     kind: Kind | None = None  # None leaves it to the property
     property_place: str = "the property"  # for messages
     declarations: Declarations | None = None
+    measures: tuple[str, ...] = ()  # the rewards to report under the strategy
+    measured: str | None = None  # set while the file is read for one of them, which then replaces the cost
 
     @staticmethod
     def of(
@@ -38,11 +40,11 @@ class Request(NamedTuple):
         ceiling: str,
         lift: str | Sequence[str],
         kind: Kind | None,
+        measures: str | Sequence[str] = (),
     ) -> "Request":
         if ceiling not in CEILINGS:
             raise InputError(f"unknown ceiling {ceiling!r}: choose from {', '.join(CEILINGS)}")
-        names = lift.split(",") if isinstance(lift, str) else lift
-        return Request(counter, None, None, reward, property, ceiling, tuple(name.strip() for name in names), kind)
+        return Request(counter, None, None, reward, property, ceiling, _names(lift), kind, measures=_names(measures))
 
     def starting(self, start: Start | None, counter: Number | None = None) -> "Request":
         """From a configuration, or from the model's own start with another counter."""
@@ -57,4 +59,9 @@ class Request(NamedTuple):
         return self
 
     def needs_prism(self) -> bool:
-        return {self.counter, self.reward, self.property} != {None} or self.ceiling != "auto" or bool(self.lift)
+        is_named = {self.counter, self.reward, self.property} != {None}
+        return is_named or self.ceiling != "auto" or bool(self.lift)
+
+
+def _names(listed: str | Sequence[str]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(name.strip() for name in (listed.split(",") if isinstance(listed, str) else listed)))

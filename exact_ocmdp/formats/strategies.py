@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ..base.errors import InputError, suggestion
 from ..base.files import plain
 from ..base.limits import DEFAULT_MAX_SIZE, MAX_LEVEL
-from ..base.tokens import Tokens, quoted
+from ..base.tokens import Number, Tokens, quoted
 from ..model.kinds import IF_THE_RUN_GOES_ON, kind_asked
 from ..model.meaning import FILLERS, Meaning
 from ..model.model import Model
@@ -27,14 +27,22 @@ class _Part(NamedTuple):
 
 
 def parse_strategy(
-    text: str, model: Model, source: str = "<text>", *, average: bool = False, probability: str | None = None
+    text: str,
+    model: Model,
+    source: str = "<text>",
+    *,
+    average: bool = False,
+    probability: str | None = None,
+    until: str | None = None,
+    discount: Number | None = None,
+    discount_rate: Number | None = None,
 ) -> Strategy:
     """
     >>> from exact_ocmdp import load
     >>> parse_strategy("fork: sure for 1..3, (gamble, sure) repeating from 4", load("two_slopes"))("fork", 100)
     'gamble'
     """
-    model = prepared_for(model, kind_asked(average=average, probability=probability))
+    model = prepared_for(model, kind_asked(average, probability, until, discount, discount_rate))
     plans: dict[int, list[_Part]] = {}
     switch_at = None
     for tokens in statements(text, source):

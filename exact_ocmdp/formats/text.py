@@ -1,26 +1,25 @@
-"""The `.ocmdp` format of docs/model-format.md: one action a line."""
+"""Reading the `.ocmdp` format of docs/model-format.md: one action a line."""
 
 import re
-from collections.abc import Iterator, Mapping
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Mapping
 from itertools import islice
+from typing import TypeVar
 
 from flint import fmpq
 
 from ..base.clock import checkpoint
 from ..base.errors import InputError, suggestion
 from ..base.files import plain
-from ..base.graphs import EXIT
 from ..base.notes import note, note_each
-from ..base.polynomials import polynomial_text
 from ..base.tokens import NESTING, Number, Tokens, Varying, exact, given_text, quoted
-from ..model.actions import Action, Rule, Weight
+from ..model.actions import Action, Weight
 from ..model.meaning import Provenance
-from ..model.model import Configuration, Model
-from ..model.preparing import rules_at_zero, shift_of
+from ..model.measures import Measure
+from ..model.model import Model
 from .doubts import doubts_about, unused_constants
 
 _DASHED_RANGE = re.compile(r"(?P<first>[0-9]{1,9}) - (?P<last>[0-9]{1,9})(?:$| ->| ,| [a-z])")
+_Read = TypeVar("_Read")
 _SHOWN_LINES = 40  # a longer file is not quoted in reports
 
 
@@ -55,7 +54,7 @@ def parse_model(text: str, constants: Mapping[str, Number] | None = None, source
     """
     overrides = {plain(name): exact(value, f"the constant {name}") for name, value in (constants or {}).items()}
     known: dict[str, fmpq] = {}
-    actions, start, written = list[Action](), None, list[str]()
+    actions, measures, start, written = list[Action](), list[Measure](), None, list[str]()
     definitions, used, without_cost = dict[str, list[str]](), set[str](), list[Action]()
     for tokens in statements(text, source, known):
         is_action = "->" in tokens.words
@@ -63,7 +62,8 @@ def parse_model(text: str, constants: Mapping[str, Number] | None = None, source
             name = tokens.name("the name of a constant")
             if name in known:
                 tokens.fail(f"the constant {name} is defined twice")
-            if name == "n" and (user := next(filter(_uses_counter, actions), None)):
+            lines: list[Action | Measure] = [*actions, *measures] if name == "n" else []
+            if user := next(filter(_uses_counter, lines), None):
                 tokens.fail(f"the constant n comes after {user.place}, which uses n; define it first, or rename it")
             tokens.expect("=")
             definitions[name] = [] if name in overrides else tokens.words[tokens.position :]
@@ -71,7 +71,10 @@ def parse_model(text: str, constants: Mapping[str, Number] | None = None, source
         elif not is_action and tokens.accept("start"):
             if start:
                 tokens.fail(f"a second start; the first is at {start[1]}")
-            start = _step(tokens, "the counter", "1"), tokens.place
+            start = _in_brackets(tokens, "the counter", "1", _counter), tokens.place
+            used.update(tokens.words)
+        elif not is_action and tokens.peek(1) != "=" and tokens.accept("measure"):
+            measures.append(_measure(tokens))
             used.update(tokens.words)
         elif not is_action and tokens.at_name() and tokens.peek(1) == "=":
             tokens.fail(f"a constant is defined with `const`, as in `const {tokens.line.strip()[:60]}`")
@@ -90,8 +93,8 @@ def parse_model(text: str, constants: Mapping[str, Number] | None = None, source
         raise InputError(f"{source}: no actions; a line such as `x -> 1/4: x(+1), 3/4: x(-1)` is one")
     values = {name: str(value) for name, value in known.items()}
     values |= {plain(name): given_text(value) for name, value in (constants or {}).items()}
-    lines = tuple(written) if len(written) <= _SHOWN_LINES else ()
-    model = Model(actions).with_meaning(provenance=Provenance(constants=values, lines=lines))
+    shown = tuple(written) if len(written) <= _SHOWN_LINES else ()
+    model = Model(actions, measures=measures).with_meaning(provenance=Provenance(constants=values, lines=shown))
     if start:
         model.start = model.configuration(*start)
     for name in sorted(overrides.keys() & unused_constants(definitions, used)):
@@ -101,8 +104,10 @@ def parse_model(text: str, constants: Mapping[str, Number] | None = None, source
     return model
 
 
-def _uses_counter(action: Action) -> bool:
-    amounts = action.cost, action.time, *(weight for weight, _, _ in action.outcomes)
+def _uses_counter(line: Action | Measure) -> bool:
+    if isinstance(line, Measure):
+        return isinstance(line.value, Varying)
+    amounts = line.cost, line.time, *(amount for outcome in line.outcomes for amount in outcome[:2])
     return any(isinstance(amount, Varying) for amount in amounts)
 
 
@@ -111,21 +116,44 @@ def declared_constants(text: str, source: str) -> set[str]:
     return {line.name("a name") for line in lines if "->" not in line.words and line.accept("const") and line.at_name()}
 
 
-def _step(tokens: Tokens, what: str, example: str) -> tuple[str, int]:
+def _in_brackets(tokens: Tokens, what: str, example: str, read: Callable[[Tokens], _Read]) -> tuple[str, _Read]:
+    """A state, and what follows it in brackets."""
     state = tokens.name("a state")
     if not tokens.accept("("):
         sign, size = tokens.peek(), tokens.peek(1)
         if sign in ("+", "-") and size.isdigit():
             tokens.fail(f"{what} goes in brackets: write {quoted(state)}({sign}{size[:20]})")
         tokens.unexpected(f"{what} in brackets, as in {quoted(state)}({example})")
-    number = tokens.integer(what)
+    value = read(tokens)
     tokens.expect(")")
-    return state, number
+    return state, value
+
+
+def _counter(tokens: Tokens) -> int:
+    return tokens.integer("the counter")
+
+
+def _measure(tokens: Tokens) -> Measure:
+    name, state, action = tokens.name("the name of a measure"), None, None
+    when: tuple[int, int | None] = (0, None)
+    if tokens.at_name() and tokens.peek() != "when":
+        state = tokens.name("a state")
+    if tokens.accept("["):
+        action = tokens.name("the name of an action")
+        tokens.expect("]")
+    if tokens.accept("when"):
+        if tokens.words[tokens.position :].count("=") > 1 or {"<", ">"} & set(tokens.words):
+            _refuse_comparison(tokens)
+        when = level_range(tokens, ("=",))
+    if not tokens.accept("="):
+        tokens.unexpected("'=' and its value, as in `measure queue = n`")
+    value = tokens.amount()
+    return Measure(name, value, state, action, when, tokens.accept("each"), tokens.place)
 
 
 def _action(tokens: Tokens) -> tuple[Action, set[str]]:
     """With the attributes that the line gives."""
-    state, name = tokens.name("a state, `const` or `start`"), None
+    state, name = tokens.name("a state, `const`, `start` or `measure`"), None
     if tokens.accept("["):
         name = tokens.name("the name of an action")
         tokens.expect("]")
@@ -149,7 +177,7 @@ def _action(tokens: Tokens) -> tuple[Action, set[str]]:
             if "time" not in tokens.constants:
                 followers += ("time",)
             when = level_range(tokens, followers)
-    outcomes: list[tuple[Weight, int, str | None]] = []
+    outcomes: list[tuple[Weight, Weight, str | None]] = []
     while not outcomes or tokens.accept(","):
         weight: Weight = 1
         if not tokens.at_name() or _at_weight(tokens):
@@ -162,7 +190,7 @@ def _action(tokens: Tokens) -> tuple[Action, set[str]]:
         if tokens.peek(1) != "(" and tokens.accept("stop"):
             outcomes.append((weight, 0, None))
         else:
-            target, change = _step(tokens, "the counter change", "0")
+            target, change = _in_brackets(tokens, "the counter change", "0", Tokens.change)
             outcomes.append((weight, change, target))
     return Action(state, outcomes, name, cost, when, "rates" in seen, tokens.place, time), seen
 
@@ -202,35 +230,3 @@ def level_range(tokens: Tokens, followers: tuple[str, ...]) -> tuple[int, int | 
     if not tokens.accept(".."):
         return low, low
     return low, None if tokens.peek() in followers else tokens.integer("a level")
-
-
-def format_model(model: Model) -> str:
-    """The text from which `parse_model` gives the same model."""
-    shift, unused, timed = shift_of(model), model.unused, model.meaning.is_shifted
-    start = Configuration(model.start.state, model.level(model.start.counter) - shift)
-    rules = model.rules
-    if shift:
-        rules = [rule.moved(-shift) for rule in rules]
-    elif (unused.at_zero or unused.with_time) and not unused.without_time:
-        with suppress(InputError):  # if level 0 is at fault, the model serves no average anyway
-            at_zero = [rule for rule, _ in rules_at_zero(model)]
-            rules, timed = sorted(at_zero + rules, key=lambda rule: rule.state), True
-    if shift or unused.gap:
-        rules = [rule for rule in rules if not rule.is_filler]
-    return "".join(f"{line}\n" for line in (f"start {start}", *(rule_text(model, rule, timed) for rule in rules)))
-
-
-def rule_text(model: Model, rule: Rule, timed: bool) -> str:
-    words = [model.title(rule)]
-    if not rule.has_unit_cost:
-        words.append(f"cost {polynomial_text(rule.cost)}")
-    if timed and rule.time != 1:
-        words.append(f"time {rule.time}")
-    if (rule.low, rule.high) != (1, None):
-        words.append(f"when {rule.low}" + ("" if rule.high == rule.low else f"..{rule.high or ''}"))
-    steps = [(p, step_text(model, change, target)) for p, change, target in rule.outcomes()]
-    return f"{' '.join(words)} -> " + ", ".join(step if p == 1 else f"{p}: {step}" for p, step in steps)
-
-
-def step_text(model: Model, change: int, target: int) -> str:
-    return "stop" if target == EXIT else f"{quoted(model.states[target])}({change:{'+' if change else ''}})"

@@ -9,10 +9,12 @@ from flint import fmpq, fmpq_poly, fmpz
 
 from ..base.errors import InputError
 from ..base.graphs import EXIT
-from ..base.polynomials import Amount, from_level
+from ..base.polynomials import Amount, as_polynomial, from_level, simplest
 from ..base.rationals import ONE, ZERO, with_unlimited_repr
+from ..base.ratios import Ratio, quotient
 from ..base.tokens import Number, Varying
 from .meaning import UNDEFINED
+from .variation import Numbers, Variation
 
 Weight = Number | Amount | Varying
 
@@ -24,12 +26,12 @@ class Action:
 
     `when` is (lowest level, highest level or None). With `rates`, the outcomes carry rates in place of
     probabilities, and `cost` is paid per unit of time. A string may use the counter, as in "min(n, 3)".
-    A cost may also be the list of a polynomial's coefficients, the constant first.
-    Only a long-run average looks at level 0, and at `time`: how long the action takes, if it has no rates.
+    A cost may also be the list of a polynomial's coefficients, the constant first. The change "=8" sets the counter.
+    Level 0 counts only if the run goes on there. `time` is how long the action takes, if it has no rates.
     """
 
     state: str
-    outcomes: Sequence[tuple[Weight, int, str | None]]
+    outcomes: Sequence[tuple[Weight, Weight, str | None]]
     name: str | None = None
     cost: Weight | Sequence[Number] = 1
     when: tuple[int, int | None] = (1, None)
@@ -41,7 +43,9 @@ class Action:
 class Rule(NamedTuple):
     """An action as the solver holds it: states are numbers, and the target EXIT stops the run.
 
-    Only a rule without a highest level has a cost that is not constant. That cost is positive and never falls.
+    Only a rule without a highest level has a cost that is not constant. That cost only moves away from 0.
+    Likewise only such a rule has a variation. Its other numbers are then those of its lowest level, and `at` gives
+    those of any level.
     """
 
     state: int
@@ -54,6 +58,36 @@ class Rule(NamedTuple):
     targets: tuple[int, ...]
     time: fmpq = ONE
     rates: bool = False  # whether it was written with rates: the probabilities and the cost, over the time
+
+    variation: Variation | None = None
+
+    def with_numbers(self, numbers: Numbers, low: int, high: int | None) -> "Rule":
+        """An ordinary rule, without the outcomes that cannot happen."""
+        drawn = (outcome for outcome in zip(numbers.probabilities, self.changes, self.targets) if outcome[0])
+        odds, changes, targets = zip(*drawn)
+        return Rule(self.state, self.name, numbers.cost, low, high, odds, changes, targets, numbers.time, self.rates)
+
+    def at(self, level: int) -> "Rule":
+        return self.with_numbers(self.variation.at(level), level, level) if self.variation else self
+
+    def varying(self, variation: Variation) -> "Rule":
+        """With this variation, none of whose weights is 0."""
+        return self.with_numbers(variation.at(self.low), self.low, self.high)._replace(variation=variation)
+
+    @property
+    def formulas(self) -> tuple[Amount, fmpq | Ratio, list[fmpq | Ratio]]:
+        """The cost, the time and the probabilities, whether or not they vary."""
+        if self.variation is None:
+            return self.cost, self.time, list(self.probabilities)
+        cost, time, weights = self.variation
+        total = self.variation.total
+        return quotient(cost, total), quotient(time, total), [quotient(weight, total) for weight in weights]
+
+    def with_formulas(self, cost: Amount, time: fmpq | Ratio, odds: Sequence[fmpq | Ratio]) -> "Rule":
+        numbers = [p for p in odds if isinstance(p, fmpq)]
+        if isinstance(time, Ratio) or isinstance(simplest(cost), Ratio) or len(numbers) < len(odds):
+            return self.varying(Variation.of(cost, time, odds))
+        return self.with_numbers(Numbers(as_polynomial(cost), time, numbers), self.low, self.high)
 
     def enabled(self, level: int) -> bool:
         return self.low <= level and (self.high is None or level <= self.high)
@@ -71,7 +105,26 @@ class Rule(NamedTuple):
     def moved(self, levels: int) -> "Rule":
         """The same, so many levels higher."""
         high = None if self.high is None else self.high + levels
-        return self._replace(cost=from_level(self.cost, -levels), low=self.low + levels, high=high)
+        cost, variation = from_level(self.cost, -levels), self.variation and self.variation.moved(levels)
+        return self._replace(cost=cost, low=self.low + levels, high=high, variation=variation)
+
+    def negated(self) -> "Rule":
+        variation = self.variation and self.variation._replace(cost=-self.variation.cost)
+        return self._replace(cost=-self.cost, variation=variation)
+
+    @property
+    def may_earn(self) -> bool:
+        """Whether its cost is negative, or may fall."""
+        cost = self.variation.cost if self.variation else self.cost
+        return bool(cost[0] < 0 if cost.degree() < 1 else min(from_level(cost, self.low).coeffs()) < 0)
+
+    @property
+    def cost_trend(self) -> int:
+        """1 or -1 if its cost per unit of time grows or falls without bound, and otherwise 0."""
+        cost, time = (self.variation.cost, self.variation.time) if self.variation else (self.cost, fmpq_poly([1]))
+        if self.high is not None or cost.degree() <= max(0, time.degree()):
+            return 0
+        return 1 if cost.leading_coefficient() > 0 else -1
 
     @property
     def is_filler(self) -> bool:

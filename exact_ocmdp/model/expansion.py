@@ -1,6 +1,7 @@
 """From an action as it is written, which may use the counter n, to the rules that it stands for."""
 
 from collections.abc import Iterator, Mapping
+from operator import gt, lt
 from typing import NamedTuple
 
 from flint import fmpq, fmpq_poly
@@ -8,11 +9,23 @@ from flint import fmpq, fmpq_poly
 from ..base.clock import checkpoint
 from ..base.errors import InputError, suggestion
 from ..base.graphs import EXIT
-from ..base.limits import MAX_DEGREE, MAX_JUMP, MAX_LEVEL
-from ..base.polynomials import Amount, Cursor, as_polynomial, first_rising_level, polynomial_text, simplest
+from ..base.limits import MAX_DEGREE, MAX_JUMP, MAX_LEVEL, MAX_VARYING_DEGREE
+from ..base.polynomials import COUNTER, Amount, Cursor, as_polynomial, first_steady_level, ratio_text, simplest
 from ..base.rationals import ONE, ZERO, short_text, to_fraction
-from ..base.tokens import Varying, amount_of, exact, exact_integer, quoted
+from ..base.ratios import Ratio, ratio_of
+from ..base.tokens import Tokens, Varying, amount_of, exact, exact_integer, quoted
 from .actions import Action, Rule, checked_name
+from .drains import Drains
+from .variation import Variation
+
+_LONGEST_JUMP_OF_A_RESET = 32  # from further up, the counter is set by draining it
+_BOUND_IT = "Bound it, as in min(n, 3), or end the line's range with `when`"
+
+
+class _Step(NamedTuple):
+    weight: Amount | Varying
+    change: int | Amount | Varying
+    target: int
 
 
 class _Span(NamedTuple):
@@ -22,19 +35,21 @@ class _Span(NamedTuple):
     last: int | None
     is_one_rule: bool  # otherwise each of these levels needs a rule of its own
     weights: list[fmpq]
+    moves: list[tuple[int, int]]  # the change and the target of each outcome
     cost: fmpq_poly
     time: fmpq
+    variation: Variation | None = None
 
 
 class Expansion:
-    """One rule for each range of levels over which the action stays the same. Only the last one's cost may grow.
+    """One rule for each range of levels over which the action stays the same. Only the last one's numbers may vary.
 
-    The levels are those from 1 on or, with `at_zero`, level 0 alone.
+    The levels are those from 1 on or, without `drains`, level 0 alone.
     """
 
-    def __init__(self, action: Action, numbers: Mapping[str, int], place: str, at_zero: bool = False) -> None:
+    def __init__(self, action: Action, numbers: Mapping[str, int], place: str, drains: Drains | None) -> None:
         self.action, self.place, self.kind = action, place, "rate" if action.rates else "probability"
-        self.state = numbers[checked_name(action.state, place)]
+        self.state, self.drains = numbers[checked_name(action.state, place)], drains
         self.name = "" if action.name is None else checked_name(action.name, place)
         self.cost = _cost(action.cost, f"{place}: the cost")
         self.steps = [_step(outcome, self.kind, numbers, place) for outcome in action.outcomes]
@@ -42,9 +57,10 @@ class Expansion:
             raise InputError(f"{place}: with rates the time is 1 over their total, so `time` cannot be given too")
         self.time = ONE if action.time is None else amount_of(action.time, f"{place}: the time")
         low, high = levels_of(action.when, place)
-        self.low, self.high = (max(0, low), 0) if at_zero else (max(1, low), high)
-        amounts = self.cost, self.time, *(weight for weight, _, _ in self.steps)
-        self.varies = not all(isinstance(amount, fmpq) for amount in amounts)
+        self.low, self.high = (max(1, low), high) if drains else (max(0, low), 0)
+        amounts = self.cost, self.time, *(amount for weight, change, _ in self.steps for amount in (weight, change))
+        self.varies = not all(isinstance(amount, fmpq | int) for amount in amounts)
+        self._singles_up_to = -1  # the last span is known not to begin at or below this level
 
     def single_levels(self) -> int:
         """How many rules stand for one level each, because the action changes from level to level."""
@@ -57,7 +73,7 @@ class Expansion:
         return map(self._rule, self._spans(level_by_level=True))
 
     def _spans(self, level_by_level: bool) -> Iterator[_Span]:
-        level = self.low
+        level, self._singles_up_to = self.low, -1
         while self.high is None or level <= self.high:
             checkpoint()
             span = self._span_at(level)
@@ -73,52 +89,97 @@ class Expansion:
     def _span_at(self, level: int) -> _Span:
         cursor = Cursor(level)
         cursor.change_at(None if self.high is None else self.high + 1)
-        weights = [cursor.number(_at(weight, cursor)) for weight, _, _ in self.steps]
-        time = cursor.number(_at(self.time, cursor))
-        steps_change = cursor.pinned
-        cost = as_polynomial(_at(self.cost, cursor))
-        if cursor.last is not None:
-            return _Span(level, cursor.last, not cursor.pinned and cost.degree() < 1, weights, cost, time)
-        self._check_tail(cost, cursor, steps_change)
-        # One rule can stand for all higher levels once a growing cost is positive and never falls again.
-        final = first_rising_level(cost, max(1, level)) if cost.degree() > 0 else level
-        if final > level or (cost.degree() > 0 and cost(level) <= 0):
-            return _Span(level, max(level, final - 1), False, weights, cost, time)
-        return _Span(level, None, True, weights, cost, time)
+        weights = [cursor.number(_at(step.weight, cursor)) for step in self.steps]
+        time, cost = cursor.number(_at(self.time, cursor)), _at(self.cost, cursor)
+        moves = self._moves(weights, cursor)
+        cost = as_polynomial(cursor.number(cost) if isinstance(cost, Ratio) else cost)
+        span = _Span(level, cursor.last, not cursor.pinned and cost.degree() < 1, weights, moves, cost, time)
+        if cursor.last is not None or span.is_one_rule:
+            return span
+        if level > self._singles_up_to:
+            first, variation = self._varying_from(span) if cursor.pinned else (self._growing_from(cost, level), None)
+            if first == level:
+                return span._replace(is_one_rule=True, variation=variation)
+            self._singles_up_to = first - 1
+        return span._replace(last=self._singles_up_to)
 
-    def _check_tail(self, cost: fmpq_poly, cursor: Cursor, steps_change: bool) -> None:
-        where = f"{self.place}: from level {cursor.level} on"
-        advice = "Bound it, as in min(n, 3), or end the line's range with `when`"
-        if steps_change:
-            what = f"a {self.kind}" if self.action.time is None else f"a {self.kind} or the time"
-            raise InputError(f"{where}, {what} keeps changing with n. {advice}")
+    def _moves(self, weights: list[fmpq], cursor: Cursor) -> list[tuple[int, int]]:
+        """The cursor must have seen all else of the line, so that it knows how far the span reaches."""
+        changes = [step.change if isinstance(step.change, int) else _at(step.change, cursor) for step in self.steps]
+        last, place, moves = cursor.last, f"{self.place}, at level {cursor.level}", []
+        for change, weight, (_, _, target) in zip(changes, weights, self.steps):
+            if isinstance(change, int):
+                moves.append((change, target))
+            elif (value := self._far_reset(change, last)) is not None and self.drains and cursor.holds(lt, change):
+                moves.append((0, self.drains.to(target, value)))
+            else:
+                number = cursor.number(change)
+                moves.append((_change(number, place) if weight else 0, target))
+        return moves
+
+    def _far_reset(self, change: Amount, last: int | None) -> int | None:
+        """The value, if the change sets the counter, and the span reaches too far above that for jumps."""
+        if isinstance(change, fmpq) or not isinstance(value := simplest(change + COUNTER), fmpq):
+            return None
+        if last is not None and last - value <= _LONGEST_JUMP_OF_A_RESET:
+            return None
+        if not 0 <= exact_integer(value, f"{self.place}: the counter") < MAX_LEVEL:
+            raise InputError(f"{self.place}: the counter can be set to a value from 0 to the limit of {MAX_LEVEL:,}")
+        return int(value.p)
+
+    def _growing_from(self, cost: fmpq_poly, level: int) -> int:
+        """One rule can stand for all higher levels once its cost only moves away from 0."""
+        self._check_degree(cost.degree())
+        return first_steady_level([cost], max(1, level))
+
+    def _check_degree(self, degree: int) -> None:
+        if degree > MAX_DEGREE:
+            raise InputError(f"{self.place}: the cost has degree {degree} in n, beyond the limit of {MAX_DEGREE}")
+
+    def _varying_from(self, span: _Span) -> tuple[int, Variation | None]:
+        """The first level from which one rule may do, and if that is this level, the rule's variation."""
+        cursor, where = Cursor(span.level), f"{self.place}: from level {span.level} on"
+        with cursor.keeping_ratios():
+            weights = [_at(step.weight, cursor) for step in self.steps]
+            time, cost = _at(self.time, cursor), _at(self.cost, cursor)
+            is_formula = not cursor.pinned
+            self._moves(span.weights, cursor)
+            for amount in (*weights, time):  # each is checked at this level, and must keep its sign
+                cursor.holds(gt, amount)
+        if cursor.last is not None:
+            return cursor.last + 1, None
+        if not is_formula:
+            raise InputError(f"{where}, a number is neither a polynomial in n nor a ratio of two. {_BOUND_IT}")
         if cursor.pinned:
-            raise InputError(
-                f"{where}, the cost is not a polynomial in n within the limit of degree {MAX_DEGREE}. {advice}"
-            )
-        if cost.degree() > MAX_DEGREE:
-            raise InputError(
-                f"{self.place}: the cost has degree {cost.degree()} in n, beyond the limit of {MAX_DEGREE}"
-            )
-        if cost.degree() > 0 and cost.leading_coefficient() < 0:
-            raise InputError(f"{self.place}: the cost {polynomial_text(cost)[:80]} is negative at high levels")
+            raise InputError(f"{where}, a change of the counter keeps changing with n. {_BOUND_IT}")
+        _total(span.weights, self.kind, f"{self.place}, at level {span.level}")
+        if not self.action.rates and (total := sum(map(ratio_of, weights), ZERO)) != ONE:
+            raise InputError(f"{where}, the probabilities sum to {ratio_text(total)[:80]}, not 1")
+        variation = Variation.of(cost, time, list(filter(None, weights)))
+        if max(each.degree() for each in (variation.cost, variation.time, variation.total)) > MAX_VARYING_DEGREE:
+            raise InputError(f"{where}, the numbers have a degree beyond the limit of {MAX_VARYING_DEGREE} in n")
+        if variation.time.degree() > variation.total.degree():
+            cause = "all rates tend to 0, so that a step takes" if self.action.rates else "a step takes"
+            raise InputError(f"{where}, {cause} ever longer, which is outside the method. {_BOUND_IT}")
+        self._check_degree(variation.cost.degree() - variation.total.degree())
+        return variation.steady_from(span.level), variation
 
     def _rule(self, span: _Span) -> Rule:
-        level, last, _, weights, cost, time = span
+        level, last, _, weights, moves, cost, time, variation = span
         here, rates = f"{self.place}, at level {level}" if self.varies else self.place, bool(self.action.rates)
-        if cost(level) < 0:
-            raise InputError(f"{here}: the cost {short_text(to_fraction(cost(level)))} is negative")
         if time < 0:
             raise InputError(f"{here}: the time {short_text(to_fraction(time))} is negative")
         total = _total(weights, self.kind, here)
-        drawn = [(weight / total, change, target) for weight, (_, change, target) in zip(weights, self.steps) if weight]
-        probabilities, changes, targets = zip(*drawn)
+        probabilities, changes, targets = zip(*((w / total, *move) for w, move in zip(weights, moves) if w))
         time = time / total if rates else time
-        return Rule(self.state, self.name, cost / total, level, last, probabilities, changes, targets, time, rates)
+        rule = Rule(self.state, self.name, cost / total, level, last, probabilities, changes, targets, time, rates)
+        if variation and variation.total.degree() < 1 and max(each.degree() for each in variation.weights) < 1:
+            return rule._replace(cost=variation.cost)  # what seemed to vary has cancelled out
+        return rule.varying(variation) if variation else rule
 
 
 def _at(amount: Amount | Varying, cursor: Cursor) -> Amount:
-    return amount.at(cursor) if isinstance(amount, Varying) else amount
+    return amount.at(cursor) if isinstance(amount, Varying) else simplest(amount)
 
 
 def _cost(value: object, what: str) -> Amount | Varying:
@@ -127,20 +188,25 @@ def _cost(value: object, what: str) -> Amount | Varying:
     return amount_of(value, what)
 
 
-def _step(outcome: object, kind: str, numbers: Mapping[str, int], place: str) -> tuple[Amount | Varying, int, int]:
+def _step(outcome: object, kind: str, numbers: Mapping[str, int], place: str) -> _Step:
     if not isinstance(outcome, tuple | list) or len(outcome) != 3:
         raise InputError(f"{place}: an outcome is ({kind}, counter change, target)")
     weight = amount_of(outcome[0], f"{place}: a {kind}")
-    change = exact_integer(outcome[1], f"{place}: a counter change")
-    if abs(change) > MAX_JUMP:
-        raise InputError(f"{place}: a counter change is beyond the limit of ±{MAX_JUMP:,}")
+    amount = amount_of(outcome[1], f"{place}: a counter change", Tokens.change)
+    change = _change(amount, place) if isinstance(amount, fmpq) else amount
     if outcome[2] is None:
-        return weight, 0, EXIT
+        return _Step(weight, 0, EXIT)
     if (target := checked_name(outcome[2], place)) not in numbers:
         hint = "; to end the run, write stop without brackets" if target == "stop" else suggestion(target, numbers)
         hint = hint or "; give it a line, or write `stop` in its place if the run ends there"
         raise InputError(f"{place}: state {quoted(target)} has no action{hint}")
-    return weight, change, numbers[target]
+    return _Step(weight, change, numbers[target])
+
+
+def _change(number: fmpq, place: str) -> int:
+    if abs(change := exact_integer(number, f"{place}: a counter change")) > MAX_JUMP:
+        raise InputError(f"{place}: a counter change is beyond the limit of ±{MAX_JUMP:,}")
+    return change
 
 
 def _total(weights: list[fmpq], kind: str, place: str) -> fmpq:

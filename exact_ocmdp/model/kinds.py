@@ -5,17 +5,21 @@ has one table from the kind to its own code: docs/development.md lists them.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cache
 from typing import NamedTuple
 
+from flint import fmpq
+
 from ..base.errors import InputError
+from ..base.tokens import Number, exact, given_text
 
 
 class Words(NamedTuple):
     title: str  # as in "the certificate is about …"
     noun: str  # as in "the strategy's …"
     question: str  # with a place for what is counted, and for where a run ends
-    proviso_of_least: str  # what the least value ranges over, if not all strategies
+    proviso_of_stability: str  # said of an optimum that ranges over the stable strategies only
     report_title: str
     heading: str  # of the report's section on the answer
     curve_title: str  # of the plot against the counter
@@ -24,6 +28,7 @@ class Words(NamedTuple):
     unused_time: str = ""  # why an action's time plays no part
     cut_short: str = ""  # what it means for a simulation if runs hit the cap
     formula_proof: tuple[str, ...] = ()  # the lines that say why a closed form is the value
+    measured: str = ""  # what is reported of a measure, if anything
 
 
 class Ending(NamedTuple):
@@ -33,6 +38,11 @@ class Ending(NamedTuple):
     at_stop: bool
     event: str  # as in "the probability that …"
     event_beside_stops: str  # the same, for a model that can stop
+
+
+class Discount(NamedTuple):
+    amount: fmpq
+    is_rate: bool  # otherwise it is the factor for each step
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -45,6 +55,7 @@ class Kind:
     flag_help: str = ""
     played_symbol: str = "Cost"  # for the value of a given strategy
     ending: Ending | None = None  # set for a probability
+    discount: Discount | None = None
     goes_on_at_zero: bool = False  # otherwise a run ends when the counter reaches 0
     counts_cost: bool = True
     counts_time: bool = False  # whether it matters how long an action takes
@@ -59,7 +70,8 @@ class Kind:
 
     @property
     def keyword(self) -> str:
-        return f'{self.flag}="{self.choice}"' if self.choice else f"{self.flag}=True"
+        keyword = str(self.flag).replace("-", "_")
+        return f'{keyword}="{self.choice}"' if self.choice else f"{keyword}=True"
 
     @property
     def how_to_ask(self) -> str:
@@ -70,7 +82,7 @@ class Kind:
             raise InputError(self.refusals[task])
 
     def __reduce__(self) -> tuple[object, ...]:
-        return kind_named, (self.name,)
+        return kind_of_option, (self.flag, self.choice)
 
     def __repr__(self) -> str:
         return f"<Kind {self.name}>"
@@ -83,7 +95,7 @@ COST = Kind(
         title="the cost until the end",
         noun="cost",
         question="expected {counted} until {until}",
-        proviso_of_least="",
+        proviso_of_stability="",
         report_title="Expected termination cost of {name}",
         heading="The value",
         curve_title="The value",
@@ -91,12 +103,48 @@ COST = Kind(
         no_curve="no finite value",
         unused_time="only costs add up until the end. To count the time, write it as the cost",
         cut_short="so these figures are too low",
+        measured="expected total",
         formula_proof=(
             "Proved: it satisfies {symbol} = cost + E[{symbol}] at every level, in exact algebraic arithmetic,",
             "and no term grows faster than a power of n. The independent checker verified that the value is finite.",
         ),
     ),
 )
+
+UNTIL_A_STOP = replace(
+    COST,
+    words=COST.words._replace(title="the cost until a stop", report_title="Expected cost of {name} until it stops"),
+    flag="until",
+    choice="stop",
+    flag_help="the cost of a run that goes on at 0, and ends only at a stop",
+    goes_on_at_zero=True,
+    refusals={
+        "analyze": "the paper's quantities are about a run that ends at 0",
+        "paper": "it finds the cost of a run that ends at 0",
+    },
+)
+# The options that take a number, each with a word for it and its help.
+DISCOUNTS = {
+    "discount": ("FACTOR", "the cost of a run that goes on at 0, discounted by this factor a step"),
+    "discount-rate": ("RATE", "the same for rates, discounted continuously"),
+}
+
+
+@cache
+def _discounted(flag: str, written: str) -> Kind:
+    amount, is_rate = exact(written, f"the {flag.replace('-', ' ')}"), flag == "discount-rate"
+    if amount <= 0 or (amount >= 1 and not is_rate):
+        allowed = "a discount rate must be positive" if is_rate else "a discount must lie between 0 and 1, as 0.98 does"
+        raise InputError(f"{allowed}; without any, ask for --until stop or --average")
+    how = f"at the rate {written}" if is_rate else f"by {written} a step"
+    words = UNTIL_A_STOP.words._replace(
+        title="a discounted cost",
+        question=f"expected total {{counted}}, discounted {how}",
+        report_title="Discounted cost of {name}",
+        measured="expected discounted total",
+    )
+    return replace(UNTIL_A_STOP, words=words, flag=flag, choice=written, discount=Discount(amount, is_rate))
+
 
 AVERAGE = Kind(
     name="average",
@@ -105,12 +153,13 @@ AVERAGE = Kind(
         title="a long-run average",
         noun="average",
         question="long-run {counted}",
-        proviso_of_least="among stable strategies",
+        proviso_of_stability="among stable strategies",
         report_title="Long-run average cost of {name}",
         heading="The average",
         curve_title="The relative cost of a start, from the certificate",
         curve_label="cost beyond the average",
         no_curve="never reached",
+        measured="long-run average",
     ),
     flag="average",
     flag_help="the long-run cost per unit of time, of a run that goes on at 0",
@@ -138,7 +187,7 @@ def _probability(choice: str, title: str, ending: Ending, goes_on_at_zero: bool 
             title=f"the probability of {title}",
             noun="probability",
             question="probability that {until}",
-            proviso_of_least="",
+            proviso_of_stability="",
             report_title=f"The probability of {title} in {{name}}",
             heading="The probability",
             curve_title="The probability",
@@ -176,7 +225,7 @@ STOPPING = _probability("stop", "a stop", Ending(False, True, _STOP, _STOP), goe
 ENDING = _probability("end", "an end", Ending(True, True, _ZERO, f"{_ZERO} or {_STOP}"))
 PROBABILITIES = (REACHING_ZERO, STOPPING, ENDING)
 
-KINDS = (COST, AVERAGE, *PROBABILITIES)
+KINDS = (COST, AVERAGE, *PROBABILITIES, UNTIL_A_STOP)
 DEFAULT_KIND = COST
 IF_THE_RUN_GOES_ON = f"For a run that goes on for ever, {AVERAGE.how_to_ask}"
 
@@ -193,13 +242,31 @@ def kind_named(name: str) -> Kind:
     return next(kind for kind in KINDS if kind.name == name)
 
 
-def kind_asked(*, average: bool, probability: str | None = None) -> Kind | None:
+def kind_of_option(flag: str | None, choice: object) -> Kind:
+    if flag in DISCOUNTS:
+        if not isinstance(choice, str):
+            exact(choice, f"the {flag.replace('-', ' ')}")  # which refuses a float
+        return _discounted(flag, " ".join(given_text(choice).partition("#")[0].split()))
+    choices = {kind.choice: kind for kind in KINDS if kind.flag == flag}
+    if not (choice is None or isinstance(choice, str)) or choice not in choices:
+        *others, last = map(str, choices)
+        raise InputError(f"unknown {flag} {choice!r}: choose {', '.join(others)}{' or ' if others else ''}{last}")
+    return choices[choice]
+
+
+def kind_asked(
+    average: bool = False,
+    probability: str | None = None,
+    until: str | None = None,
+    discount: Number | None = None,
+    discount_rate: Number | None = None,
+) -> Kind | None:
     """From the keywords of the API. None leaves it to the model."""
-    if probability is None:
-        return AVERAGE if average else None
+    values = {"probability": probability, "until": until, "discount": discount, "discount-rate": discount_rate}
+    asked = [kind_of_option(flag, value) for flag, value in values.items() if value is not None]
     if average:
-        raise InputError("ask for `average` or for `probability`; one run answers one question")
-    for kind in PROBABILITIES:
-        if kind.choice == probability:
-            return kind
-    raise InputError(f"unknown probability {probability!r}: choose zero, stop or end")
+        asked.insert(0, AVERAGE)
+    if len(asked) > 1:
+        first, second = (str(kind.flag).replace("-", "_") for kind in asked[:2])
+        raise InputError(f"ask for `{first}` or for `{second}`; one run answers one question")
+    return asked[0] if asked else None

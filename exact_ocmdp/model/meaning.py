@@ -6,6 +6,8 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from flint import fmpq_poly
+
 from ..base.rationals import Interval
 from .kinds import DEFAULT_KIND, Kind
 
@@ -58,6 +60,17 @@ class Threshold(NamedTuple):
         return at_lower if at_lower == at_upper else None
 
 
+class Share(NamedTuple):
+    """A part of a measure. None stands for every state or action. All is in the counter as users see it."""
+
+    state: str | None
+    action: str | None
+    low: int
+    high: int | None
+    value: fmpq_poly
+    each: bool  # it accrues once a play, and not per unit of time
+
+
 @dataclass(frozen=True)
 class Meaning:
     counted: str = "cost"
@@ -68,6 +81,8 @@ class Meaning:
     played: str = ""  # set if the model is what a strategy leaves of another: that strategy
     adjusted: str = ""  # set if the reader has changed the author's numbers: by how much
     provenance: Provenance = field(default_factory=Provenance)
+    measures: Mapping[str, tuple[Share, ...]] = field(default_factory=dict)
+    helpers: frozenset[str] = frozenset()  # the states that only drain the counter
     # The rest is for models that were read from PRISM files.
     has_counter: bool = True  # otherwise each state of the file is one of the model, and only level 1 means anything
     threshold: Threshold | None = None
@@ -94,19 +109,16 @@ class Meaning:
     def under(self, strategy: str) -> "Meaning":
         """For the Markov chain that a strategy leaves, whose states have other numbers. `strategy` names it."""
         top = None if self.has_counter else self.top
-        return replace(
-            self, played=strategy, maximize=None, threshold=None, top=top, undefined=_nowhere, origins={}, commands={}
-        )
+        chain = replace(self, played=strategy, maximize=None, threshold=None, top=top, undefined=_nowhere)
+        return replace(chain, origins={}, commands={}, measures={})
 
-    def question(self, *, has_choices: bool, greatest: bool, finite_time: bool) -> str:
+    def question(self, *, has_choices: bool, greatest: bool, finite_time: bool, among_stable: bool) -> str:
         words = self.kind.words
         subject = words.question.format(counted=self.counted, until=self.until)
-        if not has_choices:
-            clauses = [f"the {subject}"]
-        elif greatest:
-            clauses = [f"the greatest {subject}"]
-        else:
-            clauses = [f"the least {subject}", words.proviso_of_least if self.has_counter else ""]
+        clauses = [f"the {subject}"]
+        if has_choices:
+            clauses = [f"the {'greatest' if greatest else 'least'} {subject}"]
+            clauses.append(words.proviso_of_stability if among_stable and self.has_counter else "")
         if self.played:
             clauses.append(f"playing {self.played}")
         if self.bound:

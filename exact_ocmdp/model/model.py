@@ -17,13 +17,17 @@ from ..base.errors import InputError, suggestion
 from ..base.files import plain
 from ..base.graphs import EXIT
 from ..base.limits import MAX_SINGLE_LEVELS, MAX_STATES
+from ..base.polynomials import ratio_text
 from ..base.rationals import exact_text, to_fraction, with_unlimited_repr
 from ..base.tokens import Tokens, exact_integer, quoted
 from .actions import Action, Rule, checked_name, stopping
+from .drains import Drains, destination
 from .expansion import Expansion, levels_of
 from .free_cycles import may_cycle_for_free
 from .meaning import Meaning
+from .measures import Measure, shares_of
 
+AT_ZERO = "at_0"  # the name of a line for level 0 alone, if it has none
 _SHORT_RANGE = 16
 _BRIEF = 30  # characters
 _VALUE = re.compile(r"([^\W\d]\w*)\s*=\s*(-?[0-9]+|true|false)")
@@ -102,7 +106,7 @@ class Model(Displayable):
 
     places: list[str]  # by rule: where it was written, if that is known
 
-    def __init__(self, actions: Iterable[Action], start: Start | None = None) -> None:
+    def __init__(self, actions: Iterable[Action], start: Start | None = None, measures: Iterable[Measure] = ()) -> None:
         drafts = list(actions)
         if not drafts or not all(isinstance(draft, Action) for draft in drafts):
             raise InputError("a model needs one or more actions, each an Action")
@@ -112,13 +116,15 @@ class Model(Displayable):
         if len(states) > MAX_STATES:
             raise InputError(f"{places[-1]}: {len(states):,} states are more than the limit of {MAX_STATES:,}")
         numbers = {state: number for number, state in enumerate(states)}
-        lines = _lines_of(drafts, numbers, places)
+        drains = Drains(states)
+        lines = _lines_of(drafts, numbers, places, drains)
+        helpers = drains.names()
         by_state: list[list[_Line]] = [[] for _ in states]
         for owner, line in zip(owners, lines):
             by_state[numbers[owner]].append(line)
         gaps = []
         for number, (state, own) in enumerate(zip(states, by_state)):
-            _name_actions(own, states)
+            _name_actions(own, [*states, *(states[target] for target in drains.targets())] if helpers else states)
             gaps += [(own[0].place, number, low, high) for low, high in _gaps(own, state)]
         unused, meaning = _unused(drafts, lines), _meaning_of(drafts, [r for line in lines for r in line.rules])
         if gaps:
@@ -127,7 +133,11 @@ class Model(Displayable):
             if not unused.at_zero:
                 raise InputError(unused.gap)
         lines += [_Line(place, [stopping(number, low, high)]) for place, number, low, high in gaps]
-        self._adopt(states, [rule for line in lines for rule in line.rules], meaning)
+        meaning = replace(meaning, helpers=frozenset(helpers))
+        if measures := list(measures):
+            meaning = replace(meaning, measures=shares_of(measures, _action_names(states, by_state, unused)))
+        lines.append(_Line("", list(drains.rules())))
+        self._adopt(states + helpers, [rule for line in lines for rule in line.rules], meaning)
         self.places, self.unused = [line.place for line in lines for _ in line.rules], unused
         if start is not None:
             self.start = self.configuration(start)
@@ -137,6 +147,12 @@ class Model(Displayable):
         """For models derived from a well-formed one."""
         model = cls.__new__(cls)
         model._adopt(states, rules, meaning)
+        return model
+
+    def with_rules(self, rules: list[Rule], places: list[str] | None = None) -> Model:
+        """The same states with other rules. Without `places`, each stands for the rule of its number."""
+        model = Model._of_rules(list(self.states), rules, self.meaning)
+        model.places, model.start, model.unused = self.places if places is None else places, self.start, self.unused
         return model
 
     def with_meaning(self, **changes: Any) -> Model:
@@ -168,18 +184,37 @@ class Model(Displayable):
     def actions(self) -> tuple[Action, ...]:
         """The actions with their names filled in, rates turned into probabilities, and `Fraction`s.
 
-        A cost that grows with the counter is the tuple of its coefficients. Level 0 and the times are left out.
+        A cost that grows with the counter is the tuple of its coefficients, and any other number that keeps changing
+        is a string. Level 0 and the times are left out.
         """
-        return tuple(
-            Action(
-                self.states[rule.state],
-                tuple((to_fraction(p), d, None if r == EXIT else self.states[r]) for p, d, r in rule.outcomes()),
-                rule.name,
-                tuple(map(to_fraction, rule.cost.coeffs())) if rule.cost.degree() > 0 else to_fraction(rule.cost[0]),
-                (rule.low, rule.high),
-            )
-            for rule in self.rules
-        )
+        return tuple(self._action(rule) for rule in self.rules if not self.is_helper(rule.state))
+
+    def _action(self, rule: Rule) -> Action:
+        cost: Any = tuple(map(to_fraction, rule.cost.coeffs())) if rule.cost.degree() > 0 else to_fraction(rule.cost[0])
+        odds: Iterable[Any] = map(to_fraction, rule.probabilities)
+        if rule.variation:
+            cost, odds = ratio_text(rule.formulas[0]), map(ratio_text, rule.formulas[2])
+        outcomes = tuple((p, *self.step(d, r)) for p, d, r in zip(odds, rule.changes, rule.targets))
+        return Action(self.states[rule.state], outcomes, rule.name, cost, (rule.low, rule.high))
+
+    def is_helper(self, state: int) -> bool:
+        return state != EXIT and self.states[state] in self.meaning.helpers
+
+    @cached_property
+    def own_states(self) -> tuple[str, ...]:
+        """Those that the author wrote. They come first."""
+        return tuple(name for name in self.states if name not in self.meaning.helpers)
+
+    def reset_by(self, helper: int) -> tuple[int, int]:
+        """The state and the level that an outcome with this helper state as its target stands for."""
+        return destination([self.rules[index] for index in self.rules_of[helper]])
+
+    def step(self, change: int, target: int, offset: int = 0) -> tuple[int | str, str | None]:
+        """An outcome's change and target as `Action` takes them. `offset` is added to a level that is set."""
+        if not self.is_helper(target):
+            return change, None if target == EXIT else self.states[target]
+        state, level = self.reset_by(target)
+        return f"={level + offset}", self.states[state]
 
     def configuration(self, start: Start | None = None, place: str = "start") -> Configuration:
         """One of this model's configurations. None gives the model's own start."""
@@ -190,8 +225,8 @@ class Model(Displayable):
             return self._valuation(where, place)
         if isinstance(where, Valuation):
             raise InputError(f"{place}: the model has a counter, so expected a configuration such as {self.start}")
-        if state not in self.numbers:
-            raise InputError(f"{place}: there is no state {quoted(state)}{suggestion(state, self.states)}")
+        if state not in self.numbers or state in self.meaning.helpers:
+            raise InputError(f"{place}: there is no state {quoted(state)}{suggestion(state, self.own_states)}")
         return Configuration(state, counter)
 
     def _valuation(self, where: Configuration, place: str) -> Valuation:
@@ -268,14 +303,24 @@ class Model(Displayable):
 
     @cached_property
     def has_free_cycle(self) -> bool:
-        return may_cycle_for_free(self.rules)
+        return self.varies or may_cycle_for_free(self.rules)
+
+    @cached_property
+    def varies(self) -> bool:
+        """Whether the numbers of some rule keep changing with the counter."""
+        return any(rule.variation for rule in self.rules)
+
+    @cached_property
+    def may_earn(self) -> bool:
+        return any(rule.may_earn for rule in self.rules)
 
     @cached_property
     def cost_grows(self) -> bool:
         return any(self.rules[index].cost.degree() > 0 for index in self.tail_rules)
 
     def __repr__(self) -> str:
-        return f"<Model: {len(self.states)} states, {len(self.rules)} actions, start {self.start}>"
+        actions = sum(1 for rule in self.rules if not self.is_helper(rule.state))
+        return f"<Model: {len(self.own_states)} states, {actions} actions, start {self.start}>"
 
 
 def checked_model(value: object) -> Model:
@@ -291,12 +336,12 @@ class _Line(NamedTuple):
     rules: list[Rule]
 
 
-def _lines_of(drafts: list[Action], numbers: dict[str, int], places: list[str]) -> list[_Line]:
+def _lines_of(drafts: list[Action], numbers: dict[str, int], places: list[str], drains: Drains) -> list[_Line]:
     """The rules are counted before any is made, so that too many are refused at once."""
     expansions, room = [], MAX_SINGLE_LEVELS
     for draft, place in zip(drafts, places):
         checkpoint()
-        expansions.append(Expansion(draft, numbers, place))
+        expansions.append(Expansion(draft, numbers, place, drains))
         room -= expansions[-1].single_levels()
         if room < 0:
             raise InputError(
@@ -321,6 +366,13 @@ def _name_actions(lines: list[_Line], states: list[str]) -> None:
                 name += "_"
             taken.add(name)
             line.rules[:] = (rule._replace(name=name) for rule in line.rules)
+
+
+def _action_names(states: list[str], by_state: list[list[_Line]], unused: Unused) -> dict[str, set[str]]:
+    names = {state: {rule.name for line in own for rule in line.rules} for state, own in zip(states, by_state)}
+    for action in unused.at_zero:
+        names[checked_name(action.state, "")].add(action.name or AT_ZERO)
+    return names
 
 
 def _gaps(lines: list[_Line], state: str) -> Iterator[tuple[int, int | None]]:

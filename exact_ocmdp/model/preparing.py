@@ -9,10 +9,11 @@ from dataclasses import replace
 
 from ..base.errors import InputError
 from .actions import Rule, falling, stopping
+from .discounting import discounted
 from .expansion import Expansion
-from .gaps import reaching_a_gap
+from .gaps import ending_without_a_stop, reaching_a_gap
 from .kinds import Kind
-from .model import Configuration, Model, Unused, checked_model
+from .model import AT_ZERO, Configuration, Model, Unused, checked_model
 
 
 def prepared_for(model: Model, kind: Kind | None) -> Model:
@@ -28,8 +29,10 @@ def prepared_for(model: Model, kind: Kind | None) -> Model:
         raise InputError(
             f"the model was read for {model.meaning.kind.words.title}; read it again for {kind.words.title}"
         )
-    if kind.ending is None:
+    if kind.counts_time:
         return _going_on_at_zero(model, kind)
+    if kind.ending is None:
+        return _going_on_until_a_stop(model, kind)
     event = kind.ending.event_beside_stops if model.has_stop else kind.ending.event
     if kind.goes_on_at_zero and model.unused.at_zero:
         running = _going_on_at_zero(model, kind)
@@ -40,6 +43,14 @@ def prepared_for(model: Model, kind: Kind | None) -> Model:
 def shift_of(model: Model) -> int:
     """By how much its levels lie above those of a `.ocmdp` file that says the same."""
     return 1 if model.meaning.is_shifted else 0
+
+
+def _going_on_until_a_stop(model: Model, kind: Kind) -> Model:
+    running = _going_on_at_zero(model, kind)
+    if not (kind.discount or any(rule.stop and not rule.is_filler for rule in running.rules)):
+        raise InputError("no line has a `stop`, so the run would never end; ask for --discount or --average")
+    running = running.with_meaning(until="the run stops", undefined=ending_without_a_stop(running))
+    return discounted(running, kind) if kind.discount else running
 
 
 def _going_on_at_zero(model: Model, kind: Kind) -> Model:
@@ -54,12 +65,16 @@ def _going_on_at_zero(model: Model, kind: Kind) -> Model:
     placed += [(falling(state, 0) if kind.ending else stopping(state, 0, 0), "") for state in sorted(idle)]
     placed.sort(key=lambda pair: pair[0].state)
     is_timed = model.unused.with_time or any(rule.rates for rule, _ in placed)
-    counted = f"average cost per {'unit of time' if is_timed else 'step'}"
+    counted = (
+        f"average cost per {'unit of time' if is_timed else 'step'}" if kind.counts_time else model.meaning.counted
+    )
     meaning = replace(model.meaning, counted=counted, offset=-1, kind=kind)
     running = Model._of_rules(list(model.states), [rule.moved(1) for rule, _ in placed], meaning)
     running.places, running.start = [place for _, place in placed], model.start
     running.unused = Unused(
-        with_time=None if kind.counts_time else model.unused.with_time, with_cost=model.unused.with_cost
+        with_time=None if kind.counts_time or kind.discount else model.unused.with_time,
+        without_time=model.unused.without_time,
+        with_cost=model.unused.with_cost,
     )
     return running
 
@@ -69,8 +84,8 @@ def rules_at_zero(model: Model) -> list[tuple[Rule, str]]:
     found, taken = [], set[tuple[int, str]]()
     for action in model.unused.at_zero:
         place = str(action.place)
-        for rule in Expansion(action, model.numbers, place, at_zero=True).rules():
-            name = rule.name or "at_0"
+        for rule in Expansion(action, model.numbers, place, drains=None).rules():
+            name = rule.name or AT_ZERO
             while not rule.name and (rule.state, name) in taken:
                 name += "_"
             if (rule.state, name) in taken:

@@ -7,6 +7,7 @@ from flint import fmpq
 from ..base.errors import InputError
 from ..base.notes import note
 from ..base.tokens import Number, tolerance
+from .abilities import require
 from .kinds import DEFAULT_KIND, IF_THE_RUN_GOES_ON, Kind
 from .model import Model, Start, checked_model
 
@@ -22,6 +23,7 @@ class Question:
     everywhere: bool = False  # whether it must be met at every configuration
     maximize: bool = False  # the greatest expected cost, not the least
     kind: Kind = DEFAULT_KIND
+    among_stable: bool = True  # for an average. Otherwise every strategy is shown to be stable
 
     @staticmethod
     def of(
@@ -51,10 +53,12 @@ class Question:
             )
         note_unused_input(model)
         if everywhere:
-            kind.require("everywhere")
+            require(model, "everywhere")
         if everywhere and relative:
-            kind.require("relative everywhere")
-        return Question(state, level, epsilon, bool(relative), bool(everywhere), is_greatest(model, maximize), kind)
+            require(model, "relative everywhere")
+        greatest = is_greatest(model, maximize)
+        among_stable = is_among_stable(model, greatest)
+        return Question(state, level, epsilon, bool(relative), bool(everywhere), greatest, kind, among_stable)
 
     @property
     def sign(self) -> int:
@@ -70,6 +74,13 @@ def is_greatest(model: Model, maximize: bool | None) -> bool:
     return bool(maximize or stated)
 
 
+def is_among_stable(model: Model, greatest: bool) -> bool:
+    """The best average is sought among the stable strategies, unless a long queue gains, or the worst cost is asked."""
+    if not model.may_earn:
+        return not greatest
+    return all(rule.cost_trend != (1 if greatest else -1) for rule in model.rules)
+
+
 def require_an_action_everywhere(model: Model) -> None:
     """Only a model whose run goes on at 0 may leave out the configurations that no run reaches."""
     if model.meaning.unasked:
@@ -83,7 +94,9 @@ def note_unused_input(model: Model) -> None:
     kind = model.meaning.kind
     if at_zero := model.unused.at_zero:
         note(f"{at_zero[0].place}: level 0 is not used, since a run ends there. {IF_THE_RUN_GOES_ON}")
-    if place := model.unused.with_time:
+    if model.meaning.measures and not kind.words.measured:
+        note(f"the measures are not reported, since {kind.words.title} adds nothing up")
+    if (place := model.unused.with_time) and not (model.meaning.measures and kind.words.measured):
         note(f"{place}: `time` is not used, since {kind.words.unused_time}. {IF_THE_RUN_GOES_ON}")
     if (place := model.unused.with_cost) and not kind.counts_cost and not model.meaning.commands:
         note(f"{place}: costs are not used, since {kind.words.title} does not depend on them")

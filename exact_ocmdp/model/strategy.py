@@ -1,7 +1,9 @@
 """Strategies: a table of actions that repeats from some height on."""
 
+import math
 from collections.abc import Sequence
 from itertools import groupby
+from typing import NamedTuple
 
 from ..base.display import Displayable
 from ..base.errors import InputError
@@ -13,6 +15,22 @@ from .model import Model
 def column(level: int, height: int, period: int) -> int:
     """The place of a level in a table that holds the levels 1 … height + period - 1."""
     return level - 1 if level < height else height - 1 + (level - height) % period
+
+
+class StrategyTable(NamedTuple):
+    """The numbers of the rules by state and column, in the shape that a certificate gives them."""
+
+    rows: Sequence[Sequence[int]]
+    height: int
+    period: int
+    switches: bool = False
+
+    def rule(self, state: int, level: int) -> int:
+        return self.rows[state][column(level, self.height, self.period)]
+
+    def in_chain(self, state: int, level: int) -> int:
+        """The state of its Markov chain that stands for this configuration."""
+        return level % self.period * len(self.rows) + state
 
 
 class Strategy(Displayable):
@@ -39,6 +57,10 @@ class Strategy(Displayable):
         # By state, the first level from which another action may be better by more than ε.
         self.unsettled_from: dict[int, int] = {}
 
+    @property
+    def table(self) -> StrategyTable:
+        return StrategyTable(self.rows, self.height, self.period, self.switch_level is not None)
+
     def rule(self, state: int, level: int) -> int:
         return self.rows[state][column(level, self.height, self.period)]
 
@@ -59,6 +81,16 @@ class Strategy(Displayable):
         level = self.unsettled_from.get(number)
         mark = f"  # not settled from {level + self.model.meaning.offset}" if level else ""
         return (", ".join(self._parts(number)[0]) + mark).strip()
+
+    def thresholds(self) -> dict[tuple[str, str], int]:
+        """By state and action, the lowest counter value at which it is played. Only settled levels count."""
+        model, found = self.model, dict[tuple[str, str], int]()
+        for state in filter(model.has_choice, range(len(model.states))):
+            last = min(self.unsettled_from.get(state, math.inf) - 1, model.meaning.top or math.inf)
+            for level, rule in enumerate(map(model.rules.__getitem__, self.rows[state]), 1):
+                if level <= last and not rule.is_filler:
+                    found.setdefault((model.states[state], rule.name), level + model.meaning.offset)
+        return found
 
     def lines(self) -> list[str]:
         """One line for each state that has a choice, as `describe` gives it."""

@@ -15,6 +15,7 @@ from ..base.rationals import ZERO, to_fmpq, to_fraction, with_unlimited_repr
 from ..base.tokens import Number
 from ..certificate.result import Result
 from ..certificate.writing import certificate
+from ..model.abilities import why_not
 from ..model.model import Model, Start
 from ..model.question import DEFAULT_EPSILON, Question
 from ..solver.problem import Problem
@@ -143,7 +144,7 @@ def analysis_beside(result: Result) -> Analysis | None:
 
 
 def why_no_analysis(model: Model) -> str | None:
-    if reason := model.meaning.kind.refusals.get("analyze"):
+    if reason := why_not(model, "analyze"):
         return reason
     if not model.meaning.has_counter:
         return "the file is read as written, so the model is finite; --counter gives it high levels"

@@ -12,6 +12,7 @@ from ..base.limits import DEFAULT_MAX_PAPER_SIZE, DEFAULT_MAX_SIZE
 from ..base.rationals import ZERO, Interval, short_text, to_fraction
 from ..certificate.numbers import strings, table
 from ..certificate.result import Result
+from ..model.abilities import why_not
 from ..model.model import Model
 from ..model.question import Question
 from .constants import why_no_constants
@@ -27,7 +28,7 @@ def solve_as_in_the_paper(model: Model, question: Question, constants: str, max_
         raise InputError(
             "the paper's method bounds the value at one start only; for --everywhere use the default method"
         )
-    reason = "it finds the least cost only" if question.maximize else question.kind.refusals.get("paper")
+    reason = "it finds the least cost only" if question.maximize else why_not(model, "paper")
     if reason := reason or why_no_constants(model):
         raise InputError(f"the paper's method does not apply: {reason}. The default method handles this model")
     if question.relative:  # every value is at least 1

@@ -29,6 +29,10 @@ from .periods import cycle_gcd
 Coefficients = list[fmpq]  # of one power of the counter, by state; 0 outside Q_fin
 
 
+class TooFewGrowingCosts(InputError):
+    """The model fails the checker's `lower-degree`."""
+
+
 class Round(NamedTuple):
     """The programs that fix one power of the counter, and give the next lower one a first value."""
 
@@ -143,7 +147,7 @@ class _Search:
         self.recurrent = [index for part, rate in binding for index in part.recurrent_rules(rate)]
         following = self._greatest(power - 1, dict.fromkeys(anchors, ZERO), self.cheapest, set(anchors))
         self.tight = [index for index in self.kept if not self._slack_term(index, power - 1)]
-        # Signed costs are those of an average, whose certificate does not show these programs.
+        # With signed costs the certificate does not show these programs.
         dual, next_dual = ([], []) if self.signed else (fixed.dual, following.dual)
         return Round(considered, components, dual, anchors, self.h[power - 1], next_dual)
 
@@ -189,11 +193,11 @@ class _Search:
         return self._slack_terms[index, power]
 
     def _require_costs_of_degree(self, degree: int) -> None:
-        """The checker's `lower-degree`. Signed costs come with a proof of stability, which takes its place."""
+        """The checker's `lower-degree`. Signed costs come with another proof, which takes its place."""
         rules = self.model.rules
         if light := end_components(rules, (index for index in self.safe if rules[index].cost.degree() < degree)):
             rule, growth = rules[light[0].moves[0]], f"n^{degree}" if degree > 1 else "n"
-            raise InputError(
+            raise TooFewGrowingCosts(
                 f"some costs grow like {growth}, but a run can go on for ever without paying one, by "
                 f"{self.model.title(rule)}. Such a model is outside the "
                 f"method; give every cycle of actions a cost that grows like {growth}"

@@ -12,6 +12,10 @@ from ..model.strategy import column
 Entries = list[list[fmpq | None]]  # by state and level; None is infinity
 
 
+def negated_entries(table: Entries) -> Entries:
+    return [[None if entry is None else -entry for entry in row] for row in table]
+
+
 class Steps(NamedTuple):
     """slope·j + table bounds the expected number of steps."""
 
@@ -28,7 +32,13 @@ class BoundTables(NamedTuple):
     lower: Entries
     upper: Entries
     strategy: list[list[int]]
-    steps: Steps | None = None  # only with free cycles
+    steps: Steps | None = None  # only with free cycles, or if every strategy is shown to end
+    may_be_negative: bool = False
+
+    def negated(self) -> "BoundTables":
+        """For the same model with every cost negated, and the other optimum."""
+        lower, upper = negated_entries(self.upper), negated_entries(self.lower)
+        return self._replace(h=[[-c for c in power] for power in self.h], lower=lower, upper=upper)
 
     def interval_at(self, state: int, level: int) -> Interval:
         def end(table: Entries) -> Value:
@@ -37,6 +47,7 @@ class BoundTables(NamedTuple):
             entry = table[state][column(level, self.height, self.period)]
             if entry is None:
                 return math.inf
-            return to_fraction(max(ZERO, fmpq_poly([power[state] for power in self.h])(level) + entry))
+            value = fmpq_poly([power[state] for power in self.h])(level) + entry
+            return to_fraction(value if self.may_be_negative else max(ZERO, value))
 
         return Interval(end(self.lower), end(self.upper)).tidied()

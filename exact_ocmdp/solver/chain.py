@@ -13,42 +13,41 @@ from ..base.graphs import EXIT
 from ..base.rationals import ONE
 from ..model.actions import Rule
 from ..model.model import Model
-from ..model.strategy import Strategy
+from ..model.strategy import StrategyTable
+from ..model.terms import Terms, repriced
 
 
-def chain_of(strategy: Strategy) -> Model:
-    """Laid out as docs/certificate.md prescribes, since the checker builds it too."""
-    model, height, period = strategy.model, strategy.height, strategy.period
-    size, switches = len(model.states), strategy.switch_at is not None
-    rules: list[Rule] = []
+def chain_of(model: Model, strategy: StrategyTable, measure: Terms | None = None) -> Model:
+    """Laid out as docs/certificate.md prescribes, since the checker builds it too. A measure replaces the costs."""
+    _, height, period, switches = strategy
+    size, rules = len(model.states), list[Rule]()
 
-    def add(copy: int, rule: Rule, low: int, high: int | None, switched: bool = False) -> None:
+    def add(copy: int, state: int, index: int | None, low: int, high: int | None, switched: bool = False) -> None:
+        unused = Rule(state, "unused", fmpq_poly([1]), 1, None, (ONE,), (-1,), (state,))
+        rule = unused if index is None else model.rules[index]
         copies = (1 if switched else (copy + change) % period for change in rule.changes)
         targets = tuple(
             EXIT if target == EXIT else landing * size + target for landing, target in zip(copies, rule.targets)
         )
-        rules.append(rule._replace(state=copy * size + rule.state, low=low, high=high, targets=targets))
+        rule = rule._replace(state=copy * size + state, low=low, high=high, targets=targets)
+        rules.extend([rule] if measure is None else repriced(rule, [] if index is None else measure.get(index, [])))
 
     for copy in range(period):
         for state in range(size):
             played = (strategy.rule(state, j) if j % period == copy else None for j in range(1, height))
             low = 1
             for index, run in groupby(played):
-                unused = Rule(state, "unused", fmpq_poly([1]), 1, None, (ONE,), (-1,), (state,))
                 high = low + len(list(run)) - 1
-                add(copy, unused if index is None else model.rules[index], low, high)
+                add(copy, state, index, low, high)
                 low = high + 1
-            add(
-                copy,
-                model.rules[strategy.rule(state, height + (copy - height) % period)],
-                height,
-                None,
-                switches,
-            )
+            add(copy, state, strategy.rule(state, height + (copy - height) % period), height, None, switches)
     if switches:
         for state in range(size):
-            add(1, model.rules[strategy.rule(state, height)], 1, None, switched=True)
+            add(1, state, strategy.rule(state, height), 1, None, switched=True)
     copies = 2 if switches else period
     chain = Model._of_rules(list(model.states) * copies, rules, model.meaning)
-    chain.has_free_cycle = model.has_free_cycle  # the checker asks the same witness of both
+    if measure is None:  # the checker asks the same witnesses of both
+        chain.has_free_cycle, chain.may_earn = model.has_free_cycle, model.may_earn
+    else:
+        chain.has_free_cycle = True
     return chain

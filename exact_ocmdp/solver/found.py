@@ -4,7 +4,9 @@ from fractions import Fraction
 from typing import NamedTuple, Protocol
 
 from ..base.rationals import Interval
+from ..model.model import Model
 from ..model.question import Question
+from ..model.strategy import StrategyTable
 
 
 class Remarks(NamedTuple):
@@ -29,4 +31,19 @@ class Found(Protocol):
     @property
     def remarks(self) -> Remarks: ...
 
+    @property
+    def strategy(self) -> StrategyTable: ...
+
     def interval(self, question: Question) -> Interval: ...
+
+
+class Derived(NamedTuple):
+    """A question about a model that the checker builds for itself, and what was found."""
+
+    model: Model
+    question: Question
+    found: Found
+
+    @property
+    def interval(self) -> Interval:
+        return self.found.interval(self.question)

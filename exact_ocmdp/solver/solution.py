@@ -1,13 +1,16 @@
 """From a model and a question to bounds that can be certified: the outline of docs/method.md."""
 
+from contextlib import suppress
 from fractions import Fraction
 from typing import NamedTuple
 
 from ..base.rationals import ZERO, Interval
 from ..model.model import Model
 from ..model.question import Question
-from .asymptote import Asymptote
+from ..model.strategy import StrategyTable
+from .asymptote import Asymptote, TooFewGrowingCosts
 from .bound_tables import BoundTables, Entries
+from .ending import CanLast, bounds_where_all_end
 from .finiteness import Finiteness, Trapped, infinite_part
 from .fold.refinement import Effort, refine
 from .found import NO_REMARKS, Remarks
@@ -18,25 +21,41 @@ _MAX_DETOUR = 100  # levels above the start that a run may visit on its way into
 
 class Solution(NamedTuple):
     tables: BoundTables
-    finiteness: Finiteness
+    finiteness: Finiteness | None  # None if the tables show that every strategy ends the run
     asymptote: Asymptote | None  # None if the tables do not rest on it
     history: list[tuple[int, Fraction]]  # each height with its gap
     shortfall: str | None  # what stopped the work, if the question is not answered
     remarks: Remarks = NO_REMARKS
+
+    @property
+    def strategy(self) -> StrategyTable:
+        return StrategyTable(self.tables.strategy, self.tables.height, self.tables.period)
 
     def interval(self, question: Question) -> Interval:
         return self.tables.interval_at(question.state, question.level)
 
 
 def solution(model: Model, question: Question, effort: Effort) -> Solution:
+    if model.may_earn:
+        return _where_all_end(model, question, effort)
     try:
         problem = Problem.of(model, question, effort.max_size)
+    except TooFewGrowingCosts:
+        with suppress(CanLast):
+            if not (question.everywhere and question.relative):
+                return _where_all_end(model, question, effort)
+        raise
     except Trapped as trap:
         if lost := _lost_start(model, trap.asymptote, question, effort.max_size):
             return lost
         raise
     tables, history, shortfall = refine(problem, question, effort)
     return Solution(tables, problem.finiteness, problem.asymptote, history, shortfall)
+
+
+def _where_all_end(model: Model, question: Question, effort: Effort) -> Solution:
+    tables, history, shortfall = bounds_where_all_end(model, question, effort)
+    return Solution(tables, None, None, history, shortfall)
 
 
 def _lost_start(model: Model, asymptote: Asymptote, question: Question, max_size: int) -> Solution | None:

@@ -14,14 +14,15 @@ from ..model.model import Model
 class Dice:
     def __init__(self, model: Model, seed: int) -> None:
         self.generator, self.rules = random.Random(seed), model.rules
-        self._thresholds: dict[int, list[int]] = {}
+        self._thresholds: dict[tuple[int, int], list[int]] = {}
 
-    def outcome(self, index: int) -> tuple[int, int]:
+    def outcome(self, index: int, level: int) -> tuple[int, int]:
         """The change and the target of one step by this rule."""
         rule = self.rules[index]
-        if (thresholds := self._thresholds.get(index)) is None:
-            scale = common_denominator(rule.probabilities)
-            thresholds = self._thresholds[index] = list(accumulate(int((p * scale).p) for p in rule.probabilities))
+        if (thresholds := self._thresholds.get(key := (index, level if rule.variation else 0))) is None:
+            odds = rule.at(level).probabilities
+            scale = common_denominator(odds)
+            thresholds = self._thresholds[key] = list(accumulate(int((p * scale).p) for p in odds))
         drawn = bisect_right(thresholds, self.generator.randrange(thresholds[-1]))
         return rule.changes[drawn], rule.targets[drawn]
 
@@ -30,6 +31,6 @@ def cost_and_time(model: Model, steps: Iterable[tuple[int, int, int]]) -> tuple[
     """The totals of a walk. Each entry is a rule, a level, and how often the rule was played there."""
     cost = time = ZERO
     for index, level, count in steps:
-        rule = model.rules[index]
+        rule = model.rules[index].at(level)
         cost, time = cost + count * rule.cost(level), time + count * rule.time
     return cost, time

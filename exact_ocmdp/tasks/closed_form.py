@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from ..base.errors import InputError, LimitReached
 from ..base.graphs import EXIT
 from ..base.rationals import Interval
-from ..base.tokens import quoted
+from ..base.tokens import Number, quoted
 from ..certificate.result import Result
 from ..closed_forms.probabilities import recurrence_of_probability
 from ..closed_forms.recurrence import Recurrence
 from ..formats.strategies import strategy_for
+from ..model.abilities import require
 from ..model.actions import Rule
 from ..model.kinds import kind_asked
 from ..model.model import Model
@@ -70,6 +71,9 @@ def closed_form(
     strategy: Strategy | Mapping[str, str] | None = None,
     *,
     probability: str | None = None,
+    until: str | None = None,
+    discount: Number | None = None,
+    discount_rate: Number | None = None,
 ) -> ClosedForm:
     """The exact value from `state` of a model without choices, or the cost of a counterless `strategy`.
 
@@ -79,9 +83,9 @@ def closed_form(
     >>> closed_form(load("ruin"), probability="zero").formula
     (2/3)**n
     """
-    model = prepared_for(model, kind_asked(average=False, probability=probability))
+    model = prepared_for(model, kind_asked(False, probability, until, discount, discount_rate))
     require_an_action_everywhere(model)
-    model.meaning.kind.require("closed-form")
+    require(model, "closed-form")
     if not model.meaning.has_counter:
         raise InputError("a closed form is a formula in the counter, so name one with --counter; `solve` gives a value")
     note_unused_input(model)

@@ -14,7 +14,7 @@ from ..base.clock import time_limited
 from ..base.errors import InputError, LimitReached
 from ..base.limits import DEFAULT_MAX_SIZE
 from ..base.rationals import Interval, Value, short_text, to_fraction
-from ..base.tokens import is_float
+from ..base.tokens import Number, is_float
 from ..base.tokens import tolerance as read_tolerance
 from ..certificate.result import Result
 from ..formats.claimed import Claimed, ManyClaims, NotANumber, Starts, claimed_number, is_many, listed_claims
@@ -73,8 +73,8 @@ class Comparison:
 
     def _places(self) -> int:
         """Enough to show the tolerance, and where a refuted claim goes wrong."""
-        lower = self.result.lower
-        allowed = self.tolerance * (lower if self.relative and isinstance(lower, Fraction) else 1)
+        size = self.result.interval.least_size
+        allowed = self.tolerance * (size if self.relative and isinstance(size, Fraction) else 1)
         missed = self.error.lower if isinstance(self.error.lower, Fraction) else Fraction(0)
         return self.result.interval.places_for(min(allowed or missed or Fraction(DEFAULT_EPSILON), Fraction(1, 100)))
 
@@ -114,6 +114,9 @@ def compare(
     maximize: bool | None = None,
     average: bool = False,
     probability: str | None = None,
+    until: str | None = None,
+    discount: Number | None = None,
+    discount_rate: Number | None = None,
     time_limit: float | None = None,
     max_size: int | None = None,
 ) -> Any:
@@ -129,7 +132,7 @@ def compare(
     >>> compare(load("biased_walk"), [2, 4, 6], ["x(1)", "x(2)", "x(3)"]).verdict
     'confirmed'
     """
-    model = prepared_for(model, kind_asked(average=average, probability=probability))
+    model = prepared_for(model, kind_asked(average, probability, until, discount, discount_rate))
     effort = Effort(max_size=max_size or DEFAULT_MAX_SIZE, settle=False)
 
     def one(claimed: object, where: Start | None, place: str) -> Comparison:
@@ -193,9 +196,11 @@ def _judge(claim: Value, allowed: Fraction, relative: bool, result: Result) -> C
     below, beyond = result.interval.above(claimed), claimed.above(result.interval)
     errors = Interval(max(below.lower, beyond.lower), max(below.upper, beyond.upper))
     # The values that would confirm the claim form an interval, and a claim inside the bounds is one.
-    ends = Fraction(result.lower), Fraction(result.upper)
-    fits = [max(claim - end, end - claim) <= (allowed * end if relative else allowed) for end in ends]
-    if all(fits):
+    ends = [Fraction(end) for end in result.interval if end != math.inf]
+    if result.lower < 0 < result.upper:  # a relative tolerance is tightest there
+        ends.append(Fraction(0))
+    fits = [max(claim - end, end - claim) <= (allowed * abs(end) if relative else allowed) for end in ends]
+    if all(fits) and result.upper != math.inf:
         verdict = "confirmed"
     elif any(fits) or not errors.lower:
         verdict = "undecided"
@@ -214,13 +219,16 @@ def assert_value(
     maximize: bool | None = None,
     average: bool = False,
     probability: str | None = None,
+    until: str | None = None,
+    discount: Number | None = None,
+    discount_rate: Number | None = None,
 ) -> None:
     """For test suites: raise `AssertionError` unless `compare` confirms every claim. NaN is never confirmed."""
     __tracebackhide__ = True
     failures, question = [], []
     claims, model = (
         listed_claims(claim, start),
-        prepared_for(model, kind_asked(average=average, probability=probability)),
+        prepared_for(model, kind_asked(average, probability, until, discount, discount_rate)),
     )
     for claimed, where, place in claims:
         try:

@@ -19,6 +19,7 @@ from ..base.tokens import Number
 from ..certificate.result import Result
 from ..certificate.writing import certificate
 from ..formats.strategies import parse_strategy, strategy_for
+from ..model.abilities import require
 from ..model.kinds import kind_asked
 from ..model.model import Model, Start
 from ..model.preparing import prepared_for
@@ -27,8 +28,9 @@ from ..model.strategy import Strategy
 from ..solver.chain import chain_of
 from ..solver.finiteness import Trapped
 from ..solver.fold.refinement import Effort
-from ..solver.found import Found
+from ..solver.found import Derived, Found
 from ..solver.kinds import solved
+from ..solver.measuring import measured, under
 from .as_written import beside, lifted_or_as_written, seconds_for_the_second
 
 _DRAWN = fmpq(1, 10**6)  # finer than any picture shows
@@ -48,6 +50,7 @@ class Evaluation:
         self.optimum = None if checked.evaluated is None else checked
         self.cost = checked.evaluated or checked.interval
         self.lower, self.upper = self.cost
+        self.measures = checked.measures
 
     @property
     def distance(self) -> Interval | None:
@@ -81,6 +84,9 @@ def evaluate(
     maximize: bool | None = None,
     average: bool = False,
     probability: str | None = None,
+    until: str | None = None,
+    discount: Number | None = None,
+    discount_rate: Number | None = None,
     time_limit: float | None = None,
     max_size: int | None = None,
 ) -> Evaluation:
@@ -90,7 +96,7 @@ def evaluate(
     >>> evaluate(load("two_slopes"), {"fork": "sure"}, "fork(30)")
     <Evaluation: cost 91, 19/2 above the optimum>
     """
-    model = prepared_for(model, kind_asked(average=average, probability=probability))
+    model = prepared_for(model, kind_asked(average, probability, until, discount, discount_rate))
     ask = partial(Question.of, start=model.configuration(start), eps=eps, maximize=maximize)
     with time_limited(time_limit):
         return evaluation_of(model, partial(_fitted, strategy, model), ask, max_size)
@@ -129,15 +135,19 @@ def _evaluated(
         optimum = solved(model, question, effort)
     except (InputError, LimitReached) as obstacle:
         alone = _standing_alone(chain, model)
-        return Evaluation(strategy, Result(alone, certificate(alone, of_chain, cost), asked=asked), str(obstacle))
-    document = certificate(model, question, optimum, evaluated=(strategy, chain, of_chain, cost))
+        measures = measured(alone, cost.strategy, of_chain, effort)
+        document = certificate(alone, of_chain, cost, measures=measures)
+        return Evaluation(strategy, Result(alone, document, asked=asked), str(obstacle))
+    evaluated = strategy.table, Derived(chain, of_chain, cost)
+    measures = measured(model, strategy.table, question, effort)
+    document = certificate(model, question, optimum, evaluated=evaluated, measures=measures)
     return Evaluation(strategy, Result(model, document, optimum.history, asked, optimum.remarks), optimum.shortfall)
 
 
 def curves_of(strategy: Strategy | Mapping[str, str], best: Result) -> Callable[[int, int], Interval | None]:
     """A strategy's certified value at any state and level, to be drawn beside the best one."""
     model = best.model
-    model.meaning.kind.require("curves")
+    require(model, "curves")
     strategy, question = strategy_for(model, strategy), Question(*model.locate(best.start), _DRAWN, kind=best.kind)
     chain, of_chain = _chain_and_question(strategy, replace(question, everywhere=True), DEFAULT_MAX_SIZE)
     alone = _standing_alone(chain, model)
@@ -146,20 +156,15 @@ def curves_of(strategy: Strategy | Mapping[str, str], best: Result) -> Callable[
     def curve(state: int, level: int) -> Interval | None:
         if model.meaning.undefined(state, level):
             return None
-        return checked.curve(_in_chain(strategy, state, level), level)
+        return checked.curve(strategy.table.in_chain(state, level), level)
 
     return curve
-
-
-def _in_chain(strategy: Strategy, state: int, level: int) -> int:
-    return level % strategy.period * len(strategy.model.states) + state
 
 
 def _chain_and_question(strategy: Strategy, question: Question, max_size: int) -> tuple[Model, Question]:
     if len(strategy.model.states) * strategy.period * strategy.height > max_size:
         raise LimitReached(f"the strategy's Markov chain is beyond the size limit of {max_size:,} table entries")
-    start = _in_chain(strategy, question.state, question.level)
-    return chain_of(strategy), replace(question, state=start, maximize=False)
+    return chain_of(strategy.model, strategy.table), under(strategy.table, question)
 
 
 def _chain_solution(chain: Model, question: Question, effort: Effort) -> Found:
@@ -177,9 +182,15 @@ def _chain_solution(chain: Model, question: Question, effort: Effort) -> Found:
 
 def _standing_alone(chain: Model, model: Model) -> Model:
     """The chain as a model of its own, for which each copy of a state needs a name."""
-    size, names = len(model.states), list(chain.states)
+    size, names, meaning = len(model.states), list(chain.states), model.meaning.under("the given strategy")
     if len(names) > size:
         names = [f"{name}@{number // size}" for number, name in enumerate(names)]
-    alone = Model._of_rules(names, chain.rules, model.meaning.under("the given strategy"))
-    alone.has_free_cycle = chain.has_free_cycle
+    copies = {name: names[number::size] for name, number in model.numbers.items()}
+    measures = {
+        name: tuple(share._replace(state=copy) for share in shares for copy in copies.get(share.state or "", [None]))
+        for name, shares in model.meaning.measures.items()
+    }
+    helpers = frozenset(copy for name in meaning.helpers for copy in copies[name])
+    alone = Model._of_rules(names, chain.rules, replace(meaning, measures=measures, helpers=helpers))
+    alone.has_free_cycle, alone.may_earn = chain.has_free_cycle, chain.may_earn
     return alone

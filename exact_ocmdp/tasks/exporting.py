@@ -13,6 +13,8 @@ from ..base.limits import DEFAULT_MAX_SIZE
 from ..base.rationals import Interval, magnitude, round_to
 from ..certificate.result import Result
 from ..formats.finite_mdp import FiniteMdp, format_finite_mdp
+from ..model.abilities import require
+from ..model.unrolling import unrolled
 
 
 def export(result: Result, format: str = "prism", height: int | None = None) -> str:
@@ -24,15 +26,16 @@ def export(result: Result, format: str = "prism", height: int | None = None) -> 
 
 def _cut(result: Result, height: int | None) -> FiniteMdp:
     model, counter = result.model, result.model.level(result.start.counter)
-    result.kind.require("export")
+    require(model, "export")
     if result.verified.paper:
         raise InputError("only a result of the default method can be exported")
     height = None if height is None else model.level(height)
     if height is not None and height < max(1, counter):
         raise InputError("the height must be at least 1, and at least the start counter")
-    height = height or max(1, model.meaning.top or max(counter, 0) + result.height + result.period)
+    height = height or max(1, model.meaning.top or max(counter, 0) + result.findings.close_up_to() + result.period)
     if (height + model.rise) * len(model.states) > DEFAULT_MAX_SIZE:
         raise LimitReached(f"the finite MDP would pass the limit of {DEFAULT_MAX_SIZE:,} states; start lower")
+    model = unrolled(model, height)
     above = {
         (target, level + change)
         for rule in model.rules

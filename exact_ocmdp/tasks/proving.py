@@ -10,7 +10,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 import proofs_checks
+from proofs_checks.additions.ending import EndingBounds
 from proofs_checks.core.claim import intervals_of
+from proofs_checks.proofs import VaryingBounds
 from proofs_checks.wording import Statement
 
 from ..base.clock import begin, time_left
@@ -71,6 +73,15 @@ class NotAccepted(Exception):
 
 def theorem_of(certificate: Json, verified: proofs_checks.Verified) -> Theorem:
     kind_of(verified).require("prove")
+    if isinstance(verified.bounds, VaryingBounds):
+        raise InputError(
+            "the proof in Coq does not cover numbers that keep changing with n; `ocmdp check` verifies them"
+        )
+    if isinstance(verified.bounds, EndingBounds):
+        raise InputError(
+            "the proof in Coq does not cover a certificate that rests on every strategy ending the run, as one with "
+            "negative costs does; `ocmdp check` verifies it"
+        )
     part = covered_part(certificate, verified)
     check_size(part, verified)
     covered = proofs_checks.verify(part)
@@ -85,6 +96,7 @@ def theorem_of(certificate: Json, verified: proofs_checks.Verified) -> Theorem:
 def covered_part(certificate: Json, verified: proofs_checks.Verified) -> Json:
     """The certificate without the additions that Coq knows nothing of, and with what its bounds show everywhere."""
     part = {**certificate, "proof": certificate["proof"] | {"programs": None}, "evaluation": None}
+    part.pop("measures", None)
     if verified.paper:  # the claim may rest on its finite MDP, and then the bounds alone prove less
         claim = verified.claim
         claimed = interval_of(claim.lower, claim.upper)

@@ -51,7 +51,7 @@ def simulate(result: Result, runs: int | None = None, seed: int = 0, max_steps: 
     >>> simulate(solve(load("finite_only_when_low"), "a(1)"), runs=10)
     Simulation(runs=10, capped=0, mean=Fraction(1, 1), half_width=Fraction(0, 1))
     """
-    model, dice, sampling = result.model, Dice(result.model, seed), _SAMPLINGS[result.kind]
+    model, dice, sampling = result.model, Dice(result.model, seed), _SAMPLINGS[result.kind.name]
     runs = sampling.runs if runs is None else runs
     max_steps = sampling.steps if max_steps is None else max_steps
     if runs < 2 or max_steps < 1:
@@ -70,7 +70,7 @@ def simulate(result: Result, runs: int | None = None, seed: int = 0, max_steps: 
 
 
 def usual_steps(result: Result) -> int:
-    return _SAMPLINGS[result.kind].steps
+    return _SAMPLINGS[result.kind.name].steps
 
 
 def _total_cost(result: Result, dice: Dice, start: _Position, steps: int) -> tuple[fmpq, bool]:
@@ -94,9 +94,9 @@ def _has_ended_as_asked(result: Result, dice: Dice, start: _Position, steps: int
 
 
 _SAMPLINGS = {
-    **dict.fromkeys(PROBABILITIES, _Sampling(2000, 2000, _has_ended_as_asked, "end")),
-    COST: _Sampling(2000, 10_000, _total_cost, "end"),
-    AVERAGE: _Sampling(40, 25_000, _cost_per_time, "come down"),
+    **{kind.name: _Sampling(2000, 2000, _has_ended_as_asked, "end") for kind in PROBABILITIES},
+    COST.name: _Sampling(2000, 10_000, _total_cost, "end"),
+    AVERAGE.name: _Sampling(40, 25_000, _cost_per_time, "come down"),
 }
 
 
@@ -109,7 +109,7 @@ def _run(result: Result, dice: Dice, start: _Position, steps: int) -> _Run:
             frozen = strategy.switch_level
         index = strategy.rule(state, frozen or level)
         played[index, level] += 1
-        change, state = dice.outcome(index)
+        change, state = dice.outcome(index, level)
         level = 0 if state == EXIT else level + change
     cost, time = cost_and_time(result.model, ((index, at, count) for (index, at), count in played.items()))
     return _Run(cost, time, (state, level, frozen))

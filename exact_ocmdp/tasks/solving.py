@@ -1,5 +1,6 @@
 """From a model to a checked result."""
 
+import math
 import time
 from collections.abc import Callable
 from dataclasses import replace
@@ -22,6 +23,7 @@ from ..model.question import DEFAULT_EPSILON, Question
 from ..solver.fold.arithmetic import METHODS
 from ..solver.fold.refinement import Effort, Progress
 from ..solver.kinds import solved
+from ..solver.measuring import measured
 from .as_written import beside, lifted_or_as_written, seconds_for_the_second
 
 _REFINEMENTS = 5
@@ -36,7 +38,10 @@ def answer(model: Model, question: Question, effort: Effort) -> Result:
         if (ceiling := model.meaning.bound) and ceiling.read_as_written and ceiling.is_forced:
             refusal.args = (f"{refusal}. Or solve the file as written, with --ceiling keep",)
         raise
-    result = Result(model, certificate(model, question, found), found.history, question, found.remarks)
+    has_strategy = effort.settle and found.interval(question).lower != math.inf
+    measures = measured(model, found.strategy, question, effort) if has_strategy and model.meaning.measures else []
+    document = certificate(model, question, found, measures=measures)
+    result = Result(model, document, found.history, question, found.remarks)
     if found.shortfall:
         raise LimitReached(found.shortfall, result)
     return result
@@ -74,6 +79,9 @@ def solve(
     maximize: bool | None = None,
     average: bool = False,
     probability: str | None = None,
+    until: str | None = None,
+    discount: Number | None = None,
+    discount_rate: Number | None = None,
     method: str = "auto",
     constants: str = "paper",
     time_limit: float | None = None,
@@ -83,14 +91,15 @@ def solve(
     """Bound the least expected cost from `start` within `eps`, and have the checker verify it.
 
     With `maximize` it is the greatest expected cost, and the strategy is the worst one.
-    With `average` the run goes on for ever, and the cost per unit of time is bounded.
+    With `average` the run goes on for ever, and the cost per unit of time is bounded. With `until="stop"`, a
+    `discount` or a `discount_rate` it goes on at 0 too, and the total is bounded.
     A limit or Ctrl-C raises `LimitReached`, whose `result` is the best certified result so far.
 
     >>> from exact_ocmdp import load
     >>> solve(load("parrondo"), "r0(1)").value
     Fraction(17, 4)
     """
-    model = prepared_for(model, kind_asked(average=average, probability=probability))
+    model = prepared_for(model, kind_asked(average, probability, until, discount, discount_rate))
     if method not in (*METHODS, "paper"):
         raise InputError(f"unknown method {method!r}: choose from {', '.join(METHODS)}, paper")
     if not isinstance(constants, str):
@@ -104,6 +113,9 @@ def solve(
         question = ask(model, everywhere=everywhere)
         if method == "paper":
             from ..paper.method import solve_as_in_the_paper
+
+            if model.meaning.measures:
+                note("the measures are not reported with the method 'paper'")
 
             return solve_as_in_the_paper(model, question, constants, max_size)
         return decided(model, question, effort)

@@ -8,6 +8,7 @@ from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExec
 from contextlib import suppress
 from functools import partial
 from itertools import product
+from types import MappingProxyType
 from typing import Any, NamedTuple, cast
 
 from ..base.errors import InputError, LimitReached
@@ -49,6 +50,9 @@ class SweepRow(_Cells):
     symbol: str = "Val"
     verdict: bool | None = None  # if the property has a threshold
     strategy: dict[str, str] | None = None  # for each state with a choice, its actions by counter value
+    measures: Mapping[str, Interval] = MappingProxyType({})
+    # By state and action, the lowest counter value at which the strategy plays it, if it is settled there.
+    thresholds: Mapping[tuple[str, str], int] = MappingProxyType({})
 
 
 def sweep(
@@ -66,8 +70,12 @@ def sweep(
     properties: FilePath | None = None,
     ceiling: str = "auto",
     lift: str | Sequence[str] = (),
+    measures: str | Sequence[str] = (),
     average: bool = False,
     probability: str | None = None,
+    until: str | None = None,
+    discount: Number | None = None,
+    discount_rate: Number | None = None,
     **options: Any,
 ) -> list[SweepRow]:
     """One row for each combination of the values and starts, in order. A row that fails says why and spoils no other.
@@ -75,7 +83,8 @@ def sweep(
     A value may be a range, such as "0.1:0.1:0.9".
     `options` go to `solve`. Workers are sent the model's text, so they need no shared disk.
     """
-    request = Request.of(counter, reward, property, ceiling, lift, kind_asked(average=average, probability=probability))
+    kind = kind_asked(average, probability, until, discount, discount_rate)
+    request = Request.of(counter, reward, property, ceiling, lift, kind, measures)
     if properties is not None:
         request = read_property_file(properties).choosing(request)
     tasks = tasks_of(constants, start, start_counter)
@@ -185,6 +194,8 @@ def _row_of(task: Task, result: Result, status: str, message: str = "") -> Sweep
     row.question, row.ceiling = result.question, result.model.meaning.ceiling
     row.start, row.symbol, row.verdict = result.start, result.symbol, result.verdict
     row.as_written = result.as_written.interval if result.as_written else None
+    row.measures = result.measures
     if result.model.has_choices and result.lower != math.inf:
+        row.thresholds = result.strategy.thresholds()
         row.strategy = {state: result.strategy.describe(state) for state in result.strategy.choosing_states()}
     return row

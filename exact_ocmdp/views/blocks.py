@@ -12,7 +12,16 @@ from ..model.model import Model
 from ..model.strategy import Strategy
 from .diagram import drawing_of, legend
 from .document import Atom, Block, Diagram, Display, Formula, Paragraph, Table, Text, formula, typeset
-from .summary import second_answer, shortened, strategy_reach, tie_lines, verdict_lines, why_no_strategy
+from .summary import (
+    measure_heading,
+    measure_text,
+    second_answer,
+    shortened,
+    strategy_reach,
+    tie_lines,
+    verdict_lines,
+    why_no_strategy,
+)
 from .wording import action_table, shown_rules
 
 _ROWS = 14
@@ -61,7 +70,7 @@ def question_blocks(result: Result) -> list[Block]:
 
 
 def model_blocks(model: Model, whole: bool = False) -> list[Block]:
-    size = f"{counted(len(model.states), 'state')} and {counted(len(shown_rules(model)), 'action')}"
+    size = f"{counted(len(model.own_states), 'state')} and {counted(len(shown_rules(model)), 'action')}"
     if drawing := drawing_of(model):
         return [Paragraph(f"{size}. {legend(drawing)}"), Diagram(drawing)]
     header, rows = action_table(model)
@@ -96,6 +105,13 @@ def strategy_blocks(strategy: Strategy, whole: bool = False) -> list[Block]:
             Paragraph(f"Once the counter has reached {strategy.switch_at}, each state keeps its action there.")
         )
     return blocks
+
+
+def measure_blocks(result: Result) -> list[Block]:
+    rows: list[list[Text]] = [
+        [name, measure_text(interval, result).removeprefix("= ")] for name, interval in result.measures.items()
+    ]
+    return [Paragraph(f"{measure_heading(result)}:"), Table(["measure", "value"], rows)] if rows else []
 
 
 def result_strategy_blocks(result: Result, whole: bool = False) -> list[Block]:

@@ -5,7 +5,7 @@ from typing import Any
 from ..certificate.numbers import ends
 from ..model.model import Configuration
 from ..tasks.evaluation import Evaluation
-from .summary import as_written_sentence, question_json, question_lines, value_lines
+from .summary import as_written_sentence, measure_lines, measures_json, question_json, question_lines, value_lines
 
 
 def evaluation_lines(found: Evaluation, start: Configuration) -> list[str]:
@@ -19,7 +19,7 @@ def evaluation_lines(found: Evaluation, start: Configuration) -> list[str]:
     lines += question_lines(checked)
     if kept := found.as_written:
         lines.append(as_written_sentence(kept.checked, f"the {subject}", kept.cost))
-    return [*lines, "Verified by the independent checker."]
+    return [*lines, *measure_lines(checked), "Verified by the independent checker."]
 
 
 def evaluation_json(found: Evaluation) -> dict[str, Any]:
@@ -29,6 +29,7 @@ def evaluation_json(found: Evaluation) -> dict[str, Any]:
         "distance": ends(found.distance) if found.distance else None,
         **question_json(found.checked),
         "verified": True,
+        **measures_json(found.checked),
     }
     if found.as_written:
         data["as_written"] = ends(found.as_written.cost)

@@ -10,7 +10,7 @@ from ..base.graphs import EXIT
 from ..model.actions import Rule
 from ..model.model import Model
 from .lettering import FONT_SIZE, size_of
-from .wording import attributes, change_text, shown_rules, weights
+from .wording import attributes, move_of, shown_rules, weights
 
 POINTS_AN_INCH = 72
 _MARGIN, _LEAST_SIDE, _DOT = 4.3, 32.4, 5  # in points
@@ -58,7 +58,7 @@ class Graph:
         for rule in shown_rules(model):
             own[rule.state].append(rule)
         self.rank = _ranks(model, own)
-        for state, name in enumerate(model.states):
+        for state, name in enumerate(model.own_states):
             self.nodes[f"s{state}"] = Node(
                 "box" if model.has_choice(state) else "ellipse", [name], name == model.start.state
             )
@@ -161,10 +161,10 @@ def _blank(label: Node) -> str:
 def _by_target(model: Model, tagged: list[tuple[Rule, str]]) -> dict[int, list[str]]:
     lines: dict[int, list[str]] = {}
     for rule, tag in tagged:
-        for weight, change, target in zip(weights(rule), rule.changes, rule.targets):
-            parts = [weight] if weight else []
+        for weight, change, target in zip(weights(model, rule), rule.changes, rule.targets):
+            parts, (text, target) = [weight] if weight else [], move_of(model, change, target)
             if target != EXIT and model.meaning.has_counter:
-                parts.append(change_text(change) if change else "±0")
+                parts.append("±0" if text == "0" else text)
             lines.setdefault(target, []).extend(filter(None, [(tag + ": ".join(parts)).rstrip()]))
     return lines
 
@@ -177,5 +177,5 @@ def _ranks(model: Model, own: list[list[Rule]]) -> dict[int, int]:
         for state in queue:
             if state not in rank:
                 rank[state] = len(rank)
-                queue += (target for rule in own[state] for _, _, target in rule.moves())
+                queue += (move_of(model, d, r)[1] for rule in own[state] for _, d, r in rule.moves())
     return rank

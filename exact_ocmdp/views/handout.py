@@ -64,7 +64,7 @@ def _piece(form: ClosedForm, first: int, last: int | None, value: Any) -> Displa
 def chart_of(result: Result) -> Chart:
     model, levels = result.model, range(1, last_level_drawn(result) + 1)
     curves = {}
-    for state in sorted(model.states, key=lambda state: state != result.start.state)[:_CURVES]:
+    for state in sorted(model.own_states, key=lambda state: state != result.start.state)[:_CURVES]:
         ends = (result.curve(model.numbers[state], level) for level in levels)
         curves[state] = [None if end is None else float(end.lower) for end in ends]
     return Chart(range(levels.start + model.meaning.offset, levels.stop + model.meaning.offset), curves, result.symbol)

@@ -5,7 +5,14 @@ from ..certificate.result import Result
 from ..model.model import Model
 from ..model.strategy import Strategy
 from ..paper.analysis import Analysis
-from .blocks import interval_blocks, model_blocks, question_blocks, result_strategy_blocks, strategy_blocks
+from .blocks import (
+    interval_blocks,
+    measure_blocks,
+    model_blocks,
+    question_blocks,
+    result_strategy_blocks,
+    strategy_blocks,
+)
 from .document import Paragraph
 from .html import fragment
 from .report import program_and_growth_blocks
@@ -27,7 +34,7 @@ def to_html(subject: Displayable) -> str:
         )
     assert isinstance(subject, Result)
     blocks = [*interval_blocks(subject), *question_blocks(subject), *result_strategy_blocks(subject)]
-    return fragment([*blocks, _verified(subject)])
+    return fragment([*blocks, *measure_blocks(subject), _verified(subject)])
 
 
 def _verified(result: Result) -> Paragraph:

@@ -11,7 +11,15 @@ from ..certificate.kinds.findings import AsymptoticBounds
 from ..certificate.result import Result
 from ..paper.analysis import Analysis, Constants, analysis_beside
 from . import html, latex
-from .blocks import clipped, interval_blocks, model_blocks, question_blocks, result_strategy_blocks, value_formula
+from .blocks import (
+    clipped,
+    interval_blocks,
+    measure_blocks,
+    model_blocks,
+    question_blocks,
+    result_strategy_blocks,
+    value_formula,
+)
 from .document import (
     Block,
     Bullets,
@@ -75,13 +83,16 @@ def report(
     if lines := model.meaning.provenance.lines:
         used = f" (it was solved for {_constants(result)})" if _constants(result) else ""
         blocks += [Paragraph(f"As it was written{used}:"), Code(list(lines))]
-    if result.verified.rounds is not None and model.meaning.ceiling != "kept":
+    # The programs of a model that sets its counter are about its helper states too.
+    if result.verified.rounds is not None and model.meaning.ceiling != "kept" and not model.meaning.helpers:
         blocks += program_and_growth_blocks(result, analysis, whole)
     if result.kind.has_handout:
         blocks += formula_blocks(result)
     blocks += [Heading(result.kind.words.heading), *_answer_blocks(result, whole)]
     if model.has_choices or not result.kind.has_handout:
         blocks += [Heading("The strategy"), *result_strategy_blocks(result, whole)]
+    if result.measures:
+        blocks += [Heading("The measures"), *measure_blocks(result)]
     blocks += [
         Heading("What the checker verified"),
         Paragraph("A separate program, which solves nothing, confirmed in exact arithmetic:"),
@@ -225,32 +236,35 @@ def _answer_blocks(result: Result, whole: bool) -> Iterator[Block]:
     if result.kind.depends_on_start:
         yield from _values_by_start(result, whole)
     else:
-        facts = [fact for fact in result.verified.facts if fact.topic not in ("claim", "evaluation")]
+        facts = [fact for fact in result.verified.facts if fact.topic not in ("claim", "evaluation", "measure")]
         yield Paragraph("In the checker's words:")
         yield Bullets([line.strip() for line in statement_lines(facts)])
 
 
 def _values_by_start(result: Result, whole: bool) -> Iterator[Block]:
     model = result.model
-    levels = [level for level in (1, 2, 3, 10, 100) if level <= (model.meaning.top or level)]
+    top = result.findings.close_up_to() if model.varies else model.meaning.top
+    counters = (0, 1, 2, 10, 100) if model.meaning.is_shifted and model.meaning.offset == -1 else None
+    levels = list(map(model.level, counters)) if counters and model.meaning.has_counter else [1, 2, 3, 10, 100]
+    levels = [level for level in levels if level <= (top or level)]
     rows: Iterator[list[Text]] = (
         [name, *("" if model.meaning.undefined(q, j) else _brief(result.at(*model.place(q, j))) for j in levels)]
-        for q, name in enumerate(model.states)
+        for q, name in enumerate(model.own_states)
     )
     header: list[Text] = ["state", *(formula(_COUNTER, "=", Fraction(j + model.meaning.offset)) for j in levels)]
     header = header if model.meaning.has_counter else ["state", result.symbol]
-    yield from clipped(header, rows, len(model.states), "state", whole)
+    yield from clipped(header, rows, len(model.own_states), "state", whole)
 
 
 def _brief(interval: Interval) -> Formula:
     if interval.exact:
         return formula(interval.lower)
-    if interval.upper < _TINY and (digits := interval.leading_digits(interval.places_for(Fraction(1)))):
+    if 0 < interval.upper < _TINY and (digits := interval.leading_digits(interval.places_for(Fraction(1)))):
         return typeset(digits)
     digits = interval.proved_digits()
     if digits and (point := digits.index(".")) < 9:
         return typeset(digits[: max(7, point + 2)] + "…")
-    if digits:
+    if digits and interval.lower > 0:
         return typeset(f"{digits[0]}.{digits[1:7]}…e{point - 1}")
     lower, upper = (typeset(brief_bound(end, up=up, digits=4)) for end, up in zip(interval, (False, True)))
     return formula("[", lower, ",", upper, "]")

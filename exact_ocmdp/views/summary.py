@@ -56,7 +56,7 @@ def strategy_lines(strategy: Strategy) -> list[str]:
 
 def checks(result: Result) -> list[str]:
     """What the checker verified, one phrase each."""
-    return result.findings.checks(result.model.meaning.top)
+    return result.findings.all_checks(result.model.meaning.top)
 
 
 def check_lines(result: Result) -> list[str]:
@@ -110,6 +110,32 @@ def second_answer(result: Result) -> list[str]:
     return [as_written_sentence(kept, f"{kept.symbol} {kept.start}", kept.interval)]
 
 
+def measure_heading(result: Result) -> str:
+    strategy = "the given strategy" if result.evaluated or result.model.meaning.played else "this strategy"
+    under = f" under {strategy}" if result.model.has_choices or result.model.meaning.played else ""
+    return f"Measures{under} (the {result.kind.words.measured} of each)"
+
+
+def measure_text(interval: Interval, result: Result) -> str:
+    """With its relation."""
+    digits = interval.leading_digits(result.places)
+    is_close = interval.width <= result.precision.epsilon * (interval.least_size if result.precision.relative else 1)
+    return f"= {digits}" if digits and is_close else interval.shown(result.places)
+
+
+def measure_lines(result: Result) -> list[str]:
+    lines = [f"  {quoted(name)} {measure_text(interval, result)}" for name, interval in result.measures.items()]
+    return [f"{measure_heading(result)}:", *lines] if lines else []
+
+
+def measures_json(result: Result) -> dict[str, Any]:
+    """A measure without a value is null."""
+    if not (result.model.meaning.measures and result.kind.words.measured):
+        return {}
+    found = {name: ends(interval) for name, interval in result.measures.items()}
+    return {"measures": dict.fromkeys(result.model.meaning.measures) | found}
+
+
 def tie_lines(result: Result) -> list[str]:
     if not result.ties:
         return []
@@ -127,6 +153,8 @@ def strategy_reach(result: Result) -> str:
         return f"{_quality(result, gap)} from every configuration that a run can reach"
     if unsettled and gap > result.precision.epsilon and not result.verified.everywhere:
         return f"for {result.start}; elsewhere it may lose {brief_bound(gap, up=True)}, which --everywhere mends"
+    if gap > result.precision.epsilon >= result.interval.width and not (unsettled or result.verified.everywhere):
+        return f"{_quality(result, result.interval.width)} from {result.start}, and {_quality(result, gap)} elsewhere"
     if result.maximize and unsettled:
         return f"{_quality(result, gap)} wherever the value is finite"
     return f"{_quality(result, gap)} from every configuration"
@@ -159,7 +187,7 @@ def result_lines(result: Result) -> list[str]:
         lines.append(
             f"Method: the paper's, with k = {paper.constants[kind].k} from the {kind} constants; the upper end is ν."
         )
-    return [*lines, "Verified by the independent checker."]
+    return [*lines, *measure_lines(result), "Verified by the independent checker."]
 
 
 def result_json(result: Result) -> dict[str, Any]:
@@ -175,6 +203,7 @@ def result_json(result: Result) -> dict[str, Any]:
         "height": result.height,
         "period": result.period,
         "verified": True,
+        **measures_json(result),
     }
     if result.model.meaning.threshold:
         data["verdict"] = result.verdict

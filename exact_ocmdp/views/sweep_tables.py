@@ -48,8 +48,12 @@ class SweepTable(NamedTuple):
             columns.append("strategy")
         if any(row.as_written for row in self.rows):
             columns += ["as_written_lower", "as_written_upper"]
+        columns += [f"{name}.{end}" for name in self._measures() for end in ("lower", "upper")]
         body = (setting + [cells[column] for column in columns] for setting, cells in zip(settings, rows))
         return [header + columns, *body]
+
+    def _measures(self) -> list[str]:
+        return list(dict.fromkeys(name for row in self.rows for name in row.measures))
 
     def _named_cells(self, row: SweepRow, certificate: str, in_full: bool) -> dict[str, str]:
         lower, upper = self._ends(row.interval, in_full)
@@ -57,7 +61,12 @@ class SweepTable(NamedTuple):
         exact = ""
         if row.interval and row.interval.exact and (in_full or is_short(row.interval.lower)):
             exact = exact_text(row.interval.lower)
-        return {
+        measures = {
+            f"{name}.{side}": end
+            for name in self._measures()
+            for side, end in zip(("lower", "upper"), self._ends(row.measures.get(name), in_full))
+        }
+        return measures | {
             "lower": lower,
             "upper": upper,
             "exact": exact,
@@ -95,6 +104,10 @@ class SweepTable(NamedTuple):
         if any(row.as_written for row in rows):
             columns.append(
                 ["as written", *(_rounded(row.as_written, digits) if row.as_written else "" for row in rows)]
+            )
+        for name in self._measures():
+            columns.append(
+                [name, *(_rounded(row.measures[name], digits) if name in row.measures else "" for row in rows)]
             )
         layout = "r" * len(columns)
         if any(row.strategy for row in rows):

@@ -1,11 +1,14 @@
 """The words for a model's actions, in diagrams and tables. They give rates where the author did."""
 
+from collections.abc import Sequence
+
 from flint import fmpq
 
 from ..base.graphs import EXIT
-from ..base.polynomials import as_polynomial, from_level, polynomial_text
-from ..base.rationals import ONE, short_text, to_fraction
+from ..base.polynomials import Amount, amount_from_level, as_polynomial, ratio_text
+from ..base.rationals import short_text, to_fraction
 from ..model.actions import Rule
+from ..model.discounting import undiscounted
 from ..model.meaning import ABOVE_CEILING, UNDEFINED
 from ..model.model import Model
 
@@ -13,7 +16,11 @@ from ..model.model import Model
 def shown_rules(model: Model) -> list[Rule]:
     """Without those that only fill in where the author says nothing."""
     fillers = (UNDEFINED, ABOVE_CEILING) if model.meaning.commands else ()
-    rules = [rule for rule in model.rules if not rule.is_filler and rule.name not in fillers]
+    rules = [
+        rule for rule in model.rules if not (rule.is_filler or rule.name in fillers or model.is_helper(rule.state))
+    ]
+    if model.meaning.kind.discount:
+        rules = [undiscounted(rule, model.meaning.kind.discount) for rule in rules]
     if not (model.meaning.is_shifted and model.meaning.has_counter):
         return rules
     # A line that begins at 0 was cut in two there.
@@ -21,7 +28,7 @@ def shown_rules(model: Model) -> list[Rule]:
 
     def continues(rule: Rule) -> bool:
         below = lowest.get((rule.state, rule.name))
-        return rule.low == 2 and below == rule._replace(low=1, high=1, cost=as_polynomial(rule.cost(1)))
+        return rule.low == 2 and below == rule.at(1)._replace(low=1, high=1, cost=as_polynomial(rule.at(1).cost(1)))
 
     joined = {(rule.state, rule.name) for rule in rules if continues(rule)}
     kept = (rule for rule in rules if rule.high != 1 or (rule.state, rule.name) not in joined)
@@ -32,13 +39,23 @@ def _number(number: fmpq) -> str:
     return short_text(to_fraction(number))
 
 
-def _total_rate(rule: Rule) -> fmpq:
-    return 1 / rule.time if rule.rates else ONE
+def _amount_text(model: Model, amount: Amount) -> str:
+    """In the counter as users see it, like the range."""
+    return ratio_text(amount_from_level(amount, -model.meaning.offset), _number)
+
+
+def _as_written(rule: Rule) -> tuple[Amount, Amount, Sequence[Amount]]:
+    """The cost, the time and the weights. With rates, they are per unit of time."""
+    cost, time, odds = rule.formulas
+    return (cost / time, time, [p / time for p in odds]) if rule.rates else (cost, time, odds)
 
 
 def cost_text(model: Model, rule: Rule) -> str:
-    """In the counter as users see it, like the range. With rates it is paid per unit of time."""
-    return polynomial_text(from_level(rule.cost, -model.meaning.offset) * _total_rate(rule), _number)
+    return _amount_text(model, _as_written(rule)[0])
+
+
+def time_text(model: Model, rule: Rule) -> str:
+    return "" if rule.rates else _amount_text(model, _as_written(rule)[1])
 
 
 def range_text(model: Model, rule: Rule) -> str:
@@ -46,49 +63,57 @@ def range_text(model: Model, rule: Rule) -> str:
     return low if low == high else f"{low}..{high}"
 
 
+def _shows_time(model: Model) -> bool:
+    return bool(model.meaning.kind.counts_time or model.meaning.kind.discount or model.meaning.measures)
+
+
 def attributes(model: Model, rule: Rule) -> list[str]:
     """All that differs from the defaults, but for the name."""
     cost = cost_text(model, rule)
     words = [f"cost {cost}"] if cost != "1" and model.meaning.kind.counts_cost else []
-    if model.meaning.kind.counts_time and not rule.rates and rule.time != 1:
-        words.append(f"time {_number(rule.time)}")
+    if _shows_time(model) and (time := time_text(model, rule)) not in ("", "1"):
+        words.append(f"time {time}")
     if (rule.low, rule.high) != (1, None):
         words.append(f"when {range_text(model, rule)}")
     return words
 
 
-def weights(rule: Rule) -> list[str]:
+def weights(model: Model, rule: Rule) -> list[str]:
     """Of each outcome. That of a sure one is empty."""
-    if rule.rates:
-        return [f"rate {_number(p * _total_rate(rule))}" for p in rule.probabilities]
-    return ["" if p == 1 else _number(p) for p in rule.probabilities]
+    texts = [_amount_text(model, weight) for weight in _as_written(rule)[2]]
+    return [f"rate {text}" for text in texts] if rule.rates else ["" if text == "1" else text for text in texts]
 
 
-def change_text(change: int) -> str:
-    return f"{change:+}".replace("-", "−") if change else "0"
+def move_of(model: Model, change: int, target: int) -> tuple[str, int]:
+    """The text of an outcome's change, and the state that it leads to."""
+    if model.is_helper(target):
+        state, level = model.reset_by(target)
+        return f"={level + model.meaning.offset}".replace("-", "−"), state
+    return f"{change:+}".replace("-", "−") if change else "0", target
 
 
 def _step_text(model: Model, change: int, target: int) -> str:
     if target == EXIT:
         return "stop"
-    return (
-        f"{model.states[target]}({change_text(change)})" if model.meaning.has_counter else str(model.place(target, 1))
-    )
+    text, state = move_of(model, change, target)
+    return f"{model.states[state]}({text})" if model.meaning.has_counter else str(model.place(state, 1))
 
 
 def action_table(model: Model) -> tuple[list[str], list[list[str]]]:
     """A header, and a row for each action."""
     rules, rows = shown_rules(model), []
-    timed = model.meaning.kind.counts_time and not all(rule.rates for rule in rules)
+    timed = _shows_time(model) and not all(rule.rates for rule in rules)
     for rule in rules:
         steps = (_step_text(model, d, r) for _, d, r in rule.outcomes())
-        outcomes = ", ".join(f"{weight}: {step}" if weight else step for weight, step in zip(weights(rule), steps))
+        outcomes = ", ".join(
+            f"{weight}: {step}" if weight else step for weight, step in zip(weights(model, rule), steps)
+        )
         rows.append(
             {
                 "state": model.states[rule.state],
                 "action": rule.name,
                 "cost": cost_text(model, rule),
-                "time": "" if rule.rates else _number(rule.time),
+                "time": time_text(model, rule),
                 "counter": range_text(model, rule),
                 "outcomes": outcomes,
             }

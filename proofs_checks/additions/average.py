@@ -10,12 +10,12 @@ from fractions import Fraction
 from itertools import chain
 from typing import Any
 
-from ..core.bounds import Bound, Bounds, read_polynomials, read_shape, read_strategy
+from ..core.bounds import Bound, Bounds, Moves, read_polynomials, read_shape, read_strategy
 from ..core.claim import Claim, Ends
-from ..core.model import Action, Model
-from ..core.reading import Vector, fields, vector
-from ..errors import Malformed, reject
-from ..wording import Phrase, Statement, bellman_sides, slack_growth, text
+from ..core.model import Action, Model, shifted
+from ..core.reading import Vector, fields, rational, vector
+from ..errors import Malformed, NotProved, reject
+from ..wording import Statement, bellman_sides, slack_growth, text
 
 
 class AverageBounds(Bounds):
@@ -23,7 +23,7 @@ class AverageBounds(Bounds):
 
     def __init__(self, value: Any, model: Model, claim: Claim) -> None:
         keys = "height period lower upper strategy potential instants"
-        height, period, lower, upper, strategy, potential, instants = fields(value, "proof", keys)
+        height, period, lower, upper, strategy, potential, instants, price = fields(value, "proof", keys, price="0")
         if claim.lower is None or claim.upper is None:
             raise Malformed("claim: the ends of a long-run average are finite")
         self.shape, self.steps, self.rates = read_shape(height, period, model), None, (claim.lower, claim.upper)
@@ -31,6 +31,7 @@ class AverageBounds(Bounds):
         self.strategy = read_strategy(strategy, model, self.shape)
         self.potential = vector(potential, "proof.potential", self.shape.period * len(model.states))
         self.instants = vector(instants, "proof.instants", model.tail_level * len(model.states))
+        self.price, self.is_signed = rational(price, "proof.price"), model.objective.signed
 
     def _bound(self, value: Any, where: str, model: Model) -> Bound:
         polynomials, table = fields(value, where, "polynomials table")
@@ -41,18 +42,31 @@ class AverageBounds(Bounds):
 
     def interval(self, state: int, level: int) -> Ends:
         """The claim holds from every configuration at which both functions are defined."""
+        if self.is_signed and not self.covers(state, level):
+            raise NotProved
         return self.rates if self.covers(state, level) else (Fraction(0), None)
 
 
 def check_average(value: Any, model: Model, claim: Claim) -> AverageBounds:
     bounds, greatest = AverageBounds(value, model, claim), model.objective.greatest
+    _check_price(model, bounds)
     _check_times(model, bounds)
     if not bounds.covers(claim.state, claim.counter):
         reject("average-start", f"the two functions are not both defined at {model.place(claim.state, claim.counter)}")
     _check_lower(model, bounds.lower, bounds.moves(model, of_all_actions=not greatest), bounds.rates[0])
     _check_upper(model, bounds.upper, bounds.moves(model, of_all_actions=greatest), bounds.rates[1])
-    _check_stability(model, bounds.upper, bounds.moves(model, of_all_actions=greatest), bounds.potential)
+    of_all, of_own = functions(model, bounds)
+    if model.objective.among_stable:
+        _check_degree(model, of_all)
+        _check_stability(model, of_own, bounds.moves(model, of_all_actions=False), bounds.potential)
+    else:
+        _check_stability(model, of_all, bounds.moves(model, of_all_actions=True), bounds.potential)
     return bounds
+
+
+def functions(model: Model, bounds: Bounds) -> tuple[Bound, Bound]:
+    """The one that answers for all actions, and the strategy's."""
+    return (bounds.upper, bounds.lower) if model.objective.greatest else (bounds.lower, bounds.upper)
 
 
 def stable_power(model: Model) -> int:
@@ -60,29 +74,28 @@ def stable_power(model: Model) -> int:
     return 1 + max((k for action in model.tail_actions for k, c in enumerate(action.costs) if c), default=0)
 
 
-def statements(model: Model, bounds: AverageBounds) -> list[Statement]:
-    lower, upper = bounds.rates
-    if model.objective.greatest:
-        of_all: Phrase = ["every strategy is stable, and its long-run cost per unit of time is at most ", upper]
-        of_own: Phrase = ["the certificate's strategy has a long-run average of at least ", lower]
+def statements(model: Model, claim: Claim, reaches_all: bool) -> list[Statement]:
+    greatest = model.objective.greatest
+    for_all, for_own = (claim.upper, claim.lower) if greatest else (claim.lower, claim.upper)
+    beyond, within, attained = ("above", "most", "least") if greatest else ("below", "least", "most")
+    if model.objective.among_stable:
+        of_all = f"no stable strategy has a long-run cost per unit of time {beyond} "
+        of_own = f"the certificate's strategy is stable, and has a long-run average of at {attained} "
     else:
-        of_all = ["no stable strategy has a long-run cost per unit of time below ", lower]
-        of_own = ["the certificate's strategy is stable, and has a long-run average of at most ", upper]
-    found = [Statement("all strategies", of_all), Statement("strategy", of_own)]
-    if _covers_every_run(model, bounds):
+        of_all = f"every strategy is stable, and its long-run cost per unit of time is at {within} "
+        of_own = f"the certificate's strategy has a long-run average of at {attained} "
+    found = [Statement("all strategies", [of_all, for_all]), Statement("strategy", [of_own, for_own])]
+    if reaches_all:
         found.append(Statement("reach", ["both hold from every configuration that a run can reach"]))
     stable = f"stable means E[counter^{stable_power(model)} after t steps] / t -> 0"
     return [*found, Statement("stable", [stable])]
 
 
-def _covers_every_run(model: Model, bounds: AverageBounds) -> bool:
+def covers_every_run(model: Model, bounds: Bounds) -> bool:
     """No run leaves the function that answers for all actions. Is the strategy's function defined wherever that is?"""
-    of_all, of_own = (bounds.upper, bounds.lower) if model.objective.greatest else (bounds.lower, bounds.upper)
+    of_all, of_own = functions(model, bounds)
     entries = zip(chain(*of_all.table), chain(*of_own.table))
     return all(first is None or second is not None for first, second in entries)
-
-
-Moves = Iterator[tuple[Action, range]]
 
 
 def _change(action: Action, level: int, z: Callable[[int, int], int], denominator: int) -> Fraction:
@@ -91,8 +104,20 @@ def _change(action: Action, level: int, z: Callable[[int, int], int], denominato
     return Fraction(mean - action.scale * z(action.state, level), action.scale * denominator)
 
 
+def _check_price(model: Model, bounds: AverageBounds) -> None:
+    """The price turns what a step loses into levels: its cost or, for the greatest average, minus its cost."""
+    if bounds.price * (-1 if model.objective.greatest else 1) < 0:
+        reject("price-sign", f"the price {text(bounds.price)} would reward a cycle that gains")
+    for action in model.tail_actions:
+        if any(bounds.price * c < 0 for c in shifted(action.scaled_costs, bounds.lower.repeats_from)[1:]):
+            reject("price-tail", f"the price times the cost of {model.title(action)} may fall as the level rises")
+
+
 def _check_times(model: Model, bounds: AverageBounds) -> None:
-    """A step that takes no time lowers level + y on average. y has one entry for each level up to G, and state."""
+    """A step that takes no time lowers level + y on average, or pays for raising it.
+
+    y has one entry for each level up to G, and state.
+    """
 
     def y(state: int, level: int) -> int:
         return bounds.instants.numerators[(min(max(level, 1), model.tail_level) - 1) * len(model.states) + state]
@@ -104,7 +129,8 @@ def _check_times(model: Model, bounds: AverageBounds) -> None:
             continue
         for level in action.among(bounds.lower.levels):
             is_defined = any(f.at(action.state, level) is not None for f in (bounds.lower, bounds.upper))
-            if is_defined and (change := _change(action, level, y, bounds.instants.denominator)) >= 0:
+            paid = bounds.price and bounds.price * shifted(action.costs, level)[0]
+            if is_defined and (change := _change(action, level, y, bounds.instants.denominator)) >= paid:
                 reject("no-instant-cycle", f"at {model.move(action, level)}: level + y changes by {text(change)}")
 
 
@@ -114,10 +140,13 @@ def _check_lower(model: Model, f: Bound, moves: Moves, rate: Fraction) -> None:
             reject("average-lower", _shown(model, f, action, level, value, after, scale))
         if level >= f.repeats_from and min(f.growth(action)) < 0:
             reject("average-lower-tail", _growth(model, f, action))
-    power = stable_power(model)
+
+
+def _check_degree(model: Model, f: Bound) -> None:
+    power, side = stable_power(model), "upper" if model.objective.greatest else "lower"
     for state, h in enumerate(f.h):
         if any(h[power + 1 :]):
-            reject("average-degree", f"at {model.name(state)} the lower h has a degree above {power}")
+            reject("average-degree", f"at {model.name(state)} the {side} h has a degree above {power}")
 
 
 def _check_upper(model: Model, f: Bound, moves: Moves, rate: Fraction) -> None:

@@ -1,35 +1,53 @@
 """The Markov chain that a given strategy induces. Its value is the strategy's expected cost."""
 
+from collections.abc import Callable, Iterable
 from fractions import Fraction
 from itertools import groupby
-from typing import Any
+from typing import Any, NamedTuple
 
 from .. import limits
-from ..core.bounds import read_shape, read_strategy
-from ..core.model import Action, Model
+from ..core.bounds import Shape, read_shape, read_strategy
+from ..core.model import Action, Model, Objective
 from ..core.reading import fields, flag
 from ..errors import Malformed, reject
 
+Repricing = Callable[[Action, int, int | None], Iterable[Action]]  # an action over some levels, with other costs
 
-def induced_chain(value: Any, model: Model, state: int, counter: int) -> tuple[Model, int]:
-    """The chain, and its state that stands for `state` at `counter`.
 
-    The chain has one copy of the states for each residue of the counter, or, for a strategy
+class Played(NamedTuple):
+    shape: Shape
+    rows: list[list[Action]]
+    switches: bool = False
+
+    def start(self, state: int, level: int) -> int:
+        """The state of the chain that stands for this configuration."""
+        return level % self.shape.period * len(self.rows) + state
+
+
+def read_played(value: Any, model: Model) -> Played:
+    raw_height, raw_period, raw_switches, rows = fields(value, "evaluation", "height period switches rows")
+    shape = read_shape(raw_height, raw_period, model)
+    played = Played(shape, read_strategy(rows, model, shape), flag(raw_switches, "evaluation.switches"))
+    if played.switches and shape.period != 1:
+        raise Malformed("evaluation: a strategy that switches has the period 1")
+    return played
+
+
+def induced_chain(played: Played, model: Model, objective: Objective, reprice: Repricing | None = None) -> Model:
+    """The chain has one copy of the states for each residue of the counter, or, for a strategy
     that switches, one copy for before and one for after. Copy c of state q has the number c·n + q.
     """
-    raw_height, raw_period, raw_switches, rows = fields(value, "evaluation", "height period switches rows")
-    height, period = shape = read_shape(raw_height, raw_period, model)
-    strategy, switches = read_strategy(rows, model, shape), flag(raw_switches, "evaluation.switches")
+    (height, period), strategy, switches = played
     n = len(model.states)
     limits.on_chain(n * period * height)
-    if switches and period != 1:
-        raise Malformed("evaluation: a strategy that switches has the period 1")
     actions = []
 
     def add(copy: int, action: Action, low: int, high: int | None, phase: int = 0) -> None:
         outcomes = [(p, d, ((copy + d) % period + phase) * n + r) for p, d, r in action.outcomes]
-        state = copy * n + action.state
-        actions.append(Action(state, action.label, action.costs, low, high, outcomes, action.stop, action.time))
+        pieces = [(a, a.low, a.high) for a in reprice(action, low, high)] if reprice else [(action, low, high)]
+        for a, first, last in pieces:
+            actions.append(Action(copy * n + a.state, a.label, a.costs, first, last, outcomes, a.stop, a.time))
+            actions[-1].varying = a.varying
 
     for copy in range(period):
         for q, row in enumerate(strategy):
@@ -47,6 +65,6 @@ def induced_chain(value: Any, model: Model, state: int, counter: int) -> tuple[M
                 reject("switch-enabled", f"{model.title(row[-1])} is not enabled at {model.place(q, 1)}")
             add(1, row[-1], 1, None, 1)
     copies = 2 if switches else period
-    names = [f"{name}@{copy}" for copy in range(copies) for name in model.states]
-    objective = model.objective._replace(greatest=False)  # without choices, least and greatest agree
-    return Model(names, actions, objective, model.offset), counter % period * n + state
+    return Model(
+        [f"{name}@{copy}" for copy in range(copies) for name in model.states], actions, objective, model.offset
+    )

@@ -9,6 +9,7 @@ from ..core.model import Model
 from ..core.reading import fields, flag, rational
 from ..errors import Malformed, reject
 from ..wording import Statement, text
+from .ending import EndingBounds
 
 
 class Precision(NamedTuple):
@@ -31,6 +32,8 @@ def read_precision(value: Any) -> Precision:
 def check_everywhere(value: Any, model: Model, bounds: Bounds) -> Precision:
     """The bounds share their polynomials, so the gaps of the checked levels are all the gaps there are."""
     epsilon, relative = precision = read_precision(value)
+    if relative and isinstance(bounds, EndingBounds):  # whose lower bound may fall
+        raise Malformed("everywhere.relative: a proof without `infinity` excludes it")
     for state in range(len(model.states)):
         for level in bounds.lower.levels:
             lower, upper = bounds.lower.at(state, level), bounds.upper.at(state, level)

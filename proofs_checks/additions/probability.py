@@ -11,7 +11,7 @@ from fractions import Fraction
 from itertools import accumulate, product
 from typing import Any
 
-from ..core.bounds import Bound, Bounds, read_shape, read_strategy
+from ..core.bounds import Bound, Bounds, Moves, read_shape, read_strategy
 from ..core.claim import Ends
 from ..core.model import Action, Model
 from ..core.reading import Vector, fields, vector
@@ -19,8 +19,6 @@ from ..errors import reject
 from ..wording import ratio, text
 from .everywhere import Precision
 from .geometric import GeometricBound, place_in_period
-
-Moves = Iterator[tuple[Action, range]]
 
 
 class ProbabilityBounds(Bounds):

@@ -163,10 +163,11 @@ def read_strategy(value: Any, model: Model, shape: Shape) -> list[list[Action]]:
     return strategy
 
 
-def check_lower(model: Model, bounds: Bounds, diverges: list[bool]) -> None:
-    """The least cost is bounded from below by all actions, the greatest by the strategy's."""
-    f = bounds.lower
-    for action, levels in bounds.moves(model, of_all_actions=not model.objective.greatest):
+Moves = Iterator[tuple[Action, range]]
+
+
+def check_from_below(model: Model, f: Bound, moves: Moves) -> None:
+    for action, levels in moves:
         in_tail = False
         for level, value, after in zip(levels, f.along(action.state, levels), f.after(action, levels)):
             if value is not None and after is not None:
@@ -175,6 +176,31 @@ def check_lower(model: Model, bounds: Bounds, diverges: list[bool]) -> None:
                 in_tail = level >= f.repeats_from
         if in_tail and min(f.growth(action)) < 0:
             reject("lower-tail", _growth(model, f, action))
+
+
+def check_from_above(model: Model, f: Bound, moves: Moves) -> None:
+    for action, levels in moves:
+        in_tail = False
+        for level, value, after in zip(levels, f.along(action.state, levels), f.after(action, levels)):
+            if value is not None:
+                if after is None or value * action.scale < after:
+                    reject("upper-bellman", _sides(model, f, action, level, value, after))
+                in_tail = level >= f.repeats_from
+        if in_tail and max(f.growth(action)) > 0:
+            reject("upper-tail", _growth(model, f, action))
+
+
+def check_sign(model: Model, f: Bound) -> None:
+    for state, values in enumerate(f.values):
+        falls = min(shifted(f.h[state], f.repeats_from)[1:]) < 0
+        for level, value in zip(f.levels, values):
+            if value is not None and (value < 0 or (falls and level >= f.repeats_from)):
+                reject("upper-sign", f"{f.letter} is negative at {model.place(state, level)}, or falls above it")
+
+
+def check_lower(model: Model, bounds: Bounds, diverges: list[bool]) -> None:
+    """The least cost is bounded from below by all actions, the greatest by the strategy's."""
+    check_from_below(model, bounds.lower, bounds.moves(model, of_all_actions=not model.objective.greatest))
 
     # A bound of degree m + 1 may grow so fast that only costs of degree m keep it in check.
     m = max((k for k, part in enumerate(bounds.h) if any(part.numerators)), default=0) - 1
@@ -186,21 +212,8 @@ def check_lower(model: Model, bounds: Bounds, diverges: list[bool]) -> None:
 def check_upper(model: Model, bounds: Bounds) -> None:
     """The least cost is bounded from above by the strategy's actions, the greatest by all."""
     for f in filter(None, (bounds.upper, bounds.steps)):
-        for state, values in enumerate(f.values):
-            falls = min(shifted(f.h[state], f.repeats_from)[1:]) < 0
-            for level, value in zip(f.levels, values):
-                if value is not None and (value < 0 or (falls and level >= f.repeats_from)):
-                    reject("upper-sign", f"{f.letter} is negative at {model.place(state, level)}, or falls above it")
-        for action, levels in bounds.moves(model, of_all_actions=model.objective.greatest):
-            in_tail = False
-            for level, value, after in zip(levels, f.along(action.state, levels), f.after(action, levels)):
-                if value is not None:
-                    if after is None or value * action.scale < after:
-                        reject("upper-bellman", _sides(model, f, action, level, value, after))
-                    in_tail = level >= f.repeats_from
-            if in_tail and max(f.growth(action)) > 0:
-                reject("upper-tail", _growth(model, f, action))
-
+        check_sign(model, f)
+        check_from_above(model, f, bounds.moves(model, of_all_actions=model.objective.greatest))
     if model.objective.finite_time:
         _check_steps(model, bounds)
 

@@ -25,8 +25,13 @@ def read_claim(value: Any, model: Model) -> Claim:
     state, counter, *ends = fields(value, "claim", "state counter lower upper")
     if state not in model.states:
         raise Malformed("claim.state: not a state of the model")
-    lower, upper = (None if end == "inf" else rational(end, "claim") for end in ends)
+    lower, upper = read_ends(ends)
     return Claim(model.states.index(state), integer(counter, "claim.counter"), lower, upper)
+
+
+def read_ends(ends: list[Any]) -> Ends:
+    lower, upper = (None if end == "inf" else rational(end, "claim") for end in ends)
+    return lower, upper
 
 
 def intervals_of(bounds: Bounds) -> EndsAt:

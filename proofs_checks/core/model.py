@@ -3,12 +3,12 @@
 import math
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from .. import limits
 from ..errors import Malformed, reject
 from ..limits import MAX_DEGREE, MAX_JUMP, MAX_LEVEL
-from ..wording import action_line, quoted, ratio, text
+from ..wording import action_line, quoted, ratio, text, varying_line
 from .reading import fields, flag, integer, items, name, rational, remembering
 
 Outcome = tuple[Fraction, int, int]  # probability, counter change, target
@@ -16,7 +16,10 @@ Outcome = tuple[Fraction, int, int]  # probability, counter change, target
 QUESTIONS = ("cost", "average", "probability zero", "probability stop", "probability end")
 
 
-def values_at(polynomial: Sequence[int], points: range) -> list[int]:
+_Exact = TypeVar("_Exact", int, Fraction)
+
+
+def values_at(polynomial: Sequence[_Exact], points: range) -> list[_Exact]:
     """A polynomial is the list of its coefficients, the constant first."""
     values = [polynomial[-1]] * len(points)
     for coefficient in reversed(polynomial[:-1]):
@@ -24,7 +27,7 @@ def values_at(polynomial: Sequence[int], points: range) -> list[int]:
     return values
 
 
-def shifted(polynomial: Sequence[int], by: int) -> list[int]:
+def shifted(polynomial: Sequence[_Exact], by: int) -> list[_Exact]:
     """The polynomial in t whose value is that of the given one at by + t."""
     result = list(polynomial)
     for done in range(len(result) - 1):
@@ -34,6 +37,9 @@ def shifted(polynomial: Sequence[int], by: int) -> list[int]:
 
 
 class Action:
+    # Set only by the section `varying`: the polynomials that take the place of all its numbers.
+    varying: list[list[Fraction]] | None = None
+
     def __init__(
         self,
         state: int,
@@ -68,6 +74,8 @@ class Objective(NamedTuple):
     question: str  # one of QUESTIONS
     greatest: bool  # the value is the greatest one, not the least
     finite_time: bool  # a strategy of infinite expected time counts as infinitely costly
+    signed: bool  # costs may be negative, which takes a proof from outside the core
+    among_stable: bool  # a long-run average is the best among the stable strategies. Otherwise all are stable
 
 
 class Lifted(NamedTuple):
@@ -112,8 +120,11 @@ class Model:
         return "\n".join(lines)
 
     def _line(self, a: Action) -> str:
-        title = f"{self.title(a)} time {text(a.time)}" if self.average else self.title(a)
-        return action_line(title, a.costs, a.low, a.high, [(p, d, self.name(r)) for p, d, r in a.outcomes], a.stop)
+        title, outcomes = self.title(a), [(p, d, self.name(r)) for p, d, r in a.outcomes]
+        if a.varying:
+            return varying_line(title, a.low, outcomes, a.varying)
+        title = f"{title} time {text(a.time)}" if self.average else title
+        return action_line(title, a.costs, a.low, a.high, outcomes, a.stop)
 
 
 def read_model(value: Any, raw_objective: Any) -> Model:
@@ -147,21 +158,25 @@ def read_model(value: Any, raw_objective: Any) -> Model:
 
     actions = [action(raw, f"model.actions[{i}]") for i, raw in enumerate(items(raw_actions, "model.actions"))]
     objective = _read_objective(raw_objective)
-    model = Model(states, actions, objective, integer(offset, "model.offset"), _read_lifted(lifted))
-    for each in actions:
-        _check_action(model, each)
-    if objective.question == "cost" and not objective.finite_time:
-        free = [a for a in actions if shifted(a.scaled_costs, a.low)[0] == 0]
+    return well_formed(Model(states, actions, objective, integer(offset, "model.offset"), _read_lifted(lifted)))
+
+
+def well_formed(model: Model) -> Model:
+    for action in model.actions:
+        _check_action(model, action)
+    if model.objective.question == "cost" and not (model.objective.finite_time or model.objective.signed):
+        free = [a for a in model.actions if shifted(a.scaled_costs, a.low)[0] == 0]
         if trapped := lasting(free):
             reject("no-free-cycle", f"from {model.name(trapped[0])} a run can go on for ever at cost 0")
     return model
 
 
 def _read_objective(value: Any) -> Objective:
-    question, greatest, finite_time = fields(value, "objective", "question greatest finite_time")
+    is_least = isinstance(value, dict) and value.get("greatest") is False
+    question, *flags = fields(value, "objective", "question greatest finite_time", signed=False, among_stable=is_least)
     if question not in QUESTIONS:
         raise Malformed(f"objective.question: expected one of {', '.join(QUESTIONS)}")
-    return Objective(question, flag(greatest, "objective"), flag(finite_time, "objective"))
+    return Objective(question, *(flag(each, "objective") for each in flags))
 
 
 def _read_lifted(value: Any) -> Lifted | None:
@@ -172,7 +187,7 @@ def _read_lifted(value: Any) -> Lifted | None:
 
 
 def _check_action(model: Model, action: Action) -> None:
-    if min(shifted(action.scaled_costs, action.low)) < 0:
+    if not model.objective.signed and min(shifted(action.scaled_costs, action.low)) < 0:
         reject("cost-sign", f"the cost of {model.title(action)} is negative, or may fall as the level rises")
     if action.scaled_stop < 0 or any(weight <= 0 for weight, _, _ in action.weights):
         reject("probability-sign", f"{model.title(action)} has a probability that is not positive")

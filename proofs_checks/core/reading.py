@@ -32,12 +32,12 @@ def _without_duplicates(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return result
 
 
-def fields(value: Any, where: str, names: str) -> list[Any]:
-    """The values of an object that has exactly the given keys."""
+def fields(value: Any, where: str, names: str, **defaults: Any) -> list[Any]:
+    """The values of an object that has exactly the given keys, and then of those that it may leave out."""
     keys = names.split()
-    if not isinstance(value, dict) or value.keys() != set(keys):
+    if not isinstance(value, dict) or value.keys() - defaults.keys() != set(keys):
         raise Malformed(f"{where}: expected an object with exactly the keys: {names}")
-    return [value[key] for key in keys]
+    return [value[key] for key in keys] + [value.get(key, default) for key, default in defaults.items()]
 
 
 def items(value: Any, where: str, length: int | None = None) -> list[Any]:

@@ -3,13 +3,18 @@
 import csv
 import shlex
 from fractions import Fraction
+from functools import reduce
+from operator import getitem
 from pathlib import Path
 
 import pytest
 
 DATA = Path(__file__).parents[1] / "data"
 TABLES = [
-    *((folder, "expected.tsv") for folder in ("ceilings", "questions", "misreads", "probabilities", "properties")),
+    *(
+        (folder, "expected.tsv")
+        for folder in ("ceilings", "questions", "misreads", "probabilities", "properties", "queues")
+    ),
     ("questions", "averages.tsv"),
 ]
 ROWS = [
@@ -19,6 +24,14 @@ ROWS = [
 ]
 
 
+def _assert_value(ends, expected):
+    if "." in expected:
+        for end in ("lower", "upper"):
+            assert abs(Fraction(ends[end]) / Fraction(expected) - 1) <= Fraction(2, 10**9)
+    else:
+        assert ends["lower"] == ends["upper"] == expected
+
+
 @pytest.mark.parametrize(("path", "row"), ROWS)
 def test_the_expected_result(ocmdp, path, row):
     options, expected = shlex.split(row["options"]), row["expected"].split("|")
@@ -26,12 +39,12 @@ def test_the_expected_result(ocmdp, path, row):
     if run.status:
         assert run.status == 2 and "refused" in expected
         return
-    if "." in expected[0]:
-        for end in ("lower", "upper"):
-            assert abs(Fraction(run.json[end]) / Fraction(expected[0]) - 1) <= Fraction(2, 10**9)
-    else:
-        assert run.json["lower"] == run.json["upper"] == expected[0]
+    _assert_value(run.json, expected[0])
     assert not row["ceiling"] or run.json["ceiling"] == row["ceiling"]
     for key, value in (pair.split("=") for pair in (row.get("also") or "").split()):
-        assert run.json[key] == {"true": True, "false": False}.get(value, {"lower": value, "upper": value})
+        found = reduce(getitem, key.split("."), run.json)
+        if isinstance(found, bool):
+            assert found == {"true": True, "false": False}[value]
+        else:
+            _assert_value(found, value)
     assert ocmdp("check", "c.json", "--json").json["upper"] == run.json["upper"]

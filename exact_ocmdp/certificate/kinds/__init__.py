@@ -1,14 +1,17 @@
 """Which module writes the proof of each kind of question, and reads what the checker made of it."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 from proofs_checks import Verified
+from proofs_checks.proofs import VaryingBounds
 
 from ...model.kinds import AVERAGE, COST, PROBABILITIES, Kind, kind_named
 from ...model.model import Model
-from ..numbers import Json
-from . import average, cost, probability
+from ...solver.found import Derived
+from ..numbers import Json, ends
+from . import average, cost, probability, varying
 from .findings import Findings
 
 
@@ -20,19 +23,28 @@ class Handling(NamedTuple):
 
 
 _HANDLINGS = {
-    COST: Handling(cost.proof, cost.CostFindings, needs_finite_time=cost.needs_finite_time),
-    AVERAGE: Handling(average.proof, average.AverageFindings, suits_older_checkers=average.suits_version_3),
-    **dict.fromkeys(PROBABILITIES, Handling(probability.proof, probability.ProbabilityFindings)),
+    COST.name: Handling(cost.proof, cost.CostFindings, cost.needs_finite_time, cost.suits_version_2),
+    AVERAGE.name: Handling(average.proof, average.AverageFindings, suits_older_checkers=average.suits_version_3),
+    **{kind.name: Handling(probability.proof, probability.ProbabilityFindings) for kind in PROBABILITIES},
 }
 
 
-def handling_of(kind: Kind) -> Handling:
-    return _HANDLINGS[kind]
+def handling_of(model: Model) -> Handling:
+    handling = _HANDLINGS[model.meaning.kind.name]
+    return handling._replace(proof=partial(varying.proof, derived_claim)) if model.varies else handling
+
+
+def derived_claim(derived: Derived) -> Json:
+    return {**ends(derived.interval), "proof": handling_of(derived.model).proof(derived.model, derived.found)}
 
 
 def kind_of(verified: Verified) -> Kind:
+    """A certificate has a discount as a chance to stop, so it does not tell the kinds of cost apart."""
     return kind_named(verified.model.objective.question)
 
 
 def findings_of(verified: Verified) -> Findings:
-    return handling_of(kind_of(verified)).findings(verified)
+    findings = _HANDLINGS[verified.model.objective.question].findings(verified)
+    return (
+        varying.VaryingFindings(findings, verified.bounds) if isinstance(verified.bounds, VaryingBounds) else findings
+    )

@@ -6,6 +6,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+from proofs_checks.additions.average import functions
 from proofs_checks.additions.everywhere import Precision
 from proofs_checks.core.bounds import Bound
 
@@ -21,8 +22,8 @@ if TYPE_CHECKING:  # the solver is imported only if it is needed
 
 
 def suits_version_3(found: AverageSolution) -> bool:
-    """A checker of version 3 rejects a cycle of time 0 even where no run can get."""
-    return not found.has_unreached_instant_cycle
+    """A checker of version 3 rejects a cycle of time 0 even if it costs something, or no run can get there."""
+    return not (found.has_unreached_instant_cycle or found.instants.price)
 
 
 def proof(model: Model, found: AverageSolution) -> Json:
@@ -38,8 +39,8 @@ def proof(model: Model, found: AverageSolution) -> Json:
         "upper": function(upper, above),
         "strategy": [strings(row) for row in strategy],
         "potential": vector(found.potential),
-        "instants": vector(found.instants),
-    }
+        "instants": vector(found.instants.y),
+    } | ({"price": str(found.instants.price)} if found.instants.price else {})
 
 
 class AverageFindings(Findings):
@@ -47,7 +48,7 @@ class AverageFindings(Findings):
         if self.is_finite:
             return [self._bellman_check("state")]
         runner = "a run" if self.reach() is Reach.WHERE_A_RUN_CAN_GET else "the strategy"
-        stable = "every strategy" if self.greatest else "the strategy"
+        stable = "the strategy" if self.verified.model.objective.among_stable else "every strategy"
         return [self._bellman_check(f"configuration that {runner} can reach"), f"that {stable} is stable"]
 
     def argument(self, meaning: Meaning) -> str:
@@ -90,5 +91,4 @@ class AverageFindings(Findings):
 
     def _functions(self) -> tuple[Bound, Bound]:
         """The one that answers for all actions, and the strategy's."""
-        bounds = self.verified.bounds
-        return (bounds.upper, bounds.lower) if self.greatest else (bounds.lower, bounds.upper)
+        return functions(self.verified.model, self.verified.bounds)

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
 from functools import cached_property
 
+from proofs_checks.additions.ending import EndingBounds
 from proofs_checks.additions.everywhere import Precision
 from proofs_checks.core.bounds import Bound
 
@@ -26,13 +27,17 @@ from .findings import AsymptoticBounds, Findings, Reach
 
 
 def needs_finite_time(model: Model) -> bool:
-    return model.has_free_cycle
+    return model.has_free_cycle and not model.may_earn
+
+
+def suits_version_2(found: Solution) -> bool:
+    return found.finiteness is not None
 
 
 def proof(model: Model, found: Solution) -> Json:
     return {
         "bounds": _bounds(found.tables),
-        "infinity": _infinity(model, found.finiteness),
+        "infinity": found.finiteness and _infinity(model, found.finiteness),
         "programs": None if found.asymptote is None else _programs(model, found.asymptote),
     }
 
@@ -98,7 +103,9 @@ class CostFindings(Findings):
     def checks(self, top: int | None = None) -> list[str]:
         verified, paper = self.verified, self.verified.paper
         phrases = [self._bellman_check("counter value")]
-        if verified.bounds.steps:
+        if isinstance(verified.bounds, EndingBounds):
+            phrases.append("that every strategy ends the run, by a bound on the expected number of steps")
+        elif verified.bounds.steps:
             phrases.append("a bound on the expected number of steps, since some cycles are free")
         if any(None in row[:top] for row in verified.bounds.lower.table):
             phrases.append("a proof for each infinite value")
@@ -115,10 +122,12 @@ class CostFindings(Findings):
         return phrases
 
     def argument(self, meaning: Meaning) -> str:
-        if self.verified.rounds is None and meaning.has_counter:
+        all_end = isinstance(self.verified.bounds, EndingBounds)
+        if self.verified.rounds is None and meaning.has_counter and not all_end:
             return "Ranks on the configurations show that a run from the start can be caught in a trap."
         below, above = self._bounded_actions()
-        continued = f", continued along the curves above with period {self.verified.bounds.shape.period}"
+        along = "polynomials" if self.verified.rounds is None or meaning.helpers else "the curves above"
+        continued = f", continued along {along} with period {self.verified.bounds.shape.period}"
         return (
             f"A function with $f ≤ cost + E [ f ]$ for {below} is a lower bound. One with $f ≥ cost + E [ f ]$ for "
             f"{above} is an upper bound. {self._extent(meaning, continued)}"

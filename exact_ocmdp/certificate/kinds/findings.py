@@ -60,6 +60,14 @@ class Findings(ABC):
     def curve(self, state: int, level: int) -> Interval | None:
         """What a plot against the counter shows."""
 
+    def all_checks(self, top: int | None = None) -> list[str]:
+        of_measures = ["the same for each measure, on the strategy's Markov chain"] if self.verified.measures else []
+        return [*self.checks(top), *of_measures]
+
+    def close_up_to(self) -> int:
+        """The level above which the bounds only repeat."""
+        return self.verified.bounds.shape.height
+
     def ties(self, state: int) -> Iterable[tuple[int, str]]:
         """The levels at which the bounds prove another action just as good as the strategy's, each with its name."""
         return ()

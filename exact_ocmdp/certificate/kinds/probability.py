@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from proofs_checks import Verified
 from proofs_checks.additions.everywhere import Precision
+from proofs_checks.additions.geometric import GeometricBound
 from proofs_checks.additions.probability import ProbabilityBounds
 
 from ...base.rationals import ONE, Interval, Value
@@ -24,7 +25,7 @@ if TYPE_CHECKING:  # the solver is imported only if it is needed
 
 
 def proof(model: Model, found: ProbabilitySolution) -> Json:
-    fold, _, lower, upper, choice, variant, potential = found.tables
+    fold, _, lower, upper, _, variant, potential = found.tables
 
     def function(curve: Curve) -> Json:
         # Where a bound is flat, its entry is its limit, and any ratio will do.
@@ -40,7 +41,7 @@ def proof(model: Model, found: ProbabilitySolution) -> Json:
         "period": str(fold.period),
         "lower": function(lower),
         "upper": function(upper),
-        "strategy": [strings([choice[unknown] for unknown in row]) for row in fold.table],
+        "strategy": list(map(strings, found.strategy.rows)),
         "variant": table([[variant[unknown] for unknown in row] for row in fold.table]),
         "potential": vector(potential),
     }
@@ -89,7 +90,9 @@ class ProbabilityFindings(Findings):
         return self._losses.ties(state)
 
     def rounding(self, state: int, level: int) -> Fraction:
-        below, above = bounds_of(self.verified).upper.around(state, level)
+        upper = self.verified.bounds.upper
+        assert isinstance(upper, GeometricBound)
+        below, above = upper.around(state, level)
         return above - below
 
     def curve(self, state: int, level: int) -> Interval | None:

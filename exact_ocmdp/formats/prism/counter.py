@@ -12,7 +12,7 @@ from typing import NamedTuple, TypeVar
 
 from flint import fmpq, fmpq_poly
 
-from ...base.polynomials import Amount, Cursor, next_change, simplest, tie_rule
+from ...base.polynomials import Amount, Cursor, next_change, tie_rule, with_its_sign
 from ...base.rationals import ZERO
 from .syntax import Node, PrismFile
 
@@ -71,9 +71,10 @@ class Counter(Cursor):
 
     def once_a_level(self, function: Callable[[_State], _Result]) -> Callable[[_State], _Result]:
         """For what depends on the counter alone. Its effects on the current range are replayed."""
-        known: dict[int, tuple[_Result, int | None, Node | None, int]] = {}
+        by_mode: dict[bool, dict[int, tuple[_Result, int | None, Node | None, int]]] = {False: {}, True: {}}
 
         def remembered(state: _State) -> _Result:
+            known = by_mode[self.keeps_ratios]
             if self.level not in known:
                 outer, lifts = (self.last, self.pinned_by), self.lifts
                 self.move_to(self.level)
@@ -105,7 +106,7 @@ class Counter(Cursor):
 
     def test(self, relation: Relation, difference: Amount, site: Site, guards: Callable[[int], bool] | None) -> bool:
         """`guards` tells whether the command would overflow at a level, were it not for its guard."""
-        if isinstance(difference := simplest(difference), fmpq):
+        if isinstance(difference := with_its_sign(difference), fmpq):
             return relation(difference, ZERO)
         if (first := self._bare_threshold(relation, difference, site)) is not None:
             assert self.bare_ceiling is not None
@@ -123,7 +124,7 @@ class Counter(Cursor):
 
     def clamp(self, least: bool, left: Amount, right: Amount, site: Site) -> Amount:
         """The minimum, or the maximum."""
-        if isinstance(difference := simplest(left - right), fmpq):
+        if isinstance(difference := with_its_sign(left - right), fmpq):
             return left if (difference < 0) == least else right
         if self.bare_ceiling is not None and site.bare and difference.degree() == 1:
             low_side, high_side = (left, right) if (difference[1] > 0) == least else (right, left)

@@ -1,14 +1,17 @@
 """What it takes to word the answers about a model as its PRISM file does."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 from ...base.errors import InputError
 from ...base.rationals import to_fraction
 from ...base.tokens import given_text
+from ...model.discounting import discounted
 from ...model.meaning import Ceiling, Provenance, Threshold
 from ...model.model import Model
 from .exploration import Exploration
 from .expressions import Scope
+from .measures import measures_of
 from .syntax import parts
 from .system import System
 
@@ -21,12 +24,14 @@ def require_an_optimum(system: System, model: Model) -> None:
         )
 
 
-def described(model: Model, explored: Exploration, ceiling: Ceiling | None) -> Model:
+def described(model: Model, explored: Exploration, ceiling: Ceiling | None, read: Callable[[System], Model]) -> Model:
+    """`read` makes a model in the same way, which it takes to read a measure."""
     system, program, asked = explored.system, explored.program, explored.system.asked
     commands: dict[int, str] = {}
     for node in {id(command.node): command.node for command in system.commands}.values():
         commands[node.meta.line] = f"{commands.get(node.meta.line, '')} {program.words(node)}".strip()
-    return model.with_meaning(
+    model = model.with_meaning(
+        measures=measures_of(system, read),
         counted=_counted(system),
         until=_until(system),
         maximize=asked.maximize if asked and (model.has_choices or not asked.bound) else None,
@@ -38,6 +43,7 @@ def described(model: Model, explored: Exploration, ceiling: Ceiling | None) -> M
         commands=dict(sorted(commands.items())),
         provenance=_provenance(system, ceiling),
     )
+    return discounted(model, kind) if (kind := system.request.kind) and kind.discount else model
 
 
 def _until(system: System) -> str:
@@ -92,6 +98,7 @@ def _provenance(system: System, ceiling: Ceiling | None) -> Provenance:
         "properties": request.declarations and Path(request.declarations.source).name,
         "property": request.property,
         "lift": ",".join(request.lift),
+        "measure": ",".join(request.measures),
         "ceiling": ceiling.outcome if ceiling else None,
     }
     return Provenance(

@@ -13,13 +13,14 @@ from flint import fmpq
 
 from ...base.clock import begin
 from ...base.errors import InputError
-from ...base.limits import MAX_DEGREE, MAX_JUMP, MAX_LEVEL, MAX_PRISM_STATES, MAX_SINGLE_LEVELS
-from ...base.polynomials import Amount
+from ...base.limits import MAX_JUMP, MAX_LEVEL, MAX_PRISM_STATES, MAX_SINGLE_LEVELS
+from ...base.polynomials import Amount, simplest
 from ...base.rationals import ONE, ZERO
+from ...base.ratios import Ratio
 from ...model.meaning import MISSED
 from .expressions import State
 from .start import start_of
-from .steps import BeyondLimit, Distribution, Reset, Step, Stepper
+from .steps import BeyondLimit, Change, Distribution, Landing, Odds, Reset, Step, Stepper
 from .syntax import Node
 from .system import System
 
@@ -28,11 +29,11 @@ _SHORT_RANGE = 16
 
 class Choice(NamedTuple):
     name: str
-    cost: tuple[fmpq, ...]  # the coefficients of a polynomial in the counter
+    cost: tuple[fmpq, ...] | Ratio  # the coefficients of a polynomial in the counter, or a ratio of two
     # Each with its probability, the change of the counter and the next state, or None where the run surely ends.
-    outcomes: tuple[tuple[fmpq, int, State | None], ...]
+    outcomes: tuple[tuple[Odds, Change, State | None], ...]
     place: str
-    time: fmpq = ONE
+    time: Odds = ONE
 
 
 class Stretch(NamedTuple):
@@ -93,18 +94,17 @@ class Exploration:
     def _stretches(self, state: State) -> Iterator[Stretch]:
         counter, low, top = self.counter, self.lowest, self.stepper.top
         while top is None or low <= top:
-            step, error = None, None
-            try:
-                step = self.stepper.step(state, low)
-            except BeyondLimit:
-                raise
-            except InputError as failure:
-                error = str(failure)
-            high = counter.last
+            step, error = self._attempt(state, low)
+            high, is_one_level = counter.last, counter.pinned
+            if is_one_level and high is None:  # the last range cannot be taken level by level
+                with counter.keeping_ratios():
+                    in_general = self._attempt(state, low)
+                if (high := counter.last) is None:
+                    (step, error), is_one_level = in_general, False
             if counter.pinned_by is not None and (high is None or high - low > MAX_SINGLE_LEVELS):
                 # This outranks the errors that follow from it.
                 step, error = None, self._endless_dependence(counter.pinned_by, state)
-            elif counter.pinned or (step and _resets_by_jumps(step, high)):
+            elif is_one_level or (step and _resets_by_jumps(step, high)):
                 high = low
             yield Stretch(low, high, self._choices(state, step, low, high) if step else [], error)
             if high is None:
@@ -116,17 +116,26 @@ class Exploration:
                     f"{counter.name} is {str(fmpq(high))[:40]}, beyond the limit of {MAX_LEVEL:,} levels"
                 )
 
+    def _attempt(self, state: State, value: int) -> tuple[Step | None, str | None]:
+        """The step, or else the error."""
+        try:
+            return self.stepper.step(state, value), None
+        except BeyondLimit:
+            raise
+        except InputError as failure:
+            return None, str(failure)
+
     def _endless_dependence(self, node: Node, state: State) -> str:
         name, quoted = self.counter.name, self.program.quote(node)
         assignments = (a for command in self.system.commands for update in command.updates for a in update.assignments)
         if self.counter.last is not None:
             cause = f"{quoted} changes with {name} over more than the limit of {MAX_SINGLE_LEVELS:,} levels"
         elif any(assignment.node is node and assignment.slot is None for assignment in assignments):
-            cause = f"{quoted} resets or scales the counter, which can only move by a fixed step, or end the run"
+            cause = f"{quoted} scales the counter, which can only move by a fixed step, or be set to a fixed value"
         else:
             cause = (
-                f"{quoted} keeps changing as {name} grows. From some value of {name} on, a reward must be a "
-                f"polynomial of degree at most {MAX_DEGREE}, and all else constant"
+                f"{quoted} keeps changing as {name} grows. From some value of {name} on, a rate, a probability "
+                "or a reward must be a polynomial or a ratio of two, and all else constant"
             )
         return (
             f"{self.program.place(node)}: {cause} (in state {self.names[state]}, from {name}={self.counter.level} on)"
@@ -135,7 +144,7 @@ class Exploration:
     def _choices(self, state: State, step: Step, low: int, high: int | None) -> list[Choice]:
         kind = self.program.kind
 
-        def choice(name: str, cost: Amount, distribution: Distribution, first: int, time: fmpq = ONE) -> Choice:
+        def choice(name: str, cost: Amount, distribution: Distribution, first: int, time: Odds = ONE) -> Choice:
             outcomes = tuple([(p, *self._outcome(landing, low, high)) for landing, p in distribution.items()])
             return Choice(name, _coefficients(cost), outcomes, self._places[first], time)
 
@@ -156,7 +165,7 @@ class Exploration:
             return [choice("step", step.reward + reward if reward else step.reward, distribution, numbers[0])]
         # A dtmc picks one of its firings uniformly, and a ctmc races them. Both weigh a firing by its total.
         merged: Distribution = {}
-        total, moving = ZERO, cast(Amount, ZERO)
+        total, moving = cast(Odds, ZERO), cast(Amount, ZERO)
         for distribution, reward in step.firings.values():
             for landing, p in distribution.items():
                 total += p
@@ -174,22 +183,22 @@ class Exploration:
         label, lines = commands[0].label or commands[0].module, tuple(command.node.meta.line for command in commands)
         return "_".join([label, *map(str, lines)]), (label, lines)
 
-    def _outcome(self, landing: tuple[int, State] | Reset, low: int, high: int | None) -> tuple[int, State | None]:
+    def _outcome(self, landing: Landing, low: int, high: int | None) -> tuple[Change, State | None]:
         """A state that is only entered as the run ends need not make sense elsewhere, and is not explored."""
         if isinstance(landing, Reset):
             return landing.value - low if low == high and abs(landing.value - low) <= MAX_JUMP else 0, None
         change, following = landing
-        if high is not None:
+        if high is not None and isinstance(change, int):
             values = range(high if self.system.target is None else low, high + 1)
             if len(values) <= _SHORT_RANGE and all(self.stepper.ends_at(following, value + change) for value in values):
                 return change, None
         return change, following if following in self.names else self._meet(following)
 
 
-def _coefficients(cost: Amount) -> tuple[fmpq, ...]:
-    if isinstance(cost, fmpq):
+def _coefficients(cost: Amount) -> tuple[fmpq, ...] | Ratio:
+    if isinstance(cost := simplest(cost), fmpq):
         return (cost,) if cost else ()
-    return tuple(cost.coeffs())
+    return cost if isinstance(cost, Ratio) else tuple(cost.coeffs())
 
 
 @lru_cache(maxsize=1 << 16)

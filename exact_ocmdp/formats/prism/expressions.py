@@ -270,7 +270,7 @@ class Compiler:
         def evaluate(state: State) -> Amount:
             total: Amount = operands[0](state)
             for sign, operand in zip(signs, operands[1:]):
-                total = combined(sign, total, operand(state), number, place)
+                total = combined(sign, total, operand(state), number, self.counter, place)
             return total
 
         return evaluate

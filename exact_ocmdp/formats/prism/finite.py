@@ -10,6 +10,7 @@ from flint import fmpq, fmpq_poly
 from ...base.errors import InputError
 from ...base.graphs import EXIT
 from ...base.rationals import ONE
+from ...base.ratios import Ratio
 from ...model.actions import Rule
 from ...model.meaning import TARGET, Meaning
 from ...model.model import Model
@@ -39,6 +40,12 @@ def _assignment(variable: str, is_boolean: bool, value: int) -> str:
 
 
 def finite_model(explored: FiniteExploration) -> Model:
+    model = _listed(explored)
+    require_an_optimum(explored.system, model)
+    return described(model, explored, None, lambda system: _listed(FiniteExploration(system)))
+
+
+def _listed(explored: FiniteExploration) -> Model:
     system, numbers = explored.system, {state: number for number, state in enumerate(sorted(explored.names))}
     # The solver gains where rows share their numbers. Equal ones are mostly the same objects, and slow to hash.
     polynomial = _once_for_the_same(lambda coefficients: fmpq_poly(list(coefficients)))
@@ -55,6 +62,7 @@ def finite_model(explored: FiniteExploration) -> Model:
         for name, choice in zip(_plain_names(explored, stretch.choices), stretch.choices):
             odds, _, following = zip(*choice.outcomes)
             targets = tuple(map(numbers.__getitem__, following))
+            assert not isinstance(choice.cost, Ratio) and not isinstance(choice.time, Ratio)
             rule = Rule(
                 number, name, polynomial(choice.cost), 1, None, *shared(odds), targets, choice.time, is_continuous
             )
@@ -66,8 +74,7 @@ def finite_model(explored: FiniteExploration) -> Model:
         [explored.names[state] for state in numbers], rules, Meaning(kind=kind, has_counter=False, top=1)
     )
     model.places, model.start = places, model.place(numbers[next(iter(explored.names))], 1)
-    require_an_optimum(system, model)
-    return described(model, explored, ceiling=None)
+    return model
 
 
 def _once_for_the_same(make: Callable[[tuple[fmpq, ...]], _Made]) -> Callable[[tuple[fmpq, ...]], _Made]:

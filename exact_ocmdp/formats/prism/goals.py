@@ -36,7 +36,10 @@ LONG_RUN = Goal(
     too_deep="below where it starts",
     deadlock_fate="stays there",
     counted="average of {reward} per {unit}",
-)  # A target ends the run at level 0 or by a stop. A run that has missed it stands still.
+)
+# It is read as for an average, and then each step gets its chance to stop.
+DISCOUNTED = LONG_RUN._replace(title="a discounted reward", counted="{reward}")
+# A target ends the run at level 0 or by a stop. A run that has missed it stands still.
 REACHING_A_TARGET = UNTIL_A_TARGET._replace(
     kind=ENDING,
     title="the probability of a target",
@@ -48,6 +51,8 @@ REACHING_A_TARGET = UNTIL_A_TARGET._replace(
 
 
 def goal_for(kind: Kind | None) -> Goal:
+    if kind and kind.discount:
+        return DISCOUNTED
     goals = {None: UNTIL_A_TARGET, REACHING_ZERO: REACHING_A_TARGET}
     goals |= {goal.kind: goal for goal in (UNTIL_A_TARGET, LONG_RUN, REACHING_A_TARGET)}
     if kind not in goals:

@@ -1,13 +1,16 @@
 """Reasons to think that the ceiling is part of what a file means, and so is not to be lifted by default."""
 
 from collections.abc import Iterator
+from typing import cast
+
+from flint import fmpq
 
 from ...base.errors import InputError
 from ...base.rationals import ZERO
 from ...model.model import Configuration
 from .exploration import Stretch
 from .expressions import State
-from .steps import BeyondLimit, Distribution, Firing, Reset, Step, Stepper
+from .steps import BeyondLimit, Firing, Landing, Reset, Step, Stepper
 from .translation import Translation
 
 
@@ -64,22 +67,37 @@ def _side_by_side(
 ) -> Iterator[tuple[int, Step | None, Step | None]]:
     """Both steps at the first value of each range in which neither changes. Errors are judged elsewhere."""
     while low <= high:
-        steps, last = [], high
-        for stepper in (lifted, kept):
-            try:
-                steps.append(stepper.step(state, low))
-            except BeyondLimit:
-                raise
-            except InputError:
-                pass
-            counter = stepper.counter
-            if counter.pinned:
-                last = low
-            elif counter.last is not None:
-                last = min(last, counter.last)
+        steps, last = _steps_at(lifted, kept, state, low, high)
+        if last == low < high:  # many levels that differ from each other may still all be alike in both
+            with lifted.counter.keeping_ratios(), kept.counter.keeping_ratios():
+                in_general, last_alike = _steps_at(lifted, kept, state, low, high)
+            if len(in_general) == 2 and in_general[0] == in_general[1]:
+                last = last_alike
         if len(steps) == 2:
             yield low, steps[0], steps[1]
         low = last + 1
+
+
+def _steps_at(lifted: Stepper, kept: Stepper, state: State, low: int, high: int) -> tuple[list[Step | None], int]:
+    """Those that are no error, and the last value at which both still hold."""
+    steps, last = [], high
+    for stepper in (lifted, kept):
+        try:
+            steps.append(stepper.step(state, low))
+        except BeyondLimit:
+            raise
+        except InputError:
+            pass
+        if stepper.counter.pinned:
+            last = low
+        elif stepper.counter.last is not None:
+            last = min(last, stepper.counter.last)
+    return steps, last
+
+
+def _numbers(firing: Firing) -> dict[Landing, fmpq]:
+    """Of a step that was taken without ratios."""
+    return cast(dict[Landing, fmpq], firing.distribution)
 
 
 def _act_alike(lifted: Step | None, kept: Step | None, room: int) -> bool:
@@ -87,10 +105,9 @@ def _act_alike(lifted: Step | None, kept: Step | None, room: int) -> bool:
     if lifted is None or kept is None:
         return lifted is kept
 
-    def fitting(firing: Firing) -> Distribution:
-        return {
-            landing: p for landing, p in firing.distribution.items() if isinstance(landing, Reset) or landing[0] <= room
-        }
+    def fitting(firing: Firing) -> dict[Landing, fmpq]:
+        odds = _numbers(firing).items()
+        return {landing: p for landing, p in odds if isinstance(landing, Reset) or cast(int, landing[0]) <= room}
 
     for numbers, ours in lifted.firings.items():
         fits, theirs = fitting(ours), kept.firings.get(numbers)
@@ -100,7 +117,7 @@ def _act_alike(lifted: Step | None, kept: Step | None, room: int) -> bool:
         elif (
             ours.reward != theirs.reward
             or sum(ours.distribution.values(), ZERO) != sum(theirs.distribution.values(), ZERO)
-            or any(theirs.distribution.get(landing, ZERO) < p for landing, p in fits.items())
+            or any(_numbers(theirs).get(landing, ZERO) < p for landing, p in fits.items())
         ):
             return False
     return kept.firings.keys() <= lifted.firings.keys() and (lifted.reward == kept.reward or not kept.firings)

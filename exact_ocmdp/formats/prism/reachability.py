@@ -13,6 +13,7 @@ from itertools import chain, islice
 from ...base.clock import checkpoint
 from .exploration import Exploration, Stretch
 from .expressions import State
+from .steps import Change
 
 Spot = tuple[State, int]  # a control state and a value of the counter
 
@@ -25,7 +26,7 @@ class Reachability:
         self.explored = explored
         stretches = [stretch for own in explored.stretches.values() for stretch in own]
         changes = [d for stretch in stretches for choice in stretch.choices for _, d, _ in choice.outcomes]
-        self.rise = max([0, *changes])
+        self.rise = max([0, *(change for change in changes if isinstance(change, int))])
         self.last_test = max(
             (stretch.low if stretch.high is None else stretch.high for stretch in stretches), default=0
         )
@@ -75,7 +76,7 @@ class Reachability:
             assert stretch is not None
             for choice in stretch.choices:
                 for _, change, following in choice.outcomes:
-                    highest = max(highest, value := change - depth)
+                    highest = max(highest, value := _landing(-depth, change))
                     if following is not None and value >= self.explored.lowest and (following, value) not in seen:
                         seen.add((following, value))
                         heapq.heappush(pending, (-value, following))
@@ -102,7 +103,12 @@ class Reachability:
         if (stretch := self.stretch_at(state, value)) is None:
             return set()
         moves = {(d, r) for choice in stretch.choices for _, d, r in choice.outcomes if r is not None}
-        successors = {self.spot(r, value + d) for d, r in moves}
+        successors = {self.spot(r, _landing(value, d)) for d, r in moves}
         if value == self.summit:
-            successors.update((r, landing) for d, r in moves for landing in range(value + d, value + 1))
+            steps = ((d, r) for d, r in moves if isinstance(d, int))
+            successors.update((r, landing) for d, r in steps for landing in range(value + d, value + 1))
         return successors
+
+
+def _landing(value: int, change: Change) -> int:
+    return value + (change if isinstance(change, int) else int(change(value).p))

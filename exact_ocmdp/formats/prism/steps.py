@@ -12,8 +12,9 @@ from flint import fmpq
 from ...base.clock import checkpoint
 from ...base.errors import InputError
 from ...base.limits import MAX_JUMP
-from ...base.polynomials import COUNTER, Amount, as_polynomial, simplest
+from ...base.polynomials import COUNTER, Amount, simplest
 from ...base.rationals import ONE, ZERO
+from ...base.ratios import Ratio, ratio_of
 from .expressions import Function, State
 from .start import start_of
 from .syntax import Node
@@ -32,9 +33,12 @@ class Reset(NamedTuple):
     value: int
 
 
-Landing = tuple[int, State] | Reset  # the change of the counter, and the next state
-Distribution = dict[Landing, fmpq]
-_Branch = tuple[fmpq, dict[int, int], list[tuple[Amount, Node]]]  # a weight, new values by slot, and any new counter
+# While the counter keeps ratios, a weight may vary with it, and so may the change that sets it to a fixed value.
+Odds = fmpq | Ratio
+Change = int | Ratio
+Landing = tuple[Change, State] | Reset  # the change of the counter, and the next state
+Distribution = dict[Landing, Odds]
+_Branch = tuple[Odds, dict[int, int], list[tuple[Amount, Node]]]  # a weight, new values by slot, and any new counter
 
 
 class Firing(NamedTuple):
@@ -66,7 +70,7 @@ class Stepper:
         self.outcomes = 0
         self.enabled: set[int] = set()
         self.ceiling_bound: set[int] = set()  # commands whose guards test the ceiling
-        self.target_at_ceiling = self.reward_at_ceiling = False
+        self.target_at_ceiling = self.reward_at_ceiling = self.may_earn = False
         self._branches_of = [self._remembered_branches(command) for command in self.commands]
         self._joined: dict[tuple[int, ...], tuple[list[list[_Branch]], list[_Branch]]] = {}
         self.partners: dict[str, list[str]] = {}  # the modules that know each label
@@ -173,10 +177,7 @@ class Stepper:
     def _branches(self, command: Command, state: State) -> list[_Branch]:
         branches = []
         for update in command.updates:
-            weight = self.counter.number_for(update.weight(state), update.node)
-            if weight < 0:
-                self.program.fail(update.node, f"{self.program.quote(update.node)} is negative")
-            if not weight:
+            if not (weight := self._weight(update.weight(state), update.node)):
                 continue
             values, new_counter = {}, []
             for slot, function, node in update.assignments:
@@ -194,14 +195,25 @@ class Stepper:
             )
         return branches
 
+    def _weight(self, amount: Amount, node: Node) -> Odds:
+        if not (isinstance(amount, fmpq) or self.counter.keeps_ratios):
+            amount = self.counter.number_for(amount, node)
+        if self.counter.holds(operator.lt, amount):
+            self.program.fail(node, f"{self.program.quote(node)} is negative")
+        if isinstance(amount := simplest(amount), fmpq):
+            return amount
+        return ratio_of(amount) if self.counter.holds(operator.gt, amount) else ZERO
+
     def _landing(self, following: State, value: Amount, node: Node) -> Landing:
         counter, integer = self.counter, self.system.compiler.integer
         above = self.top is not None and counter.holds(operator.gt, value - self.top)
         if above or (self.target is not None and counter.holds(operator.lt, value - self.lowest)):
             cause = "outside its range" if above or self.lowest == self.system.floor else self._why_too_deep()
-            self.program.fail(node, f"{counter.name} would be {str(as_polynomial(value)(counter.level))[:40]}, {cause}")
+            self.program.fail(node, f"{counter.name} would be {str(ratio_of(value)(counter.level))[:40]}, {cause}")
         if isinstance(value, fmpq) and self.ends_at(following, integer(value, node)):
             return Reset(integer(value, node))
+        if counter.keeps_ratios and isinstance(value, fmpq) and counter.holds(operator.lt, value - COUNTER):
+            return ratio_of(integer(value, node) - COUNTER), following
         change = integer(simplest(value - COUNTER), node)
         if abs(change) > MAX_JUMP:
             self.program.fail(node, f"a counter change is beyond the limit of ±{MAX_JUMP:,}")
@@ -219,8 +231,7 @@ class Stepper:
         lifts = self.counter.lifts
         for reward in self._rewards_by_label[label]:
             if reward.guard(state):
-                if self.counter.holds(operator.lt, amount := reward.amount(state)):
-                    self.program.fail(reward.node, f"{self.program.quote(reward.node)} is negative")
+                self.may_earn |= self.counter.holds(operator.lt, amount := reward.amount(state))
                 total += amount
         self.reward_at_ceiling |= self.counter.lifts > lifts
         return simplest(total)

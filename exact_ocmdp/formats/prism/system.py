@@ -115,6 +115,11 @@ class System:
     def growing(self, constants: frozenset[str]) -> "System":
         return System(self.program, self.request, self.given, self.asked, (self, constants))
 
+    def measuring(self, reward: str) -> "System":
+        """The same, with this reward as the cost."""
+        lifting = (self.written, self.grown) if self.lifted else None
+        return System(self.program, self.request._replace(measured=reward), self.given, self.asked, lifting)
+
     @property
     def declaration(self) -> Variable:
         """Of the counter."""
@@ -199,6 +204,8 @@ class System:
     @cached_property
     def reward_name(self) -> str | None:
         """A property that names no reward means the first one, as in PRISM."""
+        if self.request.measured is not None:
+            return self._reward_called(self.request.measured)
         names, in_property = list(self.program.rewards), self.asked.reward if self.asked else None
         if not (in_property is None or isinstance(in_property, str)):
             position = self.compiler.typed(in_property, False, Scope(fixed=True))(())

@@ -9,12 +9,13 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
-from flint import fmpq, fmpq_poly
+from flint import fmpq_poly
 
 from ...base.errors import InputError, suggestion
 from ...base.limits import DEFAULT_MAX_SIZE
-from ...base.polynomials import from_level
+from ...base.polynomials import Amount, amount_from_level
 from ...base.rationals import ONE
+from ...base.ratios import Ratio
 from ...base.tokens import quoted
 from ...model.actions import Action
 from ...model.meaning import ABOVE_CEILING, TARGET, UNDEFINED, Ceiling
@@ -24,6 +25,7 @@ from .exploration import Choice, Exploration, Stretch
 from .expressions import State
 from .goals import kind_of_model
 from .reachability import MAX_SPOTS, Reachability, Spot
+from .steps import Change, Odds
 from .system import System
 
 
@@ -164,7 +166,7 @@ class Translation:
         """A choice that stays the same over several stretches becomes one action."""
         name, top = self.explored.names[state], self.top
         numbers: dict[Choice, int] = {}  # a fraction is slow to hash, so each choice is looked up once
-        since: dict[int, tuple[Choice, int, set[fmpq]]] = {}  # with its first value, and the times that it has taken
+        since: dict[int, tuple[Choice, int, set[Odds]]] = {}  # with its first value, and the times that it has taken
         for stretch in self.explored.stretches[state]:
             if stretch.high is not None and stretch.high <= self.offset:
                 continue
@@ -174,7 +176,11 @@ class Translation:
             present = {}
             for choice in stretch.choices:
                 ended = self._with_endings(choice, state, stretch.high)
-                alike = ended if self.system.goal.kind.counts_time else ended._replace(time=ONE)
+                alike = (
+                    ended
+                    if self.system.goal.kind.counts_time or self.system.request.measures
+                    else ended._replace(time=ONE)
+                )
                 present[numbers.setdefault(alike, len(numbers))] = alike, choice.time
             yield from (self._action(name, *begun, low - 1) for n, begun in since.items() if n not in present)
             since = {number: since.get(number, (choice, low, set())) for number, (choice, _) in present.items()}
@@ -196,24 +202,39 @@ class Translation:
     def _with_endings(self, choice: Choice, state: State, high: int | None) -> Choice:
         """An outcome that ends the run is an ordinary fall if it lands at level 0 or below, and otherwise a stop."""
 
-        def ending(p: fmpq, change: int) -> tuple[fmpq, int, State | None]:
-            return (p, change, state) if high is not None and high + change <= self.offset else (p, 0, None)
+        def ending(p: Odds, change: Change) -> tuple[Odds, Change, State | None]:
+            falls = high is not None and isinstance(change, int) and high + change <= self.offset
+            return (p, change, state) if falls else (p, 0, None)
 
         return choice._replace(outcomes=tuple(ending(p, d) if r is None else (p, d, r) for p, d, r in choice.outcomes))
 
-    def _action(self, state: str, choice: Choice, low: int, times: set[fmpq], high: int | None) -> Action:
+    def _action(self, state: str, choice: Choice, low: int, times: set[Odds], high: int | None) -> Action:
         """A ctmc's action keeps its rates, unless it stands for several that differ only in speed."""
         rates = self.system.program.kind == "ctmc" and len(times) == 1
-        total = 1 / min(times) if rates else ONE
-        outcomes = [(p * total, d, None if r is None else self.explored.names[r]) for p, d, r in choice.outcomes]
-        cost = from_level(fmpq_poly(list(choice.cost)), self.offset) * total
+        total = 1 / next(iter(times)) if rates else ONE
+
+        def by_level(amount: Amount) -> Amount:
+            return amount_from_level(amount, self.offset)
+
+        outcomes = [
+            (
+                by_level(p * total),
+                d if isinstance(d, int) else by_level(d),
+                None if r is None else self.explored.names[r],
+            )
+            for p, d, r in choice.outcomes
+        ]
+        cost = by_level((choice.cost if isinstance(choice.cost, Ratio) else fmpq_poly(list(choice.cost))) * total)
         return Action(state, outcomes, choice.name, cost, self._levels(low, high), rates, choice.place)
 
     def _filler(self, state: str, name: str, levels: tuple[int, int | None]) -> Action:
-        """Under a kept ceiling it stands still. In a lifted model that would be a trap, so there it stops."""
-        return Action(state, [(1, 0, None if self.system.lifted else state)], name, 1, levels)
+        """It stands still. But it stops in a lifted model, where that would be a trap, and where all runs must end."""
+        request = self.system.request
+        must_end = self.explored.stepper.may_earn or request.measures or (request.kind and request.kind.discount)
+        return Action(state, [(1, 0, None if self.system.lifted or must_end else state)], name, 1, levels)
 
     def described(self, ceiling: Ceiling | None) -> Model:
         """The model, with all that it takes to word its answers as the file does."""
         top = None if self.top is None else self.top - self.offset
-        return described(self.model, self.explored, ceiling).with_meaning(top=top, undefined=self._undefined)
+        model = described(self.model, self.explored, ceiling, lambda system: Translation(system).model)
+        return model.with_meaning(top=top, undefined=self._undefined)

@@ -12,11 +12,13 @@ from .bracket import MeanBracket, Side
 
 
 class BestEnds:
-    def __init__(self, question: Question, progress: Progress | None) -> None:
+    def __init__(self, question: Question, progress: Progress | None, may_earn: bool) -> None:
         self.question, self.progress = question, progress
         self.lower: Side | None = None
         self.upper: Side | None = None
-        self.low = None if question.maximize else ZERO  # the best lower end, for no cost is negative
+        # The best lower end. Without a negative cost, 0 is one end from the start.
+        self.low = None if question.maximize or may_earn else ZERO
+        self._zero_is_an_upper_end = question.maximize and not may_earn
         self.source = MeanBracket(None, None, None)  # of the upper end
         self.has_improved = False  # whether the upper end is clearly lower than it once was
         self.history: list[tuple[int, Fraction]] = []
@@ -35,7 +37,7 @@ class BestEnds:
         """The gap divided by the gap allowed, with the best upper end or the one given."""
         if self.low is None or (upper := upper or self.upper) is None:
             return None
-        width = (min(upper.rate, ZERO) if self.question.maximize else upper.rate) - self.low
+        width = (min(upper.rate, ZERO) if self._zero_is_an_upper_end else upper.rate) - self.low
         size = max(self.low, -upper.rate) - width / 1000 if self.question.relative else ONE
         if size <= 0:  # no relative gap is small enough around 0
             return fmpq(2) if width else ZERO

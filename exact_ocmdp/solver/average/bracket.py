@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from flint import fmpq
 
+from ...base.graphs import routes
 from ...base.polynomials import rises_from
 from ...lp.means import Mean
 from ...lp.rows import NoSolution, Row, Solver, negated_rows
@@ -88,7 +89,7 @@ class Bracketing(NamedTuple):
         return MeanBracket(lower, upper, apart)
 
     def _opening_choice(self, earlier: Side | None) -> list[int]:
-        """The earlier strategy, or else σ, or else the action that lowers the counter most."""
+        """The earlier strategy, or else σ, or else the action that lowers the counter most. Time must go on."""
         fold, model, sigma = self.fold, self.fold.model, self.fold.tail.sigma
         if earlier:
             return [earlier.choice[earlier.fold.unknown(*place)] for place in fold.places]
@@ -98,7 +99,7 @@ class Bracketing(NamedTuple):
             choice.append(
                 sigma[state] if sigma.get(state) in enabled else min(enabled, key=lambda i: model.rules[i].drift)
             )
-        return choice
+        return _taking_time(fold, choice)
 
     def _priced_greedily(self, lower: Side, mean: Mean) -> Side:
         fold, choice = self.fold, list(lower.choice)
@@ -122,7 +123,7 @@ class Bracketing(NamedTuple):
             if level < free_below or (level < top and rule == sigma.get(fold.model.rules[rule].state))
         ]
         rows, times = [fold.rows[index] for index in allowed], [fold.times[index] for index in allowed]
-        opening = self._with_sigma(opening, free_below)
+        opening = _taking_time(fold, self._with_sigma(opening, free_below))
         first = [place for place, index in enumerate(allowed) if fold.rule_of[index] == opening[rows[place].state]]
         policy = self.least_mean(len(fold.places), rows, times, first).solved.policy
         return [fold.rule_of[allowed[place]] for place in policy]
@@ -145,3 +146,20 @@ class Bracketing(NamedTuple):
         """Whether the rows of these rules stand for all higher levels, at this rate too."""
         level = self.fold.height + self.fold.model.drop
         return all(rises_from(sign * self.fold.tail.slack(index, rate), level) for index in rules)
+
+
+def _taking_time(fold: MeanFold, choice: list[int]) -> list[int]:
+    """The same, but where it would go round a cycle of time 0, it heads for an action that takes time."""
+    rules = fold.model.rules
+    if all(rules[rule].time for rule in set(choice)):
+        return choice
+    chosen, timed = first_rows(fold, choice), {unknown for unknown, rule in enumerate(choice) if rules[rule].time}
+    good, choice = timed | routes(fold.rows, chosen, timed).keys(), list(choice)
+    own = [index for index, level in enumerate(fold.level_of) if level < fold.height + fold.period]
+    for index in own:
+        if (unknown := fold.rows[index].state) not in good and rules[fold.rule_of[index]].time:
+            choice[unknown] = fold.rule_of[index]
+            good.add(unknown)
+    for unknown, index in routes(fold.rows, own, good, chosen).items():
+        choice[unknown] = fold.rule_of[index]
+    return choice

@@ -10,7 +10,7 @@ from flint import fmpq
 from ...base.rationals import ZERO, Interval, to_fmpq, to_fraction
 from ...model.model import Model
 from ...model.strategy import column
-from ..bound_tables import Entries
+from ..bound_tables import Entries, negated_entries
 
 _Entry = TypeVar("_Entry")
 
@@ -25,11 +25,11 @@ class End(NamedTuple):
     table: Entries
 
     def negated(self) -> "End":
-        table = [[None if entry is None else -entry for entry in row] for row in self.table]
-        return self._replace(rate=-self.rate, h=[[-c for c in power] for power in self.h], table=table)
+        h = [[-c for c in power] for power in self.h]
+        return self._replace(rate=-self.rate, h=h, table=negated_entries(self.table))
 
     def flat(self) -> "End":
-        """The rate 0 with the function 0. No cost is negative, so that is a lower end."""
+        """The rate 0 with the function 0. If no cost is negative, that is a lower end."""
         table = [[None if entry is None else ZERO for entry in row] for row in self.table]
         return self._replace(rate=ZERO, h=[[ZERO] * len(table)] * 2, table=table)
 
@@ -40,7 +40,7 @@ class Ends(NamedTuple):
     strategy: list[list[int]]  # of their common shape
 
     @staticmethod
-    def of(bound: End, played: End, strategy: list[list[int]], maximize: bool) -> "Ends":
+    def of(bound: End, played: End, strategy: list[list[int]], maximize: bool, may_earn: bool) -> "Ends":
         """From the ends of sign · cost: one for all actions, and one for the strategy, which has its shape."""
         height, period = max(bound.height, played.height), math.lcm(bound.period, played.period)
 
@@ -51,7 +51,7 @@ class Ends(NamedTuple):
         lower, upper = (End(end.rate, height, period, end.h, widened(end.table, end)) for end in (bound, played))
         if maximize:
             lower, upper = upper.negated(), lower.negated()
-        if lower.rate < 0:
+        if lower.rate < 0 and not may_earn:
             lower = lower.flat()
         # No time is negative, so each function also proves a rate that lies further out.
         short = Interval(to_fraction(lower.rate), to_fraction(upper.rate)).tidied()

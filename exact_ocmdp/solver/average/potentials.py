@@ -1,11 +1,12 @@
 """Two witnesses of one kind: numbers z such that certain steps lower level + z on average.
 
 For the strategy's steps at high levels, that makes it stable. For the steps that take no time, it shows
-that time goes on. Such numbers exist if every end component of these steps falls. Each witness takes two
-small programs.
+that time goes on, and there a cost counts as a fall too, at some price. Such numbers exist if every end
+component of these steps falls. Each witness takes two small programs, for each price that is tried.
 """
 
 from collections.abc import Iterable
+from typing import NamedTuple
 
 from flint import fmpq
 
@@ -14,11 +15,18 @@ from ...base.graphs import EXIT
 from ...base.rationals import ONE, ZERO
 from ...lp.greatest import greatest
 from ...lp.mean_payoff import gains_of
-from ...lp.rows import Row, cap
+from ...lp.rows import Row, cap, with_constants
 from ...model.model import Model
 from ..unfolding import Place
 from .ends import Ends
 from .refusals import instant_cycle
+
+_Cycle = dict[int, fmpq]  # the share of each row
+
+
+class Instants(NamedTuple):
+    y: list[fmpq]  # by level up to G, and then by state
+    price: fmpq  # the levels that a unit of cost is worth
 
 
 def stability(model: Model, ends: Ends, *, of_all_actions: bool) -> list[fmpq]:
@@ -32,14 +40,14 @@ def stability(model: Model, ends: Ends, *, of_all_actions: bool) -> list[fmpq]:
                 rule = model.rules[index]
                 targets = tuple((level + d) % period * size + r for _, d, r in rule.outcomes())
                 rows.append(Row(level % period * size + state, -rule.drift, rule.probabilities, targets))
-    if isinstance(found := _potential(size * period, rows), int):
+    if isinstance(found := _potential(size * period, rows), dict):
         raise InternalError("the strategy that was found for the average is not stable")
     return found
 
 
-def instants(model: Model, places: Iterable[Place] | None = None) -> list[fmpq]:
-    """By level up to G, and then by state. It holds at the given configurations, or else at all."""
-    size, top, rows, origins = len(model.states), model.tail_level, [], []
+def instants(model: Model, sign: int, places: Iterable[Place] | None = None) -> Instants:
+    """It holds at the given configurations, or else at all."""
+    size, top, rows, origins, losses = len(model.states), model.tail_level, [], [], []
 
     def number(state: int, level: int) -> int:
         return (min(max(level, 1), top) - 1) * size + state
@@ -54,19 +62,33 @@ def instants(model: Model, places: Iterable[Place] | None = None) -> list[fmpq]:
                 targets = tuple(number(r, level + d) for _, d, r in rule.outcomes())
                 rows.append(Row(number(rule.state, level), -rule.drift, rule.probabilities, targets))
                 origins.append(index)
-    if isinstance(found := _potential(size * top, rows), int):
-        raise instant_cycle(model, origins[found])
-    return found
+                losses.append(sign * rule.cost(level))
+    # Each cycle that fails at one price rules out all higher ones, or all lower ones.
+    may_pay = all(sign * model.rules[index].cost_trend >= 0 for index in model.tail_rules)
+    price, least, most = ZERO, ZERO, None if may_pay else ZERO
+    while isinstance(found := _potential(size * top, _paying(rows, losses, price)), dict):
+        fall = sum((share * rows[row].constant for row, share in found.items()), ZERO)
+        loss = sum((share * losses[row] for row, share in found.items()), ZERO)
+        if loss:
+            least, most = (-fall / loss, most) if loss > 0 else (least, -fall / loss)
+        if not loss or (most is not None and most <= least):
+            raise instant_cycle(model, origins[next(iter(found))], sign * loss)
+        price = 2 * least + 1 if most is None else (least + most) / 2
+    return Instants(found, sign * price)
 
 
-def _potential(size: int, rows: list[Row]) -> list[fmpq] | int:
-    """A row's constant is its mean fall. If there is no potential: a row of a cycle that does not fall."""
+def _paying(rows: list[Row], losses: list[fmpq], price: fmpq) -> list[Row]:
+    return with_constants(rows, (row.constant + price * loss for row, loss in zip(rows, losses))) if price else rows
+
+
+def _potential(size: int, rows: list[Row]) -> list[fmpq] | _Cycle:
+    """A row's constant is its mean fall. If there is no potential: a cycle that does not fall."""
     if all(row.constant > 0 for row in rows):  # each step falls by itself
         return [ZERO] * size
     descent = ONE
     for own, optimum in gains_of(rows, range(len(rows)), lambda index: rows[index].constant):
         if (descent := min(descent, optimum.primal[-1])) <= 0:
-            return next(index for index, share in zip(own, optimum.dual) if share)
+            return {index: share for index, share in zip(own, optimum.dual) if share}
     rows = [row._replace(constant=row.constant - descent) for row in rows]
     caps = [cap(number, ZERO) for number in range(size)]
     return [-value for value in greatest(size, rows + caps, range(len(rows))).primal]

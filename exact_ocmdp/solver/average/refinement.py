@@ -13,7 +13,6 @@ from flint import fmpq
 
 from ...base.clock import begin
 from ...base.errors import LimitReached
-from ...base.rationals import ZERO
 from ...lp.means import Mean, least_mean
 from ...lp.rows import LostPrecision, NoSolution, Row
 from ...lp.sparse_lu import TooDense
@@ -41,9 +40,9 @@ class MeanRefinement:
         self.region, self.question, self.effort, self.model = region, question, effort, region.model
         begin("solving the linear programs")
         self.tails = Tails(region, question.sign)
-        self.tail = self.tails.at(ZERO)
+        self.tail = self.tails.first()
         self.arithmetic, self.reserve = Arithmetic(self.model, question, effort.method), Reserve()
-        self.best = BestEnds(question, effort.progress)
+        self.best = BestEnds(question, effort.progress, self.model.may_earn)
 
     def is_blocked(self) -> bool:
         """Whether the lower end is the highest rate that has an asymptotic part."""
@@ -130,7 +129,7 @@ class MeanRefinement:
         if upper is None:
             return
         if low is None:  # a guess, which is bolder each time
-            low = upper.fold.height * (upper.rate - 1)
+            low = -upper.fold.height * (abs(upper.rate) + 1)
         self.tail = self.tails.towards(before, low, upper.rate - precision, precision)
         if has_failed and self.tail.sigma == before.sigma:
             self.tail = self.tails.towards(self.tail, low, low + precision, precision)

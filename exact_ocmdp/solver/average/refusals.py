@@ -1,5 +1,7 @@
 """Why a model has no long-run average that the method can bound. Each reason is put in the model's own terms."""
 
+from flint import fmpq
+
 from ...base.errors import InputError
 from ...base.graphs import EXIT, Edge, EndComponent, end_components, forced
 from ...base.rationals import short_text, to_fraction
@@ -12,10 +14,18 @@ from ..unfolding import Place
 from .region import Region
 
 
-def instant_cycle(model: Model, index: int) -> InputError:
-    return InputError(
-        f"{_at(model, index)}by {model.title(model.rules[index])} a run can go round a cycle that takes no time, "
-        "so it has no cost per unit of time; give one action of the cycle a time"
+class InstantCycle(InputError):
+    """A run can go round a cycle in no time, and nothing shows that it would not want to."""
+
+
+def instant_cycle(model: Model, index: int, cost: fmpq) -> InstantCycle:
+    """`cost` is that of a step of the cycle, on average."""
+    advice = "give one action of the cycle a time"
+    if not cost:
+        advice += ", or a cost"
+    return InstantCycle(
+        f"{_at(model, index)}by {model.title(model.rules[index])} a run can go round a cycle that takes no time"
+        f"{' and may gain by it' if cost else ''}, so it has no cost per unit of time; {advice}"
     )
 
 
@@ -63,8 +73,9 @@ def refuse_unstable(region: Region, sign: int) -> None:
         under = " under every strategy" if sign < 0 and model.has_choices else ""
         raise InputError(f"{trend}. A long-run average is answered only where it falls on average there{under}")
     if sign < 0:
+        asked = "Where a long queue gains, the" if model.may_earn else "The greatest"
         raise InputError(
-            f"some strategy is unstable: {trend}. The greatest long-run average is answered only where every "
+            f"some strategy is unstable: {trend}. {asked} long-run average is answered only where every "
             "strategy is stable"
         )
     escapes = [Edge(n, (EXIT,)) for n, (q, level) in enumerate(region.places) if q in lost and level >= region.height]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -13,12 +14,12 @@ from ...base.rationals import Interval, to_fraction
 from ...lp.sparse_lu import TooDense
 from ...model.model import Model
 from ...model.question import Question
-from ...model.strategy import column
+from ...model.strategy import StrategyTable, column
 from ..fold.refinement import Effort
 from ..found import Remarks
 from ..unfolding import Place
 from .ends import Ends
-from .potentials import instants, stability
+from .potentials import Instants, instants, stability
 from .refinement import MeanRefinement
 from .refusals import apart, refuse_dead_ends, refuse_unstable
 from .region import Region
@@ -32,17 +33,33 @@ _LOWER_END_STUCK = "no higher lower bound was found, because cheap actions can k
 class AverageSolution(NamedTuple):
     ends: Ends
     potential: list[fmpq]
-    instants: list[fmpq]
+    instants: Instants
     has_unreached_instant_cycle: bool
     history: list[tuple[int, Fraction]]
     remarks: Remarks
     shortfall: str | None  # what stopped the work, if the question is not answered
+
+    @property
+    def strategy(self) -> StrategyTable:
+        return StrategyTable(self.ends.strategy, self.ends.upper.height, self.ends.upper.period)
 
     def interval(self, question: Question) -> Interval:
         return Interval(to_fraction(self.ends.lower.rate), to_fraction(self.ends.upper.rate))
 
 
 def average_solution(model: Model, question: Question, effort: Effort) -> AverageSolution:
+    """The least average is sought among the stable strategies, and the greatest where all are stable. The other two
+    questions are these for the negated costs."""
+    if question.among_stable != question.maximize:
+        return _in_some_region(model, question, effort)
+    negated = model.with_rules([rule.negated() for rule in model.rules])
+    negated.may_earn = True  # so that 0 is not taken for an end
+    found = _in_some_region(negated, replace(question, maximize=not question.maximize), effort)
+    (lower, upper, strategy), (y, price) = found.ends, found.instants
+    return found._replace(ends=Ends(upper.negated(), lower.negated(), strategy), instants=Instants(y, -price))
+
+
+def _in_some_region(model: Model, question: Question, effort: Effort) -> AverageSolution:
     """A low region is quick to find, but may hold too much. So a refusal is checked with a high one."""
     begin("finding where a run can get to")
     start, reach = (question.state, question.level), model.drop + model.rise
@@ -59,10 +76,10 @@ def _within(region: Region, question: Question, effort: Effort) -> AverageSoluti
     model = region.model
     refuse_dead_ends(region)
     try:
-        timeless = instants(model)
+        timeless = instants(model, question.sign)
     except InputError:  # the cycle does no harm if no run gets to it
         timeless = None
-        instants(model, region.places)
+        instants(model, question.sign, region.places)
     core, *others = region.closed_parts
     if question.maximize or others or core[0][1] >= region.height:
         refuse_unstable(region, question.sign)
@@ -85,9 +102,9 @@ def _within(region: Region, question: Question, effort: Effort) -> AverageSoluti
     with unlimited():  # bounds that were found in time are still completed
         played, unsettled = refinement.played()
         bound = best.lower.end() if best.lower else played.end().flat()
-        ends = Ends.of(bound, played.end(), played.strategy(), question.maximize)
+        ends = Ends.of(bound, played.end(), played.strategy(), question.maximize, model.may_earn)
         potential = stability(model, ends, of_all_actions=question.maximize)
-        of_instants = instants(model, _defined_places(model, ends)) if timeless is None else timeless
+        of_instants = timeless or instants(model, question.sign, _defined_places(model, ends))
     remarks = Remarks({} if shortfall or note else unsettled, note)
     return AverageSolution(ends, potential, of_instants, timeless is None, best.history, remarks, shortfall)
 

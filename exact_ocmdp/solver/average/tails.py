@@ -25,6 +25,8 @@ from ..problem import Problem
 from .refusals import refuse_unstable
 from .region import Region
 
+_LOWEST_RATE = 2**2000  # a cycle that earns more than this per unit of time would have to take none
+
 
 class RatedTail(NamedTuple):
     rate: fmpq
@@ -73,6 +75,17 @@ class Tails:
         constant = (index for index in self._rules if model.rules[index].cost.degree() < 1)
         # At the right rate such cycles are free, and a strategy could idle in them. For the greatest, all fall.
         self._may_idle = sign > 0 and model.has_choices and bool(end_components(model.rules, constant))
+
+    def first(self) -> RatedTail:
+        """At a rate that is below the limit. Only a negative cost can put the limit below 0."""
+        rate = ZERO
+        while True:
+            try:
+                return self.at(rate)
+            except NoSolution:
+                if rate < -_LOWEST_RATE:
+                    raise
+                self.limit, rate = rate, 16 * rate - 1
 
     def at(self, rate: fmpq) -> RatedTail:
         """Raises `NoSolution` above the limit."""

@@ -7,6 +7,7 @@ from ...lp.rows import NoSolution
 from ...model.model import Model
 from ...model.question import Question
 from ..average.ends import End, Ends
+from ..average.potentials import Instants
 from ..average.refusals import apart
 from ..average.solution import AverageSolution
 from ..fold.refinement import Effort
@@ -30,8 +31,8 @@ def finite_average(model: Model, question: Question, effort: Effort) -> AverageS
         upper = lower
         if noise:  # the same function serves the upper end, at the highest rate that a row of the policy needs
             upper = lower._replace(rate=max((rows[i].value(values) - values[rows[i].state]) / times[i] for i in policy))
-        ends = Ends.of(lower, upper, [[rule, rule] for rule in policy], question.maximize)
+        ends = Ends.of(lower, upper, [[rule, rule] for rule in policy], question.maximize, model.may_earn)
         return ends, Bounded([ends.lower.rate], [ends.upper.rate])
 
     ends, history, shortfall = in_rounds(model, question, effort, attempt)
-    return AverageSolution(ends, zeros, zeros, False, history, NO_REMARKS, shortfall)
+    return AverageSolution(ends, zeros, Instants(zeros, ZERO), False, history, NO_REMARKS, shortfall)

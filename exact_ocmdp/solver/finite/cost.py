@@ -10,6 +10,7 @@ from ...lp.rows import Row, Solver
 from ...model.model import Model
 from ...model.question import Question
 from ..bound_tables import BoundTables, Steps
+from ..ending import as_asked, as_the_greatest, can_last
 from ..finiteness import Finiteness
 from ..fold.refinement import Effort
 from ..fold.solvers import reversed_solver
@@ -18,13 +19,24 @@ from .rounds import Bounded, Numerics, in_rounds, rows_within
 
 
 def finite_cost(model: Model, question: Question, effort: Effort) -> Solution:
+    ranks = (spoiling_ranks if question.maximize or model.may_earn else losing_ranks)(len(model.states), model.rules)
+    if not model.may_earn:
+        return _solution(model, question, effort, ranks, floor=ZERO)
+    if any(ranks):
+        raise can_last(model, str(model.place(next(state for state, rank in enumerate(ranks) if rank), 1)))
+    found = _solution(*as_the_greatest(model, question), effort, ranks, floor=None)
+    return found._replace(tables=as_asked(found.tables, question), finiteness=None)
+
+
+def _solution(model: Model, question: Question, effort: Effort, ranks: list[int], floor: fmpq | None) -> Solution:
+    """Rounding is not allowed to take a bound below the floor."""
     states = range(len(model.states))
-    ranks = (spoiling_ranks if question.maximize else losing_ranks)(len(states), model.rules)
     numbers = {state: number for number, state in enumerate(state for state in states if not ranks[state])}
     rows, rules = rows_within(model, numbers, [rule.cost[0] for rule in model.rules])
 
     def by_state(values: Sequence[fmpq]) -> list[fmpq | None]:
-        return [max(ZERO, values[numbers[state]]) if state in numbers else None for state in states]
+        values = values if floor is None else [max(floor, value) for value in values]
+        return [values[numbers[state]] if state in numbers else None for state in states]
 
     def attempt(numerics: Numerics) -> tuple[BoundTables, Bounded]:
         from_below = numerics.solver(len(numbers))

@@ -62,11 +62,11 @@ def in_rounds(
                 continue
             ends = list(zip(*bounded))
             watched = ends if question.everywhere or len(ends) == 1 else [ends[question.state]]
-            gaps = [(high - low, low) for low, high in watched if low is not None and high is not None]
+            gaps = [(high - low, max(low, -high)) for low, high in watched if low is not None and high is not None]
             history.append((1, to_fraction(max((gap for gap, _ in gaps), default=ZERO))))
             if all(
-                gap <= USABLE_SHARE * question.epsilon * (low if question.relative else 1) or not gap
-                for gap, low in gaps
+                gap <= USABLE_SHARE * question.epsilon * (size if question.relative else 1) or not gap
+                for gap, size in gaps
             ):
                 break
     except STOPS as stop:

@@ -64,8 +64,8 @@ def _allowed(current: Bracket, question: Question, number: int) -> fmpq:
         return allowed
     asymptote, lower, upper = current.fold.problem.asymptote, current.lower[number], current.upper[number]
     state, level = current.fold.places[number] if question.everywhere else (question.state, question.level)
-    least_value = asymptote.sign * (asymptote.at(state, level) + (lower if asymptote.sign > 0 else upper))
-    return allowed * (least_value - (upper - lower) / 1000)
+    least_size = max(asymptote.at(state, level) + lower, -asymptote.at(state, level) - upper)
+    return allowed * (least_size - (upper - lower) / 1000)
 
 
 def _excess_at(current: Bracket, question: Question, number: int) -> fmpq:

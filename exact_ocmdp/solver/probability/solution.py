@@ -20,6 +20,7 @@ from ...base.rationals import ONE, ZERO, Interval, Value, log2, to_fmpq, to_frac
 from ...lp.sparse_lu import TooDense
 from ...model.model import Model
 from ...model.question import Question
+from ...model.strategy import StrategyTable
 from ..fold.arithmetic import Arithmetic, closing_solver
 from ..fold.heights import History, extrapolated
 from ..fold.refinement import Effort
@@ -48,6 +49,11 @@ class ProbabilitySolution(NamedTuple):
     history: list[tuple[int, Fraction]]  # each height with its gap
     shortfall: str | None  # what stopped the work, if the question is not answered
     remarks: Remarks = NO_REMARKS
+
+    @property
+    def strategy(self) -> StrategyTable:
+        fold, choice = self.tables.fold, self.tables.choice
+        return StrategyTable([[choice[unknown] for unknown in row] for row in fold.table], fold.height, fold.period)
 
     def interval(self, question: Question) -> Interval:
         return self.tables.interval(question)

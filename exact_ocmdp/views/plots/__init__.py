@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from ...tasks.sweeping import SweepRow  # every command imports this file, and few need multiprocessing
+    from .figure import Picture
 
 PLOT_KINDS = ("value", "strategy", "gap", "model", "all")
 
@@ -26,35 +27,59 @@ def plot(
     states: Sequence[str] | None = None,
     residual: bool = False,
     strategies: Mapping[str, Strategy | Mapping[str, str]] | None = None,
+    draw: str | None = None,
+    threshold: str | None = None,
+    title: str | None = None,
+    xlabel: str | None = None,
+    ylabel: str | None = None,
 ) -> "Figure":
     """Draw a result, a model's diagram, or the rows of a sweep.
 
     For a result `kind` is "value", "strategy", "gap", "model" or "all". `up_to` is the last counter, `states` are
     those drawn, `residual` takes the asymptotic part away from the value, and `k` is marked among the gaps.
     The value of each of the `strategies` is drawn beside the best one, with its key as the label.
+    In place of the value, a sweep can `draw` a measure, or the `threshold` from which an action is played.
     """
     if kind not in PLOT_KINDS:
         raise InputError(f"unknown plot {kind!r}: choose from {', '.join(PLOT_KINDS)}")
     require_matplotlib()
-    from ...tasks.evaluation import curves_of
-    from . import by_state, models, results, sweeps
+    from . import models, sweeps
+    from .figure import relabel
 
+    if isinstance(result, Model | Result) and (draw, threshold) != (None, None):
+        raise InputError("a measure or a threshold is drawn against a parameter, so it needs the rows of a sweep")
     try:
-        if isinstance(result, Model):
-            return models.figure_of(result)
-        if not isinstance(result, Result):
-            return sweeps.figure_of(result)
-        if kind == "model":
-            return models.figure_of(result.model)
-        drawn = strategies if strategies and kind in ("value", "all") else {}
-        beside = {label: curves_of(strategy, result) for label, strategy in drawn.items()}
-        if not result.model.meaning.has_counter and kind != "gap":
-            if up_to is not None or residual:
-                raise InputError("the model has no counter to draw against; name one with --counter")
-            return by_state.figure_of(result, states, beside)
-        return results.figure_of(result, kind, results.View.of(result, up_to, states, residual, beside), k)
+        if not isinstance(result, Model | Result):
+            figure = sweeps.figure_of(result, draw, threshold)
+        elif isinstance(result, Model) or kind == "model":
+            figure = models.figure_of(result if isinstance(result, Model) else result.model)
+        else:
+            figure = _figure_of(result, kind, up_to, k, states, residual, strategies or {})
     except OverflowError:
         raise InputError("the values are too large to draw") from None
+    relabel(figure, title, xlabel, ylabel)
+    return figure
+
+
+def _figure_of(
+    result: Result,
+    kind: str,
+    up_to: int | None,
+    k: int | None,
+    states: Sequence[str] | None,
+    residual: bool,
+    strategies: Mapping[str, Strategy | Mapping[str, str]],
+) -> "Picture":
+    from ...tasks.evaluation import curves_of
+    from . import by_state, results
+
+    drawn = strategies if kind in ("value", "all") else {}
+    beside = {label: curves_of(strategy, result) for label, strategy in drawn.items()}
+    if not result.model.meaning.has_counter and kind != "gap":
+        if up_to is not None or residual:
+            raise InputError("the model has no counter to draw against; name one with --counter")
+        return by_state.figure_of(result, states, beside)
+    return results.figure_of(result, kind, results.View.of(result, up_to, states, residual, beside), k)
 
 
 def require_matplotlib() -> None:

@@ -14,6 +14,7 @@ from matplotlib.ticker import FuncFormatter
 from ...base.errors import InputError
 from ...base.rationals import Interval, Value, brief_bound, magnitude
 from ...certificate.result import Result
+from ...model.abilities import require
 from ..extent import last_level_drawn
 from .figure import Picture, headed, literal, put_legend
 
@@ -41,7 +42,7 @@ class View(NamedTuple):
         if up_to is not None and not 1 <= model.level(up_to) <= _LEVELS:
             raise InputError(f"a plot reaches up to a counter between {1 + model.meaning.offset} and {_LEVELS:,}")
         if residual:
-            result.kind.require("residual")
+            require(model, "residual")
         if residual and model.meaning.top is not None:
             raise InputError("a model with a kept ceiling has no asymptotic part to take away")
         last = last_level_drawn(result) if up_to is None else model.level(up_to)
@@ -98,7 +99,7 @@ def _so_many_states(shown: int, total: int) -> str:
 def _curves(result: Result, view: View) -> list[_Curve]:
     """With given strategies, only the start's state is drawn, unless others are asked for."""
     model, curves = result.model, []
-    states = [result.start.state] if view.beside else sorted(model.states, key=lambda q: q != result.start.state)
+    states = [result.start.state] if view.beside else sorted(model.own_states, key=lambda q: q != result.start.state)
     for state in view.states or states:
         number, growth = model.numbers[state], result.asymptotic_bounds(state)
         for label, value_at in [(None, result.curve), *view.beside.items()]:
@@ -146,7 +147,7 @@ def _values(axes: Axes, result: Result, view: View, curves: list[_Curve]) -> Non
     title, label = result.kind.words.curve_title, result.kind.words.curve_label.format(symbol=result.symbol)
     if view.residual:
         title, label = f"{title}, less its {shape} growth", f"{label} − asymptotic part"
-    shown = _so_many_states(len({curve.state for curve in curves}), len(model.states))
+    shown = _so_many_states(len({curve.state for curve in curves}), len(model.own_states))
     axes.set(title=title + shown, xlabel="counter", ylabel=label, xlim=(counters[0] - 0.5, counters[-1] + 0.5))
     axes.locator_params(axis="x", integer=True)
     put_legend(axes, handles)

@@ -1,22 +1,30 @@
-"""The value against a parameter: the first that takes several values. The others each get a line."""
+"""The value, a measure or a threshold against a parameter: the first that takes several values. The others each get a line."""
 
 import math
 from collections.abc import Sequence
 from fractions import Fraction
+from typing import NamedTuple
 
-from ...base.errors import InputError
-from ...base.rationals import to_fraction
-from ...base.tokens import exact, given_text
+from ...base.errors import InputError, suggestion
+from ...base.rationals import Interval, to_fraction
+from ...base.tokens import exact, given_text, quoted
 from ...tasks.sweeping import SweepRow
 from .figure import Picture, headed, literal, put_legend
 
 _Setting = dict[str, object]
 
 
-def figure_of(rows: Sequence[SweepRow]) -> Picture:
+class _Quantity(NamedTuple):
+    by_row: list[Interval | None]
+    label: str = ""
+    missing: str = "which have no finite value"
+
+
+def figure_of(rows: Sequence[SweepRow], measure: str | None, threshold: str | None) -> Picture:
     if not all(isinstance(row, SweepRow) for row in rows):
         raise InputError("`plot` takes a result, a model, or the rows of a sweep")
-    drawn = [(row, row.interval) for row in rows if row.interval and row.interval.upper != math.inf]
+    quantity = _quantity(rows, measure, threshold)
+    drawn = [(row, ends) for row, ends in zip(rows, quantity.by_row) if ends and ends.upper != math.inf]
     if not drawn:
         raise InputError("no row of the sweep has a finite value to draw")
     settings = [_setting(row) for row, _ in drawn]
@@ -44,14 +52,45 @@ def figure_of(rows: Sequence[SweepRow]) -> Picture:
         axes.vlines(places, lowers, uppers, color=f"C{number % 10}")
     start_varies = any(name.startswith("start ") for name in varying)
     subject = first.symbol if start_varies else f"{first.symbol} {first.start}"
-    axes.set(xlabel=literal(across), ylabel=literal(subject))
+    axes.set(xlabel=literal(across), ylabel=literal(quantity.label or subject))
+    if threshold is not None:
+        axes.locator_params(axis="y", integer=True)
     if all(place.denominator == 1 for points in lines.values() for place, _, _ in points):
         axes.locator_params(axis="x", integer=True)
     if missing := len(rows) - len(drawn):
-        axes.set_title(f"Not drawn: {missing} of {len(rows)} rows, which have no finite value", fontsize=9)
+        axes.set_title(f"Not drawn: {missing} of {len(rows)} rows, {quantity.missing}", fontsize=9, loc="left")
     if len(lines) > 1:
         put_legend(axes)
     return figure
+
+
+def _quantity(rows: Sequence[SweepRow], measure: str | None, threshold: str | None) -> _Quantity:
+    if measure is not None and threshold is not None:
+        raise InputError("a figure shows a measure or a threshold, not both")
+    if threshold is not None:
+        state, action = _choice(rows, threshold)
+        levels = (row.thresholds.get((state, action)) for row in rows)
+        ends = [None if level is None else Interval(Fraction(level), Fraction(level)) for level in levels]
+        label = f"counter from which {quoted(state)} plays {quoted(action)}"
+        return _Quantity(ends, label, "in which it is played at no settled level")
+    if measure is None:
+        return _Quantity([row.interval for row in rows])
+    known = {name for row in rows for name in row.measures}
+    if measure not in known:
+        raise InputError(f"no row of the sweep has the measure {quoted(measure)}{suggestion(measure, known)}")
+    return _Quantity([row.measures.get(measure) for row in rows], measure)
+
+
+def _choice(rows: Sequence[SweepRow], written: str) -> tuple[str, str]:
+    """From ACTION or STATE=ACTION."""
+    played = sorted({choice for row in rows for choice in row.thresholds})
+    found = [(state, action) for state, action in played if written in (action, f"{state}={action}")]
+    if not found:
+        hint = suggestion(written, (action for _, action in played))
+        raise InputError(f"no strategy of the sweep chooses {written} at a settled level{hint}")
+    if len(found) > 1:
+        raise InputError(f"several states play {written}; name one, as in {'='.join(found[0])}")
+    return found[0]
 
 
 def _setting(row: SweepRow) -> _Setting:

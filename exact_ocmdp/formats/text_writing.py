@@ -1,0 +1,64 @@
+"""Writing a model in the `.ocmdp` format."""
+
+from contextlib import suppress
+
+from ..base.errors import InputError
+from ..base.polynomials import from_level, polynomial_text, ratio_text
+from ..base.tokens import quoted
+from ..model.actions import Rule
+from ..model.meaning import Share
+from ..model.model import Configuration, Model
+from ..model.preparing import rules_at_zero, shift_of
+
+
+def format_model(model: Model) -> str:
+    """The text from which `parse_model` gives the same model."""
+    shift, unused, measures = shift_of(model), model.unused, model.meaning.measures
+    start = Configuration(model.start.state, model.level(model.start.counter) - shift)
+    rules, timed = model.rules, model.meaning.is_shifted or bool(measures)
+    if shift:
+        rules = [rule.moved(-shift) for rule in rules]
+    elif (unused.at_zero or unused.with_time) and not unused.without_time:
+        with suppress(InputError):  # if level 0 is at fault, the model serves no average anyway
+            at_zero = [rule for rule, _ in rules_at_zero(model)]
+            rules, timed = sorted(at_zero + rules, key=lambda rule: rule.state), True
+    if shift or unused.gap:
+        rules = [rule for rule in rules if not rule.is_filler]
+    lines = [f"start {start}", *(rule_text(model, rule, timed) for rule in rules if not model.is_helper(rule.state))]
+    for name, shares in measures.items():
+        lines += [_measure_text(name, share, model.meaning.offset + shift) for share in shares]
+    return "".join(f"{line}\n" for line in lines)
+
+
+def rule_text(model: Model, rule: Rule, timed: bool) -> str:
+    """The rule has the levels of the text, and the model its own."""
+    formulas = rule.formulas
+    cost, time, *odds = map(ratio_text, (*formulas[:2], *formulas[2]))
+    words = [model.title(rule)]
+    if cost != "1":
+        words.append(f"cost {cost}")
+    if timed and time != "1":
+        words.append(f"time {time}")
+    if (rule.low, rule.high) != (1, None):
+        words.append(_range_text(rule.low, rule.high))
+    steps = (_step_text(*model.step(d, r, -shift_of(model))) for d, r in zip(rule.changes, rule.targets))
+    return f"{' '.join(words)} -> " + ", ".join(step if p == "1" else f"{p}: {step}" for p, step in zip(odds, steps))
+
+
+def _range_text(low: int, high: int | None) -> str:
+    return f"when {low}" + ("" if high == low else f"..{high or ''}")
+
+
+def _step_text(change: int | str, target: str | None) -> str:
+    if target is None:
+        return "stop"
+    return f"{quoted(target)}({change:+})" if isinstance(change, int) and change else f"{quoted(target)}({change})"
+
+
+def _measure_text(name: str, share: Share, offset: int) -> str:
+    """`offset` is by how much the counter that users see lies above that of the text."""
+    state = share.state and ('"when"' if share.state == "when" else quoted(share.state))
+    words = ["measure", quoted(name), state, share.action and f"[{quoted(share.action)}]"]
+    words.append(_range_text(share.low - offset, None if share.high is None else share.high - offset))
+    words += ["=", polynomial_text(from_level(share.value, offset)), "each" if share.each else None]
+    return " ".join(filter(None, words))

@@ -1,0 +1,41 @@
+"""The commands and options that a model lacks, because of its kind of question or of what its lines use."""
+
+from ..base.errors import InputError
+from .model import Model
+
+_WITH_VARYING_NUMBERS = {
+    "analyze": "the paper's quantities need probabilities that settle, and these keep changing with n",
+    "closed-form": "a closed form needs probabilities that settle, and these keep changing with n; use `solve`",
+    "curves": "with numbers that keep changing with n, a strategy is bounded at one start at a time; use `evaluate`",
+    "everywhere": "with numbers that keep changing with n, the bounds are close only up to some level, so `everywhere` "
+    "does not apply; ask from the highest start that you need",
+    "paper": "it needs probabilities that settle, and these keep changing with n",
+    "residual": "with numbers that keep changing with n, there is no asymptotic part to take away",
+}
+_WITH_NEGATIVE_COSTS = {
+    "analyze": "the paper's quantities are about costs that are not negative",
+    "export": "the model has a negative cost, which PRISM does not take as a reward",
+    "paper": "it takes no negative cost",
+    "relative everywhere": "a value that may be negative may also be 0, so it cannot be relatively close at every "
+    "counter value; ask for `everywhere` or for `relative`",
+}
+_WITH_RESETS = {
+    "analyze": "the paper's quantities are about a counter that moves by fixed steps, and this one is set",
+    "paper": "it needs a counter that moves by fixed steps, and this one is set",
+}
+
+
+def why_not(model: Model, task: str) -> str | None:
+    kind = model.meaning.kind
+    if task in kind.refusals:
+        return kind.refusals[task]
+    if task in _WITH_VARYING_NUMBERS and model.varies:
+        return _WITH_VARYING_NUMBERS[task]
+    if task in _WITH_NEGATIVE_COSTS and kind.counts_cost and model.may_earn:
+        return _WITH_NEGATIVE_COSTS[task]
+    return _WITH_RESETS.get(task) if model.meaning.helpers else None
+
+
+def require(model: Model, task: str) -> None:
+    if reason := why_not(model, task):
+        raise InputError(reason)

@@ -1,0 +1,27 @@
+"""A model up to some level, with a rule of its own for each level at which a rule varies or sets the counter."""
+
+from .actions import Rule
+from .model import Model
+
+
+def unrolled(model: Model, height: int) -> Model:
+    """It has no helper states, and says nothing that can be relied on above the height."""
+    if not (model.varies or model.meaning.helpers):
+        return model
+    rules = []
+    for rule in (rule for rule in model.rules if not model.is_helper(rule.state)):
+        if rule.variation or any(map(model.is_helper, rule.targets)):
+            levels = range(rule.low, min(rule.high or height, height) + 1)
+            rules += [_with_jumps(model, rule.at(level), level) for level in levels]
+        else:
+            rules.append(rule)
+    return Model._of_rules(list(model.own_states), rules, model.meaning)
+
+
+def _with_jumps(model: Model, rule: Rule, level: int) -> Rule:
+    changes, targets = list(rule.changes), list(rule.targets)
+    for position, helper in enumerate(rule.targets):
+        if model.is_helper(helper):
+            targets[position], landing = model.reset_by(helper)
+            changes[position] = landing - level
+    return rule._replace(low=level, high=level, changes=tuple(changes), targets=tuple(targets))

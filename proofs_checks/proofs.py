@@ -1,0 +1,92 @@
+"""Which proof a model needs. The same choice serves the certificate's own model and each that is derived from it."""
+
+from typing import Any, NamedTuple
+
+from .additions.average import check_average
+from .additions.ending import check_ending
+from .additions.evaluation import Played, induced_chain
+from .additions.probability import check_probability
+from .additions.programs import CheckedComponent, check_programs
+from .additions.varying import relaxed, varies
+from .core.bounds import Bounds, check_lower, check_upper, read_shape, read_strategy
+from .core.claim import Claim, Ends, EndsAt, check_claim, intervals_of, read_ends
+from .core.infinity import check_infinity
+from .core.model import Model
+from .core.reading import fields, integer
+from .errors import Malformed
+from .limits import MAX_LEVEL
+
+Rounds = list[list[CheckedComponent]]  # of the programs; the first has the maximal end components
+
+
+class Proved(NamedTuple):
+    model: Model
+    bounds: Bounds
+    interval: EndsAt
+    at_start: Ends
+    diverges: list[bool]
+    rounds: Rounds | None = None
+
+
+def check_proof(value: Any, model: Model, claim: Claim) -> Proved:
+    """The claim gives the start. Its ends are still to be held against the result."""
+    start = claim.state, claim.counter
+    if varies(model):
+        parts = VaryingBounds(value, model, claim)
+        return Proved(model, parts, parts.interval, parts.at_start, [])
+    if model.average:
+        of_average = check_average(value, model, claim)
+        return Proved(model, of_average, of_average.interval, of_average.rates, [])
+    if model.objective.question != "cost":
+        of_probability = check_probability(value, model)
+        return Proved(model, of_probability, of_probability.interval, of_probability.interval(*start), [])
+    raw_bounds, infinity, programs = fields(value, "proof", "bounds infinity programs")
+    if model.objective.signed or infinity is None:
+        if infinity is not None or programs is not None:
+            raise Malformed("proof: one that shows every run to end has neither `infinity` nor `programs`")
+        ending = check_ending(raw_bounds, model)
+        return Proved(model, ending, ending.interval, ending.interval(*start), [False] * len(model.states))
+    bounds = Bounds(raw_bounds, model)
+    diverges = check_infinity(infinity, model, bounds.lower)
+    check_lower(model, bounds, diverges)
+    check_upper(model, bounds)
+    rounds = None if programs is None else check_programs(programs, model, bounds, diverges)
+    return Proved(model, bounds, intervals_of(bounds), intervals_of(bounds)(*start), diverges, rounds)
+
+
+def check_derived(ends_and_proof: list[Any], model: Model, state: int, counter: int) -> tuple[Claim, Proved]:
+    """A claim about a derived model, from its two ends and its proof."""
+    *ends, proof = ends_and_proof
+    claim = Claim(state, counter, *read_ends(ends))
+    proved = check_proof(proof, model, claim)
+    check_claim(claim, proved.at_start)
+    return claim, proved
+
+
+class VaryingBounds(Bounds):
+    """A strategy, and a proof for each of two ordinary models (Theorem 19).
+
+    In `of_all`, a strategy may also choose the part that it plays. In `own`, the certificate's strategy is played,
+    and the parts are chosen against it.
+    """
+
+    def __init__(self, value: Any, model: Model, claim: Claim) -> None:
+        height, strategy, raw_cut, *raw_sides = fields(value, "proof", "height strategy cut all own")
+        objective, start = model.objective, (claim.state, claim.counter)
+        if objective.question == "cost" and not (objective.finite_time or objective.signed):
+            raise Malformed("objective: a cost with varying actions needs `finite_time` or `signed`")
+        self.shape, self.steps = read_shape(height, "1", model), None
+        self.strategy = read_strategy(strategy, model, self.shape)
+        self.cut = integer(raw_cut, "proof.cut", self.shape.height, MAX_LEVEL)
+        against = objective._replace(greatest=not objective.greatest, among_stable=False)
+        chain = induced_chain(Played(self.shape, self.strategy), model, against)
+        models = relaxed(model, self.cut, objective), relaxed(chain, self.cut, against)
+        parts = (fields(raw, "proof.all or proof.own", "lower upper proof") for raw in raw_sides)
+        sides = [check_derived(part, each, *start) for part, each in zip(parts, models)]
+        self.of_all, self.own = (proved for _, proved in sides)
+        (low_claim, self._below), (high_claim, self._above) = reversed(sides) if objective.greatest else sides
+        self.lower, self.upper = self._below.bounds.lower, self._above.bounds.upper
+        self.at_start = low_claim.lower, high_claim.upper
+
+    def interval(self, state: int, level: int) -> Ends:
+        return self._below.interval(state, level)[0], self._above.interval(state, level)[1]
