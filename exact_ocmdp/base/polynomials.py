@@ -6,7 +6,7 @@ evaluation for each range, and not one for each level.
 """
 
 import copyreg
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from flint import fmpq, fmpq_poly
@@ -70,25 +70,24 @@ def first_rising_level(polynomial: fmpq_poly, least: int) -> int:
     return holding
 
 
-def first_steady_level(polynomials: Iterable[fmpq_poly], least: int) -> int:
-    """From here on each keeps its sign and only moves away from 0, by the test of `rises_from`."""
-    for polynomial in (each for each in polynomials if each.degree() > 0):
-        rising = polynomial if polynomial.leading_coefficient() > 0 else -polynomial
-        least = first_rising_level(rising, least)
-        if rising(least) <= 0:
-            least = next_change(fmpq.__le__, rising, least) or least
-    return least
+def first_steady_level(polynomial: fmpq_poly, least: int) -> int:
+    """From here on it only rises or only falls, by the test of `rises_from`. It is not 0 here, unless it is always."""
+    if polynomial.degree() < 1:
+        return least
+    level = first_rising_level(polynomial if polynomial.leading_coefficient() > 0 else -polynomial, least)
+    return level if polynomial(level) else level + 1
 
 
 def ratio_text(amount: Amount, number: Callable[[fmpq], str] = exact_text) -> str:
     """
-    >>> ratio_text(Ratio(COUNTER * 3, COUNTER + 1)), ratio_text(Ratio(COUNTER - 1, COUNTER**2))
-    ('3*n/(n + 1)', '(n - 1)/n^2')
+    >>> ratio_text(Ratio(COUNTER * 3, COUNTER + 1)), ratio_text(Ratio(COUNTER - 1, 2 * COUNTER**2))
+    ('3*n/(n + 1)', '(n - 1)/(2*n^2)')
     """
     if not isinstance(amount := simplest(amount), Ratio):
         return polynomial_text(as_polynomial(amount), number)
-    texts = (polynomial_text(part, number) for part in (amount.numerator, amount.denominator))
-    return "/".join(f"({text})" if " " in text or "/" in text else text for text in texts)
+    scale = amount.numerator.denom().lcm(amount.denominator.denom())
+    top, bottom = (polynomial_text(part * scale, number) for part in (amount.numerator, amount.denominator))
+    return (f"({top})" if " " in top else top) + "/" + (f"({bottom})" if " " in bottom or "*" in bottom else bottom)
 
 
 def polynomial_text(polynomial: fmpq_poly, number: Callable[[fmpq], str] = exact_text) -> str:

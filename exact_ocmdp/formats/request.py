@@ -64,4 +64,5 @@ class Request(NamedTuple):
 
 
 def _names(listed: str | Sequence[str]) -> tuple[str, ...]:
-    return tuple(dict.fromkeys(name.strip() for name in (listed.split(",") if isinstance(listed, str) else listed)))
+    names = listed.split(",") if isinstance(listed, str) else listed
+    return tuple(dict.fromkeys(name.strip() for name in names))

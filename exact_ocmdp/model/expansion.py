@@ -128,9 +128,9 @@ class Expansion:
         return int(value.p)
 
     def _growing_from(self, cost: fmpq_poly, level: int) -> int:
-        """One rule can stand for all higher levels once its cost only moves away from 0."""
+        """One rule can stand for all higher levels once its cost only rises or only falls."""
         self._check_degree(cost.degree())
-        return first_steady_level([cost], max(1, level))
+        return first_steady_level(cost, max(1, level))
 
     def _check_degree(self, degree: int) -> None:
         if degree > MAX_DEGREE:

@@ -54,7 +54,7 @@ def _where(measure: Measure, actions: Mapping[str, Set[str]], place: str) -> tup
 
 
 def _pieces(measure: Measure, place: str) -> Iterator[Share]:
-    """One for each range over which the value is a polynomial that keeps its sign, as a cost does."""
+    """One for each range over which the value is a polynomial that only rises or only falls, as a cost is."""
     amount, (low, high) = amount_of(measure.value, f"{place}: the value"), levels_of(measure.when, place)
     level: int | None = max(0, low)
     for _ in range(MAX_SINGLE_LEVELS):
@@ -71,7 +71,7 @@ def _pieces(measure: Measure, place: str) -> Iterator[Share]:
                     f"{MAX_DEGREE}. Bound n, as in min(n, 100), or end the range with `when`"
                 )
             value, cursor.last = cursor.number(value), level
-        elif first_steady_level([as_polynomial(value)], max(1, level)) > level:
+        elif as_polynomial(value).degree() > 0 and first_steady_level(as_polynomial(value), max(1, level)) > level:
             value, cursor.last = cursor.number(value), level
         if value:
             yield Share(None, None, level, cursor.last, as_polynomial(value), bool(measure.each))

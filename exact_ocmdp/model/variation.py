@@ -52,8 +52,8 @@ class Variation(NamedTuple):
         return _shared(fmpq_poly([self.cost(level)]), self.time(level), [weight(level) for weight in self.weights])
 
     def steady_from(self, level: int) -> int:
-        """From here on no polynomial changes its sign, nor any of its coefficients in powers of the distance."""
-        return first_steady_level((self.cost, self.time, *self.weights), level)
+        """From here on each polynomial only rises or only falls."""
+        return max(first_steady_level(each, level) for each in (self.cost, self.time, *self.weights))
 
     def parts(self, cut: int) -> Iterator[Numbers]:
         """From the cut on, the action is a mixture of these. docs/certificate.md lays them out."""

@@ -12,36 +12,38 @@ from ..limits import MAX_DEGREE, MAX_LEVEL
 from .polynomials import Polynomial, product, read_polynomial, total
 
 
-class Term(NamedTuple):
+class CheckedTerm(NamedTuple):
     low: int
     high: int | None
     value: Polynomial
     each: bool  # it accrues once a play, and not per unit of time
 
 
-Terms = dict[Action, list[Term]]
+CheckedTerms = dict[Action, list[CheckedTerm]]
 
 
 class CheckedMeasure(NamedTuple):
     name: str
-    terms: Terms
+    terms: CheckedTerms
     claim: Claim
 
 
-def read_terms(value: Any, model: Model) -> Terms:
-    terms: Terms = {}
+def read_terms(value: Any, model: Model) -> CheckedTerms:
+    terms: CheckedTerms = {}
     for entry in items(value, "measures.terms"):
         numbers, first, last, polynomial, each = fields(entry, "measures.terms", "actions from to value each")
         low = integer(first, "measures.terms.from", 1, MAX_LEVEL)
         high = None if last is None else integer(last, "measures.terms.to", low, MAX_LEVEL)
-        term = Term(low, high, read_polynomial(polynomial, "measures.terms", MAX_DEGREE), flag(each, "measures.terms"))
+        term = CheckedTerm(
+            low, high, read_polynomial(polynomial, "measures.terms", MAX_DEGREE), flag(each, "measures.terms")
+        )
         for number in items(numbers, "measures.terms.actions"):
             action = model.actions[integer(number, "measures.terms.actions", 0, len(model.actions) - 1)]
             terms.setdefault(action, []).append(term)
     return terms
 
 
-def repriced(terms: Terms, action: Action, low: int, high: int | None) -> Iterator[Action]:
+def repriced(terms: CheckedTerms, action: Action, low: int, high: int | None) -> Iterator[Action]:
     """The action over these levels, cut wherever a term begins or ends, and with the terms as its cost."""
     own = terms.get(action, [])
     cuts = {term.low for term in own} | {term.high + 1 for term in own if term.high is not None}

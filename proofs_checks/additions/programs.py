@@ -16,7 +16,7 @@ from ..errors import Malformed, reject
 from ..wording import text
 
 
-class Ratio(NamedTuple):
+class Quotient(NamedTuple):
     """A fraction that is not reduced, since that is slow for long numbers."""
 
     numerator: int
@@ -29,7 +29,7 @@ class Inequality(NamedTuple):
     label: str
     terms: list[tuple[int, int]]  # variable, coefficient
     scale: int
-    right: Ratio
+    right: Quotient
 
     def excess(self, point: Vector) -> int:
         """Has the sign of left - right."""
@@ -95,7 +95,9 @@ def check_programs(value: Any, model: Model, bounds: Bounds, diverges: list[bool
             for q in filter(finite.__contains__, component.states):
                 top = start.numerators[q] * rate.denominator + rate.numerator * start.denominator
                 caps.append(
-                    Inequality(f"cap of {model.name(q)}", [(q, 1)], 1, Ratio(top, start.denominator * rate.denominator))
+                    Inequality(
+                        f"cap of {model.name(q)}", [(q, 1)], 1, Quotient(top, start.denominator * rate.denominator)
+                    )
                 )
         degree = f" of degree {k}" if k > 1 else ""
         kept = solve(f"the slope program{degree}", k, h[k], caps, dual)
@@ -103,7 +105,7 @@ def check_programs(value: Any, model: Model, bounds: Bounds, diverges: list[bool
             raise Malformed("programs.next: is null in the last round, and only there")
         start = h[0] if raw_next is None else vector(raw_next, "programs.next", len(diverges))
         caps = [
-            Inequality(f"anchor {model.name(q)}", [(q, 1)], 1, Ratio(0, 1))
+            Inequality(f"anchor {model.name(q)}", [(q, 1)], 1, Quotient(0, 1))
             for q in _states(anchors, "programs.anchors", model)
         ]
         candidates = solve(f"the offset program{degree}", k - 1, start, caps, next_dual)
@@ -116,7 +118,7 @@ def _sign(model: Model) -> int:
     return -1 if model.objective.greatest else 1
 
 
-def _rest(model: Model, action: Action, power: int, higher: list[Vector]) -> Ratio:
+def _rest(model: Model, action: Action, power: int, higher: list[Vector]) -> Quotient:
     """The coefficient of j^power in cost + E[h], as far as it comes from the cost and the `higher` powers of h."""
     top, bottom = _sign(model) * sum(action.scaled_costs[power : power + 1]), 1
     for distance, part in enumerate(higher, 1):
@@ -125,20 +127,20 @@ def _rest(model: Model, action: Action, power: int, higher: list[Vector]) -> Rat
             top * part.denominator + math.comb(power + distance, power) * moment * bottom,
             bottom * part.denominator,
         )
-    return Ratio(top, bottom * action.scale)
+    return Quotient(top, bottom * action.scale)
 
 
 def _states(value: Any, where: str, model: Model) -> list[int]:
     return [integer(entry, where, 0, len(model.states) - 1) for entry in items(value, where)]
 
 
-def _row(model: Model, action: Action, variable: dict[int, int], right: Ratio) -> Inequality:
+def _row(model: Model, action: Action, variable: dict[int, int], right: Quotient) -> Inequality:
     """x_q - E[x_r] ≤ right"""
     terms = [(variable[action.state], action.scale), *((variable[r], -w) for w, _, r in action.weights)]
     return Inequality(model.title(action), terms, action.scale, right)
 
 
-def _check_component(value: Any, model: Model, costs: dict[Action, Ratio]) -> CheckedComponent:
+def _check_component(value: Any, model: Model, costs: dict[Action, Quotient]) -> CheckedComponent:
     """`costs` has the actions that this round considers."""
     raw_states, raw_trend, raw_rate = fields(value, "programs.components", "states trend rate")
     states = _states(raw_states, "programs.components", model)
@@ -157,7 +159,7 @@ def _check_component(value: Any, model: Model, costs: dict[Action, Ratio]) -> Ch
         rows = []
         for action in actions:
             drift = sum(w * d for w, d, _ in action.weights)
-            right = Ratio(_sign(model) * drift, action.scale) if kind == "trend" else costs[action]
+            right = Quotient(_sign(model) * drift, action.scale) if kind == "trend" else costs[action]
             row = _row(model, action, variable, right)
             row.terms.append((len(states), action.scale if kind == "trend" else -drift))
             rows.append(row)

@@ -136,6 +136,11 @@ class Counter(Cursor):
             self._lift(site, f"no longer clamps {self.name}")
         return left if relation(difference(self.level), ZERO) == least else right
 
+    def note_end_of(self, weight: Amount, node: Node) -> None:
+        """A positive weight that falls to 0 holds the counter back, as a test does."""
+        if not isinstance(sign := with_its_sign(weight), fmpq) and (end := next_change(operator.gt, sign, self.level)):
+            self.kept[id(node)] = node, end
+
     def _follow(self, relation: Relation, difference: fmpq_poly, site: Site) -> bool:
         """Note where the answer changes next. Returns whether that is out of reach."""
         change = next_change(relation, difference, self.level)

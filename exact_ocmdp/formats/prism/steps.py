@@ -202,7 +202,10 @@ class Stepper:
             self.program.fail(node, f"{self.program.quote(node)} is negative")
         if isinstance(amount := simplest(amount), fmpq):
             return amount
-        return ratio_of(amount) if self.counter.holds(operator.gt, amount) else ZERO
+        is_positive = self.counter.holds(operator.gt, amount)
+        if is_positive:
+            self.counter.note_end_of(amount, node)
+        return ratio_of(amount) if is_positive else ZERO
 
     def _landing(self, following: State, value: Amount, node: Node) -> Landing:
         counter, integer = self.counter, self.system.compiler.integer

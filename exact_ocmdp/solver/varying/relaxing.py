@@ -37,8 +37,8 @@ def _parts(rule: Rule, cut: int) -> list[Rule]:
 
 
 def suits(model: Model, cut: int) -> bool:
-    """Whether the costs of all parts have settled on their signs. They do from some cut on."""
+    """Whether the costs of all parts are as the solver and the checker need them. They are from some cut on."""
     parts = [part for index in model.tail_rules for part in _parts(model.rules[index], cut)]
     if not model.may_earn and any(part.may_earn for part in parts):
         return False
-    return first_steady_level((part.cost for part in parts), cut) == cut
+    return all(first_steady_level(part.cost, cut) == cut for part in parts)

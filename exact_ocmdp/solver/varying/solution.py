@@ -16,7 +16,9 @@ from ...base.rationals import Interval, to_fraction
 from ...model.model import Model
 from ...model.question import Question
 from ...model.strategy import Strategy, StrategyTable
+from ..average.refusals import InstantCycle
 from ..chain import chain_of
+from ..ending import CanLast
 from ..fold.refinement import Effort
 from ..found import Derived, Found, Remarks
 from .cuts import first_margin, next_margin
@@ -26,7 +28,7 @@ Solve = Callable[[Model, Question, Effort], Found]
 
 _LONGEST_SEARCH = 4096  # table entries above the start, for a cut at which both ends exist
 _APART = "the two ends do not meet, since a run reaches high counter values too easily"
-_UNBOUNDED = "no strategy was shown to bring the counter down, so there is no finite upper end"
+_UNBOUNDED = "no strategy was shown to bring the counter down"
 
 
 class VaryingSolution(NamedTuple):
@@ -87,7 +89,7 @@ class _CutSearch:
                 self.best = found
             if interval.width == math.inf:
                 if is_last_try:
-                    return _UNBOUNDED
+                    return f"{self._explosion() or _UNBOUNDED}, so no finite upper end was found"
                 margin *= 4
                 continue
             self.gaps.append((margin, gap := Fraction(interval.width)))
@@ -139,16 +141,21 @@ class _CutSearch:
                 yield table
 
     def _explained(self, refusal: InputError) -> InputError:
-        """A refusal of the relaxed model speaks of its parts, so their role is named."""
+        """A refusal of the relaxed model speaks of its parts, which users do not know."""
+        cause = self._explosion()
+        if cause and (isinstance(refusal, InstantCycle | CanLast) or not self.model.has_choices):
+            return InputError(f"{cause}. The counter may explode in finite time, and the method finds no bound")
+        return refusal
+
+    def _explosion(self) -> str | None:
+        """Names an action whose part of the highest power takes no time, and raises the counter."""
         for index in self.model.tail_rules:
             rule = self.model.rules[index]
-            if rule.variation and rule.variation.time.degree() < rule.variation.total.degree():
-                *_, fastest = rule.variation.parts(self.base)
-                if rule.with_numbers(fastest, rule.low, None).drift > 0 and not self.model.has_choice(rule.state):
-                    place = f"{self.model.places[index]}: " if self.model.places else ""
-                    return InputError(
-                        f"{place}the rates of {self.model.title(rule)} grow without bound, and the fastest of them "
-                        "raise the counter on average. So the counter may run away, or explode in finite time, and "
-                        "the question has no answer that the method can bound"
-                    )
-        return InputError(f"{refusal}. That is found for high counter values, where the fastest rates count most")
+            *_, fastest = rule.variation.parts(self.base) if rule.variation else [None]
+            if fastest and not fastest.time and rule.time and rule.with_numbers(fastest, rule.low, None).drift >= 0:
+                place = f"{self.model.places[index]}: " if self.model.places and self.model.places[index] else ""
+                return (
+                    f"{place}the rates of {self.model.title(rule)} grow without bound, and the fastest of them do not "
+                    "lower the counter on average"
+                )
+        return None

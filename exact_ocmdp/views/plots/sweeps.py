@@ -1,4 +1,4 @@
-"""The value, a measure or a threshold against a parameter: the first that takes several values. The others each get a line."""
+"""The value, a measure or a threshold against the first parameter that varies. The others each get a line."""
 
 import math
 from collections.abc import Sequence

@@ -1,0 +1,186 @@
+"""Random queues that mix all that a line can say, and their values by policy iteration on a deep cut-off.
+
+The formulas are evaluated by Python, so nothing here passes through the product's reader.
+"""
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+STOP = None
+_SLIGHT = 1e-6  # a discount rate under which the total, times the rate, is nearly the average
+
+
+class Line(NamedTuple):
+    state: str
+    name: str
+    cost: str
+    outcomes: list  # each a weight, a change and a target. A change that begins with = sets the counter
+    timing: str = ""  # "rates", "time 0", or nothing
+
+    def __str__(self):
+        steps = (f"{w}: {'stop' if target is STOP else f'{target}({d})'}" for w, d, target in self.outcomes)
+        return f"{self.state} [{self.name}] cost {self.cost} when 0.. {self.timing} -> {', '.join(steps)}"
+
+
+class Quantity(NamedTuple):
+    value: str
+    state: str | None = None
+    action: str | None = None
+    each: bool = False
+
+    def __str__(self):
+        where = f"{self.state or ''} {f'[{self.action}]' if self.action else ''}"
+        return f"measure m {where} = {self.value} {'each' if self.each else ''}"
+
+
+class Queue(NamedTuple):
+    lines: list
+    measure: Quantity
+    start: tuple
+    asked: dict  # the keywords of `solve`
+
+    def __str__(self):
+        return "\n".join([f"start {self.start[0]}({self.start[1]})", *map(str, self.lines), str(self.measure)])
+
+
+@cache
+def _compiled(formula):
+    return compile(formula.replace("^", "**"), "formula", "eval")
+
+
+def at(formula, n):
+    return eval(_compiled(formula), {"n": n})
+
+
+def random_queue(random):
+    pick, states = random.choice, [f"s{i}" for i in range(random.randint(1, 3))]
+    has_rates, question = random.random() < 0.7, pick(["average"] * 3 + ["discount"] * 2 + ["until", "zero", "ruin"])
+    asked = {
+        "average": {"average": True},
+        "discount": {"discount_rate": "1/5"} if has_rates else {"discount": "9/10"},
+        "until": {"until": "stop"},
+        "zero": {},
+        "ruin": {"probability": "zero"},
+    }[question]
+    may_earn, is_profit, asked["maximize"] = random.random() < 0.4, random.random() < 0.15, random.random() < 0.1
+    asked["maximize"] |= is_profit
+    holding, lines = pick(["n", "n", "2*n", "n^2/4", "max(n - 2, 0)"]), []
+
+    def cost(formula):
+        return f"-({formula})" if is_profit else formula
+
+    for position, state in enumerate(states):
+        onward = states[(position + 1) % len(states)]
+        for number in range(random.randint(1, 2)):
+            a, b = random.randint(1, 3), random.randint(1, 4)
+            if has_rates:
+                up = pick([f"{a}", f"{a}", f"{3 * a}/(n + 1)", f"{a} + n/8", f"{a}*(n + 2)/(n + 1)"])
+                down = pick([f"{b}*n/2", f"min(n, {b}) + max(n - {b}, 0)/2", f"{a + b}*min(n, 1)", f"n^2/{b}"])
+                outcomes = [
+                    (up, pick(["+1", "+1", "+2"]), pick(states)),
+                    (down, "-1", pick(states)),
+                    ("1", "0", onward),
+                ]
+            else:
+                up = pick(["1/4", "1/(n + 2)", "(n + 2)/(4*n + 5)"])
+                down = pick(["-min(n, 1)", "-min(n, 2)", "-min(n, 3)"])
+                outcomes = [(up, "+1", pick(states)), (f"1 - {up}", down, onward)]
+            extras = [(pick(["=0", "=0", "=3", "-n"]), pick(states))] if random.random() < 0.2 else []
+            if question == "until" or (question in ("zero", "ruin") and random.random() < 0.4):
+                extras.append(("0", STOP))
+            for change, target in extras:
+                outcomes = [(w if has_rates else f"9/10*({w})", *move) for w, *move in outcomes]
+                outcomes.append(("1/4" if has_rates else "1/10", change, target))
+            fee = (
+                pick(["- 9", "- 5/(n + 1)", "- 1/2", "+ 2"]) if may_earn else pick(["+ 0", "+ 2", "+ 5", "+ 1/(n + 1)"])
+            )
+            lines.append(Line(state, f"a{number}", cost(f"{holding} {fee}"), outcomes, "rates" if has_rates else ""))
+    if len(states) > 1 and random.random() < 0.3 and asked["maximize"] == is_profit and question != "ruin":
+        lines.append(Line("s0", "on", cost("3"), [("1", "0", "s1")], "time 0"))
+        lines.append(Line("s1", "off", cost(pick(["0", "1"])), [("1", "0", "s0")], "time 0"))
+    measure = Quantity(
+        pick(["n", "1", "max(n - 1, 0)", "n - 1"]), pick([None, "s0"]), pick([None, "a0"]), pick([0, 0, 1])
+    )
+    return Queue(lines, measure, (pick(states), random.randint(1, 4)), asked)
+
+
+class CutOff:
+    """A step above the height stays at it."""
+
+    def __init__(self, queue, height, rate=None):
+        self.queue, asked = queue, queue.asked
+        states = list(dict.fromkeys(line.state for line in queue.lines))
+        goes_on = not asked.keys().isdisjoint(("average", "discount", "discount_rate", "until"))
+        places = [(q, n) for n in range(0 if goes_on else 1, height + 1) for q in states]
+        self.number = {place: i for i, place in enumerate(places)}
+        self.rows = [(line, n) for q, n in places for line in queue.lines if line.state == q]
+        self.owners = np.array([self.number[line.state, n] for line, n in self.rows])
+        self.matrix, self.costs, self.measured = np.zeros((len(self.rows), len(places))), [], []
+        rate = at(asked.get("discount_rate", "0"), 0) if rate is None else rate
+        for row, (line, n) in enumerate(self.rows):
+            weights = [at(weight, n) for weight, _, _ in line.outcomes]
+            total, time = sum(weights), 0
+            if line.timing == "rates":
+                time = 1 / (total := total + rate)
+            elif not line.timing:
+                time, total = 1, total / at(asked.get("discount", "1"), 0) / (1 - rate)
+            ruin = 0
+            for weight, (_, change, target) in zip(weights, line.outcomes):
+                level = min(height, at(change[1:], n) if change[0] == "=" else n + at(change, n))
+                if target is not STOP and (target, level) in self.number:
+                    self.matrix[row, self.number[target, level]] += weight / total
+                elif target is not STOP:
+                    ruin += weight / total
+            per = time if line.timing == "rates" else 1
+            self.costs.append(ruin if "probability" in asked else at(line.cost, n) * per)
+            value, state, action, each = queue.measure
+            counts = state in (None, line.state) and action in (None, line.name)
+            self.measured.append(at(value, n) * (1 if each else time) if counts else 0)
+        self.costs, self.measured = np.array(self.costs, float), np.array(self.measured, float)
+
+    def _values(self, policy, costs):
+        return np.linalg.solve(np.eye(len(policy)) - self.matrix[policy], costs[policy])
+
+    def optimum(self):
+        sign = -1 if self.queue.asked["maximize"] else 1
+        policy = np.searchsorted(self.owners, range(len(self.number)))
+        for _ in range(200):
+            values = self._values(policy, sign * self.costs)
+            gains = values[self.owners] - sign * self.costs - self.matrix @ values
+            better = np.flatnonzero(gains > 1e-13 * (1 + np.abs(values[self.owners])))
+            if not len(better):
+                break
+            better = better[np.argsort(gains[better])]
+            policy[self.owners[better]] = better
+        return sign * values[self.number[self.queue.start]]
+
+    def under(self, strategy):
+        """The cost and the measure."""
+        policy = [row for row, (line, n) in enumerate(self.rows) if strategy(line.state, n) == line.name]
+        return np.array([self._values(policy, c)[self.number[self.queue.start]] for c in (self.costs, self.measured)])
+
+
+def estimates(queue, strategy, height):
+    """The optimum, the strategy's value, and its measure."""
+
+    def total(rate):
+        cut = CutOff(queue, height, rate)
+        return np.array([cut.optimum(), *cut.under(strategy)])
+
+    if "average" not in queue.asked:
+        return total(None)
+    return 2 * _SLIGHT * total(_SLIGHT) - 2 * _SLIGHT * total(2 * _SLIGHT)  # the first-order errors cancel
+
+
+def check(queue, result):
+    """Holds the result against two cut-offs. Returns how many of the three numbers they agree on."""
+    shallow, deep = (estimates(queue, result.strategy, height) for height in (60, 100))
+    settled = 0
+    for ends, first, second in zip((result.interval, result.interval, result.measures.get("m")), shallow, deep):
+        slack = 1e-6 * (1 + abs(second))
+        if ends is not None and abs(first - second) < slack / 10 and abs(second) < 1e7:
+            assert ends.lower - slack <= second <= ends.upper + slack, (str(queue), queue.asked, ends, second)
+            settled += 1
+    return settled
