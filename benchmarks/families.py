@@ -158,6 +158,17 @@ module second = first [left1=left2, left2=left1, tries1=tries2, wait1=wait2, pha
 """
 
 
+def call_centre(frozen_at: int | None = None) -> str:
+    """100 agents, five more on call, and callers who hang up. Frozen, the rates stop changing at that level."""
+    callers = "n" if frozen_at is None else f"min(n, {frozen_at})"
+    lines = (
+        f"q [{name}] cost max(n - {agents}, 0) + {wage} when 0.. rates -> 100: q(+1), "
+        f"min(n, {agents}) + max({callers} - {agents}, 0)/4: q(-1)"
+        for name, agents, wage in (("usual", 100, 0), ("more", 105, 4))
+    )
+    return "\n".join(["start q(0)", *lines])
+
+
 def wide_queue() -> str:
     """In the PRISM language: a short queue, whose speed of service follows three slow dials."""
     return """ctmc

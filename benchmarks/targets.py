@@ -6,7 +6,7 @@ from typing import NamedTuple
 from exact_ocmdp import parse_model
 
 from .contestants import matrix_methods, our_simplex, ours_as_written, ours_on_blocks, qsopt, storm_on, trend_program
-from .families import admission, contention, queue, running_on, speeds, tangle, trader, wide_queue
+from .families import admission, call_centre, contention, queue, running_on, speeds, tangle, trader, wide_queue
 from .field import Field, whole_process
 from .harness import Entry
 
@@ -16,6 +16,7 @@ _AS_WRITTEN = {
     "contention with giving up": (contention(gives_up=True), "Pmin=? [F phase1=3 | phase2=3]"),
 }
 _ADMISSIONS = ((17, 30), (9, 30), (10, 1000), (50, 5))  # arrivals and penalty
+_FROZEN_AT = 200  # which changes the average in its seventh decimal
 _DENSE = {10: 600, 30: 800, 100: 1200}  # phases and goal
 
 
@@ -87,6 +88,8 @@ def _averages(field: Field) -> Iterator[Target]:
     for arrivals, penalty in _ADMISSIONS:
         measure = f"average: admission at load {arrivals / 10:g}, penalty {penalty:,} ÷ two speeds"
         yield Target(measure, field.average(admission(arrivals, penalty)), field.average(speeds()), "≤", 5)
+    impatient, frozen = (field.average(call_centre(level)) for level in (None, _FROZEN_AT))
+    yield Target("a call centre of 100 agents ÷ the same with frozen rates", impatient, frozen, "≤", 10, 1e-6)
     for phases, goal in _DENSE.items():
         own, peer = field.entry(ours_on_blocks, phases), field.entry(matrix_methods, phases)
         yield Target(f"us ÷ matrix methods, dense queue of {phases} phases", own, peer, "≤", goal, 1e-9)

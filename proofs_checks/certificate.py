@@ -4,7 +4,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from .additions import average, probability
-from .additions.evaluation import Played, induced_chain, read_played
+from .additions.evaluation import Played, induced_chain, read_played, shortened
 from .additions.everywhere import Precision, check_everywhere, read_precision
 from .additions.measures import CheckedMeasure, read_terms, repriced
 from .additions.paper import CheckedPaper, Paper
@@ -17,8 +17,6 @@ from .errors import Malformed
 from .proofs import Proved, Rounds, VaryingBounds, check_derived, check_proof
 from .versions import Json, in_current_version
 from .wording import Phrase, Statement, between, quoted, text
-
-_PROVISO = ", where infinite expected time counts as infinite cost"
 
 
 class Verified(NamedTuple):
@@ -58,7 +56,7 @@ def verify(certificate: Any) -> Verified:
         played = read_played(strategy, model)
         verified = verified._replace(strategy_claim=_check_evaluation(ends_and_proof, played, verified))
     if items(measures, "measures"):
-        verified = verified._replace(measures=_check_measures(measures, played, verified))
+        verified = verified._replace(measures=_check_measures(measures, shortened(played, model), verified))
     if model.lifted is not None:
         variable, ceiling = quoted(model.lifted.variable), model.lifted.ceiling
         bound = f"of {variable}" if ceiling is None else f"{variable} <= {text(ceiling)}"
@@ -131,7 +129,9 @@ def _checked(sections: Json, model: Model, claim: Claim) -> Proved:
 
 
 def _proviso(model: Model) -> Phrase:
-    return [_PROVISO] if model.objective.finite_time else []
+    """If rates grow without bound, a run can take infinitely many steps in a finite time."""
+    what = "an infinite expected number of steps" if varies(model) else "infinite expected time"
+    return [f", where {what} counts as infinite cost"] if model.objective.finite_time else []
 
 
 def _check_evaluation(ends_and_proof: list[Any], played: Played, verified: Verified) -> Claim:
@@ -165,5 +165,5 @@ def _check_measures(value: list[Any], played: Played, verified: Verified) -> tup
         whose = "evaluated" if verified.strategy_claim else "certificate's"
         quantity = "long-run average" if model.average else "expected total"
         phrase = between(claim.lower, f"the {quantity} of {quoted(label)} under the {whose} strategy", claim.upper)
-        verified.facts.append(Statement("measure", phrase + ([_PROVISO] if claim.upper is None else [])))
+        verified.facts.append(Statement("measure", phrase + (_proviso(chain) if claim.upper is None else [])))
     return tuple(checked)

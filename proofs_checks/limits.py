@@ -48,7 +48,7 @@ def on_chain(entries: int) -> None:
 
 def on_derived_actions(where: str, count: int) -> None:
     if count > MAX_DERIVED_ACTIONS:
-        raise TooLarge(f"{where}: it stands for more than the checker's limit of {MAX_DERIVED_ACTIONS} actions")
+        raise TooLarge(f"{where}: the actions that it stands for are beyond the checker's limit")
 
 
 def on_power(bits: int) -> None:

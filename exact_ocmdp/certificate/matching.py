@@ -57,7 +57,7 @@ def _polynomial(coefficients: Sequence[Fraction]) -> fmpq_poly:
 
 def match(verified: proofs_checks.Verified, model: Model) -> Match:
     """The model may have measures that the certificate lacks."""
-    tie = _match_actions(verified, model)
+    tie = match_actions(verified, model)
     rule_of = dict(zip(verified.model.actions, tie.rules))
     for name, terms, _ in verified.measures:
         if name not in model.meaning.measures:
@@ -73,7 +73,7 @@ def match(verified: proofs_checks.Verified, model: Model) -> Match:
     return tie
 
 
-def _match_actions(verified: proofs_checks.Verified, model: Model) -> Match:
+def match_actions(verified: proofs_checks.Verified, model: Model) -> Match:
     stored, kind = verified.model, kind_of(verified)
     counts_time = kind.counts_time or bool(verified.measures)
     if kind.name != model.meaning.kind.name:

@@ -28,8 +28,12 @@ from .writing import to_text
 
 def question_of(model: Model, verified: proofs_checks.Verified) -> str:
     _, greatest, finite_time, _, among_stable = verified.model.objective
+    endless = "an infinite expected number of steps" if model.varies else "infinite expected time"
     return model.meaning.question(
-        has_choices=model.has_choices, greatest=greatest, finite_time=finite_time, among_stable=among_stable
+        has_choices=model.has_choices,
+        greatest=greatest,
+        among_stable=among_stable,
+        endless=endless if finite_time else "",
     )
 
 

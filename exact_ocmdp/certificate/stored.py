@@ -16,7 +16,7 @@ from ..model.model import Model
 from ..model.preparing import prepared_for
 from ..model.strategy import Strategy
 from .kinds import kind_of
-from .matching import Mismatch, match, model_of
+from .matching import Mismatch, match_actions, model_of
 from .result import strategy_of
 
 
@@ -60,10 +60,12 @@ def load_strategy(
         Meaning(kind=kind_of(verified), offset=verified.model.offset), model, f"{path}: the certificate"
     )
     with suppress(Mismatch):
-        return strategy_of(model, verified, match(verified, model))
+        return strategy_of(model, verified, match_actions(verified, model))
     # It is about another version of the model, so the names of the actions have to tell.
     stored = model_of(verified)
-    strategy = strategy_of(_renamed_after(stored, model), verified, match(verified, stored))
+    if stored.meaning.kind.name == model.meaning.kind.name:  # which tells whether its run goes on at 0
+        stored = stored.with_meaning(kind=model.meaning.kind)
+    strategy = strategy_of(_renamed_after(stored, model), verified, match_actions(verified, stored))
     return parse_strategy(str(strategy), model, str(path))
 
 

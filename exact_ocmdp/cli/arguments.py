@@ -66,7 +66,7 @@ EXAMPLES = {
     "sweep": [
         "setup_cost --average --const setup=20:20:100 --digits 2 -o table.tex",
         "three_servers --const servers=3:8 --from 'q(1),q(5)' -o figure.pdf",
-        "call_centre --average --const wage=1:4 --threshold three --xlabel 'wage' -o threshold.pdf",
+        "call_centre --average --const wage=2:0.1:2.9 --threshold three -o threshold.pdf",
     ],
     "report": ["parrondo -o parrondo.html"],
     "plot": ["parrondo --kind model -o model.svg", "parrondo --kind value --states r0,r1 --residual -o value.pdf"],

@@ -34,9 +34,7 @@ def _lost_in_conversion(model: Model, maximize: bool | None) -> Iterator[str]:
     greatest = is_greatest(model, maximize)
     if meaning.commands and not meaning.unasked:
         among_stable = is_among_stable(model, greatest)
-        question = meaning.question(
-            has_choices=model.has_choices, greatest=greatest, finite_time=False, among_stable=among_stable
-        )
+        question = meaning.question(has_choices=model.has_choices, greatest=greatest, among_stable=among_stable)
         yield f"Its value is {question}."
     if greatest:
         yield "A model file does not say which optimum is meant: solve it with --max."

@@ -64,5 +64,5 @@ class Request(NamedTuple):
 
 
 def _names(listed: str | Sequence[str]) -> tuple[str, ...]:
-    names = listed.split(",") if isinstance(listed, str) else listed
+    names = listed.split(",") if isinstance(listed, str) else list(listed)
     return tuple(dict.fromkeys(name.strip() for name in names))

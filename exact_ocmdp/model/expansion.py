@@ -149,7 +149,10 @@ class Expansion:
         if cursor.last is not None:
             return cursor.last + 1, None
         if not is_formula:
-            raise InputError(f"{where}, a number is neither a polynomial in n nor a ratio of two. {_BOUND_IT}")
+            raise InputError(
+                f"{where}, a number is neither a polynomial in n nor a ratio of two, within the limit of degree "
+                f"{MAX_VARYING_DEGREE}. {_BOUND_IT}"
+            )
         if cursor.pinned:
             raise InputError(f"{where}, a change of the counter keeps changing with n. {_BOUND_IT}")
         _total(span.weights, self.kind, f"{self.place}, at level {span.level}")

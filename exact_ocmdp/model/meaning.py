@@ -112,7 +112,8 @@ class Meaning:
         chain = replace(self, played=strategy, maximize=None, threshold=None, top=top, undefined=_nowhere)
         return replace(chain, origins={}, commands={}, measures={})
 
-    def question(self, *, has_choices: bool, greatest: bool, finite_time: bool, among_stable: bool) -> str:
+    def question(self, *, has_choices: bool, greatest: bool, among_stable: bool, endless: str = "") -> str:
+        """`endless` is what counts as infinite cost by definition, if anything does."""
         words = self.kind.words
         subject = words.question.format(counted=self.counted, until=self.until)
         clauses = [f"the {subject}"]
@@ -126,4 +127,4 @@ class Meaning:
         if not self.has_counter:
             clauses.append("in the file as written")
         question = ", ".join(filter(None, [*clauses, self.adjusted]))
-        return f"{question}; infinite expected time counts as infinite cost" if finite_time else question
+        return f"{question}; {endless} counts as infinite cost" if endless else question

@@ -28,6 +28,15 @@ class StrategyTable(NamedTuple):
     def rule(self, state: int, level: int) -> int:
         return self.rows[state][column(level, self.height, self.period)]
 
+    def shortened(self, model: Model) -> "StrategyTable":
+        """With the least height that says the same."""
+        rows, height, period, switches = self
+        while not switches and height > model.tail_level:
+            if any(row[height - 2] != row[height - 2 + period] for row in rows):
+                break
+            height -= 1
+        return StrategyTable([tuple(row[: height + period - 1]) for row in rows], height, period, switches)
+
     def in_chain(self, state: int, level: int) -> int:
         """The state of its Markov chain that stands for this configuration."""
         return level % self.period * len(self.rows) + state
@@ -45,24 +54,16 @@ class Strategy(Displayable):
     ) -> None:
         # Keep the least period and height that say the same.
         cycles = [list(row[height - 1 :]) for row in rows]
-        period = _least_period(cycles, period)
-        while not switches and height > model.tail_level:
-            if any(row[height - 2] != row[height - 2 + period] for row in rows):
-                break
-            height -= 1
-        self.model, self.height, self.period = model, height, period
-        self.rows = [tuple(row[: height + period - 1]) for row in rows]
+        self.table = StrategyTable(rows, height, _least_period(cycles, period), switches).shortened(model)
+        self.model, (self.rows, height, self.period, _) = model, self.table
+        self.height = height
         self.switch_level = height if switches else None
         self.switch_at = height + model.meaning.offset if switches else None
         # By state, the first level from which another action may be better by more than ε.
         self.unsettled_from: dict[int, int] = {}
 
-    @property
-    def table(self) -> StrategyTable:
-        return StrategyTable(self.rows, self.height, self.period, self.switch_level is not None)
-
     def rule(self, state: int, level: int) -> int:
-        return self.rows[state][column(level, self.height, self.period)]
+        return self.table.rule(state, level)
 
     def __call__(self, state: str, counter: int, switched: bool = False) -> str:
         number, level = self.model.locate(self.model.configuration((state, counter), "strategy"), "strategy")

@@ -32,6 +32,7 @@ def measured(model: Model, strategy: StrategyTable, question: Question, effort: 
     """A measure that cannot be bounded gets a note, and spoils nothing else."""
     if not question.kind.words.measured:
         return []
+    strategy = strategy.shortened(model)
     asked, found = replace(under(strategy, question), everywhere=False), []
     for name in model.meaning.measures:
         terms = terms_of(model, name)

@@ -24,6 +24,14 @@ class Played(NamedTuple):
         return level % self.shape.period * len(self.rows) + state
 
 
+def shortened(played: Played, model: Model) -> Played:
+    """The same strategy, with the least height that is at least G."""
+    (height, period), rows, switches = played
+    while not switches and height > model.tail_level and all(r[height - 2] is r[height - 2 + period] for r in rows):
+        height -= 1
+    return Played(Shape(height, period), [row[: height + period - 1] for row in rows], switches)
+
+
 def read_played(value: Any, model: Model) -> Played:
     raw_height, raw_period, raw_switches, rows = fields(value, "evaluation", "height period switches rows")
     shape = read_shape(raw_height, raw_period, model)

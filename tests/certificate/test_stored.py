@@ -61,6 +61,21 @@ def test_certificates_of_version_4_open(ocmdp, name, model, options, upper):
     assert ocmdp("check", folder / f"{name}.json", "--model", folder / model, *options, "--json").json["upper"] == upper
 
 
+@pytest.mark.parametrize(
+    ("name", "options", "value"),
+    [
+        ("impatient", [], "1"),  # every customer leaves at the rate 1, and they arrive at the rate 1
+        ("discounted", ["--discount-rate", "1"], "-3/2"),  # the mean of n is 1 - e^-t
+        ("extinction", [], "1/4"),  # each of the two dies out with the probability 1/2
+        ("switching", [], "4359/599"),
+    ],
+)
+def test_stored_queues_open(ocmdp, name, options, value):
+    folder = STORED.with_name("version4")
+    found = ocmdp("check", folder / f"{name}.json", "--model", folder / f"{name}.ocmdp", *options, "--json").json
+    assert Fraction(found["lower"]) <= Fraction(value) <= Fraction(found["upper"]) < Fraction(value) + Fraction(1, 50)
+
+
 def test_a_stored_probability_opens(ocmdp):
     """With a first bet of +4 or -2, and then the walk whose ratio is 2/3: v = 1/2 + v·(2/3)^4/2."""
     folder = STORED.with_name("version4")

@@ -8,7 +8,17 @@ from pathlib import Path
 from unittest import mock
 
 import proofs_checks
-from proofs_checks.additions import average, evaluation, everywhere, geometric, paper, probability, programs
+from proofs_checks.additions import (
+    average,
+    ending,
+    evaluation,
+    everywhere,
+    geometric,
+    paper,
+    probability,
+    programs,
+    varying,
+)
 from proofs_checks.core import bounds, claim, infinity, model
 from proofs_checks.versions import in_current_version
 
@@ -154,6 +164,33 @@ def forge_probability(
     return certificate | {"proof": proof, "objective": certificate["objective"] | {"question": f"probability {asked}"}}
 
 
+def forge_ending(actions, steps, *, signed=True, **rest):
+    """A cost for which every strategy is shown to end. `steps` is that bound's slopes and table."""
+    return altered(latest(forge2(actions, steps=steps, **rest)), {"objective.signed": signed, "proof.infinity": None})
+
+
+def negative(text):
+    return text if text == "inf" else str(-Fraction(text))
+
+
+def mirrored(average):
+    """The same average for the negated costs: the other optimum, over the same strategies."""
+    certificate = copy.deepcopy(latest(average))
+    objective, claim, proof = (certificate[key] for key in ("objective", "claim", "proof"))
+    objective |= {"greatest": not objective["greatest"], "among_stable": not objective["greatest"], "signed": True}
+    claim |= {"lower": negative(claim["upper"]), "upper": negative(claim["lower"])}
+    proof |= {"lower": proof["upper"], "upper": proof["lower"], "price": negative(proof.get("price", "0"))}
+    for each in certificate["model"]["actions"]:
+        each["cost"] = list(map(negative, each["cost"]))
+    for side in ("lower", "upper"):
+        polynomials, entries = proof[side]["polynomials"], proof[side]["table"]
+        proof[side] = {
+            "polynomials": [part | {"numerators": list(map(negative, part["numerators"]))} for part in polynomials],
+            "table": entries | {"rows": [list(map(negative, row)) for row in entries["rows"]]},
+        }
+    return certificate
+
+
 def latest(certificate):
     """The same in the current version."""
     return in_current_version(certificate) | {"version": "4"}
@@ -181,7 +218,8 @@ def paths(node, prefix=""):
 def failures(certificate):
     """Every (condition, detail) that fails, where the checker itself stops at the first."""
     found = []
-    modules = (average, bounds, claim, evaluation, everywhere, geometric, infinity, model, paper, probability, programs)
+    modules = bounds, claim, infinity, model
+    modules += average, ending, evaluation, everywhere, geometric, paper, probability, programs, varying
     patches = [mock.patch.object(module, "reject", lambda *failure: found.append(failure)) for module in modules]
     try:
         for patch in patches:

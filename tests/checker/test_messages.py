@@ -14,6 +14,7 @@ from .forgeries.samples import CASE_A, CONNECTED, EVALUATION, FREE, PAPER, SQUAR
 from .forging import altered, paths, stored, verdict
 from .test_reading import MALFORMED
 
+_ANY_LENGTH = r"(actions|cost|time|stop|value|weights\.\d|polynomials|outcomes|states|anchors|components|terms)$"
 PINNED = Path(__file__).with_name("messages.txt")
 
 
@@ -21,18 +22,15 @@ def wrongly_typed():
     """One entry of each kind replaced by a number, and one list of each kind made longer."""
     seen = set()
     older = CONNECTED, PAPER, CASE_A, VALUE, EVALUATION, SQUARES, FREE, stored("lazy", 3)
-    for certificate in (*older, HONEST["a lifted ceiling"], HONEST["timid play evaluated"]):
+    newer = "a lifted ceiling", "timid play evaluated", "a measure at one level", "buying dearer than selling"
+    for certificate in (*older, *(HONEST[name] for name in (*newer, "a walk that speeds up"))):
         for path, value in paths(certificate):
             question = certificate.get("objective", {}).get("question", "")
             kind = certificate["version"] + question + re.sub(r"(?<!outcomes\.\d)\.\d+", ".0", path)
-            if not path.startswith("evaluation.proof.") and (kind, value is None) not in seen:
+            if ".proof." not in path and (kind, value is None) not in seen:
                 seen.add((kind, value is None))
                 yield path, altered(certificate, {path: 0.5})
-                if (
-                    isinstance(value, list)
-                    and value
-                    and not re.search("(actions|cost|polynomials|outcomes|states|anchors|components)$", path)
-                ):
+                if isinstance(value, list) and value and not re.search(_ANY_LENGTH, path):
                     yield f"{path} and one more", altered(certificate, {path: [*value, value[-1]]})
 
 

@@ -31,7 +31,34 @@ from .forgeries.samples import (
 )
 from .forging import action, altered, forge, latest, stored, vector
 
+SPEEDING, MEASURED = HONEST["a walk that speeds up"], HONEST["a measure per unit of time"]
 MALFORMED = {
+    "negative costs with a proof of infinity": altered(latest(VALUE), {"objective.signed": True}),
+    "programs where every run ends": altered(HONEST["earning until a stop"], {"proof.programs": []}),
+    "no steps where every run ends": altered(HONEST["earning until a stop"], {"proof.bounds.steps": None}),
+    "relative everywhere where every run ends": altered(
+        HONEST["earning, close everywhere"], {"everywhere.relative": True}
+    ),
+    "varying without finite_time": altered(SPEEDING, {"objective.finite_time": False}),
+    "varying with everywhere": altered(SPEEDING, {"everywhere": {"epsilon": "9", "relative": False}}),
+    "varying twice": altered(SPEEDING, {"varying": SPEEDING["varying"] * 2}),
+    "varying with a last level": altered(SPEEDING, {"model.actions.0.to": "5"}),
+    "varying for no action": altered(SPEEDING, {"varying.0.action": "1"}),
+    "varying for a negative action": altered(SPEEDING, {"varying.0.action": "-1"}),
+    "varying without a coefficient": altered(SPEEDING, {"varying.0.cost": []}),
+    "varying with a degree of 25": altered(SPEEDING, {"varying.0.cost": ["1"] * 26}),
+    "a cut below the height": altered(SPEEDING, {"proof.height": "2", "proof.strategy": [["0", "0"]]}),
+    "a cut beyond the limit": altered(SPEEDING, {"proof.cut": "1000001"}),
+    "a measure twice": altered(MEASURED, {"measures": MEASURED["measures"] * 2}),
+    "a measure of a probability": HONEST["gambler's ruin"] | {"measures": MEASURED["measures"]},
+    "a measure beside the paper": latest(CASE_A) | {"measures": MEASURED["measures"]},
+    "a measure of degree 5": altered(MEASURED, {"measures.0.terms.0.value": ["1"] * 6}),
+    "a measure from level 0": altered(MEASURED, {"measures.0.terms.0.from": "0"}),
+    "a measure from beyond the limit": altered(MEASURED, {"measures.0.terms.0.from": "1000001"}),
+    "a measure to beyond the limit": altered(MEASURED, {"measures.0.terms.0.to": "1000001"}),
+    "a measure of no level": altered(MEASURED, {"measures.0.terms.0.from": "2", "measures.0.terms.0.to": "1"}),
+    "a measure of no action": altered(MEASURED, {"measures.0.terms.0.actions": ["1"]}),
+    "a measure of a negative action": altered(MEASURED, {"measures.0.terms.0.actions": ["-1"]}),
     "a later version": altered(VALUE, {"version": "5"}),
     "version 4 without its keys": altered(VALUE, {"version": "4"}),
     "an unknown question": altered(latest(VALUE), {"objective.question": "profit"}),
@@ -194,6 +221,7 @@ def test_a_tiny_decimal_gets_an_exponent():
 @pytest.mark.parametrize(
     ("limit", "least", "certificate"),
     [
+        ("MAX_DERIVED_ACTIONS", 1, HONEST["the same with a higher cut"]),
         ("MAX_DIGITS", 19, HONEST["biased far up"]),
         ("MAX_ENTRIES", 3, BIASED_EXACT),  # levels 1 and 2, and one above
         ("MAX_ENTRIES", 8, forge(HYSTERESIS, height=3)),
@@ -279,6 +307,16 @@ def test_the_command_explains_itself(capsys, monkeypatch):
 )
 def test_a_name_cannot_pass_for_the_checkers_words(name, written):
     assert wording.quoted(name) == written
+
+
+def test_a_varying_action_is_shown_with_its_polynomials():
+    over = "  # each over the sum of the weights"
+    assert (
+        str(verify(SPEEDING).model)
+        == f"x [go] cost 1 + 1*n^1 time 1 + 1*n^1 when 1.. -> 0 + 1*n^1: x(-1), 1: x(+0){over}"
+    )
+    stopping = verify(HONEST["stopping at a rate that grows"]).model
+    assert str(stopping) == f"x [go] cost 0 + 1*n^1 time 1 when 1.. -> 0: x(-1), 1: x(+0), 0 + 1*n^1: stop{over}"
 
 
 def test_the_model_of_version_2_is_shown():

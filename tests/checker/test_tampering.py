@@ -3,6 +3,7 @@
 import copy
 import math
 from collections import Counter
+from contextlib import suppress
 from fractions import Fraction
 from itertools import product
 from random import Random
@@ -11,12 +12,24 @@ import pytest
 from hypothesis import assume, given, settings
 
 import proofs_checks
-from exact_ocmdp import Action, LimitReached, Model, evaluate, load, parse_strategy, solve
+from exact_ocmdp import (
+    Action,
+    InputError,
+    LimitReached,
+    Model,
+    Result,
+    evaluate,
+    load,
+    parse_model,
+    parse_strategy,
+    solve,
+)
 from exact_ocmdp.certificate.matching import match, model_of
 from exact_ocmdp.certificate.result import strategy_of
 
 from ..chances import Chances, chancy_model
 from ..oracle import SEEDS, Oracle, mixed_model, random_model, random_paper_model, unless_trapped
+from ..queues import check, random_queue
 from .forging import altered, paths
 
 
@@ -144,7 +157,7 @@ def holds_of_a_probability(certificate, oracles):
         verified = proofs_checks.verify(certificate)
     except (proofs_checks.Malformed, proofs_checks.Rejected):
         return False
-    (question, greatest, _), names = verified.model.objective, verified.model.states
+    (question, greatest, *_), names = verified.model.objective, verified.model.states
     if (key := str(certificate["proof"]["strategy"])) not in oracles:
         model = model_of(verified)
         oracles[key] = Chances(
@@ -168,11 +181,39 @@ def test_an_accepted_probability_is_true():
     assert accepted > 30
 
 
+def test_an_accepted_claim_about_a_queue_is_true():
+    """The proofs of varying rates, negative costs and measures are altered, and the claims are pushed inwards."""
+    accepted = 0
+    for random in map(Random, range(400, 412)):
+        queue = random_queue(random)
+        try:
+            result = solve(parse_model(str(queue)), eps="1/10", **queue.asked)
+        except InputError:
+            continue
+        certificate = result.certificate
+        for _ in range(25):
+            changed = certificate | {"proof": tampered(random, certificate["proof"])}
+            if random.random() < 0.3 and "measures" in certificate:
+                changed = certificate | {
+                    "measures": [m | {"proof": tampered(random, m["proof"])} for m in changed["measures"]]
+                }
+            with suppress(proofs_checks.Malformed, proofs_checks.Rejected):
+                proofs_checks.verify(changed)
+                certificate, accepted = changed, accepted + (changed != certificate)
+        check(queue, Result(result.model, certificate))
+        for end, step in (("lower", 1), ("upper", -1)):
+            with pytest.raises(proofs_checks.Rejected):
+                proofs_checks.verify(
+                    altered(certificate, {f"claim.{end}": str(Fraction(certificate["claim"][end]) + step)})
+                )
+    assert accepted > 10
+
+
 def test_the_campaign_catches_a_checker_that_skips_a_condition(monkeypatch):
     certificate = altered(solve(load("parrondo")).certificate, {"proof.programs": None})
     outcomes = sum((campaign(Random(seed), certificate, {}) for seed in range(12)), Counter())
     assert outcomes[True] > 5 and outcomes[False] > 50
-    monkeypatch.setattr("proofs_checks.certificate.check_lower", lambda *_: None)
+    monkeypatch.setattr("proofs_checks.proofs.check_lower", lambda *_: None)
     with pytest.raises(AssertionError):
         for seed in range(40):
             campaign(Random(seed), certificate, {})

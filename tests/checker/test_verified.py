@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import pytest
 
-from proofs_checks import verify
+from proofs_checks import NotProved, verify
 from proofs_checks.additions import paper
 
 from .forgeries import HONEST
@@ -105,3 +105,21 @@ def test_a_strategy_that_covers_less_than_a_run_can_reach():
     """From y, which only another strategy reaches, nothing is proved about this one."""
     for name in ("a strategy for its own part only", "the worst strategy for its own part only"):
         assert "reach" not in [fact.topic for fact in verify(HONEST[name]).facts]
+
+
+def test_an_average_with_negative_costs_says_nothing_where_it_is_not_defined():
+    interval = verify(HONEST["a cheaper class out of reach, mirrored"]).interval
+    assert interval(0, 7) == (-1, -1)
+    with pytest.raises(NotProved):
+        interval(1, 1)
+
+
+def test_varying_bounds_hold_at_every_level():
+    assert verify(HONEST["the same with a higher cut"]).interval(0, 10) == (11, Fraction(31, 2))
+    assert verify(HONEST["the same for the greatest cost"]).interval(0, 10) == (10, 20)
+
+
+def test_a_measure_comes_with_its_terms_and_its_claim():
+    verified = verify(HONEST["a measure at one level"])
+    ((name, terms, claim),) = verified.measures
+    assert (name, terms, claim) == ("m", {verified.model.actions[0]: [(2, 2, [5], False)]}, (0, 3, 10, 10))

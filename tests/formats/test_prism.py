@@ -187,10 +187,9 @@ def test_the_command_line(ocmdp, tmp_path):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        (walk("[] true -> 1 : (q'=1);"), r"m.nm:5: `\(q'=1\)` resets"),
-        (walk("[] true -> 1 : (q'=2*q);"), "m.nm:5: .* resets or scales"),
-        (walk("[] q>0 -> q : (q'=q-1);"), "m.nm:5: `q` keeps changing as q grows"),
-        (walk("[] true -> N-q : (q'=q+1);"), "m.nm:5: `N-q` keeps changing"),
+        (walk("[] true -> 1 : (q'=2*q);"), "m.nm:5: .* scales the counter"),
+        (walk("[] q>0 -> pow(2,q) : (q'=q-1);"), r"m.nm:5: `pow\(2,q\)` keeps changing as q grows"),
+        (walk("[] true -> 9-q : (q'=q+2);"), "m.nm:5: `9-q` is negative"),
         (walk("[] mod(q,2)=0 -> 1 : true;"), r"m.nm:5: `mod\(q,2\)` keeps changing"),
         (walk("") + '\nrewards "r" true : mod(q,3); endrewards', "m.nm:8: .* keeps changing"),
         (walk("[] q>1 -> 1 : true;", bound=2), "may test its bottom or its ceiling"),

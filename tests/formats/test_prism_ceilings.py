@@ -129,7 +129,7 @@ def test_random_properties_against_storm(tmp_path_factory, random):
     [
         ("[] q<10 -> 1 : (q'=q+1);", {}, "`q<10` still holds q at or below 10"),
         ("[] q<K -> 1 : (q'=q+1);", {"head": "const K = 10;", "bound": 10}, "`q<K` still holds q at or below 10"),
-        ("[] q<N -> N-q : (q'=q+1);", {}, "`N-q` keeps changing as q grows"),
+        ("[] q<N -> N-q : (q'=q+1);", {}, "`N-q` still holds q at or below"),
         ("[] q<N -> (q>mod(N,3) ? 1 : 1/2) : (q'=q+1);", {}, "`q>mod(N,3)` keeps changing as N grows"),
         ("[] q>1 -> 1 : true;", {"bound": 2}, "may test its bottom or its ceiling"),
         ("[] q<=7 -> 1/9 : (q'=q+3);\n[] q>7 -> 1 : true;", {"bound": 10}, "`q>7` in line 6 may be a threshold"),
@@ -302,7 +302,7 @@ MISREADS = CEILINGS.with_name("misreads")
         ("ghost_deadlock.sm", ["--counter", "n", "--average"], False),
         ("twin.sm", ["--counter", "a", "--average"], False),
         ("twin.sm", ["--counter", "a"], False),
-        ("twin.sm", ["--counter", "a", "--from", "b0(2)"], True),
+        ("twin.sm", ["--counter", "a", "--from", "b0(2)", "--ceiling", "keep"], True),
         ("dl.pm", ["--counter", "x", "--property", "R=? [S]"], True),
     ],
 )

@@ -227,7 +227,7 @@ def test_ever_longer_queues_are_named_with_the_interval_reached():
         ("q when 0.. rates -> 1: q(+1), 2: q(-1)", False, r":1: from q\(0\) the counter would fall to -1.*`when 1..`"),
         (SINGLE.format("1/2") + ", 1: stop", False, r"can stop at q\(1\)"),
         (SINGLE.format("1/2") + "\nq [b] -> q(-1)", False, ":2: other lines have rates"),
-        (SINGLE.format("1/2") + "\nq [b] time 0 -> q(0)", False, r":2: by q \[b\] .* takes no time"),
+        (SINGLE.format("1/2") + "\nq [b] cost 0 time 0 -> q(0)", False, r":2: by q \[b\] .* takes no time"),
         ("q time 2 rates -> 1: q(-1)", False, "`time` cannot be given too"),
         ("q time -1 -> q(-1)", False, "the time -1 is negative"),
     ],
@@ -343,10 +343,10 @@ def test_a_strategy_that_is_proved_for_less_is_marked():
 
 def test_only_a_cycle_of_time_0_that_a_run_can_reach_is_refused():
     high_up = "q cost n when 0..2 rates -> 1: q(+1), min(n, 1): q(-1)\nq cost n when 3 rates -> 1: q(-1)\n"
-    result = average(high_up + "q [spin] time 0 when 4.. -> q(0)")
+    result = average(high_up + "q [spin] cost 0 time 0 when 4.. -> q(0)")
     assert result.value == Fraction(3, 2) and result.certificate["version"] == "4"
     with pytest.raises(InputError, match="takes no time"):
-        average(high_up + "q [spin] time 0 when 3.. -> q(0)")
+        average(high_up + "q [spin] cost 0 time 0 when 3.. -> q(0)")
 
 
 def test_a_limit_after_the_first_table_leaves_an_interval(monkeypatch):

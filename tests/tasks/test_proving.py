@@ -41,7 +41,8 @@ def proved_part(certificate):
 
 
 def is_about_a_cost(certificate):
-    return latest(certificate)["objective"]["question"] == "cost"
+    """By the proof of the core, which is the one that Coq has."""
+    return latest(certificate)["objective"]["question"] == "cost" and bool(certificate["proof"].get("infinity"))
 
 
 def certificate_of(model, *start, **options):
@@ -104,7 +105,10 @@ def test_the_theorems_rest_on_no_axiom(coq):
 
 @needs_coq
 def test_every_example_goes_through(coq):
-    parts = {name: proved_part(certificate_of(load(name))) for name in examples()}
+    """Those with varying rates or negative costs are refused. A discount is a chance to stop."""
+    plain = [name for name in examples() if name not in ("call_centre", "retrials", "fares", "stock")]
+    parts = {name: proved_part(certificate_of(load(name))) for name in plain}
+    parts["stock"] = proved_part(certificate_of(load("stock"), discount="1/2"))
     parts["worst"] = proved_part(certificate_of(load("adversary"), maximize=True))
     assert [name for name, failed in zip(parts, coq.failures(list(parts.values()))) if failed] == []
 

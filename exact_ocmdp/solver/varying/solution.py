@@ -15,7 +15,7 @@ from ...base.limits import MAX_LEVEL
 from ...base.rationals import Interval, to_fraction
 from ...model.model import Model
 from ...model.question import Question
-from ...model.strategy import Strategy, StrategyTable
+from ...model.strategy import StrategyTable
 from ..average.refusals import InstantCycle
 from ..chain import chain_of
 from ..ending import CanLast
@@ -28,7 +28,11 @@ Solve = Callable[[Model, Question, Effort], Found]
 
 _LONGEST_SEARCH = 4096  # table entries above the start, for a cut at which both ends exist
 _APART = "the two ends do not meet, since a run reaches high counter values too easily"
-_UNBOUNDED = "no strategy was shown to bring the counter down"
+_UNBOUNDED = "the counter was not shown to come down from high values in finitely many expected steps"
+
+
+class _NoOtherEnd(InputError):
+    """No strategy of the relaxed model has a value that can be bounded when the parts are chosen against it."""
 
 
 class VaryingSolution(NamedTuple):
@@ -118,14 +122,14 @@ class _CutSearch:
         for state, level in of_all.found.remarks.unsettled_from.items():
             if state in unsettled:
                 unsettled[state] = min(level, unsettled[state])
-        *earlier, last = self._strategies(of_all.found.strategy, origins, margin)
-        for strategy in [*earlier, last]:
+        strategies = list(self._strategies(of_all.found.strategy, origins, margin))
+        for strategy in strategies:
             chain = relaxed(chain_of(model, strategy), cut).model
             try:
                 own = Derived(chain, against, self.solve(chain, against, effort))
-            except InputError:
-                if strategy is last:
-                    raise
+            except InputError:  # its words are about choosing the parts
+                if strategy is strategies[-1]:
+                    raise _NoOtherEnd(f"only one end was found, because {_UNBOUNDED}") from None
                 continue
             if own.interval.upper != math.inf:
                 break
@@ -136,15 +140,15 @@ class _CutSearch:
         seen = []
         for height in (self.base + margin // 2, self.base + margin):
             rows = [[origins[best.rule(q, j)] for j in range(1, height + 1)] for q in range(len(self.model.states))]
-            if (table := Strategy(self.model, rows, height, 1).table) not in seen:
+            if (table := StrategyTable(rows, height, 1).shortened(self.model)) not in seen:
                 seen.append(table)
                 yield table
 
     def _explained(self, refusal: InputError) -> InputError:
         """A refusal of the relaxed model speaks of its parts, which users do not know."""
         cause = self._explosion()
-        if cause and (isinstance(refusal, InstantCycle | CanLast) or not self.model.has_choices):
-            return InputError(f"{cause}. The counter may explode in finite time, and the method finds no bound")
+        if cause and (isinstance(refusal, InstantCycle | CanLast | _NoOtherEnd) or not self.model.has_choices):
+            return InputError(f"{cause}. Such a counter may run away or even explode, and is outside the method")
         return refusal
 
     def _explosion(self) -> str | None:

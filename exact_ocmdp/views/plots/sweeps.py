@@ -54,7 +54,7 @@ def figure_of(rows: Sequence[SweepRow], measure: str | None, threshold: str | No
     subject = first.symbol if start_varies else f"{first.symbol} {first.start}"
     axes.set(xlabel=literal(across), ylabel=literal(quantity.label or subject))
     if threshold is not None:
-        axes.locator_params(axis="y", integer=True)
+        axes.locator_params(axis="y", integer=True, min_n_ticks=1)
     if all(place.denominator == 1 for points in lines.values() for place, _, _ in points):
         axes.locator_params(axis="x", integer=True)
     if missing := len(rows) - len(drawn):

@@ -1,8 +1,24 @@
 """For each module of the checker: honest certificates, and forgeries that each break exactly one condition."""
 
-from . import average, bounds, claim, evaluation, everywhere, infinity, model, paper, probability, programs
+from . import (
+    average,
+    bounds,
+    claim,
+    ending,
+    evaluation,
+    everywhere,
+    infinity,
+    measures,
+    model,
+    paper,
+    probability,
+    profits,
+    programs,
+    varying,
+)
 
 _MODULES = (model, bounds, infinity, claim, everywhere, programs, evaluation, paper, average, probability)
+_MODULES += (ending, profits, varying, measures)
 HONEST = {name: certificate for module in _MODULES for name, certificate in module.HONEST.items()}
 FORGERIES = {}
 for _module in _MODULES:

@@ -1,0 +1,74 @@
+from ..forging import action, altered, forge_ending, vector
+from .samples import LANES
+
+EARNING = [action("x", [("1/2", 0, "x")], cost=-1, stop="1/2")]  # two steps on average
+TWO_STEPS = ([0], [[2]])
+EXACT = forge_ending(EARNING, TWO_STEPS, lower=[[-2]], upper=[[-2]], claimed=(-2, -2))
+SELLING = [action("x", [(1, -1, "x")], cost="0 -1")]  # -j(j + 1)/2
+QUITTING = action("x", [], cost=-1, name="quit", stop=1)
+# After one step that costs j², the counter falls for free. The core's `lower-degree` would reject the bound.
+SQUARE = [action("x", [(1, 0, "y")], cost="0 0 1"), action("y", [(1, -1, "y")], cost=0)]
+LANE_STEPS = ([1, 1], [[1], [0]])
+
+HONEST = {
+    "earning until a stop": EXACT,
+    "earning more at high levels": forge_ending(
+        SELLING, ([1], [[0]]), slopes=["-1/2"], higher=[["-1/2"]], upper=[[0]], at=3, claimed=(-6, -6)
+    ),
+    "the least of two earnings": forge_ending(
+        [*EARNING, QUITTING], TWO_STEPS, lower=[[-2]], upper=[[-2]], claimed=(-2, -2)
+    ),
+    "the greatest of two earnings": forge_ending(
+        [QUITTING, *EARNING], TWO_STEPS, lower=[[-1]], upper=[[-1]], claimed=(-1, -1), greatest=True
+    ),
+    "a loose least earning": forge_ending(
+        [QUITTING, *EARNING], TWO_STEPS, lower=[[-2]], upper=[[-1]], claimed=(-2, -1)
+    ),
+    "a loose greatest earning": forge_ending(
+        [*EARNING, QUITTING], TWO_STEPS, lower=[[-2]], upper=[[-1]], claimed=(-2, -1), greatest=True
+    ),
+    "few growing costs, where all runs end": forge_ending(
+        SQUARE, LANE_STEPS, signed=False, finite_time=True, higher=[[1, 0]], upper=[[0], [0]], at=3, claimed=(9, 9)
+    ),
+    "earning, close everywhere": altered(EXACT, {"everywhere": {"epsilon": "0", "relative": False}}),
+}
+
+FORGERIES = {
+    "ending-finite": {
+        "an infinite lower bound": forge_ending(EARNING, TWO_STEPS, lower=[["inf"]], claimed=("inf", "inf")),
+        "no bound on the steps of a walk that earns for ever": forge_ending(
+            [action("x", [(1, 1, "x")], cost=-1)], ([0], [["inf"]]), slopes=[1], claimed=(1, "inf")
+        ),
+    },
+    "ending-slope": {
+        "two slopes": forge_ending(LANES, ([2, 1], [[0], [0]])),
+        "a square": altered(
+            forge_ending([action("x", [(1, -1, "x")])], ([0], [[0]])),
+            {"proof.bounds.steps.polynomials": [vector([0]), vector([0]), vector([1])]},
+        ),
+    },
+    "upper-bellman": {
+        "a negative cost on a cycle that can last": forge_ending(
+            [action("x", [("1/2", 1, "x"), ("1/2", -1, "x")], cost=-1)], ([9], [[9]]), higher=[[1]], claimed=(1, "inf")
+        ),
+        "a cycle that only another strategy plays": forge_ending(
+            [*EARNING, action("x", [(1, 0, "x")], name="wait")], TWO_STEPS, lower=[[-2]], claimed=(-2, "inf")
+        ),
+        "too much is earned": forge_ending(EARNING, TWO_STEPS, lower=[[-3]], upper=[[-3]], claimed=(-3, -3)),
+        "the greatest earning, by one action": forge_ending(
+            [*EARNING, QUITTING], TWO_STEPS, lower=[[-2]], upper=[[-2]], claimed=(-2, -2), greatest=True
+        ),
+    },
+    "upper-sign": {
+        "negative steps for a walk that rises": forge_ending(
+            [action("x", [(1, 1, "x")], cost=-1)], ([-1], [[0]]), slopes=[1], claimed=(1, "inf")
+        ),
+    },
+    "lower-bellman": {
+        "the least earning, by one action": forge_ending(
+            [QUITTING, *EARNING], TWO_STEPS, lower=[[-1]], upper=[[-1]], claimed=(-1, -1)
+        ),
+    },
+    "claim-lower": {"a negative bound is not raised to 0": altered(EXACT, {"claim.lower": "0", "claim.upper": "0"})},
+    "cost-sign": {"a negative cost that is not declared": altered(EXACT, {"objective.signed": False})},
+}
