@@ -42,7 +42,8 @@ def proved_part(certificate):
 
 def is_about_a_cost(certificate):
     """By the proof of the core, which is the one that Coq has."""
-    return latest(certificate)["objective"]["question"] == "cost" and bool(certificate["proof"].get("infinity"))
+    is_plain = bool(certificate["proof"].get("infinity")) and "measures" not in certificate
+    return latest(certificate)["objective"]["question"] == "cost" and is_plain
 
 
 def certificate_of(model, *start, **options):
