@@ -38,8 +38,9 @@ def main(arguments: list[str] | None = None) -> int:
     except STOPS as stop:
         reason = why_stopped(stop)
         print(f"stopped: {reason}", file=sys.stderr)
-        if options.command == "solve" and options.json:  # these ends hold of every model
-            print(json.dumps({"lower": "0", "upper": "inf", "exact": False, "verified": False, "limit": reason}))
+        if options.command == "solve" and options.json:
+            lower = "-inf" if options.may_earn else "0"
+            print(json.dumps({"lower": lower, "upper": "inf", "exact": False, "verified": False, "limit": reason}))
     except Exception as error:
         if os.environ.get("OCMDP_TRACEBACK"):
             raise

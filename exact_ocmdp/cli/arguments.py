@@ -104,7 +104,7 @@ def parser() -> argparse.ArgumentParser:
             formatter_class=argparse.RawDescriptionHelpFormatter,
         )
         command.register("action", None, StoreValue)
-        command.set_defaults(given={}, handler=f"{module}.run_{name.replace('-', '_')}")
+        command.set_defaults(given={}, may_earn=False, handler=f"{module}.run_{name.replace('-', '_')}")
         if model:
             command.add_argument("model", metavar="MODEL", help="a .ocmdp file, a PRISM file, or an example's name")
             greatest = argparse.SUPPRESS if name == "analyze" else "the greatest value, not the least"

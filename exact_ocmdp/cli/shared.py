@@ -69,6 +69,7 @@ def model_of(options: Namespace) -> Model:
     with working():
         model = read_source(options.model).model(request, assignments(options.const))
     require(model, options.command)
+    options.may_earn = model.may_earn  # for the JSON, should the work stop before any bound is found
     return model
 
 

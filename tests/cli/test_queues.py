@@ -187,3 +187,8 @@ def test_a_sweep_draws_a_measure_or_a_threshold(ocmdp):
     assert "did you mean reject" in ocmdp(*asked, "--threshold", "rejec", "-o", "f.svg").err
     assert "--draw is not used" in ocmdp(*asked, "--draw", "turned_away").err
     assert ocmdp(*asked, "--threshold", "q=reject", "--title", "", "-o", "f.svg").status == 0
+
+
+def test_without_a_bound_0_is_not_claimed_for_negative_costs(ocmdp):
+    run = ocmdp("solve", *ASKED["negative"], "--max-size", 1, "--json")
+    assert (run.status, run.json["lower"], run.json["verified"]) == (3, "-inf", False)
