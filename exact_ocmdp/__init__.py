@@ -21,6 +21,7 @@ from .model.strategy import Strategy
 from .tasks.solving import solve
 
 if TYPE_CHECKING:
+    from . import testing as testing
     from .certificate.stored import load_strategy
     from .formats.qbd import from_qbd
     from .formats.strategies import parse_strategy
@@ -67,6 +68,8 @@ _MODULES = {
 
 
 def __getattr__(name: str) -> object:
+    if name == "testing":
+        return import_module(f".{name}", __name__)
     if name not in _MODULES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(import_module(f".{_MODULES[name]}", __name__), name)

@@ -11,7 +11,20 @@ from exact_ocmdp.model import kinds
 
 ROOT = Path(__file__).parents[1]
 # A package imports from itself and from those before it. docs/development.md explains them.
-LAYERS = ["base", "model", "formats", "lp", "solver", "certificate", "paper", "closed_forms", "tasks", "views", "cli"]
+LAYERS = [
+    "base",
+    "model",
+    "formats",
+    "lp",
+    "solver",
+    "certificate",
+    "paper",
+    "closed_forms",
+    "tasks",
+    "testing",
+    "views",
+    "cli",
+]
 MODULES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path
     for package in ("exact_ocmdp", "proofs_checks")

@@ -38,7 +38,8 @@ PURPOSES = {
     "Get a model, or pass one on": {
         "examples": "list the example models, or print one",
         "convert": "write a model in the .ocmdp format",
-        "export": "write a finite MDP with a known value, for PRISM or Storm",
+        "export": "write a finite MDP with a known value, for other solvers",
+        "suite": "write test cases for another solver, or judge its results",
     },
     "Study the paper": {
         "tour": "write a notebook that teaches the paper",
@@ -60,7 +61,8 @@ EXAMPLES = {
     "analyze": ["biased_walk --eps 1e-6"],
     "reduce": ["formula.cnf -o formula.ocmdp"],
     "convert": ["three_servers --const servers=4 -o four.ocmdp"],
-    "export": ["golden -o golden.drn"],
+    "export": ["golden -o golden.drn", "setup_cost --average -o setup.npz"],
+    "suite": ["--trap free_cycles", "--question min_cost,max_cost --size small -o cases"],
     "compare": ["golden --claim 3.2361", "busy_period --claim '115/119 (approx. 0.966)'"],
     "evaluate": ["two_slopes s.txt"],
     "sweep": [
@@ -226,9 +228,19 @@ def _add_exchanging(add: _Add) -> None:
 
     command = add("export", "exchange", "from eps relative output certificate time size")
     command.add_argument(
-        "--format", choices=("prism", "drn"), help="the language (default: by the file's ending, else prism)"
+        "--format", choices=("prism", "drn", "arrays"), help="default: by the file's ending, else prism"
     )
     command.add_argument("--height", type=count, metavar="N", help="the last level kept")
+
+    command = add("suite", "suite", "json", model=False)
+    task = command.add_mutually_exclusive_group()
+    task.add_argument("-o", "--output", metavar="FOLDER", help="write the cases (default: list them)")
+    task.add_argument("--results", metavar="FILE", help="judge a table with the columns `case` and `value`")
+    command.add_argument("--tolerance", default="1e-6", help="relative, for --results (default: %(default)s)")
+    for name in ("question", "trap", "size"):
+        command.add_argument(f"--{name}", metavar="A,B", help=f"only the cases of this {name}")
+    command.add_argument("--doubles", action="store_true", help="only the cases that double precision can pass")
+    command.add_argument("--seed", type=int, default=0, help="for other numbers and orders (default: %(default)s)")
 
 
 def _add_paper(add: _Add) -> None:

@@ -3,7 +3,11 @@
 from argparse import Namespace
 from collections.abc import Iterator
 from functools import partial
+from pathlib import Path
 
+from ..base.errors import InputError
+from ..base.files import write_atomically
+from ..certificate.numbers import ends
 from ..certificate.stored import load_strategy
 from ..formats.finite_mdp import property_for
 from ..formats.loading import PRISM_SUFFIXES
@@ -13,7 +17,7 @@ from ..model.model import Model
 from ..model.preparing import shift_of
 from ..model.question import Question, is_among_stable, is_greatest
 from ..tasks.evaluation import evaluation_of
-from ..tasks.exporting import export
+from ..tasks.exporting import export, exported
 from ..views.evaluation_summary import evaluation_json, evaluation_lines
 from .shared import check_ending, check_outputs, emit, model_of, save_certificate, show, solved, working
 
@@ -52,12 +56,22 @@ def _lost_in_conversion(model: Model, maximize: bool | None) -> Iterator[str]:
 
 def run_export(options: Namespace) -> int:
     check_outputs(options, options.output, options.certificate)
-    format = options.format or ("drn" if (options.output or "").lower().endswith(".drn") else "prism")
-    check_ending(options.output, *((".drn",) if format == "drn" else PRISM_SUFFIXES))
+    by_ending = {".drn": "drn", ".npz": "arrays"}.get(Path(options.output or "").suffix.lower(), "prism")
+    format = options.format or by_ending
+    check_ending(options.output, *{"drn": (".drn",), "arrays": (".npz",)}.get(format, PRISM_SUFFIXES))
+    if format == "arrays" and not options.output:
+        raise InputError("arrays are written to a file: add -o FILE.npz")
     result = solved(options, model_of(options))
-    emit(export(result, format, options.height), options.output)
+    if format == "arrays":
+        from ..formats.arrays import npz_of
+
+        listed, interval = exported(result, options.height)
+        write_atomically(options.output, npz_of(listed, **ends(interval)))
+        print(f"Wrote {options.output}. At its state `start`, {listed.asked} lies between `lower` and `upper`.")
+    else:
+        emit(export(result, format, options.height), options.output)
     save_certificate(options, result)
-    if options.output:
+    if options.output and format != "arrays":
         asked = property_for(result.maximize, result.kind)
         print(f"Wrote {options.output}. Check {asked} against the interval at its head.")
     return 0

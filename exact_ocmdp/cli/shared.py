@@ -25,7 +25,7 @@ from .progress import progress_display
 
 _FORMAT_ENDINGS = {
     *(".pdf", ".png", ".svg", ".jpg", ".jpeg", ".eps", ".dot", ".html", ".htm", ".json"),
-    *(".xls", ".xlsx", ".ods", ".docx", ".tsv", ".csv", ".md", ".tex", ".drn", ".ocmdp"),
+    *(".xls", ".xlsx", ".ods", ".docx", ".tsv", ".csv", ".md", ".tex", ".drn", ".npz", ".ocmdp"),
     *PRISM_SUFFIXES,
 }
 

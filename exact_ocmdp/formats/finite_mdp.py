@@ -1,4 +1,4 @@
-"""A model that is cut off at some height, written in the PRISM language or in Storm's DRN."""
+"""A model that is cut off at some height: as a short program in the PRISM language, or listed state by state."""
 
 from collections.abc import Iterator
 from fractions import Fraction
@@ -8,19 +8,16 @@ from ..base.graphs import EXIT
 from ..base.polynomials import from_level
 from ..base.rationals import ZERO, Interval, exact_text, to_fraction
 from ..model.actions import Rule
+from ..model.explicit import Asked, ExplicitMdp, ListedAction, staying
 from ..model.kinds import DEFAULT_KIND, Ending, Kind
 from ..model.model import Configuration, Model
-
-_DOUBLE_DIGITS = 300  # a double holds numbers of up to 308 digits
-
+from .explicit_text import explicit_lines, literal, property_of, with_head
 
 _FELL, _SUCCEEDED, _FAILED = range(3)  # how a run has ended, if a probability is asked for
-_Move = tuple[str, dict[int, Fraction]]  # its cost, and the probability of each target
 
 
 def property_for(maximize: bool, kind: Kind = DEFAULT_KIND) -> str:
-    operator = "P" if kind.ending else 'R{"cost"}'
-    return f'{operator}{"max" if maximize else "min"}=? [F "done"]'
+    return property_of(Asked(kind.name.split()[0], maximize))
 
 
 class FiniteMdp(NamedTuple):
@@ -41,27 +38,17 @@ def format_finite_mdp(cut: FiniteMdp, format: str) -> str:
         f"start: {cut.start}",
         f"property: {property_for(cut.maximize, cut.model.meaning.kind)}",
         f"question: {cut.question}",
-        f"lower: {exact_text(cut.interval.lower)}",
-        f"upper: {exact_text(cut.interval.upper)}",
-        f"in decimals: {'[{}, {}]'.format(*cut.interval.decimals())}",
+        *interval_lines(cut.interval),
     ]
     if offset := cut.model.meaning.offset:
         head.append(f"The counter of the question is the level below, plus {offset}.")
-    body = _prism(cut) if format == "prism" else _drn(cut)
-    return "\n".join([*(f"// {line}" for line in head), *body, ""])
+    is_short = format == "prism" and not (cut.model.may_earn and cut.model.meaning.kind.counts_cost)
+    return with_head(head, _prism(cut) if is_short else explicit_lines(listed_cut(cut), format))
 
 
-def _literal(number: Fraction) -> str:
-    """PRISM's integers have 32 bits, so larger ones are written as decimals.
-
-    Both parts of a fraction that would overflow a double get a decimal point at the same place. That
-    changes nothing for an exact reader.
-    """
-    parts = exact_text(number).split("/")
-    if len(parts) == 2 and max(map(len, parts)) > _DOUBLE_DIGITS and (places := len(parts[1]) - 1):
-        parts = [part.rjust(places + 1, "0") for part in parts]
-        return "/".join(f"{part[:-places]}.{part[-places:]}" for part in parts)
-    return "/".join(f"{part}.0" if len(part) > 9 else part for part in parts)
+def interval_lines(interval: Interval) -> list[str]:
+    ends = f"lower: {exact_text(interval.lower)}", f"upper: {exact_text(interval.upper)}"
+    return [*ends, "in decimals: [{}, {}]".format(*interval.decimals())]
 
 
 def _ending(way: int) -> str:
@@ -77,8 +64,8 @@ def _update(change: int, target: int, asked: Ending | None) -> str:
 def _cost(rule: Rule) -> str:
     """In powers of c - low, whose coefficients are not negative. The factor 1.0 keeps them out of 32-bit integers."""
     constant, *growth = map(to_fraction, from_level(rule.cost, rule.low).coeffs() or [ZERO])
-    terms = (f"{_literal(c)}*1.0" + f"*(c-{rule.low})" * power for power, c in enumerate(growth, 1) if c)
-    return " + ".join([_literal(constant), *terms])
+    terms = (f"{literal(c)}*1.0" + f"*(c-{rule.low})" * power for power, c in enumerate(growth, 1) if c)
+    return " + ".join([literal(constant), *terms])
 
 
 def _prism(cut: FiniteMdp) -> list[str]:
@@ -88,7 +75,7 @@ def _prism(cut: FiniteMdp) -> list[str]:
     for index, rule in enumerate(model.rules):
         if rule.low <= cut.height:
             guard = f"s={rule.state} & c>={rule.low} & c<={min(rule.high or cut.height, cut.height)}"
-            updates = " + ".join(f"{_literal(to_fraction(p))} : {_update(d, r, asked)}" for p, d, r in rule.outcomes())
+            updates = " + ".join(f"{literal(to_fraction(p))} : {_update(d, r, asked)}" for p, d, r in rule.outcomes())
             commands.append(f"  [a{index}] {guard} -> {updates}; // {model.states[rule.state]} [{rule.name}]")
             rewards.append(f"  [a{index}] true : {_cost(rule)};")
     for (state, level), bound in cut.closing.items():
@@ -97,11 +84,11 @@ def _prism(cut: FiniteMdp) -> list[str]:
             commands.append(f"  [lost] {guard} -> true;")
             rewards.append(f"  [lost] {guard} : 1;")
         elif asked:
-            ways = (f"{_literal(p)} : {_ending(way)}" for p, way in ((bound, _SUCCEEDED), (1 - bound, _FAILED)) if p)
+            ways = (f"{literal(p)} : {_ending(way)}" for p, way in ((bound, _SUCCEEDED), (1 - bound, _FAILED)) if p)
             commands.append(f"  [close] {guard} -> {' + '.join(ways)};")
         else:
             commands.append(f"  [close] {guard} -> (c'=0);")
-            rewards.append(f"  [close] {guard} : {_literal(bound)};")
+            rewards.append(f"  [close] {guard} : {literal(bound)};")
     variables = [
         f"  s : [0..{max(1, len(model.states) - 1)}] init {model.numbers[start.state]};",
         f"  c : [0..{cut.height + model.rise}] init {max(0, model.level(start.counter))};",
@@ -113,11 +100,8 @@ def _prism(cut: FiniteMdp) -> list[str]:
     return ["mdp", "module one_counter", *variables, *commands, "  [finished] c=0 -> true;", "endmodule", *question]
 
 
-def _drn(cut: FiniteMdp) -> list[str]:
-    """State 0 is the end that is asked for. For a probability, the last state is any other end.
-
-    The spaces around each colon matter to Storm.
-    """
+def listed_cut(cut: FiniteMdp) -> ExplicitMdp:
+    """State 0 is the end that is asked for. For a probability, the last state is any other end."""
     model, start, asked = cut.model, cut.start, cut.model.meaning.kind.ending
     places = [(q, level) for level in range(1, cut.height + 1) for q in range(len(model.states))] + list(cut.closing)
     numbers, failed = {place: number for number, place in enumerate(places, 1)}, len(places) + 1
@@ -125,31 +109,25 @@ def _drn(cut: FiniteMdp) -> list[str]:
     at_stop = failed if asked and not asked.at_stop else 0
     initial = numbers.get((model.numbers[start.state], model.level(start.counter)), at_zero)
 
-    def moves_at(state: int, level: int) -> Iterator[_Move]:
+    def moves_at(state: int, level: int) -> Iterator[ListedAction]:
         if level <= cut.height:
             for rule in map(model.rules.__getitem__, model.enabled(state, level)):
                 odds: dict[int, Fraction] = {}
                 for p, d, r in rule.outcomes():
                     target = at_stop if r == EXIT else numbers.get((r, level + d), at_zero)
                     odds[target] = odds.get(target, 0) + to_fraction(p)
-                yield "0" if asked else str(rule.cost(level)), odds
+                yield ListedAction(Fraction(0) if asked else to_fraction(rule.cost(level)), odds)
         elif (bound := cut.closing[state, level]) is None:
-            yield "1", {numbers[state, level]: Fraction(1)}
+            yield ListedAction(Fraction(1), {numbers[state, level]: Fraction(1)})
         elif asked:
-            yield "0", {0: bound, failed: 1 - bound}
+            yield ListedAction(Fraction(0), {end: p for end, p in ((0, bound), (failed, 1 - bound)) if p})
         else:
-            yield exact_text(bound), {0: Fraction(1)}
+            yield ListedAction(bound, {0: Fraction(1)})
 
-    # Each state has its comment, its labels and its moves.
-    states: list[tuple[list[str], str, list[_Move]]] = [([], " done", [("0", {0: Fraction(1)})])]
-    states += (([f"// {model.place(*place)}"], "", list(moves_at(*place))) for place in places)
+    moves = [[staying(0)], *(list(moves_at(*place)) for place in places)]
     if asked:
-        states.append(([], "", [("0", {failed: Fraction(1)})]))
-    lines = []
-    for number, (comment, labels, moves) in enumerate(states):
-        lines += [*comment, f"state {number} [0]{' init' if number == initial else ''}{labels}"]
-        for position, (price, targets) in enumerate(moves):
-            lines.append(f"\taction {position} [{price}]")
-            lines += [f"\t\t{target} : {exact_text(p)}" for target, p in sorted(targets.items()) if p]
-    header = ["@type: MDP", "@parameters", "", "@reward_models", "cost", "@nr_states", str(len(states))]
-    return [*header, "@nr_choices", str(sum(len(moves) for _, _, moves in states)), "@model", *lines]
+        moves.append([staying(failed)])
+    comments = ["", *(str(model.place(*place)) for place in places), ""]
+    return ExplicitMdp(
+        moves, frozenset([0]), initial, Asked("probability" if asked else "cost", cut.maximize), comments
+    )

@@ -14,7 +14,6 @@ _WITH_VARYING_NUMBERS = {
 }
 _WITH_NEGATIVE_COSTS = {
     "analyze": "the paper's quantities are about costs that are not negative",
-    "export": "the model has a negative cost, which PRISM does not take as a reward",
     "paper": "it takes no negative cost",
     "relative everywhere": "a value that may be negative may also be 0, so it cannot be relatively close at every "
     "counter value; ask for `everywhere` or for `relative`",

@@ -171,7 +171,6 @@ AVERAGE = Kind(
         "closed-form": "a long-run average is one number, not a formula in the counter; `solve` gives it",
         "curves": "a long-run average is one number for all starts; `evaluate` gives that of a strategy",
         "everywhere": "a long-run average is one number for all starts, so `everywhere` does not apply",
-        "export": "a long-run average cannot be exported, since no finite MDP is proved to have the same one",
         "paper": "it finds the cost until the end, not a long-run average",
         "prove": "the proof in Coq does not cover long-run averages; `ocmdp check` verifies them",
         "residual": "a long-run average has no asymptotic part to take away",

@@ -1,32 +1,71 @@
-"""A finite MDP for other solvers, whose value provably lies in the certified interval.
+"""A finite MDP for other solvers, with an interval that provably holds its value.
 
 Above the cut a run ends: it pays the upper bound or, for a probability, succeeds with it. The bound is at least
 the value, so the finite MDP's value is at least the lower end. And it satisfies the checked inequalities, so that
-value is at most the upper end.
+value is at most the upper end. For an average the run must go on, so there the finite MDP is itself solved.
 """
 
 import math
 from fractions import Fraction
+from typing import Any
 
 from ..base.errors import InputError, LimitReached
 from ..base.limits import DEFAULT_MAX_SIZE
 from ..base.rationals import Interval, magnitude, round_to
 from ..certificate.result import Result
-from ..formats.finite_mdp import FiniteMdp, format_finite_mdp
-from ..model.abilities import require
+from ..formats.clamping import clamped
+from ..formats.explicit_text import TEXT_FORMATS, explicit_lines, property_of, with_head
+from ..formats.finite_mdp import FiniteMdp, format_finite_mdp, interval_lines, listed_cut
+from ..model.explicit import Asked, ExplicitMdp
 from ..model.unrolling import unrolled
+from .cases import Case, certified
+
+_CLOSE_ENOUGH = Fraction(1, 10**6)  # relative: how near the default cut of an average tries to come to the model
+_MOST_STATES_FOR_THAT = 1000
 
 
-def export(result: Result, format: str = "prism", height: int | None = None) -> str:
-    """The text of a PRISM or DRN file. Its head gives the property and the interval."""
-    if format not in ("prism", "drn"):
-        raise InputError(f"unknown format {format!r}: choose prism or drn")
-    return format_finite_mdp(_cut(result, height), format)
+def export(result: Result, format: str = "prism", height: int | None = None) -> Any:
+    """The text of a PRISM or DRN file, whose head gives the property and the interval.
+
+    For "arrays" it is a case of `exact_ocmdp.testing`, which has the arrays and judges answers.
+    """
+    if format not in (*TEXT_FORMATS, "arrays"):
+        raise InputError(f"unknown format {format!r}: choose prism, drn or arrays")
+    if format == "arrays":
+        listed, _ = exported(result, height)
+        name = result.model.meaning.provenance.name or "the model"
+        return Case(name, lambda: listed, "It is your own model, cut off.", f'export(result, "arrays", {height})')
+    if not result.kind.counts_time:
+        return format_finite_mdp(_cut(result, height), format)
+    listed, interval = exported(result, height)
+    head = [
+        "A one-counter MDP, cut off. A step that would lead higher stays at the top. All steps are made equally long.",
+        f"start: {result.start}",
+        f"property: {property_of(listed.asked)}",
+        *interval_lines(interval),
+        f"Those ends are certified for this finite MDP. For the model itself, {result.question}, is in:",
+        "[{}, {}]".format(*result.interval.decimals()),
+    ]
+    return with_head(head, explicit_lines(listed, format))
 
 
-def _cut(result: Result, height: int | None) -> FiniteMdp:
+def exported(result: Result, height: int | None) -> tuple[ExplicitMdp, Interval]:
+    """The finite MDP state by state, and bounds on its value at the start."""
+    if not result.kind.counts_time:
+        return listed_cut(cut := _cut(result, height)), cut.interval
+    model, level, asked = result.model, _last_level(result, height), Asked(result.kind.name, result.maximize)
+    while True:
+        listed = clamped(model, model.locate(result.start), level, result.period, asked)
+        interval = certified(listed).interval.tidied()
+        distance = max(interval.above(result.interval).lower, result.interval.above(interval).lower)
+        is_final = height is not None or model.meaning.top or level * len(model.states) > _MOST_STATES_FOR_THAT
+        if is_final or distance <= _CLOSE_ENOUGH * interval.least_size:
+            return listed, interval
+        level *= 2
+
+
+def _last_level(result: Result, height: int | None) -> int:
     model, counter = result.model, result.model.level(result.start.counter)
-    require(model, "export")
     if result.verified.paper:
         raise InputError("only a result of the default method can be exported")
     height = None if height is None else model.level(height)
@@ -35,7 +74,12 @@ def _cut(result: Result, height: int | None) -> FiniteMdp:
     height = height or max(1, model.meaning.top or max(counter, 0) + result.findings.close_up_to() + result.period)
     if (height + model.rise) * len(model.states) > DEFAULT_MAX_SIZE:
         raise LimitReached(f"the finite MDP would pass the limit of {DEFAULT_MAX_SIZE:,} states; start lower")
-    model = unrolled(model, height)
+    return height
+
+
+def _cut(result: Result, asked_height: int | None) -> FiniteMdp:
+    height = _last_level(result, asked_height)
+    model = unrolled(result.model, height)
     above = {
         (target, level + change)
         for rule in model.rules

@@ -19,7 +19,6 @@ from exact_ocmdp import (
     assert_value,
     closed_form,
     evaluate,
-    export,
     format_model,
     from_qbd,
     load,
@@ -245,7 +244,6 @@ def test_a_plain_statement_in_place_of_a_number(text, maximize, statement):
         lambda model: solve(model, method="paper"),
         lambda model: solve(model, everywhere=True),
         lambda model: solve(model, "off(-1)"),
-        lambda model: export(solve(model)),
     ],
 )
 def test_what_does_not_apply_is_refused(ask):

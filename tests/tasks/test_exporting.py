@@ -3,9 +3,11 @@ import re
 from fractions import Fraction
 from pathlib import Path
 
+import numpy as np
 import pytest
+from scipy import sparse
 
-from exact_ocmdp import Action, Model, compare, export, load, solve
+from exact_ocmdp import Action, InputError, Model, compare, export, load, parse_model, solve
 from exact_ocmdp.formats.finite_mdp import property_for
 
 from ..oracle import clamped, number
@@ -69,3 +71,56 @@ def test_long_fractions_fit_a_double_and_stay_exact(tmp_path):
     assert stormpy.model_checking(built, formula).get_value(built.initial_states[0]) == pytest.approx(
         result.value, 1e-4
     )
+
+
+QUEUES = Path(__file__).parents[1] / "data" / "queues"
+
+
+@pytest.mark.parametrize("format", ["prism", "drn"])
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [
+        ("setup_cost", 21 / 2),
+        ("retrials", 5 / 2),
+        (QUEUES / "switching.ocmdp", 4359 / 599),
+        (QUEUES / "flush.ocmdp", math.sqrt(3) - 1),
+    ],
+)
+def test_an_average_is_exported_with_its_own_certified_value(tmp_path, format, name, value):
+    result = solve(load(name), average=True)
+    assert float(export(result, "arrays").value.lower) == pytest.approx(value, rel=2e-6)
+    (path := tmp_path / f"m.{format}").write_text(text := export(result, format, height=12))
+    lower, upper = (number(re.search(f"^// {end}: (.*)", text, re.M)[1]) for end in ("lower", "upper"))
+    assert lower <= storm_value(path, re.search("property: (.*)", text)[1]) <= upper and "drain" not in text
+
+
+def test_an_instant_draw_cannot_be_exported_as_an_average():
+    model = parse_model("a time 0 when 0.. -> 1/2: b(0), 1/2: c(0)\nb when 0.. -> a(0)\nc cost 3 when 0.. -> a(0)")
+    with pytest.raises(InputError, match="takes no time and has several outcomes"):
+        export(solve(model, "a(0)", average=True, maximize=False))
+
+
+@pytest.mark.parametrize(
+    "asked",
+    [
+        ["golden"],
+        ["ruin", "--probability", "zero"],
+        ["fares", "--discount-rate", "1/2"],
+        ["fares", "--average"],
+        ["adversary", "--max"],
+    ],
+)
+def test_the_arrays_of_any_model(ocmdp, asked):
+    assert ocmdp("export", *asked, "-o", "m.npz").status == 0
+    stored = np.load("m.npz")
+    matrix = sparse.csr_matrix((stored["data"], stored["indices"], stored["indptr"]))
+    firsts, question = np.flatnonzero(stored["actions"] == 0), str(stored["question"])
+    best, values = np.maximum if question.startswith("max") else np.minimum, np.zeros(len(firsts))
+    for _ in range(3000):
+        previous, values = values, best.reduceat(stored["costs"] + matrix @ values, firsts)
+        values = (
+            (values + previous) / 2 if "average" in question else np.where(stored["goal"], "prob" in question, values)
+        )
+    found = (2 * (values - previous) if "average" in question else values)[stored["start"]]
+    assert float(Fraction(str(stored["lower"]))) - 1e-7 <= found <= float(Fraction(str(stored["upper"]))) + 1e-7
+    assert "add -o FILE.npz" in ocmdp("export", *asked, "--format", "arrays").err

@@ -1,0 +1,101 @@
+"""suite."""
+
+from argparse import Namespace
+from collections import Counter
+from decimal import Context
+from pathlib import Path
+
+from ..base.errors import InputError
+from ..base.files import read_text, write_atomically
+from ..base.rationals import Interval
+from ..base.tokens import tolerance
+from ..base.words import counted
+from ..formats.arrays import npz_of
+from ..formats.explicit_text import TEXT_FORMATS
+from ..formats.results_tables import ResultRow, read_results
+from ..testing import Case, case, cases
+from ..views.tables import as_csv
+from .shared import note_unused, show
+
+_DIGITS = 25
+
+
+def run_suite(options: Namespace) -> int:
+    filters = {name: getattr(options, name) for name in ("question", "trap", "size")}
+    chosen = cases(**filters, doubles=options.doubles, seed=options.seed)
+    if options.results:
+        return _judge(options, chosen)
+    note_unused(options, ("tolerance",), "no results are judged")
+    if not chosen:
+        raise InputError("no case has this question, trap and size together")
+    if options.output:
+        _write(Path(options.output), chosen)
+    entries = [{"case": each.name, "mistake": each.mistake, "beyond_doubles": each.beyond_doubles} for each in chosen]
+    listing = [f"{each.name}: {each.mistake}" for each in chosen]
+    written = [f"Wrote {counted(len(chosen), 'case')} to {options.output}, with expected.csv and values.csv."]
+    show(options, {"cases": entries}, written if options.output else listing)
+    return 0
+
+
+def _write(folder: Path, chosen: list[Case]) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot create the folder {folder}: {error.strerror}") from None
+    expected = [["case", "question", "property", "states", "start", "value", "beyond_doubles", "mistake"]]
+    values = [["case", "state", "value"]]
+    for each in chosen:
+        for format in TEXT_FORMATS:
+            write_atomically(folder / f"{each.name}.{format}", each.text(format))
+        write_atomically(folder / f"{each.name}.npz", npz_of(each.mdp))
+        facts = [each.question.name, each.prism_property, str(len(each.values)), str(each.start), _decimal(each.value)]
+        expected.append([each.name, *facts, each.beyond_doubles, each.mistake])
+        values += [[each.name, str(state), _decimal(value)] for state, value in enumerate(each.values)]
+    write_atomically(folder / "values.csv", as_csv(values))
+    write_atomically(folder / "expected.csv", as_csv(expected))
+
+
+def _decimal(value: Interval) -> str:
+    if isinstance(value.lower, float):
+        return "inf"
+    return str(Context(prec=_DIGITS).divide(value.lower.numerator, value.lower.denominator)).lower()
+
+
+def _judge(options: Namespace, chosen: list[Case]) -> int:
+    """The cases that the table leaves out are counted among those chosen."""
+    tolerance(options.tolerance, "--tolerance")
+    rows: dict[str, list[ResultRow]] = {}
+    for row in read_results(read_text(options.results), options.results):
+        rows.setdefault(row.case, []).append(row)
+    entries, lines = [], []
+    for name, own in rows.items():
+        try:
+            judged = case(name)
+        except InputError as error:
+            raise InputError(f"{own[0].place}: {error}") from None
+        errors = [error for row in own for error in _errors(judged, row, options.tolerance)]
+        verdict = "right" if not errors else "beyond doubles" if judged.beyond_doubles and options.doubles else "wrong"
+        entries.append({"case": name, "verdict": verdict, "errors": errors, "mistake": judged.mistake})
+        if verdict == "wrong":
+            more = f" (and {len(errors) - 1:,} more)" if len(errors) > 1 else ""
+            lines += [f"{name}: {errors[0]}{more}", f"  It catches this: {judged.mistake}"]
+            if judged.beyond_doubles:
+                lines.append(f"  Double precision may not be enough: {judged.beyond_doubles}")
+    missing = [each.name for each in chosen if each.name not in rows]
+    tally = Counter(str(entry["verdict"]) for entry in entries)
+    excused = f", {tally['beyond doubles']} beyond doubles" if tally["beyond doubles"] else ""
+    lines.append(f"{tally['right']} right, {tally['wrong']} wrong{excused}, {len(missing)} not in the table")
+    show(options, {"results": entries, "missing": missing}, lines)
+    return 1 if tally["wrong"] else 0
+
+
+def _errors(judged: Case, row: ResultRow, allowed: str) -> list[str]:
+    state = judged.start if row.state is None else row.state
+    if state >= len(judged.values):
+        if state == len(judged.values) and judged.question.discount != 1:  # the files add it for the discount
+            return []
+        raise InputError(f"{row.place}: {judged} has the states 0 to {len(judged.values) - 1}")
+    try:
+        return [f"{row.place}: {error}" for error in judged.errors({state: row.value}, allowed)]
+    except InputError:  # such as "timeout"
+        return [f"{row.place}: {row.value[:40]!r} is not a number"]

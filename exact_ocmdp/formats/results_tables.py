@@ -1,0 +1,45 @@
+"""A table of another solver's results on the cases of the suite."""
+
+import re
+from typing import NamedTuple
+
+from ..base.errors import InputError
+from ..base.files import plain
+from ..base.notes import note
+from .spreadsheets import decimal_marks, plain_number, read_sheet
+
+_COLUMNS = {"case": "case", "file": "case", "name": "case", "value": "value", "result": "value", "state": "state"}
+_FOLDER_OR_ENDING = re.compile(r"^.*[/\\]|\.(?:prism|drn|npz)$", re.I)
+
+
+class ResultRow(NamedTuple):
+    place: str
+    case: str
+    state: int | None  # None for the start
+    value: str  # empty if the solver gave none
+
+
+def read_results(text: str, source: str) -> list[ResultRow]:
+    sheet = read_sheet(plain(text), source, lambda cells: len({_COLUMNS.get(cell.lower()) for cell in cells} - {None}))
+    header = [_COLUMNS.get(cell.lower()) for cell in sheet.header.cells] if sheet else []
+    if sheet is None or header.count("case") != 1 or header.count("value") != 1 or header.count("state") > 1:
+        raise InputError(f"{source}: expected a header with one column `case`, one `value`, and perhaps one `state`")
+    if unused := [cell for cell, known in zip(sheet.header.cells, header) if cell and not known]:
+        note(f"{sheet.header.place}: not used: the column(s) {', '.join(unused)}")
+    records = [(place, dict(zip(header, cells)), cells[len(header) :]) for place, cells in sheet.body]
+    marks, rows = decimal_marks(cells.get("value", "") for _, cells, _ in records), []
+    for place, cells, beyond in records:
+        if any(beyond):
+            raise InputError(f"{place}: the row has more cells than the header; put a decimal comma in quotes")
+        if not re.fullmatch("[0-9]{0,9}", state := cells.get("state", "")):
+            raise InputError(f"{place}: the state must be a number from 0, not {state[:40]!r}")
+        try:
+            value = plain_number(cells.get("value", ""), marks, sheet.delimiter)
+        except InputError as error:
+            raise InputError(f"{place}: {error}") from None
+        rows.append(
+            ResultRow(place, _FOLDER_OR_ENDING.sub("", cells.get("case", "")), int(state) if state else None, value)
+        )
+    if not rows:
+        raise InputError(f"{source}: the table has no row")
+    return rows

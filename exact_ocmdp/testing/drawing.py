@@ -1,0 +1,103 @@
+"""Cases outside the catalogue: those that Hypothesis draws and shrinks, and those that users write down."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+from ..base.errors import InputError
+from ..base.rationals import exact_text, to_fraction
+from ..base.tokens import Number, exact
+from ..model.explicit import QUESTIONS, Asked, ExplicitMdp, ListedAction
+from ..tasks.cases import Case
+
+if TYPE_CHECKING:
+    from hypothesis.strategies import SearchStrategy
+
+_MOST_ACTIONS, _MOST_OUTCOMES, _DEAREST = 3, 3, 9
+_RAREST_BITS = 3  # rarer outcomes in a row would make models that double precision cannot pass
+_DISCOUNTS = ("1/2", "7/8", "63/64")
+
+
+def custom_case(
+    question: str,
+    moves: Sequence[Sequence[tuple[Number, Mapping[int, Number]]]],
+    goal: Iterable[int] = (),
+    start: int = 0,
+    discount: Number = 1,
+) -> Case:
+    """`moves` has, by state, each action's cost and its probability for each target.
+
+    >>> custom_case("min_cost", [[(1, {0: "1/2", 1: "1/2"})], [(0, {1: 1})]], goal=[1]).value
+    Interval(2, 2)
+    """
+    factor, states = to_fraction(exact(discount, "the discount")), range(len(moves))
+    asked, ends = Asked.of(question, factor), frozenset(goal)
+    if asked.discount != factor or (asked.kind == "discounted" and not 0 < factor < 1):
+        raise InputError("a discounted question needs a discount between 0 and 1, and no other takes one")
+    if ends and (asked.is_long_run or factor != 1):
+        raise InputError(f"{asked} has no goal")
+    if not all(state in states for state in (start, *ends)) or not all(moves):
+        raise InputError("the start and the goal must be numbers of states, and each state needs an action")
+    listed = [[_checked(move, state, states) for move in own] for state, own in enumerate(moves)]
+    written = [[(_text(cost), {t: _text(p) for t, p in targets.items()}) for cost, targets in own] for own in listed]
+    options = {"goal": sorted(ends), "start": start, "discount": _text(factor) if factor != 1 else None}
+    keywords = "".join(f", {name}={value!r}" for name, value in options.items() if value)
+    again = f"exact_ocmdp.testing.custom_case({question!r}, {written}{keywords})"
+    mistake = "No one mistake: it is a model of its own."
+    return Case(f"custom-{question}", lambda: ExplicitMdp(listed, ends, start, asked), mistake, again)
+
+
+def _text(number: Fraction) -> int | str:
+    return number.numerator if number.denominator == 1 else exact_text(number)
+
+
+def _checked(move: tuple[Number, Mapping[int, Number]], state: int, states: range) -> ListedAction:
+    cost, targets = move
+    odds = {target: to_fraction(exact(p, f"state {state}: a probability")) for target, p in targets.items()}
+    if not all(target in states and p >= 0 for target, p in odds.items()) or sum(odds.values()) != 1:
+        raise InputError(f"state {state}: the targets must be numbers of states, and their probabilities sum to 1")
+    return ListedAction(
+        to_fraction(exact(cost, f"state {state}: a cost")), {target: p for target, p in odds.items() if p}
+    )
+
+
+def drawn_cases(question: str | Iterable[str] | None = None, max_states: int = 6) -> "SearchStrategy[Case]":
+    """A Hypothesis strategy. It shrinks to few states, actions and outcomes, and to small costs."""
+    try:
+        from hypothesis import strategies
+    except ImportError:
+        raise InputError("drawing cases needs Hypothesis: pip install hypothesis") from None
+    names = QUESTIONS if question is None else [question] if isinstance(question, str) else list(question)
+    questions = [each for name in names for each in _questions_named(name)]
+    # A target is drawn as a number of its own, and wrapped round, so that a state can be taken away by itself.
+    target, bits = strategies.integers(0, max_states - 1), strategies.integers(1, _RAREST_BITS)
+    outcomes = strategies.lists(strategies.tuples(target, bits), max_size=_MOST_OUTCOMES - 1)
+    action = strategies.tuples(strategies.integers(0, _DEAREST), target, outcomes)
+    states = strategies.lists(
+        strategies.lists(action, min_size=1, max_size=_MOST_ACTIONS), min_size=1, max_size=max_states
+    )
+    return strategies.builds(
+        _from_draws, strategies.sampled_from(questions), states, strategies.sampled_from(_DISCOUNTS)
+    )
+
+
+def _questions_named(name: str) -> list[str]:
+    return [each for each in QUESTIONS if each.endswith(f"_{name}")] or [Asked.of(name).name]
+
+
+def _from_draws(question: str, states: list[list[Any]], discount: str) -> Case:
+    """State 0 is the goal, and the last state the start. For an average, every action may lead towards state 0."""
+    asked = Asked.of(question, Fraction(discount))
+    moves: list[list[tuple[int, dict[int, Fraction]]]] = []
+    for state, own in enumerate(states):
+        moves.append([])
+        for cost, last, outcomes in own:
+            targets, left = dict[int, Fraction](), Fraction(1)
+            for target, bits in outcomes:  # each takes a share of what is left
+                share = left / 2**bits
+                targets[target % len(states)], left = targets.get(target % len(states), 0) + share, left - share
+            last %= max(1, state) if asked.is_long_run else len(states)
+            moves[-1].append((cost, targets | {last: targets.get(last, 0) + left}))
+    if asked.is_long_run or asked.discount != 1:
+        return custom_case(question, moves, discount=asked.discount)
+    return custom_case(question, moves, [0], len(states) - 1)
