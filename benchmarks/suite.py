@@ -23,6 +23,7 @@ from exact_ocmdp.views.tables import as_markdown
 from . import reference
 
 MARKER = "<!-- Everything below is written by `python -m benchmarks.suite`. -->"
+_FAR_OFF = 0.001
 _PAGE = Path(__file__).parent.parent / "docs" / "testing.md"
 
 
@@ -126,29 +127,30 @@ def _listed(names: list[str]) -> str:
 
 
 def _row(peer: Peer, limit: float) -> list[str]:
-    offered, wrong, silent, errors = cases(peer.questions, doubles=True), [], [], []
+    offered, errors, silent = cases(peer.questions, doubles=True), {}, []
     peer.solve(offered[0])  # imports and compiles
     for case in offered:
         if (values := _values(peer, case, limit)) is None:
             silent.append(case.name)
         elif failures := case.errors(dict(enumerate(values[: len(case.values)]))):
             _confirm(case)
-            wrong.append(case.name)
-            errors.append(_largest_error(case, values))
+            errors[case.name] = _largest_error(case, values)
             print(f"{peer.name}, {case}: {failures[0]}", file=sys.stderr)
     hard = [case for case in cases(peer.questions) if case.beyond_doubles]
     passed = [
         case for case in hard if (found := _values(peer, case, limit)) and not case.errors(dict(enumerate(found)))
     ]
-    right, largest = len(offered) - len(wrong) - len(silent), f"{max(errors):.1g}" if errors else ""
-    beyond = f"{len(passed)} of {len(hard)}" if hard else ""
-    return [peer.name, f"{right} of {len(offered)}", _listed(wrong), largest, _listed(silent), beyond]
+    far_off = [name for name, error in errors.items() if error > _FAR_OFF]
+    right = f"{len(offered) - len(errors) - len(silent)} of {len(offered)}"
+    largest, beyond = f"{max(errors.values()):.2g}" if errors else "", f"{len(passed)} of {len(hard)}" if hard else ""
+    return [peer.name, right, str(len(errors) - len(far_off)), _listed(far_off), largest, _listed(silent), beyond]
 
 
 def tables(limit: float) -> Iterator[str]:
     libraries = ", ".join(f"{name} {version(name)}" for name in ("stormpy", "pymdptoolbox", "quantecon"))
     yield f"With {libraries}, and {limit:g} s for each case.\n"
-    header = ["Solver", "Right", "Wrong, by family", "Largest relative error", "No answer", "Right beyond doubles"]
+    header = ["Solver", "Right", f"Off by up to {_FAR_OFF:g}", "Off by more", "Largest error", "No answer"]
+    header.append("Right beyond doubles")
     yield as_markdown([header, *(_row(peer, limit) for peer in PEERS)])
 
 
