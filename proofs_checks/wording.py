@@ -68,13 +68,14 @@ def action_line(
 
 
 def varying_line(
-    title: str, low: int, outcomes: list[tuple[Fraction, int, str]], polynomials: list[list[Fraction]]
+    title: str, low: int, high: int | None, outcomes: list[tuple[Fraction, int, str]], polynomials: list[list[Fraction]]
 ) -> str:
     cost, time, stop, *weights = map(_polynomial, polynomials)
     steps = [f"{weight}: {target}({change:+})" for weight, (_, change, target) in zip(weights, outcomes)]
     if any(polynomials[2]):
         steps.append(f"{stop}: stop")
-    return f"{title} cost {cost} time {time} when {low}.. -> {', '.join(steps)}  # each over the sum of the weights"
+    line = f"{title} cost {cost} time {time} when {low}..{high or ''} -> {', '.join(steps)}"
+    return f"{line}  # each over the sum of the weights"
 
 
 def _polynomial(coefficients: list[Fraction]) -> str:

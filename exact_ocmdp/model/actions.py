@@ -43,9 +43,8 @@ class Action:
 class Rule(NamedTuple):
     """An action as the solver holds it: states are numbers, and the target EXIT stops the run.
 
-    Only a rule without a highest level has a cost that is not constant. That cost only rises or only falls.
-    Likewise only such a rule has a variation. Its other numbers are then those of its lowest level, and `at` gives
-    those of any level.
+    In a model that was read, only a rule without a highest level has a cost that is not constant, or a variation.
+    That cost only rises or only falls. With a variation, the other numbers only stand in: `at` gives those of a level.
     """
 
     state: int

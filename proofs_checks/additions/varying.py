@@ -22,8 +22,8 @@ def read_varying(value: Any, model: Model) -> None:
     for entry in items(value, "varying"):
         number, *raw, raw_weights = fields(entry, "varying", "action cost time stop weights")
         action = model.actions[integer(number, "varying.action", 0, len(model.actions) - 1)]
-        if action.high is not None or action.varying:
-            raise Malformed("varying.action: expected an action without a last level, once")
+        if action.varying:
+            raise Malformed("varying.action: an action appears twice")
         raw += items(raw_weights, "varying.weights", len(action.outcomes))
         action.varying = [read_polynomial(each, "varying", limits.MAX_VARYING_DEGREE) for each in raw]
 

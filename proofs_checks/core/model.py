@@ -122,7 +122,7 @@ class Model:
     def _line(self, a: Action) -> str:
         title, outcomes = self.title(a), [(p, d, self.name(r)) for p, d, r in a.outcomes]
         if a.varying:
-            return varying_line(title, a.low, outcomes, a.varying)
+            return varying_line(title, a.low, a.high, outcomes, a.varying)
         title = f"{title} time {text(a.time)}" if self.average else title
         return action_line(title, a.costs, a.low, a.high, outcomes, a.stop)
 

@@ -42,7 +42,6 @@ MALFORMED = {
     "varying without finite_time": altered(SPEEDING, {"objective.finite_time": False}),
     "varying with everywhere": altered(SPEEDING, {"everywhere": {"epsilon": "9", "relative": False}}),
     "varying twice": altered(SPEEDING, {"varying": SPEEDING["varying"] * 2}),
-    "varying with a last level": altered(SPEEDING, {"model.actions.0.to": "5"}),
     "varying for no action": altered(SPEEDING, {"varying.0.action": "1"}),
     "varying for a negative action": altered(SPEEDING, {"varying.0.action": "-1"}),
     "varying without a coefficient": altered(SPEEDING, {"varying.0.cost": []}),

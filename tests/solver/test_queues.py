@@ -193,6 +193,13 @@ def test_measures_under_a_given_strategy():
     assert holds(found.measures["callers"], 3) and found.measures["third_agent"].upper == 0
 
 
+def test_a_strategy_is_evaluated_where_the_optimum_is_refused():
+    """The other action explodes. This one keeps a Poisson queue with the mean 3."""
+    text = f"{SELF_SERVICE.replace('q cost', 'q [calm] cost')}\nq [wild] when 5.. rates -> n^2: q(+1)\nmeasure m = 2*n"
+    found = evaluate(parse_model(text), {"q": "calm"}, average=True, maximize=True)
+    assert found.optimum is None and holds(found.cost, 3) and holds(found.measures["m"], 6)
+
+
 def test_measures_of_a_total():
     walk = Action("x", [("1/4", 1, "x"), ("3/4", -1, "x")], time=3)
     measures = [Measure("time"), Measure("steps", each=True), Measure("visits", when=(1, 1), each=True)]
