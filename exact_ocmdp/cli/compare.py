@@ -13,7 +13,8 @@ from ..formats.expected_results import is_property_file
 from ..formats.loading import Source, read_source
 from ..formats.property_files import read_property_file
 from ..formats.request import Request
-from ..model.model import Model, Start, Valuation, read_configuration
+from ..model.configurations import Start, Valuation, read_configuration
+from ..model.model import Model
 from ..views.summary import question_lines
 from .compare_results import compare_results
 from .judging import Judgement, compared, comparison_json, judgement, report_on, status_of

@@ -17,7 +17,8 @@ from ..certificate.numbers import ends, interval_of
 from ..certificate.result import question_of
 from ..certificate.stored import read_certificate
 from ..formats.loading import example_text, examples, read_source
-from ..model.model import Configuration, Model, Valuation
+from ..model.configurations import Configuration, Valuation
+from ..model.model import Model
 from ..views.summary import result_json, result_lines, statement_lines
 from .shared import (
     MODEL_OPTIONS,

@@ -9,7 +9,8 @@ from ..base.errors import InputError, LimitReached
 from ..base.rationals import exact_text
 from ..certificate.numbers import ends
 from ..formats.claims import ClaimRow
-from ..model.model import Model, Start
+from ..model.configurations import Start
+from ..model.model import Model
 from ..tasks.comparison import Comparison, compare
 from ..views.summary import question_json, question_lines
 from .shared import assignments, show

@@ -12,7 +12,7 @@ from ..base.errors import InputError
 from ..base.files import plain
 from ..base.rationals import ZERO, Value, to_fraction
 from ..base.tokens import NUMERAL, Number, exact, is_float, numeral
-from ..model.model import Start
+from ..model.configurations import Start
 
 Claimed = Number | float
 ManyClaims = Iterable[Claimed] | Mapping[Start, Claimed]

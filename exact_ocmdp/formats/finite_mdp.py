@@ -8,9 +8,10 @@ from ..base.graphs import EXIT
 from ..base.polynomials import from_level
 from ..base.rationals import ZERO, Interval, exact_text, to_fraction
 from ..model.actions import Rule
+from ..model.configurations import Configuration
 from ..model.explicit import Asked, ExplicitMdp, ListedAction, staying
 from ..model.kinds import DEFAULT_KIND, Ending, Kind
-from ..model.model import Configuration, Model
+from ..model.model import Model
 from .explicit_text import explicit_lines, literal, property_of, with_head
 
 _FELL, _SUCCEEDED, _FAILED = range(3)  # how a run has ended, if a probability is asked for

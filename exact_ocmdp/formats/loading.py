@@ -13,8 +13,9 @@ from ..base.errors import InputError, suggestion
 from ..base.files import FilePath, plain, read_text
 from ..base.notes import note_each
 from ..base.tokens import Number
+from ..model.configurations import Valuation
 from ..model.kinds import kind_asked
-from ..model.model import Model, Valuation
+from ..model.model import Model
 from ..model.preparing import prepared_for
 from .property_files import read_property_file
 from .request import Declarations, Request

@@ -11,7 +11,8 @@ from ..base.notes import note
 from ..base.rationals import ONE, ZERO, brief_bound, short_text, to_fraction
 from ..base.tokens import Number, tolerance
 from ..model.actions import Action
-from ..model.model import Model, Start
+from ..model.configurations import Start
+from ..model.model import Model
 from .matrices import Sparse, read_entry, read_matrix
 
 Matrix = Iterable[Iterable[Number | float]]

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from ..base.errors import InputError
 from ..base.tokens import Number, exact_integer
+from ..model.configurations import Start, Valuation, read_configuration
 from ..model.kinds import Kind
-from ..model.model import Start, Valuation, read_configuration
 
 CEILINGS = ("auto", "lift", "keep")
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from ..base.errors import InputError
 from ..base.files import plain
 from ..base.notes import note
+from ..base.tokens import NUMERAL, exact
 from .spreadsheets import decimal_marks, plain_number, read_sheet
 
 _COLUMNS = {"case": "case", "file": "case", "name": "case", "value": "value", "result": "value", "state": "state"}
@@ -31,15 +32,20 @@ def read_results(text: str, source: str) -> list[ResultRow]:
     for place, cells, beyond in records:
         if any(beyond):
             raise InputError(f"{place}: the row has more cells than the header; put a decimal comma in quotes")
-        if not re.fullmatch("[0-9]{0,9}", state := cells.get("state", "")):
-            raise InputError(f"{place}: the state must be a number from 0, not {state[:40]!r}")
+        state = _state(cells["state"], place) if cells.get("state") else None
         try:
             value = plain_number(cells.get("value", ""), marks, sheet.delimiter)
         except InputError as error:
             raise InputError(f"{place}: {error}") from None
-        rows.append(
-            ResultRow(place, _FOLDER_OR_ENDING.sub("", cells.get("case", "")), int(state) if state else None, value)
-        )
+        rows.append(ResultRow(place, _FOLDER_OR_ENDING.sub("", cells.get("case", "")), state, value))
     if not rows:
         raise InputError(f"{source}: the table has no row")
     return rows
+
+
+def _state(cell: str, place: str) -> int:
+    """A column with empty cells is often saved with decimals, as in 2.0."""
+    written = re.sub(",0$", "", cell)
+    if not re.fullmatch(NUMERAL, written) or (number := exact(written, place)).q != 1:
+        raise InputError(f"{place}: the state must be a number from 0, not {cell[:40]!r}")
+    return int(number.p)

@@ -6,8 +6,9 @@ from ..base.errors import InputError
 from ..base.polynomials import from_level, polynomial_text, ratio_text
 from ..base.tokens import quoted
 from ..model.actions import Rule
+from ..model.configurations import Configuration
 from ..model.meaning import Share
-from ..model.model import Configuration, Model
+from ..model.model import Model
 from ..model.preparing import rules_at_zero, shift_of
 
 

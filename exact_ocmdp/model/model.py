@@ -3,97 +3,28 @@
 from __future__ import annotations
 
 import copy
-import re
-from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import cached_property
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any
 
-from ..base.clock import checkpoint
 from ..base.display import Displayable
 from ..base.errors import InputError, suggestion
-from ..base.files import plain
 from ..base.graphs import EXIT
-from ..base.limits import MAX_SINGLE_LEVELS, MAX_STATES
+from ..base.limits import MAX_STATES
 from ..base.polynomials import ratio_text
-from ..base.rationals import exact_text, to_fraction, with_unlimited_repr
-from ..base.tokens import Tokens, exact_integer, quoted
+from ..base.rationals import to_fraction
+from ..base.tokens import quoted
 from .actions import Action, Rule, checked_name, stopping
+from .configurations import Configuration, Start, Valuation, read_configuration
 from .drains import Drains, destination
-from .expansion import Expansion, levels_of
 from .free_cycles import may_cycle_for_free
+from .lines import Line, Unused, action_names, gaps_of, lines_of, meaning_of, name_actions, no_action, unused_of
 from .meaning import Meaning
 from .measures import Measure, shares_of
 
-AT_ZERO = "at_0"  # the name of a line for level 0 alone, if it has none
 _SHORT_RANGE = 16
-_BRIEF = 30  # characters
-_VALUE = re.compile(r"([^\W\d]\w*)\s*=\s*(-?[0-9]+|true|false)")
-_VALUATION = re.compile(rf"\(?\s*{_VALUE.pattern}(?:\s*[,&]\s*{_VALUE.pattern})*\s*\)?")
-
-
-@with_unlimited_repr
-class Configuration(NamedTuple):
-    state: str
-    counter: int  # as users see it; `Model.level` turns it into a level
-
-    def __str__(self) -> str:
-        return f"{quoted(self.state)}({exact_text(self.counter)})"
-
-    def briefly(self) -> str:
-        return str(self)
-
-
-class Valuation(Configuration):
-    """A state of a model without a counter. Its name gives the values of the variables, as in x=1,done=false."""
-
-    def __str__(self) -> str:
-        return f"({self.state})"
-
-    def briefly(self) -> str:
-        """For lines that repeat it."""
-        return str(self) if len(self.state) <= _BRIEF else f"({self.state[:_BRIEF].rpartition(',')[0]},…)"
-
-    def values(self) -> dict[str, str]:
-        return dict(_VALUE.findall(self.state))
-
-
-Start = str | tuple[str, int]
-
-
-def read_configuration(start: Start | tuple[str, str], place: str) -> Configuration:
-    """From 'q(12)' or ('q', 12), or without a counter from 'x=1 & done=false'."""
-    if isinstance(start, Valuation):
-        return start
-    if isinstance(start, str) and _VALUATION.fullmatch(plain(start).strip()):
-        pairs = _VALUE.findall(plain(start))
-        if len(dict(pairs)) < len(pairs):
-            raise InputError(f"{place}: a variable is given twice")
-        return Valuation(",".join(map("=".join, pairs)), 1)
-    if isinstance(start, str):
-        tokens = Tokens(plain(start), place)
-        state = tokens.name("a configuration such as q(12)")
-        if not tokens.accept("("):
-            tokens.unexpected(f"a counter in brackets, as in {quoted(state)}(12)")
-        counter = tokens.integer("the counter")
-        tokens.expect(")")
-        tokens.end()
-        return Configuration(state, counter)
-    if isinstance(start, tuple | list) and len(start) == 2:
-        return Configuration(checked_name(start[0], place), exact_integer(start[1], f"{place}: the counter"))
-    raise InputError(f"{place}: expected a configuration such as 'q(12)' or ('q', 12)")
-
-
-class Unused(NamedTuple):
-    """What the author wrote, and only some questions look at. Its faults are no faults of the others."""
-
-    at_zero: tuple[Action, ...] = ()  # the actions enabled at level 0, with their places and the names they have above
-    with_time: str | None = None  # the place of a line that gives its time
-    without_time: str | None = None  # the place of a line with neither rates nor a time, among lines with rates
-    gap: str | None = None  # says where a state has no action. A run that goes on at 0 only has to avoid it
-    with_cost: str | None = None  # the place of a line that gives its cost
 
 
 class Model(Displayable):
@@ -117,26 +48,26 @@ class Model(Displayable):
             raise InputError(f"{places[-1]}: {len(states):,} states are more than the limit of {MAX_STATES:,}")
         numbers = {state: number for number, state in enumerate(states)}
         drains = Drains(states)
-        lines = _lines_of(drafts, numbers, places, drains)
+        lines = lines_of(drafts, numbers, places, drains)
         helpers = drains.names()
-        by_state: list[list[_Line]] = [[] for _ in states]
+        by_state: list[list[Line]] = [[] for _ in states]
         for owner, line in zip(owners, lines):
             by_state[numbers[owner]].append(line)
         gaps = []
         for number, (state, own) in enumerate(zip(states, by_state)):
-            _name_actions(own, [*states, *(states[target] for target in drains.targets())] if helpers else states)
-            gaps += [(own[0].place, number, low, high) for low, high in _gaps(own, state)]
-        unused, meaning = _unused(drafts, lines), _meaning_of(drafts, [r for line in lines for r in line.rules])
+            name_actions(own, [*states, *(states[target] for target in drains.targets())] if helpers else states)
+            gaps += [(own[0].place, number, low, high) for low, high in gaps_of(own, state)]
+        unused, meaning = unused_of(drafts, lines), meaning_of(drafts, [r for line in lines for r in line.rules])
         if gaps:
             place, number, low, high = gaps[0]
-            unused = unused._replace(gap=_no_action(place, states[number], low, high))
+            unused = unused._replace(gap=no_action(place, states[number], low, high))
             if not unused.at_zero:
                 raise InputError(unused.gap)
-        lines += [_Line(place, [stopping(number, low, high)]) for place, number, low, high in gaps]
+        lines += [Line(place, [stopping(number, low, high)]) for place, number, low, high in gaps]
         meaning = replace(meaning, helpers=frozenset(helpers))
         if measures := list(measures):
-            meaning = replace(meaning, measures=shares_of(measures, _action_names(states, by_state, unused)))
-        lines.append(_Line("", list(drains.rules())))
+            meaning = replace(meaning, measures=shares_of(measures, action_names(states, by_state, unused)))
+        lines.append(Line("", list(drains.rules())))
         self._adopt(states + helpers, [rule for line in lines for rule in line.rules], meaning)
         self.places, self.unused = [line.place for line in lines for _ in line.rules], unused
         if start is not None:
@@ -327,99 +258,3 @@ def checked_model(value: object) -> Model:
     if not isinstance(value, Model):
         raise InputError(f"expected a Model, not {type(value).__name__}; `load` reads one from a file")
     return value
-
-
-class _Line(NamedTuple):
-    """The rules made of one `Action`."""
-
-    place: str
-    rules: list[Rule]
-
-
-def _lines_of(drafts: list[Action], numbers: dict[str, int], places: list[str], drains: Drains) -> list[_Line]:
-    """The rules are counted before any is made, so that too many are refused at once."""
-    expansions, room = [], MAX_SINGLE_LEVELS
-    for draft, place in zip(drafts, places):
-        checkpoint()
-        expansions.append(Expansion(draft, numbers, place, drains))
-        room -= expansions[-1].single_levels()
-        if room < 0:
-            raise InputError(
-                f"{place}: a line that uses n stands for one action at each level at which it changes, and up to here "
-                f"that makes more than the limit of {MAX_SINGLE_LEVELS:,} actions"
-            )
-    return [_Line(expansion.place, list(expansion.rules())) for expansion in expansions]
-
-
-def _name_actions(lines: list[_Line], states: list[str]) -> None:
-    """An unnamed action is called after its sole target where that tells it apart, else a1, a2, …"""
-    lines = [line for line in lines if line.rules]
-    taken = {line.rules[0].name for line in lines}
-    targets = [tuple(dict.fromkeys(rule.targets for rule in line.rules)) for line in lines]
-    users = Counter(targets)
-    for position, (line, own) in enumerate(zip(lines, targets), 1):
-        if not line.rules[0].name:
-            name = f"a{position}"
-            if len(own) == len(own[0]) == users[own] == 1:
-                name = "stop" if own[0][0] == EXIT else f"to_{states[own[0][0]]}"
-            while name in taken:
-                name += "_"
-            taken.add(name)
-            line.rules[:] = (rule._replace(name=name) for rule in line.rules)
-
-
-def _action_names(states: list[str], by_state: list[list[_Line]], unused: Unused) -> dict[str, set[str]]:
-    names = {state: {rule.name for line in own for rule in line.rules} for state, own in zip(states, by_state)}
-    for action in unused.at_zero:
-        names[checked_name(action.state, "")].add(action.name or AT_ZERO)
-    return names
-
-
-def _gaps(lines: list[_Line], state: str) -> Iterator[tuple[int, int | None]]:
-    """The ranges of levels at which the state has no action."""
-    covered: int | None = 0
-    latest: dict[str, Rule] = {}
-    for place, rule in sorted(
-        ((place, rule) for place, rules in lines for rule in rules), key=lambda pair: pair[1].low
-    ):
-        if rule.name in latest and latest[rule.name].enabled(rule.low):
-            raise InputError(
-                f"{place}: two actions named [{rule.name}] are enabled at {Configuration(state, rule.low)}"
-            )
-        latest[rule.name] = rule
-        if covered is not None:
-            if rule.low > covered + 1:
-                yield covered + 1, rule.low - 1
-            covered = None if rule.high is None else max(covered, rule.high)
-    if covered is not None:
-        yield covered + 1, None
-
-
-def _no_action(place: str, state: str, low: int, high: int | None) -> str:
-    levels = str(low) + ("" if high == low else f"..{high or ''}")
-    return (
-        f"{place}: state {quoted(state)} has no enabled action at level {low}; "
-        f"if the run ends there, add `{quoted(state)} cost 0 when {levels} -> stop`"
-    )
-
-
-def _unused(drafts: list[Action], lines: list[_Line]) -> Unused:
-    at_zero = tuple(
-        replace(draft, name=line.rules[0].name if line.rules else draft.name, place=line.place)
-        for draft, line in zip(drafts, lines)
-        if draft.when != (1, None) and levels_of(draft.when, line.place)[0] <= 0
-    )
-    untimed = (line.place for draft, line in zip(drafts, lines) if not draft.rates and draft.time is None)
-    timed = (line.place for draft, line in zip(drafts, lines) if draft.time is not None)
-    has_rates = any(draft.rates for draft in drafts)
-    costed = (line.place for draft, line in zip(drafts, lines) if draft.cost not in (0, 1))
-    return Unused(at_zero, next(timed, None), next(untimed, None) if has_rates else None, None, next(costed, None))
-
-
-def _meaning_of(drafts: list[Action], rules: list[Rule]) -> Meaning:
-    counted = "cost"
-    if all(draft.cost == 1 for draft in drafts) and len({bool(draft.rates) for draft in drafts}) == 1:
-        counted = "time" if drafts[0].rates else "number of steps"
-    if any(EXIT in rule.targets for rule in rules):
-        return Meaning(counted, "the counter reaches 0 or the run stops")
-    return Meaning(counted)

@@ -9,11 +9,13 @@ from dataclasses import replace
 
 from ..base.errors import InputError
 from .actions import Rule, falling, stopping
+from .configurations import Configuration
 from .discounting import discounted
 from .expansion import Expansion
 from .gaps import ending_without_a_stop, reaching_a_gap
 from .kinds import Kind
-from .model import AT_ZERO, Configuration, Model, Unused, checked_model
+from .lines import AT_ZERO, Unused
+from .model import Model, checked_model
 
 
 def prepared_for(model: Model, kind: Kind | None) -> Model:

@@ -8,8 +8,9 @@ from ..base.errors import InputError
 from ..base.notes import note
 from ..base.tokens import Number, tolerance
 from .abilities import require
+from .configurations import Start
 from .kinds import DEFAULT_KIND, IF_THE_RUN_GOES_ON, Kind
-from .model import Model, Start, checked_model
+from .model import Model, checked_model
 
 DEFAULT_EPSILON = "1e-9"
 

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import zip_longest
+from operator import le
 from typing import NamedTuple
 
 from flint import fmpq, fmpq_poly
 
 from ..base.graphs import EXIT
-from ..base.polynomials import Amount, first_steady_level, from_level
+from ..base.polynomials import Amount, first_steady_level, from_level, next_change
 from ..base.rationals import ZERO
 from ..base.ratios import without_denominators
 
@@ -52,8 +53,13 @@ class Variation(NamedTuple):
         return _shared(fmpq_poly([self.cost(level)]), self.time(level), [weight(level) for weight in self.weights])
 
     def steady_from(self, level: int) -> int:
-        """From here on each polynomial only rises or only falls."""
-        return max(first_steady_level(each, level) for each in (self.cost, self.time, *self.weights))
+        """From here on each polynomial only rises or only falls, and no weight or time is negative.
+
+        Clearing a denominator that is negative at low levels turns all their signs there.
+        """
+        level = max(first_steady_level(each, level) for each in (self.cost, self.time, *self.weights))
+        negative = (each for each in (self.time, *self.weights) if each(level) < 0 and each.degree() > 0)
+        return max([level, *(next_change(le, each, level) or level for each in negative)])
 
     def parts(self, cut: int) -> Iterator[Numbers]:
         """From the cut on, the action is a mixture of these. docs/certificate.md lays them out."""

@@ -16,7 +16,8 @@ from ..base.tokens import Number
 from ..certificate.result import Result
 from ..certificate.writing import certificate
 from ..model.abilities import why_not
-from ..model.model import Model, Start
+from ..model.configurations import Start
+from ..model.model import Model
 from ..model.question import DEFAULT_EPSILON, Question
 from ..solver.problem import Problem
 from ..solver.solution import Solution

@@ -18,8 +18,9 @@ from ..base.tokens import Number, is_float
 from ..base.tokens import tolerance as read_tolerance
 from ..certificate.result import Result
 from ..formats.claimed import Claimed, ManyClaims, NotANumber, Starts, claimed_number, is_many, listed_claims
+from ..model.configurations import Start
 from ..model.kinds import kind_asked
-from ..model.model import Model, Start
+from ..model.model import Model
 from ..model.preparing import prepared_for
 from ..model.question import DEFAULT_EPSILON, Question
 from ..solver.fold.refinement import Effort

@@ -20,8 +20,9 @@ from ..certificate.result import Result
 from ..certificate.writing import certificate
 from ..formats.strategies import parse_strategy, strategy_for
 from ..model.abilities import require
+from ..model.configurations import Start
 from ..model.kinds import kind_asked
-from ..model.model import Model, Start
+from ..model.model import Model
 from ..model.preparing import prepared_for
 from ..model.question import DEFAULT_EPSILON, Question
 from ..model.strategy import Strategy

@@ -12,7 +12,7 @@ from ..certificate.result import Result
 from ..formats.loading import Source, read_source
 from ..formats.property_files import Listed, PropertyFile, read_property_file, words_in
 from ..formats.request import Request
-from ..model.model import Start
+from ..model.configurations import Start
 from .solving import solve
 
 

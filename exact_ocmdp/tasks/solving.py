@@ -16,8 +16,9 @@ from ..base.rationals import to_fmpq
 from ..base.tokens import Number
 from ..certificate.result import Result
 from ..certificate.writing import certificate
+from ..model.configurations import Start
 from ..model.kinds import kind_asked
-from ..model.model import Model, Start
+from ..model.model import Model
 from ..model.preparing import prepared_for
 from ..model.question import DEFAULT_EPSILON, Question
 from ..solver.fold.arithmetic import METHODS

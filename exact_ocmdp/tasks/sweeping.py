@@ -23,8 +23,8 @@ from ..formats.loading import Source, read_source
 from ..formats.property_files import read_property_file
 from ..formats.ranges import MAX_ROWS, expanded
 from ..formats.request import Request
+from ..model.configurations import Configuration, Start, read_configuration
 from ..model.kinds import kind_asked
-from ..model.model import Configuration, Start, read_configuration
 from ..model.question import DEFAULT_EPSILON
 from .solving import solve
 

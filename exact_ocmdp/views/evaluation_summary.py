@@ -3,7 +3,7 @@
 from typing import Any
 
 from ..certificate.numbers import ends
-from ..model.model import Configuration
+from ..model.configurations import Configuration
 from ..tasks.evaluation import Evaluation
 from .summary import as_written_sentence, measure_lines, measures_json, question_json, question_lines, value_lines
 

@@ -79,6 +79,11 @@ def test_probabilities_may_be_ratios_too():
     assert holds(solved(text, average=True).interval, sum(n * w for n, w in enumerate(weights)) / sum(weights))
 
 
+def test_a_denominator_that_is_negative_at_low_levels():
+    result = solved("q rates -> (n - 100.2)/(n - 100.5): q(-1)", "q(2)")
+    assert holds(result.interval, Fraction(995, 992) + Fraction(985, 982), 0)
+
+
 def test_a_treatment_is_chosen_where_the_other_action_explodes():
     text = """
     q [wait]  cost n       when 0.. rates -> 1 + 2*n: q(+1),   n: q(-1)

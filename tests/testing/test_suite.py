@@ -246,7 +246,7 @@ def test_the_command_writes_files_and_judges_results(ocmdp):
         ("case,answer\nx,1", "expected a header"),
         ("case,value", "has no row"),
         ("case,value\nring-min_averge-small,1", "r.csv:2: there is no case"),
-        ("case,value,state\nring-min_average-small,1,99", "r.csv:2: ring-min_average-small has the states 0 to 2"),
+        ("case,value,state\nring-min_average-small,1,99.0", "r.csv:2: ring-min_average-small has the states 0 to 2"),
         ("case,value,state\nring-min_average-small,1,x", "r.csv:2: the state must be a number"),
         ("case,value\nring-min_average-small,1,5", "r.csv:2: the row has more cells"),
     ],

@@ -7,7 +7,7 @@ from flint import fmpq
 
 from ...base.errors import InputError
 from ...base.rationals import ZERO
-from ...model.model import Configuration
+from ...model.configurations import Configuration
 from .exploration import Stretch
 from .expressions import State
 from .steps import BeyondLimit, Firing, Landing, Reset, Step, Stepper

@@ -2,7 +2,7 @@
 
 from ...base.errors import InputError, suggestion
 from ...base.tokens import exact_integer
-from ...model.model import Valuation
+from ...model.configurations import Valuation
 from .expressions import State
 from .syntax import Node, parts
 from .system import System, Variable

@@ -18,8 +18,9 @@ from ...base.rationals import ONE
 from ...base.ratios import Ratio
 from ...base.tokens import quoted
 from ...model.actions import Action
+from ...model.configurations import Configuration
 from ...model.meaning import ABOVE_CEILING, TARGET, UNDEFINED, Ceiling
-from ...model.model import Configuration, Model
+from ...model.model import Model
 from .describing import described, require_an_optimum
 from .exploration import Choice, Exploration, Stretch
 from .expressions import State

@@ -76,9 +76,10 @@ class _CutSearch:
         """Says why it gave up, if it did."""
         margin: int | None = first_margin(self.model, self.base, self.question.epsilon)
         while margin is not None:
-            while not suits(self.model, self.base + margin):
+            while self.base + margin < self.highest and not suits(self.model, self.base + margin):
                 margin *= 2
-            if (margin := min(margin, self.highest - self.base)) <= (self.gaps[-1][0] if self.gaps else 0):
+            margin, tried = min(margin, self.highest - self.base), self.gaps[-1][0] if self.gaps else 0
+            if margin <= tried or not suits(self.model, self.base + margin):
                 raise LimitReached(f"the size limit of {self.effort.max_size:,} table entries was reached")
             is_last_try = 4 * margin * len(self.model.states) > _LONGEST_SEARCH or self.base + margin == self.highest
             try:
