@@ -51,6 +51,11 @@ def on_derived_actions(where: str, count: int) -> None:
         raise TooLarge(f"{where}: the actions that it stands for are beyond the checker's limit")
 
 
+def on_denominator(degree: int) -> None:
+    if degree > MAX_VARYING_DEGREE:
+        raise TooLarge("measures: the degree of the common denominator is beyond the checker's limit")
+
+
 def on_power(bits: int) -> None:
     if bits > MAX_POWER_BITS:
         raise TooLarge("paper: p_min^|Q| is beyond the checker's limit")

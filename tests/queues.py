@@ -101,7 +101,7 @@ def random_queue(random):
         lines.append(Line("s0", "on", cost("3"), [("1", "0", "s1")], "time 0"))
         lines.append(Line("s1", "off", cost(pick(["0", "1"])), [("1", "0", "s0")], "time 0"))
     measure = Quantity(
-        pick(["n", "1", "max(n - 1, 0)", "n - 1"]), pick([None, "s0"]), pick([None, "a0"]), pick([0, 0, 1])
+        pick(["n", "1", "max(n - 1, 0)", "n - 1", "3/(n + 1)"]), pick([None, "s0"]), pick([None, "a0"]), pick([0, 0, 1])
     )
     return Queue(lines, measure, (pick(states), random.randint(1, 4)), asked)
 

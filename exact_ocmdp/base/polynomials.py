@@ -50,7 +50,7 @@ def from_level(polynomial: fmpq_poly, level: int) -> fmpq_poly:
 
 def amount_from_level(amount: Amount, level: int) -> Amount:
     if isinstance(amount, Ratio):
-        return Ratio(from_level(amount.numerator, level), from_level(amount.denominator, level))
+        return amount.from_level(level)
     return amount if isinstance(amount, fmpq) else from_level(amount, level)
 
 
@@ -76,6 +76,12 @@ def first_steady_level(polynomial: fmpq_poly, least: int) -> int:
         return least
     level = first_rising_level(polynomial if polynomial.leading_coefficient() > 0 else -polynomial, least)
     return level if polynomial(level) else level + 1
+
+
+def first_positive_level(polynomial: fmpq_poly, least: int) -> int:
+    """The same, for one with a positive leading coefficient that must also have become positive."""
+    level = first_steady_level(polynomial, least)
+    return level if polynomial(level) >= 0 else next_change(fmpq.__le__, polynomial, level) or level
 
 
 def ratio_text(amount: Amount, number: Callable[[fmpq], str] = exact_text) -> str:

@@ -54,6 +54,11 @@ class Ratio:
     def __call__(self, level: int) -> fmpq:
         return self.numerator(level) / self.denominator(level)
 
+    def from_level(self, level: int) -> Ratio:
+        """The ratio in t whose value is that of this one at level + t."""
+        moved = fmpq_poly([level, 1])
+        return Ratio(self.numerator(moved), self.denominator(moved))
+
     def __bool__(self) -> bool:
         return bool(self.numerator)
 

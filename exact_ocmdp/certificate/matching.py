@@ -13,6 +13,7 @@ from proofs_checks.core.model import Action
 from ..base.errors import InputError
 from ..base.graphs import EXIT
 from ..base.rationals import ZERO, to_fmpq, to_fraction
+from ..base.ratios import Ratio
 from ..base.tokens import quoted
 from ..formats.action_names import without_lines
 from ..formats.text_writing import rule_text
@@ -55,6 +56,10 @@ def _polynomial(coefficients: Sequence[Fraction]) -> fmpq_poly:
     return fmpq_poly(list(map(to_fmpq, coefficients)))
 
 
+def _fractions(ratio: Ratio) -> tuple[tuple[Fraction, ...], ...]:
+    return tuple(tuple(map(to_fraction, part.coeffs())) for part in (ratio.numerator, ratio.denominator))
+
+
 def match(verified: proofs_checks.Verified, model: Model) -> Match:
     """The model may have measures that the certificate lacks."""
     tie = match_actions(verified, model)
@@ -63,12 +68,14 @@ def match(verified: proofs_checks.Verified, model: Model) -> Match:
         if name not in model.meaning.measures:
             raise Mismatch(f"only the certificate has the measure {quoted(name)}")
         theirs = Counter(
-            (rule_of[action], low, high, str(_polynomial(value)), each)
+            (rule_of[action], low, high, (tuple(value), tuple(over)), each)
             for action, own in terms.items()
-            for low, high, value, each in own
+            for low, high, value, over, each in own
         )
         ours = terms_of(model, name).items()
-        if theirs != Counter((index, low, high, str(v), each) for index, own in ours for low, high, v, each in own):
+        if theirs != Counter(
+            (index, low, high, _fractions(v), each) for index, own in ours for low, high, v, each in own
+        ):
             raise Mismatch(f"the two differ in the measure {quoted(name)}")
     return tie
 

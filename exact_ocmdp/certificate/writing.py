@@ -126,7 +126,9 @@ def _measure(measure: Measured) -> Json:
     entries: dict[str, Json] = {}
     for index, own in measure.terms.items():
         for low, high, value, each in own:
-            term = {"from": str(low), "to": high and str(high), "value": coefficients(value), "each": each}
+            term = {"from": str(low), "to": high and str(high), "value": coefficients(value.numerator), "each": each}
+            if not value.denominator.is_one():
+                term["over"] = coefficients(value.denominator)
             entries.setdefault(json.dumps(term), term | {"actions": []})["actions"].append(str(index))
     head = {"name": measure.name, "terms": list(entries.values()), "signed": measure.chain.model.may_earn}
     return head | derived_claim(measure.chain)

@@ -3,7 +3,7 @@
 from contextlib import suppress
 
 from ..base.errors import InputError
-from ..base.polynomials import from_level, polynomial_text, ratio_text
+from ..base.polynomials import ratio_text
 from ..base.tokens import quoted
 from ..model.actions import Rule
 from ..model.configurations import Configuration
@@ -61,5 +61,5 @@ def _measure_text(name: str, share: Share, offset: int) -> str:
     state = share.state and ('"when"' if share.state == "when" else quoted(share.state))
     words = ["measure", quoted(name), state, share.action and f"[{quoted(share.action)}]"]
     words.append(_range_text(share.low - offset, None if share.high is None else share.high - offset))
-    words += ["=", polynomial_text(from_level(share.value, offset)), "each" if share.each else None]
+    words += ["=", ratio_text(share.value.from_level(offset)), "each" if share.each else None]
     return " ".join(filter(None, words))

@@ -146,6 +146,7 @@ class Expansion:
             self._moves(span.weights, cursor)
             for amount in (*weights, time):  # each is checked at this level, and must keep its sign
                 cursor.holds(gt, amount)
+                cursor.holds(lt, amount)
         if cursor.last is not None:
             return cursor.last + 1, None
         if not is_formula:

@@ -6,9 +6,8 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from flint import fmpq_poly
-
 from ..base.rationals import Interval
+from ..base.ratios import Ratio
 from .kinds import DEFAULT_KIND, Kind
 
 # The actions that the PRISM reader adds where the target holds or is missed for good, and where the file says nothing.
@@ -67,7 +66,7 @@ class Share(NamedTuple):
     action: str | None
     low: int
     high: int | None
-    value: fmpq_poly
+    value: Ratio
     each: bool  # it accrues once a play, and not per unit of time
 
 

@@ -3,10 +3,12 @@
 from collections.abc import Iterable, Iterator, Mapping, Set
 from dataclasses import dataclass, field
 
+from flint import fmpq
+
 from ..base.errors import InputError, suggestion
 from ..base.limits import MAX_DEGREE, MAX_SINGLE_LEVELS
-from ..base.polynomials import Cursor, as_polynomial, first_steady_level, simplest
-from ..base.ratios import Ratio
+from ..base.polynomials import Amount, Cursor, first_positive_level, first_steady_level, simplest
+from ..base.ratios import ratio_of
 from ..base.tokens import Varying, amount_of, quoted
 from .actions import Weight, checked_name
 from .expansion import levels_of
@@ -37,7 +39,8 @@ def shares_of(measures: Iterable[Measure], actions: Mapping[str, Set[str]]) -> d
             raise InputError(f"a measure is a Measure, not {type(measure).__name__}")
         place = measure.place or f"the measure {measure.name!r}"
         name, (state, action) = checked_name(measure.name, place), _where(measure, actions, place)
-        pieces = _pieces(measure, place)
+        amount, (low, high) = amount_of(measure.value, f"{place}: the value"), levels_of(measure.when, place)
+        pieces = pieces_of(amount, max(0, low), high, bool(measure.each), place)
         found[name] = (*found.get(name, ()), *(piece._replace(state=state, action=action) for piece in pieces))
     return found
 
@@ -53,27 +56,27 @@ def _where(measure: Measure, actions: Mapping[str, Set[str]], place: str) -> tup
     return state, action
 
 
-def _pieces(measure: Measure, place: str) -> Iterator[Share]:
-    """One for each range over which the value is a polynomial that only rises or only falls, as a cost is."""
-    amount, (low, high) = amount_of(measure.value, f"{place}: the value"), levels_of(measure.when, place)
-    level: int | None = max(0, low)
+def pieces_of(amount: Amount | Varying, low: int, high: int | None, each: bool, place: str) -> Iterator[Share]:
+    """One for each level, until the value is one formula whose polynomials only rise or only fall."""
+    level: int | None = low
     for _ in range(MAX_SINGLE_LEVELS):
         if level is None or (high is not None and level > high):
             return
         cursor = Cursor(level)
         cursor.change_at(None if high is None else high + 1)
         with cursor.keeping_ratios():
-            value = simplest(amount.at(cursor) if isinstance(amount, Varying) else amount)
-        if cursor.pinned or isinstance(value, Ratio) or as_polynomial(value).degree() > MAX_DEGREE:
-            if cursor.last is None:
-                raise InputError(
-                    f"{place}: from level {level} on, a measure must be a polynomial in n of degree at most "
-                    f"{MAX_DEGREE}. Bound n, as in min(n, 100), or end the range with `when`"
-                )
-            value, cursor.last = cursor.number(value), level
-        elif as_polynomial(value).degree() > 0 and first_steady_level(as_polynomial(value), max(1, level)) > level:
-            value, cursor.last = cursor.number(value), level
+            value = ratio_of(amount.at(cursor) if isinstance(amount, Varying) else amount)
+        top, bottom = value.numerator, value.denominator
+        is_formula = not cursor.pinned and top.degree() - bottom.degree() <= MAX_DEGREE
+        if not is_formula and cursor.last is None:
+            raise InputError(
+                f"{place}: from level {level} on, a measure must be a polynomial in n or a ratio of two, and grow like "
+                f"n^{MAX_DEGREE} at most. Bound n, as in min(n, 100), or end the range with `when`"
+            )
+        steady = max(first_steady_level(top, max(1, level)), first_positive_level(bottom, max(1, level)))
+        if not is_formula or (steady > level and not isinstance(simplest(value), fmpq)):
+            value, cursor.last = ratio_of(value(level)), level
         if value:
-            yield Share(None, None, level, cursor.last, as_polynomial(value), bool(measure.each))
+            yield Share(None, None, level, cursor.last, value, each)
         level = None if cursor.last is None else cursor.last + 1
     raise InputError(f"{place}: the measure changes its form at more than the limit of {MAX_SINGLE_LEVELS:,} levels")

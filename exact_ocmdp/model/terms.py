@@ -6,16 +6,17 @@ from typing import NamedTuple
 
 from flint import fmpq_poly
 
-from ..base.polynomials import from_level
+from ..base.ratios import Ratio
 from .actions import Rule
 from .meaning import ABOVE_CEILING, TARGET, UNDEFINED
 from .model import Model
+from .variation import Variation
 
 
 class Term(NamedTuple):
     low: int
     high: int | None
-    value: fmpq_poly
+    value: Ratio
     each: bool
 
 
@@ -32,7 +33,7 @@ def terms_of(model: Model, name: str) -> Terms:
     terms: Terms = {}
     offset = model.meaning.offset
     for state, action, low, high, value, each in model.meaning.measures[name]:
-        term = Term(max(1, low - offset), None if high is None else high - offset, from_level(value, offset), each)
+        term = Term(max(1, low - offset), None if high is None else high - offset, value.from_level(offset), each)
         candidates = range(len(model.rules)) if state is None else model.rules_of[model.numbers[state]]
         for index in candidates:
             rule = model.rules[index]
@@ -48,9 +49,18 @@ def repriced(rule: Rule, terms: Sequence[Term]) -> Iterator[Rule]:
     cuts = {term.low for term in terms} | {term.high + 1 for term in terms if term.high is not None}
     firsts = [rule.low, *sorted(cut for cut in cuts if cut > rule.low and rule.enabled(cut))]
     ranges = [*((first, following - 1) for first, following in pairwise(firsts)), (firsts[-1], rule.high)]
-    time, once = (rule.variation.time, rule.variation.total) if rule.variation else (rule.time, 1)
     for first, last in ranges:
-        present = (term for term in terms if term.low <= first and (term.high is None or first <= term.high))
-        cost = sum((term.value * (once if term.each else time) for term in present), fmpq_poly([]))
-        piece = rule._replace(low=first, high=last)
-        yield piece.varying(rule.variation._replace(cost=cost)) if rule.variation else piece._replace(cost=cost)
+        present = [term for term in terms if term.low <= first and (term.high is None or first <= term.high)]
+        piece, variation = rule._replace(low=first, high=last), _with_costs(rule, present)
+        is_plain = rule.variation is None and all(term.value.denominator.is_one() for term in present)
+        yield piece._replace(cost=variation.cost) if is_plain else piece.varying(variation)
+
+
+def _with_costs(rule: Rule, terms: Sequence[Term]) -> Variation:
+    """No common factor is taken out, since the checker takes none out, and the parts would differ."""
+    constant = Variation(rule.cost, fmpq_poly([rule.time]), tuple(fmpq_poly([p]) for p in rule.probabilities))
+    own, cost, common = rule.variation or constant, fmpq_poly([]), fmpq_poly([1])
+    for _, _, value, each in terms:
+        cost = cost * value.denominator + value.numerator * (own.total if each else own.time) * common
+        common *= value.denominator
+    return Variation(cost, own.time * common, tuple(weight * common for weight in own.weights))

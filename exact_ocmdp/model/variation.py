@@ -2,13 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import zip_longest
-from operator import le
 from typing import NamedTuple
 
 from flint import fmpq, fmpq_poly
 
 from ..base.graphs import EXIT
-from ..base.polynomials import Amount, first_steady_level, from_level, next_change
+from ..base.polynomials import Amount, first_positive_level, first_steady_level, from_level
 from ..base.rationals import ZERO
 from ..base.ratios import without_denominators
 
@@ -57,9 +56,8 @@ class Variation(NamedTuple):
 
         Clearing a denominator that is negative at low levels turns all their signs there.
         """
-        level = max(first_steady_level(each, level) for each in (self.cost, self.time, *self.weights))
-        negative = (each for each in (self.time, *self.weights) if each(level) < 0 and each.degree() > 0)
-        return max([level, *(next_change(le, each, level) or level for each in negative)])
+        positive = (first_positive_level(each, level) for each in (self.time, *self.weights))
+        return max(first_steady_level(self.cost, level), *positive)
 
     def parts(self, cut: int) -> Iterator[Numbers]:
         """From the cut on, the action is a mixture of these. docs/certificate.md lays them out."""

@@ -68,6 +68,7 @@ def test_certificates_of_version_4_open(ocmdp, name, model, options, upper):
         ("discounted", ["--discount-rate", "1"], "-3/2"),  # the mean of n is 1 - e^-t
         ("extinction", [], "1/4"),  # each of the two dies out with the probability 1/2
         ("switching", [], "4359/599"),
+        ("ratios", [], "111/32"),  # 3/2 steps at each level, of which 3/4 lead on
     ],
 )
 def test_stored_queues_open(ocmdp, name, options, value):

@@ -51,7 +51,7 @@ MALFORMED = {
     "a measure twice": altered(MEASURED, {"measures": MEASURED["measures"] * 2}),
     "a measure of a probability": HONEST["gambler's ruin"] | {"measures": MEASURED["measures"]},
     "a measure beside the paper": latest(CASE_A) | {"measures": MEASURED["measures"]},
-    "a measure of degree 5": altered(MEASURED, {"measures.0.terms.0.value": ["1"] * 6}),
+    "a measure of degree 25": altered(MEASURED, {"measures.0.terms.0.value": ["1"] * 26}),
     "a measure from level 0": altered(MEASURED, {"measures.0.terms.0.from": "0"}),
     "a measure from beyond the limit": altered(MEASURED, {"measures.0.terms.0.from": "1000001"}),
     "a measure to beyond the limit": altered(MEASURED, {"measures.0.terms.0.to": "1000001"}),
@@ -221,6 +221,7 @@ def test_a_tiny_decimal_gets_an_exponent():
     ("limit", "least", "certificate"),
     [
         ("MAX_DERIVED_ACTIONS", 1, HONEST["the same with a higher cut"]),
+        ("MAX_VARYING_DEGREE", 2, HONEST["stored, ratios"]),
         ("MAX_DIGITS", 19, HONEST["biased far up"]),
         ("MAX_ENTRIES", 3, BIASED_EXACT),  # levels 1 and 2, and one above
         ("MAX_ENTRIES", 8, forge(HYSTERESIS, height=3)),

@@ -122,4 +122,4 @@ def test_varying_bounds_hold_at_every_level():
 def test_a_measure_comes_with_its_terms_and_its_claim():
     verified = verify(HONEST["a measure at one level"])
     ((name, terms, claim),) = verified.measures
-    assert (name, terms, claim) == ("m", {verified.model.actions[0]: [(2, 2, [5], False)]}, (0, 3, 10, 10))
+    assert (name, terms, claim) == ("m", {verified.model.actions[0]: [(2, 2, [5], [1], False)]}, (0, 3, 10, 10))

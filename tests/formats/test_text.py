@@ -36,7 +36,7 @@ from exact_ocmdp import Action, InputError, Model, examples, format_model, load,
         ("x -> x(-1)\nmeasure m y = 1", "m:2: there is no state y"),
         ("x [go] -> x(-1)\nmeasure m [og] = 1", r"m:2: no state has an action \[og\]"),
         ("x [go] -> x(-1)\nmeasure m x [goo] = 1", r"m:2: x has no action \[goo\] \(did you mean go\?\)"),
-        ("x -> x(-1)\nmeasure m = 1/(n + 1)", "m:2: from level 0 on, a measure must be a polynomial"),
+        ("x -> x(-1)\nmeasure m = 2^n", "m:2: from level 0 on, a measure must be a polynomial"),
         ("x -> x(-1)\nmeasure m when n > 2 = 1", "write `when 3..`"),
         ("x -> x(-1)\nmeasure m", "m:2: expected '=' and its value"),
         ("x -> x(-1)\nmeasure m = n\nconst n = 3", "m:3: the constant n comes after m:2"),
@@ -190,7 +190,7 @@ def test_habits_from_elsewhere_get_a_hint(line, hint):
 
 def test_the_limit_on_actions_counts_each_level_before_any_is_made(monkeypatch):
     text = "x cost n when 1..{} -> x(-1)\nx cost n when 6..10 -> x(-1)\nx -> x(-1)"
-    monkeypatch.setattr("exact_ocmdp.model.model.MAX_SINGLE_LEVELS", 10)
+    monkeypatch.setattr("exact_ocmdp.model.lines.MAX_SINGLE_LEVELS", 10)
     assert len(parse_model(text.format(5)).actions) == 11
     monkeypatch.setattr("exact_ocmdp.model.expansion.Expansion.rules", lambda _: pytest.fail("rules were made"))
     with pytest.raises(InputError, match=r":2: .* limit of 10 actions"):

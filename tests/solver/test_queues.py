@@ -205,6 +205,14 @@ def test_a_strategy_is_evaluated_where_the_optimum_is_refused():
     assert found.optimum is None and holds(found.cost, 3) and holds(found.measures["m"], 6)
 
 
+def test_a_measure_may_be_a_ratio():
+    """Those who join balance those who are served. For M/M/1 at the load 1/2, the mean of 1/(n + 1) is ln 2."""
+    text = "q when 0.. rates -> 3/(n + 1): q(+1), 2*min(n, 1): q(-1)\nmeasure m = 3/(n + 1)"
+    assert holds(solved(text, average=True).measures["m"], 2 * (1 - math.exp(-3 / 2)))
+    text = "q when 0.. rates -> 1: q(+1), 2*min(n, 1): q(-1)\nmeasure m = 1/(n + 1)"
+    assert holds(solved(text, average=True).measures["m"], math.log(2))
+
+
 def test_measures_of_a_total():
     walk = Action("x", [("1/4", 1, "x"), ("3/4", -1, "x")], time=3)
     measures = [Measure("time"), Measure("steps", each=True), Measure("visits", when=(1, 1), each=True)]

@@ -2,12 +2,9 @@
 
 from collections.abc import Callable, Iterator
 
-from flint import fmpq_poly
-
 from ...base.errors import InputError
-from ...base.polynomials import as_polynomial, from_level, simplest
-from ...base.ratios import Ratio, quotient
 from ...model.meaning import FILLERS, Share
+from ...model.measures import pieces_of
 from ...model.model import Model
 from .system import System
 
@@ -16,18 +13,15 @@ def measures_of(system: System, read: Callable[[System], Model]) -> dict[str, tu
     if system.request.measures and not system.goal.kind.words.measured:
         raise InputError(f"the question is {system.goal.title}, so --measure does not apply")
     readings = map(system.measuring, system.request.measures)
-    return {str(each.reward_name): tuple(_shares(read(each), str(each.reward_name))) for each in readings}
+    return {str(each.reward_name): tuple(_shares(read(each))) for each in readings}
 
 
-def _shares(model: Model, name: str) -> Iterator[Share]:
+def _shares(model: Model) -> Iterator[Share]:
     offset = model.meaning.offset
     for rule, place in zip(model.rules, model.places):
-        if rule.name in FILLERS or model.is_helper(rule.state):
+        if rule.name in FILLERS or model.is_helper(rule.state) or not (rule.cost or rule.variation):
             continue
-        cost, time = rule.variation[:2] if rule.variation else (rule.cost, fmpq_poly([rule.time]))
-        if isinstance(per_time := simplest(quotient(cost, time)), Ratio):
-            raise InputError(f'{place}: as a measure, the reward "{name}" must be a polynomial at high counter values')
-        if per_time:
-            high = None if rule.high is None else rule.high + offset
-            value = from_level(as_polynomial(per_time), -offset)
-            yield Share(model.states[rule.state], rule.name, rule.low + offset, high, value, each=False)
+        cost, time, _ = rule.formulas
+        for _, _, low, high, value, each in pieces_of(cost / time, rule.low, rule.high, False, place):
+            last = None if high is None else high + offset
+            yield Share(model.states[rule.state], rule.name, low + offset, last, value.from_level(-offset), each)

@@ -30,6 +30,7 @@ HONEST = {
     "a negative measure": measured([term("-1")], -6, slope=-2, signed=True),
     "a measure without a term": measured([], 0),
     "stored, switching": stored("switching", 4),
+    "stored, ratios": stored("ratios", 4),
 }
 
 FORGERIES = {
