@@ -66,7 +66,8 @@ def verify(certificate: Any) -> Verified:
 
 
 def _verify_cost(sections: Json, model: Model, claim: Claim) -> Verified:
-    _, bounds, interval, at_start, diverges, rounds = check_proof(sections["proof"], model, claim)
+    bounds, interval, at_start, found_diverging, rounds = check_proof(sections["proof"], model, claim)
+    diverges = list(found_diverging)
     symbol, place = "MaxVal" if model.objective.greatest else "Val", model.place(claim.state, claim.counter)
     facts = [Statement("claim", between(claim.lower, f"{symbol} {place}", claim.upper) + _proviso(model))]
     if claim.upper is not None:
@@ -98,7 +99,7 @@ def _verify_average(sections: Json, model: Model, claim: Claim) -> Verified:
     symbol, bounds = "MaxAvg" if model.objective.greatest else "Avg", proved.bounds
     facts = [Statement("claim", between(claim.lower, f"{symbol} {place}", claim.upper))]
     if isinstance(bounds, VaryingBounds):
-        facts += average.statements(bounds.of_all.model, claim, reaches_all=False)
+        facts += average.statements(bounds.relaxed, claim, reaches_all=False)
     else:
         facts += average.statements(model, claim, average.covers_every_run(model, bounds))
     return Verified(model, claim, bounds, proved.interval, facts)

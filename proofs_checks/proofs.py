@@ -1,5 +1,6 @@
 """Which proof a model needs. The same choice serves the certificate's own model and each that is derived from it."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from .additions.average import check_average
@@ -20,11 +21,10 @@ Rounds = list[list[CheckedComponent]]  # of the programs; the first has the maxi
 
 
 class Proved(NamedTuple):
-    model: Model
     bounds: Bounds
     interval: EndsAt
     at_start: Ends
-    diverges: list[bool]
+    diverges: Sequence[bool] = ()
     rounds: Rounds | None = None
 
 
@@ -33,25 +33,25 @@ def check_proof(value: Any, model: Model, claim: Claim) -> Proved:
     start = claim.state, claim.counter
     if varies(model):
         parts = VaryingBounds(value, model, claim)
-        return Proved(model, parts, parts.interval, parts.at_start, [])
+        return Proved(parts, parts.interval, parts.at_start)
     if model.average:
         of_average = check_average(value, model, claim)
-        return Proved(model, of_average, of_average.interval, of_average.rates, [])
+        return Proved(of_average, of_average.interval, of_average.rates)
     if model.objective.question != "cost":
         of_probability = check_probability(value, model)
-        return Proved(model, of_probability, of_probability.interval, of_probability.interval(*start), [])
+        return Proved(of_probability, of_probability.interval, of_probability.interval(*start))
     raw_bounds, infinity, programs = fields(value, "proof", "bounds infinity programs")
     if model.objective.signed or infinity is None:
         if infinity is not None or programs is not None:
             raise Malformed("proof: one that shows every run to end has neither `infinity` nor `programs`")
         ending = check_ending(raw_bounds, model)
-        return Proved(model, ending, ending.interval, ending.interval(*start), [False] * len(model.states))
+        return Proved(ending, ending.interval, ending.interval(*start), [False] * len(model.states))
     bounds = Bounds(raw_bounds, model)
     diverges = check_infinity(infinity, model, bounds.lower)
     check_lower(model, bounds, diverges)
     check_upper(model, bounds)
     rounds = None if programs is None else check_programs(programs, model, bounds, diverges)
-    return Proved(model, bounds, intervals_of(bounds), intervals_of(bounds)(*start), diverges, rounds)
+    return Proved(bounds, intervals_of(bounds), intervals_of(bounds)(*start), diverges, rounds)
 
 
 def check_derived(ends_and_proof: list[Any], model: Model, state: int, counter: int) -> tuple[Claim, Proved]:
@@ -66,7 +66,7 @@ def check_derived(ends_and_proof: list[Any], model: Model, state: int, counter: 
 class VaryingBounds(Bounds):
     """A strategy, and a proof for each of two ordinary models (Theorem 19).
 
-    In `of_all`, a strategy may also choose the part that it plays. In `own`, the certificate's strategy is played,
+    In `all`, a strategy may also choose the part that it plays. In `own`, the certificate's strategy is played,
     and the parts are chosen against it.
     """
 
@@ -83,7 +83,7 @@ class VaryingBounds(Bounds):
         models = relaxed(model, self.cut, objective), relaxed(chain, self.cut, against)
         parts = (fields(raw, "proof.all or proof.own", "lower upper proof") for raw in raw_sides)
         sides = [check_derived(part, each, *start) for part, each in zip(parts, models)]
-        self.of_all, self.own = (proved for _, proved in sides)
+        self.relaxed = models[0]
         (low_claim, self._below), (high_claim, self._above) = reversed(sides) if objective.greatest else sides
         self.lower, self.upper = self._below.bounds.lower, self._above.bounds.upper
         self.at_start = low_claim.lower, high_claim.upper

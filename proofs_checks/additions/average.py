@@ -106,7 +106,7 @@ def _change(action: Action, level: int, z: Callable[[int, int], int], denominato
 
 def _check_price(model: Model, bounds: AverageBounds) -> None:
     """The price turns what a step loses into levels: its cost or, for the greatest average, minus its cost."""
-    if bounds.price * (-1 if model.objective.greatest else 1) < 0:
+    if bounds.price > 0 if model.objective.greatest else bounds.price < 0:
         reject("price-sign", f"the price {text(bounds.price)} would reward a cycle that gains")
     for action in model.tail_actions:
         if any(bounds.price * c < 0 for c in shifted(action.scaled_costs, bounds.lower.repeats_from)[1:]):

@@ -19,4 +19,5 @@ def test_the_arithmetic_agrees_with_sympy(left, right):
     assert poly(product(left, right)) == poly(left) * poly(right)
     assert degree(left) == max(0, poly(left).degree())
     if any(right):
+        assert len(divided(left, right)[0]) == 1 + degree(divided(left, right)[0])
         assert tuple(map(poly, divided(left, right))) == poly(left).div(poly(right))

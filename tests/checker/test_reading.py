@@ -41,6 +41,7 @@ MALFORMED = {
     ),
     "varying without finite_time": altered(SPEEDING, {"objective.finite_time": False}),
     "varying with everywhere": altered(SPEEDING, {"everywhere": {"epsilon": "9", "relative": False}}),
+    "varying with the proof of a plain model": SPEEDING | {"proof": SPEEDING["proof"]["all"]["proof"]},
     "varying twice": altered(SPEEDING, {"varying": SPEEDING["varying"] * 2}),
     "varying for no action": altered(SPEEDING, {"varying.0.action": "1"}),
     "varying for a negative action": altered(SPEEDING, {"varying.0.action": "-1"}),

@@ -114,6 +114,11 @@ def test_an_average_with_negative_costs_says_nothing_where_it_is_not_defined():
         interval(1, 1)
 
 
+def test_where_every_run_ends_nothing_diverges():
+    verified = verify(HONEST["earning more at high levels"])
+    assert verified.interval(0, 100) == (-5050, -5050) and verified.diverges == [False]
+
+
 def test_varying_bounds_hold_at_every_level():
     assert verify(HONEST["the same with a higher cut"]).interval(0, 10) == (11, Fraction(31, 2))
     assert verify(HONEST["the same for the greatest cost"]).interval(0, 10) == (10, 20)
@@ -122,4 +127,5 @@ def test_varying_bounds_hold_at_every_level():
 def test_a_measure_comes_with_its_terms_and_its_claim():
     verified = verify(HONEST["a measure at one level"])
     ((name, terms, claim),) = verified.measures
+    assert verified.facts[-1].topic == "measure"
     assert (name, terms, claim) == ("m", {verified.model.actions[0]: [(2, 2, [5], [1], False)]}, (0, 3, 10, 10))

@@ -36,7 +36,23 @@ CLOSER = (
 STOPPING = {"cost": "0 1", "time": "1", "stop": "0 1", "falling": "0"}
 ONE = {"lower": [[1]], "upper": [[1]], "steps": ([0], [[2]])}
 
+
+def queue(up, down):
+    """A long-run average of 1, since each step costs 1. The strategies of both sides play the constant part."""
+    derived = [BOUNCE, action("x", WALK, low=2), action("x", WALK, low=2, name="part")]
+    one_side = {"lower": "1", "upper": "1", "proof": one_state(derived, (1, 1), ZERO)["proof"]}
+    total = [str(int(a) + int(b)) for a, b in zip(up.split(), down.split())]
+    return latest(one_state(FLAT, (1, 1), ZERO)) | {
+        "varying": [
+            {"action": "1", "cost": total, "time": total, "stop": ["0"], "weights": [up.split(), down.split()]}
+        ],
+        "proof": {"height": "2", "strategy": strings([[0, 1]]), "cut": "2", "all": one_side, "own": one_side},
+    }
+
+
 HONEST = {
+    "a queue that is served ever faster": queue("1 0", "0 1"),
+    "polynomials of the highest degree": varying((0, "inf"), stop=" ".join("0" * 25)),
     "a walk that speeds up": varying((3, 6), FASTEST, SLOWEST),
     "the same with a higher cut": varying((4, 5), *CLOSER, cut=2),
     "the same for the greatest cost": varying((3, 6), SLOWEST, FASTEST, greatest=True),
@@ -50,6 +66,9 @@ HONEST = {
 FORGERIES = {
     "part-sign": {
         "a cut at which a coefficient is still negative": varying((0, "inf"), falling="5 -4 1", cost="0", time="0"),
+        "a weight that is negative below the cut": varying(
+            (0, "inf"), *[side((0, "inf"), 2, (0, 0))] * 2, cut=2, falling="-2 1", cost="0", time="0", staying="9"
+        ),
         "a negative stop": varying((0, "inf"), stop="1 -1", falling="0 2"),
         "a time that turns negative": varying((0, "inf"), time="9 -1"),
     },
@@ -59,6 +78,7 @@ FORGERIES = {
             (0, "inf"), falling="2 -2 1", staying="0", cost="0 1", time="0"
         ),
     },
+    "average-stable": {"a part that is not stable": queue("0 1", "3 0")},
     "lower-bellman": {"a part that is left out": varying((6, 6), side((6, "inf"), slope=2), SLOWEST)},
     "upper-bellman": {
         "the slow part is left out": varying((3, 3), FASTEST, side((0, 3), slope=1, upper=[[0]], steps=([2], [[0]]))),

@@ -1,0 +1,43 @@
+"""The models that the checker builds for a measure."""
+
+from fractions import Fraction
+
+import pytest
+
+from proofs_checks import Rejected, verify
+from proofs_checks.additions.evaluation import Played, shortened
+from proofs_checks.additions.measures import CheckedTerm, repriced
+from proofs_checks.core.bounds import Shape
+
+from .forgeries import HONEST
+from .forgeries.varying import varying
+
+
+@pytest.mark.parametrize(
+    ("rows", "shape", "switches", "expected"),
+    [
+        (["abbbb"], (5, 1), False, ["ab"]),
+        (["aaaaa"], (5, 1), False, ["a"]),
+        (["abbbb", "aaabb"], (5, 1), False, ["abbb", "aaab"]),
+        (["bbabab"], (5, 2), False, ["bba"]),
+        (["abbbb"], (5, 1), True, ["abbbb"]),
+    ],
+)
+def test_a_strategy_is_shortened_as_far_as_it_stays_the_same(rows, shape, switches, expected):
+    model, period = verify(HONEST["a measure per unit of time"]).model, shape[1]
+    found = shortened(Played(Shape(*shape), list(map(list, rows)), switches), model)
+    assert found == ((len(expected[0]) - period + 1, period), list(map(list, expected)), switches)
+
+
+def test_an_action_is_cut_where_its_terms_begin_and_end():
+    (action,) = verify(HONEST["a measure per unit of time"]).model.actions
+    terms = [
+        CheckedTerm(low, high, [Fraction(value)], [Fraction(1)], True) for low, high, value in ((1, 3, 1), (5, 9, 2))
+    ]
+    pieces = [(piece.low, piece.high, piece.costs) for piece in repriced({action: terms}, action, 2, 5)]
+    assert pieces == [(2, 3, [1]), (4, 4, [0]), (5, 5, [2])]
+
+
+def test_an_action_without_any_weight_is_rejected():
+    with pytest.raises(Rejected, match="part-weight"):
+        verify(varying((0, "inf"), falling="0", staying="0"))
