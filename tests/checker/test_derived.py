@@ -41,3 +41,9 @@ def test_an_action_is_cut_where_its_terms_begin_and_end():
 def test_an_action_without_any_weight_is_rejected():
     with pytest.raises(Rejected, match="part-weight"):
         verify(varying((0, "inf"), falling="0", staying="0"))
+
+
+def test_a_negative_weight_below_the_cut_is_named_with_its_level():
+    with pytest.raises(Rejected, match=r"at x\(1\), action \[go\]: a weight") as caught:
+        verify(varying((0, "inf"), cut=2, falling="-2 1", cost="0", time="0", staying="9"))
+    assert caught.value.condition == "part-sign"

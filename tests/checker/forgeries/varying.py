@@ -1,4 +1,5 @@
 from ..forging import action, forge2, latest, stored, strings
+from .average import BOUNCE, FLAT, WALK, ZERO, one_state
 
 # The counter falls with the weight n, and stays with the weight 1. From j it takes j + 1 + 1/2 + … + 1/j steps.
 SLOWING = [action("x", [("1/2", -1, "x"), ("1/2", 0, "x")])]
@@ -66,9 +67,6 @@ HONEST = {
 FORGERIES = {
     "part-sign": {
         "a cut at which a coefficient is still negative": varying((0, "inf"), falling="5 -4 1", cost="0", time="0"),
-        "a weight that is negative below the cut": varying(
-            (0, "inf"), *[side((0, "inf"), 2, (0, 0))] * 2, cut=2, falling="-2 1", cost="0", time="0", staying="9"
-        ),
         "a negative stop": varying((0, "inf"), stop="1 -1", falling="0 2"),
         "a time that turns negative": varying((0, "inf"), time="9 -1"),
     },
