@@ -182,6 +182,10 @@ class Model(Displayable):
     def title(self, rule: Rule) -> str:
         return f"{quoted(self.states[rule.state])} [{quoted(rule.name)}]"
 
+    def written_at(self, index: int) -> str:
+        """The start of a message about a rule: its place in the file, if it has one."""
+        return f"{self.places[index]}: " if self.places and self.places[index] else ""
+
     def locate(self, where: Configuration, place: str = "start") -> tuple[int, int]:
         """The number of the state and the level. Refuses a configuration that the model's file does not define."""
         state, level = self.numbers[where.state], self.level(where.counter)

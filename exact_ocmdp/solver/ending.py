@@ -26,8 +26,7 @@ def can_last(model: Model, where: str) -> CanLast:
     earning = next((index for index, rule in enumerate(model.rules) if rule.may_earn), None)
     cause = "a cost is negative"
     if earning is not None:
-        place = f"{model.places[earning]}: " if model.places and model.places[earning] else ""
-        cause = f"{place}{model.title(model.rules[earning])} has a negative cost"
+        cause = f"{model.written_at(earning)}{model.title(model.rules[earning])} has a negative cost"
     return CanLast(
         f"{cause}, and from {where} a run can go on for an infinite expected time. A total with negative costs is "
         "answered only where every strategy ends the run, as it does with a discount and no cycle of time 0. "

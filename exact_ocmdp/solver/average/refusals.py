@@ -24,7 +24,7 @@ def instant_cycle(model: Model, index: int, cost: fmpq) -> InstantCycle:
     if not cost:
         advice += ", or a cost"
     return InstantCycle(
-        f"{_at(model, index)}by {model.title(model.rules[index])} a run can go round a cycle that takes no time"
+        f"{model.written_at(index)}by {model.title(model.rules[index])} a run can go round a cycle that takes no time"
         f"{' and may gain by it' if cost else ''}, so it has no cost per unit of time; {advice}"
     )
 
@@ -36,10 +36,10 @@ def refuse_dead_ends(region: Region) -> None:
     rule, bottom = model.rules[index], model.meaning.offset + 1
     where, state = model.place(rule.state, level), quoted(model.states[rule.state])
     if rule.is_filler:
-        way = f"{_at(model, index)}the start is {where}"
+        way = f"{model.written_at(index)}the start is {where}"
         if came_by:
             earlier = model.rules[came_by[0]]
-            way = f"{_at(model, came_by[0])}a run can go from {model.place(earlier.state, came_by[1])} to {where}"
+            way = f"{model.written_at(came_by[0])}a run can go from {model.place(earlier.state, came_by[1])} to {where}"
         raise InputError(
             f"{way}, where {state} has no action. For a long-run average the run must go on: add a line that "
             f"begins `{state} cost 0 when {where.counter}`, with the cost that you mean in place of 0, or widen the "
@@ -47,11 +47,12 @@ def refuse_dead_ends(region: Region) -> None:
         )
     if EXIT in rule.targets:
         raise InputError(
-            f"{_at(model, index)}a run can stop at {where}, so it has no long-run average; lead that outcome to a state"
+            f"{model.written_at(index)}a run can stop at {where}, so it has no long-run average; "
+            "lead that outcome to a state"
         )
     raise InputError(
-        f"{_at(model, index)}from {where} the counter would fall to {where.counter + min(rule.changes)}, and for a "
-        f"long-run average it must stay at {bottom} or above. Let this line begin at "
+        f"{model.written_at(index)}from {where} the counter would fall to {where.counter + min(rule.changes)}, "
+        f"and for a long-run average it must stay at {bottom} or above. Let this line begin at "
         f"`when {bottom - min(rule.changes)}..`, and add lines for the levels below"
     )
 
@@ -115,7 +116,3 @@ def _trend(model: Model, component: SolvedComponent) -> str:
         change = f"at best {change}" if component.sign > 0 else f"as much as {change}"
     state = quoted(model.states[component.states[0]])
     return f"at high values, around state {state}, the counter changes by {change} a step on average"
-
-
-def _at(model: Model, index: int) -> str:
-    return f"{model.places[index]}: " if model.places and model.places[index] else ""

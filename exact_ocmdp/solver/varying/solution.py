@@ -158,7 +158,7 @@ class _CutSearch:
             rule = self.model.rules[index]
             *_, fastest = rule.variation.parts(self.base) if rule.variation else [None]
             if fastest and not fastest.time and rule.time and rule.with_numbers(fastest, rule.low, None).drift >= 0:
-                place = f"{self.model.places[index]}: " if self.model.places and self.model.places[index] else ""
+                place = self.model.written_at(index)
                 return (
                     f"{place}the rates of {self.model.title(rule)} grow without bound, and the fastest of them do not "
                     "lower the counter on average"
