@@ -28,7 +28,7 @@ BESIDE_STORM = [
 ]
 AVERAGE_CUT_OFFS = (64, 256, 2048)
 NEARLY_FAIR, RUIN_CUT_OFFS = ("1e-3", 100), (300, 1000, 5000)  # a drift and a start, and the cut-offs for Storm
-COQ_TARGETS = {"biased_walk": None, "two_slopes": 60, "tangle20": 120, "tangle100": None, "erlang1000": None}  # seconds
+COQ_TARGETS = {"two_slopes": 60, "tangle20": 120}  # seconds
 
 
 def _table(header: str, rows: list[list[str]]) -> str:
@@ -133,11 +133,21 @@ def _growth(field: Field) -> str:
 
 
 def _in_coq() -> str:
-    """The first model is so small that its time is that of the proofs, which every file repeats."""
-    texts = {name: MODELS[name]() if name in MODELS else example_text(name) for name in COQ_TARGETS}
-    runs = {name: Entry.of(300, coq, text).again() for name, text in texts.items()}
+    """The first model is so small that its time is that of the proofs, which each file of a cost repeats."""
+    claims: dict[str, tuple[str, dict[str, object]]] = {
+        **{name: (example_text(name), {}) for name in ("biased_walk", "two_slopes")},
+        **{name: (MODELS[name](), {}) for name in ("tangle20", "tangle100", "erlang1000")},
+        "fares, discounted": (example_text("fares"), {"discount_rate": "1/10"}),
+        "setup_cost, average": (example_text("setup_cost"), {"average": True}),
+        "queue32, average": (running_on(queue(32)), {"average": True}),
+        "call_centre, average": (example_text("call_centre"), {"average": True}),
+        "ruin, probability": (example_text("ruin"), {"probability": "zero"}),
+        "investor, probability": (investor(NEARLY_FAIR[0]), {"probability": "zero"}),
+    }
+    runs = {name: Entry.of(300, coq, *claim).again() for name, claim in claims.items()}
     rows = []
-    for (name, run), goal in zip(runs.items(), COQ_TARGETS.values()):
+    for name, run in runs.items():
+        goal = COQ_TARGETS.get(name)
         size = _number(float(run.figures["file"]) / 1e3) if run.finished else ""
         met = [f"< {goal} s", _verdict(run.seconds < goal)] if goal else ["", ""]
         rows.append([name, size, str(run), _ratio(run, runs["biased_walk"]), *met])

@@ -11,9 +11,10 @@ from importlib import import_module
 from pathlib import Path
 from pkgutil import walk_packages
 from statistics import median
+from typing import Any
 
 import proofs_checks
-from exact_ocmdp import Model, Result, from_qbd, parse_model, solve, solver
+from exact_ocmdp import Model, Result, from_qbd, parse_model, prove, solve, solver
 from exact_ocmdp.base.graphs import EXIT, end_components
 from exact_ocmdp.base.notes import collecting_notes
 from exact_ocmdp.base.rationals import ONE, to_fraction
@@ -29,7 +30,7 @@ from exact_ocmdp.lp.simplex import Program
 from exact_ocmdp.model.kinds import kind_asked
 from exact_ocmdp.solver.components import trend_rows
 from exact_ocmdp.solver.unfolding import unfold
-from exact_ocmdp.tasks.proving import run_coqc, theorem_of
+from exact_ocmdp.tasks.proving.running import run_coqc
 
 from .dense import dense_blocks, mean_level
 from .families import clamped_prism
@@ -200,10 +201,9 @@ def qsopt(begin: Begin, program: Program) -> Figures:
     return {"seconds": seconds, "value": Fraction(found[1])}
 
 
-def coq(begin: Begin, text: str) -> Figures:
+def coq(begin: Begin, text: str, asked: dict[str, Any]) -> Figures:
     """coqc on the file that `prove` writes."""
-    result = solve(parse_model(text), eps=EPSILON)
-    source = theorem_of(result.certificate, result.verified).source
+    source = prove(solve(parse_model(text), eps=EPSILON, **asked)).source
     begin()
     began = time.perf_counter()
     run_coqc(source)

@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     from .tasks.evaluation import evaluate
     from .tasks.exporting import export
     from .tasks.property_files import solve_properties
+    from .tasks.proving.theorems import prove
     from .tasks.simulation import simulate
     from .tasks.sweeping import sweep
     from .views.diagram import to_dot
@@ -43,7 +44,7 @@ __all__ = [
     "Action", "InputError", "InputNote", "InternalError", "Interval", "LimitReached", "Measure", "Model",
     "OcmdpError", "Result", "Strategy", "analyze", "assert_value", "closed_form", "compare", "evaluate", "examples",
     "export", "format_model", "from_qbd", "load", "load_strategy", "parse_model", "parse_strategy", "plot",
-    "reduce_cnf", "report", "simulate", "solve", "solve_properties", "sweep", "to_dot",
+    "prove", "reduce_cnf", "report", "simulate", "solve", "solve_properties", "sweep", "to_dot",
 ]  # fmt: skip
 
 # Imported on first use, so that a plain solve starts quickly.
@@ -58,6 +59,7 @@ _MODULES = {
     "load_strategy": "certificate.stored",
     "parse_strategy": "formats.strategies",
     "plot": "views.plots",
+    "prove": "tasks.proving.theorems",
     "reduce_cnf": "paper.reduction",
     "report": "views.report",
     "simulate": "tasks.simulation",

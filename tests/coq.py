@@ -1,4 +1,4 @@
-"""Runs the Coq checker on many certificates at once, against proofs that are compiled only once."""
+"""Runs the Coq checkers on many certificates at once, against proofs that are compiled only once."""
 
 import re
 import shutil
@@ -6,8 +6,11 @@ import subprocess
 
 import pytest
 
-from exact_ocmdp.formats.coq import claim_term, model_term, proof_term
-from exact_ocmdp.tasks.proving import find_coqc, proof_sources
+from exact_ocmdp.formats.coq.questions import outline_term, proof_of
+from exact_ocmdp.formats.coq.source import proof_sources
+from exact_ocmdp.formats.coq.terms import claim_term, model_term
+from exact_ocmdp.tasks.proving.running import find_coqc
+from proofs_checks.versions import in_current_version
 
 needs_coq = pytest.mark.skipif(not (shutil.which("coqc") or shutil.which("rocq")), reason="Coq is not installed")
 
@@ -32,16 +35,25 @@ class Coq:
 
     def failures(self, certificates, edit=str):
         """For each, the conditions that fail. `edit` may change the text of the terms."""
-        text = "From ExactOCMDP Require Import Tables.\nOpen Scope string_scope.\nOpen Scope Q_scope.\n"
-        for i, certificate in enumerate(certificates):
+        certificates = list(map(in_current_version, certificates))
+        proofs = list(map(proof_of, certificates))
+        text = f"From ExactOCMDP Require Tables {' '.join({proof.soundness for proof in proofs})}.\n"
+        text += "Import Tables.\nOpen Scope string_scope.\nOpen Scope Q_scope.\n"
+        for number, (certificate, proof) in enumerate(zip(certificates, proofs)):
             text += edit(
-                f"Definition m{i} : model := {model_term(certificate)}.\n"
-                f"Definition c{i} : claim := {claim_term(certificate)}.\n"
-                f"Definition w{i} : list string -> certificate := {proof_term(certificate)}.\n"
-                f"Eval vm_compute in let w := w{i} (states m{i}) in\n"
-                f"  (check m{i} c{i} w, @failed (input_of m{i} c{i} w)).\n"
+                f"Module Case{number}. Import {proof.checker}.\n"
+                f"Definition m : model := {model_term(certificate)}.\n"
+                f"Definition c : claim := {claim_term(certificate)}.\n"
+                f"Definition w (names : list string) := {proof.witness}.\n"
+                f"Eval vm_compute in\n"
+                f"  let all := {proof.soundness}.conditions m {proof.question} c {outline_term(certificate)}"
+                f" (w (states m)) in (all_pass all, failed all).\nEnd Case{number}.\n"
             )
         answers = re.findall(r"= \((true|false),\s*\[(.*?)\]\)", self.run(text), re.S)
         assert [verdict == "true" for verdict, _ in answers] == [not names for _, names in answers]
         assert len(answers) == len(certificates)
         return [set(re.findall(r'"(.*?)"', names)) for _, names in answers]
+
+    def failing(self, certificates):
+        """Of named certificates, those that do not go through, with the conditions that they fail."""
+        return {name: failed for name, failed in zip(certificates, self.failures(certificates.values())) if failed}

@@ -175,7 +175,7 @@ def _add_making_sure(add: _Add) -> None:
     add_question_options(command, "check", "also confirm that the claim is about the greatest value")
     add_model_options(command)
 
-    command = add("prove", "prove", "output", model=False)
+    command = add("prove", "prove", "output json", model=False)
     command.add_argument("file", metavar="FILE", help="a certificate")
     command.add_argument("--run", action="store_true", help="also have Coq check it, and report")
     command.add_argument("--time-limit", type=seconds, metavar="SECONDS", help="stop Coq after this long")

@@ -77,10 +77,6 @@ class Kind:
     def how_to_ask(self) -> str:
         return f"add --{self.option}, or {self.keyword} in Python"
 
-    def require(self, task: str) -> None:
-        if task in self.refusals:
-            raise InputError(self.refusals[task])
-
     def __reduce__(self) -> tuple[object, ...]:
         return kind_of_option, (self.flag, self.choice)
 
@@ -172,7 +168,6 @@ AVERAGE = Kind(
         "curves": "a long-run average is one number for all starts; `evaluate` gives that of a strategy",
         "everywhere": "a long-run average is one number for all starts, so `everywhere` does not apply",
         "paper": "it finds the cost until the end, not a long-run average",
-        "prove": "the proof in Coq does not cover long-run averages; `ocmdp check` verifies them",
         "residual": "a long-run average has no asymptotic part to take away",
     },
 )
@@ -210,7 +205,6 @@ def _probability(choice: str, title: str, ending: Ending, goes_on_at_zero: bool 
         refusals={
             "analyze": "the paper's quantities are about the cost until the end, not a probability",
             "paper": "it finds the cost until the end, not a probability",
-            "prove": "the proof in Coq does not cover probabilities; `ocmdp check` verifies them",
             "residual": "a probability does not grow with the counter, so there is nothing to take away",
             "relative everywhere": "two bounds that fall at different rates are not relatively close at every "
             "counter value; ask for `everywhere` or for `relative`",

@@ -42,7 +42,6 @@ def test_check_holds_the_question_against_the_certificate(ocmdp):
     assert ocmdp("check", "c.json", "--model", "ruin", *ZERO, "--json").json["probability"] == "zero"
     for other in (["--probability", "end"], ["--average"], ["--max"], ["--model", "ruin", "--const", "p=2/3"]):
         assert ocmdp("check", "c.json", *other).status == 1
-    assert "does not cover probabilities" in ocmdp("prove", "c.json").err
 
 
 def test_two_questions_in_one_run_are_refused(ocmdp):

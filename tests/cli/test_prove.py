@@ -4,11 +4,13 @@ from pathlib import Path
 
 import pytest
 
-from exact_ocmdp.formats import coq
-from exact_ocmdp.tasks import proving
+from exact_ocmdp import InputError, InternalError, load, prove, solve
+from exact_ocmdp.formats.coq import source, terms
+from proofs_checks import verify
 
+from ..checker.forgeries import HONEST
 from ..checker.forgeries.samples import BIASED_EXACT, CONNECTED, EVALUATION, WIDE, WORST
-from ..checker.forging import action, altered, forge2, latest, stored
+from ..checker.forging import action, altered, forge2, forge_probability, latest, stored
 from ..coq import coqc, needs_coq
 
 NASTY = 'é"*) Axiom a : False. (* {x}\\'
@@ -40,18 +42,115 @@ def test_the_file_stands_alone_and_names_stay_text(ocmdp):
 
 
 @needs_coq
-def test_run_reports_and_leaves_no_file(ocmdp):
-    run = ocmdp("prove", saved(WORST), "--run")
+@pytest.mark.parametrize(
+    ("certificate", "said"),
+    [
+        (HONEST["the greatest ruin"], "MaxProb x(1) = 1"),
+        (HONEST["earning until a stop"], "Val x(1) = -2"),
+        (stored("impatient", version=4), "in the relaxed chain, "),
+    ],
+)
+def test_run_reports_and_leaves_no_file(ocmdp, certificate, said):
+    run = ocmdp("prove", saved(certificate), "--run")
     assert run.status == 0 and run.out.startswith("PROVED by coqc (Closed under the global context)\n")
-    assert "MaxVal" in run.out and os.listdir() == ["c.json"]
+    assert said in run.out and os.listdir() == ["c.json"]
+
+
+@needs_coq
+def test_the_function_proves_an_average():
+    theorem = prove(solve(load("setup_cost"), average=True), run=True)
+    assert theorem.proved and theorem.statements[0] == "Avg off(1) = 21/2" and theorem.left_out == theorem.notes == []
+
+
+def test_the_function_reads_and_writes_files(ocmdp, monkeypatch):
+    theorem = prove(saved(WORST))
+    theorem.save("c.v")
+    assert not theorem.proved and Path("c.v").read_text("utf-8") == theorem.source == ocmdp("prove", "c.json").out
+    with pytest.raises(InputError, match="coqc needs a name"):
+        theorem.save("my-proof.v")
+    with pytest.raises(InputError, match=r"c\.json: the certificate is rejected: claim-lower"):
+        prove(saved(altered(WIDE, {"claim.lower": "1"})))
+    if os.name == "posix":
+        fake_coqc(monkeypatch, "echo 'Axioms: a : False'")
+        with pytest.raises(InternalError, match="Axioms"):
+            prove(saved(WIDE), run=True)
+
+
+@pytest.mark.parametrize(
+    ("name", "sentences"),
+    [
+        (
+            "a loose least earning",
+            [
+                "-2 <= Val x(1) <= -1",
+                "-2 <= the expected cost of the certificate's strategy <= -1",
+                "from every configuration of finite value, the certificate's strategy is within 1 of optimal",
+            ],
+        ),
+        (
+            "gambler's ruin",
+            [
+                "Prob x(3) = 8/27",
+                "Prob is the least probability that the counter falls to 0 or below before the run stops",
+                "that probability under the certificate's strategy = 8/27",
+                "from every configuration, the certificate's strategy is optimal",
+            ],
+        ),
+        (
+            "bounds beyond 0 and 1",
+            [
+                "0 <= Prob x(1) <= 1",
+                "Prob is the least probability that the counter falls to 0 or below before the run stops",
+                "0 <= that probability under the certificate's strategy <= 1",
+            ],
+        ),
+    ],
+)
+def test_the_sentences_are_about_the_value_and_the_strategy(ocmdp, name, sentences):
+    found = ocmdp("prove", saved(HONEST[name]), "-o", "c.v", "--json").json
+    assert found == {"proved": False, "file": "c.v", "statements": sentences, "left_out": [], "notes": []}
+
+
+def test_no_sentence_speaks_of_the_bounds_and_none_is_lost(ocmdp):
+    for certificate in HONEST.values():
+        theorem = prove(saved(certificate))
+        assert "bounds" not in " ".join(theorem.statements + theorem.notes)
+        topics = {fact.topic for fact in theorem.facts + theorem.other_facts} | {"lifted"}
+        assert {fact.topic for fact in verify(certificate).facts} <= topics
+
+
+def test_a_relative_gap_is_called_so(ocmdp):
+    certificate = altered(WIDE, {"everywhere": {"epsilon": "2", "relative": True}})
+    assert prove(saved(certificate)).statements[-1].endswith("strategy is within a relative 2 of optimal")
+
+
+def test_the_json_is_all_that_is_printed(ocmdp, monkeypatch):
+    run = ocmdp("prove", saved(WIDE), "--json")
+    assert run.json["source"] == ocmdp("prove", "c.json").out and run.json["file"] is None and not run.err
+    if os.name == "posix":
+        fake_coqc(monkeypatch, "echo Closed under the global context")
+        assert ocmdp("prove", "c.json", "--json", "--run").json["proved"] is True
+        Path("bin/coqc").write_text("#!/bin/sh\necho broken >&2; exit 1\n")
+        run = ocmdp("prove", "c.json", "--json", "--run", "-o", "c.v")
+        assert run.status == 1 and run.json["proved"] is False and "broken" in run.json["message"]
+    run = ocmdp("prove", saved(altered(WIDE, {"claim.lower": "1"})), "--json")
+    assert run.status == 1 and run.json["proved"] is False and run.json["condition"] == "claim-lower"
+
+
+def test_with_changing_rates_the_claim_itself_is_left_out(ocmdp):
+    ocmdp("solve", "retrials", "--average", "--certificate", "c.json")
+    found = ocmdp("prove", "c.json", "-o", "c.v", "--json").json
+    assert found["left_out"] == ocmdp("check", "c.json", "--json").json["statements"]
+    assert all(each.startswith("in the relaxed") for each in found["statements"])
+    assert "keep changing" in found["notes"][0]
 
 
 @needs_coq
 def test_coq_catches_a_false_claim_that_python_let_through(ocmdp, monkeypatch):
     false = altered(BIASED_EXACT, {"claim.lower": "3", "claim.upper": "3"})
-    monkeypatch.setattr(proving, "claim_term", lambda _: coq.claim_term(false))
+    monkeypatch.setattr(source, "claim_term", lambda _: terms.claim_term(latest(false)))
     run = ocmdp("prove", saved(BIASED_EXACT), "--run", "-o", "c.v")
-    assert run.status == 1 and run.out.startswith("Wrote c.v.\nNOT PROVED") and "Checker.check" in run.out
+    assert run.status == 1 and run.out.startswith("Wrote c.v.\nNOT PROVED") and "all_pass" in run.out
 
 
 @pytest.mark.skipif(os.name != "posix", reason="the stand-in for coqc is a shell script")
@@ -76,7 +175,8 @@ def test_without_coq_it_writes_but_does_not_run(ocmdp, monkeypatch):
     monkeypatch.setenv("PATH", "")
     run = ocmdp("prove", saved(WIDE))
     assert run.status == 0 and run.out.endswith("Print Assumptions the_claim_holds.\n")
-    assert "lower := Number (1/2);\n  upper := Number (3/2);\n  everywhere := Some (Absolute 1);" in run.out
+    assert "lower := Number (1/2);\n  upper := Number (3/2);" in run.out
+    assert "everywhere := Some (Absolute 1)" in run.out
     assert run.err.startswith("Once coqc accepts it, this is proved:\n  1/2 = 0.5 <= Val x(1) <= 3/2 = 1.5\n")
     run = ocmdp("prove", "c.json", "--run", "-o", "c.v")
     assert run.status == 2 and "apt-get install coq" in run.err and not Path("c.v").exists()
@@ -104,7 +204,6 @@ def test_a_rejected_certificate_gives_no_file(ocmdp):
 @pytest.mark.parametrize(
     ("certificate", "output", "said"),
     [
-        (stored("setup", version=3), "c.v", "c.json: the proof in Coq does not cover long-run averages"),
         ({"format": "other"}, "c.v", "c.json: not a certificate"),
         (WIDE, "my-proof.v", "my-proof.v: coqc needs a name like c.v"),
         (WIDE, "c.txt", "c.txt: coqc needs a name like c.v"),
@@ -113,6 +212,11 @@ def test_a_rejected_certificate_gives_no_file(ocmdp):
         (altered(WIDE, {"claim.upper": "9" * 5_000_000}), "c.v", "larger than the limit of 5,000,000 bytes"),
         (
             forge2([action("x", [("1/100", -1000 * k, "x") for k in range(1, 101)], cost=f"1/{7**99}")]),
+            "c.v",
+            "operations, and the limit is 200,000,000",
+        ),
+        (
+            forge_probability([action("x", [(1, 200, "x")])], upper=([[1]], [0], [f"1/{7**600}"])),
             "c.v",
             "operations, and the limit is 200,000,000",
         ),

@@ -106,12 +106,6 @@ def test_what_has_no_meaning_says_so(ocmdp, arguments, words):
     assert run.status == 2 and words in run.err
 
 
-@pytest.mark.parametrize(("name", "words"), [("varying total", "keep changing"), ("negative", "negative costs")])
-def test_coq_says_what_it_lacks(ocmdp, name, words):
-    ocmdp("solve", *ASKED[name], "--certificate", "c.json")
-    assert words in ocmdp("prove", "c.json").err
-
-
 def test_a_closed_form_with_a_reset_and_a_discount(ocmdp):
     """Left alone, the queue falls at the rate 2 and is discounted at 1/10."""
     run = ocmdp("closed-form", "fares", "--discount-rate", "1/10", "--play", "q=reject")

@@ -140,6 +140,9 @@ Qed.
 Lemma large_times x y : 0 < x -> large (fun K => y <= K * x).
 Proof. intros. exists (y / x). intros. assert (x * (y / x) == y) by (field; lra). nra. Qed.
 
+Lemma large_times_if x y : large (fun K => 0 < x -> y <= K * x).
+Proof. destruct (Qlt_le_dec 0 x) as [H|]; [now apply (large_weaken (large_times x y H))|exists 0; intros; lra]. Qed.
+
 (* The way to use it: one constant, as large as we like. *)
 Lemma pick {P} least : large P -> exists K, least <= K /\ P K.
 Proof. intros H. destruct (large_and (large_above least) H) as [K HK]. exists K. apply HK. lra. Qed.
@@ -163,19 +166,16 @@ Proof. induction n; simpl; nra. Qed.
 Lemma power_le x y n : 0 < x <= y -> power x n <= power y n.
 Proof. intros. induction n; simpl; [lra|]. pose proof (power_positive x n). nra. Qed.
 
+Lemma power_le_1 x n : 0 < x <= 1 -> 0 < power x n <= 1.
+Proof. induction n; simpl; nra. Qed.
+
+Lemma power_plus x n n' : power x (n + n') == power x n * power x n'.
+Proof. induction n; simpl; [|rewrite IHn]; lra. Qed.
+
 Lemma power_grows x n n' : 1 <= x -> (n <= n')%nat -> power x n <= power x n'.
 Proof. induction 2 as [|k]; simpl; [lra|]. pose proof (power_ge_1 x k). nra. Qed.
 
-(* (x + r)^n ≤ (1 + K/x)·x^n: far up, a bounded step hardly changes a power. *)
-Lemma power_of_step r n : 0 <= r -> exists K, 0 <= K /\ forall x, 1 <= x -> x * power (x + r) n <= (x + K) * power x n.
-Proof.
-  intros Hr. induction n as [|n (K & HK & IH)]; simpl; [exists 0; split; intros; lra|].
-  exists (K + r + r * K). split; [nra|]. intros x Hx.
-  assert (Hp := power_ge_1 x n Hx). assert (Hs := scale_le (x + r) _ _ ltac:(lra) (IH x Hx)).
-  assert (0 <= r * K * ((x - 1) * power x n)) by (repeat apply Qmult_le_0_compat; lra). lra.
-Qed.
-
-(** * The harmonic series diverges *)
+(** * "From some step on" *)
 
 Definition count (t : nat) : Q := inject_Z (Z.of_nat t).
 
@@ -185,22 +185,21 @@ Proof. apply (inject_le 0). lia. Qed.
 Lemma count_S t : count (S t) == count t + 1.
 Proof. unfold count. now rewrite Nat2Z.inj_succ, <- Z.add_1_r, inject_Z_plus. Qed.
 
-(* A sequence that gains at least δ/(t + 1) at each step t is not bounded. *)
-Lemma harmonic (u : nat -> Q) delta B :
-  0 < delta -> (forall t, delta <= (count t + 1) * (u (S t) - u t)) -> ~ forall t, u t <= B.
-Proof.
-  intros Hdelta Hgain Hbounded.
-  assert (Hstretch : forall t n N, count t + count n <= N -> count n * delta <= N * (u (n + t)%nat - u t)).
-  { induction n as [|n IH]; intros N; simpl plus; [change (count 0) with 0; lra|]. rewrite count_S. intros HN.
-    specialize (IH N ltac:(lra)). specialize (Hgain (n + t)%nat).
-    assert (count (n + t) == count n + count t) by (unfold count; now rewrite Nat2Z.inj_add, inject_Z_plus).
-    pose proof (count_nonneg (n + t)). assert (0 <= u (S (n + t)) - u (n + t)%nat) by nra. nra. }
-  (* From t to 2t + 1 it gains δ/2, and that again and again. *)
-  assert (Hgrows : forall k, exists t, count k * delta <= 2 * (u t - u O)).
-  { induction k as [|k [t IH]]; [exists O; change (count 0) with 0; lra|]. exists (S t + t)%nat.
-    specialize (Hstretch t (S t) (2 * (count t + 1))). rewrite count_S in *. specialize (Hstretch ltac:(lra)).
-    pose proof (count_nonneg t). assert (delta <= 2 * (u (S t + t)%nat - u t)) by nra. lra. }
-  destruct (pick_level 0 (large_times delta (2 * (B - u O) + 1) Hdelta)) as (k & ? & Hk).
-  destruct (Hgrows (Z.to_nat k)) as [t Ht]. unfold count in Ht. rewrite Z2Nat.id in Ht by lia.
-  specialize (Hk k ltac:(lia)). specialize (Hbounded t). lra.
-Qed.
+Lemma eventually_weaken {P R : nat -> Prop} : eventually P -> (forall t, P t -> R t) -> eventually R.
+Proof. intros [first ?] ?. exists first. auto. Qed.
+
+Lemma eventually_and {P R} : eventually P -> eventually R -> eventually (fun t => P t /\ R t).
+Proof. intros [x HP] [y HR]. exists (x + y)%nat. split; [apply HP|apply HR]; lia. Qed.
+
+Lemma eventually_large {P} : large P -> eventually (fun t => P (count t)).
+Proof. intros (J & ? & HJ)%(pick_level 0). exists (Z.to_nat J). intros. apply HJ. lia. Qed.
+
+Lemma at_some_time {P} : eventually P -> exists t, P t.
+Proof. intros [t H]. exists t. now apply H. Qed.
+
+Lemma up_to_any_error x y : (forall delta, 0 < delta -> x <= y + delta) -> x <= y.
+Proof. intros H. apply Qnot_lt_le. intros ?. specialize (H ((1 # 2) * (x - y))). lra. Qed.
+
+(* The way to get a small constant from a large one. *)
+Lemma share_of delta k : 0 < delta -> 1 <= k -> exists small, 0 < small /\ small * k == delta.
+Proof. intros. exists (delta / k). split; [apply Qlt_shift_div_l|field]; lra. Qed.

@@ -45,34 +45,24 @@ Proof.
   pose proof (nonnegative_rises rest (inject_Z i - inject_Z J) (inject_Z j - inject_Z J) H ltac:(lra)). nra.
 Qed.
 
-Lemma at_most_its_degree n p :
-  degree_below (S n) p = true -> large (fun K => forall x, 1 <= x -> evaluate p x <= K * power x n).
+Lemma evaluate_zero p x : degree_below 0 p = true -> evaluate p x == 0.
+Proof. unfold degree_below. simpl. induction p; simpl; intros; reflect; [|rewrite IHp by assumption]; lra. Qed.
+
+Lemma some_degree {A} (items : list A) (p : A -> list Q) :
+  exists n, forall x, In x items -> degree_below (S n) (p x) = true.
 Proof.
-  assert (Hzero : forall q x, forallb (Qeq_bool 0) q = true -> evaluate q x == 0).
-  { induction q; simpl; intros; reflect; [|rewrite IHq by assumption]; lra. }
-  revert n. induction p as [|k rest IH]; intros n H.
-  - exists 0. intros K ? x Hx. pose proof (power_ge_1 x n Hx). simpl. nra.
-  - destruct n as [|n]; [exists k; intros; simpl; rewrite Hzero by exact H; lra|].
-    destruct (pick 0 (large_and (large_above k) (IH n H))) as (K & ? & ? & HK). exists (2 * K). intros K' ? x Hx.
-    assert (Hp := power_ge_1 x (S n) Hx). assert (Hs := scale_le x _ _ ltac:(lra) (HK x Hx)). simpl in *. nra.
+  exists (list_max (map (fun x => length (p x)) items)). intros x Hx. unfold degree_below. rewrite skipn_all2; [easy|].
+  assert (H := proj1 (list_max_le (map (fun x => length (p x)) items) _) (le_n _)).
+  rewrite Forall_map, Forall_forall in H. auto.
 Qed.
 
-(* Without negative coefficients, a degree of n or more keeps up with the n-th power. *)
-Lemma at_least_its_degree r n p : 0 <= r -> nonnegative p = true -> degree_below n p = false ->
-  large (fun K => forall t x, 1 <= t -> 0 < x <= t + r -> power x n <= K * evaluate p t).
+Lemma at_most_its_degree sign n p :
+  degree_below (S n) p = true -> large (fun K => forall x, 1 <= x -> sign * evaluate p x <= K * power x n).
 Proof.
-  intros Hr. revert n. induction p as [|k rest IH]; intros n Hsign Hdegree; [now destruct n|].
-  simpl in Hsign. apply andb_prop in Hsign as [Hk%Qle_bool_iff Hsign].
-  assert (Hrest : forall t, 1 <= t -> 0 <= evaluate rest t) by (intros; apply (nonnegative_rises rest t t Hsign); lra).
-  destruct n as [|n].
-  - destruct (Qlt_le_dec 0 k) as [Hpos|?].
-    + eapply large_weaken; [apply (large_times k 1 Hpos)|]. simpl. intros K ? t x Ht _.
-      specialize (Hrest t Ht). assert (0 <= K) by nra. assert (0 <= t * evaluate rest t) by nra. nra.
-    + unfold degree_below in Hdegree. simpl in Hdegree. rewrite (proj2 (Qeq_bool_iff 0 k)) in Hdegree by lra.
-      eapply large_weaken; [apply (large_and (large_above 0) (IH O Hsign Hdegree))|]. simpl. intros K [? HK] t x Ht Hx.
-      specialize (HK t x Ht Hx). nra.
-  - destruct (pick 0 (IH n Hsign Hdegree)) as (K & ? & HK). exists ((1 + r) * K). intros K' ? t x Ht Hx. simpl.
-    specialize (HK t x Ht Hx). specialize (Hrest t Ht). assert (Hp := power_positive x n ltac:(lra)).
-    assert (x <= (1 + r) * t) by nra. assert (x * power x n <= (1 + r) * t * (K * evaluate rest t)) by nra.
-    assert (0 <= t * evaluate rest t) by nra. assert (0 <= K') by nra. nra.
+  revert n. induction p as [|k rest IH]; intros n H.
+  - exists 0. intros K ? x Hx. pose proof (power_ge_1 x n Hx). simpl. nra.
+  - destruct n as [|n]; [exists (sign * k); intros; simpl; rewrite evaluate_zero by exact H; lra|].
+    destruct (pick 0 (large_and (large_above (sign * k)) (IH n H))) as (K & ? & ? & HK).
+    exists (2 * K). intros K' ? x Hx.
+    assert (Hp := power_ge_1 x (S n) Hx). assert (Hs := scale_le x _ _ ltac:(lra) (HK x Hx)). simpl in *. nra.
 Qed.

@@ -1,16 +1,16 @@
 (* Where the value is finite, for the least and for the greatest cost. With these lemmas, the arguments that
    follow serve for both. *)
-From ExactOCMDP Require Export Bounds.
+From ExactOCMDP Require Export Lasting.
 
 Section Values.
-Context {given : input} {ok : passes}.
+Context {given : input} {read : well_read} {asks : asking} {W : bounds} {ray_and_ranks : infinity} {ok : passes}.
 Implicit Types (c : configuration) (a : action) (s : strategy).
 
 (* What a finite value implies. Its negation is what "Val is infinite" stands for in the lemmas to come. *)
 Definition finite_value c : Prop :=
   if greatest then forall s, legal M s -> finite_time M s c else exists s, legal M s /\ finite_time M s c.
 
-Lemma finite_value_of c B : value_at_most M (goal C) c B -> finite_value c.
+Lemma finite_value_of c B : value_at_most M (costs_at_most M) (goal C) c B -> finite_value c.
 Proof.
   unfold finite_value, greatest. destruct (goal C); simpl; [intros (s & ? & ? & _); eauto|intros H s Hs; now apply H].
 Qed.
@@ -56,7 +56,7 @@ Proof.
     destruct find eqn:E.
     + destruct Hp as [[= _ <-]|[]]. now apply find_some in E.
     + apply (find_none _ _ E) in Hb. congruence.
-  - intros (s & Hs & ?). exists s. repeat (split; [easy|]). intros c' a Hplay%(anyone_plays _ _ _ _ Hs) Hall.
+  - intros (s & Hs & ?). exists s. repeat (split; [easy|]). intros c' a Hplay%(anyone_plays s Hs) Hall.
     exact (each Hall Hplay).
 Qed.
 End Values.

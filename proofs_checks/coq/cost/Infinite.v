@@ -2,16 +2,16 @@
 From ExactOCMDP Require Export Values.
 
 Section Infinite.
-Context {given : input} {ok : passes}.
+Context {given : input} {read : well_read} {asks : asking} {W : bounds} {ray_and_ranks : infinity} {ok : passes}.
 Implicit Types (c : configuration) (a : action) (s : strategy).
 
 Definition infinite_from (J : Z) : Prop :=
   forall c, In (state c) (states M) -> diverges (state c) = true -> (J <= level c)%Z -> ~ finite_value c.
 
 (* φ of the page. *)
-Definition ray c : Q := alpha W (state c) * counter c + beta W (state c).
+Definition ray c : Q := alpha (state c) * counter c + beta (state c).
 
-Lemma ray_conditions q : In q (states M) -> 0 <= alpha W q /\ ray_step q = true.
+Lemma ray_conditions q : In q (states M) -> 0 <= alpha q /\ ray_step q = true.
 Proof.
   intros Hq. split; [apply Qle_bool_iff, (each (passed "ray-sign") Hq)|]. revert Hq. apply each.
   generalize (passed "ray-step"), (passed "ray-choice"). cbn -[greatest ray_step]. now destruct greatest.
@@ -22,10 +22,10 @@ Lemma ray_is_kept : exists J, (G <= J)%Z /\ forall c a, In (state c) (states M) 
   (J <= level c)%Z -> keeps_ray (state c) a = true -> ray c <= mean c a ray.
 Proof.
   assert (H : large (fun x => forall q, In q (states M) -> forall a, In a (actions M) ->
-    keeps_ray q a = true -> alpha W q * x + beta W q <= mean_alpha a * x + mean_beta a)).
+    keeps_ray q a = true -> alpha q * x + beta q <= mean_alpha a * x + mean_beta a)).
   { apply large_each. intros q _. apply large_each. intros a _. unfold keeps_ray. destruct (_ <? _) eqn:E; reflect.
-    - assert (Hsteeper : 0 < mean_alpha a - alpha W q) by lra.
-      apply (large_weaken (large_times _ (beta W q - mean_beta a) Hsteeper)). intros. lra.
+    - assert (Hsteeper : 0 < mean_alpha a - alpha q) by lra.
+      apply (large_weaken (large_times _ (beta q - mean_beta a) Hsteeper)). intros. lra.
     - exists 0. simpl. intros. reflect. nra. }
   destruct (pick_level G H) as (J & ? & HJ). exists J. split; [easy|]. intros c a Hq Ha Hlevel Hkeeps.
   apply (Qle_trans _ _ _ (HJ _ Hlevel _ Hq a Ha Hkeeps)). unfold mean_alpha, mean_beta.
@@ -36,8 +36,8 @@ Qed.
 (* Lemma 5. A diverging state is infinite at all large levels. *)
 Lemma lemma_5 : exists J, infinite_from J.
 Proof.
-  pose proof sizes. destruct ray_is_kept as (J & ? & Hkept).
-  assert (Htop : exists top, 0 <= top /\ forall q, In q (states M) -> alpha W q <= top /\ ray (At q J) <= top).
+  pose proof ray_sizes. destruct ray_is_kept as (J & ? & Hkept).
+  assert (Htop : exists top, 0 <= top /\ forall q, In q (states M) -> alpha q <= top /\ ray (At q J) <= top).
   { apply pick, large_each. intros. apply large_and; apply large_above. }
   destruct Htop as (top & ? & Htop).
   (* At the page's three events φ is at most `top`, so what it has in excess of that never falls on average. *)
@@ -52,9 +52,9 @@ Proof.
     destruct (Hevents c); [easy..|]. rewrite (proj2 (running_iff c)); [simpl; lra|split; [easy|lia]]. }
   (* At large levels there is an excess, although a finite time allows none. *)
   assert (Hlarge : large (fun x => forall q, In q (states M) -> diverges q = true ->
-    top + 1 - beta W q <= x * alpha W q)).
+    top + 1 - beta q <= x * alpha q)).
   { apply large_each. intros q _. destruct (diverges q) eqn:E; [|now exists 0].
-    unfold diverges in E. reflect. now apply (large_weaken (large_times _ (top + 1 - beta W q) E)). }
+    unfold diverges in E. reflect. now apply (large_weaken (large_times _ (top + 1 - beta q) E)). }
   destruct (pick_level 0 Hlarge) as (J' & _ & HJ'). exists J'.
   intros c Hq Hdiverges Hlevel (s & Hs & Htime & Hadmitted)%(admitted_strategy (fun c => keeps_ray (state c))).
   specialize (HJ' _ Hlevel _ Hq Hdiverges).
@@ -140,23 +140,23 @@ Proof.
 Qed.
 
 Lemma rank_conditions :
-  rank_step (tail_ranks W) G (ray_height W) = true /\ rank_step (ranks W) 1 (ray_height W - 1) = true.
+  rank_step tail_ranks G ray_height = true /\ rank_step ranks 1 (ray_height - 1) = true.
 Proof.
   apply andb_prop. generalize (passed "rank-step"), (passed "rank-choice"). cbn -[greatest rank_step].
   now destruct greatest.
 Qed.
 
 (* The tail ranks carry the infinite values down to H, one level at a time. *)
-Lemma infinite_from_ray_height : infinite_from (ray_height W).
+Lemma infinite_from_ray_height : infinite_from ray_height.
 Proof.
-  pose proof sizes.
-  assert (Hdown : forall n, (0 <= n)%Z -> infinite_from (ray_height W + n) -> infinite_from (ray_height W)).
-  { apply (natlike_ind (fun n => infinite_from (ray_height W + n) -> infinite_from (ray_height W)));
+  pose proof ray_sizes.
+  assert (Hdown : forall n, (0 <= n)%Z -> infinite_from (ray_height + n) -> infinite_from ray_height).
+  { apply (natlike_ind (fun n => infinite_from (ray_height + n) -> infinite_from ray_height));
       [now rewrite Z.add_0_r|].
     intros n ? IH Habove. apply IH. intros [q j] Hq Hdiverges Hlevel. simpl in *.
-    destruct (Z.eq_dec j (ray_height W + n)) as [->|]; [|apply Habove; simpl; easy || lia].
+    destruct (Z.eq_dec j (ray_height + n)) as [->|]; [|apply Habove; simpl; easy || lia].
     apply (ranked_infinite _ _ _ n (proj1 rank_conditions)); try easy; try lia.
-    - now replace (ray_height W + 1 + n)%Z with (ray_height W + Z.succ n)%Z by lia.
+    - now replace (ray_height + 1 + n)%Z with (ray_height + Z.succ n)%Z by lia.
     - apply (each (passed "ray-descends")) in Hq. unfold ray_descends in Hq. now rewrite Hdiverges in Hq. }
   destruct lemma_5 as [J HJ]. apply (Hdown (Z.abs J)); [lia|]. intros c ? ? ?. apply HJ; easy || lia.
 Qed.
@@ -164,11 +164,11 @@ Qed.
 (* Theorem 7. The lower f is infinite only where Val is. *)
 Theorem theorem_7 c : In (state c) (states M) -> finite lower_f c = false -> ~ finite_value c.
 Proof.
-  intros Hq Hinfinite. pose proof sizes.
+  intros Hq Hinfinite. pose proof ray_sizes.
   assert (1 <= level c)%Z by (unfold finite in Hinfinite; now destruct (Z.leb_spec 1 (level c))).
   assert (Hproved := each (passed "infinite-proved") (twin_checked c ltac:(now apply running_iff))).
   unfold infinite_proved in Hproved. rewrite twin_finite, Hinfinite in Hproved. cbn [negb] in Hproved.
-  destruct (Z.ltb_spec (level (twin c)) (ray_height W)) as [Hlow|Hhigh].
+  destruct (Z.ltb_spec (level (twin c)) ray_height) as [Hlow|Hhigh].
   - (* Below H the entry has a rank. *)
     destruct (twin_cases c) as [[_ E]|?]; [rewrite E in *|lia]. destruct c as [q j]. rewrite <- (Z.add_0_r j).
     apply (ranked_infinite _ _ _ 0 (proj2 rank_conditions)); simpl in *; try easy; try lia.

@@ -48,7 +48,7 @@ Proof. intros H. apply sum_le. intros o Ho. auto using scale_le, Qlt_le_weak, ch
 
 Lemma mean_constant c k : mean c a (fun _ => k) == (1 - stop a) * k.
 Proof.
-  destruct (formed a listed) as (_ & _ & Hsum & _). unfold mean.
+  destruct (formed a listed) as (_ & _ & Hsum). unfold mean.
   rewrite (sum_eq _ _ (fun o => k * chance o)), sum_times, <- Hsum by (intros; lra). lra.
 Qed.
 
@@ -68,6 +68,17 @@ End Action.
 Lemma steps_are_bounded : exists rise, 0 <= rise /\
   forall a, In a (actions M) -> forall o, In o (outcomes a) -> inject_Z (change o) <= rise.
 Proof. apply pick. repeat (apply large_each; intros). apply large_above. Qed.
+
+Lemma chances_are_bounded : exists least, 0 < least <= 1 /\ forall a, In a (actions M) ->
+  (0 < stop a -> least <= stop a) /\ forall o, In o (outcomes a) -> least <= chance o.
+Proof.
+  assert (H : exists k, 1 <= k /\ forall a, In a (actions M) ->
+    (0 < stop a -> 1 <= k * stop a) /\ forall o, In o (outcomes a) -> 1 <= k * chance o).
+  { apply pick, large_each. intros a Ha. apply large_and; [apply large_times_if|].
+    apply large_each. intros o Ho. apply large_times, (chance_positive Ha o Ho). }
+  destruct H as (k & Hk & H), (share_of 1 k eq_refl Hk) as (least & ? & ?). exists least. split; [nra|].
+  intros a [Hstop Hchance]%H. split; [intros ?%Hstop|intros o ?%Hchance]; nra.
+Qed.
 
 (** * The mean over a strategy's lottery *)
 
@@ -143,11 +154,15 @@ Proof.
   rewrite mean_plus, mean_times. lra.
 Qed.
 
+Lemma expected_times r k t s c : expected M (fun c a => k * r c a) t s c == k * expected M r t s c.
+Proof. rewrite (expected_linear _ r r (k - 1)) by (intros; lra). lra. Qed.
+
 Lemma expected_nonneg r t s c :
-  legal M s -> (forall c a, In a (actions M) -> enabled c a = true -> 0 <= r c a) -> 0 <= expected M r t s c.
+  legal M s -> (forall c a, In a (actions M) -> enabled c a = true -> running M c = true -> 0 <= r c a) ->
+  0 <= expected M r t s c.
 Proof.
   intros Hs Hr. revert s c Hs. induction t as [|t IH]; intros; [simpl; lra|]. rewrite expected_S.
-  apply lottery_nonneg; [easy|]. intros a [Ha ?]%(picks_legal Hs) _.
+  apply lottery_nonneg; [easy|]. intros a Hpick Ha. destruct (picks_legal Hs Hpick), Hpick.
   apply (Qplus_le_compat 0 _ 0); auto using mean_nonneg.
 Qed.
 
@@ -160,19 +175,6 @@ Lemma summable_plus r1 r2 s c : summable r1 s c -> summable r2 s c -> summable (
 Proof.
   intros [B1 H1] [B2 H2]. exists (B1 + B2). intros t. rewrite (expected_linear _ r1 r2 1) by (intros; lra).
   specialize (H1 t). specialize (H2 t). lra.
-Qed.
-
-(* A step of positive probability cannot lead from a finite time to an infinite one. *)
-Lemma finite_time_next s c a o : legal M s -> picks s c a -> In o (outcomes a) ->
-  finite_time M s c -> finite_time M (after s c a) (next c o).
-Proof.
-  intros Hs [Hc [p Hp]] Ho [T HT]. destruct (proj2 (Hs [] c Hc) p a Hp) as (Hpos & Ha & _).
-  assert (Hchance := chance_positive Ha o Ho). exists (T / (p * chance o)). intros t.
-  apply Qle_shift_div_l; [nra|]. rewrite <- (HT (S t)). simpl. rewrite Hc. fold one.
-  assert (Htime : forall b x, 0 <= expected M one t (after s c b) x) by (intros; apply expected_nonneg; easy || auto).
-  rewrite <- term_le_sum; [| |exact Hp]; cbv beta iota.
-  - pose proof (outcome_le_mean Ha c _ o (Htime a) Ho). nra.
-  - intros [q b] (? & Hb & _)%(Hs [] c Hc). pose proof (mean_nonneg Hb c _ (Htime b)). nra.
 Qed.
 
 (** * From above: the reward so far plus f is a supermartingale, and f ≥ 0 *)
@@ -226,52 +228,24 @@ Proof.
   intros o Ho. apply IH; eauto.
 Qed.
 
-(* After t steps the counter is at most its start plus rise·t. *)
-Lemma remaining_grows f g K rise top : 0 <= K -> 0 <= rise ->
-  (forall a, In a (actions M) -> forall o, In o (outcomes a) -> inject_Z (change o) <= rise) ->
-  (forall c, running M c = true -> 0 <= g c /\ f c <= K * (counter c * g c)) ->
-  forall t s c, legal M s -> counter c + rise * count t <= top -> remaining f t s c <= K * top * remaining g t s c.
+Lemma remaining_linear f g k k' : forall t s c,
+  remaining (fun x => k * f x + k' * g x) t s c == k * remaining f t s c + k' * remaining g t s c.
 Proof.
-  intros HK ? Hrise Hf. induction t as [|t IH]; intros s c Hs Htop; cbn [remaining].
-  - unfold alive. destruct (running M c) eqn:Hc; [|lra]. destruct (Hf c Hc). change (count 0) with 0 in Htop.
-    assert (0 <= K * g c) by nra. nra.
-  - rewrite <- (Qplus_0_l (K * top * _)). rewrite count_S in Htop.
-    assert (Hzero : lottery s c (fun _ => 0) == 0)
-      by (rewrite lottery_constant by easy; unfold alive; now destruct running).
-    rewrite <- Hzero, <- lottery_linear by reflexivity. apply lottery_le; [easy|]. intros a _ Ha.
-    rewrite Qplus_0_l, <- mean_times. apply (mean_le Ha). intros o Ho. apply IH; auto.
-    rewrite counter_next. specialize (Hrise a Ha o Ho). lra.
+  induction t as [|t IH]; intros s c; cbn [remaining]; [unfold alive; destruct running; lra|].
+  unfold lottery. destruct running; [|lra]. rewrite <- !sum_times, <- sum_plus. apply sum_eq. intros [p a] _.
+  rewrite (mean_eq c a _ (fun x => k * remaining f t (after s c a) x + k' * remaining g t (after s c a) x)) by auto.
+  rewrite mean_plus, !mean_times. lra.
 Qed.
 
-(* The heart of Theorem 4. If f ≤ K·j·g and g is summable, what remains of f comes arbitrarily close to 0. *)
-Theorem optional_stopping r f g K B s c : legal M s -> 0 <= K -> running M c = true ->
-  (forall c, running M c = false -> f c <= 0) ->
-  (forall c, running M c = true -> 0 <= g c /\ f c <= K * (counter c * g c)) ->
-  (forall c' a, may_play s c c' a -> f c' <= r c' a + mean c' a f) ->
-  summable (fun c _ => g c) s c -> (forall t, expected M r t s c <= B) -> f c <= B.
+Lemma remaining_le f g k b : 0 <= b -> (forall c, running M c = true -> f c <= k * g c + b) ->
+  forall t s c, legal M s -> remaining f t s c <= k * remaining g t s c + b.
 Proof.
-  intros Hs HK Hc%counter_running Hended Hgrowth Hstep [G HG] HB. apply Qnot_lt_le. intros Hgap.
-  destruct steps_are_bounded as (rise & ? & Hrise). set (k := K * (counter c + rise)).
-  assert (0 <= k) by (unfold k; nra).
-  apply (harmonic (fun t => k * expected M (fun c _ => g c) t s c) (f c - B) (k * G)); [lra| |auto using scale_le].
-  intros t. rewrite expected_gains by easy. pose proof (count_nonneg t).
-  assert (Hsub := submartingale r f Hended t s c Hs Hstep).
-  assert (Hrest : remaining f t s c <= K * ((counter c + rise) * (count t + 1)) * remaining g t s c)
-    by (apply (remaining_grows f g K rise); auto; nra).
-  specialize (HB t). unfold k. lra.
-Qed.
-
-(* Its simplest case, for Lemmas 5 and 6: if a function of linear growth never falls on average, and the time
-   is finite, then it was not positive at the start. *)
-Corollary never_falling f K s c : legal M s -> 0 <= K -> finite_time M s c ->
-  (forall c, running M c = false -> f c <= 0) -> (forall c, running M c = true -> f c <= K * counter c) ->
-  (forall c' a, may_play s c c' a -> f c' <= mean c' a f) -> f c <= 0.
-Proof.
-  intros Hs HK Htime Hended Hgrowth Hstep. destruct (running M c) eqn:Hc; [|auto].
-  apply (optional_stopping (fun _ _ => 0) f (fun _ => 1) K 0 s c); auto.
-  - intros c' ?%Hgrowth. lra.
-  - intros c' a ?%Hstep. lra.
-  - intros t. pose proof (expected_linear (fun _ _ => 0) (fun _ _ => 0) (fun _ _ => 0) 1 ltac:(easy) t s c). lra.
+  intros Hb H. induction t as [|t IH]; intros s c Hs; cbn [remaining].
+  - unfold alive. destruct running eqn:?; [auto|lra].
+  - rewrite (lottery_le s c _ (fun a => b + k * mean c a (remaining g t (after s c a)))); [|easy|].
+    + rewrite (lottery_linear s c _ (fun _ => b)), lottery_constant by easy. unfold alive. destruct running; lra.
+    + intros a _ Ha. rewrite (mean_le Ha c _ (fun x => k * remaining g t (after s c a) x + b)) by auto.
+      rewrite mean_plus, mean_times, (mean_constant Ha). pose proof (stop_nonneg Ha). nra.
 Qed.
 End Runs.
 
@@ -279,3 +253,5 @@ Arguments alive : clear implicits.
 Arguments picks : clear implicits.
 Arguments may_play : clear implicits.
 Arguments summable : clear implicits.
+Arguments remaining : clear implicits.
+Arguments lottery : clear implicits.

@@ -1,37 +1,35 @@
 (* "The model" of docs/certificate.md: what the conditions on it say, and that it is well formed. *)
 From ExactOCMDP Require Export Checker.
 
-(* All later lemmas assume this, and find it by themselves. *)
-Class passes {given : input} : Prop := nothing_failed : failed = [].
-
-Section Model.
-Context {given : input} {ok : passes}.
-Implicit Types (c : configuration) (a : action) (s : strategy).
-
-(* `passed "cost-sign"` is a proof that the condition of this name is true. *)
-Lemma passed (condition : string) :
-  match find (fun entry => String.eqb (fst entry) condition) conditions with
+(* `passed_in H "cost-sign"` is a proof that the condition of this name is true. *)
+Lemma passed_in {conditions} : failed conditions = [] -> forall name : string,
+  match find (fun entry => String.eqb (fst entry) name) conditions with
   | Some entry => snd entry = true
   | None => True
   end.
 Proof.
-  destruct find as [entry|] eqn:Hfound; [|easy]. apply find_some in Hfound as [Hin _].
-  destruct (snd entry) eqn:Hfails; [easy|]. assert (Hfailed : In (fst entry) failed); [|now rewrite ok in Hfailed].
+  intros Hnone name. destruct find as [entry|] eqn:Hfound; [|easy]. apply find_some in Hfound as [Hin _].
+  destruct (snd entry) eqn:Hfails; [easy|]. enough (In (fst entry) (failed conditions)) by now rewrite Hnone in *.
   apply in_map, filter_In. now rewrite Hfails.
 Qed.
 
-Lemma sizes : (1 <= P /\ 1 <= D /\ 1 <= G <= ray_height W /\ ray_height W <= K)%Z.
+Lemma all_pass_both first rest : all_pass (first ++ rest) = true -> failed first = [] /\ failed rest = [].
+Proof. unfold all_pass, failed. rewrite filter_app, map_app. now destruct (map fst _), (map fst _). Qed.
+
+(* All later lemmas assume this, and find it by themselves. *)
+Class well_read {given : input} : Prop := shared_pass : failed shared_conditions = [].
+
+Section Model.
+Context {given : input} {read : well_read}.
+Implicit Types (c : configuration) (a : action) (s : strategy).
+Let passed := passed_in shared_pass.
+
+Lemma sizes : (1 <= P /\ 1 <= D /\ 1 <= G <= K)%Z.
 Proof. assert (H : reading = true) by exact (passed "reading"). unfold reading in H. reflect. lia. Qed.
 
 Lemma start_listed : In (state (start C)) (states M).
 Proof.
   assert (H : reading = true) by exact (passed "reading"). unfold reading in H. reflect. now apply listed_iff.
-Qed.
-
-Lemma degree_of_h q : In q (states M) -> degree_below (2 + degree W) (polynomials W q) = true.
-Proof.
-  assert (H : reading = true) by exact (passed "reading").
-  apply andb_prop in H as [[_ H]%andb_prop _]. exact (each H).
 Qed.
 
 Lemma shape_of a : In a (actions M) ->
@@ -84,23 +82,19 @@ Qed.
 Lemma enabled_at_tail q i j : (G <= i)%Z -> (G <= j)%Z -> enabled_at (At q i) = enabled_at (At q j).
 Proof. intros. rewrite !enabled_at_is. apply filter_ext_in. auto using enabled_in_tail. Qed.
 
-Lemma cost_rises a j : In a (actions M) -> (from a <= j)%Z ->
-  0 <= evaluate (cost a) (inject_Z (from a)) <= evaluate (cost a) (inject_Z j).
+(* A large constant serves all configurations up to some level at once. *)
+Lemma large_up_to (top : Z) (R : configuration -> Q -> Prop) : (forall c, running M c = true -> large (R c)) ->
+  large (fun k => forall c, running M c = true -> (level c <= top)%Z -> R c k).
 Proof.
-  intros Ha ?%inject_le. rewrite !(evaluate_unshift (cost a) (from a)).
-  apply nonnegative_rises; [exact (each (passed "cost-sign") Ha)|lra].
+  intros H. apply (large_weaken (P := fun k => forall c, In c (configurations 1 top) -> running M c = true -> R c k)).
+  - apply large_each. intros c _. destruct (running M c) eqn:Hc; [|now exists 0]. now apply (large_weaken (H c Hc)).
+  - intros k Hk c Hc ?. apply Hk; [|easy]. apply running_iff in Hc as [? ?]. now apply in_configurations.
 Qed.
-
-Lemma price_rises c a : In a (actions M) -> enabled c a = true ->
-  0 <= evaluate (cost a) (inject_Z (from a)) <= price c a.
-Proof. intros Ha (_ & ? & _)%enabled_iff. now apply cost_rises. Qed.
 
 Lemma formed : well_formed M.
 Proof.
   intros a Ha. destruct (andb_prop _ _ (each (passed "probability-sign") Ha)) as [? Hchances].
   assert (Hsum := each (passed "probability-sum") Ha). apply Qeq_bool_iff in Hsum. rewrite sum_lcm_is_sum in Hsum.
-  reflect. split; [|repeat split; try easy].
-  - intros o Ho. split; [apply (each Hchances) in Ho; now reflect|now apply (shape_of a Ha)].
-  - intros c ?%(price_rises c a Ha). lra.
+  reflect. split; [|easy]. intros o Ho. split; [apply (each Hchances) in Ho; now reflect|now apply (shape_of a Ha)].
 Qed.
 End Model.

@@ -1,6 +1,6 @@
-(* What a claim means. To know what the theorem says, this file is all that needs reading.
+(* What all questions share. To know what a theorem says, read this file and the one of its question.
    It follows "The model" and "The claim" of docs/certificate.md. Q is the rationals, with the
-   equality ==. There are no limits: "the sum is at most B" is said of each partial sum. *)
+   equality ==. There are no limits and no measures: all is said of the first t steps, for each t. *)
 From Coq Require Export String List QArith.
 Export ListNotations.
 
@@ -11,9 +11,11 @@ Definition evaluate (p : list Q) (x : Q) : Q := fold_right (fun k rest => k + x 
 (** * Models *)
 
 Record outcome := Outcome { chance : Q; change : Z; target : string }.
-(* Enabled at the levels from `from` to `upto`, or without end. `stop` is the chance that the run ends. *)
+(* Enabled at the levels from `from` to `upto`, or without end. `stop` is the chance that the run ends.
+   Only a long-run average looks at the duration. *)
 Record action := Action {
-  source : string; name : string; cost : list Q; from : Z; upto : option Z; outcomes : list outcome; stop : Q }.
+  source : string; name : string; cost : list Q; duration : Q; from : Z; upto : option Z;
+  outcomes : list outcome; stop : Q }.
 Record model := Model { states : list string; actions : list action }.
 Record configuration := At { state : string; level : Z }.
 
@@ -31,8 +33,7 @@ Definition mean (c : configuration) (a : action) (f : configuration -> Q) : Q :=
 
 Definition well_formed (M : model) : Prop := forall a, In a (actions M) ->
   (forall o, In o (outcomes a) -> 0 < chance o /\ In (target o) (states M))
-  /\ 0 <= stop a /\ stop a + sum (outcomes a) chance == 1
-  /\ (forall c, enabled c a = true -> 0 <= price c a).
+  /\ 0 <= stop a /\ stop a + sum (outcomes a) chance == 1.
 
 (** * Strategies *)
 
@@ -58,7 +59,7 @@ Definition choice (M : model) (T : table) (c : configuration) : option action :=
 Definition follow (M : model) (T : table) : strategy :=
   fun _ c => match choice M T c with Some a => [(1, a)] | None => [] end.
 
-(** * Expected cost *)
+(** * Expectations *)
 
 (* The expected sum of the rewards of the first t steps from c. *)
 Fixpoint expected (M : model) (reward : configuration -> action -> Q) (t : nat) (s : strategy) c : Q :=
@@ -68,42 +69,38 @@ Fixpoint expected (M : model) (reward : configuration -> action -> Q) (t : nat) 
             then sum (s [] c) (fun '(p, a) => p * (reward c a + mean c a (expected M reward t' (after s c a))))
             else 0
   end.
-Definition finite_time M s c : Prop := exists T, forall t, expected M (fun _ _ => 1) t s c <= T.
-(* A strategy of infinite expected time costs more than any B. *)
-Definition costs_at_most M s c (B : Q) : Prop := finite_time M s c /\ forall t, expected M price t s c <= B.
+Definition eventually (P : nat -> Prop) : Prop := exists first, forall t, (first <= t)%nat -> P t.
+
+(** * Claims *)
 
 Inductive objective := Least | Greatest.
-Definition value_at_most M (goal : objective) c (B : Q) : Prop :=
-  match goal with
-  | Least => exists s, legal M s /\ costs_at_most M s c B
-  | Greatest => forall s, legal M s -> costs_at_most M s c B
-  end.
-
-(** * The claim *)
-
 Inductive extended := Number (x : Q) | Infinity.
+Record claim := Claim { goal : objective; start : configuration; lower : extended; upper : extended; plays : table }.
+Definition makes_sense (M : model) (C : claim) : Prop :=
+  well_formed M /\ In (state (start C)) (states M) /\ legal M (follow M (plays C)).
+
 (* A quantity is known by the rationals that it is at most. *)
 Definition between (at_most : Q -> Prop) (lower upper : extended) : Prop :=
   (forall B, at_most B -> match lower with Number L => L <= B | Infinity => False end)
   /\ match upper with Number U => at_most U | Infinity => True end.
-(* The value lies between the ends. If the upper one is finite, so does the cost of s. *)
-Definition brackets M goal s c (lower upper : extended) : Prop :=
-  between (value_at_most M goal c) lower upper
-  /\ (upper <> Infinity -> between (costs_at_most M s c) lower upper).
-
 Inductive precision := Absolute (epsilon : Q) | Relative (epsilon : Q).
 Definition gap (e : precision) (L : Q) : Q := match e with Absolute x => x | Relative x => x * L end.
-Record claim := Claim {
-  goal : objective; needs_finite_time : bool; start : configuration; lower : extended; upper : extended;
-  everywhere : option precision; plays : table }.
 
-Definition holds (M : model) (C : claim) : Prop :=
-  let s := follow M (plays C) in
-  well_formed M /\ In (state (start C)) (states M) /\ legal M s
-  /\ brackets M (goal C) s (start C) (lower C) (upper C)
-  /\ (forall e c, everywhere C = Some e -> running M c = true ->
-        brackets M (goal C) s c Infinity Infinity
-        \/ exists L, brackets M (goal C) s c (Number L) (Number (L + gap e L)))
-  (* Unless the claim says otherwise, a finite time is no extra demand in `costs_at_most`. *)
-  /\ (needs_finite_time C = false ->
-        forall s' c B, legal M s' -> (forall t, expected M price t s' c <= B) -> finite_time M s' c).
+(* For a cost and for a probability. `at_most s c B` says that under s, from c, the quantity is at most B. *)
+Section Value.
+Variables (M : model) (at_most : strategy -> configuration -> Q -> Prop).
+
+Definition value_at_most (goal : objective) c (B : Q) : Prop :=
+  match goal with
+  | Least => exists s, legal M s /\ at_most s c B
+  | Greatest => forall s, legal M s -> at_most s c B
+  end.
+(* The value lies between the ends. If the upper one is finite, so does the quantity under the claim's strategy. *)
+Definition brackets (C : claim) c (lower upper : extended) : Prop :=
+  between (value_at_most (goal C) c) lower upper
+  /\ (upper <> Infinity -> between (at_most (follow M (plays C)) c) lower upper).
+Definition solves (C : claim) (everywhere : option precision) : Prop :=
+  makes_sense M C /\ brackets C (start C) (lower C) (upper C)
+  /\ forall e c, everywhere = Some e -> running M c = true ->
+       brackets C c Infinity Infinity \/ exists L, brackets C c (Number L) (Number (L + gap e L)).
+End Value.

@@ -42,3 +42,8 @@ Definition polynomials_of states (rows : list (list cell)) := by_state states []
 Definition table_of states (factor : cell) :=
   let k := number_in factor in by_configuration (fun n => inject_Z n * k) states 1.
 Definition ranks_of := by_configuration Z.to_pos.
+(* Each entry times the factor. Beyond the levels of its rows, it has the nearest one's. *)
+Definition numbers_of states (factor : Q) (first last : Z) rows : configuration -> Q :=
+  let table := by_configuration (fun n => inject_Z n * factor) states (Z.to_pos first) rows in
+  fun c => match table (At (state c) (Z.max first (Z.min last (level c)))) with Some x => x | None => 0 end.
+Definition quotients (top bottom : configuration -> Q) c : Q := top c / bottom c.

@@ -1,8 +1,8 @@
 (* What it means that a set of actions cannot last, and Lemma 1 of docs/certificate.md. *)
-From ExactOCMDP Require Export Model.
+From ExactOCMDP Require Export Core Variants.
 
 Section Lasting.
-Context {given : input} {ok : passes}.
+Context {given : input} {read : well_read} {asks : asking} {W : bounds} {ray_and_ranks : infinity} {ok : passes}.
 Implicit Types (c : configuration) (a : action) (s : strategy).
 
 Section Striking.
@@ -58,45 +58,31 @@ Proof.
     destruct (Z.eqb_spec (change o) 0) as [E|]; [|easy]. now rewrite E, Z.add_0_r, Z.eqb_refl in Hin.
 Qed.
 
-(* The page's "N steps, with probability p_min^N", as a bounded potential that each action of the set lowers by 1. *)
+(* So there is a bounded potential that each action of the set lowers by 1. *)
 Lemma potential_of : incl set (actions M) -> cannot_last set = true -> exists y Y, 1 <= Y /\ (forall c, 0 <= y c <= Y)
   /\ forall c a, running M c = true -> In a set -> enabled c a = true -> 1 + mean c a y <= y c.
 Proof.
   intros Hlisted [order Horder]%order_of_striking. set (n := length _) in Horder.
-  (* z grows by the factor b with each place earlier in the order, and b is so large that any one outcome that
-     is gone doubles its mean. The potential is what z lacks to its top. *)
-  assert (Hbase : exists b, 1 <= b /\ forall a, In a set ->
-            (0 < stop a -> 2 <= b * stop a) /\ forall o, In o (outcomes a) -> 2 <= b * chance o).
-  { apply pick, large_each. intros a Ha%Hlisted. apply large_and.
-    - destruct (Qlt_le_dec 0 (stop a)) as [Hstop|];
-        [now apply (large_weaken (large_times _ 2 Hstop))|exists 0; intros; lra].
-    - apply large_each. intros o Ho. apply large_times, (chance_positive formed Ha o Ho). }
-  destruct Hbase as (b & Hb & Hbase). set (z c := power b (n - order c)). set (Y := power b (S n)).
-  assert (Hz : forall c, 1 <= z c /\ b * z c <= Y).
-  { intros c. split; [now apply power_ge_1|]. apply (power_grows b (S (n - order c))); [easy|lia]. }
-  assert (Hz0 : forall c, 0 <= z c) by (intros c; destruct (Hz c); lra).
-  exists (fun c => Y + -1 * z c), Y. split; [now apply power_ge_1|]. split; [intros c; destruct (Hz c); nra|].
+  destruct (falling_potential formed (fun _ => true) order) as (y & x & Hx & Hy & _ & Hfalls).
+  destruct (pick 1 (large_times _ 1 (power_positive x (S n) (proj1 Hx)))) as (Y & ? & HY).
+  exists (fun c => Y * y c), Y. split; [easy|]. split; [intros c; specialize (Hy c); nra|].
   intros c a [Hstate Hlevel]%running_iff Ha Henabled%(enabled_at_pair c a Hlevel Ha).
-  assert (Hin := Hlisted a Ha). rewrite mean_plus, mean_times, (mean_constant formed Hin).
-  assert (Hstop := stop_nonneg formed Hin). destruct (Hz c). destruct (Horder c) as (? & _ & Hstep).
-  destruct (Hstep a) as [Hstops|(o & Ho & ?)]; try easy.
-  - apply filter_In. rewrite existsb_exists. split; [|eauto]. apply in_flat_map. exists (state c). split; [easy|].
-    apply (in_map (At (state c))). destruct (proj1 (band_spec (bands set) _ Hlevel)) as [<-|?]; [|easy].
-    apply nodup_In. now left.
-  - apply (Hbase a Ha) in Hstops. pose proof (mean_nonneg formed Hin c z Hz0).
-    assert (2 * z c <= stop a * Y) by nra. lra.
-  - pose proof (outcome_le_mean formed Hin c z o Hz0 Ho). pose proof (chance_positive formed Hin o Ho).
-    assert (b * z c <= z (next c o)) by (apply (power_grows b (S (n - order c))); [easy|lia]).
-    apply (Hbase a Ha) in Ho. assert (2 * z c <= chance o * z (next c o)) by nra.
-    assert (0 <= stop a * Y) by (apply Qmult_le_0_compat; nra). lra.
+  destruct (Horder c) as ((k & Hk & _)%Nat.le_exists_sub & _ & Hstep).
+  assert (Hleast : power x (S n) <= power x (S (order c))).
+  { rewrite Hk, plus_n_Sm, power_plus. generalize (power_le_1 x k Hx), (power_le_1 x (S (order c)) Hx). nra. }
+  rewrite mean_times. enough (power x (S (order c)) + mean c a y <= y c) by nra. apply Hfalls; auto.
+  destruct (Hstep a) as [?|(o & ? & ?)]; try easy; [|now left|right; eauto].
+  apply filter_In. rewrite existsb_exists. split; [|eauto]. apply in_flat_map. exists (state c). split; [easy|].
+  apply (in_map (At (state c))). destruct (proj1 (band_spec (bands set) _ Hlevel)) as [<-|?]; [|easy].
+  apply nodup_In. now left.
 Qed.
 End Striking.
 
 (* Lemma 1. Under `no-free-cycle`, a strategy whose expected sum of costs is finite has a finite time. *)
-Lemma lemma_1 s c : needs_finite_time C = false -> legal M s -> summable M price s c -> finite_time M s c.
+Lemma lemma_1 s c : needs_finite_time asked = false -> legal M s -> summable M price s c -> finite_time M s c.
 Proof.
   intros Hflag Hs. assert (Hfree : no_free_cycle = true) by exact (passed "no-free-cycle").
-  unfold no_free_cycle in Hfree. rewrite Hflag in Hfree.
+  unfold no_free_cycle in Hfree. rewrite Hflag, (proj1 core_is_read) in Hfree.
   destruct (potential_of _ (incl_filter _ _) Hfree) as (y & Y & ? & Hy & Hfalls).
   (* A multiple of any cost that is not 0 pays for the step, and for whatever the potential gains. *)
   assert (Hpays : exists k, 0 <= k /\ forall a, In a (actions M) -> is_free a = false ->

@@ -1,0 +1,129 @@
+"""From a certificate to a theorem in Coq: its file, what it says, and what it leaves out."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import proofs_checks
+from proofs_checks import Verified
+from proofs_checks.wording import Statement, between, text
+
+from ...base.clock import time_limited
+from ...base.errors import InputError
+from ...base.files import FilePath, read_text, write_atomically
+from ...base.limits import MAX_PROVED_BYTES
+from ...certificate.kinds import kind_of
+from ...certificate.numbers import Json
+from ...certificate.result import Result
+from ...certificate.stored import parse_and_verify
+from ...formats.coq.source import coq_file
+from .parts import RELAXED_CHAIN, RELAXED_MODEL, covered_parts
+from .running import run_coqc
+from .size import check_size
+
+_TITLES = {RELAXED_MODEL: "in the relaxed model, ", RELAXED_CHAIN: "in the relaxed chain, "}
+_RELAXED = (
+    "the numbers of this model keep changing with n, so the theorem is about two ordinary models that the Python "
+    "checker builds. In the relaxed model a strategy also chooses among the parts of those actions, and in the relaxed "
+    "chain the parts are chosen against the certificate's strategy"
+)
+_WITHOUT_FINITE_MDP = "the theorem does not use the paper's finite MDP, so the strategy in it is σ"
+
+
+@dataclass(frozen=True)
+class Theorem:
+    """The text of a file for Coq. `proved` says whether Coq has been run on it, and has accepted it."""
+
+    source: str = field(repr=False)
+    facts: list[Statement] = field(repr=False)
+    other_facts: list[Statement] = field(repr=False)  # verified by the Python checker only
+    notes: list[str] = field(repr=False)
+    proved: bool = False
+
+    @property
+    def statements(self) -> list[str]:
+        return [fact.worded() for fact in self.facts]
+
+    @property
+    def left_out(self) -> list[str]:
+        return [fact.worded() for fact in self.other_facts]
+
+    def save(self, path: FilePath) -> None:
+        require_name_for_coq(path)
+        write_atomically(path, self.source)
+
+    def checked(self) -> "Theorem":
+        run_coqc(self.source)
+        return replace(self, proved=True)
+
+
+def prove(certificate: Result | FilePath, *, run: bool = False, time_limit: float | None = None) -> Theorem:
+    """The claim of a result, or of a certificate's file, as a theorem in Coq. With `run`, Coq also checks it."""
+    with time_limited(time_limit):
+        if isinstance(certificate, Result):
+            theorem = theorem_of(certificate.certificate, certificate.verified)
+        else:
+            try:
+                theorem = theorem_in(certificate)
+            except proofs_checks.Rejected as error:
+                raise InputError(f"{certificate}: the certificate is rejected: {error}") from None
+        return theorem.checked() if run else theorem
+
+
+def require_name_for_coq(path: FilePath) -> None:
+    if not re.fullmatch(r"[A-Za-z]\w*\.v", Path(path).name, re.ASCII):
+        raise InputError(f"{path}: coqc needs a name like c.v: a letter, then letters, digits or _, and .v")
+
+
+def theorem_in(path: FilePath) -> Theorem:
+    """Raises `proofs_checks.Rejected` if a condition fails."""
+    certificate, verified = parse_and_verify(read_text(path, MAX_PROVED_BYTES), path)
+    try:
+        return theorem_of(certificate, verified)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def theorem_of(certificate: Json, verified: Verified) -> Theorem:
+    parts = covered_parts(certificate, verified)
+    try:
+        covered = {name: proofs_checks.verify(part) for name, part in parts.items()}
+    except proofs_checks.Malformed as error:  # a derived model need not keep to the limits of a file
+        raise InputError(f"too large for Coq: {error}") from None
+    check_size([(part, covered[name]) for name, part in parts.items()])
+    notes = [fact.worded() for fact in verified.facts if fact.topic == "lifted"]
+    left_out = [fact for fact in verified.facts if fact.topic != "lifted"]
+    if "" not in covered:
+        facts = [fact for name, each in covered.items() for fact in _of_derived(_TITLES[name], each)]
+        return Theorem(coq_file(parts), facts, left_out, [*notes, _RELAXED])
+    shared = covered[""].facts
+    if verified.paper and verified.paper.truncation:
+        # The same words would speak of two strategies: the paper's plays its finite MDP first.
+        shared = [fact for fact in shared if fact.topic != "strategy"]
+        notes.append(_WITHOUT_FINITE_MDP)
+    left_out = [fact for fact in left_out if fact not in shared]
+    return Theorem(coq_file(parts), list(_of_theorem(covered[""])), left_out, notes)
+
+
+def _of_theorem(covered: Verified) -> Iterator[Statement]:
+    """The checker speaks of its two bounds. The theorem knows only the value and the strategy."""
+    kind, claim = kind_of(covered), covered.claim
+    for fact in covered.facts:
+        if fact.topic == "strategy" and kind.depends_on_start:
+            subject = "the expected cost of" if kind.counts_cost else "that probability under"
+            yield Statement(fact.topic, between(claim.lower, f"{subject} the certificate's strategy", claim.upper))
+        elif fact.topic == "everywhere" and covered.everywhere:
+            epsilon, relative = covered.everywhere
+            where = "from every configuration of finite value" if kind.counts_cost else "from every configuration"
+            close = f"within {'a relative ' if relative else ''}{text(epsilon)} of optimal" if epsilon else "optimal"
+            yield Statement(fact.topic, [f"{where}, the certificate's strategy is {close}"])
+        elif fact.topic != "lifted":
+            yield fact
+
+
+def _of_derived(title: str, covered: Verified) -> Iterator[Statement]:
+    """Its proof has a strategy of its own, which is of no interest."""
+    for fact in covered.facts:
+        if fact.topic not in ("strategy", "reach", "lifted"):
+            yield Statement(fact.topic, [title, *fact.phrase])
