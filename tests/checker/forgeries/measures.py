@@ -41,6 +41,8 @@ def of_the_greatest(section, proof):
 
 _SQUARE = average.FORGERIES["average-degree"]["a square beside constant costs"]
 _UNBOUNDED = {"measures.0.upper": "inf"}
+_RATIOS = stored("ratios", 4)
+_TERMS = _RATIOS["measures"][0]["terms"]
 
 HONEST = {
     **{f"the greatest average, with {section}": of_the_greatest(section, BUSY_EXACT) for section in _SECTIONS},
@@ -53,7 +55,8 @@ HONEST = {
     "a negative measure": measured([term("-1")], -6, slope=-2, signed=True),
     "a measure without a term": measured([], 0),
     "stored, switching": stored("switching", 4),
-    "stored, ratios": stored("ratios", 4),
+    "stored, ratios": _RATIOS,
+    "a ratio whose numerator falls": altered(_RATIOS, {"measures.0.terms": [*_TERMS, term("9 -9", 1, 1)]}),
 }
 
 FORGERIES = {
