@@ -6,6 +6,7 @@ import pytest
 
 from exact_ocmdp import InputError, InternalError, load, prove, solve
 from exact_ocmdp.formats.coq import source, terms
+from exact_ocmdp.tasks.proving.running import run_coqc
 from proofs_checks import verify
 
 from ..checker.forgeries import HONEST
@@ -46,7 +47,6 @@ def test_the_file_stands_alone_and_names_stay_text(ocmdp):
     ("certificate", "said"),
     [
         (HONEST["the greatest ruin"], "MaxProb x(1) = 1"),
-        (HONEST["earning until a stop"], "Val x(1) = -2"),
         (stored("impatient", version=4), "in the relaxed chain, "),
     ],
 )
@@ -54,6 +54,13 @@ def test_run_reports_and_leaves_no_file(ocmdp, certificate, said):
     run = ocmdp("prove", saved(certificate), "--run")
     assert run.status == 0 and run.out.startswith("PROVED by coqc (Closed under the global context)\n")
     assert said in run.out and os.listdir() == ["c.json"]
+
+
+@needs_coq
+def test_the_two_proofs_of_a_cost_fit_in_one_file():
+    certificates = {"Core": latest(BIASED_EXACT), "Ending": HONEST["earning until a stop"]}
+    run_coqc(text := source.coq_file(certificates))
+    assert "Module CostSoundness." in text and "Module EndingSoundness." in text
 
 
 @needs_coq

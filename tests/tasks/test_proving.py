@@ -120,7 +120,7 @@ def tampered(certificate, random):
 
 
 # Once one of these fails, the other conditions have no agreed meaning.
-BASIC = {"height", "strategy-enabled", "ratio-range"}
+BASIC = {"height", "probability-sign", "probability-sum", "strategy-enabled", "ratio-range"}
 
 
 def comparable(failed):

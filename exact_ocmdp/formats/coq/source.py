@@ -1,7 +1,7 @@
 """The file that stands alone: the specification, the proofs that its claims need, their numbers, and the theorem."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from importlib.resources import files
 
 from .literals import Json
@@ -22,7 +22,7 @@ From Coq Require {libraries}.
 """
 _DATA = """\
 Module {name}Data.
-Import Tables {checker}.
+Import Lemmas.
 Definition outlined : outline := {outline}.
 Definition witness (names : list string) := {witness}.
 End {name}Data.
@@ -72,10 +72,10 @@ def coq_file(certificates: Mapping[str, Json]) -> str:
     """The certificates ask one question. Each gets a module of its name, unless that is empty."""
     proofs = {name: proof_of(certificate) for name, certificate in certificates.items()}
     (specification,) = {proof.specification for proof in proofs.values()}
-    sources = sources_for(["Tables", *(proof.soundness for proof in proofs.values())])
-    libraries = dict.fromkeys(library for text in sources.values() for library in _required(text, "Coq"))
-    # Each source file becomes a module, so that the names in it stay apart as they do between files.
-    modules = [_module(name, _REQUIRE.sub(r"\2 \3.", text)) for name, text in sources.items()]
+    soundness = [proof.soundness for proof in proofs.values()]
+    sources = sources_for(["Tables", *soundness])
+    libraries = " ".join(dict.fromkeys(library for text in sources.values() for library in _required(text, "Coq")))
+    modules = list(_modules(sources, libraries, ["Specification", specification], soundness))
     end = _END.format(specification=specification)
     for name, certificate in certificates.items():
         fields = proofs[name]._asdict() | {"name": name}
@@ -87,8 +87,21 @@ def coq_file(certificates: Mapping[str, Json]) -> str:
     if "" not in certificates:
         checked = "all_claims_hold"
         end += f"\nDefinition {checked} := ({', '.join(f'{name}.the_claim_holds' for name in certificates)}).\n"
-    head = _HEAD.format(no_axioms=NO_AXIOMS, libraries=" ".join(libraries))
+    head = _HEAD.format(no_axioms=NO_AXIOMS, libraries=libraries)
     return "\n".join([head, *modules, end, f"Print Assumptions {checked}.\n"])
+
+
+def _modules(
+    sources: Mapping[str, str], libraries: str, specification: list[str], soundness: list[str]
+) -> Iterator[str]:
+    """The lemmas share one module, since each import takes Coq some time. The other files keep their names apart."""
+    for name in specification:
+        yield _module(name, _REQUIRE.sub(r"\2 \3.", sources[name]))
+    lemmas = (f"\n(** * {name} *)\n{text}" for name, text in sources.items() if name not in specification + soundness)
+    # The specification comes last, so that its names hide those of the libraries.
+    yield _module("Lemmas", f"Export {libraries} {specification[-1]}.\n{_REQUIRE.sub('', ''.join(lemmas))}")
+    for name in dict.fromkeys(soundness):
+        yield _module(name, f"Import Lemmas.\n{_REQUIRE.sub('', sources[name])}")
 
 
 def _required(text: str, origin: str) -> list[str]:

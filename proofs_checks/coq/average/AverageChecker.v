@@ -37,13 +37,14 @@ Definition no_instant_cycle c a :=
   implies drift instants c a <? cost_price * price c a.
 Definition average_closed of_all :=
   each_move of_all (fun c a => finite (function of_all) c implies closed (function of_all) c a).
-Definition where_closed of_all (test : Q -> bound -> (action -> list Q) -> configuration -> action -> bool) :=
-  let f := function of_all in
-  each_move of_all (fun c a => finite f c && closed f c a implies test (sign of_all) f (net of_all) c a).
+Definition where_closed of_all (test : Q -> bound -> (action -> list Q) -> configuration -> action -> bool) c a :=
+  let f := function of_all in finite f c && closed f c a implies test (sign of_all) f (net of_all) c a.
+Definition average_bellman of_all := each_move of_all (where_closed of_all bellman).
+Definition average_tail of_all := each_tail_move of_all (where_closed of_all in_the_tail).
 Definition average_degree :=
   among_stable asked implies forallb (fun q => degree_below (S (moment asked)) (h (function true) q)) (states M).
 Definition average_stable of_all :=
-  each_move of_all (fun c a => in_last_period c && finite (function of_all) c implies drift potential c a <? 0).
+  each_tail_move of_all (fun c a => finite (function of_all) c implies drift potential c a <? 0).
 
 Definition average_conditions : list (string * bool) := [
   ("reading", average_reading);
@@ -53,10 +54,10 @@ Definition average_conditions : list (string * bool) := [
   ("no-instant-cycle", each_move true no_instant_cycle);
   ("average-start", defined (function true) (start C) && defined (function false) (start C));
   ("average-closed", average_closed true && average_closed false);
-  ("average-lower", where_closed (negb greatest) bellman);
-  ("average-lower-tail", where_closed (negb greatest) in_the_tail);
+  ("average-lower", average_bellman (negb greatest));
+  ("average-lower-tail", average_tail (negb greatest));
   ("average-degree", average_degree);
-  ("average-upper", where_closed greatest bellman);
-  ("average-upper-tail", where_closed greatest in_the_tail);
+  ("average-upper", average_bellman greatest);
+  ("average-upper-tail", average_tail greatest);
   ("average-stable", average_stable (negb (among_stable asked))) ]%string.
 End AverageChecker.

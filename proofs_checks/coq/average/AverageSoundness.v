@@ -12,11 +12,11 @@ Lemma average_step {of_all c a} : is_move of_all c a -> within of_all c ->
   let f := function of_all in
   sign of_all * value f c <= sign of_all * (evaluate (net of_all a) (counter c) + mean c a (value f)).
 Proof.
-  intros Hmove Hwithin f. assert (H : where_closed of_all bellman = true /\ where_closed of_all in_the_tail = true).
+  intros Hmove Hwithin f. assert (H : average_bellman of_all = true /\ average_tail of_all = true).
   { generalize (passed "average-lower"), (passed "average-lower-tail"), (passed "average-upper"),
-      (passed "average-upper-tail"). cbn -[greatest where_closed]. now destruct greatest, of_all. }
-  destruct H as [Hbellman Htail]. apply (at_twin Hmove) in Hbellman, Htail.
-  cbv beta in Hbellman, Htail.
+      (passed "average-upper-tail"). cbn -[greatest average_bellman average_tail]. now destruct greatest, of_all. }
+  destruct H as [Hbellman Htail]. apply (at_twin Hmove) in Hbellman. apply (at_tail_twin Hmove) in Htail.
+  unfold where_closed in Hbellman, Htail.
   rewrite twin_finite, twin_closed, (proj2 Hwithin), (is_closed Hmove Hwithin) in Hbellman, Htail by apply Hmove.
   apply lemma_2; try apply Hmove; try apply Hwithin; try easy.
   apply forallb_forall. intros o Ho. now apply (stays_within Hmove Hwithin).

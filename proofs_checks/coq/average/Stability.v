@@ -100,7 +100,7 @@ Proof.
   intros of_all Honly Hwithin delta Hdelta. assert (Hs := proj1 Honly).
   destruct (potential_of_power potential (fun c a => is_move of_all c a /\ within of_all c)) with (n := S n)
     as (phi & k & ? & Hphi & Hended & Habove & Hstep).
-  { intros x a _ Ha [Hmove [_ Hfinite]] Hlevel%Z.leb_le _. assert (H := at_twin Hmove (passed "average-stable")).
+  { intros x a _ Ha [Hmove [_ Hfinite]] Hlevel%Z.leb_le _. assert (H := at_tail_twin Hmove (passed "average-stable")).
     cbv beta in H. fold of_all in H. rewrite twin_in_last_period, twin_finite, Hfinite in H. unfold in_last_period in H.
     rewrite Hlevel in H. simpl in H. reflect. now rewrite twin_drift in H. }
   assert (Hlinear : forall t, remaining M (level_to (S n)) t s c <= phi c + k * count t).

@@ -5,17 +5,17 @@ Section CostBounds.
 Context {given : input} {read : well_read} {asks : asking} {W : bounds}.
 Implicit Types (c : configuration) (a : action) (s : strategy) (f : bound).
 
-Lemma lower_step c a : for_lower bellman = true -> for_lower in_the_tail = true -> is_move (negb greatest) c a ->
+Lemma lower_step c a : lower_bellman = true -> lower_tail = true -> is_move (negb greatest) c a ->
   finite lower_f c = true -> finite_after lower_f c a = true -> value lower_f c <= price c a + mean c a (value lower_f).
 Proof.
-  intros Hbellman Htail Hmove Hfinite Hafter. apply (at_twin Hmove) in Hbellman, Htail.
-  cbv beta in Hbellman, Htail.
+  intros Hbellman Htail Hmove Hfinite Hafter. apply (at_twin Hmove) in Hbellman. apply (at_tail_twin Hmove) in Htail.
+  unfold where_finite in Hbellman, Htail.
   destruct Hmove as (Hc & Ha & _). rewrite twin_finite, twin_finite_after, Hfinite, Hafter in Hbellman, Htail by easy.
   apply (Qmult_le_l _ _ 1); [easy|]. now apply lemma_2.
 Qed.
 
 Definition bounds_above (of_all : bool) f charge : Prop :=
-  each_move of_all (upper_bellman f charge) = true /\ each_move of_all (upper_tail f charge) = true.
+  upper_bellman of_all f charge = true /\ upper_tail of_all f charge = true.
 
 Lemma upper_conditions of_all : for_upper of_all upper_bellman = true -> for_upper of_all upper_tail = true ->
   bounds_above greatest upper_f cost /\ forall f, steps = Some f -> bounds_above of_all f per_step.
@@ -24,9 +24,9 @@ Proof. unfold for_upper, for_steps. intros. reflect. split; [easy|]. intros f E.
 Lemma upper_step {of_all f charge c a} : bounds_above of_all f charge -> is_move of_all c a -> finite f c = true ->
   finite_after f c a = true /\ evaluate (charge a) (counter c) + mean c a (value f) <= value f c.
 Proof.
-  intros [Hbellman Htail] Hmove Hfinite. apply (at_twin Hmove) in Hbellman, Htail.
+  intros [Hbellman Htail] Hmove Hfinite. apply (at_twin Hmove) in Hbellman. apply (at_tail_twin Hmove) in Htail.
   cbv beta in Hbellman, Htail.
-  destruct Hmove as (Hc & Ha & _). unfold upper_bellman, upper_tail in *.
+  destruct Hmove as (Hc & Ha & _).
   rewrite twin_finite, Hfinite in Hbellman, Htail. rewrite twin_finite_after in Hbellman by easy.
   apply andb_prop in Hbellman as [Hafter Hbellman].
   pose proof (lemma_2 (-1) f charge c a Hc Ha Hfinite Hafter Hbellman Htail). split; [easy|lra].

@@ -56,8 +56,10 @@ Definition lower_f := Bound bounds_scale polynomials lower_table.
 Definition upper_f := Bound bounds_scale polynomials upper_table.
 Definition per_step a : list Q := [1].
 
-Definition for_lower (test : Q -> bound -> (action -> list Q) -> configuration -> action -> bool) :=
-  each_move (negb greatest) (fun c a => finite lower_f c && finite_after lower_f c a implies test 1 lower_f cost c a).
+Definition where_finite (test : Q -> bound -> (action -> list Q) -> configuration -> action -> bool) c a :=
+  finite lower_f c && finite_after lower_f c a implies test 1 lower_f cost c a.
+Definition lower_bellman := each_move (negb greatest) (where_finite bellman).
+Definition lower_tail := each_tail_move (negb greatest) (where_finite in_the_tail).
 
 Definition diverges (q : string) := 0 <? alpha q.
 Definition is_light a := is_tail a && negb (diverges (source a)) && degree_below degree (shift (cost a) (from a)).
@@ -65,11 +67,13 @@ Definition lower_degree := (0 <? degree)%nat implies cannot_last (filter is_ligh
 
 Definition upper_sign f c :=
   finite f c implies (0 <=? scaled f c) && (in_last_period c implies rises_from (K + D) (h f (state c))).
-Definition upper_bellman f charge c a := finite f c implies finite_after f c a && bellman (-1) f charge c a.
-Definition upper_tail f charge c a := finite f c implies in_the_tail (-1) f charge c a.
+Definition upper_bellman of_all f charge :=
+  each_move of_all (fun c a => finite f c implies finite_after f c a && bellman (-1) f charge c a).
+Definition upper_tail of_all f charge :=
+  each_tail_move of_all (fun c a => finite f c implies in_the_tail (-1) f charge c a).
 Definition for_steps (test : bound -> bool) := match steps with Some f => test f | None => true end.
-Definition for_upper (steps_of_all : bool) (test : bound -> (action -> list Q) -> configuration -> action -> bool) :=
-  each_move greatest (test upper_f cost) && for_steps (fun f => each_move steps_of_all (test f per_step)).
+Definition for_upper (steps_of_all : bool) (test : bool -> bound -> (action -> list Q) -> bool) :=
+  test greatest upper_f cost && for_steps (fun f => test steps_of_all f per_step).
 Definition upper_steps c :=
   needs_finite_time asked && finite upper_f c implies match steps with Some f => finite f c | None => false end.
 
@@ -132,8 +136,8 @@ Definition core_reading :=
 Definition core_conditions : list (string * bool) := [
   ("reading", core_reading);
   ("no-free-cycle", no_free_cycle);
-  ("lower-bellman", for_lower bellman);
-  ("lower-tail", for_lower in_the_tail);
+  ("lower-bellman", lower_bellman);
+  ("lower-tail", lower_tail);
   ("lower-degree", lower_degree);
   ("upper-sign", forallb (upper_sign upper_f) checked && for_steps (fun f => forallb (upper_sign f) checked));
   ("upper-bellman", for_upper greatest upper_bellman);
@@ -163,8 +167,8 @@ Definition ending_conditions : list (string * bool) := [
   ("no-free-cycle", no_free_cycle);
   ("ending-finite", ending_finite);
   ("ending-slope", for_steps ending_slope);
-  ("lower-bellman", for_lower bellman);
-  ("lower-tail", for_lower in_the_tail);
+  ("lower-bellman", lower_bellman);
+  ("lower-tail", lower_tail);
   ("upper-sign", for_steps (fun f => forallb (upper_sign f) checked));
   ("upper-bellman", for_upper true upper_bellman);
   ("upper-tail", for_upper true upper_tail);

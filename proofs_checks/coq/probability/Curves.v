@@ -104,10 +104,11 @@ Proof.
 Qed.
 
 Lemma lemma_12 sign f of_all c a :
-  fades f -> each_move of_all (step sign f) = true -> each_move of_all (step_tail sign f) = true ->
+  fades f -> each_move of_all (step sign f) = true -> each_tail_move of_all (step_tail sign f) = true ->
   is_move of_all c a -> sign * value f c <= sign * (success asked c a + mean c a (alive M (value f))).
 Proof.
-  intros Hf Hstep Htail Hmove. apply (at_twin Hmove) in Hstep, Htail. apply Qle_bool_iff in Hstep.
+  intros Hf Hstep Htail Hmove. apply (at_twin Hmove) in Hstep. apply (at_tail_twin Hmove) in Htail.
+  apply Qle_bool_iff in Hstep.
   destruct Hmove as (Hc & Ha & _). pose proof sizes. assert (Hsurplus : 0 <= sign * surplus (curve_at f) c a).
   { unfold step_tail in Htail. rewrite twin_in_last_period in Htail.
     destruct (lifted_twin c) as [[_ <-]|(Hhigh & n & E)]; [easy|]. rewrite Hhigh in Htail.

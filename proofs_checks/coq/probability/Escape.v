@@ -16,12 +16,12 @@ Proof.
   { specialize (Hg c). specialize (Hrest (S t)). unfold alive in *. destruct running; lra. }
   rewrite <- (lottery_constant s) in Hhere by easy. enough (lottery M s c (fun _ => g c - top * power x (S t))
     <= expected M r (S t) s c) by lra.
-  rewrite expected_S. apply lottery_le; [easy|]. intros a Hpick Ha. set (later := expected M r t (after s c a)).
-  assert (Hmean : mean c a g <= mean c a later + top * power x t).
-  { rewrite (mean_le formed Ha c g (fun y => later y + top * power x t)).
+  rewrite expected_S. apply lottery_le; [easy|]. intros a Hpick Ha. set (rest := expected M r t (after s c a)).
+  assert (Hmean : mean c a g <= mean c a rest + top * power x t).
+  { rewrite (mean_le formed Ha c g (fun y => rest y + top * power x t)).
     - rewrite mean_plus, (mean_constant formed Ha). generalize (stop_nonneg formed Ha), (Hrest t). nra.
-    - intros o Ho. apply IH; [now apply legal_after|]. intros c' b ?. apply Hstep. now apply (Runs.later s c a o). }
-  assert (0 <= mean c a later)
+    - intros o Ho. apply IH; [now apply legal_after|]. intros c' b ?. apply Hstep. now apply (later s c a o). }
+  assert (0 <= mean c a rest)
     by (apply (mean_nonneg formed Ha); intros; apply (expected_nonneg formed); auto using legal_after).
   specialize (Hstep c a (at_once s c a Hpick)). specialize (Hr c a Ha). simpl. nra.
 Qed.

@@ -45,8 +45,7 @@ Definition terms (sign : Q) f (weighted : list (Q * configuration)) : list (Q * 
 Definition ratio_range f c := (0 <? ratio f c) && (ratio f c <? 1).
 Definition upper_sign c := (0 <=? in_table upper_f c) && (0 <=? limit upper_f c).
 Definition step (sign : Q) f c a := 0 <=? sign * surplus (curve_at f) c a.
-Definition step_tail (sign : Q) f c a :=
-  in_last_period c implies partial_sums (sign * surplus (limit f) c a) (terms sign f (touched c a)).
+Definition step_tail (sign : Q) f c a := partial_sums (sign * surplus (limit f) c a) (terms sign f (touched c a)).
 
 Definition variant c : option Z :=
   if (1 <=? level c)%Z
@@ -92,9 +91,9 @@ Definition probability_conditions : list (string * bool) := [
   ("ratio-range", forallb (ratio_range lower_f) checked && forallb (ratio_range upper_f) checked);
   ("probability-upper-sign", forallb upper_sign checked);
   ("probability-upper", each_move greatest (step (-1) upper_f));
-  ("probability-upper-tail", each_move greatest (step_tail (-1) upper_f));
+  ("probability-upper-tail", each_tail_move greatest (step_tail (-1) upper_f));
   ("probability-lower", each_move (negb greatest) (step 1 lower_f));
-  ("probability-lower-tail", each_move (negb greatest) (step_tail 1 lower_f));
+  ("probability-lower-tail", each_tail_move (negb greatest) (step_tail 1 lower_f));
   ("variant-covers", forallb variant_covers checked);
   ("variant-falls", each_move (negb greatest) variant_falls);
   ("no-escape", each_move (negb greatest) no_escape);

@@ -85,7 +85,8 @@ Qed.
 
 Lemma lemma_2 sign f charge c a :
   running M c = true -> In a (actions M) -> finite f c = true -> finite_after f c a = true ->
-  bellman sign f charge (twin c) a = true -> in_the_tail sign f charge (twin c) a = true ->
+  bellman sign f charge (twin c) a = true ->
+  (in_last_period (twin c) implies in_the_tail sign f charge (twin c) a) = true ->
   sign * value f c <= sign * (evaluate (charge a) (counter c) + mean c a (value f)).
 Proof.
   unfold bellman, in_the_tail. intros Hc Ha Hfinite Hafter ?%Qle_bool_iff Htail.

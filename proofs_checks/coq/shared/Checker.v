@@ -43,13 +43,13 @@ Definition column c := At (state c) (wrap K P (level c)).
 Definition enabled_at c : list action := filter (enabled c) (actions_of (state c)).
 Definition is_some {A} (x : option A) : bool := if x then true else false.
 Definition is_tail a : bool := negb (is_some (upto a)).
-Definition is_state (q : string) : bool := existsb (String.eqb q) (states M).
 Definition greatest : bool := match goal C with Greatest => true | Least => false end.
 
 (** * The model and the strategy *)
 
 (* What the page asks when it reads a certificate, and that D and G are large enough. *)
 Definition reading :=
+  let is_state := among (states M) in
   (1 <=? P)%Z && (1 <=? D)%Z && (1 <=? G)%Z && (G <=? K)%Z && is_state (state (start C))
   && forallb (fun a => (from a <=? G)%Z && match upto a with Some j => (j <? G)%Z | None => true end
                        && forallb (fun o => is_state (target o) && (- D <=? change o)%Z) (outcomes a)) (actions M).
@@ -74,6 +74,8 @@ Definition moves (of_all : bool) c : list action :=
   if of_all then enabled_at c else match played c with Some a => [a] | None => [] end.
 Definition each_move (of_all : bool) (test : configuration -> action -> bool) :=
   forallb (fun c => forallb (test c) (moves of_all c)) checked.
+Definition each_tail_move (of_all : bool) (test : configuration -> action -> bool) :=
+  forallb (fun c => in_last_period c implies forallb (test c) (moves of_all c)) checked.
 
 Definition unit_of f : Q := inject_Z (Zpos (scale f)).
 Definition entry f c : option Q := w f (column c).
@@ -95,8 +97,7 @@ Definition slack f (charge : action -> list Q) (q : string) a : list Q :=
 
 (* The sign is 1 for a lower f, and −1 for an upper one. *)
 Definition bellman (sign : Q) f charge c a := 0 <=? sign * gain f charge c a.
-Definition in_the_tail (sign : Q) f charge c a :=
-  in_last_period c implies rises_from (K + D) (times sign (slack f charge (state c) a)).
+Definition in_the_tail (sign : Q) f charge c a := rises_from (K + D) (times sign (slack f charge (state c) a)).
 
 (* E[d + z] − z, for a z that repeats like a table. *)
 Definition drift (z : configuration -> Q) c a : Q :=

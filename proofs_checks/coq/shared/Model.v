@@ -29,7 +29,7 @@ Proof. assert (H : reading = true) by exact (passed "reading"). unfold reading i
 
 Lemma start_listed : In (state (start C)) (states M).
 Proof.
-  assert (H : reading = true) by exact (passed "reading"). unfold reading in H. reflect. now apply listed_iff.
+  assert (H : reading = true) by exact (passed "reading"). unfold reading in H. reflect. now apply among_is.
 Qed.
 
 Lemma shape_of a : In a (actions M) ->
@@ -40,7 +40,7 @@ Proof.
   intros [[? Hupto]%andb_prop Houtcomes]%(each H)%andb_prop. split; [|split].
   - now reflect.
   - intros j E. rewrite E in Hupto. now reflect.
-  - intros o [?%listed_iff ?]%(each Houtcomes)%andb_prop. now reflect.
+  - intros o [?%among_is ?]%(each Houtcomes)%andb_prop. now reflect.
 Qed.
 
 Lemma enabled_iff c a : enabled c a = true <->

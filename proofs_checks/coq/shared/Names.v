@@ -29,3 +29,15 @@ Proof.
   - destruct (Pos.eq_dec (key_of q) (key_of first)) as [->|?]; [|now rewrite PositiveMap.gso].
     rewrite PositiveMap.gss. destruct (String.eqb_spec first q); congruence.
 Qed.
+
+Definition among (names : list string) : string -> bool :=
+  let index := index_of (map (fun q => (q, tt)) names) in
+  fun q => match PositiveMap.find (key_of q) index with Some (found, _) => String.eqb found q | None => false end.
+
+Lemma among_is names q : among names q = true -> In q names.
+Proof.
+  unfold among. induction names as [|first rest IH]; cbn [map index_of fold_right fst In].
+  - now rewrite PositiveMap.gempty.
+  - destruct (Pos.eq_dec (key_of q) (key_of first)) as [->|?]; [|rewrite PositiveMap.gso; auto].
+    rewrite PositiveMap.gss, String.eqb_eq. now left.
+Qed.

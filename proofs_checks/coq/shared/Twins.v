@@ -118,4 +118,11 @@ Lemma at_twin {of_all c a} :
 Proof.
   intros (Hc & _ & Hmove) test H. rewrite <- twin_moves in Hmove. exact (each (each H (twin_checked c Hc)) Hmove).
 Qed.
+
+Lemma at_tail_twin {of_all c a} : is_move of_all c a ->
+  forall {test}, each_tail_move of_all test = true -> (in_last_period (twin c) implies test (twin c) a) = true.
+Proof.
+  intros (Hc%twin_checked & _ & Hmove) test H. rewrite <- twin_moves in Hmove. apply (each H) in Hc.
+  destruct in_last_period; [exact (each Hc Hmove)|easy].
+Qed.
 End Twins.
