@@ -41,7 +41,7 @@ class Coq:
         text += "Import Tables.\nOpen Scope string_scope.\nOpen Scope Q_scope.\n"
         for number, (certificate, proof) in enumerate(zip(certificates, proofs)):
             text += edit(
-                f"Module Case{number}. Import {proof.checker}.\n"
+                f"Module Case{number}. Import {proof.specification.replace('Specification', 'Checker')}.\n"
                 f"Definition m : model := {model_term(certificate)}.\n"
                 f"Definition c : claim := {claim_term(certificate)}.\n"
                 f"Definition w (names : list string) := {proof.witness}.\n"

@@ -73,6 +73,9 @@ def test_the_function_reads_and_writes_files(ocmdp, monkeypatch):
     theorem = prove(saved(WORST))
     theorem.save("c.v")
     assert not theorem.proved and Path("c.v").read_text("utf-8") == theorem.source == ocmdp("prove", "c.json").out
+    assert prove(WORST) == theorem
+    with pytest.raises(InputError, match="not accepted: not a certificate"):
+        prove({})
     with pytest.raises(InputError, match="coqc needs a name"):
         theorem.save("my-proof.v")
     with pytest.raises(InputError, match=r"c\.json: the certificate is rejected: claim-lower"):

@@ -13,7 +13,7 @@ import pytest
 
 import proofs_checks
 from exact_ocmdp import InputError, LimitReached, load, parse_model, solve
-from exact_ocmdp.formats.coq.questions import proof_of
+from exact_ocmdp.formats.coq.questions import proof_of, rounding_bits
 from exact_ocmdp.formats.coq.source import NO_AXIOMS, proof_sources, sources_for
 from exact_ocmdp.formats.loading import example_text, examples
 from exact_ocmdp.tasks.proving.parts import covered_parts
@@ -297,6 +297,15 @@ def test_they_do_so_for_the_tiny_certificates_too(coq):
     random = Random(2)
     parts = [part for part in all_parts(HONEST).values() if proof_of(part).soundness != "CostSoundness"]
     assert_same_failures(coq, [tampered(part, random) for part in parts for _ in range(4)], 25)
+
+
+@needs_coq
+def test_a_probability_that_is_all_but_1(coq):
+    """The ends are thousands of digits long, but only their distance from the limit needs digits."""
+    leak = parse_model("x -> 1/3: stop, 2/3: x(-1)")
+    certificate = certificate_of(leak, "x(10^18)", probability="stop")
+    (part,) = proved_parts(altered(certificate, {"claim.lower": str(1 - Fraction(1, 10**2000))}))
+    assert rounding_bits(part, part["proof"]["lower"]) < 500 and coq.failures([part]) == [set()]
 
 
 @needs_coq

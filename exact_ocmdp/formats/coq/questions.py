@@ -4,6 +4,7 @@ In the terms of a proof, `names` is the list of the states.
 """
 
 from collections.abc import Callable, Sequence
+from fractions import Fraction
 from itertools import chain
 from typing import NamedTuple
 
@@ -12,12 +13,11 @@ from proofs_checks.limits import EXACT_POWER_BITS, POWER_DIGITS
 
 from .literals import Json, cell, cells, common_denominator, entries, flag, integer, listed, number, numerators, record
 
-_SPARE_BITS = 128  # beyond those that the claim's ends are written with
+_SPARE_BITS = 128  # beyond those that the claim's ends call for
 
 
 class Proof(NamedTuple):
     specification: str
-    checker: str
     soundness: str
     question: str
     witness: str
@@ -49,7 +49,7 @@ def _cost(certificate: Json) -> Proof:
         steps="None" if steps is None else f"Some ({_bound(steps['polynomials'], steps['upper'])})",
     )
     if infinity is None:
-        return Proof("CostSpecification", "CostChecker", "EndingSoundness", question, functions)
+        return Proof("CostSpecification", "EndingSoundness", question, functions)
     # The conditions on the ray do not change when it is scaled.
     ray_scale = common_denominator(infinity["alpha"], infinity["beta"])
     highest_power = max((k for k, part in enumerate(h) if any(numerators(part))), default=0)
@@ -61,7 +61,7 @@ def _cost(certificate: Json) -> Proof:
         tail_ranks=f"ranks_of names {_tail_level(certificate)} {cells(entries(infinity['tail_ranks']))}",
         ranks=f"ranks_of names 1 {cells(entries(infinity['ranks']))}",
     )
-    return Proof("CostSpecification", "CostChecker", "CostSoundness", question, f"({functions}, {ray_and_ranks})")
+    return Proof("CostSpecification", "CostSoundness", question, f"({functions}, {ray_and_ranks})")
 
 
 def _average(certificate: Json) -> Proof:
@@ -85,7 +85,7 @@ def _average(certificate: Json) -> Proof:
         instants=_by_place(certificate, _one_over(proof["instants"]), numerators(proof["instants"]), 1),
         cost_price=number(proof.get("price", "0")),
     )
-    return Proof("AverageSpecification", "AverageChecker", "AverageSoundness", question, witness)
+    return Proof("AverageSpecification", "AverageSoundness", question, witness)
 
 
 def _probability(certificate: Json) -> Proof:
@@ -109,7 +109,7 @@ def _probability(certificate: Json) -> Proof:
         variants=f"ranks_of names 1 {cells(raised)}",
         potential=_by_place(certificate, _one_over(potential), numerators(potential), integer(proof["height"])),
     )
-    return Proof("ProbabilitySpecification", "ProbabilityChecker", "ProbabilitySoundness", question, witness)
+    return Proof("ProbabilitySpecification", "ProbabilitySoundness", question, witness)
 
 
 _WRITERS: dict[str, Callable[[Json], Proof]] = {
@@ -141,10 +141,12 @@ def rounding_bits(certificate: Json, function: Json) -> int | None:
     """
     claim, states, proof = certificate["claim"], certificate["model"]["states"], certificate["proof"]
     periods, residue = divmod(integer(claim["counter"]) - integer(proof["height"]), integer(proof["period"]))
-    ratio = rational(function["ratios"][residue * len(states) + states.index(claim["state"])], "certificate")
+    place = residue * len(states) + states.index(claim["state"])
+    ratio = rational(function["ratios"][place], "certificate")
     if periods * ratio.denominator.bit_length() <= EXACT_POWER_BITS:
         return None
-    ends = (rational(claim[end], "certificate") for end in ("lower", "upper") if claim[end] != "inf")
+    limit = Fraction(integer(function["limits"]["numerators"][place]), integer(function["limits"]["denominator"]))
+    ends = (rational(claim[end], "certificate") - limit for end in ("lower", "upper") if claim[end] != "inf")
     needed = _SPARE_BITS + periods.bit_length() + 2 * max((end.numerator.bit_length() for end in ends), default=0)
     return min(needed, 4 * (POWER_DIGITS + ratio.denominator.bit_length()))
 

@@ -58,11 +58,16 @@ class Theorem:
         return replace(self, proved=True)
 
 
-def prove(certificate: Result | FilePath, *, run: bool = False, time_limit: float | None = None) -> Theorem:
-    """The claim of a result, or of a certificate's file, as a theorem in Coq. With `run`, Coq also checks it."""
+def prove(certificate: Result | Json | FilePath, *, run: bool = False, time_limit: float | None = None) -> Theorem:
+    """The claim of a result, a certificate or its file, as a theorem in Coq. With `run`, Coq also checks it."""
     with time_limited(time_limit):
         if isinstance(certificate, Result):
             theorem = theorem_of(certificate.certificate, certificate.verified)
+        elif isinstance(certificate, dict):
+            try:
+                theorem = theorem_of(certificate, proofs_checks.verify(certificate))
+            except (proofs_checks.Rejected, proofs_checks.Malformed) as error:
+                raise InputError(f"the certificate is not accepted: {error}") from None
         else:
             try:
                 theorem = theorem_in(certificate)
