@@ -99,7 +99,8 @@ def _verify_average(sections: Json, model: Model, claim: Claim) -> Verified:
     symbol, bounds = "MaxAvg" if model.objective.greatest else "Avg", proved.bounds
     facts = [Statement("claim", between(claim.lower, f"{symbol} {place}", claim.upper))]
     if isinstance(bounds, VaryingBounds):
-        facts += average.statements(bounds.relaxed, claim, reaches_all=False)
+        relaxed_model, _ = bounds.models
+        facts += average.statements(relaxed_model, claim, reaches_all=False)
     else:
         facts += average.statements(model, claim, average.covers_every_run(model, bounds))
     return Verified(model, claim, bounds, proved.interval, facts)

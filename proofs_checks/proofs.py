@@ -83,7 +83,6 @@ class VaryingBounds(Bounds):
         self.models = relaxed(model, self.cut, objective), relaxed(chain, self.cut, against)
         parts = (fields(raw, "proof.all or proof.own", "lower upper proof") for raw in raw_sides)
         sides = [check_derived(part, each, *start) for part, each in zip(parts, self.models)]
-        self.relaxed = self.models[0]
         (low_claim, self._below), (high_claim, self._above) = reversed(sides) if objective.greatest else sides
         self.lower, self.upper = self._below.bounds.lower, self._above.bounds.upper
         self.at_start = low_claim.lower, high_claim.upper

@@ -65,9 +65,9 @@ def run_export(options: Namespace) -> int:
     if format == "arrays":
         from ..formats.arrays import npz_of
 
-        listed, interval = exported(result, options.height)
-        write_atomically(options.output, npz_of(listed, **ends(interval)))
-        print(f"Wrote {options.output}. At its state `start`, {listed.asked} lies between `lower` and `upper`.")
+        case, interval = exported(result, options.height)
+        write_atomically(options.output, npz_of(case.mdp, **ends(interval)))
+        print(f"Wrote {options.output}. At its state `start`, {case.question} lies between `lower` and `upper`.")
     else:
         emit(export(result, format, options.height), options.output)
     save_certificate(options, result)

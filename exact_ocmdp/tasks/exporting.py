@@ -14,11 +14,11 @@ from ..base.limits import DEFAULT_MAX_SIZE
 from ..base.rationals import Interval, magnitude, round_to
 from ..certificate.result import Result
 from ..formats.clamping import clamped
-from ..formats.explicit_text import TEXT_FORMATS, explicit_lines, property_of, with_head
+from ..formats.explicit_text import TEXT_FORMATS, explicit_lines, with_head
 from ..formats.finite_mdp import FiniteMdp, format_finite_mdp, interval_lines, listed_cut
 from ..model.explicit import Asked, ExplicitMdp
 from ..model.unrolling import unrolled
-from .cases import Case, certified
+from .cases import Case
 
 _CLOSE_ENOUGH = Fraction(1, 10**6)  # relative: how near the default cut of an average tries to come to the model
 _MOST_STATES_FOR_THAT = 1000
@@ -32,35 +32,39 @@ def export(result: Result, format: str = "prism", height: int | None = None) -> 
     if format not in (*TEXT_FORMATS, "arrays"):
         raise InputError(f"unknown format {format!r}: choose prism, drn or arrays")
     if format == "arrays":
-        listed, _ = exported(result, height)
-        name = result.model.meaning.provenance.name or "the model"
-        return Case(name, lambda: listed, "It is your own model, cut off.", f'export(result, "arrays", {height})')
+        case, _ = exported(result, height)
+        return case
     if not result.kind.counts_time:
         return format_finite_mdp(_cut(result, height), format)
-    listed, interval = exported(result, height)
+    case, interval = exported(result, height)
     head = [
         "A one-counter MDP, cut off. A step that would lead higher stays at the top. All steps are made equally long.",
         f"start: {result.start}",
-        f"property: {property_of(listed.asked)}",
+        f"property: {case.prism_property}",
         *interval_lines(interval),
         f"Those ends are certified for this finite MDP. For the model itself, {result.question}, is in:",
         "[{}, {}]".format(*result.interval.decimals()),
     ]
-    return with_head(head, explicit_lines(listed, format))
+    return with_head(head, explicit_lines(case.mdp, format))
 
 
-def exported(result: Result, height: int | None) -> tuple[ExplicitMdp, Interval]:
+def exported(result: Result, height: int | None) -> tuple[Case, Interval]:
     """The finite MDP state by state, and bounds on its value at the start."""
+
+    def as_case(listed: ExplicitMdp) -> Case:
+        name = result.model.meaning.provenance.name or "the model"
+        return Case(name, lambda: listed, "It is your own model, cut off.", f'export(result, "arrays", {height})')
+
     if not result.kind.counts_time:
-        return listed_cut(cut := _cut(result, height)), cut.interval
+        return as_case(listed_cut(cut := _cut(result, height))), cut.interval
     model, level, asked = result.model, _last_level(result, height), Asked(result.kind.name, result.maximize)
     while True:
-        listed = clamped(model, model.locate(result.start), level, result.period, asked)
-        interval = certified(listed).interval.tidied()
+        case = as_case(clamped(model, model.locate(result.start), level, result.period, asked))
+        interval = case.result.interval.tidied()
         distance = max(interval.above(result.interval).lower, result.interval.above(interval).lower)
         is_final = height is not None or model.meaning.top or level * len(model.states) > _MOST_STATES_FOR_THAT
         if is_final or distance <= _CLOSE_ENOUGH * interval.least_size:
-            return listed, interval
+            return case, interval
         level *= 2
 
 

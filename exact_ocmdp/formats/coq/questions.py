@@ -42,7 +42,7 @@ def _cost(certificate: Json) -> Proof:
     question = record(needs_finite_time=flag(finite_time), everywhere=_precision(certificate))
     scale = common_denominator(*h, bounds["lower"], bounds["upper"])
     functions = record(
-        bounds_scale=f"scale_in ({cell(scale)})",
+        bounds_scale=_scale(scale),
         polynomials=_polynomials(h, scale),
         lower_table=_table(bounds["lower"], scale),
         upper_table=_table(bounds["upper"], scale),
@@ -102,10 +102,10 @@ def _probability(certificate: Json) -> Proof:
     raised = [[None if entry is None else entry - least + 1 for entry in row] for row in variant]
     potential = proof["potential"]
     witness = record(
-        curves_scale=f"scale_in ({cell(scale)})",
+        curves_scale=_scale(scale),
         lower_f=_curve(certificate, proof["lower"], scale),
         upper_f=_curve(certificate, proof["upper"], scale),
-        variant_scale=f"scale_in ({cell(integer(proof['variant']['denominator']))})",
+        variant_scale=_scale(integer(proof["variant"]["denominator"])),
         variants=f"ranks_of names 1 {cells(raised)}",
         potential=_by_place(certificate, _one_over(potential), numerators(potential), integer(proof["height"])),
     )
@@ -162,6 +162,10 @@ def _precision(certificate: Json) -> str:
     return f"Some ({'Relative' if everywhere['relative'] else 'Absolute'} {number(everywhere['epsilon'])})"
 
 
+def _scale(scale: int) -> str:
+    return f"scale_in ({cell(scale)})"
+
+
 def _polynomials(h: list[Json], scale: int) -> str:
     return f"polynomials_of names {cells(zip(*(numerators(part, scale) for part in h)))}"
 
@@ -172,11 +176,11 @@ def _table(table: Json, scale: int) -> str:
 
 def _bound(h: list[Json], table: Json) -> str:
     scale = common_denominator(*h, table)
-    return f"Bound (scale_in ({cell(scale)})) ({_polynomials(h, scale)}) ({_table(table, scale)})"
+    return f"Bound ({_scale(scale)}) ({_polynomials(h, scale)}) ({_table(table, scale)})"
 
 
 def _one_over(vector: Json) -> str:
-    return f"(1 # scale_in ({cell(integer(vector['denominator']))}))"
+    return f"(1 # {_scale(integer(vector['denominator']))})"
 
 
 def _by_place(certificate: Json, factor: str, values: Sequence[int], first: int) -> str:

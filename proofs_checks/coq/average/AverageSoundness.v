@@ -40,14 +40,11 @@ Qed.
 Lemma each_step_takes_time : exists k A, 0 <= k /\ 0 <= A /\
   forall of_all c a, is_move of_all c a -> enabled c a = true -> within of_all c -> 1 + k * raise c a <= A * duration a.
 Proof.
-  destruct (pick 0 (large_twins (fun c k => forall a, In a (actions M) -> 0 < - raise c a -> 1 <= k * - raise c a)
-    (fun c => large_each _ _ (fun a _ => large_times_if _ _)))) as (k & ? & Hk).
-  destruct (pick 0 (large_twins
-    (fun c A => forall a, In a (actions M) -> 0 < duration a -> 1 + k * raise c a <= A * duration a)
-    (fun c => large_each _ _ (fun a _ => large_times_if _ _)))) as (A & ? & HA).
-  exists k, A. repeat (split; [easy|]). intros of_all c a Hmove Henabled Hwithin.
+  destruct (one_multiple (fun c a => - raise c a) (fun _ _ => 1)) as (k & ? & Hk).
+  destruct (one_multiple (fun _ a => duration a) (fun c a => 1 + k * raise c a)) as (A & ? & HA).
+  exists k, A. repeat (split; [lra|]). intros of_all c a Hmove Henabled Hwithin.
   destruct (stays_within Hmove Hwithin) as [Hstop%Qeq_bool_iff _], Hmove as (Hc & Ha & _), Hwithin as [_ Hfinite].
-  assert (Hless := scale_le k _ _ ltac:(easy) (twin_raise c a Ha Henabled)).
+  assert (Hless := scale_le k _ _ ltac:(lra) (twin_raise c a Ha Henabled)).
   destruct (Qle_lt_or_eq _ _ (time_nonneg a Ha)) as [?%(HA c Hc a Ha)|Hinstant%Qeq_sym]; [lra|].
   assert (Hfalls := at_twin (any_move Hc Ha Henabled) (passed "no-instant-cycle")).
   unfold no_instant_cycle in Hfalls. rewrite (proj2 (Qeq_bool_iff _ _) Hinstant), Hstop, !twin_finite in Hfalls.

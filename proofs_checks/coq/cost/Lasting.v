@@ -67,9 +67,8 @@ Proof.
   destruct (pick 1 (large_times _ 1 (power_positive x (S n) (proj1 Hx)))) as (Y & ? & HY).
   exists (fun c => Y * y c), Y. split; [easy|]. split; [intros c; specialize (Hy c); nra|].
   intros c a [Hstate Hlevel]%running_iff Ha Henabled%(enabled_at_pair c a Hlevel Ha).
-  destruct (Horder c) as ((k & Hk & _)%Nat.le_exists_sub & _ & Hstep).
-  assert (Hleast : power x (S n) <= power x (S (order c))).
-  { rewrite Hk, plus_n_Sm, power_plus. generalize (power_le_1 x k Hx), (power_le_1 x (S (order c)) Hx). nra. }
+  destruct (Horder c) as (? & _ & Hstep).
+  assert (Hleast : power x (S n) <= power x (S (order c))) by (apply power_falls; [easy|lia]).
   rewrite mean_times. enough (power x (S (order c)) + mean c a y <= y c) by nra. apply Hfalls; auto.
   destruct (Hstep a) as [?|(o & ? & ?)]; try easy; [|now left|right; eauto].
   apply filter_In. rewrite existsb_exists. split; [|eauto]. apply in_flat_map. exists (state c). split; [easy|].

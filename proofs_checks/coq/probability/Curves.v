@@ -85,7 +85,7 @@ Lemma surplus_lifted sign f n c a : In a (actions M) -> (K + D <= level c)%Z ->
 Proof.
   intros Ha ?. pose proof sizes. rewrite !surplus_is, faded_terms, (proj2 (lifted_place f n c ltac:(lia))).
   assert (Hnext : forall o, In o (outcomes a) -> (K <= level (next c o))%Z)
-    by (intros o [_ ?]%(shape_of a Ha); simpl; lia).
+    by (intros o Ho; now apply (running_in_the_tail c a)).
   unfold mean, touched. induction (outcomes a) as [|o rest IH]; cbn [map sum fold_right In] in *; [lra|].
   rewrite next_lifted, (proj2 (lifted_place f n (next c o) ltac:(auto))). specialize (IH ltac:(auto)). unfold sum in *.
   lra.

@@ -122,7 +122,9 @@ Proof.
   pose proof sizes. destruct (altitude potential) as (Y & B & ? & HY & Hstep), limit_positive as [J' Hlimit],
     (chances_are_bounded formed) as (least & ? & Hleast).
   destruct (pick_level (Z.max K J' + D) (large_times least B ltac:(easy))) as (J & ? & HJ).
-  exists Y, J. split; [easy|]. intros c a Hinside Hmove Hlevel. assert (Hescape := at_twin Hmove (passed "no-escape")).
+  exists Y, J. split; [easy|]. intros c a Hinside Hmove Hlevel.
+  assert (Hescape := at_tail_twin Hmove (passed "no-escape")).
+  assert (Hhigh : in_last_period (twin c) = true) by (rewrite twin_in_last_period; apply Z.leb_le; lia).
   destruct Hmove as (Hc & Ha & _), (Hstep c a Ha) as [Hmean Hbounded], (Hleast a Ha) as [Hstops Hchance].
   assert (Hnext : forall o, In o (outcomes a) -> running M (next c o) = true /\ (K <= level (next c o))%Z)
     by (intros o Ho; apply (running_in_the_tail c a o Ha Ho); lia).
@@ -145,12 +147,12 @@ Proof.
   { intros o Ho. destruct (inside (next c o)) eqn:E; [easy|]. rewrite <- Hsome. apply existsb_exists. exists o.
     now rewrite E. }
   rewrite (mean_eq c a _ Y), Hmean by (easy || intros o Ho; unfold if_inside; now rewrite Hall).
-  unfold no_escape in Hescape.
+  unfold no_escape in Hescape. rewrite Hhigh in Hescape.
   destruct (_ && _) eqn:E in Hescape; [reflect; rewrite twin_drift in Hescape by easy; lra|].
-  apply not_true_iff_false in E. contradict E. assert (Hhigh : in_last_period c = true) by (apply Z.leb_le; lia).
-  rewrite twin_in_last_period, Hhigh, (proj2 (Qeq_bool_iff _ _) Hstop), (proj1 (proj2 (twin_place lower_f c))).
+  apply not_true_iff_false in E. contradict E.
+  rewrite (proj2 (Qeq_bool_iff _ _) Hstop), (proj1 (proj2 (twin_place lower_f c))).
   rewrite (proj2 (Qle_bool_false _ _)) by (apply Hlimit; easy || lia). apply forallb_forall. intros o Ho.
-  rewrite <- twin_in_last_period in Hhigh. apply Z.leb_le in Hhigh.
+  apply Z.leb_le in Hhigh.
   destruct (same_place lower_f (next c o) (next (twin c) o)) as (_ & -> & _); [now apply (twin_next c a)| |].
   - now rewrite !(proj2 (Z.leb_le _ _)) by (apply Hnext || apply (running_in_the_tail _ a); easy).
   - apply negb_true_iff, Qle_bool_false, Hlimit; [auto|]. apply (shape_of a Ha) in Ho. simpl. lia.

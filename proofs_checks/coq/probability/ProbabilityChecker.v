@@ -59,8 +59,8 @@ Definition variant_falls c a :=
   | None => true
   end.
 Definition no_escape c a :=
-  in_last_period c && (stop a =? 0) && (0 <? limit lower_f c)
-  && forallb (fun o => 0 <? limit lower_f (next c o)) (outcomes a) implies drift potential c a <=? 0.
+  (stop a =? 0) && (0 <? limit lower_f c) && forallb (fun o => 0 <? limit lower_f (next c o)) (outcomes a)
+  implies drift potential c a <=? 0.
 
 Definition widest_gap c : Q :=
   Qmax (in_table upper_f c - in_table lower_f c) (limit upper_f c - limit lower_f c)
@@ -96,7 +96,7 @@ Definition probability_conditions : list (string * bool) := [
   ("probability-lower-tail", each_tail_move (negb greatest) (step_tail 1 lower_f));
   ("variant-covers", forallb variant_covers checked);
   ("variant-falls", each_move (negb greatest) variant_falls);
-  ("no-escape", each_move (negb greatest) no_escape);
+  ("no-escape", each_tail_move (negb greatest) no_escape);
   ("probability-everywhere", probability_everywhere);
   ("claim-lower", claim_lower);
   ("claim-upper", claim_upper) ]%string.

@@ -172,8 +172,8 @@ Proof. induction n; simpl; nra. Qed.
 Lemma power_plus x n n' : power x (n + n') == power x n * power x n'.
 Proof. induction n; simpl; [|rewrite IHn]; lra. Qed.
 
-Lemma power_grows x n n' : 1 <= x -> (n <= n')%nat -> power x n <= power x n'.
-Proof. induction 2 as [|k]; simpl; [lra|]. pose proof (power_ge_1 x k). nra. Qed.
+Lemma power_falls x n n' : 0 < x <= 1 -> (n <= n')%nat -> power x n' <= power x n.
+Proof. induction 2 as [|k]; simpl; [lra|]. pose proof (power_le_1 x k). nra. Qed.
 
 (** * "From some step on" *)
 

@@ -1,5 +1,5 @@
 (* What the checkers of all questions share: conditions of docs/certificate.md as Boolean functions, under the same
-   names. No checker needs to be trusted. Each has a proof that the claim holds if its `check` is true. *)
+   names. No checker needs to be trusted. Each has a proof that the claim holds if all its conditions pass. *)
 From ExactOCMDP Require Export Polynomials Runs Names.
 
 (* D and G of the page, and whether costs may be negative. *)

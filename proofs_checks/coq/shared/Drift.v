@@ -22,10 +22,6 @@ Proof.
   rewrite counter_next. lra.
 Qed.
 
-Lemma running_in_the_tail c a o : In a (actions M) -> In o (outcomes a) -> (K + D <= level c)%Z ->
-  running M (next c o) = true /\ (K <= level (next c o))%Z.
-Proof. intros Ha [? ?]%(shape_of a Ha) ?. pose proof sizes. rewrite running_iff. simpl. intuition lia. Qed.
-
 (* Y is j + z, raised so that it is at least the level. A step changes it by at most B. *)
 Lemma altitude z : exists (Y : configuration -> Q) B, 0 <= B /\ (forall c, running M c = true -> counter c <= Y c)
   /\ forall c a, In a (actions M) ->

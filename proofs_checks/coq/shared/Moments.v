@@ -39,8 +39,7 @@ Hypothesis falls : forall c a, running M c = true -> In a (actions M) -> allowed
 Lemma falls_by_a_margin : exists margin, 0 < margin <= 1 /\ forall c a, running M c = true -> In a (actions M) ->
   drift z c a < 0 -> drift z c a <= - margin.
 Proof.
-  destruct (pick 1 (large_twins (fun c k => forall a, In a (actions M) -> 0 < - drift z c a -> 1 <= k * - drift z c a)
-    (fun c => large_each _ _ (fun a _ => large_times_if _ _)))) as (k & Hk & H).
+  destruct (one_multiple (fun c a => - drift z c a) (fun _ _ => 1)) as (k & Hk & H).
   destruct (share_of 1 k eq_refl Hk) as (margin & ? & ?). exists margin. split; [nra|]. intros c a Hc Ha ?.
   specialize (H c Hc a Ha). rewrite twin_drift in H by easy. specialize (H ltac:(lra)). nra.
 Qed.

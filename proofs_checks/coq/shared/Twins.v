@@ -48,6 +48,10 @@ Proof.
   unfold in_last_period. destruct (twin_cases c) as [[_ ->]|?]; [easy|]. now rewrite !(proj2 (Z.leb_le _ _)) by lia.
 Qed.
 
+Lemma running_in_the_tail c a o : In a (actions M) -> In o (outcomes a) -> (K + D <= level c)%Z ->
+  running M (next c o) = true /\ (K <= level (next c o))%Z.
+Proof. intros Ha [? ?]%(shape_of a Ha) ?. pose proof sizes. rewrite running_iff. simpl. intuition lia. Qed.
+
 Lemma twin_choice c : choice M (plays C) (twin c) = choice M (plays C) c.
 Proof. unfold choice. fold K P. now rewrite (proj2 (twin_here c)). Qed.
 
@@ -66,6 +70,14 @@ Qed.
 Lemma large_twins (R : configuration -> Q -> Prop) : (forall c, large (R c)) ->
   large (fun k => forall c, running M c = true -> R (twin c) k).
 Proof. intros H. apply (large_weaken (large_each checked R (fun c _ => H c))). auto using twin_checked. Qed.
+
+(* In particular, one multiple of x is at least y for all twins and actions at which x is positive. *)
+Lemma one_multiple (x y : configuration -> action -> Q) : exists k, 1 <= k /\
+  forall c, running M c = true -> forall a, In a (actions M) -> 0 < x (twin c) a -> y (twin c) a <= k * x (twin c) a.
+Proof.
+  apply pick, (large_twins (fun c k => forall a, In a (actions M) -> 0 < x c a -> y c a <= k * x c a)).
+  intros c. apply large_each. intros. apply large_times_if.
+Qed.
 
 (** * The certificate's strategy *)
 

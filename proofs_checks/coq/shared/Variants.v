@@ -28,8 +28,7 @@ Proof.
   destruct Hprogress as [?%Hstop|(o & Ho & Hlower)].
   - assert (0 <= mean c a z) by (apply (mean_nonneg formed Ha), Hz). nra.
   - assert (power x (order c) <= z (next c o)).
-    { unfold z. destruct (inside (next c o)); [|easy]. destruct Hlower as [|(n & -> & _)%Nat.le_exists_sub]; [easy|].
-      rewrite power_plus. generalize (Hpower n), (Hpower (S (order (next c o)))). nra. }
+    { unfold z. destruct (inside (next c o)); [|easy]. destruct Hlower; [easy|now apply power_falls]. }
     pose proof (outcome_le_mean formed Ha c z o (fun c => proj1 (Hz c)) Ho). pose proof (stop_nonneg formed Ha).
     specialize (Hchance o Ho). nra.
 Qed.
