@@ -22,6 +22,8 @@ def main(arguments: list[str] | None = None) -> int:
         return 1
     except (Malformed, OSError, MemoryError) as error:
         print(f"REFUSED {options.file}: {str(error) or 'out of memory'}", file=sys.stderr)
+        if str(error).startswith("not JSON"):
+            print("To get the certificate of a model: ocmdp solve MODEL --certificate c.json", file=sys.stderr)
         return 2
     if options.show_model:
         print(verified.model)

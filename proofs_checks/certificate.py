@@ -1,5 +1,6 @@
 """The order of the checks, and what they amount to. Only `verify` makes a `Verified`."""
 
+import copy
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -7,10 +8,11 @@ from .additions import average, probability
 from .additions.evaluation import Played, induced_chain, read_played, shortened
 from .additions.everywhere import Precision, check_everywhere, read_precision
 from .additions.measures import CheckedMeasure, read_terms, repriced
+from .additions.opposite import NEVER, about_an_end, is_about_no_end, opposite_claim, opposite_ends
 from .additions.paper import CheckedPaper, Paper
 from .additions.varying import read_varying, varies
 from .core.bounds import Bounds
-from .core.claim import Claim, EndsAt, check_claim, read_claim
+from .core.claim import Claim, Ends, EndsAt, check_claim, read_claim
 from .core.model import Model, read_model, well_formed
 from .core.reading import fields, flag, items, name
 from .errors import Malformed
@@ -31,6 +33,7 @@ class Verified(NamedTuple):
     rounds: Rounds | None = None
     paper: CheckedPaper | None = None
     measures: tuple[CheckedMeasure, ...] = ()
+    opposite: "Verified | None" = None  # if no end is asked for: the same about an end, which `bounds` belong to
 
     @property
     def statements(self) -> list[str]:
@@ -42,6 +45,8 @@ def verify(certificate: Any) -> Verified:
     """Check a parsed certificate, or raise `Malformed` or `Rejected`."""
     sections, keys = in_current_version(certificate), "format version model objective claim everywhere proof"
     *_, varying, measures = fields(sections, "certificate", f"{keys} evaluation paper", varying=[], measures=[])
+    if is_about_no_end(sections):
+        return _opposite_of(verify(about_an_end(sections)))
     model = read_model(sections["model"], sections["objective"])
     read_varying(varying, model)
     claim = read_claim(sections["claim"], model)
@@ -110,18 +115,36 @@ def _verify_probability(sections: Json, model: Model, claim: Claim) -> Verified:
     everywhere = None if sections["everywhere"] is None else read_precision(sections["everywhere"])
     if model.objective.finite_time or sections["paper"] is not None or (everywhere and everywhere.relative):
         raise Malformed("certificate: a probability excludes `finite_time`, `paper` and a relative `everywhere`")
-    proved, place = _checked(sections, model, claim), model.place(claim.state, claim.counter)
-    symbol = "MaxProb" if model.objective.greatest else "Prob"
-    facts = [
-        Statement("claim", between(claim.lower, f"{symbol} {place}", claim.upper)),
-        Statement("meaning", [f"{symbol} is {probability.meaning(model)}"]),
-        Statement("strategy", ["that probability under the certificate's strategy is within these bounds"]),
-    ]
+    proved, facts = _checked(sections, model, claim), _facts_of_probability(model, claim)
     if everywhere:
         assert isinstance(proved.bounds, probability.ProbabilityBounds)
         probability.check_gaps(everywhere, model, proved.bounds)
         facts.append(everywhere.statement())
     return Verified(model, claim, proved.bounds, proved.interval, facts, everywhere=everywhere)
+
+
+def _facts_of_probability(model: Model, claim: Claim) -> list[Statement]:
+    symbol = "MaxProb" if model.objective.greatest else "Prob"
+    return [
+        Statement("claim", between(claim.lower, f"{symbol} {model.place(claim.state, claim.counter)}", claim.upper)),
+        Statement("meaning", [f"{symbol} is {probability.meaning(model)}"]),
+        Statement("strategy", ["that probability under the certificate's strategy is within these bounds"]),
+    ]
+
+
+def _opposite_of(of_end: Verified) -> Verified:
+    model, claim = copy.copy(of_end.model), opposite_claim(of_end.claim)
+    model.objective = model.objective._replace(question=NEVER, greatest=not model.objective.greatest)
+    evaluated = of_end.strategy_claim and opposite_claim(of_end.strategy_claim)
+    facts = _facts_of_probability(model, claim) + ([_fact_of_evaluation(model, evaluated)] if evaluated else [])
+    facts += [fact for fact in of_end.facts if fact.topic in ("everywhere", "lifted")]
+
+    def interval(state: int, level: int) -> Ends:
+        return opposite_ends(of_end.interval(state, level))
+
+    return Verified(
+        model, claim, of_end.bounds, interval, facts, evaluated, everywhere=of_end.everywhere, opposite=of_end
+    )
 
 
 def _checked(sections: Json, model: Model, claim: Claim) -> Proved:
@@ -141,11 +164,16 @@ def _check_evaluation(ends_and_proof: list[Any], played: Played, verified: Verif
     # Without choices, least and greatest agree.
     chain = induced_chain(played, model, model.objective._replace(greatest=False, among_stable=True))
     claim, _ = check_derived(ends_and_proof, chain, played.start(state, counter), counter)
+    claim = claim._replace(state=state)
+    verified.facts.append(_fact_of_evaluation(model, claim))
+    return claim
+
+
+def _fact_of_evaluation(model: Model, claim: Claim) -> Statement:
     nouns = {"cost": "cost", "average": "long-run cost per unit of time"}
     noun = nouns.get(model.objective.question, "probability")
-    subject = f"the evaluated strategy's {noun} from {model.place(state, counter)}"
-    verified.facts.append(Statement("evaluation", between(claim.lower, subject, claim.upper) + _proviso(model)))
-    return claim._replace(state=state)
+    subject = f"the evaluated strategy's {noun} from {model.place(claim.state, claim.counter)}"
+    return Statement("evaluation", between(claim.lower, subject, claim.upper) + _proviso(model))
 
 
 def _check_measures(value: list[Any], played: Played, verified: Verified) -> tuple[CheckedMeasure, ...]:

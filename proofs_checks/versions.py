@@ -22,9 +22,9 @@ def in_current_version(certificate: Any) -> Json:
         return _from_version_2(certificate)
     if version == "3":
         return _from_version_3(certificate)
-    if version == "4":
+    if version in ("4", "5"):
         return certificate
-    raise Malformed('unknown version: this checker reads the versions "1" to "4"')
+    raise Malformed('unknown version: this checker reads the versions "1" to "5"')
 
 
 def _from_version_1(value: Json) -> Json:

@@ -15,6 +15,10 @@ class InputError(OcmdpError, ValueError):
     """Bad input. The message names the place and the cause."""
 
 
+class BeyondLimit(InputError):
+    """The input is too large, whichever way it is read."""
+
+
 class InputNote(UserWarning):
     """Something about the input that its author should know, though it was read."""
 
@@ -27,6 +31,17 @@ class LimitReached(OcmdpError):
         self.result = result
 
 
+class NothingFound(LimitReached):
+    """A limit stopped one search before it had bounds. An earlier search may have some, so `reason` leaves that out."""
+
+    def __init__(self, reason: str | None, missing: str = "any bound was found") -> None:
+        super().__init__(f"{reason} before {missing}")
+        self.reason = str(reason)
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return LimitReached, self.args
+
+
 class InternalError(OcmdpError):
     """The solver produced something that the checker did not accept."""
 
@@ -35,7 +50,9 @@ class InternalError(OcmdpError):
 STOPS = LimitReached, KeyboardInterrupt, MemoryError
 
 
-def why_stopped(stop: BaseException) -> str:
+def why_stopped(stop: BaseException, *, has_bounds: bool = False) -> str:
+    if has_bounds and isinstance(stop, NothingFound):
+        return stop.reason
     if isinstance(stop, LimitReached):
         return str(stop)
     return "out of memory" if isinstance(stop, MemoryError) else "interrupted"

@@ -165,8 +165,16 @@ def tie_rule(difference: Amount) -> Callable[[fmpq, fmpq], bool]:
 def next_change(relation: Callable[[fmpq, fmpq], bool], difference: fmpq_poly, level: int) -> int | None:
     """The first higher level at which `relation(difference, 0)` has the other answer, if there is one."""
     now = relation(difference(level), ZERO)
+    if difference.degree() > 1 and _keeps_its_sign(difference, level):
+        return None
     candidates = sorted({near for root in _floors_of_roots(difference) for near in (root, root + 1) if near > level})
     return next((near for near in candidates if relation(difference(near), ZERO) != now), None)
+
+
+def _keeps_its_sign(polynomial: fmpq_poly, level: int) -> bool:
+    """A sufficient test, which is much quicker than finding the roots."""
+    here, *others = from_level(polynomial, level).coeffs()
+    return bool(here) and all(here * coefficient >= 0 for coefficient in others)
 
 
 def _floors_of_roots(polynomial: fmpq_poly) -> list[int]:

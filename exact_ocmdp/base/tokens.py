@@ -2,6 +2,7 @@
 
 import copy
 import json
+import math
 import re
 import unicodedata
 from collections.abc import Callable, Mapping
@@ -14,11 +15,13 @@ from flint import fmpq, fmpq_poly, fmpz
 
 from .errors import InputError, suggestion
 from .files import plain
+from .floats import short_decimal
 from .limits import MAX_DEGREE, MAX_DIGITS, MAX_NESTING
+from .long_numbers import LONG_BITS, count_long_numbers
 from .polynomials import COUNTER, Amount, Cursor, simplest
 from .ratios import Ratio, ratio_of
 
-Number = int | Fraction | Decimal | str
+Number = int | float | Fraction | Decimal | str
 
 NUMERAL = r"(?:[0-9]+(?:\.[0-9]+)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 NESTING = {"(": 1, ")": -1}  # how each bracket changes the depth
@@ -65,14 +68,16 @@ def within_limit(amount: _Amount, place: str) -> _Amount:
             )
         for coefficient in amount.coeffs():
             within_limit(coefficient, place)
-    elif amount.height_bits() > _MAX_BITS:
-        raise InputError(f"{place}: a number has more than the limit of {MAX_DIGITS:,} digits")
+    elif (bits := amount.height_bits()) > LONG_BITS:
+        if bits > _MAX_BITS:
+            raise InputError(f"{place}: a number has more than the limit of {MAX_DIGITS:,} digits")
+        count_long_numbers([amount], place)
     return amount
 
 
 def power(base: fmpq, exponent: fmpq, place: str) -> fmpq:
     if exponent.q != 1:
-        raise InputError(f"{place}: an exponent must be an integer, so that the result is rational")
+        return power(_root(base, exponent.q, place), fmpq(exponent.p), place)
     if base == 0 and exponent < 0:
         raise InputError(f"{place}: division by zero")
     if base.height_bits() <= 1:  # 0, 1 and -1
@@ -80,6 +85,19 @@ def power(base: fmpq, exponent: fmpq, place: str) -> fmpq:
     if (base.height_bits() - 1) * abs(exponent.p) > _MAX_BITS:
         raise InputError(f"{place}: a power has more than the limit of {MAX_DIGITS:,} digits")
     return within_limit(base ** int(exponent.p), place)
+
+
+def _root(number: fmpq, degree: fmpz, place: str) -> fmpq:
+    if number in (0, 1):
+        return number
+    if number > 0 and degree <= number.height_bits():
+        root = fmpq(number.p.root(int(degree)), number.q.root(int(degree)))
+        if root ** int(degree) == number:
+            return root
+    raise InputError(
+        f"{place}: with an exponent that is no integer, this power of {str(number)[:40]} is not rational; "
+        "put in a decimal close to it"
+    )
 
 
 def combined(
@@ -146,7 +164,9 @@ class Tokens:
         if word == "," and self.position:
             before, after = self.words[self.position - 1], self.peek(1)
             if before.isdigit() and _IS_NUMERAL(after) and f"{before},{after}" in self.line:
-                self.fail(f"a comma in {before},{after}: write {before}.{after}, or {before}{after} if that is meant")
+                is_grouped = len(after.partition(".")[0]) == 3 and not before.startswith("0")
+                thousands = f", or {before}{after} if that is meant" if is_grouped else ""
+                self.fail(f"a comma in {before},{after}: write {before}.{after}{thousands}")
         if word == "%" and self.position and _IS_NUMERAL(before := self.words[self.position - 1]):
             self.fail(f"there is no percent sign: write {before[:20]}% as {before[:20]}/100")
         if self.position and (example := self._product_meant(self.words[self.position - 1], word)):
@@ -288,27 +308,35 @@ class Varying(NamedTuple):
         return simplest(value - COUNTER if self.less_the_counter else value)
 
 
+class RoundedFloat(InputError):
+    """A float has too many digits to be the number that its author meant."""
+
+
 def is_float(value: object) -> bool:
     """Python's, or one of numpy's."""
     return isinstance(value, Real) and not isinstance(value, Rational)
 
 
 def exact(value: object, what: str) -> fmpq:
-    """A number from the API or the command line. Strings may hold arithmetic; floats are refused."""
+    """A number from the API or the command line. A string may hold arithmetic, and a float must be a short decimal."""
     if isinstance(value, fmpq):
         return value
     if isinstance(value, Rational) and not isinstance(value, bool):
         return fmpq(int(value.numerator), int(value.denominator))
     if isinstance(value, str | Decimal):
         tokens = Tokens(plain(str(value)), what)
-        number = tokens.expression()
+        written = tokens.expression()
         tokens.end()
-        return number
-    if is_float(value):
-        raise InputError(
-            f"{what}: the float {value} is not exact; write it as a string, such as '{value}' or '1/3', "
-            "or as a Fraction"
-        )
+        return written
+    if isinstance(value, Real) and is_float(value):
+        if not math.isfinite(number := float(value)):
+            raise InputError(f"{what}: {number} is not a finite number")
+        if (decimal := short_decimal(number)) is None:
+            raise RoundedFloat(
+                f"{what}: the float {number} is not exact, nor a short decimal; write it as a string such as '1/3' or "
+                "as a Fraction"
+            )
+        return exact(decimal, what)
     raise InputError(f"{what}: expected an int, a Fraction or a string, not {type(value).__name__}")
 
 
@@ -331,8 +359,8 @@ def exact_integer(value: object, what: str) -> int:
     return int(number.p)
 
 
-def tolerance(value: Number | float, what: str) -> fmpq:
-    """Like `exact`, but a float is taken at the decimal it prints as: it only says when to stop."""
+def tolerance(value: Number, what: str) -> fmpq:
+    """Like `exact`, but any float is taken at the decimal it prints as: it only says when to stop."""
     number = exact(str(value) if is_float(value) else value, what)
     if number < 0:
         raise InputError(f"{what} must not be negative")

@@ -18,9 +18,10 @@ from ..base.tokens import quoted
 from ..formats.action_names import without_lines
 from ..formats.text_writing import rule_text
 from ..model.actions import Rule
+from ..model.kinds import kind_named
 from ..model.meaning import Meaning
 from ..model.model import Model
-from ..model.preparing import shift_of
+from ..model.preparing import prepared_for, shift_of
 from ..model.terms import terms_of
 from ..model.variation import Variation
 from .kinds import kind_of
@@ -58,6 +59,27 @@ def _polynomial(coefficients: Sequence[Fraction]) -> fmpq_poly:
 
 def _fractions(ratio: Ratio) -> tuple[tuple[Fraction, ...], ...]:
     return tuple(tuple(map(to_fraction, part.coeffs())) for part in (ratio.numerator, ratio.denominator))
+
+
+def prepared_as(verified: proofs_checks.Verified, model: Model) -> Model:
+    """For the certificate's question, unless the model is already prepared for one of that kind.
+
+    A certificate has a discount only as a chance to stop, so that must come with the model.
+    """
+    kind, offset, meaning = kind_of(verified), verified.model.offset, model.meaning
+    if meaning.commands or meaning.is_shifted or (kind.name, offset) == (meaning.kind.name, meaning.offset):
+        return model
+    if kind.goes_on_at_zero or offset == 0:
+        return prepared_for(model, kind)
+    try:
+        match_actions(verified, until_a_stop := prepared_for(model, kind_named(kind.name, going_on=True)))
+    except InputError as mismatch:
+        difference = f": {mismatch}" if isinstance(mismatch, Mismatch) else ""
+        raise Mismatch(
+            f"its run goes on at 0, but not until a stop of this model{difference}. "
+            "Give the discount that it was made with, if any: --discount or --discount-rate, or that keyword of `load`"
+        ) from None
+    return until_a_stop
 
 
 def match(verified: proofs_checks.Verified, model: Model) -> Match:
@@ -114,6 +136,8 @@ def match_actions(verified: proofs_checks.Verified, model: Model) -> Match:
         key = action.state, label(action.label), action.low, action.high, time, tuple(costs.items()), *moves
         variation = _variation_key(list(map(_polynomial, action.varying or ())), (o[1:] for o in action.outcomes))
         if not (equals := unmatched.get((key, variation))):
+            if stored.states[action.state] in model.meaning.helpers:
+                raise Mismatch("the two set the counter to different values")
             read = model_of(verified)
             raise Mismatch(f"only the certificate has {_shown(read, number)}")
         rules.append(equals.pop())

@@ -14,27 +14,34 @@ from ..base.display import Displayable
 from ..base.errors import InputError, InternalError, LimitReached
 from ..base.files import FilePath, write_atomically
 from ..base.rationals import Interval, Value, to_fraction, with_unlimited_repr
+from ..model.instants import may_outrun_a_discount
 from ..model.kinds import if_the_cost_is_infinite
-from ..model.model import Model
+from ..model.model import Model, checked_model
 from ..model.question import DEFAULT_EPSILON, Question
 from ..model.strategy import Strategy
 from ..solver.found import NO_REMARKS, Remarks
 from .kinds import findings_of
 from .kinds.findings import AsymptoticBounds
-from .matching import Match, Mismatch, match
+from .matching import Match, Mismatch, match, prepared_as
 from .numbers import Json, interval_of
 from .writing import to_text
 
 
 def question_of(model: Model, verified: proofs_checks.Verified) -> str:
     _, greatest, finite_time, _, among_stable = verified.model.objective
-    endless = "an infinite expected number of steps" if model.varies else "infinite expected time"
     return model.meaning.question(
         has_choices=model.has_choices,
         greatest=greatest,
         among_stable=among_stable,
-        endless=endless if finite_time else "",
+        endless=_endless(model) if finite_time else "",
     )
+
+
+def _endless(model: Model) -> str:
+    """What counts as infinite cost by definition. It is empty if no strategy can do that."""
+    if model.meaning.kind.discount:
+        return "taking infinitely many expected steps in a finite time" if may_outrun_a_discount(model) else ""
+    return "an infinite expected number of steps" if model.varies else "infinite expected time"
 
 
 def strategy_of(model: Model, verified: proofs_checks.Verified, tie: Match) -> Strategy:
@@ -76,6 +83,7 @@ class Result(Displayable):
         begin("checking the certificate")
         try:
             self.verified = proofs_checks.verify(certificate)
+            model = prepared_as(self.verified, checked_model(model))
             self._tie = match(self.verified, model)
         except proofs_checks.TooLarge as error:
             raise LimitReached(f"the certificate is too large to check: {error}") from error
@@ -125,7 +133,7 @@ class Result(Displayable):
             return self.kind.played_symbol
         return f"Max{self.kind.symbol}" if self.maximize else self.kind.symbol
 
-    @property
+    @cached_property
     def question(self) -> str:
         """What the value is, in words."""
         return question_of(self.model, self.verified)
@@ -152,7 +160,7 @@ class Result(Displayable):
             return self.caveat
         optimum = "min" if self.maximize else "max"  # the least cost is finite if some strategy ends soon
         pointer = if_the_cost_is_infinite(
-            is_prism=bool(self.model.meaning.commands), optimum=optimum if self.model.has_choices else ""
+            self.kind, is_prism=bool(self.model.meaning.commands), optimum=optimum if self.model.has_choices else ""
         )
         return f"{self.caveat}. Without it, {pointer}" if self.caveat else pointer
 
@@ -204,12 +212,17 @@ class Result(Displayable):
         """What a plot against the counter shows there, if anything."""
         if self.model.meaning.undefined(state, level):
             return None
+        if self.verified.opposite:
+            return self.unrounded(state, level)
         return self.findings.curve(self._tie.states[state], level)
 
     def asymptotic_bounds(self, state: str) -> AsymptoticBounds | None:
         """A polynomial that the state's value stays close to. None unless it is shown finite at all high levels."""
-        number = self._tie.states[self.model.numbers[self.model.configuration((state, 1)).state]]
-        return self.findings.asymptotic_bounds(number)
+        model = self.model
+        number = model.numbers[model.configuration((state, 1)).state]
+        if model.has_gaps and model.meaning.undefined(number, model.tail_level + model.drop):
+            return None
+        return self.findings.asymptotic_bounds(self._tie.states[number])
 
     def linear_bounds(self, state: str) -> LinearBounds | None:
         """Two parallel lines around the state's finite values. None if there are none."""

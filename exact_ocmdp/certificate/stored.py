@@ -1,5 +1,8 @@
 """Stored certificates and strategies: reading them back, and tying them to a model."""
 
+import os
+import re
+import shlex
 from contextlib import suppress
 from typing import Any
 
@@ -9,7 +12,9 @@ from ..base.errors import InputError
 from ..base.files import FilePath, plain, read_text
 from ..base.tokens import Number
 from ..formats.action_names import without_lines
+from ..formats.loading import examples
 from ..formats.strategies import parse_strategy, require_kind_of_strategy
+from ..model.actions import Role, Rule, falling, stopping
 from ..model.kinds import kind_asked
 from ..model.meaning import Meaning
 from ..model.model import Model
@@ -20,12 +25,27 @@ from .matching import Mismatch, match_actions, model_of
 from .result import strategy_of
 
 
+def certificate_text(path: FilePath, limit: int) -> str:
+    if not os.path.exists(path) and os.fspath(path) in examples():
+        raise _no_certificate(path)
+    return read_text(path, limit)
+
+
+def _no_certificate(path: FilePath) -> InputError:
+    command = f"ocmdp solve {shlex.quote(os.fspath(path))} --certificate c.json"
+    return InputError(
+        f"{path}: this is a model, not a certificate. `{command}`, with the options of your question, writes one"
+    )
+
+
 def read_certificate(text: str, source: FilePath) -> proofs_checks.Verified:
     return parse_and_verify(text, source)[1]
 
 
 def parse_and_verify(text: str, source: FilePath) -> tuple[Any, proofs_checks.Verified]:
     """The JSON, and what it proves. Raises `proofs_checks.Rejected` if a condition fails."""
+    if not plain(text[:1000]).lstrip().startswith(("{", "[")) and re.search("->|→", text):
+        raise _no_certificate(source)
     try:
         try:
             certificate = proofs_checks.parse(text)
@@ -65,8 +85,23 @@ def load_strategy(
     stored = model_of(verified)
     if stored.meaning.kind.name == model.meaning.kind.name:  # which tells whether its run goes on at 0
         stored = stored.with_meaning(kind=model.meaning.kind)
-    strategy = strategy_of(_renamed_after(stored, model), verified, match_actions(verified, stored))
+    tie = match_actions(verified, stored)
+    strategy = strategy_of(_with_fillers_marked(_renamed_after(stored, model), model), verified, tie)
     return parse_strategy(str(strategy), model, str(path))
+
+
+def _with_fillers_marked(stored: Model, model: Model) -> Model:
+    """A certificate does not mark its fillers. They end the run for free, and are no action of the model."""
+    played = {(model.states[rule.state], rule.name) for rule in model.rules if rule.is_played}
+
+    def marked(rule: Rule) -> Rule:
+        fillers = stopping(rule.state, rule.low, rule.high), falling(rule.state, rule.low)
+        is_filler = any(rule.acts_like(filler, timed=False) for filler in fillers)
+        return (
+            rule._replace(role=Role.GAP) if is_filler and (stored.states[rule.state], rule.name) not in played else rule
+        )
+
+    return stored.with_rules(list(map(marked, stored.rules)))
 
 
 def _renamed_after(stored: Model, model: Model) -> Model:

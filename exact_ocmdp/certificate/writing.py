@@ -34,7 +34,7 @@ def certificate(
     precision = {"epsilon": str(question.epsilon), "relative": question.relative}
     document: Json = {
         "format": "exact-ocmdp certificate",
-        "version": "4",
+        "version": "5" if question.kind.opposite else "4",
         "claim": start | ends(claimed or found.interval(question)),
         "everywhere": precision if question.everywhere and not found.shortfall else None,
         "objective": _objective(model, question),

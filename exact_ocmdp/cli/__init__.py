@@ -3,14 +3,18 @@
 import io
 import json
 import os
+import re
 import sys
 import warnings
+from argparse import Namespace
 from importlib import import_module
 
 from ..base.clock import time_limited
 from ..base.errors import STOPS, InputError, InputNote, InternalError, why_stopped
 from .arguments import parser
 from .options import check_repeated_options
+
+_PROBABILITY = r'[\s(]*("[^"]*"\s*:\s*)?(P|S|LRA)(min|max)?\s*[=<>]'  # how such a PRISM property begins
 
 
 def main(arguments: list[str] | None = None) -> int:
@@ -39,14 +43,22 @@ def main(arguments: list[str] | None = None) -> int:
         reason = why_stopped(stop)
         print(f"stopped: {reason}", file=sys.stderr)
         if options.command == "solve" and options.json:
-            lower = "-inf" if options.may_earn else "0"
-            print(json.dumps({"lower": lower, "upper": "inf", "exact": False, "verified": False, "limit": reason}))
+            print(json.dumps(_widest_ends(options) | {"exact": False, "verified": False, "limit": reason}))
     except Exception as error:
         if os.environ.get("OCMDP_TRACEBACK"):
             raise
         cause = error if isinstance(error, InternalError) else repr(error)
         print(f"internal error: {cause}\nSet OCMDP_TRACEBACK=1 for details to report.", file=sys.stderr)
     return 3
+
+
+def _widest_ends(options: Namespace) -> dict[str, str]:
+    """As far as the model has been read."""
+    model = options.read
+    kind = model.meaning.kind if model else options.question
+    if (kind and kind.ending) or re.match(_PROBABILITY, options.property or ""):
+        return {"lower": "0", "upper": "1"}
+    return {"lower": "-inf" if model and model.may_earn else "0", "upper": "inf"}
 
 
 def _print_each_note_once() -> None:

@@ -106,7 +106,7 @@ def parser() -> argparse.ArgumentParser:
             formatter_class=argparse.RawDescriptionHelpFormatter,
         )
         command.register("action", None, StoreValue)
-        command.set_defaults(given={}, may_earn=False, handler=f"{module}.run_{name.replace('-', '_')}")
+        command.set_defaults(given={}, read=None, handler=f"{module}.run_{name.replace('-', '_')}")
         if model:
             command.add_argument("model", metavar="MODEL", help="a .ocmdp file, a PRISM file, or an example's name")
             greatest = argparse.SUPPRESS if name == "analyze" else "the greatest value, not the least"
@@ -237,6 +237,7 @@ def _add_exchanging(add: _Add) -> None:
     task.add_argument("-o", "--output", metavar="FOLDER", help="write the cases (default: list them)")
     task.add_argument("--results", metavar="FILE", help="judge a table with the columns `case` and `value`")
     command.add_argument("--tolerance", default="1e-6", help="relative, for --results (default: %(default)s)")
+    command.add_argument("--allow-missing", action="store_true", help="for --results: pass a table that lacks cases")
     for name in ("question", "trap", "size"):
         command.add_argument(f"--{name}", metavar="A,B", help=f"only the cases of this {name}")
     command.add_argument("--doubles", action="store_true", help="only the cases that double precision can pass")

@@ -38,9 +38,9 @@ def run_compare(options: Namespace) -> int:
     if options.ignore_column:
         raise InputError("--ignore-column goes with --claims")
     comparison = compared(options, model_of(options), options.claim, None, None)
-    save_certificate(options, comparison.result)
+    failure = save_certificate(options, comparison.result)
     show(options, comparison_json(comparison), [str(comparison), *question_lines(comparison.result)])
-    return status_of([comparison.verdict])
+    return status_of([comparison.verdict]) or failure
 
 
 class _Models:

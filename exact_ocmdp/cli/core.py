@@ -7,15 +7,14 @@ from proofs_checks import Rejected, Verified
 from proofs_checks.wording import Statement
 
 from ..base.errors import InputError, LimitReached
-from ..base.files import read_text
 from ..base.limits import MAX_CERTIFICATE_BYTES
 from ..base.notes import collecting_notes, note_each
 from ..base.rationals import exact_text
 from ..certificate.kinds import findings_of, kind_of
-from ..certificate.matching import Mismatch, match
+from ..certificate.matching import Mismatch, match, prepared_as
 from ..certificate.numbers import ends, interval_of
 from ..certificate.result import question_of
-from ..certificate.stored import read_certificate
+from ..certificate.stored import certificate_text, read_certificate
 from ..formats.loading import example_text, examples, read_source
 from ..model.configurations import Configuration, Valuation
 from ..model.model import Model
@@ -28,6 +27,7 @@ from .shared import (
     model_of,
     request_of,
     save_certificate,
+    saved,
     show,
     solved,
 )
@@ -48,14 +48,12 @@ def run_solve(options: Namespace) -> int:
             raise
         result, limit = reached.result, str(reached)
         print(f"stopped: {limit}; this is the best certified interval so far", file=sys.stderr)
-    save_certificate(options, result)
-    if options.save_strategy:
-        result.strategy.save(options.save_strategy)
+    failures = save_certificate(options, result), saved(options.save_strategy, lambda path: result.strategy.save(path))
     if options.json:
         show(options, result_json(result) | ({"limit": limit} if limit else {}), [])
     else:
         show(options, None, result_lines(result))
-    return 3 if limit else 0
+    return max(*failures, 3 if limit else 0)
 
 
 def run_check(options: Namespace) -> int:
@@ -67,7 +65,7 @@ def run_check(options: Namespace) -> int:
         if getattr(options, option) and not options.model:
             raise InputError(f"--{option.replace('_', '-')} says how to read a model, so it needs --model")
     try:
-        verified = read_certificate(read_text(options.file, MAX_CERTIFICATE_BYTES), options.file)
+        verified = read_certificate(certificate_text(options.file, MAX_CERTIFICATE_BYTES), options.file)
     except Rejected as error:
         return rejected(error.condition, str(error))
     if options.max and not verified.model.objective.greatest:
@@ -115,8 +113,6 @@ def _model_of_claim(options: Namespace, verified: Verified, start: Configuration
         asked = asked._replace(kind=asked.kind or kind_of(verified))
     if source.is_prism():
         asked = asked._replace(measures=tuple(measure.name for measure in verified.measures))
-    elif asked.kind and not (asked.kind.goes_on_at_zero or verified.model.offset == 0):
-        raise Mismatch("its run goes on at 0. Give the --until, --discount or --discount-rate that it was made with")
     counter = start.counter if options.start_counter is None else options.start_counter
     requests = [asked.starting(None, counter)]
     if source.is_prism() and asked.counter is None and options.start_counter is None and Valuation(*start).values():
@@ -131,7 +127,7 @@ def _model_of_claim(options: Namespace, verified: Verified, start: Configuration
         try:
             with collecting_notes() as notes:
                 model = source.model(request, assignments(options.const))
-            match(verified, model)
+            match(verified, model := prepared_as(verified, model))
             if verified.model.lifted and model.meaning.ceiling == "kept":
                 raise Mismatch("its ceiling is lifted")
         except InputError as failure:

@@ -12,7 +12,7 @@ from ..certificate.stored import load_strategy
 from ..formats.finite_mdp import property_for
 from ..formats.loading import PRISM_SUFFIXES
 from ..formats.text_writing import format_model
-from ..model.meaning import ABOVE_CEILING, UNDEFINED
+from ..model.actions import Role
 from ..model.model import Model
 from ..model.preparing import shift_of
 from ..model.question import Question, is_among_stable, is_greatest
@@ -50,8 +50,8 @@ def _lost_in_conversion(model: Model, maximize: bool | None) -> Iterator[str]:
         yield "The file was read as written, so the counter here never moves."
     elif offset:
         yield f"The counter here is the file's counter {'minus' if offset > 0 else 'plus'} {abs(offset)}."
-    if meaning.commands and any(rule.name in (UNDEFINED, ABOVE_CEILING) for rule in model.rules):
-        yield f"The actions {UNDEFINED} and {ABOVE_CEILING} only fill in where the file says nothing."
+    if fillers := dict.fromkeys(rule.name for rule in model.rules if rule.role is Role.OUTSIDE):
+        yield f"The actions named {' or '.join(fillers)} only fill in where the file says nothing."
 
 
 def run_export(options: Namespace) -> int:
@@ -70,11 +70,11 @@ def run_export(options: Namespace) -> int:
         print(f"Wrote {options.output}. At its state `start`, {case.question} lies between `lower` and `upper`.")
     else:
         emit(export(result, format, options.height), options.output)
-    save_certificate(options, result)
+    failure = save_certificate(options, result)
     if options.output and format != "arrays":
         asked = property_for(result.maximize, result.kind)
         print(f"Wrote {options.output}. Check {asked} against the interval at its head.")
-    return 0
+    return failure
 
 
 def run_evaluate(options: Namespace) -> int:
@@ -83,6 +83,6 @@ def run_evaluate(options: Namespace) -> int:
     ask = partial(Question.of, start=model.start, eps=options.eps, maximize=options.max)
     with working():
         found = evaluation_of(model, partial(load_strategy, options.strategy), ask, options.max_size)
-    save_certificate(options, found.checked)
+    failure = save_certificate(options, found.checked)
     show(options, evaluation_json(found), evaluation_lines(found, model.start))
-    return 3 if found.shortfall else 0
+    return 3 if found.shortfall else failure

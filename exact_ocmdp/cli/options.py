@@ -99,7 +99,7 @@ def add_model_options(command: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--measure", action="append", default=[], metavar="NAME", help="also report this reward (repeatable)"
     )
-    group.add_argument("--property", metavar="'P=? [F φ]'", help="P, R or T of F φ, P of ψ U φ, R [S] or S [φ]")
+    group.add_argument("--property", metavar="'P=? [F φ]'", help="P, R or T of F φ, P of ψ U φ or G φ, R [S] or S [φ]")
     group.add_argument("--properties", metavar="FILE", help="a file of them; --property may then name one")
     group.add_argument(
         "--ceiling", choices=CEILINGS, help="lift the counter's upper bound, or keep it as written (default: auto)"

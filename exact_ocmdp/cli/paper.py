@@ -25,9 +25,9 @@ def run_analyze(options: Namespace) -> int:
     model = model_of(options)
     with working():
         analysis = analyze(model, eps=options.eps)
-    save_certificate(options, analysis.result)
+    failure = save_certificate(options, analysis.result)
     show(options, analysis_json(analysis) if options.json else None, analysis_lines(analysis))
-    return 0
+    return failure
 
 
 def run_reduce(options: Namespace) -> int:

@@ -10,7 +10,7 @@ from ..formats.loading import read_source
 from ..formats.property_files import read_property_file
 from ..tasks.property_files import Answer, answers
 from ..views.property_lines import answer_json, answer_line, closing_lines
-from .shared import assignments, check_outputs, plain_request_of, show, solving_options, working
+from .shared import assignments, check_outputs, plain_request_of, saved, show, solving_options, working
 
 
 def solve_each(options: Namespace) -> int:
@@ -30,20 +30,22 @@ def solve_each(options: Namespace) -> int:
     )
 
     pending = answers(source, listing, request, assignments(options.const), solving_options(options))
-    found, entries = list[Answer](), []
+    found, entries, failure = list[Answer](), [], 0
     while True:
         with working():
             answer = next(pending, None)
         if answer is None:
             break
         found.append(answer)
-        entries.append(answer_json(answer) | _saved(options, answer, len(found)))
+        files, status = _saved(options, answer, len(found))
+        entries.append(answer_json(answer) | files)
+        failure = max(failure, status)
         if not options.json:
             print(answer_line(answer), flush=True)
     show(options, {"results": entries}, closing_lines(found))
     if any(answer.refused for answer in found):
         return 2
-    return 3 if any(answer.limit for answer in found) else 0
+    return 3 if any(answer.limit for answer in found) else failure
 
 
 def _numbered(path: str | None, number: int) -> str | None:
@@ -51,11 +53,10 @@ def _numbered(path: str | None, number: int) -> str | None:
     return path and re.sub(rf"{re.escape(Path(path).suffix)}$", lambda ending: f"-{number}{ending[0]}", path, count=1)
 
 
-def _saved(options: Namespace, answer: Answer, number: int) -> dict[str, Any]:
-    if answer.result is None:
-        return {}
-    if path := _numbered(options.save_strategy, number):
-        answer.result.strategy.save(path)
-    if path := _numbered(options.certificate, number):
-        answer.result.save_certificate(path)
-    return {"certificate": path} if path else {}
+def _saved(options: Namespace, answer: Answer, number: int) -> tuple[dict[str, Any], int]:
+    """What the JSON gains, and the exit status of the writing."""
+    if (result := answer.result) is None:
+        return {}, 0
+    of_strategy = saved(_numbered(options.save_strategy, number), lambda path: result.strategy.save(path))
+    of_certificate = saved(path := _numbered(options.certificate, number), result.save_certificate)
+    return {"certificate": path} if path and not of_certificate else {}, max(of_strategy, of_certificate)

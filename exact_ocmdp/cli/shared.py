@@ -5,12 +5,12 @@ import json
 import os
 import sys
 from argparse import Namespace
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from ..base.errors import InputError
+from ..base.errors import STOPS, InputError, why_stopped
 from ..base.files import write_atomically
 from ..base.notes import collecting_notes, note, note_each
 from ..certificate.result import Result
@@ -69,7 +69,7 @@ def model_of(options: Namespace) -> Model:
     with working():
         model = read_source(options.model).model(request, assignments(options.const))
     require(model, options.command)
-    options.may_earn = model.may_earn  # for the JSON, should the work stop before any bound is found
+    options.read = model  # for the JSON, should the work stop before any bound is found
     return model
 
 
@@ -128,9 +128,22 @@ def check_outputs(options: Namespace, *outputs: str | None) -> None:
         taken.add(str(target))
 
 
-def save_certificate(options: Namespace, result: Result) -> None:
-    if options.certificate:
-        result.save_certificate(options.certificate)
+def saved(path: str | None, save: Callable[[str], None]) -> int:
+    """The exit status of writing a file beside an answer. A failure is reported, so that the answer is not lost."""
+    try:
+        if path:
+            save(path)
+    except InputError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 2
+    except STOPS as stop:
+        print(f"stopped: {why_stopped(stop)}, so {path} was not written", file=sys.stderr)
+        return 3
+    return 0
+
+
+def save_certificate(options: Namespace, result: Result) -> int:
+    return saved(options.certificate, result.save_certificate)
 
 
 def check_ending(output: str | None, *own: str) -> None:

@@ -4,6 +4,7 @@ import re
 import sys
 from argparse import Namespace
 from fractions import Fraction
+from functools import partial
 from hashlib import sha256
 from itertools import cycle, zip_longest
 from pathlib import Path
@@ -14,11 +15,11 @@ from ..base.rationals import to_fraction
 from ..base.tokens import tolerance
 from ..formats.loading import read_source
 from ..formats.ranges import expanded, split_list
-from ..tasks.sweeping import solve_rows, tasks_of
+from ..tasks.sweeping import SweepRow, solve_rows, tasks_of
 from ..views.plots import image, plot, require_matplotlib
 from ..views.sweep_tables import LATEX_DIGITS, SweepTable
 from .options import LABELS, labels_of
-from .shared import assignments, check_ending, check_outputs, emit, note_unused, request_of
+from .shared import assignments, check_ending, check_outputs, emit, note_unused, request_of, saved
 
 _ENDINGS = {".csv": "csv", ".md": "markdown", ".tex": "latex", ".pdf": "pdf", ".png": "png", ".svg": "svg"}
 _PICTURES = ("pdf", "png", "svg")
@@ -56,7 +57,7 @@ def run_sweep(options: Namespace) -> int:
         if row.message:
             setting = ", ".join([*(f"{name}={value}" for name, value in row.constants.items()), *filter(None, [start])])
             print(f"{row.status} at {setting}: {row.message}", file=sys.stderr)
-    paths = [_store(row.certificate, folder, Path(options.model).stem) if row.certificate else "" for row in rows]
+    paths, failure = _stored(rows, folder, Path(options.model).stem)
     if format in _PICTURES:
         figure = plot(rows, draw=options.draw, threshold=options.threshold, **labels_of(options))
         write_atomically(options.output, image(figure, format))
@@ -66,7 +67,7 @@ def run_sweep(options: Namespace) -> int:
     statuses = {row.status for row in rows}
     if "bad input" in statuses:
         return 2
-    return 0 if statuses == {"verified"} else 3
+    return failure if statuses == {"verified"} else 3
 
 
 def _starts_in(listed: str) -> list[str]:
@@ -105,12 +106,24 @@ def _folder(options: Namespace) -> Path:
     return folder
 
 
-def _store(certificate: str, folder: Path, stem: str) -> str:
-    """Named by its content, so that a later sweep never replaces a certificate that an earlier table cites."""
+def _stored(rows: list[SweepRow], folder: Path, stem: str) -> tuple[list[str], int]:
+    """By row, the path of its certificate, and then the exit status. After a failure the other rows get none.
+
+    Each is named by its content, so that a later sweep never replaces a certificate that an earlier table cites.
+    """
+    paths = [""] * len(rows)
+    for number, row in enumerate(rows):
+        if row.certificate:
+            path = (folder / f"{stem}-{sha256(row.certificate.encode()).hexdigest()[:12]}.json").as_posix()
+            if failure := saved(path, partial(_write, row.certificate, folder)):
+                return paths, failure
+            paths[number] = path
+    return paths, 0
+
+
+def _write(certificate: str, folder: Path, path: str) -> None:
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"cannot create {folder}: {error.strerror}") from None
-    path = folder / f"{stem}-{sha256(certificate.encode()).hexdigest()[:12]}.json"
     write_atomically(path, certificate)
-    return path.as_posix()

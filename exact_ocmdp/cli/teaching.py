@@ -44,9 +44,8 @@ def run_report(options: Namespace) -> int:
     check_outputs(options, options.output, options.certificate)
     result = solved(options, model_of(options))
     write_atomically(options.output, report(result, format=format, whole=options.whole))
-    save_certificate(options, result)
     print(f"Wrote {options.output}.")
-    return 0
+    return save_certificate(options, result)
 
 
 def run_plot(options: Namespace) -> int:

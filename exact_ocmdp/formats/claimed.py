@@ -14,7 +14,7 @@ from ..base.rationals import ZERO, Value, to_fraction
 from ..base.tokens import NUMERAL, Number, exact, is_float, numeral
 from ..model.configurations import Start
 
-Claimed = Number | float
+Claimed = Number
 ManyClaims = Iterable[Claimed] | Mapping[Start, Claimed]
 Starts = Start | Iterable[Start] | None
 

@@ -1,9 +1,9 @@
 """Lines of a `.ocmdp` file that are well-formed, but look as if their author meant something else."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import combinations
+from itertools import accumulate, combinations
 
-from ..base.tokens import quoted
+from ..base.tokens import NESTING, Varying, quoted
 from ..model.actions import Action
 
 _MOST_COMPARED = 20  # lines of one state; a model that was typed in has few
@@ -14,12 +14,34 @@ def doubts_about(actions: Sequence[Action], without_cost: Sequence[Action]) -> I
     if 0 < len(without_cost) < len(actions) and all(action.when == (0, 0) for action in without_cost):
         place = without_cost[0].place
         yield f"{place}: this line for level 0 gives no cost, so it costs 1; write `cost 0` if it is free"
+    if unsigned := next(_unsigned_changes(actions), None):
+        action, target, change = unsigned
+        yield (
+            f"{action.place}: the brackets hold the change of the counter, so {target}({change}) adds {change} to it. "
+            f"If that is the new value, write {target}(={change}). If it is the change, write {target}(+{change})"
+        )
     if events := next(_events_on_separate_lines(actions), None):
         first, second = events
         yield (
             f"{second.place}: this line and {first.place} are two actions of {quoted(first.state)}, and a strategy "
             "plays only one of them. If both events can happen, put their rates on one line, with a comma between them"
         )
+
+
+def costly_stop(without_cost: Iterable[Action]) -> str | None:
+    """The place of a line that only stops. It is easily taken for a barrier, which would be free."""
+    stops = (action for action in without_cost if not action.rates and action.when != (0, 0))
+    return next((action.place for action in stops if all(target is None for _, _, target in action.outcomes)), None)
+
+
+def _unsigned_changes(actions: Iterable[Action]) -> Iterator[tuple[Action, str, str]]:
+    """Those that use n, and so look like the counter's new value. Each comes with its target and its text."""
+    for action in actions:
+        for _, change, target in action.outcomes:
+            if isinstance(change, Varying) and not change.less_the_counter and change.tokens.peek() not in ("+", "-"):
+                words = change.tokens.words[change.tokens.position :]
+                end = list(accumulate(NESTING.get(word, 0) for word in words)).index(-1)
+                yield action, quoted(str(target)), "".join(words[:end])[:60]
 
 
 def _events_on_separate_lines(actions: Iterable[Action]) -> Iterator[tuple[Action, Action]]:

@@ -11,6 +11,7 @@ from ..base.clock import begin
 from ..base.collector import collecting_seldom
 from ..base.errors import InputError, suggestion
 from ..base.files import FilePath, plain, read_text
+from ..base.long_numbers import counting_long_numbers
 from ..base.notes import note_each
 from ..base.tokens import Number
 from ..model.configurations import Valuation
@@ -70,6 +71,7 @@ class Source(NamedTuple):
         return declared_constants(self.text, self.name)
 
     @collecting_seldom()
+    @counting_long_numbers()
     def model(self, request: Request, constants: Mapping[str, Number] | None = None) -> Model:
         begin("reading the model")
         if self.is_prism():

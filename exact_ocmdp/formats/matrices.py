@@ -1,6 +1,5 @@
 """Matrices as users hold them: lists, or those of numpy, scipy and sympy. They are read into sparse exact rows."""
 
-import math
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -8,9 +7,9 @@ from typing import Any, NamedTuple
 from flint import fmpq
 
 from ..base.errors import InputError
-from ..base.floats import short_decimal, simple_near
+from ..base.floats import simple_near
 from ..base.rationals import ZERO, to_fmpq
-from ..base.tokens import exact, is_float
+from ..base.tokens import RoundedFloat, exact
 
 
 class Entry(NamedTuple):
@@ -48,19 +47,14 @@ def read_matrix(block: Any, label: str, tolerance: Fraction | None) -> Sparse:
 
 
 def read_entry(cell: Any, what: str, tolerance: Fraction | None) -> Entry:
-    if not is_float(cell):
+    try:
         return Entry(value := exact(cell, what), value)
-    number = float(cell)
-    if not math.isfinite(number):
-        raise InputError(f"{what}: {number} is not a finite number")
-    if (decimal := short_decimal(number)) is not None:
-        return Entry(value := to_fmpq(decimal), value)
-    if tolerance is None:
-        raise InputError(
-            f"{what}: the float {number} is not exact, nor a short decimal; write it as a string such as '1/3' or as "
-            "a Fraction, or pass rationalize=1e-12 to have such floats replaced by fractions near them"
-        )
-    return Entry(to_fmpq(simple_near(number, tolerance)), to_fmpq(Fraction(number)))
+    except RoundedFloat as refusal:
+        if tolerance is None:
+            raise InputError(
+                f"{refusal}, or pass rationalize=1e-12 to have such floats replaced by fractions near them"
+            ) from None
+    return Entry(to_fmpq(simple_near(float(cell), tolerance)), to_fmpq(Fraction(float(cell))))
 
 
 def _rows(listed: object, label: str) -> Iterator[list[object]]:

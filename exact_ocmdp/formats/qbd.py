@@ -15,9 +15,9 @@ from ..model.configurations import Start
 from ..model.model import Model
 from .matrices import Sparse, read_entry, read_matrix
 
-Matrix = Iterable[Iterable[Number | float]]
+Matrix = Iterable[Iterable[Number]]
 QbdBlock = Matrix | Mapping[str, Matrix]
-PhaseCosts = Number | float | Sequence[Number | float]
+PhaseCosts = Number | Sequence[Number]
 
 
 def from_qbd(
@@ -33,7 +33,7 @@ def from_qbd(
     up0: QbdBlock | None = None,
     down1: QbdBlock | None = None,
     cost0: PhaseCosts | Mapping[str, PhaseCosts] | None = None,
-    rationalize: Number | float | None = None,
+    rationalize: Number | None = None,
 ) -> Model:
     """Each block is a matrix over the phases, or a mapping from actions to such matrices.
 

@@ -8,10 +8,10 @@ from ..base.errors import InputError, suggestion
 from ..base.files import plain
 from ..base.limits import DEFAULT_MAX_SIZE, MAX_LEVEL
 from ..base.tokens import Number, Tokens, quoted
-from ..model.kinds import IF_THE_RUN_GOES_ON, kind_asked
-from ..model.meaning import FILLERS, Meaning
+from ..model.kinds import kind_asked
+from ..model.meaning import Meaning
 from ..model.model import Model
-from ..model.preparing import prepared_for
+from ..model.preparing import prepared_for, question_that_goes_on
 from ..model.strategy import Strategy
 from .action_names import ActionNames, listed_commands
 from .text import level_range, statements
@@ -85,12 +85,13 @@ def strategy_for(model: Model, actions: Strategy | Mapping[str, str]) -> Strateg
 def require_kind_of_strategy(made_for: Meaning, model: Model, subject: str) -> None:
     """A strategy that acts at 0 cannot serve a run that ends there."""
     if made_for.is_shifted and not model.meaning.is_shifted:
-        raise InputError(f"{subject} is for {made_for.kind.words.title}: {made_for.kind.how_to_ask}")
+        kind = made_for.kind
+        raise InputError(f"{subject} is for {kind.words.title}: ask with --{kind.option}, or {kind.keyword} in Python")
 
 
 def _level(tokens: Tokens, level: int, model: Model) -> int:
     if level == 0 and not model.meaning.is_shifted:
-        tokens.fail(f"a run has ended once the counter is {model.meaning.offset}. {IF_THE_RUN_GOES_ON}")
+        tokens.fail(f"a run has ended once the counter is {model.meaning.offset}.{question_that_goes_on(model)}")
     if not 1 <= level <= MAX_LEVEL:
         tokens.fail(f"a level must be between {1 + model.meaning.offset} and the limit of {MAX_LEVEL:,}")
     return level
@@ -153,7 +154,7 @@ def _row(names: ActionNames, state: int, parts: list[_Part], stop: int, source: 
         for level in range(part.low, end):
             action, enabled = part.names[(level - part.low) % len(part.names)], model.enabled(state, level)
             found = names.among(enabled, action)
-            if not found and part.high is None and model.rules[enabled[0]].name in FILLERS and model.meaning.origins:
+            if not found and part.high is None and not model.rules[enabled[0]].is_played:
                 continue  # the run has ended there, or never gets there
             if not found and part.high is None and model.meaning.is_shifted and level == len(enabled) == 1:
                 continue  # so a strategy for the question until 0 serves as it is, if nothing is chosen at 0

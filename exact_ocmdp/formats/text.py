@@ -10,15 +10,18 @@ from flint import fmpq
 from ..base.clock import checkpoint
 from ..base.errors import InputError, suggestion
 from ..base.files import plain
+from ..base.long_numbers import counting_long_numbers
 from ..base.notes import note, note_each
 from ..base.tokens import NESTING, Number, Tokens, Varying, exact, given_text, quoted
 from ..model.actions import Action, Weight
 from ..model.meaning import Provenance
 from ..model.measures import Measure
 from ..model.model import Model
-from .doubts import doubts_about, unused_constants
+from .doubts import costly_stop, doubts_about, unused_constants
 
 _DASHED_RANGE = re.compile(r"(?P<first>[0-9]{1,9}) - (?P<last>[0-9]{1,9})(?:$| ->| ,| [a-z])")
+_OTHER_ARROW = re.compile(r"[-=~]+>")
+_ATTRIBUTES = ("cost", "time", "when", "rates")
 _Read = TypeVar("_Read")
 _SHOWN_LINES = 40  # a longer file is not quoted in reports
 
@@ -46,6 +49,7 @@ def statements(text: str, source: str, constants: Mapping[str, fmpq] | None = No
         begun.fail("the line ends in a comma, but nothing follows")
 
 
+@counting_long_numbers()
 def parse_model(text: str, constants: Mapping[str, Number] | None = None, source: str = "<text>") -> Model:
     """Read a model from text. `constants` replace the values that the text gives.
 
@@ -57,6 +61,7 @@ def parse_model(text: str, constants: Mapping[str, Number] | None = None, source
     actions, measures, start, written = list[Action](), list[Measure](), None, list[str]()
     definitions, used, without_cost = dict[str, list[str]](), set[str](), list[Action]()
     for tokens in statements(text, source, known):
+        _refuse_other_arrows(tokens)
         is_action = "->" in tokens.words
         if not is_action and tokens.accept("const"):
             name = tokens.name("the name of a constant")
@@ -94,14 +99,23 @@ def parse_model(text: str, constants: Mapping[str, Number] | None = None, source
     values = {name: str(value) for name, value in known.items()}
     values |= {plain(name): given_text(value) for name, value in (constants or {}).items()}
     shown = tuple(written) if len(written) <= _SHOWN_LINES else ()
+    note_each(doubts_about(actions, without_cost))  # first, since they may explain a refusal
     model = Model(actions, measures=measures).with_meaning(provenance=Provenance(constants=values, lines=shown))
+    model.unused = model.unused._replace(costly_stop=costly_stop(without_cost))
     if start:
         model.start = model.configuration(*start)
     for name in sorted(overrides.keys() & unused_constants(definitions, used)):
         if quoted(name) == name:  # a name in quotes can be spelt in several ways, so its uses are not known
             note(f"{source}: the value given for {name} is not used by any line")
-    note_each(doubts_about(actions, without_cost))
     return model
+
+
+def _refuse_other_arrows(tokens: Tokens) -> None:
+    if ">" not in tokens.line or tokens.peek() == "measure":
+        return
+    words = "".join(word if word in ("->", "-", "=", "~", ">") else " " for word in tokens.words)
+    if (arrow := _OTHER_ARROW.search(words)) and ("->" not in tokens.words or arrow[0].startswith("--")):
+        tokens.fail("the arrow before the outcomes is written ->")
 
 
 def _uses_counter(line: Action | Measure) -> bool:
@@ -163,7 +177,7 @@ def _action(tokens: Tokens) -> tuple[Action, set[str]]:
     seen: set[str] = set()
     while not tokens.accept("->"):
         word = tokens.peek()
-        if word in seen or word not in ("cost", "time", "when", "rates"):
+        if word in seen or word not in _ATTRIBUTES:
             tokens.unexpected("'->'" if seen else "'->', '[', 'cost', 'time', 'when' or 'rates'")
         seen.add(word)
         tokens.expect(word)
@@ -177,13 +191,17 @@ def _action(tokens: Tokens) -> tuple[Action, set[str]]:
             if "time" not in tokens.constants:
                 followers += ("time",)
             when = level_range(tokens, followers)
+            if tokens.peek() == ",":
+                tokens.fail("`when` takes one range, such as 1..2; for other levels write another line")
     outcomes: list[tuple[Weight, Weight, str | None]] = []
     while not outcomes or tokens.accept(","):
         weight: Weight = 1
-        if not tokens.at_name() or _at_weight(tokens):
+        if tokens.peek() not in tokens.constants and tokens.peek(1) != "(":
+            _refuse_late_attribute(tokens)
+        if not tokens.at_name() or _end_of_first_part(tokens) == ":":
             weight = tokens.amount()
             tokens.expect(":")
-        elif outcomes or "," in tokens.words[tokens.position :] or "rates" in seen:
+        elif outcomes or _end_of_first_part(tokens) == "," or "rates" in seen:
             tokens.fail(
                 "each outcome needs its rate" if "rates" in seen else "each of several outcomes needs a probability"
             )
@@ -192,7 +210,13 @@ def _action(tokens: Tokens) -> tuple[Action, set[str]]:
         else:
             target, change = _in_brackets(tokens, "the counter change", "0", Tokens.change)
             outcomes.append((weight, change, target))
+    _refuse_late_attribute(tokens)
     return Action(state, outcomes, name, cost, when, "rates" in seen, tokens.place, time), seen
+
+
+def _refuse_late_attribute(tokens: Tokens) -> None:
+    if (word := "rates" if tokens.peek() == "rate" else tokens.peek()) in _ATTRIBUTES:
+        tokens.fail(f"`{word}` goes before the arrow, as in `x cost 2 when 1..9 rates -> 1: x(+1), 2: x(-1)`")
 
 
 def _refuse_comparison(tokens: Tokens) -> None:
@@ -210,14 +234,14 @@ def _refuse_comparison(tokens: Tokens) -> None:
     tokens.fail(f"`when` takes a range of levels, not a comparison: write `when {levels}`")
 
 
-def _at_weight(tokens: Tokens) -> bool:
-    """Whether a colon comes before the outcome ends. So `min(n, 3): x(-1)` has a weight, and `min(-1)` is a step."""
+def _end_of_first_part(tokens: Tokens) -> str:
+    """A colon after a weight, as in `min(n, 3): x(-1)`. After a step, such as `min(-1)`, a comma or nothing."""
     depth = 0
     for word in islice(tokens.words, tokens.position, None):
         depth += NESTING.get(word, 0)
         if word == ":" or (word == "," and depth <= 0):
-            return word == ":"
-    return False
+            return word
+    return ""
 
 
 def level_range(tokens: Tokens, followers: tuple[str, ...]) -> tuple[int, int | None]:

@@ -1,15 +1,13 @@
 """Writing a model in the `.ocmdp` format."""
 
-from contextlib import suppress
-
-from ..base.errors import InputError
 from ..base.polynomials import ratio_text
 from ..base.tokens import quoted
 from ..model.actions import Rule
 from ..model.configurations import Configuration
+from ..model.discounting import discounted_time
 from ..model.meaning import Share
 from ..model.model import Model
-from ..model.preparing import rules_at_zero, shift_of
+from ..model.preparing import shift_of
 
 
 def format_model(model: Model) -> str:
@@ -19,12 +17,11 @@ def format_model(model: Model) -> str:
     rules, timed = model.rules, model.meaning.is_shifted or bool(measures)
     if shift:
         rules = [rule.moved(-shift) for rule in rules]
-    elif (unused.at_zero or unused.with_time) and not unused.without_time:
-        with suppress(InputError):  # if level 0 is at fault, the model serves no average anyway
-            at_zero = [rule for rule, _ in rules_at_zero(model)]
-            rules, timed = sorted(at_zero + rules, key=lambda rule: rule.state), True
-    if shift or unused.gap:
-        rules = [rule for rule in rules if not rule.is_filler]
+    elif (unused.at_zero or unused.with_time) and not (unused.without_time or unused.fault_at_zero):
+        at_zero = [rule for rule, _ in unused.rules_at_zero]
+        rules, timed = sorted(at_zero + rules, key=lambda rule: rule.state), True
+    # A discount is written as a chance to stop, so only the times can tell the measures about it.
+    rules = [rule._replace(time=discounted_time(rule, model.meaning.kind)) for rule in rules if not rule.is_filler]
     lines = [f"start {start}", *(rule_text(model, rule, timed) for rule in rules if not model.is_helper(rule.state))]
     for name, shares in measures.items():
         lines += [_measure_text(name, share, model.meaning.offset + shift) for share in shares]

@@ -30,6 +30,7 @@ Floats = NDArray[np.float64]
 _MAX_ROUNDS = 200
 _MAX_ITERATIONS = 3000
 _HUB = 50
+_BYTES_A_ROW, _BYTES_AN_ENTRY = 500, 720  # what SuperLU sets aside at first
 _LARGE = 500  # below this many unknowns any LU is cheap
 _OPERATIONS_A_SECOND = 2e9
 _DISCOUNT = 1e-8
@@ -59,9 +60,13 @@ def _factorize(matrix: Any) -> Callable[[Floats], Floats]:
     if matrix.shape[0] >= _LARGE and time_left() < math.inf:
         checkpoint(matrix.shape[0] * _band(matrix) ** 2 / _OPERATIONS_A_SECOND)
     order = "COLAMD" if matrix.shape[0] >= _LARGE else "NATURAL"  # level by level, a fold is a band already
+    # Short of memory, SuperLU prints a line of its own. This raises MemoryError first, and touches no page.
+    np.empty(_BYTES_A_ROW * matrix.shape[0] + _BYTES_AN_ENTRY * matrix.nnz, dtype=np.uint8)
     try:
         solve: Callable[[Floats], Floats] = linalg.splu(matrix.tocsc(), permc_spec=order).solve
-    except RuntimeError:
+    except RuntimeError as error:
+        if "alloc" in str(error).lower():
+            raise MemoryError from None
         raise LostPrecision from None
     return solve
 

@@ -14,10 +14,12 @@ from contextlib import suppress
 from flint import fmpq, fmpq_mat, fmpz
 
 from ..base.clock import checkpoint, time_left
+from ..base.errors import LimitReached
 from ..base.rationals import ZERO, Scaled
 
 _LARGEST_CORE = 2500
 _OPTIONAL_BITS = 2**28  # in the numbers of one solution, if the work is limited
+_MOST_BITS = 2**33  # if all were as long as the longest so far. The limit on tables is a quarter of that
 _SMALL_CORNER, _LARGE_CORNER = 5, 2  # a corner has one in so many of the rows
 
 
@@ -79,6 +81,7 @@ class SparseLU:
                 raise TooDense
             checkpoint()
             pivot = pivot_row.pop(column)
+            self._check_room_for(pivot)
             del holders[column]
             multiples = [(other, rows[other].pop(column) / pivot) for other in holding if other != index]
             for target, entry in pivot_row.items():
@@ -122,7 +125,13 @@ class SparseLU:
         checkpoint()
         if bits > self._most_bits:
             raise TooDense
+        self._check_room_for(entry)
         return bits + entry.height_bits()
+
+    def _check_room_for(self, entry: fmpq) -> None:
+        """GMP aborts the process if the memory runs out, so that must be foreseen."""
+        if self.size * entry.height_bits() > _MOST_BITS:
+            raise LimitReached("the exact tables would outgrow the limit of 2^31 bits")
 
     def solve_transposed(self, right: Sequence[fmpq]) -> list[fmpq]:
         """The y with y·A = right."""

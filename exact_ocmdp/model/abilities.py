@@ -18,6 +18,11 @@ _WITH_NEGATIVE_COSTS = {
     "relative everywhere": "a value that may be negative may also be 0, so it cannot be relatively close at every "
     "counter value; ask for `everywhere` or for `relative`",
 }
+_WITH_GAPS = {
+    "analyze": "the paper's quantities need an action in every state at every level, and this model lacks some",
+    "paper": "it needs an action in every state at every level, and this model lacks some",
+    "residual": "this model lacks an action at some levels, so it has no asymptotic part to take away",
+}
 _WITH_RESETS = {
     "analyze": "the paper's quantities are about a counter that moves by fixed steps, and this one is set",
     "paper": "it needs a counter that moves by fixed steps, and this one is set",
@@ -32,6 +37,8 @@ def why_not(model: Model, task: str) -> str | None:
         return _WITH_VARYING_NUMBERS[task]
     if task in _WITH_NEGATIVE_COSTS and kind.counts_cost and model.may_earn:
         return _WITH_NEGATIVE_COSTS[task]
+    if task in _WITH_GAPS and model.has_gaps and not model.meaning.is_shifted:
+        return _WITH_GAPS[task]
     return _WITH_RESETS.get(task) if model.meaning.helpers else None
 
 

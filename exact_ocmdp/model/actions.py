@@ -3,6 +3,7 @@
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from enum import Enum, auto
 from typing import NamedTuple
 
 from flint import fmpq, fmpq_poly, fmpz
@@ -13,10 +14,20 @@ from ..base.polynomials import Amount, as_polynomial, from_level, simplest
 from ..base.rationals import ONE, ZERO, with_unlimited_repr
 from ..base.ratios import Ratio, quotient
 from ..base.tokens import Number, Varying
-from .meaning import UNDEFINED
 from .variation import Numbers, Variation
 
 Weight = Number | Amount | Varying
+UNDEFINED = "undefined"  # the name shown where the model says nothing
+
+
+class Role(Enum):
+    """Why an action exists. Only this tells a made-up one from the author's, who may use any name."""
+
+    PLAYED = auto()  # it is part of the author's model
+    GAP = auto()  # it fills in where a state has no action
+    OUTSIDE = auto()  # it fills in where a PRISM file is in error, or above its ceiling
+    DECIDED = auto()  # the target of a PRISM property holds, or is missed for good
+    HELPER = auto()  # it moves the counter to the value to which it is set
 
 
 @with_unlimited_repr
@@ -40,6 +51,13 @@ class Action:
     time: Weight | None = None
 
 
+@dataclass(frozen=True, repr=False)
+class MadeUp(Action):
+    """An action that a reader adds to the author's."""
+
+    role: Role = Role.OUTSIDE
+
+
 class Rule(NamedTuple):
     """An action as the solver holds it: states are numbers, and the target EXIT stops the run.
 
@@ -59,12 +77,14 @@ class Rule(NamedTuple):
     rates: bool = False  # whether it was written with rates: the probabilities and the cost, over the time
 
     variation: Variation | None = None
+    role: Role = Role.PLAYED
 
     def with_numbers(self, numbers: Numbers, low: int, high: int | None) -> "Rule":
         """An ordinary rule, without the outcomes that cannot happen."""
         drawn = (outcome for outcome in zip(numbers.probabilities, self.changes, self.targets) if outcome[0])
         odds, changes, targets = zip(*drawn)
-        return Rule(self.state, self.name, numbers.cost, low, high, odds, changes, targets, numbers.time, self.rates)
+        cost, time, _ = numbers
+        return Rule(self.state, self.name, cost, low, high, odds, changes, targets, time, self.rates, None, self.role)
 
     def at(self, level: int) -> "Rule":
         return self.with_numbers(self.variation.at(level), level, level) if self.variation else self
@@ -99,7 +119,7 @@ class Rule(NamedTuple):
         return (outcome for outcome in self.outcomes() if outcome[2] != EXIT)
 
     def acts_like(self, other: "Rule", timed: bool) -> bool:
-        return self._replace(time=self.time if timed else other.time, rates=other.rates) == other
+        return self._replace(time=self.time if timed else other.time, rates=other.rates, role=other.role) == other
 
     def moved(self, levels: int) -> "Rule":
         """The same, so many levels higher."""
@@ -127,9 +147,11 @@ class Rule(NamedTuple):
 
     @property
     def is_filler(self) -> bool:
-        if self.name != UNDEFINED:
-            return False
-        return self in (stopping(self.state, self.low, self.high), falling(self.state, self.low))
+        return self.role is Role.GAP
+
+    @property
+    def is_played(self) -> bool:
+        return self.role is Role.PLAYED
 
     @property
     def has_unit_cost(self) -> bool:
@@ -154,12 +176,12 @@ class Rule(NamedTuple):
 
 def stopping(state: int, low: int, high: int | None) -> Rule:
     """A filler for levels at which a state has no action."""
-    return Rule(state, UNDEFINED, fmpq_poly([]), low, high, (ONE,), (0,), (EXIT,))
+    return Rule(state, UNDEFINED, fmpq_poly([]), low, high, (ONE,), (0,), (EXIT,), role=Role.GAP)
 
 
 def falling(state: int, level: int) -> Rule:
     """A filler for the lowest level, which ends the run without a stop."""
-    return Rule(state, UNDEFINED, fmpq_poly([]), level, level, (ONE,), (-1,), (state,))
+    return Rule(state, UNDEFINED, fmpq_poly([]), level, level, (ONE,), (-1,), (state,), role=Role.GAP)
 
 
 def checked_name(value: object, place: str) -> str:

@@ -8,31 +8,40 @@ from ..base.tokens import power
 from .actions import Rule
 from .kinds import Discount, Kind
 from .model import Model
-from .terms import is_played
 
 
 def discounted(model: Model, kind: Kind) -> Model:
     """The model's run must go on at 0."""
     assert kind.discount is not None
     places = model.places or [model.title(rule) for rule in model.rules]
+    _require_the_same_clock(model, kind.discount, places)
     rules = [
-        _discounted(rule, kind.discount, place) if is_played(model, rule) else rule
-        for rule, place in zip(model.rules, places)
+        _discounted(rule, kind.discount, place) if rule.is_played else rule for rule, place in zip(model.rules, places)
     ]
     return model.with_rules(rules).with_meaning(kind=kind)
+
+
+def _require_the_same_clock(model: Model, discount: Discount, places: list[str]) -> None:
+    timed = [(rule, place) for rule, place in zip(model.rules, places) if rule.is_played and rule.formulas[1]]
+    if (unfit := next((place for rule, place in timed if rule.rates != discount.is_rate), None)) is None:
+        return
+    if len({rule.rates for rule, _ in timed}) > 1:
+        raise InputError(
+            f"{unfit}: some lines have rates, and others a fixed time. A discount needs one or the other on all lines, "
+            "except on those with `time 0`"
+        )
+    if not discount.is_rate:
+        raise InputError(f"{unfit}: a line with rates has no steps to discount; give a rate, with --discount-rate")
+    raise InputError(
+        f"{unfit}: a discount rate needs `rates` or `time 0` on every line. For steps of a fixed length, give "
+        "the factor of one step, with --discount"
+    )
 
 
 def _discounted(rule: Rule, discount: Discount, place: str) -> Rule:
     cost, time, odds = rule.formulas
     if not time:
         return rule
-    if rule.rates and not discount.is_rate:
-        raise InputError(f"{place}: a line with rates has no steps to discount; give a rate, with --discount-rate")
-    if discount.is_rate and not rule.rates:
-        raise InputError(
-            f"{place}: a discount rate needs `rates` or `time 0` on every line. For steps of a fixed length, give "
-            "the factor of one step, with --discount"
-        )
     if discount.is_rate:
         going_on = 1 / (1 + discount.amount * time)
         cost, time = cost * going_on, time * going_on
@@ -42,6 +51,14 @@ def _discounted(rule: Rule, discount: Discount, place: str) -> Rule:
         raise InputError(f"{place}: with a discount for each step, the time must be a whole number of steps")
     stopping = rule._replace(changes=(*rule.changes, 0), targets=(*rule.targets, EXIT))
     return stopping.with_formulas(cost, time, [*(p * going_on for p in odds), 1 - going_on])
+
+
+def discounted_time(rule: Rule, kind: Kind) -> fmpq:
+    """The units of time in a step, each counted with its discount. With rates, the rule's time is that already."""
+    if kind.discount is None or kind.discount.is_rate or not rule.is_played:
+        return rule.time
+    factor = kind.discount.amount
+    return (1 - factor ** int(rule.time.p)) / (1 - factor)
 
 
 def undiscounted(rule: Rule, discount: Discount) -> Rule:

@@ -1,4 +1,4 @@
-"""Setting the counter from high levels. A step can move it only so far, so a helper state counts it down instead.
+"""Setting the counter from far away. A step can move it only so far, so a helper state counts it down, or up, instead.
 
 That takes no time and costs nothing. The helper states come after the author's, and no view shows them.
 """
@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from flint import fmpq_poly
 
 from ..base.rationals import ONE, ZERO
-from .actions import Rule
+from .actions import Role, Rule
 
 _NAME = "drain"
 
@@ -17,9 +17,12 @@ class Drains:
     def __init__(self, states: list[str]) -> None:
         self._states = states
         self._numbers: dict[tuple[int, int], int] = {}
+        self._climbing: set[tuple[int, int]] = set()
 
-    def to(self, target: int, level: int) -> int:
-        """The helper state that leads to this configuration, from any higher level."""
+    def to(self, target: int, level: int, from_below: bool = False) -> int:
+        """The helper state that leads to this configuration, from any higher level and perhaps from any lower."""
+        if from_below:
+            self._climbing.add((target, level))
         return self._numbers.setdefault((target, level), len(self._states) + len(self._numbers))
 
     def targets(self) -> list[int]:
@@ -37,17 +40,14 @@ class Drains:
 
     def rules(self) -> Iterator[Rule]:
         for (target, level), state in self._numbers.items():
-            if level:  # no run is here, but every level needs an action
+            if (target, level) in self._climbing:
+                yield _step(state, 1, level - 1, 1, state)
+                yield _step(state, level, level, 0, target)
+            elif level:  # no run is here, but every level needs an action
                 yield _step(state, 1, level, 0, target)
             yield _step(state, level + 1, level + 1, -1, target)
             yield _step(state, level + 2, None, -1, state)
 
 
 def _step(state: int, low: int, high: int | None, change: int, target: int) -> Rule:
-    return Rule(state, _NAME, fmpq_poly([]), low, high, (ONE,), (change,), (target,), ZERO)
-
-
-def destination(own: list[Rule]) -> tuple[int, int]:
-    """The state and the level at which a helper state with these rules arrives."""
-    last_step = next(rule for rule in own if rule.changes == (-1,) and rule.high is not None and not rule.is_filler)
-    return last_step.targets[0], last_step.low - 1
+    return Rule(state, _NAME, fmpq_poly([]), low, high, (ONE,), (change,), (target,), ZERO, role=Role.HELPER)

@@ -3,77 +3,111 @@
 One level, the summit, stands for itself and all above it. That can only add paths.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
+from ..base.clock import checkpoint
 from ..base.graphs import EXIT
+from ..base.limits import MAX_SEARCHED
 from ..base.tokens import quoted
-from .model import Model
+from .actions import Rule
+from .configurations import Configuration
+from .kinds import Kind
 
 _Spot = tuple[int, int]  # a state and a level
+_DeadEnd = tuple[int, int]  # a rule and a level
 
 
 @dataclass(frozen=True)
-class _ReachingAGap:
-    """It is a class so that models can be pickled."""
+class DeadEnds:
+    """Call it with a state and a level, for the reason why there is no value. The search is made on first use."""
 
-    summit: int
-    causes: Mapping[_Spot, str]
+    states: Sequence[str]
+    rules: Sequence[Rule]
+    places: Sequence[str]
+    offset: int
+    kind: Kind
 
     def __call__(self, state: int, level: int) -> str | None:
-        cause = self.causes.get((state, min(level, self.summit)))
-        return cause and f"a run from there can {cause}"
-
-
-def reaching_a_gap(model: Model, gap: str | None) -> _ReachingAGap:
-    """For a run that may end at 0. `gap` words the first level above that without an action, if there is one."""
-    if gap is None:
-        return _ReachingAGap(1, {})
-    cause = f"reach a level at which its state has no action. The first such place is {gap}"
-    return _reaching(model, lambda index, _: cause if _is_gap(model, index) else None)
-
-
-def ending_without_a_stop(model: Model) -> _ReachingAGap:
-    """For a run that must go on until it stops."""
-
-    def cause(index: int, level: int) -> str | None:
-        rule, where = model.rules[index], model.place(model.rules[index].state, level)
-        if _is_gap(model, index):
-            state = quoted(where.state)
+        if not self._dead_rules or level < 1:
+            return None
+        if len(self.states) * self._summit > MAX_SEARCHED:
+            first = self._dead_rules[0]
             return (
-                f"get to {where}, where {state} has no action. It must go on: add a line that begins `{state} cost 0 "
-                f"when {where.counter}`, with the cost that you mean in place of 0, or widen the `when` of another"
+                f"the model is beyond the limit of {MAX_SEARCHED:,} configurations, so it is not ruled out that a run "
+                f"can {self._cause(first, self.rules[first].low)}"
             )
-        if level + min(rule.changes) < 1:
+        nearest = self._doomed.get((state, min(level, self._summit)))
+        return nearest and f"a run from there can {self._cause(*nearest)}"
+
+    @cached_property
+    def _summit(self) -> int:
+        longest_fall = max(1, *(-min(rule.changes) for rule in self.rules))
+        return longest_fall + max(rule.low if rule.high is None else rule.high + 1 for rule in self.rules)
+
+    @cached_property
+    def _dead_rules(self) -> list[int]:
+        return [index for index, rule in enumerate(self.rules) if self._is_dead(rule, rule.low)]
+
+    def _is_dead(self, rule: Rule, level: int) -> bool:
+        if EXIT in rule.targets and (rule.is_filler or self.kind.counts_time):
+            return True
+        return self._must_stay_up and level + min(rule.changes) < 1
+
+    @property
+    def _must_stay_up(self) -> bool:
+        return self.kind.goes_on_at_zero and self.kind.ending is None
+
+    @cached_property
+    def _doomed(self) -> dict[_Spot, _DeadEnd]:
+        """Each configuration that can lead to a dead end, with the nearest one."""
+        summit, doomed, sources = self._summit, dict[_Spot, _DeadEnd](), dict[_Spot, list[_Spot]]()
+        for index, rule in enumerate(self.rules):
+            moves = [(change, target) for _, change, target in rule.moves()]
+            for level in range(rule.low, (rule.high or summit) + 1):
+                checkpoint()
+                if self._is_dead(rule, level):
+                    doomed.setdefault((rule.state, level), (index, level))
+                for change, target in moves:
+                    lowest = min(level + change, summit)
+                    for landing in range(lowest, (summit if level == summit else lowest) + 1):
+                        sources.setdefault((target, landing), []).append((rule.state, level))
+        order = list(doomed)
+        for spot in order:
+            for source in sources.pop(spot, ()):
+                if source not in doomed:
+                    doomed[source] = doomed[spot]
+                    order.append(source)
+        return doomed
+
+    def _cause(self, index: int, level: int) -> str:
+        rule, place = self.rules[index], self.places[index]
+        where, fall = Configuration(self.states[rule.state], level + self.offset), -min(rule.changes)
+        if rule.is_filler:
+            lines = f" (its lines begin at {place})" if place else ""
+            return f"get to {where}, where {quoted(where.state)} has no action{lines}. {self._filling(rule)}"
+        if EXIT in rule.targets and self.kind.counts_time:
+            return f"stop at {where}"
+        return (
+            f"get to {where}, from where {place} would take the counter below 0. Let that line "
+            f"begin at `when {fall}..`, or bound the fall, as in -min(n, {fall})"
+        )
+
+    def _filling(self, gap: Rule) -> str:
+        """A line for the gap, with what it does to the answer."""
+        state, ending = quoted(self.states[gap.state]), self.kind.ending
+        levels = str(gap.low + self.offset)
+        if gap.high != gap.low:
+            levels += ".." if gap.high is None else f"..{gap.high + self.offset}"
+        if self._must_stay_up:
             return (
-                f"get to {where}, from where {model.places[index]} would take the counter below 0. Let that line "
-                f"begin at `when {-min(rule.changes)}..`, or bound the fall, as in -min(n, {-min(rule.changes)})"
+                f"It must go on: add a line that begins `{state} cost 0 when {levels}`, with the cost that you mean in "
+                "place of 0, or widen the `when` of another"
             )
-        return None
-
-    return _reaching(model, cause)
-
-
-def _is_gap(model: Model, index: int) -> bool:
-    return model.rules[index].is_filler and model.rules[index].targets == (EXIT,)
-
-
-def _reaching(model: Model, cause_at: Callable[[int, int], str | None]) -> _ReachingAGap:
-    """`cause_at` takes a rule and a level."""
-    summit = model.tail_level + model.drop
-    causes: dict[_Spot, str] = {}
-    sources: dict[_Spot, list[_Spot]] = {}
-    for index, rule in enumerate(model.rules):
-        for level in range(rule.low, (rule.high or summit) + 1):
-            if cause := cause_at(index, level):
-                causes.setdefault((rule.state, level), cause)
-            for _, change, target in rule.moves():
-                highest = summit if level == summit else min(level + change, summit)
-                for landing in range(min(level + change, summit), highest + 1):
-                    sources.setdefault((target, landing), []).append((rule.state, level))
-    doomed = list(causes)
-    for spot in doomed:
-        for source in sources.pop(spot, ()):
-            causes.setdefault(source, causes[spot])
-            doomed.append(source)
-    return _ReachingAGap(summit, causes)
+        if ending is None:
+            return f"If the run ends there at no further cost, add `{state} cost 0 when {levels} -> stop`"
+        staying, stopping = f"`{state} when {levels} -> {state}(0)`", f"`{state} when {levels} -> stop`"
+        if not ending.at_stop:
+            return f"If such a run counts as a miss, add {stopping}"
+        return f"If such a run counts as a miss, add {staying}. If it counts as a success, add {stopping}"

@@ -28,6 +28,7 @@ class Words(NamedTuple):
     unused_time: str = ""  # why an action's time plays no part
     cut_short: str = ""  # what it means for a simulation if runs hit the cap
     formula_proof: tuple[str, ...] = ()  # the lines that say why a closed form is the value
+    preface: str = ""  # to the idea of the proof, in a report
     measured: str = ""  # what is reported of a measure, if anything
 
 
@@ -55,6 +56,7 @@ class Kind:
     flag_help: str = ""
     played_symbol: str = "Cost"  # for the value of a given strategy
     ending: Ending | None = None  # set for a probability
+    opposite: "Kind | None" = None  # set if it is 1 less a probability of that kind, which is what is solved
     discount: Discount | None = None
     goes_on_at_zero: bool = False  # otherwise a run ends when the counter reaches 0
     counts_cost: bool = True
@@ -75,7 +77,7 @@ class Kind:
 
     @property
     def how_to_ask(self) -> str:
-        return f"add --{self.option}, or {self.keyword} in Python"
+        return f"ask `solve --{self.option}` instead, or pass {self.keyword} in Python"
 
     def __reduce__(self) -> tuple[object, ...]:
         return kind_of_option, (self.flag, self.choice)
@@ -131,7 +133,7 @@ def _discounted(flag: str, written: str) -> Kind:
     amount, is_rate = exact(written, f"the {flag.replace('-', ' ')}"), flag == "discount-rate"
     if amount <= 0 or (amount >= 1 and not is_rate):
         allowed = "a discount rate must be positive" if is_rate else "a discount must lie between 0 and 1, as 0.98 does"
-        raise InputError(f"{allowed}; without any, ask for --until stop or --average")
+        raise InputError(allowed)
     how = f"at the rate {written}" if is_rate else f"by {written} a step"
     words = UNTIL_A_STOP.words._replace(
         title="a discounted cost",
@@ -196,7 +198,7 @@ def _probability(choice: str, title: str, ending: Ending, goes_on_at_zero: bool 
         ),
         flag="probability",
         choice=choice,
-        flag_help="the probability that the counter reaches 0, that the run stops, or of either end",
+        flag_help="the probability that the counter reaches 0, that the run stops, of either end, or of none",
         played_symbol="Prob",
         ending=ending,
         goes_on_at_zero=goes_on_at_zero,
@@ -218,27 +220,54 @@ STOPPING = _probability("stop", "a stop", Ending(False, True, _STOP, _STOP), goe
 ENDING = _probability("end", "an end", Ending(True, True, _ZERO, f"{_ZERO} or {_STOP}"))
 PROBABILITIES = (REACHING_ZERO, STOPPING, ENDING)
 
-KINDS = (COST, AVERAGE, *PROBABILITIES, UNTIL_A_STOP)
+_NO_END = _probability("never", "no end", Ending(False, False, "the counter never reaches 0", "the run never ends"))
+NEVER_ENDING = replace(
+    _NO_END,
+    opposite=ENDING,
+    words=_NO_END.words._replace(
+        cut_short="and count as never ending, so these figures may be too high",
+        preface="This is 1 less the probability that the run ends. The proof is about that, with the other optimum. ",
+        formula_proof=(
+            "Proved: 1 - {symbol}, the probability of an end, satisfies its equation at every level, is bounded,",
+            "and tends to 0 wherever the independent checker could not rule out an endless run.",
+        ),
+    ),
+    refusals={
+        **_NO_END.refusals,
+        "export": "an exported model asks for reaching a goal; export the probability of the opposite event",
+        "relative": "this is found as 1 less the probability of the opposite event, so its error cannot be relative; "
+        "ask for a smaller eps",
+    },
+)
+KINDS = (COST, AVERAGE, *PROBABILITIES, NEVER_ENDING, UNTIL_A_STOP)
 DEFAULT_KIND = COST
-IF_THE_RUN_GOES_ON = f"For a run that goes on for ever, {AVERAGE.how_to_ask}"
 
 
-def if_the_cost_is_infinite(*, is_prism: bool, optimum: str) -> str:
+def if_the_cost_is_infinite(kind: Kind, *, is_prism: bool, optimum: str) -> str:
     """`optimum` is "min" or "max" for the probability that tells more, or empty without choices."""
-    way = f"add --{ENDING.option}{' --max' if optimum == 'max' else ''}"
+    if kind.discount:
+        return "the discount does not help, since a run may take infinitely many steps in a finite time"
+    option = (STOPPING if kind.goes_on_at_zero else ENDING).option
+    way = f"ask `solve --{option}{' --max' if optimum == 'max' else ''}` instead"
     if is_prism:
         way = f"ask for P{optimum}=? [F target]"
     return f"a run may never end, or end surely but take infinitely long on average; to tell which, {way}"
 
 
-def kind_named(name: str) -> Kind:
-    return next(kind for kind in KINDS if kind.name == name)
+def kind_named(name: str, *, going_on: bool = False) -> Kind:
+    """With `going_on`, the kind of that name whose run goes on at 0."""
+    return next(kind for kind in KINDS if kind.name == name and (kind.goes_on_at_zero or not going_on))
+
+
+def kinds_that_go_on() -> list[Kind]:
+    """Those that add costs up beyond level 0, in the order in which they are suggested."""
+    return [UNTIL_A_STOP, AVERAGE, _discounted("discount", "0.98"), _discounted("discount-rate", "1/10")]
 
 
 def kind_of_option(flag: str | None, choice: object) -> Kind:
     if flag in DISCOUNTS:
         if not isinstance(choice, str):
-            exact(choice, f"the {flag.replace('-', ' ')}")  # which refuses a float
+            exact(choice, f"the {flag.replace('-', ' ')}")  # which refuses a rounded float
         return _discounted(flag, " ".join(given_text(choice).partition("#")[0].split()))
     choices = {kind.choice: kind for kind in KINDS if kind.flag == flag}
     if not (choice is None or isinstance(choice, str)) or choice not in choices:

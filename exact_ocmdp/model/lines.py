@@ -9,12 +9,12 @@ from ..base.clock import checkpoint
 from ..base.errors import InputError
 from ..base.graphs import EXIT
 from ..base.limits import MAX_SINGLE_LEVELS
-from ..base.tokens import quoted
 from .actions import Action, Rule, checked_name
 from .configurations import Configuration
 from .drains import Drains
 from .expansion import Expansion, levels_of
 from .meaning import Meaning
+from .measures import Named
 
 AT_ZERO = "at_0"  # the name of a line for level 0 alone, if it has none
 
@@ -22,11 +22,13 @@ AT_ZERO = "at_0"  # the name of a line for level 0 alone, if it has none
 class Unused(NamedTuple):
     """What the author wrote, and only some questions look at. Its faults are no faults of the others."""
 
-    at_zero: tuple[Action, ...] = ()  # the actions enabled at level 0, with their places and the names they have above
+    at_zero: tuple[Action, ...] = ()  # the actions enabled at level 0, with their places and their names there
+    rules_at_zero: tuple[tuple[Rule, str], ...] = ()  # each with its place
+    fault_at_zero: str | None = None  # why there are no such rules
     with_time: str | None = None  # the place of a line that gives its time
     without_time: str | None = None  # the place of a line with neither rates nor a time, among lines with rates
-    gap: str | None = None  # says where a state has no action. A run that goes on at 0 only has to avoid it
     with_cost: str | None = None  # the place of a line that gives its cost
+    costly_stop: str | None = None  # the place of a line that only stops, and leaves its cost to the default
 
 
 class Line(NamedTuple):
@@ -68,11 +70,18 @@ def name_actions(lines: list[Line], states: list[str]) -> None:
             line.rules[:] = (rule._replace(name=name) for rule in line.rules)
 
 
-def action_names(states: list[str], by_state: list[list[Line]], unused: Unused) -> dict[str, set[str]]:
-    names = {state: {rule.name for line in own for rule in line.rules} for state, own in zip(states, by_state)}
+def action_names(drafts: list[Action], lines: list[Line], unused: Unused) -> Iterator[Named]:
+    """For measures to refer to."""
+    for draft, line in zip(drafts, lines):
+        state = checked_name(draft.state, line.place)
+        if draft.name is not None:
+            yield Named(state, checked_name(draft.name, line.place), levels_of(draft.when, line.place))
+        elif line.rules:
+            yield Named(state, line.rules[0].name, None)
+    given = {(draft.state, draft.name) for draft in drafts if draft.when[0] == 0}
     for action in unused.at_zero:
-        names[checked_name(action.state, "")].add(action.name or AT_ZERO)
-    return names
+        if (action.state, action.name) not in given:
+            yield Named(checked_name(action.state, ""), checked_name(action.name, ""), None)
 
 
 def gaps_of(lines: list[Line], state: str) -> Iterator[tuple[int, int | None]]:
@@ -95,25 +104,45 @@ def gaps_of(lines: list[Line], state: str) -> Iterator[tuple[int, int | None]]:
         yield covered + 1, None
 
 
-def no_action(place: str, state: str, low: int, high: int | None) -> str:
-    levels = str(low) + ("" if high == low else f"..{high or ''}")
-    return (
-        f"{place}: state {quoted(state)} has no enabled action at level {low}; "
-        f"if the run ends there, add `{quoted(state)} cost 0 when {levels} -> stop`"
-    )
+def _actions_at_zero(drafts: list[Action], lines: list[Line]) -> Iterator[Action]:
+    """One without a name keeps the one that it has above, unless the author has given that to another."""
+    pairs = [pair for pair in zip(drafts, lines) if pair[0].when != (1, None) and _is_at_zero(*pair)]
+    taken = {(draft.state, draft.name) for draft, _ in pairs}
+    for draft, line in pairs:
+        name = draft.name or (line.rules[0].name if line.rules else AT_ZERO)
+        while not draft.name and (draft.state, name) in taken:
+            name += "_"
+        taken.add((draft.state, name))
+        yield replace(draft, name=name, place=line.place)
 
 
-def unused_of(drafts: list[Action], lines: list[Line]) -> Unused:
-    at_zero = tuple(
-        replace(draft, name=line.rules[0].name if line.rules else draft.name, place=line.place)
-        for draft, line in zip(drafts, lines)
-        if draft.when != (1, None) and levels_of(draft.when, line.place)[0] <= 0
-    )
+def _is_at_zero(draft: Action, line: Line) -> bool:
+    return levels_of(draft.when, line.place)[0] == 0
+
+
+def _rules_at_zero(actions: tuple[Action, ...], numbers: dict[str, int], drains: Drains) -> Iterator[tuple[Rule, str]]:
+    taken = set[tuple[int, str]]()
+    for action in actions:
+        for rule in Expansion(action, numbers, place := str(action.place), drains, at_zero=True).rules():
+            if (rule.state, rule.name) in taken:
+                where = Configuration(action.state, 0)
+                raise InputError(f"{place}: two actions named [{rule.name}] are enabled at {where}")
+            taken.add((rule.state, rule.name))
+            yield rule, place
+
+
+def unused_of(drafts: list[Action], lines: list[Line], numbers: dict[str, int], drains: Drains) -> Unused:
+    at_zero = tuple(_actions_at_zero(drafts, lines))
+    try:
+        unused = Unused(at_zero, tuple(_rules_at_zero(at_zero, numbers, drains)))
+    except InputError as fault:
+        unused = Unused(at_zero, fault_at_zero=str(fault))
     untimed = (line.place for draft, line in zip(drafts, lines) if not draft.rates and draft.time is None)
     timed = (line.place for draft, line in zip(drafts, lines) if draft.time is not None)
     has_rates = any(draft.rates for draft in drafts)
     costed = (line.place for draft, line in zip(drafts, lines) if draft.cost not in (0, 1))
-    return Unused(at_zero, next(timed, None), next(untimed, None) if has_rates else None, None, next(costed, None))
+    without_time = next(untimed, None) if has_rates else None
+    return unused._replace(with_time=next(timed, None), without_time=without_time, with_cost=next(costed, None))
 
 
 def meaning_of(drafts: list[Action], rules: list[Rule]) -> Meaning:

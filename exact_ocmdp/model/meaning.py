@@ -10,12 +10,10 @@ from ..base.rationals import Interval
 from ..base.ratios import Ratio
 from .kinds import DEFAULT_KIND, Kind
 
-# The actions that the PRISM reader adds where the target holds or is missed for good, and where the file says nothing.
-TARGET, MISSED, UNDEFINED, ABOVE_CEILING = FILLERS = "target", "missed", "undefined", "above_ceiling"
 _RELATIONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 
 
-def _nowhere(state: int, level: int) -> str | None:
+def nowhere(state: int, level: int) -> str | None:
     return None
 
 
@@ -82,15 +80,15 @@ class Meaning:
     provenance: Provenance = field(default_factory=Provenance)
     measures: Mapping[str, tuple[Share, ...]] = field(default_factory=dict)
     helpers: frozenset[str] = frozenset()  # the states that only drain the counter
+    top: int | None = None  # the last level that the model has, if it has a capacity or a kept ceiling
+    # From a state and a level to the reason why the model gives no value there, if it gives none.
+    undefined: Callable[[int, int], str | None] = nowhere
     # The rest is for models that were read from PRISM files.
     has_counter: bool = True  # otherwise each state of the file is one of the model, and only level 1 means anything
     threshold: Threshold | None = None
     unasked: str = ""  # set if the model was read without a question: what to say if it is solved
     asked_as: Kind | None = None  # the kind that the reader was given, which it may have had to say by another
     bound: Ceiling | None = None
-    top: int | None = None  # the last level that the file has, if its ceiling is kept
-    # From a state and a level to the reason why the file gives no value there, if it gives none.
-    undefined: Callable[[int, int], str | None] = _nowhere
     origins: Mapping[str, tuple[str, tuple[int, ...]]] = field(default_factory=dict)  # each action's label and lines
     commands: Mapping[int, str] = field(default_factory=dict)  # the text of the commands that begin in each line
 
@@ -108,7 +106,7 @@ class Meaning:
     def under(self, strategy: str) -> "Meaning":
         """For the Markov chain that a strategy leaves, whose states have other numbers. `strategy` names it."""
         top = None if self.has_counter else self.top
-        chain = replace(self, played=strategy, maximize=None, threshold=None, top=top, undefined=_nowhere)
+        chain = replace(self, played=strategy, maximize=None, threshold=None, top=top, undefined=nowhere)
         return replace(chain, origins={}, commands={}, measures={})
 
     def question(self, *, has_choices: bool, greatest: bool, among_stable: bool, endless: str = "") -> str:

@@ -1,18 +1,22 @@
 """Measures: quantities to report under a strategy, beside the cost that it minimises."""
 
-from collections.abc import Iterable, Iterator, Mapping, Set
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from flint import fmpq
 
+from ..base.clock import checkpoint
 from ..base.errors import InputError, suggestion
 from ..base.limits import MAX_DEGREE, MAX_SINGLE_LEVELS
 from ..base.polynomials import Amount, Cursor, first_positive_level, first_steady_level, simplest
-from ..base.ratios import ratio_of
+from ..base.ratios import Ratio, ratio_of
 from ..base.tokens import Varying, amount_of, quoted
 from .actions import Weight, checked_name
 from .expansion import levels_of
 from .meaning import Share
+
+_Levels = tuple[int, int | None]
 
 
 @dataclass(frozen=True)
@@ -31,52 +35,103 @@ class Measure:
     place: str | None = field(default=None, compare=False, repr=False)  # for messages
 
 
-def shares_of(measures: Iterable[Measure], actions: Mapping[str, Set[str]]) -> dict[str, tuple[Share, ...]]:
-    """By name. `actions` has the names of each state's actions."""
+class Named(NamedTuple):
+    """A line's state and name."""
+
+    state: str
+    action: str
+    when: _Levels | None  # None if the name was made up, for want of one
+
+
+def shares_of(measures: Iterable[Measure], lines: Sequence[Named]) -> dict[str, tuple[Share, ...]]:
+    """By name."""
     found: dict[str, tuple[Share, ...]] = {}
     for measure in measures:
         if not isinstance(measure, Measure):
             raise InputError(f"a measure is a Measure, not {type(measure).__name__}")
         place = measure.place or f"the measure {measure.name!r}"
-        name, (state, action) = checked_name(measure.name, place), _where(measure, actions, place)
-        amount, (low, high) = amount_of(measure.value, f"{place}: the value"), levels_of(measure.when, place)
-        pieces = pieces_of(amount, max(0, low), high, bool(measure.each), place)
-        found[name] = (*found.get(name, ()), *(piece._replace(state=state, action=action) for piece in pieces))
+        name, amount = checked_name(measure.name, place), amount_of(measure.value, f"{place}: the value")
+        shares = (
+            piece._replace(state=state, action=action)
+            for state, action, (low, high) in _where(measure, lines, place)
+            for piece in pieces_of(amount, low, high, bool(measure.each), place)
+        )
+        found[name] = (*found.get(name, ()), *shares)
     return found
 
 
-def _where(measure: Measure, actions: Mapping[str, Set[str]], place: str) -> tuple[str | None, str | None]:
+def _where(measure: Measure, lines: Sequence[Named], place: str) -> list[tuple[str | None, str | None, _Levels]]:
+    """A name that the author has given means only those lines, also if it was made up for another."""
     state, action = (None if name is None else checked_name(name, place) for name in (measure.state, measure.action))
-    if state is not None and state not in actions:
-        raise InputError(f"{place}: there is no state {quoted(state)}{suggestion(state, actions)}")
-    known = set[str]().union(*actions.values()) if state is None else actions[state]
-    if action is not None and action not in known:
+    when, own = levels_of(measure.when, place), [line for line in lines if state in (None, line.state)]
+    if state is not None and not own:
+        states = (line.state for line in lines)
+        raise InputError(f"{place}: there is no state {quoted(state)}{suggestion(state, states)}")
+    meant = [line for line in own if line.action == action]
+    if action is not None and not meant:
         owner = "no state has an" if state is None else f"{quoted(state)} has no"
-        raise InputError(f"{place}: {owner} action [{quoted(action)}]{suggestion(action, sorted(known))}")
-    return state, action
+        hint = suggestion(action, sorted(line.action for line in own))
+        raise InputError(f"{place}: {owner} action [{quoted(action)}]{hint}")
+    given = [(line.state, line.when) for line in meant if line.when]
+    if 0 < len(given) < len(meant):
+        return [(owner, action, _common(when, levels)) for owner, levels in given]
+    return [(state, action, when)]
 
 
-def pieces_of(amount: Amount | Varying, low: int, high: int | None, each: bool, place: str) -> Iterator[Share]:
-    """One for each level, until the value is one formula whose polynomials only rise or only fall."""
-    level: int | None = low
-    for _ in range(MAX_SINGLE_LEVELS):
-        if level is None or (high is not None and level > high):
-            return
-        cursor = Cursor(level)
-        cursor.change_at(None if high is None else high + 1)
-        with cursor.keeping_ratios():
-            value = ratio_of(amount.at(cursor) if isinstance(amount, Varying) else amount)
-        top, bottom = value.numerator, value.denominator
-        is_formula = not cursor.pinned and top.degree() - bottom.degree() <= MAX_DEGREE
-        if not is_formula and cursor.last is None:
+def _common(one: _Levels, other: _Levels) -> _Levels:
+    return max(one[0], other[0]), min((high for _, high in (one, other) if high is not None), default=None)
+
+
+def pieces_of(amount: Amount | Varying, low: int, high: int | None, each: bool, place: str) -> list[Share]:
+    """One for each level, until the value is one formula whose polynomials only rise or only fall.
+
+    The single levels are counted before any is made, so that too many are refused at once.
+    """
+    singles, formulas = list[range](), list[Share]()
+    level, room = low, MAX_SINGLE_LEVELS
+    while high is None or level <= high:
+        value, steady, last = _form_at(amount, level, high, place)
+        if (room := room - (steady - level)) < 0:
+            raise InputError(
+                f"{place}: the measure needs a value of its own at each level until it only rises or only falls, and "
+                f"those are more than the limit of {MAX_SINGLE_LEVELS:,} levels. End its range with `when`"
+            )
+        if steady > level:
+            singles.append(range(level, steady))
+            level = steady
+            continue
+        if value:
+            formulas.append(Share(None, None, level, last, value, each))
+        if last is None:
+            break
+        level = last + 1
+    values = ((level, _number_at(amount, level)) for levels in singles for level in levels)
+    numbers = [Share(None, None, level, level, ratio_of(value), each) for level, value in values if value]
+    return sorted(numbers + formulas, key=lambda share: share.low)
+
+
+def _form_at(amount: Amount | Varying, level: int, high: int | None, place: str) -> tuple[Ratio, int, int | None]:
+    """The formula, the level from which one share will do, and the last level that has this form."""
+    checkpoint()
+    cursor = Cursor(level)
+    cursor.change_at(None if high is None else high + 1)
+    with cursor.keeping_ratios():
+        value = ratio_of(amount.at(cursor) if isinstance(amount, Varying) else amount)
+    top, bottom, last = value.numerator, value.denominator, cursor.last
+    if cursor.pinned or top.degree() - bottom.degree() > MAX_DEGREE:
+        if last is None:
             raise InputError(
                 f"{place}: from level {level} on, a measure must be a polynomial in n or a ratio of two, and grow like "
-                f"n^{MAX_DEGREE} at most. Bound n, as in min(n, 100), or end the range with `when`"
+                f"n^{MAX_DEGREE} at most. End its range with `when`, or measure something else, as with min(n, 100)"
             )
-        steady = max(first_steady_level(top, max(1, level)), first_positive_level(bottom, max(1, level)))
-        if not is_formula or (steady > level and not isinstance(simplest(value), fmpq)):
-            value, cursor.last = ratio_of(value(level)), level
-        if value:
-            yield Share(None, None, level, cursor.last, value, each)
-        level = None if cursor.last is None else cursor.last + 1
-    raise InputError(f"{place}: the measure changes its form at more than the limit of {MAX_SINGLE_LEVELS:,} levels")
+        return value, last + 1, last
+    if isinstance(simplest(value), fmpq):
+        return value, level, last
+    steady = max(first_steady_level(top, max(1, level)), first_positive_level(bottom, max(1, level)))
+    return value, steady if last is None else min(steady, last + 1), last
+
+
+def _number_at(amount: Amount | Varying, level: int) -> fmpq:
+    checkpoint()
+    cursor = Cursor(level)
+    return cursor.number(amount.at(cursor) if isinstance(amount, Varying) else amount)

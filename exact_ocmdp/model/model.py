@@ -10,17 +10,19 @@ from itertools import pairwise
 from typing import Any
 
 from ..base.display import Displayable
-from ..base.errors import InputError, suggestion
+from ..base.errors import InputError, InternalError, suggestion
 from ..base.graphs import EXIT
 from ..base.limits import MAX_STATES
+from ..base.long_numbers import counting_long_numbers
 from ..base.polynomials import ratio_text
 from ..base.rationals import to_fraction
 from ..base.tokens import quoted
-from .actions import Action, Rule, checked_name, stopping
+from .actions import Action, Role, Rule, checked_name, stopping
 from .configurations import Configuration, Start, Valuation, read_configuration
-from .drains import Drains, destination
+from .drains import Drains
 from .free_cycles import may_cycle_for_free
-from .lines import Line, Unused, action_names, gaps_of, lines_of, meaning_of, name_actions, no_action, unused_of
+from .gaps import DeadEnds
+from .lines import Line, Unused, action_names, gaps_of, lines_of, meaning_of, name_actions, unused_of
 from .meaning import Meaning
 from .measures import Measure, shares_of
 
@@ -35,8 +37,10 @@ class Model(Displayable):
     (('x',), Configuration(state='x', counter=5))
     """
 
+    meaning: Meaning
     places: list[str]  # by rule: where it was written, if that is known
 
+    @counting_long_numbers()
     def __init__(self, actions: Iterable[Action], start: Start | None = None, measures: Iterable[Measure] = ()) -> None:
         drafts = list(actions)
         if not drafts or not all(isinstance(draft, Action) for draft in drafts):
@@ -49,27 +53,22 @@ class Model(Displayable):
         numbers = {state: number for number, state in enumerate(states)}
         drains = Drains(states)
         lines = lines_of(drafts, numbers, places, drains)
-        helpers = drains.names()
         by_state: list[list[Line]] = [[] for _ in states]
         for owner, line in zip(owners, lines):
             by_state[numbers[owner]].append(line)
-        gaps = []
+        fillers, targets = [], [*states, *(states[target] for target in drains.targets())]
         for number, (state, own) in enumerate(zip(states, by_state)):
-            name_actions(own, [*states, *(states[target] for target in drains.targets())] if helpers else states)
-            gaps += [(own[0].place, number, low, high) for low, high in gaps_of(own, state)]
-        unused, meaning = unused_of(drafts, lines), meaning_of(drafts, [r for line in lines for r in line.rules])
-        if gaps:
-            place, number, low, high = gaps[0]
-            unused = unused._replace(gap=no_action(place, states[number], low, high))
-            if not unused.at_zero:
-                raise InputError(unused.gap)
-        lines += [Line(place, [stopping(number, low, high)]) for place, number, low, high in gaps]
-        meaning = replace(meaning, helpers=frozenset(helpers))
+            name_actions(own, targets)
+            fillers += [Line(own[0].place, [stopping(number, low, high)]) for low, high in gaps_of(own, state)]
+        unused, helpers = unused_of(drafts, lines, numbers, drains), drains.names()
+        meaning = replace(meaning_of(drafts, [r for line in lines for r in line.rules]), helpers=frozenset(helpers))
         if measures := list(measures):
-            meaning = replace(meaning, measures=shares_of(measures, action_names(states, by_state, unused)))
-        lines.append(Line("", list(drains.rules())))
+            meaning = replace(meaning, measures=shares_of(measures, list(action_names(drafts, lines, unused))))
+        lines += [*fillers, Line("", list(drains.rules()))]
         self._adopt(states + helpers, [rule for line in lines for rule in line.rules], meaning)
         self.places, self.unused = [line.place for line in lines for _ in line.rules], unused
+        if fillers:
+            self.meaning = self.minding_dead_ends().meaning
         if start is not None:
             self.start = self.configuration(start)
 
@@ -91,6 +90,15 @@ class Model(Displayable):
         model = copy.copy(self)
         model.meaning = replace(self.meaning, **changes)
         return model
+
+    def dead_ends(self) -> DeadEnds:
+        return DeadEnds(self.states, self.rules, self.places, self.meaning.offset, self.meaning.kind)
+
+    def minding_dead_ends(self) -> Model:
+        """A copy that has no value where a run can get to a dead end, and no levels above its last action."""
+        highs = [rule.high for rule in self.rules if rule.is_played]
+        top = None if None in highs else max(filter(None, highs), default=None)
+        return self.with_meaning(undefined=self.dead_ends(), top=top)
 
     def _adopt(self, states: list[str], rules: list[Rule], meaning: Meaning) -> None:
         self.states, self.rules, self.meaning = tuple(states), rules, meaning
@@ -118,7 +126,10 @@ class Model(Displayable):
         A cost that grows with the counter is the tuple of its coefficients, and any other number that keeps changing
         is a string. Level 0 and the times are left out.
         """
-        return tuple(self._action(rule) for rule in self.rules if not self.is_helper(rule.state))
+        return tuple(map(self._action, self._written_rules()))
+
+    def _written_rules(self) -> list[Rule]:
+        return [rule for rule in self.rules if rule.role not in (Role.GAP, Role.HELPER)]
 
     def _action(self, rule: Rule) -> Action:
         cost: Any = tuple(map(to_fraction, rule.cost.coeffs())) if rule.cost.degree() > 0 else to_fraction(rule.cost[0])
@@ -138,12 +149,30 @@ class Model(Displayable):
 
     def reset_by(self, helper: int) -> tuple[int, int]:
         """The state and the level that an outcome with this helper state as its target stands for."""
-        return destination([self.rules[index] for index in self.rules_of[helper]])
+        for state in (copies := [helper]):  # a strategy's chain may have several
+            for rule in map(self.rules.__getitem__, self.rules_of[state]):
+                if rule.role is Role.HELPER and rule.changes == (-1,):
+                    if not self.is_helper(target := rule.targets[0]):
+                        return target, rule.low - 1
+                    if target not in copies:
+                        copies.append(target)
+        raise InternalError("a helper state leads nowhere")
+
+    def in_authors_terms(self, rule: Rule) -> Rule:
+        """For messages: in place of a helper state's rule, the action that sets the counter."""
+        if not self.is_helper(rule.state):
+            return rule
+        helper = self.states[rule.state]
+        setters = (each for each in self.rules if each.is_played and helper in map(self._name_of, each.targets))
+        return next(setters, rule)
+
+    def _name_of(self, target: int) -> str | None:
+        return None if target == EXIT else self.states[target]
 
     def step(self, change: int, target: int, offset: int = 0) -> tuple[int | str, str | None]:
         """An outcome's change and target as `Action` takes them. `offset` is added to a level that is set."""
         if not self.is_helper(target):
-            return change, None if target == EXIT else self.states[target]
+            return change, self._name_of(target)
         state, level = self.reset_by(target)
         return f"={level + offset}", self.states[state]
 
@@ -176,10 +205,14 @@ class Model(Displayable):
         return counter - self.meaning.offset
 
     def place(self, state: int, level: int) -> Configuration:
+        """As users see it. A run in a helper state is as good as where that leads."""
+        if self.is_helper(state):
+            state, level = self.reset_by(state)
         kind = Configuration if self.meaning.has_counter else Valuation
         return kind(self.states[state], level + self.meaning.offset)
 
     def title(self, rule: Rule) -> str:
+        rule = self.in_authors_terms(rule)
         return f"{quoted(self.states[rule.state])} [{quoted(rule.name)}]"
 
     def written_at(self, index: int) -> str:
@@ -234,7 +267,11 @@ class Model(Displayable):
 
     @cached_property
     def has_stop(self) -> bool:
-        return any(EXIT in rule.targets for rule in self.rules)
+        return any(EXIT in rule.targets and not rule.is_filler for rule in self.rules)
+
+    @cached_property
+    def has_gaps(self) -> bool:
+        return any(rule.is_filler for rule in self.rules)
 
     @cached_property
     def has_free_cycle(self) -> bool:
@@ -254,7 +291,7 @@ class Model(Displayable):
         return any(self.rules[index].cost.degree() > 0 for index in self.tail_rules)
 
     def __repr__(self) -> str:
-        actions = sum(1 for rule in self.rules if not self.is_helper(rule.state))
+        actions = len(self._written_rules())
         return f"<Model: {len(self.own_states)} states, {actions} actions, start {self.start}>"
 
 

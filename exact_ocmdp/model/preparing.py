@@ -5,16 +5,19 @@ levels one higher, and an offset that hides the shift from users. A state that h
 ends the run. For an average no run may meet it, and the solver says so if one can.
 """
 
+from contextlib import suppress
 from dataclasses import replace
 
 from ..base.errors import InputError
+from ..base.polynomials import as_polynomial
+from ..base.rationals import ZERO
 from .actions import Rule, falling, stopping
 from .configurations import Configuration
 from .discounting import discounted
-from .expansion import Expansion
-from .gaps import ending_without_a_stop, reaching_a_gap
-from .kinds import Kind
-from .lines import AT_ZERO, Unused
+from .instants import may_cycle_at_once
+from .kinds import Kind, kinds_that_go_on
+from .lines import Unused
+from .meaning import nowhere
 from .model import Model, checked_model
 
 
@@ -37,9 +40,9 @@ def prepared_for(model: Model, kind: Kind | None) -> Model:
         return _going_on_until_a_stop(model, kind)
     event = kind.ending.event_beside_stops if model.has_stop else kind.ending.event
     if kind.goes_on_at_zero and model.unused.at_zero:
-        running = _going_on_at_zero(model, kind)
-        return running.with_meaning(until=event, undefined=reaching_a_gap(running, model.unused.gap))
-    return model.with_meaning(kind=kind, until=event)
+        model = _going_on_at_zero(model, kind)
+    model = model.with_meaning(kind=kind, until=event)
+    return model.minding_dead_ends() if model.has_gaps else model
 
 
 def shift_of(model: Model) -> int:
@@ -47,11 +50,52 @@ def shift_of(model: Model) -> int:
     return 1 if model.meaning.is_shifted else 0
 
 
+def question_that_goes_on(model: Model, start: Configuration | None = None, *, timed: bool = False) -> str:
+    """A sentence to end a message with. It names a question whose run goes on at 0, if one suits the model.
+
+    With `timed`, it must be one in which the time counts.
+    """
+    start = start or model.start
+    for kind in filter(lambda kind: _may_suit(model, kind, timed), kinds_that_go_on()):
+        with suppress(InputError):  # then that question is refused
+            running = prepared_for(model, kind)
+            state, level = running.locate(start)
+            if level > 0 and not (kind.counts_time and running.dead_ends()(state, level)):
+                proviso = " of a stable model" if kind.counts_time else ""
+                return f" For {kind.words.title}{proviso}, {kind.how_to_ask}."
+    return ""
+
+
+def _may_suit(model: Model, kind: Kind, timed: bool) -> bool:
+    if kind.counts_time:
+        return _may_have_an_average(model)
+    has_stop = model.has_stop or any(rule.stop for rule, _ in model.unused.rules_at_zero)
+    return bool(kind.discount) or (has_stop and not timed)
+
+
+def _may_have_an_average(model: Model) -> bool:
+    """Quick tests. They miss some unstable models, and those with parts that never meet."""
+    tail = [rule for rule in model.rules if rule.high is None and rule.is_played]
+    if tail and not any(_falls(model, rule) for rule in tail):
+        return False
+    rules = [*model.rules, *(rule for rule, _ in model.unused.rules_at_zero)]
+    return not may_cycle_at_once(model, [rule for rule in rules if rule.may_earn or not rule.cost])
+
+
+def _falls(model: Model, rule: Rule) -> bool:
+    """On average, at high levels."""
+    weights = rule.variation.weights if rule.variation else list(map(as_polynomial, rule.probabilities))
+    fastest = max(weight.degree() for weight in weights)
+    if any(weight[fastest] and model.is_helper(target) for weight, target in zip(weights, rule.targets)):
+        return True
+    return sum((weight[fastest] * change for weight, change in zip(weights, rule.changes)), ZERO) < 0
+
+
 def _going_on_until_a_stop(model: Model, kind: Kind) -> Model:
     running = _going_on_at_zero(model, kind)
-    if not (kind.discount or any(rule.stop and not rule.is_filler for rule in running.rules)):
-        raise InputError("no line has a `stop`, so the run would never end; ask for --discount or --average")
-    running = running.with_meaning(until="the run stops", undefined=ending_without_a_stop(running))
+    if not (kind.discount or running.has_stop):
+        raise InputError(f"no line has a `stop`, so the run would never end.{question_that_goes_on(model)}")
+    running = running.with_meaning(until="the run stops").minding_dead_ends()
     return discounted(running, kind) if kind.discount else running
 
 
@@ -61,7 +105,9 @@ def _going_on_at_zero(model: Model, kind: Kind) -> Model:
             f"{place}: other lines have rates, so {kind.words.title} needs the time of this one; "
             "write `time 0` after its cost if it takes none, or `time 1`"
         )
-    placed = [*rules_at_zero(model), *zip(model.rules, model.places or [""] * len(model.rules))]
+    if model.unused.fault_at_zero:
+        raise InputError(model.unused.fault_at_zero)
+    placed = [*model.unused.rules_at_zero, *zip(model.rules, model.places or [""] * len(model.rules))]
     idle = set(range(len(model.states))) - {rule.state for rule, _ in placed if rule.low == 0}
     # A run that is over at 0 must not count as one that has stopped.
     placed += [(falling(state, 0) if kind.ending else stopping(state, 0, 0), "") for state in sorted(idle)]
@@ -70,28 +116,13 @@ def _going_on_at_zero(model: Model, kind: Kind) -> Model:
     counted = (
         f"average cost per {'unit of time' if is_timed else 'step'}" if kind.counts_time else model.meaning.counted
     )
-    meaning = replace(model.meaning, counted=counted, offset=-1, kind=kind)
+    meaning = replace(model.meaning, counted=counted, offset=-1, kind=kind, undefined=nowhere, top=None)
     running = Model._of_rules(list(model.states), [rule.moved(1) for rule, _ in placed], meaning)
     running.places, running.start = [place for _, place in placed], model.start
     running.unused = Unused(
         with_time=None if kind.counts_time or kind.discount else model.unused.with_time,
         without_time=model.unused.without_time,
         with_cost=model.unused.with_cost,
+        costly_stop=model.unused.costly_stop,
     )
     return running
-
-
-def rules_at_zero(model: Model) -> list[tuple[Rule, str]]:
-    """Each with its place. A line for level 0 alone, if it has no name, is called at_0."""
-    found, taken = [], set[tuple[int, str]]()
-    for action in model.unused.at_zero:
-        place = str(action.place)
-        for rule in Expansion(action, model.numbers, place, drains=None).rules():
-            name = rule.name or AT_ZERO
-            while not rule.name and (rule.state, name) in taken:
-                name += "_"
-            if (rule.state, name) in taken:
-                raise InputError(f"{place}: two actions named [{name}] are enabled at {Configuration(action.state, 0)}")
-            taken.add((rule.state, name))
-            found.append((rule._replace(name=name), place))
-    return found

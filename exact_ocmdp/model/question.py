@@ -8,9 +8,10 @@ from ..base.errors import InputError
 from ..base.notes import note
 from ..base.tokens import Number, tolerance
 from .abilities import require
-from .configurations import Start
-from .kinds import DEFAULT_KIND, IF_THE_RUN_GOES_ON, Kind
+from .configurations import Configuration, Start
+from .kinds import DEFAULT_KIND, Kind
 from .model import Model, checked_model
+from .preparing import question_that_goes_on
 
 DEFAULT_EPSILON = "1e-9"
 
@@ -30,16 +31,16 @@ class Question:
     def of(
         model: Model,
         start: Start | None,
-        eps: Number | float,
+        eps: Number,
         *,
         relative: bool = False,
         everywhere: bool = False,
         maximize: bool | None = None,
     ) -> "Question":
         """The kind is the one that the model is prepared for."""
-        require_an_action_everywhere(checked_model(model))
+        require_a_question(checked_model(model))
         kind = model.meaning.kind
-        (state, level), epsilon = model.locate(model.configuration(start)), tolerance(eps, "eps")
+        (state, level), epsilon = model.locate(where := model.configuration(start)), tolerance(eps, "eps")
         if not epsilon:
             raise InputError("eps must be positive; a gap that closes is reported as exact at any eps")
         if model.meaning.is_shifted and level < 1:
@@ -48,11 +49,12 @@ class Question:
             )
         if level == 0 and any(action.state == model.states[state] for action in model.unused.at_zero):
             raise InputError(
-                f"the start is {model.place(state, level)}, where a run has already ended, so the answer would be the "
-                f"same whatever the lines for level 0 say. {IF_THE_RUN_GOES_ON}. For {kind.words.title}, start higher, "
-                f"as with --from '{model.place(state, 1)}'"
+                f"the start is {where}, where a run has already ended, so the answer would be the same whatever the "
+                f"lines for level 0 say.{question_that_goes_on(model, where)} For {kind.words.title}, start higher."
             )
-        note_unused_input(model)
+        note_unused_input(model, where)
+        if relative:
+            require(model, "relative")
         if everywhere:
             require(model, "everywhere")
         if everywhere and relative:
@@ -82,22 +84,23 @@ def is_among_stable(model: Model, greatest: bool) -> bool:
     return all(rule.cost_trend != (1 if greatest else -1) for rule in model.rules)
 
 
-def require_an_action_everywhere(model: Model) -> None:
-    """Only a model whose run goes on at 0 may leave out the configurations that no run reaches."""
+def require_a_question(model: Model) -> None:
     if model.meaning.unasked:
         raise InputError(model.meaning.unasked)
-    if model.unused.gap:
-        raise InputError(f"{model.unused.gap}. {IF_THE_RUN_GOES_ON}")
 
 
-def note_unused_input(model: Model) -> None:
+def note_unused_input(model: Model, start: Configuration | None = None) -> None:
     """What the author wrote for another kind of question."""
-    kind = model.meaning.kind
-    if at_zero := model.unused.at_zero:
-        note(f"{at_zero[0].place}: level 0 is not used, since a run ends there. {IF_THE_RUN_GOES_ON}")
+    kind, unused = model.meaning.kind, model.unused
+    if unused.at_zero:
+        other = question_that_goes_on(model, start)
+        note(f"{unused.at_zero[0].place}: level 0 is not used, since a run ends there.{other}")
     if model.meaning.measures and not kind.words.measured:
         note(f"the measures are not reported, since {kind.words.title} adds nothing up")
-    if (place := model.unused.with_time) and not (model.meaning.measures and kind.words.measured):
-        note(f"{place}: `time` is not used, since {kind.words.unused_time}. {IF_THE_RUN_GOES_ON}")
-    if (place := model.unused.with_cost) and not kind.counts_cost and not model.meaning.commands:
-        note(f"{place}: costs are not used, since {kind.words.title} does not depend on them")
+    if unused.with_time and not (model.meaning.measures and kind.words.measured):
+        other = question_that_goes_on(model, start, timed=True)
+        note(f"{unused.with_time}: `time` is not used, since {kind.words.unused_time}.{other}")
+    if unused.with_cost and not kind.counts_cost and not model.meaning.commands:
+        note(f"{unused.with_cost}: costs are not used, since {kind.words.title} does not depend on them")
+    if unused.costly_stop and kind.counts_cost:
+        note(f"{unused.costly_stop}: a line that only stops is a step too, and costs 1; write `cost 0` if it is free")

@@ -137,7 +137,8 @@ class Strategy(Displayable):
     def _parts(self, state: int) -> tuple[list[str], list[str]]:
         """What can be shown, and the rest. There is a rest only if the action changes where it is not settled."""
         model, offset, top = self.model, self.model.meaning.offset, self.model.meaning.top
-        names = [quoted(model.rules[index].name) for index in self.rows[state]]
+        # Where a state has no action, nothing is said.
+        names = ["" if rule.is_filler else quoted(rule.name) for rule in map(model.rules.__getitem__, self.rows[state])]
         if not model.meaning.has_counter:
             return names[:1], []
         height, period = self.height, _least_period([names[self.height - 1 :]], self.period)
@@ -148,7 +149,8 @@ class Strategy(Displayable):
             found = []
             for name, run in groupby(range(first, stop), lambda level: names[column(level, height, period)]):
                 low, *more = (level + offset for level in run)
-                found.append(f"{name} for {low}" + (f"..{more[-1]}" if more else ""))
+                if name:
+                    found.append(f"{name} for {low}" + (f"..{more[-1]}" if more else ""))
             return found
 
         def onward(first: int) -> list[str]:
@@ -159,14 +161,12 @@ class Strategy(Displayable):
             played = f"({', '.join(cycle)}) repeating" if period > 1 else cycle[0]
             if begins > 1 or period > 1:
                 played += f" from {begins + offset}"
-            return [*ranges(first, begins), played]
+            return [*ranges(first, begins), played] if cycle[0] else ranges(first, begins)
 
-        # A state without an action at 0 has only a filler there.
-        lowest = 2 if model.meaning.is_shifted and model.rules[self.rows[state][0]].is_filler else 1
         doubtful = self.unsettled_from.get(state)
         if doubtful is None or (period == 1 and height < max(2, doubtful)):
-            return onward(lowest), []
-        return ranges(lowest, doubtful), onward(doubtful)
+            return onward(1), []
+        return ranges(1, doubtful), onward(doubtful)
 
     def __repr__(self) -> str:
         return f"<Strategy: height {self.height}, period {self.period}>"

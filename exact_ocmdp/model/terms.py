@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 from flint import fmpq_poly
 
-from ..base.ratios import Ratio
+from ..base.clock import checkpoint
+from ..base.ratios import Ratio, ratio_of
 from .actions import Rule
-from .meaning import ABOVE_CEILING, TARGET, UNDEFINED
+from .discounting import discounted_time
 from .model import Model
 from .variation import Variation
 
@@ -23,12 +24,6 @@ class Term(NamedTuple):
 Terms = dict[int, list[Term]]  # by rule
 
 
-def is_played(model: Model, rule: Rule) -> bool:
-    """Whether it is an action of the author's, and not one that fills in or drains."""
-    is_of_reader = bool(model.meaning.commands) and rule.name in (TARGET, UNDEFINED, ABOVE_CEILING)
-    return not (rule.is_filler or is_of_reader or model.is_helper(rule.state))
-
-
 def terms_of(model: Model, name: str) -> Terms:
     terms: Terms = {}
     offset = model.meaning.offset
@@ -39,9 +34,16 @@ def terms_of(model: Model, name: str) -> Terms:
             rule = model.rules[index]
             first = max(rule.low, term.low)
             overlaps = rule.enabled(first) and (term.high is None or first <= term.high)
-            if overlaps and action in (None, rule.name) and is_played(model, rule):
-                terms.setdefault(index, []).append(term)
+            if overlaps and action in (None, rule.name) and rule.is_played:
+                terms.setdefault(index, []).append(term if each else _within_a_step(term, rule, model))
     return terms
+
+
+def _within_a_step(term: Term, rule: Rule, model: Model) -> Term:
+    """What accrues late in a long step counts less, if there is a discount."""
+    if (time := discounted_time(rule, model.meaning.kind)) == rule.time:
+        return term
+    return term._replace(value=ratio_of(term.value * (time / rule.time)))
 
 
 def repriced(rule: Rule, terms: Sequence[Term]) -> Iterator[Rule]:
@@ -49,8 +51,12 @@ def repriced(rule: Rule, terms: Sequence[Term]) -> Iterator[Rule]:
     cuts = {term.low for term in terms} | {term.high + 1 for term in terms if term.high is not None}
     firsts = [rule.low, *sorted(cut for cut in cuts if cut > rule.low and rule.enabled(cut))]
     ranges = [*((first, following - 1) for first, following in pairwise(firsts)), (firsts[-1], rule.high)]
+    waiting, present = sorted(terms, key=lambda term: -term.low), list[Term]()
     for first, last in ranges:
-        present = [term for term in terms if term.low <= first and (term.high is None or first <= term.high)]
+        checkpoint()
+        while waiting and waiting[-1].low <= first:
+            present.append(waiting.pop())
+        present = [term for term in present if term.high is None or first <= term.high]
         piece, variation = rule._replace(low=first, high=last), _with_costs(rule, present)
         is_plain = rule.variation is None and all(term.value.denominator.is_one() for term in present)
         yield piece._replace(cost=variation.cost) if is_plain else piece.varying(variation)

@@ -99,7 +99,7 @@ class Analysis(Displayable):
         return f"<Analysis: {len(self.components)} components, {len(self.slopes)} states in Q_fin>"
 
 
-def analyze(model: Model, start: Start | None = None, eps: Number | float = DEFAULT_EPSILON) -> Analysis:
+def analyze(model: Model, start: Start | None = None, eps: Number = DEFAULT_EPSILON) -> Analysis:
     """Trends, potentials, Q_fin, σ and the constants, all verified.
 
     >>> from exact_ocmdp import load

@@ -197,6 +197,11 @@ class _Search:
         rules = self.model.rules
         if light := end_components(rules, (index for index in self.safe if rules[index].cost.degree() < degree)):
             rule, growth = rules[light[0].moves[0]], f"n^{degree}" if degree > 1 else "n"
+            if self.model.is_helper(rule.state):
+                raise TooFewGrowingCosts(
+                    f"some costs grow like {growth}, and {self.model.title(rule)} sets the counter from high values. "
+                    "A total is then answered only where every strategy ends the run in finite expected time"
+                )
             raise TooFewGrowingCosts(
                 f"some costs grow like {growth}, but a run can go on for ever without paying one, by "
                 f"{self.model.title(rule)}. Such a model is outside the "

@@ -11,7 +11,7 @@ from flint import fmpq_poly
 
 from ..base.graphs import EXIT
 from ..base.rationals import ONE
-from ..model.actions import Rule
+from ..model.actions import Role, Rule
 from ..model.model import Model
 from ..model.strategy import StrategyTable
 from ..model.terms import Terms, repriced
@@ -23,7 +23,7 @@ def chain_of(model: Model, strategy: StrategyTable, measure: Terms | None = None
     size, rules = len(model.states), list[Rule]()
 
     def add(copy: int, state: int, index: int | None, low: int, high: int | None, switched: bool = False) -> None:
-        unused = Rule(state, "unused", fmpq_poly([1]), 1, None, (ONE,), (-1,), (state,))
+        unused = Rule(state, "unused", fmpq_poly([1]), 1, None, (ONE,), (-1,), (state,), role=Role.GAP)
         rule = unused if index is None else model.rules[index]
         copies = (1 if switched else (copy + change) % period for change in rule.changes)
         targets = tuple(

@@ -47,3 +47,16 @@ class Derived(NamedTuple):
     @property
     def interval(self) -> Interval:
         return self.found.interval(self.question)
+
+
+class Opposite:
+    """1 less the probability that was found."""
+
+    def __init__(self, solved: Derived) -> None:
+        self.solved, found = solved, solved.found
+        self.history, self.shortfall = found.history, found.shortfall
+        self.remarks, self.strategy = found.remarks, found.strategy
+
+    def interval(self, question: Question) -> Interval:
+        lower, upper = self.solved.interval
+        return Interval(1 - upper, 1 - lower)

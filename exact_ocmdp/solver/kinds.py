@@ -1,12 +1,13 @@
 """Which solver answers which kind of question."""
 
+from dataclasses import replace
 from importlib import import_module
 
 from ..model.kinds import AVERAGE, COST, PROBABILITIES
 from ..model.model import Model
 from ..model.question import Question
 from .fold.refinement import Effort
-from .found import Found
+from .found import Derived, Found, Opposite
 
 # Each is a module and its function. It is imported on first use, so that a command starts quickly.
 _SOLVERS = {
@@ -22,6 +23,9 @@ _WITHOUT_A_COUNTER = {
 
 
 def solved(model: Model, question: Question, effort: Effort) -> Found:
+    if kind := question.kind.opposite:
+        model, question = model.with_meaning(kind=kind), replace(question, kind=kind, maximize=not question.maximize)
+        return Opposite(Derived(model, question, solved(model, question, effort)))
     if model.varies:
         from .varying.solution import varying_solution
 

@@ -25,7 +25,8 @@ class Measured(NamedTuple):
 def under(strategy: StrategyTable, question: Question) -> Question:
     """The same question, put to the strategy's Markov chain."""
     start = strategy.in_chain(question.state, question.level)
-    return replace(question, state=start, maximize=False, among_stable=True)
+    # The checker wants a proof of the chain's least value, and for an opposite that of the event which is solved.
+    return replace(question, state=start, maximize=question.kind.opposite is not None, among_stable=True)
 
 
 def measured(model: Model, strategy: StrategyTable, question: Question, effort: Effort) -> list[Measured]:
@@ -36,8 +37,8 @@ def measured(model: Model, strategy: StrategyTable, question: Question, effort: 
     asked, found = replace(under(strategy, question), everywhere=False), []
     for name in model.meaning.measures:
         terms = terms_of(model, name)
-        chain = chain_of(model, strategy, terms)
         try:
+            chain = chain_of(model, strategy, terms)
             solution = solved(chain, asked, effort._replace(progress=None, settle=False))
         except (InputError, *STOPS) as obstacle:
             reason = str(obstacle) if isinstance(obstacle, InputError) else why_stopped(obstacle)

@@ -95,19 +95,19 @@ class Case:
         head = [f"{self.name}: {self.mistake}", f"property: {self.prism_property}", f"question: {self.question}"]
         return with_head([*head, *interval_lines(self.value)], explicit_lines(self.mdp, format))
 
-    def assert_value(self, value: Any, tolerance: Number | float = TOLERANCE) -> None:
+    def assert_value(self, value: Any, tolerance: Number = TOLERANCE) -> None:
         """The value at the start, a vector with that of each state, or a mapping from some states to theirs."""
         __tracebackhide__ = True
         self._assert_none("its value is wrong", self.errors(self._by_state(value), tolerance))
 
-    def assert_policy(self, policy: Any, tolerance: Number | float = TOLERANCE) -> None:
+    def assert_policy(self, policy: Any, tolerance: Number = TOLERANCE) -> None:
         """The number of an action for each state. The policy's own values are certified, and must be the best."""
         __tracebackhide__ = True
         played, allowed = self._playing(policy), to_fraction(read_tolerance(tolerance, "the tolerance"))
         losses = (self._error(state, ends.lower, allowed) for state, ends in _values_under(played).items())
         self._assert_none("its policy is not optimal", [f"{loss}, under the policy" for loss in losses if loss])
 
-    def errors(self, claims: Mapping[int, Any], tolerance: Number | float = TOLERANCE) -> list[str]:
+    def errors(self, claims: Mapping[int, Any], tolerance: Number = TOLERANCE) -> list[str]:
         """One line for each state at which the claim is not within the relative tolerance."""
         allowed = to_fraction(read_tolerance(tolerance, "the tolerance"))
         return list(filter(None, (self._error(state, _number(claim), allowed) for state, claim in claims.items())))

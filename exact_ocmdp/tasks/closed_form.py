@@ -18,7 +18,7 @@ from ..model.actions import Rule
 from ..model.kinds import kind_asked
 from ..model.model import Model
 from ..model.preparing import prepared_for
-from ..model.question import note_unused_input, require_an_action_everywhere
+from ..model.question import note_unused_input, require_a_question
 from ..model.strategy import Strategy
 from .as_written import lifted_or_as_written
 from .solving import solve
@@ -33,7 +33,7 @@ class ClosedForm(NamedTuple):
     """`formula` is a sympy expression in `n`, and holds from n = `valid_from` on. `below` has the earlier values.
 
     Roots beyond square roots stand in a `RootSum` where all of a polynomial's occur. Otherwise each is a symbol,
-    which `roots` gives as a `CRootOf`. Above a kept ceiling there are no values, and `formula` is `nan`.
+    which `roots` gives as a `CRootOf`. Above a kept ceiling or a capacity there are no values, and `formula` is `nan`.
     """
 
     state: str
@@ -84,7 +84,7 @@ def closed_form(
     (2/3)**n
     """
     model = prepared_for(model, kind_asked(False, probability, until, discount, discount_rate))
-    require_an_action_everywhere(model)
+    require_a_question(model)
     require(model, "closed-form")
     if not model.meaning.has_counter:
         raise InputError("a closed form is a formula in the counter, so name one with --counter; `solve` gives a value")
@@ -97,6 +97,10 @@ def _closed_form(model: Model, state: str | None, strategy: Strategy | Mapping[s
 
     from ..closed_forms.naming import written
 
+    if kind := model.meaning.kind.opposite:
+        form = _closed_form(model.with_meaning(kind=kind), state, strategy)
+        result = _bounds_on(form.result.model.with_meaning(kind=model.meaning.kind))
+        return form._replace(formula=1 - form.formula, below=[1 - value for value in form.below], result=result)
     chain = _chain(model, model.start.state if state is None else model.configuration((state, 1)).state, strategy)
     order = len(chain.states) * (chain.drop + chain.rise)
     if order > MAX_ORDER:
@@ -143,14 +147,14 @@ def _chain(model: Model, start: str, strategy: Strategy | Mapping[str, str] | No
                 raise InputError(
                     f"{quoted(model.states[state])} has a choice: fix it with --play {example}, or --strategy FILE"
                 )
-            names = {model.rules[index].name for index in strategy.rows[state]}
+            names = {rule.name for index in strategy.rows[state] if (rule := model.rules[index]).is_played}
             if len(names) > 1:
                 raise InputError(
                     f"the strategy is not counterless, since its action depends on the counter: "
                     f"{quoted(model.states[state])}: {strategy.describe(model.states[state])[:80]}"
                 )
-            own = [rule for rule in own if rule.name in names]
-            played.append(f"{quoted(model.states[state])}={quoted(own[0].name)}")
+            own = [rule for rule in own if rule.name in names or not rule.is_played]
+            played.append(f"{quoted(model.states[state])}={quoted(names.pop())}")
         rules += own
         order += dict.fromkeys(target for rule in own for target in rule.targets if target not in (*order, EXIT))
         if len(order) > MAX_ORDER:

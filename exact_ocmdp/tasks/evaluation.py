@@ -80,7 +80,7 @@ def evaluate(
     model: Model,
     strategy: Strategy | Mapping[str, str],
     start: Start | None = None,
-    eps: Number | float = DEFAULT_EPSILON,
+    eps: Number = DEFAULT_EPSILON,
     *,
     maximize: bool | None = None,
     average: bool = False,

@@ -16,6 +16,7 @@ from ..certificate.result import Result
 from ..formats.clamping import clamped
 from ..formats.explicit_text import TEXT_FORMATS, explicit_lines, with_head
 from ..formats.finite_mdp import FiniteMdp, format_finite_mdp, interval_lines, listed_cut
+from ..model.abilities import require
 from ..model.explicit import Asked, ExplicitMdp
 from ..model.unrolling import unrolled
 from .cases import Case
@@ -70,6 +71,7 @@ def exported(result: Result, height: int | None) -> tuple[Case, Interval]:
 
 def _last_level(result: Result, height: int | None) -> int:
     model, counter = result.model, result.model.level(result.start.counter)
+    require(model, "export")
     if result.verified.paper:
         raise InputError("only a result of the default method can be exported")
     height = None if height is None else model.level(height)

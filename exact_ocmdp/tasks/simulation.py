@@ -11,7 +11,7 @@ from ..base.errors import InputError, LimitReached
 from ..base.graphs import EXIT
 from ..base.rationals import ONE, ZERO, to_fraction, with_unlimited_repr
 from ..certificate.result import Result
-from ..model.kinds import AVERAGE, COST, PROBABILITIES
+from ..model.kinds import AVERAGE, COST, NEVER_ENDING, PROBABILITIES
 from ..solver.walks import Dice, cost_and_time
 
 _Z_95 = Fraction(196, 100)
@@ -93,7 +93,13 @@ def _has_ended_as_asked(result: Result, dice: Dice, start: _Position, steps: int
     return ONE if level <= 0 and is_asked_for else ZERO, level > 0
 
 
+def _has_not_ended(result: Result, dice: Dice, start: _Position, steps: int) -> tuple[fmpq, bool]:
+    is_running = _run(result, dice, start, steps).end[1] > 0
+    return ONE if is_running else ZERO, is_running
+
+
 _SAMPLINGS = {
+    NEVER_ENDING.name: _Sampling(2000, 2000, _has_not_ended, "end"),
     **{kind.name: _Sampling(2000, 2000, _has_ended_as_asked, "end") for kind in PROBABILITIES},
     COST.name: _Sampling(2000, 10_000, _total_cost, "end"),
     AVERAGE.name: _Sampling(40, 25_000, _cost_per_time, "come down"),

@@ -9,7 +9,7 @@ from functools import partial
 
 from ..base.clock import time_limited
 from ..base.collector import collecting_seldom
-from ..base.errors import InputError, LimitReached
+from ..base.errors import InputError, LimitReached, why_stopped
 from ..base.limits import DEFAULT_MAX_SIZE
 from ..base.notes import note
 from ..base.rationals import to_fmpq
@@ -63,7 +63,8 @@ def decided(model: Model, question: Question, effort: Effort) -> Result:
             result = answer(model, question, effort._replace(method="exact") if is_exact else effort)
         except LimitReached as limit:
             if limit.result is None or limit.result.verdict is None:
-                raise LimitReached(f"{limit} before the threshold was decided", limit.result or result) from None
+                reason = why_stopped(limit, has_bounds=True)
+                raise LimitReached(f"{reason} before the threshold was decided", limit.result or result) from None
             result = limit.result
     if result.verdict is None:
         raise LimitReached("the bounds still hold the threshold, which may be the value itself", result)
@@ -73,7 +74,7 @@ def decided(model: Model, question: Question, effort: Effort) -> Result:
 def solve(
     model: Model,
     start: Start | None = None,
-    eps: Number | float = DEFAULT_EPSILON,
+    eps: Number = DEFAULT_EPSILON,
     *,
     relative: bool = False,
     everywhere: bool = False,

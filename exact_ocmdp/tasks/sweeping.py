@@ -59,7 +59,7 @@ def sweep(
     path: FilePath,
     constants: Mapping[str, Iterable[Number]],
     start: Starts = None,
-    eps: Number | float = DEFAULT_EPSILON,
+    eps: Number = DEFAULT_EPSILON,
     *,
     executor: Executor | None = None,
     jobs: int | None = None,

@@ -10,7 +10,7 @@ from ..base.words import counted
 from ..certificate.result import Result
 from ..model.model import Model
 from ..model.strategy import Strategy
-from .diagram import drawing_of, legend
+from .diagram import drawing_of, lacks_graphviz, legend
 from .document import Atom, Block, Diagram, Display, Formula, Paragraph, Table, Text, formula, typeset
 from .summary import (
     measure_heading,
@@ -79,8 +79,9 @@ def model_blocks(model: Model, whole: bool = False) -> list[Block]:
     )
     has_cost_rates = model.meaning.kind.counts_cost and any(rule.rates for rule in model.rules)
     rates = " With rates, a cost is paid per unit of time." if has_cost_rates else ""
+    reason = "needs pygraphviz, which is not installed" if lacks_graphviz(model) else "would be hard to read"
     return [
-        Paragraph(f"{size}: a diagram of them would be hard to read.{rates}"),
+        Paragraph(f"{size}: a diagram of them {reason}.{rates}"),
         *clipped([*header], cells, len(rows), "action", whole),
     ]
 

@@ -4,9 +4,11 @@ import html
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
+from importlib import import_module
 from itertools import combinations, pairwise
 from typing import Any, NamedTuple
 
+from ..base.notes import note
 from ..model.model import Model
 from .graph import LOOKS, START_FILL, Graph, Node
 from .lettering import FONT_SIZE, LINE_HEIGHT, size_of, width_of
@@ -84,9 +86,27 @@ def _cross(a: Point, b: Point, c: Point, d: Point) -> bool:
     return side(a, b, c) * side(a, b, d) < 0 and side(c, d, a) * side(c, d, b) < 0
 
 
+def _is_small(model: Model) -> bool:
+    return len(model.states) <= _MAX_STATES and sum(len(rule.targets) for rule in shown_rules(model)) <= _MAX_OUTCOMES
+
+
+def lacks_graphviz(model: Model) -> bool:
+    """Whether a diagram would be tried, if the library were there."""
+    try:
+        import_module("pygraphviz")
+    except ImportError:
+        return _is_small(model)
+    return False
+
+
+def note_a_missing_diagram(model: Model) -> None:
+    if lacks_graphviz(model):
+        note("the model is shown as a table, since a diagram needs pygraphviz: install the extra `plot`")
+
+
 def drawing_of(model: Model) -> Drawing | None:
     """One whose text is large enough on a page and is not struck through, and with the fewest crossings."""
-    if len(model.states) > _MAX_STATES or sum(len(rule.targets) for rule in shown_rules(model)) > _MAX_OUTCOMES:
+    if not _is_small(model) or lacks_graphviz(model):
         return None
     best: tuple[int, Drawing] | None = None
     for look in LOOKS:

@@ -52,7 +52,9 @@ def _with_sums_named(formula: Any) -> tuple[str, list[str]]:
 
 
 def _has_tail(form: ClosedForm) -> bool:
-    return form.result.model.meaning.ceiling != "kept"
+    import sympy
+
+    return form.formula is not sympy.nan
 
 
 def formula_lines(form: ClosedForm) -> list[str]:

@@ -9,6 +9,7 @@ from ..base.rationals import Interval, brief_bound, short_text
 from ..base.version import VERSION
 from ..certificate.kinds.findings import AsymptoticBounds
 from ..certificate.result import Result
+from ..model.actions import Role
 from ..paper.analysis import Analysis, Constants, analysis_beside
 from . import html, latex
 from .blocks import (
@@ -20,6 +21,7 @@ from .blocks import (
     result_strategy_blocks,
     value_formula,
 )
+from .diagram import note_a_missing_diagram
 from .document import (
     Block,
     Bullets,
@@ -74,6 +76,7 @@ def report(
         raise InputError("the analysis is of another model than the result")
     analysis = None if result.maximize else analysis or analysis_beside(result)  # it is about the least cost
     model = result.model
+    note_a_missing_diagram(model)
     blocks = [
         Display(value_formula(result)),
         *question_blocks(result),
@@ -83,8 +86,9 @@ def report(
     if lines := model.meaning.provenance.lines:
         used = f" (it was solved for {_constants(result)})" if _constants(result) else ""
         blocks += [Paragraph(f"As it was written{used}:"), Code(list(lines))]
-    # The programs of a model that sets its counter are about its helper states too.
-    if result.verified.rounds is not None and model.meaning.ceiling != "kept" and not model.meaning.helpers:
+    # The programs are about the helper states too, and about whatever fills in at high levels.
+    is_all_played = all(model.rules[index].role in (Role.PLAYED, Role.DECIDED) for index in model.tail_rules)
+    if result.verified.rounds is not None and model.meaning.ceiling != "kept" and is_all_played:
         blocks += program_and_growth_blocks(result, analysis, whole)
     if result.kind.has_handout:
         blocks += formula_blocks(result)
@@ -229,7 +233,7 @@ def _constant_blocks(paper: Constants, sharp: Constants, analysis: Analysis) -> 
 
 
 def _answer_blocks(result: Result, whole: bool) -> Iterator[Block]:
-    yield Paragraph(with_formulas(result.findings.argument(result.model.meaning)))
+    yield Paragraph(with_formulas(result.kind.words.preface + result.findings.argument(result.model.meaning)))
     yield from interval_blocks(result)
     if result.kind.has_handout and result.model.meaning.has_counter:
         yield chart_of(result)

@@ -13,6 +13,7 @@ from ..base.words import counted
 from ..certificate.kinds.findings import Reach
 from ..certificate.numbers import ends
 from ..certificate.result import Result
+from ..model.abilities import why_not
 from ..model.question import DEFAULT_EPSILON
 from ..model.strategy import Strategy
 
@@ -151,10 +152,15 @@ def strategy_reach(result: Result) -> str:
         return f"{_quality(result, result.interval.width)} from {result.start}"
     if reach is Reach.WHERE_A_RUN_CAN_GET:
         return f"{_quality(result, gap)} from every configuration that a run can reach"
-    if unsettled and gap > result.precision.epsilon and not result.verified.everywhere:
-        return f"for {result.start}; elsewhere it may lose {brief_bound(gap, up=True)}, which --everywhere mends"
-    if gap > result.precision.epsilon >= result.interval.width and not (unsettled or result.verified.everywhere):
-        return f"{_quality(result, result.interval.width)} from {result.start}, and {_quality(result, gap)} elsewhere"
+    epsilon, relative = result.precision
+    if unsettled and gap > epsilon and not result.verified.everywhere:
+        without = " without --relative" if relative and why_not(result.model, "relative everywhere") else ""
+        loss = brief_bound(gap, up=True)
+        return f"for {result.start}; elsewhere it may lose {loss}, which --everywhere{without} mends"
+    if gap > epsilon >= result.interval.width and not (unsettled or result.verified.everywhere):
+        lead = f"{'a relative ' if relative else ''}{brief_bound(epsilon, up=True)}"
+        at_start = _quality(result, result.interval.width)
+        return f"{at_start} from {result.start}, and nowhere is another action better by more than {lead}"
     if result.maximize and unsettled:
         return f"{_quality(result, gap)} wherever the value is finite"
     return f"{_quality(result, gap)} from every configuration"

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from ..base.rationals import Interval, decimal_text, exact_text, is_short, outward
+from ..base.rationals import Interval, decimal_text, exact_text, is_short, magnitude, outward
 from ..tasks.sweeping import SweepRow
 from .latex import escape
 from .tables import as_csv, as_markdown
@@ -117,21 +117,42 @@ class SweepTable(NamedTuple):
             fits = max(map(len, columns[-1])) <= room
             layout += "l" if fits else rf"p{{{max(0.2, room / _LINE - 0.05):.2f}\linewidth}}"
         wrap = r"\raggedright " if layout.endswith("}") else ""
-        cells = [[r"$\infty$" if cell == "inf" else escape(cell) for cell in row] for row in zip(*columns)]
+        cells = [list(map(_typeset, row)) for row in zip(*columns)]
         header, *body = (
             " & ".join([*row[:-1], wrap + row[-1]]) + (r" \tabularnewline" if wrap else r" \\") for row in cells
         )
         notes = [f"Question: {question}." for question in dict.fromkeys(row.question for row in rows if row.question)]
-        notes.append(f"Each value is proved to round to these {digits} decimals, or to lie in the interval given.")
+        notes.append("Each value is proved to round to the digits shown, or to lie in the interval given.")
         notes += ["The certificates, row by row:", *(f"  {path or 'none'}" for path in self.certificates)]
         comments = ["% " + re.sub(r"[^ -~]|\^\^", "?", note) for note in notes]
         tabular = [rf"\begin{{tabular}}{{{layout}}}", r"\hline", header, r"\hline", *body, r"\hline", r"\end{tabular}"]
         return "\n".join([*tabular, *comments, ""])
 
 
+class _Scientific(str):
+    """A cell that is a formula of ours. As text it is about as long as it will be on the page."""
+
+    @staticmethod
+    def of(interval: Interval, most_digits: int) -> "_Scientific":
+        exponent = magnitude(Fraction(interval.least_size))
+        scaled = Interval(*(end / Fraction(10) ** exponent for end in interval))
+        shown = (_rounded(scaled, places) for places in reversed(range(most_digits)))
+        mantissa = next((text for text in shown if not text.startswith("[")), _rounded(scaled, 1))
+        return _Scientific(f"{mantissa}×10^{exponent}")
+
+
+def _typeset(cell: str) -> str:
+    if isinstance(cell, _Scientific):
+        mantissa, _, exponent = cell.partition("×10^")
+        return rf"${mantissa} \times 10^{{{exponent}}}$"
+    return r"$\infty$" if cell == "inf" else escape(cell)
+
+
 def _rounded(interval: Interval, digits: int) -> str:
-    """To the nearest, if all of the interval rounds alike."""
+    """To the nearest, if all of the interval rounds alike. A value that would show as 0 keeps its leading digits."""
     half = Fraction(1, 2 * 10**digits)
+    if digits and interval.least_size and -half <= interval.lower and interval.upper < half:
+        return _Scientific.of(interval, digits)
     lower, upper = ("inf" if isinstance(end, float) else decimal_text(end + half, digits) for end in interval)
     return lower if lower == upper else "[{}, {}]".format(*outward(interval, digits))
 

@@ -7,18 +7,14 @@ from flint import fmpq
 from ..base.graphs import EXIT
 from ..base.polynomials import Amount, amount_from_level, as_polynomial, ratio_text
 from ..base.rationals import short_text, to_fraction
-from ..model.actions import Rule
+from ..model.actions import Role, Rule
 from ..model.discounting import undiscounted
-from ..model.meaning import ABOVE_CEILING, UNDEFINED
 from ..model.model import Model
 
 
 def shown_rules(model: Model) -> list[Rule]:
     """Without those that only fill in where the author says nothing."""
-    fillers = (UNDEFINED, ABOVE_CEILING) if model.meaning.commands else ()
-    rules = [
-        rule for rule in model.rules if not (rule.is_filler or rule.name in fillers or model.is_helper(rule.state))
-    ]
+    rules = [rule for rule in model.rules if rule.role in (Role.PLAYED, Role.DECIDED)]
     if model.meaning.kind.discount:
         rules = [undiscounted(rule, model.meaning.kind.discount) for rule in rules]
     if not (model.meaning.is_shifted and model.meaning.has_counter):

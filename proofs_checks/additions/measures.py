@@ -52,8 +52,11 @@ def repriced(terms: CheckedTerms, action: Action, low: int, high: int | None) ->
     cuts = {term.low for term in own} | {term.high + 1 for term in own if term.high is not None}
     inner = sorted(cut for cut in cuts if low < cut and (high is None or cut <= high))
     ranges = [(first, following - 1) for first, following in pairwise([low, *inner])] + [(max([low, *inner]), high)]
+    waiting, present = sorted(own, key=lambda term: -term.low), list[CheckedTerm]()
     for first, last in ranges:
-        present = [term for term in own if term.low <= first and (term.high is None or first <= term.high)]
+        while waiting and waiting[-1].low <= first:
+            present.append(waiting.pop())
+        present = [term for term in present if term.high is None or first <= term.high]
         is_plain = action.varying is None and all(term.over == [1] for term in present)
         polynomials = _with_costs(action, present)
         costs = polynomials[0] if is_plain else [Fraction(0)]

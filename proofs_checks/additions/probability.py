@@ -74,6 +74,7 @@ def meaning(model: Model) -> str:
         "probability zero": f"{falls} before the run stops",
         "probability stop": f"the run stops before {falls}",
         "probability end": f"{falls} or the run stops",
+        "probability never": f"the counter stays above {text(model.offset)} for ever, and the run never stops",
     }
     optimum = "greatest" if model.objective.greatest else "least"
     return f"the {optimum} probability that {events[model.objective.question]}"

@@ -7,6 +7,7 @@ import pytest
 
 from exact_ocmdp import parse_model, solve
 
+FAULTS = Path(__file__).parents[1] / "data" / "faults"
 HUGE = "1" + "0" * 99_998 + "7"
 
 
@@ -70,6 +71,15 @@ BEYOND = {
     "table": ("m.ocmdp", lambda: "".join(f"s{i} -> s0(-100000)\n" for i in range(2000))),
     "rise": ("m.ocmdp", lambda: "".join(f"s{i} -> s0(-1)\ns{i} -> s0(+100000)\n" for i in range(2000))),
     "high ranges": ("m.ocmdp", lambda: "".join(f"s{i} -> s0(-1)\ns{i} when 900000.. -> s0(0)\n" for i in range(2000))),
+    "long costs": ("m.ocmdp", lambda: (FAULTS / "pow_n_abort.ocmdp").read_text()),
+    "long measure": ("m.ocmdp", lambda: "q -> q(-1)\nmeasure m when 0..499999 = 2^(499999 - n)"),
+    "long constant": ("m.ocmdp", lambda: "const c = 3^900000\n" + "q cost c -> q(-1)\n" * 20_000),
+    "far root": ("m.ocmdp", lambda: (FAULTS / "measure_far_root.ocmdp").read_text()),
+    "high start": ("m.ocmdp", lambda: "start q(999000)\n" + (FAULTS / "vary_high_start.ocmdp").read_text()),
+    "high gap": ("m.ocmdp", lambda: "".join(f"s{i} when 1..900000 -> s0(-1)\n" for i in range(2000))),
+    "prism runaway": ("m.nm", lambda: "ctmc module m q:int init 1; b:int; [] true -> 1/(1+q^8) : (b'=b+1); endmodule"),
+    "prism cycle": ("m.nm", lambda: prism("b:int; up:bool;", "[] up -> (b'=b+1) & (up'=false); [] !up -> (up'=true);")),
+    "prism doubling": ("m.nm", lambda: prism("b:int init 1;", "[] true -> (b'=1024*b);")),
     "prism states": ("m.nm", lambda: prism("s:[0..1000000000];", "[] true -> (s'=s+1);")),
     "prism product": ("m.nm", lambda: prism("", "[go] true -> true;") + SYNCHRONISED),
     "prism formulas": ("m.nm", lambda: prism("", "[] f40>0 -> true;") + DOUBLING),

@@ -59,7 +59,7 @@ MALFORMED = {
     "a measure of no level": altered(MEASURED, {"measures.0.terms.0.from": "2", "measures.0.terms.0.to": "1"}),
     "a measure of no action": altered(MEASURED, {"measures.0.terms.0.actions": ["1"]}),
     "a measure of a negative action": altered(MEASURED, {"measures.0.terms.0.actions": ["-1"]}),
-    "a later version": altered(VALUE, {"version": "5"}),
+    "a later version": altered(VALUE, {"version": "6"}),
     "version 4 without its keys": altered(VALUE, {"version": "4"}),
     "an unknown question": altered(latest(VALUE), {"objective.question": "profit"}),
     "an average with finite_time": altered(latest(stored("setup", 3)), {"objective.finite_time": True}),
@@ -272,7 +272,7 @@ def test_a_rejection_names_the_configuration_the_action_and_both_sides(tmp_path,
 
 
 def test_the_command_refuses_what_it_cannot_read(tmp_path, capsys, monkeypatch):
-    message = 'REFUSED FILE: unknown version: this checker reads the versions "1" to "4"\n'
+    message = 'REFUSED FILE: unknown version: this checker reads the versions "1" to "5"\n'
     assert run(tmp_path, capsys, MALFORMED["a later version"]) == (2, "", message)
     assert main([str(tmp_path / "missing.json")]) == 2
     assert "No such file" in capsys.readouterr().err

@@ -69,7 +69,7 @@ def test_examples(ocmdp):
         (["solve", "golden", "--certificate", "c", "--strategy", "c"], "also reads or writes"),
         (["solve", "m.ocmdp", "--certificate", "./m.ocmdp"], "also reads or writes"),
         (["solve", "golden", "--time-limit", "nan"], "a number of seconds"),
-        (["check", "m.ocmdp"], "not JSON"),
+        (["check", "m.ocmdp"], "a model, not a certificate"),
         (["check", "m.ocmdp", "--const", "e=1"], "--const says how to read a model, so it needs --model"),
         (["check", "m.ocmdp", "--counter", "q"], "so it needs --model"),
         (["sweep", "near_critical", "--const", "e=0.1", "-o", "x.xlsx"], "writes no .xlsx file"),

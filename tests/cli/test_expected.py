@@ -13,7 +13,7 @@ DATA = Path(__file__).parents[1] / "data"
 TABLES = [
     *(
         (folder, "expected.tsv")
-        for folder in ("ceilings", "questions", "misreads", "probabilities", "properties", "queues")
+        for folder in ("ceilings", "questions", "misreads", "probabilities", "properties", "queues", "faults")
     ),
     ("questions", "averages.tsv"),
 ]
@@ -39,7 +39,7 @@ def test_the_expected_result(ocmdp, path, row):
     if run.status:
         assert run.status == 2 and "refused" in expected
         return
-    _assert_value(run.json, expected[0])
+    _assert_value(run.json, next(each for each in expected if each != "refused"))
     assert not row["ceiling"] or run.json["ceiling"] == row["ceiling"]
     for key, value in (pair.split("=") for pair in (row.get("also") or "").split()):
         found = reduce(getitem, key.split("."), run.json)

@@ -17,6 +17,10 @@ from ..coq import coqc, needs_coq
 NASTY = 'é"*) Axiom a : False. (* {x}\\'
 
 
+# How a stand-in for coqc begins, if it is to fail on the theorem alone.
+WORKING = '[ "$2" = claim.v ] || exit 0; '
+
+
 def saved(certificate):
     Path("c.json").write_text(json.dumps(certificate))
     return "c.json"
@@ -140,7 +144,7 @@ def test_the_json_is_all_that_is_printed(ocmdp, monkeypatch):
     if os.name == "posix":
         fake_coqc(monkeypatch, "echo Closed under the global context")
         assert ocmdp("prove", "c.json", "--json", "--run").json["proved"] is True
-        Path("bin/coqc").write_text("#!/bin/sh\necho broken >&2; exit 1\n")
+        Path("bin/coqc").write_text(f"#!/bin/sh\n{WORKING}echo broken >&2; exit 1\n")
         run = ocmdp("prove", "c.json", "--json", "--run", "-o", "c.v")
         assert run.status == 1 and run.json["proved"] is False and "broken" in run.json["message"]
     run = ocmdp("prove", saved(altered(WIDE, {"claim.lower": "1"})), "--json")
@@ -169,7 +173,11 @@ def test_coq_catches_a_false_claim_that_python_let_through(ocmdp, monkeypatch):
     [
         ("echo 'Axioms: a : False'", 1, "Axioms"),
         ("true", 1, "it printed nothing"),
-        ("echo Closed under the global context; echo broken >&2; exit 1", 1, "broken"),
+        (WORKING + "echo Closed under the global context; echo broken >&2; exit 1", 1, "broken"),
+        ("echo 'error while loading shared libraries' >&2; exit 127", 2, "does not start"),
+        ("kill -11 $$", 2, "does not start"),
+        ('[ "$1" = --version ] && echo "Coq, version 9.0.0" || { echo no Stdlib >&2; exit 1; }', 2, "no Stdlib"),
+        ('[ "$1" = --version ] && echo "Coq, version 8.9.1" || [ "$2" != claim.v ]', 2, "need 8.16 or later"),
         ("echo 'Error: Stack overflow.' >&2; exit 1", 3, "memory or stack"),
         ("kill -9 $$", 3, "was stopped"),
         ("exec sleep 60", 3, "time limit"),

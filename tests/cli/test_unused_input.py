@@ -53,8 +53,8 @@ def test_no_note_where_all_is_used(ocmdp, arguments):
         (["solve", "golden", "--from", "x(1)", "--from", "x(2)"], "--from is given more than once"),
         (["compare", "golden", "--claim", "3", "--claim", "4"], "--claim is given more than once"),
         (["compare", "biased_walk", "--claims", MISREADS / "claims_n.csv"], "call it `counter`"),
-        (["evaluate", MISREADS / "fee.ocmdp", MISREADS / "fee.json"], "is for a long-run average: add --average"),
-        (["evaluate", MISREADS / "second_server.ocmdp", MISREADS / "second_server.txt"], "add --average"),
+        (["evaluate", MISREADS / "fee.ocmdp", MISREADS / "fee.json"], "is for a long-run average: ask with --average"),
+        (["evaluate", MISREADS / "second_server.ocmdp", MISREADS / "second_server.txt"], "`solve --average`"),
         (["solve", MISREADS / "backlog.nm", "--counter", "x", "--average"], "give it with --const B=VALUE"),
     ],
 )

@@ -280,3 +280,10 @@ def test_an_unclear_average_is_refused(tmp_path, options, cause):
     (path := tmp_path / "m.nm").write_text(CONTROLLED)
     with pytest.raises(InputError, match=cause):
         load(path, counter="q", **options)
+
+
+@pytest.mark.parametrize("guard", ["b<900", "b!=900", "mod(b, 901)<900"])
+def test_a_variable_without_bounds_may_have_many_values(tmp_path, guard):
+    (tmp_path / "m.pm").write_text(f"dtmc module m b : int; [] {guard} -> (b'=b+1); endmodule")
+    assert solve(load(tmp_path / "m.pm", property='T=? [F "deadlock"]')).value == 900
+    assert not load(tmp_path / "m.pm", property="P=? [F b<0]").meaning.has_counter

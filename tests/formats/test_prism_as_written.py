@@ -228,3 +228,55 @@ def test_one_property_of_a_file_by_its_name_or_with_its_labels():
     for question, cause in (("shar", "did you mean share"), (None, "has 6 properties; choose one")):
         with pytest.raises(InputError, match=cause):
             value(question)
+
+
+def started(tmp_path, block, counter=None, **start):
+    (tmp_path / "m.pm").write_text(
+        f"""dtmc const int N = 3; formula low = x<2;
+        module m x : [0..N]; y : [0..N]; b : bool; [] x<N -> (x'=x+1); [] x=N -> (b'=!b); endmodule
+        init {block} endinit"""
+    )
+    return str(load(tmp_path / "m.pm", property="T=? [F x=N]", counter=counter, **start).start)
+
+
+@pytest.mark.parametrize(
+    "block",
+    [
+        "x=1 & y=2 & !(b)",
+        "(1=x) & y=x+1 & b=false",
+        "!(x!=1 | b) & y=N-1",
+        "low & x>0 & x+y=N & (b <=> false)",
+        "x=1 & x=N-2 & y=2 & !b & true",
+    ],
+)
+def test_any_init_block_that_allows_one_state_is_read(tmp_path, block):
+    assert started(tmp_path, block) == "(x=1,y=2,b=false)" and started(tmp_path, block, "x") == "y2_b0(1)"
+
+
+@pytest.mark.parametrize(
+    ("block", "cause"),
+    [
+        ("x=1 & !b", "y is left open"),
+        ("low & y=0 & b", "x is left open"),
+        ("x=1 & x=2 & y=0 & b", "no state satisfies"),
+        ("x=1 & y=0 & b & false", "no state satisfies"),
+    ],
+)
+def test_any_other_init_block_is_refused(tmp_path, block, cause):
+    with pytest.raises(InputError, match=cause):
+        started(tmp_path, block)
+
+
+def test_a_table_may_have_thousands_of_cases_in_brackets(tmp_path):
+    table = "".join(f"x={case} ? {case % 7} : (" for case in range(2000)) + "0" + ")" * 2000
+    (tmp_path / "m.pm").write_text(
+        f"dtmc module m x : [0..20]; [] x<20 -> (x'=x+1); endmodule rewards true : {table}; endrewards"
+    )
+    assert solve(load(tmp_path / "m.pm", property="R=? [F x=20]")).value == sum(case % 7 for case in range(20))
+
+
+def test_arithmetic_is_exact_where_prism_has_doubles():
+    faults = Path(__file__).parents[1] / "data" / "faults"
+    assert solve(load(faults / "floats.pm", property='T=? [F "deadlock"]')).value == 7
+    with pytest.raises(InputError, match="6: division by zero"):
+        load(faults / "divzero.sm", property="S=? [q=0]")

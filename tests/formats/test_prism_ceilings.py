@@ -219,10 +219,10 @@ def test_a_sweep_names_the_meaning_of_each_row():
     [
         ("P=? [F<=5 q=0]", "within a time bound"),
         ("P=? [q>0 U[1,2] q=0]", "within a time bound"),
-        ("P=? [G q>0]", r"always holds \(G\)"),
+        ("R=? [G q>0]", "other than F"),
         ("P=? [X q=0]", r"the next step \(X\)"),
         ("P=? [q>0 W q=0]", "a weak until"),
-        ("P=? [q>0]", "other than F and U"),
+        ("P=? [q>0]", "other than F, G and U"),
         ("P=? [F G q=0]", "an LTL formula"),
         ("multi(Pmax=? [F q=0], P>=1 [F q=1])", "a multi-objective query"),
         ("P=? [F q=0 {q=1}{max}]", "is a filter"),

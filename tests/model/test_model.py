@@ -14,8 +14,8 @@ def test_a_model_is_built_in_code():
 @pytest.mark.parametrize(
     ("action", "cause"),
     [
-        (Action("x", [(0.25, 1, "x"), ("3/4", -1, "x")]), r"probability: the float 0.25 is not exact; .* '0.25'"),
-        (Action("x", [(1, -1, "x")], cost=0.1), r"cost: the float 0.1 is not exact"),
+        (Action("x", [(1 / 3, 1, "x"), ("2/3", -1, "x")]), r"probability: the float 0.3+ is not exact, .* '1/3'"),
+        (Action("x", [(1, -1, "x")], cost=0.1 + 0.2), r"cost: the float 0.30+4 is not exact"),
         (Action("x", [(1, "1/2", "x")]), "must be an integer"),
         (Action("x", [(1, "x")]), r"an outcome is \(probability, counter change, target\)"),
         (Action("x\n", [(1, -1, "x\n")]), "printable"),

@@ -178,8 +178,7 @@ def test_what_no_run_reaches_need_not_make_sense():
     assert average(cheaper).value == 1 and average(cheaper).at("r", 1).upper == math.inf
     full = "q cost n when 0..2 rates -> 1: q(+1), min(n, 1): q(-1)\nq cost n when 3 rates -> 1: q(-1)"
     assert average(full).value == Fraction(3, 2)
-    with pytest.raises(InputError, match=r"no enabled action at level 4.*--average"):
-        solve(parse_model(full))
+    assert solve(parse_model(full)).value == 6  # the fair walk is at 1, 2 and 3 for 1 unit of time each
 
 
 @pytest.mark.parametrize(("flat_rate", "least"), [("1/2", Fraction(1, 2)), ("3", 1)])

@@ -201,7 +201,7 @@ def test_a_level_without_an_action_is_refused_only_if_a_run_can_get_there():
     """
     assert chance(model, "idle(0)", "stop").value == Fraction(2, 3)
     with pytest.raises(
-        InputError, match=r"start busy\(2\): a run from there can reach .* no enabled action at level 1"
+        InputError, match=r"start busy\(2\): a run from there can get to idle\(1\), where idle has no action"
     ):
         chance(model, "busy(2)", "stop")
 
@@ -214,7 +214,7 @@ def test_costs_and_times_get_a_note():
 @pytest.mark.parametrize(
     ("work", "cause"),
     [
-        (lambda: chance(RISING, asked="ruin"), "choose zero, stop or end"),
+        (lambda: chance(RISING, asked="ruin"), "choose zero, stop, end or never"),
         (lambda: chance(RISING, average=True), "one question"),
         (lambda: chance(RISING, method="paper"), "not a probability"),
         (lambda: solve(load("setup_cost", average=True), probability="zero"), "read it again"),

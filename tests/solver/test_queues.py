@@ -19,6 +19,7 @@ from exact_ocmdp import (
     parse_model,
     solve,
 )
+from exact_ocmdp.model import expansion
 
 from ..queues import check, random_queue
 
@@ -108,7 +109,7 @@ def test_a_treatment_is_chosen_where_the_other_action_explodes():
         ("q when 0.. -> q(0)", {"discount_rate": 1}, "<text>:1: a discount rate needs `rates` or `time 0`"),
         ("q time 1/2 when 0.. -> q(0)", {"discount": "1/2"}, "a whole number of steps"),
         ("q when 0.. -> q(0)", {"discount": 1}, "between 0 and 1"),
-        ("q when 0.. -> q(0)", {"discount": 0.9}, "the float 0.9 is not exact"),
+        ("q when 0.. -> q(0)", {"discount": 2 / 3}, "is not exact"),
         ("q when 0.. -> q(0)", {"discount": "1/2", "average": True}, "one run answers one question"),
         ("q when 0.. -> q(0)", {"until": "stop"}, "no line has a `stop`"),
         ("q when 0.. -> q(0)", {"until": "zero"}, "unknown until 'zero': choose stop"),
@@ -231,3 +232,34 @@ def test_a_measure_without_a_value_spoils_nothing():
     assert result.value == 1 and result.measures == {}
     with pytest.warns(InputNote, match="the measures are not reported"):
         solved(text, probability="zero")
+
+
+@pytest.mark.parametrize("time", [0, 1, 2, 5])
+def test_a_measure_is_discounted_within_a_long_step(time):
+    """However time is cut into steps, all of it counts 1 + 1/3 + 1/9 + …. A play counts at the start of its step."""
+    text = f"a time {time} when 0.. -> b(0)\nb time 3 when 0.. -> a(0)\nmeasure all = 1\nmeasure plays a = 1 each"
+    result = solve(parse_model(text), discount="1/3")
+    expected = {"all": Fraction(3, 2), "plays": 1 / (1 - Fraction(1, 3) ** (time + 3))}
+    converted = solve(parse_model(format_model(result.model)), until="stop")
+    for found in (result, converted):
+        assert {name: ends.upper for name, ends in found.measures.items()} == expected
+
+
+def test_the_time_of_a_step_must_be_bounded():
+    """Resetting at m costs m(m - 1)/2 + 10 + m²/2 in the time 2m, which is least for m = 3."""
+    text = "start x(0)\nx [wait] cost n when 0.. -> x(+1)\nx [reset] cost 10 + n^2/2 time n when 1.. -> x(=0)"
+    with pytest.raises(InputError, match="its time must be bounded"):
+        solved(text, average=True)
+    assert solved(text.replace("0..", "0..19").replace("1..", "1..20"), average=True).value == Fraction(35, 12)
+
+
+@pytest.mark.parametrize("question", [{}, {"until": "stop"}, {"average": True}], ids=str)
+def test_the_counter_can_be_set_from_further_below_than_a_jump(monkeypatch, question):
+    """The limit on a jump is lowered, since the real one takes a table of 100,000 levels."""
+    text = "q cost n when 0..5 -> 1/2: q(=12), 1/2: q(-min(n, 1))\nq cost 2 when 6.. -> 9/10: q(-3), 1/10: {}"
+    text = text.format("q(0)" if "average" in question else "stop")
+    by_jumps = solved(text, **question)
+    monkeypatch.setattr(expansion, "MAX_JUMP", 4)
+    climbing = solved(text, **question)
+    assert climbing.model.rise == 1 and climbing.lower <= by_jumps.upper and by_jumps.lower <= climbing.upper
+    assert "q(=12)" in format_model(climbing.model)

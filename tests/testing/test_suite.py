@@ -173,7 +173,7 @@ def test_a_policy_is_judged_by_its_own_values():
     [
         (("min_cost", [[(1, {0: "1/2"})]]), "sum to 1"),
         (("min_cost", [[(1, {1: 1})]]), "numbers of states"),
-        (("min_cost", [[(0.5, {0: 1})]]), "not exact"),
+        (("min_cost", [[(1 / 3, {0: 1})]]), "not exact"),
         (("min_discounted", [[(1, {0: 1})]]), "needs a discount"),
         (("min_average", [[(1, {0: 1})]], [0]), "has no goal"),
         (("least", [[(1, {0: 1})]]), "unknown question"),
@@ -232,12 +232,24 @@ def test_the_command_writes_files_and_judges_results(ocmdp):
         "\n".join([*lines, "timeout;rare_exit-max_cost-small", "NaN;rare_exit-max_cost-large"]), "utf-16"
     )
     run = ocmdp("suite", *chosen, "--results", "r.csv")
-    assert run.status == 1 and run.out.endswith("1 right, 3 wrong, 14 not in the table\n")
-    assert "r.csv:3: state" in run.out and "'timeout' is not a number" in run.out and "It catches this" in run.out
+    assert run.status == 1 and run.out.endswith("1 right, 1 wrong, 2 without a number, 14 not in the table\n")
+    assert "r.csv:3: state" in run.out and "'timeout' is not a number" in run.out
+    assert run.out.count("It catches this") == 1
     verdicts = [
         entry["verdict"] for entry in ocmdp("suite", "--doubles", "--results", "r.csv", "--json").json["results"]
     ]
     assert verdicts == ["right", "wrong", "wrong", "beyond doubles"]
+
+
+def test_a_solver_that_gives_up_does_not_pass(ocmdp):
+    Path("r.csv").write_text("case,value\ndead_end-min_cost-small,14\n")
+    run = ocmdp("suite", "--results", "r.csv")
+    assert run.status == 1 and "No result for 146 cases" in run.out
+    assert ocmdp("suite", "--results", "r.csv", "--allow-missing").status == 0
+    for cell in ("", "crashed", "nan", "#N/A"):
+        Path("r.csv").write_text(f"case,value\ndead_end-min_cost-small,{cell}\n")
+        run = ocmdp("suite", "--results", "r.csv", "--allow-missing")
+        assert run.status == 1 and "not a number" in run.out and "0 wrong, 1 without a number" in run.out
 
 
 @pytest.mark.parametrize(

@@ -167,3 +167,13 @@ def test_the_notebook_runs_and_keeps_its_outputs():
     nbclient.NotebookClient(notebook, km=manager).execute(cleanup_kc=True)
     assert words() == kept
     assert all(text in kept for text in ("= inf", "17/4", "sqrt(5)", "REJECTED upper-bellman", "Val = 34", "image/png"))
+
+
+def test_without_graphviz_the_model_is_a_table(ocmdp, monkeypatch):
+    monkeypatch.setitem(sys.modules, "pygraphviz", None)
+    for command in (("report", "-o", "r.html"), ("plot", "--kind", "model", "-o", "m.png")):
+        run = ocmdp(command[0], "two_speeds", *command[1:])
+        assert run.status == 0 and "a diagram needs pygraphviz" in run.err
+    page = Path("r.html").read_text("utf-8")
+    assert "<svg" not in page and "rate 5/4" in page
+    assert ocmdp("plot", "two_speeds", "-o", "m.dot").status == 0 and "digraph" in Path("m.dot").read_text("utf-8")

@@ -9,7 +9,7 @@ from proofs_checks.proofs import VaryingBounds
 
 from ...model.kinds import AVERAGE, COST, PROBABILITIES, Kind, kind_named
 from ...model.model import Model
-from ...solver.found import Derived
+from ...solver.found import Derived, Opposite
 from ..numbers import Json, ends
 from . import average, cost, probability, varying
 from .findings import Findings
@@ -30,8 +30,14 @@ _HANDLINGS = {
 
 
 def handling_of(model: Model) -> Handling:
+    if opposite := model.meaning.kind.opposite:
+        return _HANDLINGS[opposite.name]._replace(proof=_proof_of_the_opposite)
     handling = _HANDLINGS[model.meaning.kind.name]
     return handling._replace(proof=partial(varying.proof, derived_claim)) if model.varies else handling
+
+
+def _proof_of_the_opposite(_: Model, found: Opposite) -> Json:
+    return handling_of(found.solved.model).proof(found.solved.model, found.solved.found)
 
 
 def derived_claim(derived: Derived) -> Json:
@@ -44,6 +50,8 @@ def kind_of(verified: Verified) -> Kind:
 
 
 def findings_of(verified: Verified) -> Findings:
+    """For an opposite they are about the event that was solved. Gaps and ties are the same for both."""
+    verified = verified.opposite or verified
     findings = _HANDLINGS[verified.model.objective.question].findings(verified)
     return (
         varying.VaryingFindings(findings, verified.bounds) if isinstance(verified.bounds, VaryingBounds) else findings

@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from itertools import combinations
 
-from ...base.errors import InputError, suggestion
+from ...base.errors import BeyondLimit, InputError, suggestion
 from ...base.notes import note_each
 from ...base.tokens import Number
 from ...model.meaning import Ceiling
@@ -21,7 +21,6 @@ from .names import ingredients
 from .notes import notes_on
 from .objections import objections, remaining_cap
 from .start import start_of
-from .steps import BeyondLimit
 from .system import System, system_of
 from .translation import Translation
 

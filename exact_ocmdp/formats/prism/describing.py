@@ -48,6 +48,8 @@ def described(model: Model, explored: Exploration, ceiling: Ceiling | None, read
 
 def _until(system: System) -> str:
     asked, program = system.asked, system.program
+    if asked and asked.always:
+        return f"{program.words(asked.always)} always holds"
     target = f"{system.counter.name} {'=' if system.floor == 0 else '<='} 0"
     if asked and asked.target:
         target = program.words(asked.target)

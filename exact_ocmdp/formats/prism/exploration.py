@@ -12,19 +12,22 @@ from typing import NamedTuple, cast
 from flint import fmpq
 
 from ...base.clock import begin
-from ...base.errors import InputError
+from ...base.errors import BeyondLimit, InputError
 from ...base.limits import MAX_JUMP, MAX_LEVEL, MAX_PRISM_STATES, MAX_SINGLE_LEVELS
 from ...base.polynomials import Amount, simplest
 from ...base.rationals import ONE, ZERO
 from ...base.ratios import Ratio
-from ...model.meaning import MISSED
+from ...model.actions import Role
 from .expressions import State
+from .runaway import runaway_variable
 from .start import start_of
-from .steps import BeyondLimit, Change, Distribution, Landing, Odds, Reset, Step, Stepper
+from .steps import Change, Distribution, Landing, Odds, Reset, Step, Stepper
 from .syntax import Node
 from .system import System
 
+TARGET = "target"  # the name shown where the target holds
 _SHORT_RANGE = 16
+_LOOKS_FOR_A_RUNAWAY = 200, 2000, 20_000  # states
 
 
 class Choice(NamedTuple):
@@ -34,6 +37,7 @@ class Choice(NamedTuple):
     outcomes: tuple[tuple[Odds, Change, State | None], ...]
     place: str
     time: Odds = ONE
+    role: Role = Role.PLAYED
 
 
 class Stretch(NamedTuple):
@@ -43,14 +47,11 @@ class Stretch(NamedTuple):
     high: int | None
     choices: list[Choice]  # none where the target holds, or the file is in error
     error: str | None = None
+    is_deadlock: bool = False
 
     @property
     def is_target(self) -> bool:
         return not self.choices and not self.error
-
-    @property
-    def is_deadlock(self) -> bool:
-        return [choice.name for choice in self.choices] == ["deadlock"]
 
 
 class Exploration:
@@ -80,6 +81,8 @@ class Exploration:
                 raise BeyondLimit(f"{self.program.source}: more than the limit of {MAX_PRISM_STATES:,} {self._noun}")
             if len(self.names) % 1000 == 999:
                 begin(f"exploring the model: {len(self.names) + 1:,} {self._noun}")
+            if len(self.names) in _LOOKS_FOR_A_RUNAWAY:
+                self._refuse_a_runaway(state)
             name = self._name(state)
             while name in self._taken:
                 name += "_"
@@ -87,6 +90,14 @@ class Exploration:
             self._taken.add(name)
             self._queue.append(state)
         return state
+
+    def _refuse_a_runaway(self, state: State) -> None:
+        if name := runaway_variable(self.system, state, max(1, self.lowest)):
+            place = self.program.place(self.system.declared[name].node)
+            cause = f"{place}: {name} grows without bound, past the limit of {MAX_PRISM_STATES:,} {self._noun}"
+            if self.system.has_counter:
+                cause += f". Only the counter {self.counter.name} can be unbounded"
+            raise BeyondLimit(cause)
 
     def _name(self, state: State) -> str:
         return "_".join(map(_word, self._variables, state)) or self.counter.name
@@ -106,7 +117,8 @@ class Exploration:
                 step, error = None, self._endless_dependence(counter.pinned_by, state)
             elif is_one_level or (step and _resets_by_jumps(step, high)):
                 high = low
-            yield Stretch(low, high, self._choices(state, step, low, high) if step else [], error)
+            is_deadlock = step is not None and not (step.firings or step.has_missed)
+            yield Stretch(low, high, self._choices(state, step, low, high) if step else [], error, is_deadlock)
             if high is None:
                 return
             low = high + 1
@@ -149,8 +161,8 @@ class Exploration:
             return Choice(name, _coefficients(cost), outcomes, self._places[first], time)
 
         if not step.firings:  # PRISM turns a deadlock into a loop, and a run that never ends costs infinity
-            name, cost = MISSED if step.has_missed else "deadlock", _coefficients(step.reward)
-            return [Choice(name, cost, ((ONE, 0, state),), self.program.source)]
+            name, role = ("missed", Role.DECIDED) if step.has_missed else ("deadlock", Role.PLAYED)
+            return [Choice(name, _coefficients(step.reward), ((ONE, 0, state),), self.program.source, role=role)]
         if kind == "mdp":
             choices: dict[str, Choice] = {}
             for numbers, (distribution, reward) in step.firings.items():

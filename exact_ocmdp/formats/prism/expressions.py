@@ -114,9 +114,7 @@ class Compiler:
         if kind == "label_name":
             return self._label(node, scope)
         if kind == "choice":
-            test, (first, boolean) = self.typed(children[0], True, scope), self._compile(children[1], scope)
-            second = self.typed(children[2], boolean, scope)
-            return Typed(lambda s: first(s) if test(s) else second(s), boolean)
+            return self._cases(node, scope)
         if kind == "implication":
             return Typed(self._implication(self._each(children, True, scope), node), True)
         if kind in _CONNECTIVES:
@@ -132,6 +130,27 @@ class Compiler:
         if name == "func" and arguments[0].data == "name":
             name, arguments = str(arguments[0].children[0]), arguments[1:]
         return Typed(self._call(name, arguments, node, scope), False)
+
+    def _cases(self, node: Node, scope: Scope) -> Typed:
+        """A table, written as a ? b : c ? d : …, is one list and no nesting."""
+        tests, values = [], []
+        while node.data == "choice":
+            test, value, node = parts(node)
+            tests.append(test)
+            values.append(value)
+            while node.data == "group":
+                (node,) = parts(node)
+        first, boolean = self._compile(values[0], scope)
+        *others, otherwise = self._each([*values[1:], node], boolean, scope)
+        cases = list(zip(self._each(tests, True, scope), [first, *others]))
+
+        def evaluate(state: State) -> Any:
+            for holds, value in cases:
+                if holds(state):
+                    return value(state)
+            return otherwise(state)
+
+        return Typed(evaluate, boolean)
 
     def _each(self, nodes: list[Node], boolean: bool, scope: Scope) -> list[Function]:
         return [self.typed(node, boolean, scope) for node in nodes]
@@ -277,7 +296,7 @@ class Compiler:
 
     def _call(self, name: str, arguments: list[Node], node: Node, scope: Scope) -> Function:
         counter = self.counter
-        if name in ("min", "max") and len(arguments) >= 2:
+        if name in ("min", "max") and arguments:
             site = self._site(node, scope)
 
             def build(scope: Scope) -> Function:

@@ -1,7 +1,7 @@
 """A PRISM file as it is written: each reachable state is a state of the model, and the counter never moves."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import cached_property, lru_cache
 from typing import TypeVar
 
@@ -11,11 +11,11 @@ from ...base.errors import InputError
 from ...base.graphs import EXIT
 from ...base.rationals import ONE
 from ...base.ratios import Ratio
-from ...model.actions import Rule
-from ...model.meaning import TARGET, Meaning
+from ...model.actions import Role, Rule
+from ...model.meaning import Meaning
 from ...model.model import Model
 from .describing import described, require_an_optimum
-from .exploration import Choice, Exploration
+from .exploration import TARGET, Choice, Exploration
 from .expressions import State
 from .goals import kind_of_model
 
@@ -57,16 +57,14 @@ def _listed(explored: FiniteExploration) -> Model:
     for state, number in numbers.items():
         (stretch,) = explored.stretches[state]
         if stretch.is_target:
-            rules.append(Rule(number, TARGET, polynomial(()), 1, None, (ONE,), (0,), (EXIT,)))
+            rules.append(Rule(number, TARGET, polynomial(()), 1, None, (ONE,), (0,), (EXIT,), role=Role.DECIDED))
             places.append(system.program.source)
         for name, choice in zip(_plain_names(explored, stretch.choices), stretch.choices):
             odds, _, following = zip(*choice.outcomes)
             targets = tuple(map(numbers.__getitem__, following))
             assert not isinstance(choice.cost, Ratio) and not isinstance(choice.time, Ratio)
-            rule = Rule(
-                number, name, polynomial(choice.cost), 1, None, *shared(odds), targets, choice.time, is_continuous
-            )
-            rules.append(rule)
+            cost, timing = polynomial(choice.cost), (choice.time, is_continuous)
+            rules.append(Rule(number, name, cost, 1, None, *shared(odds), targets, *timing, role=choice.role))
             places.append(choice.place)
 
     kind = kind_of_model(system.goal, system.request.kind, has_stop=True)
@@ -89,11 +87,12 @@ def _once_for_the_same(make: Callable[[tuple[fmpq, ...]], _Made]) -> Callable[[t
     return looked_up
 
 
-def _plain_names(explored: Exploration, choices: list[Choice]) -> Iterator[str]:
-    """An action goes by its label alone, unless another one of the state has the same."""
+def _plain_names(explored: Exploration, choices: list[Choice]) -> list[str]:
+    """An action goes by its label alone, unless another one of the state has the same, or is called so."""
     labels = [
         explored.origins[choice.name][0] if choice.name in explored.origins else choice.name for choice in choices
     ]
-    uses = Counter(labels) if len(set(labels)) < len(labels) else None
-    for label, choice in zip(labels, choices):
-        yield choice.name if uses and uses[label] > 1 else label
+    if len(set(labels)) == len(labels):
+        return labels
+    uses, long_names = Counter(labels), {choice.name for choice in choices}
+    return [choice.name if uses[label] > 1 or label in long_names else label for label, choice in zip(labels, choices)]

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from ...base.errors import InputError
-from ...model.kinds import AVERAGE, COST, ENDING, REACHING_ZERO, Kind
+from ...model.kinds import AVERAGE, COST, ENDING, NEVER_ENDING, REACHING_ZERO, Kind
 
 
 class Goal(NamedTuple):
@@ -48,13 +48,19 @@ REACHING_A_TARGET = UNTIL_A_TARGET._replace(
     until="a run reaches {target}",
     value_at_target=1,
 )
+AVOIDING_A_TARGET = REACHING_A_TARGET._replace(
+    kind=NEVER_ENDING,
+    title="the probability that a condition always holds",
+    until="a run never reaches {target}",
+    value_at_target=0,
+)
 
 
 def goal_for(kind: Kind | None) -> Goal:
     if kind and kind.discount:
         return DISCOUNTED
     goals = {None: UNTIL_A_TARGET, REACHING_ZERO: REACHING_A_TARGET}
-    goals |= {goal.kind: goal for goal in (UNTIL_A_TARGET, LONG_RUN, REACHING_A_TARGET)}
+    goals |= {goal.kind: goal for goal in (UNTIL_A_TARGET, LONG_RUN, REACHING_A_TARGET, AVOIDING_A_TARGET)}
     if kind not in goals:
         raise InputError("a PRISM file has no `stop`; name what is to be reached, as in --property 'P=? [F failed]'")
     return goals[kind]

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 
 from ...base.errors import InputError
-from ...model.meaning import FILLERS, Share
+from ...model.meaning import Share
 from ...model.measures import pieces_of
 from ...model.model import Model
 from .system import System
@@ -19,7 +19,7 @@ def measures_of(system: System, read: Callable[[System], Model]) -> dict[str, tu
 def _shares(model: Model) -> Iterator[Share]:
     offset = model.meaning.offset
     for rule, place in zip(model.rules, model.places):
-        if rule.name in FILLERS or model.is_helper(rule.state) or not (rule.cost or rule.variation):
+        if not rule.is_played or not (rule.cost or rule.variation):
             continue
         cost, time, _ = rule.formulas
         for _, _, low, high, value, each in pieces_of(cost / time, rule.low, rule.high, False, place):

@@ -5,12 +5,12 @@ from typing import cast
 
 from flint import fmpq
 
-from ...base.errors import InputError
+from ...base.errors import BeyondLimit, InputError
 from ...base.rationals import ZERO
 from ...model.configurations import Configuration
 from .exploration import Stretch
 from .expressions import State
-from .steps import BeyondLimit, Firing, Landing, Reset, Step, Stepper
+from .steps import Firing, Landing, Reset, Step, Stepper
 from .translation import Translation
 
 

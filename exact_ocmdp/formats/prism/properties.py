@@ -10,7 +10,7 @@ from ...base.errors import InputError
 from ...base.files import plain
 from ..property_files import LABEL_OR_COMMENT, without_comments
 from ..request import Request
-from .goals import LONG_RUN, REACHING_A_TARGET, UNTIL_A_TARGET, Goal, goal_for
+from .goals import AVOIDING_A_TARGET, LONG_RUN, REACHING_A_TARGET, UNTIL_A_TARGET, Goal, goal_for
 from .syntax import Node, PrismFile, read_expression
 
 _HEAD = r"""(?P<operator>LRA|[PRST])\s*(?P<early>min|max)?\s*
@@ -34,12 +34,12 @@ _OTHER_PATHS = {
     r"^C\b": "a cumulative reward (C)",
     r"^I\b": "an instantaneous reward (I)",
     r"\b[FGUWR]\b.*\b[FGUWR]\b": "an LTL formula, with nested path operators",
-    r"^G\b": "about a condition that always holds (G); ask for the probability of reaching its negation, and subtract",
     r"\bW\b": "a weak until (W)",
     r"\bR\b": "a release (R)",
 }
 _ANSWERED = (
-    "only P [F target], P [condition U target], R [F target], T [F target], R [S] and S [condition] are answered"
+    "only P [F target], P [condition U target], P [G condition], R [F target], T [F target], R [S] and S [condition] "
+    "are answered"
 )
 
 
@@ -52,6 +52,7 @@ class Property(NamedTuple):
     target: Node | None = None
     condition: Node | None = None  # set if the share of time in which it holds is asked for
     holding: Node | None = None  # what must hold until the target does
+    always: Node | None = None  # what must hold for ever. The target is then its negation
 
 
 def property_asked(request: Request, program: PrismFile) -> Property | None:
@@ -103,8 +104,11 @@ class _PropertyReader:
         goal = REACHING_A_TARGET if operator == "P" else UNTIL_A_TARGET
         if re.match(r"F\b", operators):
             return Property(goal, target=self._expression(path[1:]))
+        if operator == "P" and re.match(r"G\b", operators):
+            always = self._expression(path[1:])
+            return Property(AVOIDING_A_TARGET, target=self._expression(f"!({path[1:].strip()})"), always=always)
         if operator != "P" or not (until := re.search(r"\bU\b", operators)):
-            self._refuse(f"about a path formula other than {'F and U' if operator == 'P' else 'F'}")
+            self._refuse(f"about a path formula other than {'F, G and U' if operator == 'P' else 'F'}")
         holding = self._expression(path[: until.start()])
         return Property(goal, target=self._expression(path[until.end() :]), holding=holding)
 
@@ -120,7 +124,7 @@ class _PropertyReader:
 
     def _masked(self, text: str) -> str:
         """A label may have any name, and so may be taken for an operator. So may a name that the file declares."""
-        text = LABEL_OR_COMMENT.sub(lambda label: "_" * len(label[0]), text)
+        text = LABEL_OR_COMMENT.sub(lambda label: '"' + "_" * (len(label[0]) - 2) + '"', text)
         declared = self.program.declared_names()
         return re.sub(r"\b[GWRXEA]\b", lambda word: "_" if word[0] in declared and word.start() else word[0], text)
 

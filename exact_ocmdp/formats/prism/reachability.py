@@ -11,13 +11,13 @@ from collections.abc import Iterator, Mapping
 from itertools import chain, islice
 
 from ...base.clock import checkpoint
+from ...base.limits import MAX_SEARCHED
 from .exploration import Exploration, Stretch
 from .expressions import State
 from .steps import Change
 
 Spot = tuple[State, int]  # a control state and a value of the counter
 
-MAX_SPOTS = 2_000_000
 _EXACT_UP_TO = 1000  # a start this far above the last test still lies below the summit
 
 
@@ -54,7 +54,7 @@ class Reachability:
     def search(self, start: Spot) -> Iterator[Spot]:
         """The configurations that a run can reach, the nearest first. It ends just past the limit on their number."""
         found, seen = [start], {start}
-        for spot in islice(found, MAX_SPOTS + 1):
+        for spot in islice(found, MAX_SEARCHED + 1):
             checkpoint()
             yield spot
             new = sorted(self._successors(*spot) - seen)
@@ -70,7 +70,7 @@ class Reachability:
         stretches = self.explored.stretches
         unbounded = max(start[1], self.last_test) + self.rise * (len(stretches) + 1)
         pending, seen, highest = [(-start[1], start[0])], {start}, start[1]
-        while pending and highest <= unbounded and len(seen) <= MAX_SPOTS:
+        while pending and highest <= unbounded and len(seen) <= MAX_SEARCHED:
             depth, state = heapq.heappop(pending)
             stretch = self.stretch_at(state, -depth)
             assert stretch is not None

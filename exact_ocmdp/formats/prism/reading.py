@@ -8,7 +8,7 @@ import math
 from collections.abc import Mapping
 from contextlib import suppress
 
-from ...base.errors import InputError
+from ...base.errors import BeyondLimit, InputError
 from ...base.tokens import Number
 from ...model.model import Model
 from ..request import Request
@@ -17,7 +17,6 @@ from .expressions import NoValue
 from .finite import FiniteExploration, finite_model
 from .names import ingredients, names_in
 from .notes import notes_on_the_question
-from .steps import BeyondLimit
 from .syntax import parts
 from .system import System, system_of
 
@@ -40,8 +39,10 @@ def parse_prism(text: str, source: str, request: Request, constants: Mapping[str
         explored = FiniteExploration(written)
     except BeyondLimit as limit:
         if (counter := _widest_variable(written)) and request.start_state is None:
-            with suppress(InputError):
+            try:
                 return _counting(text, written, counter, "the file has too many states to list", keeps=True)
+            except InputError as refusal:
+                raise InputError(f"{limit}. Nor can it be read with {counter} as the counter: {refusal}") from None
         raise InputError(f"{limit}. If one variable makes up most of them, name it with --counter") from None
     model = finite_model(explored)
     return model, list(notes_on_the_question(written, explored.first_deadlock()))

@@ -4,26 +4,23 @@ from ...base.errors import InputError, suggestion
 from ...base.tokens import exact_integer
 from ...model.configurations import Valuation
 from .expressions import State
-from .syntax import Node, parts
+from .initial_block import InitialBlock
+from .syntax import parts
 from .system import System, Variable
 
 
 def start_of(system: System) -> tuple[State, int]:
     """The initial state and, unless it is given, the initial counter."""
-    given, counter, changed = _initial_block(system), system.request.start_counter, _changed_start(system)
+    block = InitialBlock(system, system.program.initial) if system.program.initial else None
+    counter, changed = system.request.start_counter, _changed_start(system)
 
     def initial(variable: Variable) -> int:
         if variable.name in changed:
             return changed[variable.name]
-        node = given.get(variable.name, parts(variable.node)[2])
-        if isinstance(node, bool):
-            return int(node)
-        if node is not None:
+        if block:
+            return block.value_of(variable)
+        if (node := parts(variable.node)[2]) is not None:
             return system.fixed(node, variable)
-        if system.program.initial:
-            system.program.fail(
-                system.program.initial, f"one initial state is needed, and {variable.name} is left open"
-            )
         return system.fixed(parts(variable.bounds)[0], variable) if variable.bounds.data == "bounds" else 0
 
     state = tuple(system.in_range(slot, initial(v), v.node) for slot, v in enumerate(system.variables))
@@ -47,25 +44,3 @@ def _changed_start(system: System) -> dict[str, int]:
             raise InputError(f"--from: {name} is {'true or false' if system.declared[name].boolean else 'a number'}")
         changed[name] = int(value == "true") if system.declared[name].boolean else exact_integer(value, "--from")
     return changed
-
-
-def _initial_block(system: System) -> dict[str, Node | bool]:
-    given: dict[str, Node | bool] = {}
-    pending = parts(system.program.initial)[:] if system.program.initial else []
-    while pending:
-        node = pending.pop()
-        if node.data in ("conjunction", "group"):
-            pending += node.children
-            continue
-        subject, value = node, True
-        if node.data == "not_":
-            subject, value = node.children[0], False
-        elif node.data == "equality" and node.children[1:-1] == ["="]:
-            subject, value = node.children[0], node.children[2]
-            if subject.data != "name" or subject.children[0] not in system.declared:  # as in 2=q
-                subject, value = node.children[2], node.children[0]
-        variable = system.declared.get(subject.children[0]) if subject.data == "name" else None
-        if variable is None or variable.name in given or (isinstance(value, bool) and not variable.boolean):
-            system.program.fail(node, "`init … endinit` must fix one state, as in x=0 & y=1 & !b")
-        given[variable.name] = value
-    return given

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from flint import fmpq
 
 from ...base.clock import checkpoint
-from ...base.errors import InputError
+from ...base.errors import BeyondLimit
 from ...base.limits import MAX_JUMP
 from ...base.polynomials import COUNTER, Amount, simplest
 from ...base.rationals import ONE, ZERO
@@ -21,10 +21,6 @@ from .syntax import Node
 from .system import Command, Reward, System, remembered
 
 _MAX_OUTCOMES = 1_000_000
-
-
-class BeyondLimit(InputError):
-    """The program is too large, whichever way its ceiling is read."""
 
 
 class Reset(NamedTuple):

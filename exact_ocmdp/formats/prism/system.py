@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 
 from flint import fmpq
 
-from ...base.errors import InputError, suggestion
+from ...base.errors import BeyondLimit, InputError, suggestion
 from ...base.files import plain
+from ...base.limits import MAX_VARIABLE_BITS
 from ...base.polynomials import COUNTER
 from ...base.rationals import ONE
 from ...base.tokens import Number
@@ -162,7 +163,7 @@ class System:
 
     @cached_property
     def ranges(self) -> list[range | None]:
-        return [self._range(variable) for variable in self.variables]
+        return [self.range_of(variable) for variable in self.variables]
 
     @cached_property
     def commands(self) -> list[Command]:
@@ -270,7 +271,7 @@ class System:
         value = self.compiler.typed(node, variable.boolean, Scope(variable.renaming, fixed=True))(())
         return int(value) if variable.boolean else self.compiler.integer(value, node)
 
-    def _range(self, variable: Variable) -> range | None:
+    def range_of(self, variable: Variable) -> range | None:
         if variable.bounds.data != "bounds":
             return range(2) if variable.boolean else None
         low, high = (self.fixed(node, variable) for node in parts(variable.bounds))
@@ -280,6 +281,9 @@ class System:
         allowed = self.ranges[slot]
         if allowed is not None and value not in allowed:
             self.program.fail(node, f"{self.variables[slot].name} would be {str(fmpq(value))[:40]}, outside its range")
+        if allowed is None and value.bit_length() > MAX_VARIABLE_BITS:
+            name = self.variables[slot].name
+            raise BeyondLimit(f"{self.program.place(node)}: {name} passes the limit of {MAX_VARIABLE_BITS:,} bits")
         return value
 
     def _command(self, index: int, module: str, node: Node, renaming: Mapping[str, str]) -> Command:

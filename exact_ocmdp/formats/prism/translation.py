@@ -12,20 +12,20 @@ from functools import cached_property
 from flint import fmpq_poly
 
 from ...base.errors import InputError, suggestion
-from ...base.limits import DEFAULT_MAX_SIZE
-from ...base.polynomials import Amount, amount_from_level
+from ...base.limits import DEFAULT_MAX_SIZE, MAX_SEARCHED
+from ...base.polynomials import COUNTER, Amount, amount_from_level
 from ...base.rationals import ONE
 from ...base.ratios import Ratio
 from ...base.tokens import quoted
-from ...model.actions import Action
+from ...model.actions import UNDEFINED, Action, MadeUp, Role
 from ...model.configurations import Configuration
-from ...model.meaning import ABOVE_CEILING, TARGET, UNDEFINED, Ceiling
+from ...model.meaning import Ceiling
 from ...model.model import Model
 from .describing import described, require_an_optimum
-from .exploration import Choice, Exploration, Stretch
+from .exploration import TARGET, Choice, Exploration, Stretch
 from .expressions import State
 from .goals import kind_of_model
-from .reachability import MAX_SPOTS, Reachability, Spot
+from .reachability import Reachability, Spot
 from .steps import Change, Odds
 from .system import System
 
@@ -101,15 +101,15 @@ class Translation:
         return list(self.graph.search(self.graph.spot(*self.start)))
 
     def _all_reached(self) -> list[Spot]:
-        if len(self._reached) > MAX_SPOTS:
+        if len(self._reached) > MAX_SEARCHED:
             source = self.system.program.source
-            raise InputError(f"{source}: more than the limit of {MAX_SPOTS:,} configurations to search")
+            raise InputError(f"{source}: more than the limit of {MAX_SEARCHED:,} configurations to search")
         return self._reached
 
     def _causes_and_covered(self) -> tuple[dict[Spot, str], list[Spot] | None]:
         """The configurations from which a run can meet an error. A large model is searched from its start only."""
         faulty = [(q, each) for q, own in self.explored.stretches.items() for each in own if self._error_in(each)]
-        if faulty and self.graph.size > MAX_SPOTS:
+        if faulty and self.graph.size > MAX_SEARCHED:
             stretches = filter(None, (self.graph.stretch_at(*spot) for spot in self._reached))
             if cause := next(filter(None, map(self._error_in, stretches)), None):
                 raise InputError(cause)
@@ -125,7 +125,7 @@ class Translation:
 
     def _end_at_the_highest_value(self) -> bool:
         """Under a kept ceiling, the values that no run gets to would only fill the tables. Says if there are any."""
-        if self.top is None or len(self._reached) > MAX_SPOTS:
+        if self.top is None or len(self._reached) > MAX_SEARCHED:
             return False
         ceiling, self.top = self.top, min(self.top, max(self.offset + 1, *(value for _, value in self._reached)))
         return self.top < ceiling
@@ -190,10 +190,10 @@ class Translation:
             if stretch.error:
                 yield self._filler(name, UNDEFINED, self._levels(low, stretch.high))
             elif stretch.is_target:
-                yield Action(name, [(1, 0, None)], TARGET, 0, self._levels(low, stretch.high))
+                yield MadeUp(name, [(1, 0, None)], TARGET, 0, self._levels(low, stretch.high), role=Role.DECIDED)
         yield from (self._action(name, *begun, top) for begun in since.values())
         if top is not None:
-            yield self._filler(name, ABOVE_CEILING, self._levels(top + 1, None))
+            yield self._filler(name, "above_ceiling", self._levels(top + 1, None))
 
     def _levels(self, low: int, high: int | None) -> tuple[int, int | None]:
         if high is not None and self.top is not None:
@@ -217,22 +217,25 @@ class Translation:
         def by_level(amount: Amount) -> Amount:
             return amount_from_level(amount, self.offset)
 
+        def change_of(change: Change) -> int | Amount:
+            """A reset to below the target is no step of the model: no question may start where it can be met."""
+            if isinstance(change, int):
+                return change
+            return -COUNTER if change(0) < self.offset else by_level(change)
+
         outcomes = [
-            (
-                by_level(p * total),
-                d if isinstance(d, int) else by_level(d),
-                None if r is None else self.explored.names[r],
-            )
+            (by_level(p * total), change_of(d), None if r is None else self.explored.names[r])
             for p, d, r in choice.outcomes
         ]
         cost = by_level((choice.cost if isinstance(choice.cost, Ratio) else fmpq_poly(list(choice.cost))) * total)
-        return Action(state, outcomes, choice.name, cost, self._levels(low, high), rates, choice.place)
+        parts = state, outcomes, choice.name, cost, self._levels(low, high), rates, choice.place
+        return Action(*parts) if choice.role is Role.PLAYED else MadeUp(*parts, role=choice.role)
 
     def _filler(self, state: str, name: str, levels: tuple[int, int | None]) -> Action:
         """It stands still. But it stops in a lifted model, where that would be a trap, and where all runs must end."""
         request = self.system.request
         must_end = self.explored.stepper.may_earn or request.measures or (request.kind and request.kind.discount)
-        return Action(state, [(1, 0, None if self.system.lifted or must_end else state)], name, 1, levels)
+        return MadeUp(state, [(1, 0, None if self.system.lifted or must_end else state)], name, 1, levels)
 
     def described(self, ceiling: Ceiling | None) -> Model:
         """The model, with all that it takes to word its answers as the file does."""

@@ -37,8 +37,9 @@ def refuse_dead_ends(region: Region) -> None:
     where, state = model.place(rule.state, level), quoted(model.states[rule.state])
     if rule.is_filler:
         way = f"{model.written_at(index)}the start is {where}"
-        if came_by:
-            earlier = model.rules[came_by[0]]
+        if came_by and model.is_helper((earlier := model.rules[came_by[0]]).state):
+            way = f"{model.title(earlier)} can lead to {where}"
+        elif came_by:
             way = f"{model.written_at(came_by[0])}a run can go from {model.place(earlier.state, came_by[1])} to {where}"
         raise InputError(
             f"{way}, where {state} has no action. For a long-run average the run must go on: add a line that "
@@ -48,7 +49,7 @@ def refuse_dead_ends(region: Region) -> None:
     if EXIT in rule.targets:
         raise InputError(
             f"{model.written_at(index)}a run can stop at {where}, so it has no long-run average; "
-            "lead that outcome to a state"
+            "lead that outcome to a state, or ask for the cost until the run stops"
         )
     raise InputError(
         f"{model.written_at(index)}from {where} the counter would fall to {where.counter + min(rule.changes)}, "
@@ -105,8 +106,10 @@ def never_returns(model: Model, part: str) -> InputError:
 
 def apart(model: Model, first: Place, second: Place) -> InputError:
     error = never_returns(model, f"{model.place(*first)}, from where none is sure to get to {model.place(*second)}")
-    way = "ask for P=? [F …]" if model.meaning.commands else "let each part stop, and ask for --probability stop"
-    return InputError(f"{error}. Here a run ends up in one of several parts; for the probability of each, {way}")
+    way = "let that one alone stop, and ask for --probability stop instead"
+    if model.meaning.commands:
+        way = "ask for P=? [F …]"
+    return InputError(f"{error}. Here a run ends up in one of several parts; for the probability of one, {way}")
 
 
 def _trend(model: Model, component: SolvedComponent) -> str:
@@ -114,5 +117,5 @@ def _trend(model: Model, component: SolvedComponent) -> str:
     change = mean if mean == "0" else f"+{mean}"
     if model.has_choices:
         change = f"at best {change}" if component.sign > 0 else f"as much as {change}"
-    state = quoted(model.states[component.states[0]])
+    state = quoted(model.place(component.states[0], 1).state)
     return f"at high values, around state {state}, the counter changes by {change} a step on average"

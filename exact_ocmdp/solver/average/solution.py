@@ -9,7 +9,7 @@ from typing import NamedTuple
 from flint import fmpq
 
 from ...base.clock import begin, unlimited
-from ...base.errors import STOPS, InputError, LimitReached, why_stopped
+from ...base.errors import STOPS, InputError, LimitReached, NothingFound, why_stopped
 from ...base.rationals import Interval, to_fraction
 from ...lp.sparse_lu import TooDense
 from ...model.model import Model
@@ -96,7 +96,7 @@ def _within(region: Region, question: Question, effort: Effort) -> AverageSoluti
     except STOPS as stop:
         shortfall = why_stopped(stop)
     if (best := refinement.best).width is None:
-        raise LimitReached(f"{shortfall} before both ends of the average were found")
+        raise NothingFound(shortfall, "both ends of the average were found")
     if _gains_by_long_queues(refinement):
         note = _LONGER_QUEUES + _NO_BEST
     with unlimited():  # bounds that were found in time are still completed

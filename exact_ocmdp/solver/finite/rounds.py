@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeVar
 from flint import fmpq
 
 from ...base.clock import begin
-from ...base.errors import STOPS, LimitReached, why_stopped
+from ...base.errors import STOPS, NothingFound, why_stopped
 from ...base.graphs import EXIT, strong_components
 from ...base.rationals import ZERO, log2, to_fraction
 from ...lp.greatest import GUESS_FROM
@@ -71,7 +71,7 @@ def in_rounds(
                 break
     except STOPS as stop:
         if best is None:
-            raise LimitReached(f"{why_stopped(stop)} before any bound was found") from None
+            raise NothingFound(why_stopped(stop)) from None
         return best, history, why_stopped(stop)
     assert best is not None
     return best, history, None

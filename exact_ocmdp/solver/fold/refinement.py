@@ -11,7 +11,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from ...base.clock import begin, unlimited
-from ...base.errors import STOPS, LimitReached, why_stopped
+from ...base.errors import STOPS, LimitReached, NothingFound, why_stopped
 from ...base.limits import DEFAULT_MAX_SIZE
 from ...base.rationals import to_fraction
 from ...lp.rows import NoSolution
@@ -56,7 +56,7 @@ def refine(problem: Problem, question: Question, effort: Effort, with_sigma: boo
     except STOPS as stop:
         shortfall = why_stopped(stop)
     if (best := refinement.best) is None:
-        raise LimitReached(f"{shortfall} before any bound was found")
+        raise NothingFound(shortfall)
     with unlimited():  # bounds that were found in time are still completed
         solve = refinement.arithmetic.solver_for(best.fold)
         best = playing_sigma(best, solve) if with_sigma else with_ties_settled(best)

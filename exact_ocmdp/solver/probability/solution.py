@@ -13,7 +13,7 @@ from typing import NamedTuple
 from flint import fmpq
 
 from ...base.clock import begin
-from ...base.errors import STOPS, LimitReached, why_stopped
+from ...base.errors import STOPS, LimitReached, NothingFound, why_stopped
 from ...base.graphs import end_components
 from ...base.limits import SMALLEST_RELATIVE_PROBABILITY
 from ...base.rationals import ONE, ZERO, Interval, Value, log2, to_fmpq, to_fraction
@@ -68,7 +68,7 @@ def probability_solution(model: Model, question: Question, effort: Effort) -> Pr
     except STOPS as stop:
         shortfall = why_stopped(stop)
     if search.best is None:
-        raise LimitReached(f"{shortfall} before any bound was found")
+        raise NothingFound(shortfall)
     return ProbabilitySolution(search.best, search.history, shortfall)
 
 

@@ -11,7 +11,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from ...base.errors import STOPS, InputError, LimitReached, why_stopped
-from ...base.limits import MAX_LEVEL
+from ...base.limits import DEFAULT_MAX_SIZE, MAX_LEVEL
 from ...base.rationals import Interval, to_fraction
 from ...model.model import Model
 from ...model.question import Question
@@ -27,6 +27,7 @@ from .relaxing import relaxed, suits
 Solve = Callable[[Model, Question, Effort], Found]
 
 _LONGEST_SEARCH = 4096  # table entries above the start, for a cut at which both ends exist
+_ENTRIES_AN_ACTION = 4  # below the cut a varying action has a copy at each level, with the memory of so many entries
 _APART = "the two ends do not meet, since a run reaches high counter values too easily"
 _UNBOUNDED = "the counter was not shown to come down from high values in finitely many expected steps"
 
@@ -57,7 +58,7 @@ def varying_solution(model: Model, question: Question, effort: Effort, solve: So
     except STOPS as stop:
         if search.best is None:
             raise LimitReached(why_stopped(stop)) from None
-        shortfall = why_stopped(stop)
+        shortfall = why_stopped(stop, has_bounds=True)
     assert search.best is not None
     return search.best._replace(
         history=[(search.base + margin, gap) for margin, gap in search.gaps], shortfall=shortfall
@@ -68,7 +69,9 @@ class _CutSearch:
     def __init__(self, model: Model, question: Question, effort: Effort, solve: Solve) -> None:
         self.model, self.question, self.effort, self.solve = model, question, effort, solve
         self.base = max(model.tail_level, question.level) + 1
-        self.highest = min(MAX_LEVEL, effort.max_size // len(model.states)) - model.rise - 2 * model.drop
+        varying = sum(1 for index in model.tail_rules if model.rules[index].variation)
+        in_memory = max(effort.max_size, DEFAULT_MAX_SIZE) // (len(model.states) + _ENTRIES_AN_ACTION * varying)
+        self.highest = min(MAX_LEVEL, effort.max_size // len(model.states), in_memory) - model.rise - 2 * model.drop
         self.best: VaryingSolution | None = None
         self.gaps: list[tuple[int, Fraction]] = []  # by margin above the base
 
@@ -80,7 +83,8 @@ class _CutSearch:
                 margin *= 2
             margin, tried = min(margin, self.highest - self.base), self.gaps[-1][0] if self.gaps else 0
             if margin <= tried or not suits(self.model, self.base + margin):
-                raise LimitReached(f"the size limit of {self.effort.max_size:,} table entries was reached")
+                why = "" if self.gaps else ", since with rates that keep changing the table must reach above the start"
+                raise LimitReached(f"the size limit of {self.effort.max_size:,} table entries was reached{why}")
             is_last_try = 4 * margin * len(self.model.states) > _LONGEST_SEARCH or self.base + margin == self.highest
             try:
                 found = self._at(margin)

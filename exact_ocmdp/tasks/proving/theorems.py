@@ -7,16 +7,17 @@ from pathlib import Path
 
 import proofs_checks
 from proofs_checks import Verified
+from proofs_checks.additions.opposite import about_an_end
 from proofs_checks.wording import Statement, between, text
 
 from ...base.clock import time_limited
 from ...base.errors import InputError
-from ...base.files import FilePath, read_text, write_atomically
+from ...base.files import FilePath, write_atomically
 from ...base.limits import MAX_PROVED_BYTES
 from ...certificate.kinds import kind_of
 from ...certificate.numbers import Json
 from ...certificate.result import Result
-from ...certificate.stored import parse_and_verify
+from ...certificate.stored import certificate_text, parse_and_verify
 from ...formats.coq.source import coq_file
 from .parts import RELAXED_CHAIN, RELAXED_MODEL, covered_parts
 from .running import run_coqc
@@ -28,6 +29,7 @@ _RELAXED = (
     "checker builds. In the relaxed model a strategy also chooses among the parts of those actions, and in the relaxed "
     "chain the parts are chosen against the certificate's strategy"
 )
+_OF_THE_OPPOSITE = "the theorem is about the probability that the run ends, which is 1 less the one that was asked for"
 _WITHOUT_FINITE_MDP = "the theorem does not use the paper's finite MDP, so the strategy in it is σ"
 
 
@@ -83,7 +85,7 @@ def require_name_for_coq(path: FilePath) -> None:
 
 def theorem_in(path: FilePath) -> Theorem:
     """Raises `proofs_checks.Rejected` if a condition fails."""
-    certificate, verified = parse_and_verify(read_text(path, MAX_PROVED_BYTES), path)
+    certificate, verified = parse_and_verify(certificate_text(path, MAX_PROVED_BYTES), path)
     try:
         return theorem_of(certificate, verified)
     except InputError as error:
@@ -91,6 +93,11 @@ def theorem_in(path: FilePath) -> Theorem:
 
 
 def theorem_of(certificate: Json, verified: Verified) -> Theorem:
+    if verified.opposite:
+        of_end = theorem_of(about_an_end(certificate), verified.opposite)
+        own = [fact for fact in verified.facts if fact.topic in ("claim", "meaning", "evaluation")]
+        rest = [fact for fact in of_end.other_facts if fact.topic not in ("claim", "meaning", "evaluation")]
+        return replace(of_end, other_facts=own + rest, notes=[*of_end.notes, _OF_THE_OPPOSITE])
     parts = covered_parts(certificate, verified)
     try:
         covered = {name: proofs_checks.verify(part) for name, part in parts.items()}

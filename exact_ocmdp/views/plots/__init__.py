@@ -86,9 +86,7 @@ def require_matplotlib() -> None:
     try:
         import matplotlib.figure  # noqa: F401
     except ImportError:
-        raise InputError(
-            'plots need matplotlib: pip install ".[plot]" in the source folder, or pip install matplotlib'
-        ) from None
+        raise InputError('plots need matplotlib: pip install ".[plot]" in the source folder') from None
 
 
 def image(figure: "Figure", format: str) -> bytes:

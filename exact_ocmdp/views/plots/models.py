@@ -6,7 +6,7 @@ from matplotlib.patches import Ellipse, PathPatch, Polygon, Rectangle
 from matplotlib.path import Path
 
 from ...model.model import Model
-from ..diagram import Drawing, drawing_of, fill_of, lines_of
+from ..diagram import Drawing, drawing_of, fill_of, lines_of, note_a_missing_diagram
 from ..lettering import FONT_SIZE
 from ..tables import aligned
 from ..wording import action_table
@@ -18,6 +18,7 @@ _TIMES = ["STIXGeneral", "DejaVu Sans"]  # the first comes with matplotlib, and 
 
 
 def figure_of(model: Model) -> Picture:
+    note_a_missing_diagram(model)
     drawing = drawing_of(model)
     return _diagram(drawing) if drawing else _table(model)
 

@@ -44,7 +44,7 @@ class View(NamedTuple):
         if residual:
             require(model, "residual")
         if residual and model.meaning.top is not None:
-            raise InputError("a model with a kept ceiling has no asymptotic part to take away")
+            raise InputError("a model with a last level has no asymptotic part to take away")
         last = last_level_drawn(result) if up_to is None else model.level(up_to)
         if states is not None:
             listed = [states] if isinstance(states, str) else states
