@@ -8,7 +8,7 @@ from fractions import Fraction
 from threading import Event, Thread
 
 from ..base.clock import listening
-from ..solver.fold.refinement import Progress
+from ..solver.effort import Progress
 from ..views.summary import progress_line
 
 _QUIET_SECONDS = 0.5

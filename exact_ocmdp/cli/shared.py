@@ -19,7 +19,7 @@ from ..formats.property_files import read_property_file
 from ..formats.request import Request
 from ..model.abilities import require
 from ..model.model import Model
-from ..solver.fold.refinement import Progress
+from ..solver.effort import Progress
 from ..tasks.solving import solve
 from .progress import progress_display
 

@@ -42,6 +42,13 @@ _NOISE = 1e-11  # an improvement below this, relative to the values, may be roun
 one_blas_thread = ProcessWide(partial(ThreadpoolController().limit, limits=1, user_api="blas"))
 
 
+class Trapped(NoSolution):
+    """A policy that seemed better does not surely reach EXIT."""
+
+    def __init__(self, policy: Indices) -> None:
+        self.policy = policy
+
+
 def _band(matrix: Any) -> float:
     """How far the entries lie from the diagonal, in a good order. An LU takes about its square for each row."""
     # Leave out the unknowns that many rows lead to. Each adds only one dense column to an LU,
@@ -143,7 +150,7 @@ class FloatSystem:
 
     def _adopt(self, policy: Indices) -> None:
         if not self._leaks(policy):
-            raise NoSolution
+            raise Trapped(policy)
         self.policy, self._solver = policy, None
 
     def restart(self, constants: Floats) -> None:
@@ -151,10 +158,7 @@ class FloatSystem:
 
         Under a slight discount every policy is well-conditioned, and the best one is a good start.
         """
-        policy = self.best_discounted(constants)
-        if not self._leaks(policy):
-            raise LostPrecision
-        self.policy, self._solver = policy, None
+        self._adopt(self.best_discounted(constants))
 
     def _discounted(self) -> Any:
         return self.matrix + self._diagonal(_DISCOUNT * np.where(self.outflow > 0, self.outflow, 1))

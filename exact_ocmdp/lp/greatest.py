@@ -20,6 +20,7 @@ from ..base.rationals import ONE
 from .rows import NoSolution, Row, leaking_policy
 from .simplex import Optimal, Program, maximize_by_blocks
 from .sparse_lu import Singular
+from .work import Budget
 
 # Below this many unknowns, exact pivots cost less than importing scipy.
 GUESS_FROM = 150
@@ -40,7 +41,7 @@ def greatest(
     size: int,
     rows: Sequence[Row],
     preferred: Iterable[int] = (),
-    max_work: int | None = None,
+    budget: Budget | None = None,
     guess: bool = True,
 ) -> Optimal:
     """The basis of the result is a policy: one tight row for each unknown."""
@@ -65,6 +66,6 @@ def greatest(
 
     program = Program([ONE] * size, [row.coefficients() for row in rows], [row.constant for row in rows])
     try:
-        return maximize_by_blocks(program, policy, improve, max_work, falling)
+        return maximize_by_blocks(program, policy, improve, budget, falling)
     except Singular:
         raise NoSolution from None

@@ -16,6 +16,7 @@ from .greatest import GUESS_FROM, switched
 from .rows import NoSolution, Row
 from .simplex import Optimal, Program, maximize_by_blocks
 from .sparse_lu import Singular
+from .work import Budget
 
 
 def program_of(size: int, rows: Sequence[Row], weights: Sequence[fmpq]) -> Program:
@@ -36,7 +37,11 @@ def with_one_class(rows: Sequence[Row], policy: list[int], changed: Set[int] = f
 
 
 def best_gain(
-    size: int, rows: Sequence[Row], weights: Sequence[fmpq], start: list[int] | None = None, max_work: int | None = None
+    size: int,
+    rows: Sequence[Row],
+    weights: Sequence[fmpq],
+    start: list[int] | None = None,
+    budget: Budget | None = None,
 ) -> Optimal:
     """The basis of the result is a policy, followed by the pin of x_0."""
     program = program_of(size, rows, weights)
@@ -54,7 +59,7 @@ def best_gain(
 
     if start is not None:
         try:
-            return maximize_by_blocks(program, start, improve, max_work, falling)
+            return maximize_by_blocks(program, start, improve, budget, falling)
         except Singular:
             raise NoSolution from None
     greedy = switched([0] * size, rows, dict(enumerate(program.bounds)))
@@ -63,7 +68,7 @@ def best_gain(
         from .floating import guess_basis
 
         basis = guess_basis(program, basis, improve)
-    return maximize_by_blocks(program, basis, improve, max_work)
+    return maximize_by_blocks(program, basis, improve, budget)
 
 
 def gains_of(

@@ -11,11 +11,12 @@ from typing import NamedTuple
 
 from flint import fmpq
 
-from ..base.graphs import EXIT, closed_parts, end_components
+from ..base.graphs import closed_parts, end_components
 from ..base.rationals import ONE, ZERO
 from .greatest import greatest
 from .mean_payoff import best_gain, with_one_class
-from .rows import NoSolution, Row, Solved, cap, with_constants
+from .rows import NoSolution, Row, Solved, cap, renumbered, with_constants
+from .work import Budget
 
 
 class Mean(NamedTuple):
@@ -31,14 +32,14 @@ def least_mean(
     times: Sequence[fmpq],
     preferred: Iterable[int],
     bits: int | None,
-    max_work: int | None = None,
+    budget: Budget | None = None,
     parts: list[list[int]] | None = None,
 ) -> Mean:
     """Exactly, or on the grid 2^-bits. The preferred rows are none, or a policy whose cycles take time.
 
     `parts` are the closed parts, if they are known.
     """
-    program = _Program(rows, times, set(preferred), bits, max_work)
+    program = _Program(rows, times, set(preferred), bits, budget)
     parts = parts or closed_parts(size, rows)
     means = [program.within(part, program.rows_of(part)) for part in parts]
     if len(parts) == 1:
@@ -52,7 +53,7 @@ class _Program(NamedTuple):
     times: Sequence[fmpq]
     preferred: set[int]
     bits: int | None
-    max_work: int | None
+    budget: Budget | None
 
     def rows_of(self, unknowns: Iterable[int]) -> list[int]:
         members = set(unknowns)
@@ -63,11 +64,11 @@ class _Program(NamedTuple):
         rows, times = self.rows, self.times
         if len(indices) < len(rows):
             numbers = {unknown: number for number, unknown in enumerate(unknowns)}
-            rows, times = [_renumbered(rows[index], numbers) for index in indices], [times[index] for index in indices]
+            rows, times = [renumbered(rows[index], numbers) for index in indices], [times[index] for index in indices]
         liked = [place for place, index in enumerate(indices) if index in self.preferred]
         if self.bits is None:
             start = with_one_class(rows, sorted(liked, key=lambda place: rows[place].state)) if liked else None
-            optimum = best_gain(len(unknowns), rows, times, start, self.max_work)
+            optimum = best_gain(len(unknowns), rows, times, start, self.budget)
             rate, solved, noise = optimum.primal[-1], Solved(optimum.primal[:-1], optimum.basis[:-1], ZERO), ZERO
         else:
             from .rounded import nearly_least_mean
@@ -83,7 +84,7 @@ class _Program(NamedTuple):
         for index in indices:
             row = self._charged(index, mean.rate)
             reached = sum((p * values[t] for p, t in zip(row.probabilities, row.targets) if t in values), ZERO)
-            rows.append(_renumbered(row, numbers)._replace(constant=row.constant + reached))
+            rows.append(renumbered(row, numbers)._replace(constant=row.constant + reached))
         rest = self._greatest(len(numbers), rows, [place for place, i in enumerate(indices) if i in self.preferred])
         values.update(zip(numbers, rest.values))
         policy.update(zip(numbers, (indices[place] for place in rest.policy)))
@@ -122,12 +123,8 @@ class _Program(NamedTuple):
 
     def _greatest(self, size: int, rows: Sequence[Row], preferred: Iterable[int]) -> Solved:
         if self.bits is None:
-            optimum = greatest(size, rows, preferred, self.max_work)
+            optimum = greatest(size, rows, preferred, self.budget)
             return Solved(optimum.primal, optimum.basis, ZERO)
         from .rounded import nearly_greatest
 
         return nearly_greatest(size, rows, preferred, self.bits)
-
-
-def _renumbered(row: Row, numbers: dict[int, int]) -> Row:
-    return Row(numbers[row.state], row.constant, row.probabilities, tuple(numbers.get(t, EXIT) for t in row.targets))

@@ -7,22 +7,26 @@ so it becomes one unknown, on which its rows hold with equality.
 """
 
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from itertools import chain
 
 import numpy as np
 from flint import fmpq, fmpz
 
-from ..base.rationals import common_denominator, log2, to_fraction
+from ..base.graphs import EXIT, end_components
+from ..base.rationals import ONE, common_denominator, log2, to_fraction
 from .arrays import Collapsed, RowGraph
-from .floating import FloatSystem, MeanSystem, float_probabilities, one_blas_thread
+from .floating import FloatSystem, MeanSystem, Trapped, float_probabilities, one_blas_thread
 from .ordered import Parts, greatest_in_order
-from .rows import LostPrecision, NoSolution, Row, Solved
+from .rows import LostPrecision, NegativeCycle, NoSolution, Row, Solved, renumbered
 
 _MARGIN = 64  # in steps of the grid
 _HUGE = fmpq(1 << 500)
 _MANTISSA = 60
 _PATIENCE = 3  # rounds without progress
 _FEW_PARTS = 4  # setting up the floating point for each of many parts would cost more than it saves
+
+_Charge = Callable[[np.ndarray], np.ndarray]  # from x, what each row pays for its time
 
 
 def nearly_greatest(size: int, rows: Sequence[Row], preferred: Iterable[int], bits: int) -> Solved:
@@ -46,11 +50,7 @@ def _as_one_system(rows: Sequence[Row], collapsed: Collapsed, preferred: Iterabl
         raise NoSolution
     system = FloatSystem(graph, float_probabilities(outer), start)
     with np.errstate(all="ignore"), one_blas_thread():
-        try:
-            grid = _refine(system, outer, graph, bits)
-        except NoSolution:
-            system.restart(np.array([float(max(-_HUGE, min(row.constant, _HUGE))) for row in outer]))
-            grid = _refine(system, outer, graph, bits)
+        grid = _on_the_grid(system, outer, graph, bits)
         steps = np.abs(system.solve(np.ones(system.size), roughly=True)).max()
     unit = fmpz(1) << bits
     values = [fmpq(value, unit) for value in grid[collapsed.node[:-1]]]
@@ -78,21 +78,43 @@ def nearly_least_mean(
     with np.errstate(all="ignore"), one_blas_thread():
         shares = (above / below).astype(np.float64)
         system = MeanSystem(graph, float_probabilities(outer), shares, collapsed.positions(preferred))
-        grid = _refine(system, outer, graph, bits, lambda x: above * x[0] // below)
+        grid = _on_the_grid(system, outer, graph, bits, lambda x: above * x[0] // below)
         steps = np.abs(system.solve(np.ones(system.size), roughly=True))
     values = [fmpq(value - grid[0], unit) for value in grid[collapsed.node[:-1]]]
     solved = Solved(values, collapsed.policy(system.policy), fmpq(4 * _MARGIN * (int(steps.max()) + 1), unit))
     return fmpq(grid[0], unit) / scale, solved, fmpq(2 * _MARGIN * (int(steps[0]) + 1), unit) / scale
 
 
-def _refine(
-    system: FloatSystem,
-    rows: Sequence[Row],
-    graph: RowGraph,
-    bits: int,
-    charge: Callable[[np.ndarray], np.ndarray] | None = None,
+def _on_the_grid(
+    system: FloatSystem, rows: Sequence[Row], graph: RowGraph, bits: int, charge: _Charge | None = None
 ) -> np.ndarray:
-    """x in steps of the grid. `charge` gives what each row pays for its time."""
+    """x in steps of the grid."""
+    try:
+        return _refine(system, rows, graph, bits, charge)
+    except NoSolution as failure:
+        if isinstance(failure, Trapped) and _has_negative_cycle(rows, graph, failure.policy, bits):
+            raise NegativeCycle from None
+        with suppress(NoSolution):
+            system.restart(np.array([float(max(-_HUGE, min(row.constant, _HUGE))) for row in rows]))
+            return _refine(system, rows, graph, bits, charge)
+        raise
+
+
+def _has_negative_cycle(rows: Sequence[Row], graph: RowGraph, policy: np.ndarray, bits: int) -> bool:
+    """Among the rows of the policy. The margin alone can make a cycle negative, so its mean is found without it."""
+    targets = np.split(np.where(graph.targets == graph.size, EXIT, graph.targets), graph.starts[1:])
+    played = [rows[row]._replace(state=node, targets=tuple(targets[row].tolist())) for node, row in enumerate(policy)]
+    for nodes, _ in end_components(played, range(len(played))):
+        numbers = {node: number for number, node in enumerate(nodes)}
+        cycle = [renumbered(played[node], numbers) for node in nodes]
+        with suppress(NoSolution):
+            mean, _, noise = nearly_least_mean(len(cycle), cycle, [ONE] * len(cycle), (), bits)
+            if mean + noise < 0:
+                return True
+    return False
+
+
+def _refine(system: FloatSystem, rows: Sequence[Row], graph: RowGraph, bits: int, charge: _Charge | None) -> np.ndarray:
     shared = {id(row.probabilities): row.probabilities for row in rows}
     scale_of = {key: common_denominator(own) for key, own in shared.items()}
     weights_of = {key: [int((p * scale_of[key]).p) for p in own] for key, own in shared.items()}

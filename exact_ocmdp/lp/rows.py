@@ -62,6 +62,11 @@ def with_constants(rows: Sequence[Row], constants: Iterable[fmpq]) -> list[Row]:
     return list(rows_from((row[0], constant, row[2], row[3]) for row, constant in zip(rows, constants)))
 
 
+def renumbered(row: Row, numbers: Mapping[int, int]) -> Row:
+    """An unknown without a number becomes EXIT."""
+    return Row(numbers[row.state], row.constant, row.probabilities, tuple(numbers.get(t, EXIT) for t in row.targets))
+
+
 class Solved(NamedTuple):
     values: list[fmpq]
     policy: list[int]  # a row for each unknown
@@ -73,6 +78,10 @@ Solver = Callable[[int, Sequence[Row], Iterable[int]], Solved]  # from the size,
 
 class NoSolution(Exception):
     """Some rows form an end component with a negative mean constant, or can never reach EXIT."""
+
+
+class NegativeCycle(NoSolution):
+    """Such an end component was found, and its mean is further below 0 than rounding could explain."""
 
 
 class LostPrecision(NoSolution):

@@ -16,6 +16,9 @@ from flint import fmpq
 from ..base.clock import checkpoint
 from ..base.rationals import ONE, ZERO, Scaled
 from .sparse_lu import Singular, SparseLU
+from .work import Budget
+
+_PASSES = 3  # over all rows with a solution: to price it, to settle its ties and to check it
 
 # From a basis and the violated rows with their (negative) slacks, a strictly better feasible basis.
 BlockRule = Callable[[list[int], Mapping[int, fmpq]], list[int]]
@@ -76,7 +79,7 @@ def maximize_by_blocks(
     program: Program,
     basis: list[int],
     rule: BlockRule,
-    max_work: int | None = None,
+    budget: Budget | None = None,
     watch: Callable[[list[fmpq]], None] = lambda _: None,
 ) -> Optimal:
     """From a feasible basis, exchange many rows at once. For an MDP this is policy iteration.
@@ -84,16 +87,16 @@ def maximize_by_blocks(
     `watch` is shown each vertex on the way.
     """
     while True:
-        current, violated = _price(program, basis, max_work)
+        current, violated = _price(program, basis, budget)
         watch(current.primal)
         if not violated:
             return current
         basis = rule(basis, violated)
 
 
-def _factor(program: Program, basis: list[int], max_work: int | None = None) -> SparseLU:
-    count = len(program.rows)
-    return SparseLU([program.rows[row] if row < count else {row - count: ONE} for row in basis], max_work)
+def _factor(program: Program, basis: list[int], budget: Budget | None = None) -> SparseLU:
+    count, uses = len(program.rows), _PASSES * sum(map(len, program.rows)) // max(1, len(basis))
+    return SparseLU([program.rows[row] if row < count else {row - count: ONE} for row in basis], budget, uses)
 
 
 def _is_feasible(program: Program, basis: list[int]) -> bool:
@@ -105,9 +108,9 @@ def _is_feasible(program: Program, basis: list[int]) -> bool:
     return False
 
 
-def _price(program: Program, basis: list[int], max_work: int | None = None) -> tuple[Optimal, dict[int, fmpq]]:
+def _price(program: Program, basis: list[int], budget: Budget | None = None) -> tuple[Optimal, dict[int, fmpq]]:
     """The vertex of a basis, and the rows that it violates."""
-    count, factors = len(program.rows), _factor(program, basis, max_work)
+    count, factors = len(program.rows), _factor(program, basis, budget)
     x = factors.solve([program.bounds[row] if row < count else ZERO for row in basis])
     others, violated = sorted(set(range(count)).difference(basis)), {}
     whole, denominator = Scaled.of(x if others else [])

@@ -16,9 +16,9 @@ from flint import fmpq, fmpq_mat, fmpz
 from ..base.clock import checkpoint, time_left
 from ..base.errors import LimitReached
 from ..base.rationals import ZERO, Scaled
+from .work import Budget, TooDense
 
 _LARGEST_CORE = 2500
-_OPTIONAL_BITS = 2**28  # in the numbers of one solution, if the work is limited
 _MOST_BITS = 2**33  # if all were as long as the longest so far. The limit on tables is a quarter of that
 _SMALL_CORNER, _LARGE_CORNER = 5, 2  # a corner has one in so many of the rows
 
@@ -27,22 +27,19 @@ class Singular(Exception):
     pass
 
 
-class TooDense(Exception):
-    """The elimination would take more work than the caller allowed."""
-
-
 class SparseLU:
-    def __init__(self, matrix: Sequence[Mapping[int, fmpq]], max_work: int | None = None) -> None:
-        self.size, self._most_bits = len(matrix), math.inf if max_work is None else _OPTIONAL_BITS
+    def __init__(self, matrix: Sequence[Mapping[int, fmpq]], budget: Budget | None = None, uses: int = 1) -> None:
+        """`uses` is how often the caller will compute with each number of a solution. That is spent too."""
+        self.size, self._budget, self._uses = len(matrix), budget, uses
         self.rows = [{column: entry for column, entry in row.items() if entry} for row in matrix]
         # Each step: pivot row, pivot column, pivot, and (row, multiple of the pivot row taken from it).
         self.steps: list[tuple[int, int, fmpq, list[tuple[int, fmpq]]]] = []
-        self.core_columns = self._eliminate(max_work)
+        self.core_columns = self._eliminate()
         pivoted = {step[0] for step in self.steps}
         self.core_rows = [row for row in range(self.size) if row not in pivoted]
         size = len(self.core_rows)
         bits = max((entry.height_bits() for row in self.core_rows for entry in self.rows[row].values()), default=0)
-        if max_work is not None and size**3 * (1 + bits // 128) > 30 * max_work:
+        if budget and size**3 * (1 + bits // 128) > 30 * budget.elimination:
             raise TooDense
         self.core = fmpq_mat(size, size)
         position = {column: index for index, column in enumerate(self.core_columns)}
@@ -50,7 +47,7 @@ class SparseLU:
             for column, entry in self.rows[row].items():
                 self.core[index, position[column]] = entry
 
-    def _eliminate(self, max_work: int | None) -> list[int]:
+    def _eliminate(self) -> list[int]:
         """Returns the columns left for the dense solver."""
         rows, work = self.rows, 0
         holders: dict[int, set[int]] = {column: set() for column in range(self.size)}
@@ -77,11 +74,10 @@ class SparseLU:
             if cost > 16 + len(holders) ** 2 // 2000 and len(holders) <= _LARGEST_CORE:
                 break
             work += cost * _weight(pivot_row[column])
-            if max_work is not None and work > max_work:
+            if self._budget and work > self._budget.elimination:
                 raise TooDense
-            checkpoint()
+            self._count(cost + len(holding), max(pivot_row.values(), key=fmpq.height_bits))
             pivot = pivot_row.pop(column)
-            self._check_room_for(pivot)
             del holders[column]
             multiples = [(other, rows[other].pop(column) / pivot) for other in holding if other != index]
             for target, entry in pivot_row.items():
@@ -104,10 +100,10 @@ class SparseLU:
 
     def solve(self, right: Sequence[fmpq]) -> list[fmpq]:
         """The x with A·x = right."""
-        right, x, bits = list(right), [ZERO] * self.size, 0
+        right, x = list(right), [ZERO] * self.size
         for row, _, _, multiples in self.steps:
             if right[row]:
-                bits = self._counted(bits, right[row])
+                self._count(len(multiples), right[row])
                 for other, multiple in multiples:
                     right[other] -= multiple * right[row]
         for column, value in zip(self.core_columns, _dense(self.core, [right[row] for row in self.core_rows])):
@@ -117,19 +113,15 @@ class SparseLU:
             for other, entry in self.rows[row].items():
                 total -= entry * x[other]
             x[column] = total / pivot
-            bits = self._counted(bits, total)
+            self._count(self._uses, total)
         return x
 
-    def _counted(self, bits: int, entry: fmpq) -> int:
+    def _count(self, operations: int, entry: fmpq) -> None:
         """Along a chain the numbers can grow without end, even if the pivots stay short."""
         checkpoint()
-        if bits > self._most_bits:
-            raise TooDense
-        self._check_room_for(entry)
-        return bits + entry.height_bits()
-
-    def _check_room_for(self, entry: fmpq) -> None:
-        """GMP aborts the process if the memory runs out, so that must be foreseen."""
+        if self._budget:
+            self._budget.spend(operations, entry)
+        # GMP aborts the process if the memory runs out, so that must be foreseen.
         if self.size * entry.height_bits() > _MOST_BITS:
             raise LimitReached("the exact tables would outgrow the limit of 2^31 bits")
 

@@ -15,7 +15,8 @@ from ..certificate.writing import certificate
 from ..model.model import Model
 from ..model.question import Question
 from ..solver.bound_tables import BoundTables, Entries
-from ..solver.fold.refinement import Effort, refine
+from ..solver.effort import Effort
+from ..solver.fold.refinement import refine
 from ..solver.problem import Problem
 from ..solver.solution import Solution
 from .constants import Envelope, is_strongly_connected, original_envelope, rounded_up, truncation_height

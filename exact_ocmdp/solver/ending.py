@@ -13,8 +13,9 @@ from ..model.model import Model
 from ..model.question import Question
 from .asymptote import asymptotic_part
 from .bound_tables import BoundTables
+from .effort import Effort
 from .finiteness import Trapped, finiteness
-from .fold.refinement import Effort, Refined, refine
+from .fold.refinement import Refined, refine
 from .problem import Problem
 
 

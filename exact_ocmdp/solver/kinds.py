@@ -6,7 +6,7 @@ from importlib import import_module
 from ..model.kinds import AVERAGE, COST, PROBABILITIES
 from ..model.model import Model
 from ..model.question import Question
-from .fold.refinement import Effort
+from .effort import Effort
 from .found import Derived, Found, Opposite
 
 # Each is a module and its function. It is imported on first use, so that a command starts quickly.

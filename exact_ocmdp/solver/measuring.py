@@ -11,7 +11,7 @@ from ..model.question import Question
 from ..model.strategy import StrategyTable
 from ..model.terms import Terms, terms_of
 from .chain import chain_of
-from .fold.refinement import Effort
+from .effort import Effort
 from .found import Derived
 from .kinds import solved
 

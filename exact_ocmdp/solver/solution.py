@@ -10,9 +10,10 @@ from ..model.question import Question
 from ..model.strategy import StrategyTable
 from .asymptote import Asymptote, TooFewGrowingCosts
 from .bound_tables import BoundTables, Entries
+from .effort import Effort
 from .ending import CanLast, bounds_where_all_end
 from .finiteness import Finiteness, Trapped, infinite_part
-from .fold.refinement import Effort, refine
+from .fold.refinement import refine
 from .found import NO_REMARKS, Remarks
 from .problem import Problem
 

@@ -21,7 +21,7 @@ from ..formats.explicit_text import explicit_lines, property_of, with_head
 from ..formats.finite_mdp import interval_lines
 from ..model.explicit import Asked, ExplicitMdp, ListedAction
 from ..model.question import Question
-from ..solver.fold.refinement import Effort
+from ..solver.effort import Effort
 from .solving import answer
 
 TOLERANCE = "1e-6"  # relative, as is the default precision of Storm and PRISM

@@ -23,7 +23,7 @@ from ..model.kinds import kind_asked
 from ..model.model import Model
 from ..model.preparing import prepared_for
 from ..model.question import DEFAULT_EPSILON, Question
-from ..solver.fold.refinement import Effort
+from ..solver.effort import Effort
 from .as_written import beside, lifted_or_as_written, seconds_for_the_second
 from .solving import answer
 

@@ -27,8 +27,8 @@ from ..model.preparing import prepared_for
 from ..model.question import DEFAULT_EPSILON, Question
 from ..model.strategy import Strategy
 from ..solver.chain import chain_of
+from ..solver.effort import Effort
 from ..solver.finiteness import Trapped
-from ..solver.fold.refinement import Effort
 from ..solver.found import Derived, Found
 from ..solver.kinds import solved
 from ..solver.measuring import measured, under

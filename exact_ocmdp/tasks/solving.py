@@ -21,8 +21,8 @@ from ..model.kinds import kind_asked
 from ..model.model import Model
 from ..model.preparing import prepared_for
 from ..model.question import DEFAULT_EPSILON, Question
+from ..solver.effort import Effort, Progress
 from ..solver.fold.arithmetic import METHODS
-from ..solver.fold.refinement import Effort, Progress
 from ..solver.kinds import solved
 from ..solver.measuring import measured
 from .as_written import beside, lifted_or_as_written, seconds_for_the_second

@@ -6,8 +6,8 @@ from flint import fmpq
 
 from ...base.rationals import ONE, ZERO, to_fraction
 from ...model.question import Question
+from ..effort import Progress
 from ..fold.gaps import USABLE_SHARE
-from ..fold.refinement import Progress
 from .bracket import MeanBracket, Side
 
 

@@ -15,13 +15,13 @@ from ...base.clock import begin
 from ...base.errors import LimitReached
 from ...lp.means import Mean, least_mean
 from ...lp.rows import LostPrecision, NoSolution, Row
-from ...lp.sparse_lu import TooDense
+from ...lp.work import TooDense
 from ...model.question import Question
+from ..effort import Effort
 from ..fold.arithmetic import CLOSING_BITS, Arithmetic, check_room_to_grow, closing_budget
 from ..fold.budget import Reserve, is_cheap
 from ..fold.gaps import excess, gap, is_settled, unsettled
 from ..fold.heights import Heights, History
-from ..fold.refinement import Effort
 from ..fold.ties import with_ties_settled
 from .best_ends import BestEnds
 from .bracket import Bracketing, MeanBracket, MeanSolver, Side
@@ -41,7 +41,7 @@ class MeanRefinement:
         begin("solving the linear programs")
         self.tails = Tails(region, question.sign)
         self.tail = self.tails.first()
-        self.arithmetic, self.reserve = Arithmetic(self.model, question, effort.method), Reserve()
+        self.arithmetic, self.reserve = Arithmetic(self.model, question, effort), Reserve()
         self.best = BestEnds(question, effort.progress, self.model.may_earn)
 
     def is_blocked(self) -> bool:
@@ -162,15 +162,17 @@ class MeanRefinement:
                 return work.bracket(best.upper, (heights.first + height) // 2, is_good)
 
         exact = partial(least_mean, bits=None)
-        budgeted = partial(exact, max_work=arithmetic.budget(fold))
+        budgeted = partial(exact, budget=arithmetic.budget(fold))
         if not arithmetic.rounds(fold):
             return best.record(solved(exact))
         if is_optional:  # an exact answer is not given up
             return best.record(solved(budgeted if width == 0 else partial(_rounded, arithmetic.bits)))
         for bits in (arithmetic.bits, arithmetic.bits + CLOSING_BITS):
             found = best.record(solved(partial(_rounded, bits)))
-            if best.width == 0 or not found.is_mere_noise(best.low):
+            if best.width == 0 or not found.is_mere_noise(best.low) or (best.suffice() and not self.effort.closes):
                 return found
+            if best.suffice() and not is_cheap(self.model, height):  # the finer grid would cost more than the budget
+                break
         if not best.suffice():
             return best.record(solved(exact))
         with suppress(TooDense, LimitReached):

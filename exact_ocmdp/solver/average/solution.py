@@ -11,11 +11,11 @@ from flint import fmpq
 from ...base.clock import begin, unlimited
 from ...base.errors import STOPS, InputError, LimitReached, NothingFound, why_stopped
 from ...base.rationals import Interval, to_fraction
-from ...lp.sparse_lu import TooDense
+from ...lp.work import TooDense
 from ...model.model import Model
 from ...model.question import Question
 from ...model.strategy import StrategyTable, column
-from ..fold.refinement import Effort
+from ..effort import Effort
 from ..found import Remarks
 from ..unfolding import Place
 from .ends import Ends

@@ -10,7 +10,7 @@ from ..average.ends import End, Ends
 from ..average.potentials import Instants
 from ..average.refusals import apart
 from ..average.solution import AverageSolution
-from ..fold.refinement import Effort
+from ..effort import Effort
 from ..found import NO_REMARKS
 from .rounds import Bounded, Numerics, in_rounds, rows_within
 
@@ -23,7 +23,7 @@ def finite_average(model: Model, question: Question, effort: Effort) -> AverageS
         raise apart(model, (parts[1][0], 1), (parts[0][0], 1))
 
     def attempt(numerics: Numerics) -> tuple[Ends, Bounded]:
-        mean = least_mean(len(states), rows, times, (), numerics.bits, numerics.max_work, parts)
+        mean = least_mean(len(states), rows, times, (), numerics.bits, numerics.budget, parts)
         if mean.apart:
             raise NoSolution if numerics.bits else apart(model, *((state, 1) for state in mean.apart))
         values, policy, noise = mean.solved

@@ -10,9 +10,9 @@ from ...lp.rows import Row, Solver
 from ...model.model import Model
 from ...model.question import Question
 from ..bound_tables import BoundTables, Steps
+from ..effort import Effort
 from ..ending import as_asked, as_the_greatest, can_last
 from ..finiteness import Finiteness
-from ..fold.refinement import Effort
 from ..fold.solvers import reversed_solver
 from ..solution import Solution
 from .rounds import Bounded, Numerics, in_rounds, rows_within

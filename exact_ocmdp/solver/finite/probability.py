@@ -4,7 +4,7 @@ from ...base.rationals import ONE, ZERO
 from ...lp.rows import Solved
 from ...model.model import Model
 from ...model.question import Question
-from ..fold.refinement import Effort
+from ..effort import Effort
 from ..probability.bounds import Curve
 from ..probability.reaching import best_chances
 from ..probability.solution import ProbabilitySolution

@@ -12,12 +12,12 @@ from ...base.graphs import EXIT, strong_components
 from ...base.rationals import ZERO, log2, to_fraction
 from ...lp.greatest import GUESS_FROM
 from ...lp.rows import NoSolution, Row, Solver
-from ...lp.sparse_lu import TooDense
+from ...lp.work import Budget, TooDense
 from ...model.model import Model
 from ...model.question import Question
-from ..fold.arithmetic import closing_budget
+from ..effort import Effort
+from ..fold.arithmetic import elimination_steps
 from ..fold.gaps import USABLE_SHARE
-from ..fold.refinement import Effort
 from ..fold.solvers import exact_solver, ordered_solver, rounded_solver
 
 _GUARD_BITS = (80, 400, 2000)  # by which the grids are finer than ε
@@ -30,12 +30,12 @@ class Numerics(NamedTuple):
     """Exact, or on the grid 2^-bits."""
 
     bits: int | None
-    max_work: int | None = None
+    budget: Budget | None = None
 
     def solver(self, size: int) -> Solver:
         if self.bits is not None:
             return rounded_solver(self.bits)
-        exact = exact_solver(self.max_work)
+        exact = exact_solver(self.budget)
         return exact if size < GUESS_FROM else ordered_solver(exact)
 
 
@@ -79,7 +79,7 @@ def in_rounds(
 
 def _rounds(model: Model, question: Question, method: str) -> Iterator[Numerics]:
     if method == "auto" and _exact_bits(model) <= _AFFORDABLE_BITS:
-        yield Numerics(None, closing_budget(len(model.states)))
+        yield Numerics(None, Budget(elimination_steps(len(model.states))))
     if method != "exact":
         yield from (Numerics(guard - min(0, log2(question.epsilon))) for guard in _GUARD_BITS)
     yield Numerics(None)

@@ -15,13 +15,14 @@ from ...base.errors import LimitReached
 from ...base.graphs import strong_components
 from ...base.rationals import ONE, log2
 from ...lp.rows import NoSolution, Solver
-from ...lp.sparse_lu import TooDense
+from ...lp.work import Budget, TooDense
 from ...model.model import Model
 from ...model.question import Question
+from ..effort import Effort
 from .bracket import Bracket, bracket
 from .gaps import excess, is_mere_noise
 from .snapping import snapped
-from .solvers import exact_solver, ordered_solver, rounded_solver, with_fallback
+from .solvers import exact_solver, ordered_solver, rounded_solver, suppress_if_in_doubt, with_fallback
 from .system import CostFold, Fold
 
 METHODS = ("auto", "exact", "rounded")
@@ -37,9 +38,9 @@ _MAX_EXACT_BITS = 2**31
 
 
 class Arithmetic:
-    def __init__(self, model: Model, question: Question, method: str) -> None:
-        self.model, self.question, self.method = model, question, method
-        self.closes = method != "rounded"  # whether a gap that seems closed is worth making exact
+    def __init__(self, model: Model, question: Question, effort: Effort) -> None:
+        self.model, self.question, self.method = model, question, effort.method
+        self.closes = effort.closes and effort.method != "rounded"
         self.model_bits = max(
             n.height_bits() for rule in model.rules for n in (*rule.cost.coeffs(), *rule.probabilities)
         )
@@ -56,7 +57,7 @@ class Arithmetic:
         size = levels * states
         return states <= _SMALL_STATES and size <= _SMALL_UNKNOWNS and size * self.model_bits <= _SMALL_BITS
 
-    def budget(self, fold: Fold) -> int | None:
+    def budget(self, fold: Fold) -> Budget | None:
         """For making a fold exact once its gap seems closed."""
         return None if self._is_affordable(fold.height + fold.period - 1) else closing_budget(len(fold.places))
 
@@ -66,7 +67,7 @@ class Arithmetic:
     def solve(self, fold: CostFold, earlier: Bracket | None, keep: Callable[[Bracket], None]) -> Bracket:
         """`keep` is given a bracket that already answers the question, before work that only makes it exact."""
         if self.rounds(fold):
-            with suppress(NoSolution):  # only exact arithmetic can be sure that there is none
+            with suppress_if_in_doubt():
                 return self._rounded(fold, earlier, keep)
         return self._exactly(fold, earlier)
 
@@ -136,7 +137,12 @@ def closing_solver(unknowns: int) -> Solver:
     return ordered_solver(exact_solver(closing_budget(unknowns), guess=False))
 
 
-def closing_budget(unknowns: int) -> int:
+def closing_budget(unknowns: int) -> Budget:
+    steps = elimination_steps(unknowns)
+    return Budget(steps, in_all=steps)
+
+
+def elimination_steps(unknowns: int) -> int:
     return _CLOSING_WORK + _CLOSING_WORK_EACH * unknowns
 
 

@@ -4,7 +4,6 @@ Every fold that has a solution gives valid bounds, so work that a limit cuts sho
 `heights` chooses the folds, `arithmetic` solves them, and `gaps` says when to stop.
 """
 
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
@@ -12,11 +11,11 @@ from typing import NamedTuple
 
 from ...base.clock import begin, unlimited
 from ...base.errors import STOPS, LimitReached, NothingFound, why_stopped
-from ...base.limits import DEFAULT_MAX_SIZE
 from ...base.rationals import to_fraction
 from ...lp.rows import NoSolution
 from ...model.question import Question
 from ..bound_tables import BoundTables
+from ..effort import Effort
 from ..free_walks import free_climb
 from ..problem import Problem
 from .arithmetic import Arithmetic, check_room_to_grow
@@ -27,17 +26,6 @@ from .heights import Heights, History, has_stalled
 from .steps import bound_on_steps
 from .system import CostFold
 from .ties import with_ties_settled
-
-Progress = Callable[[int, Fraction], None]
-
-
-class Effort(NamedTuple):
-    """How the work is done. It has no bearing on what the answer means."""
-
-    method: str = "auto"
-    max_size: int = DEFAULT_MAX_SIZE
-    progress: Progress | None = None  # told each height and its gap
-    settle: bool = True  # whether the strategy should be good everywhere, if that is cheap
 
 
 class Refined(NamedTuple):
@@ -69,7 +57,7 @@ class Refinement:
     def __init__(self, problem: Problem, question: Question, effort: Effort) -> None:
         self.problem, self.question, self.effort = problem, question, effort
         self.heights = Heights(problem, question, effort.max_size)
-        self.arithmetic = Arithmetic(problem.model, question, effort.method)
+        self.arithmetic = Arithmetic(problem.model, question, effort)
         self.best: Bracket | None = None  # the tightest bracket so far
         self.reserve = Reserve()
         self.history: History = []

@@ -1,21 +1,22 @@
 """The two kinds of program that a fold poses, in whichever arithmetic is handed in."""
 
 from bisect import bisect_left
-from collections.abc import Iterable, Sequence
-from contextlib import suppress
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from functools import partial
 from operator import itemgetter
 
 from ...base.graphs import EXIT
 from ...base.rationals import ZERO
 from ...lp.greatest import greatest
-from ...lp.rows import NoSolution, Row, Solved, Solver, negated_rows, with_constants
+from ...lp.rows import NegativeCycle, NoSolution, Row, Solved, Solver, negated_rows, with_constants
+from ...lp.work import Budget
 from .system import Fold
 
 
-def exact_solver(max_work: int | None = None, guess: bool = True) -> Solver:
+def exact_solver(budget: Budget | None = None, guess: bool = True) -> Solver:
     def solve(size: int, rows: Sequence[Row], preferred: Iterable[int]) -> Solved:
-        optimum = greatest(size, rows, preferred, max_work, guess)
+        optimum = greatest(size, rows, preferred, budget, guess)
         return Solved(optimum.primal, optimum.basis, ZERO)
 
     return solve
@@ -40,12 +41,21 @@ def rounded_solver(bits: int) -> Solver:
     return partial(nearly_greatest, bits=bits)
 
 
-def with_fallback(rounded: Solver, exact: Solver) -> Solver:
-    """Only exact arithmetic can be sure that there is no solution."""
+@contextmanager
+def suppress_if_in_doubt() -> Iterator[None]:
+    """Rounded work that finds no solution ends quietly, so that exact work can follow, unless there clearly is none."""
+    try:
+        yield
+    except NegativeCycle:
+        raise
+    except NoSolution:
+        pass
 
+
+def with_fallback(rounded: Solver, exact: Solver) -> Solver:
     def solve(size: int, rows: Sequence[Row], preferred: Iterable[int]) -> Solved:
         preferred = list(preferred)
-        with suppress(NoSolution, OverflowError):
+        with suppress_if_in_doubt(), suppress(OverflowError):
             return rounded(size, rows, preferred)
         return exact(size, rows, preferred)
 

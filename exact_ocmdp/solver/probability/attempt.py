@@ -9,7 +9,7 @@ from flint import fmpq
 
 from ...base.rationals import ONE
 from ...lp.rows import NoSolution, Solver
-from ...lp.sparse_lu import TooDense
+from ...lp.work import TooDense
 from ...model.kinds import Ending
 from ...model.model import Model
 from .bounds import Curve, Inequalities

@@ -17,13 +17,13 @@ from ...base.errors import STOPS, LimitReached, NothingFound, why_stopped
 from ...base.graphs import end_components
 from ...base.limits import SMALLEST_RELATIVE_PROBABILITY
 from ...base.rationals import ONE, ZERO, Interval, Value, log2, to_fmpq, to_fraction
-from ...lp.sparse_lu import TooDense
+from ...lp.work import TooDense
 from ...model.model import Model
 from ...model.question import Question
 from ...model.strategy import StrategyTable
+from ..effort import Effort
 from ..fold.arithmetic import Arithmetic, closing_solver
 from ..fold.heights import History, extrapolated
-from ..fold.refinement import Effort
 from ..fold.solvers import exact_solver, ordered_solver, rounded_solver, with_fallback
 from ..found import NO_REMARKS, Remarks
 from ..periods import cycle_gcd
@@ -75,7 +75,7 @@ def probability_solution(model: Model, question: Question, effort: Effort) -> Pr
 class _HeightSearch:
     def __init__(self, model: Model, question: Question, effort: Effort) -> None:
         self.model, self.question, self.effort = model, question, effort
-        self.arithmetic = Arithmetic(model, question, effort.method)
+        self.arithmetic = Arithmetic(model, question, effort)
         self.root_bits = _ROOT_BITS - log2(min(question.epsilon, _LEADING_DIGITS))
         self.extra_bits = 0
         self.best: ProbabilityTables | None = None
