@@ -48,9 +48,14 @@ class Arithmetic:
         cheapest = min([ONE] + [abs(cost) for rule in model.rules if (cost := rule.cost(rule.low))])
         self.bits = _GUARD_BITS - log2(min(question.epsilon, fmpq(1, 1000)) * cheapest)
 
-    def is_small(self, levels: int) -> bool:
-        """Whether exact work is quick enough to begin with. Dense rows make it slow, and seldom close the gap."""
-        return self.model.tail_outcomes <= _SMALL_OUTCOMES and self._is_affordable(levels)
+    def is_small(self, levels: int, top_bits: int = 0) -> bool:
+        """Whether exact work is quick enough to begin with. Dense rows make it slow, and seldom close the gap.
+
+        `top_bits` is the length of the numbers in the rows that reach above the table.
+        """
+        reaching_above = min(levels, self.model.rise) * len(self.model.states)
+        is_short = reaching_above * top_bits <= _SMALL_BITS
+        return self.model.tail_outcomes <= _SMALL_OUTCOMES and self._is_affordable(levels) and is_short
 
     def _is_affordable(self, levels: int) -> bool:
         states = len(self.model.states)

@@ -215,7 +215,8 @@ class _HeightSearch:
 
     def _solvers(self, height: int) -> Solvers:
         method, levels = self.effort.method, height + self.attempts.period - 1
-        if method != "rounded" and self.arithmetic.is_small(levels):
+        power_bits = self.root_bits * (self.model.rise + self.model.drop) // self.attempts.period
+        if method != "rounded" and self.arithmetic.is_small(levels, power_bits):
             return Solvers(exact_solver(guess=False), exact_solver(guess=False), is_exact=True)
         exact = ordered_solver(exact_solver())
         if method == "exact":

@@ -28,7 +28,6 @@ Solve = Callable[[Model, Question, Effort], Found]
 
 _LONGEST_SEARCH = 4096  # table entries above the start, for a cut at which both ends exist
 _ENTRIES_AN_ACTION = 4  # below the cut a varying action has a copy at each level, with the memory of so many entries
-_ROUNDING = Fraction(1, 2**16)  # a gap below this part of ε is not due to the height of a table
 _APART = "the two ends do not meet, since a run reaches high counter values too easily"
 _UNBOUNDED = "the counter was not shown to come down from high values in finitely many expected steps"
 
@@ -49,12 +48,6 @@ class VaryingSolution(NamedTuple):
     def interval(self, question: Question) -> Interval:
         below, above = (self.own, self.of_all) if question.maximize else (self.of_all, self.own)
         return Interval(below.interval.lower, above.interval.upper).tidied()
-
-    def may_close(self, question: Question) -> bool:
-        """Whether the gap is all rounding, so that exact values of the two ends could be equal."""
-        first, second = self.of_all.interval, self.own.interval
-        overlap = first.lower <= second.upper and second.lower <= first.upper
-        return overlap and 0 < max(first.width, second.width) < _ROUNDING * to_fraction(question.epsilon)
 
 
 def varying_solution(model: Model, question: Question, effort: Effort, solve: Solve) -> VaryingSolution:
@@ -94,9 +87,7 @@ class _CutSearch:
                 raise LimitReached(f"the size limit of {self.effort.max_size:,} table entries was reached{why}")
             is_last_try = 4 * margin * len(self.model.states) > _LONGEST_SEARCH or self.base + margin == self.highest
             try:
-                found = self._at(margin, closes=False)
-                if self.effort.closes and found.may_close(self.question):
-                    found = self._at(margin, closes=True)
+                found = self._at(margin)
             except InputError as refusal:
                 if self.gaps or is_last_try:
                     raise self._explained(refusal) from None
@@ -125,10 +116,11 @@ class _CutSearch:
         allowed = to_fraction(self.question.epsilon) * (interval.least_size if self.question.relative else 1)
         return Fraction(interval.width and (interval.width / allowed if allowed else 2))
 
-    def _at(self, margin: int, closes: bool) -> VaryingSolution:
+    def _at(self, margin: int) -> VaryingSolution:
         model, cut = self.model, self.base + margin
         question = replace(self.question, epsilon=self.question.epsilon / 4)
-        effort = self.effort._replace(progress=None, settle=False, closes=closes)
+        # Once the parts have left a gap, they leave one at every cut, and exact ends would gain nothing.
+        effort = self.effort._replace(progress=None, settle=False, closes=self.effort.closes and not self.gaps)
         ordinary, origins = relaxed(model, cut)
         of_all = Derived(ordinary, question, self.solve(ordinary, question, effort))
         against = replace(question, maximize=not question.maximize, among_stable=False)
