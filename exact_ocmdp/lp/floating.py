@@ -2,7 +2,7 @@
 
 A round in doubles is hundreds of times cheaper than one in rationals, and the policy that it ends on is
 nearly always the optimal one. A round costs one sparse LU factorisation or, where that would fill
-in, some steps of BiCGSTAB. This module and `rounded` hold all the floating point of the solver.
+in, some steps of BiCGSTAB. This module, `wide` and `rounded` hold all the floating point of the solver.
 """
 
 import math
@@ -24,14 +24,17 @@ from ..base.process_wide import ProcessWide
 from .arrays import Indices, RowGraph
 from .rows import LostPrecision, NoSolution, Row
 from .simplex import Program
+from .wide import WideMatrix
 
 Floats = NDArray[np.float64]
 
 _MAX_ROUNDS = 200
 _MAX_ITERATIONS = 3000
+_MANTISSA = 60
 _HUB = 50
 _BYTES_A_ROW, _BYTES_AN_ENTRY = 500, 720  # what SuperLU sets aside at first
 _LARGE = 500  # below this many unknowns any LU is cheap
+_NARROW = 100  # the width of a band
 _OPERATIONS_A_SECOND = 2e9
 _DISCOUNT = 1e-8
 _TINY = 1e-300  # for probabilities that underflow: their edges must stay in the graph
@@ -66,7 +69,9 @@ def _factorize(matrix: Any) -> Callable[[Floats], Floats]:
     """SuperLU cannot be interrupted, so under a time limit it is only begun if it should end in time."""
     if matrix.shape[0] >= _LARGE and time_left() < math.inf:
         checkpoint(matrix.shape[0] * _band(matrix) ** 2 / _OPERATIONS_A_SECOND)
-    order = "COLAMD" if matrix.shape[0] >= _LARGE else "NATURAL"  # level by level, a fold is a band already
+    # Level by level, a fold is a band already. COLAMD can fill a narrow one in twenty times as much.
+    entries = matrix.tocoo()
+    order = "NATURAL" if matrix.shape[0] < _LARGE or np.abs(entries.row - entries.col).max() <= _NARROW else "COLAMD"
     # Short of memory, SuperLU prints a line of its own. This raises MemoryError first, and touches no page.
     np.empty(_BYTES_A_ROW * matrix.shape[0] + _BYTES_AN_ENTRY * matrix.nnz, dtype=np.uint8)
     try:
@@ -100,6 +105,22 @@ class FloatSystem:
         self.first_of_owner = np.searchsorted(owners[self.by_owner], np.arange(size))
         self._solver: Callable[[Floats], Floats] | None = None
         self._iterations = self._worthwhile_iterations()
+        self._first_policy = policy
+        self._wide: WideMatrix | None = None
+
+    def widen(self, matrix: WideMatrix) -> None:
+        """Begin again, and compute with this matrix from now on."""
+        self._wide = matrix
+        self._adopt(self._first_policy)
+
+    def correction(self, residuals: NDArray[Any], length: int) -> NDArray[Any]:
+        """The values, if these integers are the constants. `length` is the number of bits of those that matter."""
+        if self._wide:
+            return np.array(list(map(int, self.optimize(residuals))), object)
+        shift = max(0, length - _MANTISSA)
+        # A row with a residual far above the others is never chosen, so its size does not matter.
+        values = self.optimize(np.minimum(residuals >> shift, 1 << 500).astype(np.float64))
+        return np.array([int(value) << shift for value in np.rint(values).tolist()], object)
 
     def _diagonal(self, entries: Floats) -> Any:
         """Each row's entry, in the column of its owner."""
@@ -116,6 +137,9 @@ class FloatSystem:
     def solve(self, right: Floats, roughly: bool = False) -> Floats:
         """The values of the current policy, if its rows have the constants `right`."""
         checkpoint()
+        if self._wide:
+            self._solver = self._solver or self._wide.factorized(self.policy)
+            return self._solver(right)
         if self._solver is None and self._iterations:
             basis = self.matrix[self.policy]
             x, failed = linalg.bicgstab(
@@ -140,7 +164,7 @@ class FloatSystem:
         for _ in range(_MAX_ROUNDS):
             x = self.solve(constants[self.policy])
             seen.add(hash(self.policy.tobytes()))
-            policy = self._improved(self.policy, x, constants - self.matrix @ x)
+            policy = self._improved(self.policy, x, constants - (self._wide or self.matrix) @ x)
             if policy is None:
                 break
             self._adopt(policy)
@@ -175,7 +199,7 @@ class FloatSystem:
         return policy
 
     def _improved(self, policy: Indices, x: Floats, slack: Floats) -> Indices | None:
-        noise = _NOISE * np.abs(x).max() + 10 * np.abs(slack[policy]).max()
+        noise = (self._wide.noise if self._wide else _NOISE) * np.abs(x).max() + 10 * np.abs(slack[policy]).max()
         better = np.flatnonzero((slack == self.least_of_each(slack)[self.owners]) & (slack < -noise))[::-1]
         if not len(better):
             return None

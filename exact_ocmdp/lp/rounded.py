@@ -6,31 +6,39 @@ A round gains about 40 bits. An end component of rows with constant 0 leaves no 
 so it becomes one unknown, on which its rows hold with equality.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 from flint import fmpq, fmpz
 
+from ..base.balls import ball_precision
 from ..base.graphs import EXIT, end_components
-from ..base.rationals import ONE, common_denominator, log2, to_fraction
+from ..base.rationals import ONE, ZERO, common_denominator, log2, to_fraction
 from .arrays import Collapsed, RowGraph
 from .floating import FloatSystem, MeanSystem, Trapped, float_probabilities, one_blas_thread
 from .ordered import Parts, greatest_in_order
 from .rows import LostPrecision, NegativeCycle, NoSolution, Row, Solved, renumbered
+from .wide import WideMatrix
 
 _MARGIN = 64  # in steps of the grid
 _HUGE = fmpq(1 << 500)
-_MANTISSA = 60
+_WIDE_BITS = (256, 1024, 4096)  # the precisions that are tried after doubles
 _PATIENCE = 3  # rounds without progress
 _FEW_PARTS = 4  # setting up the floating point for each of many parts would cost more than it saves
 
-_Charge = Callable[[np.ndarray], np.ndarray]  # from x, what each row pays for its time
+
+class _Times(NamedTuple):
+    """By row."""
+
+    numerators: np.ndarray
+    denominators: np.ndarray
 
 
 def nearly_greatest(size: int, rows: Sequence[Row], preferred: Iterable[int], bits: int) -> Solved:
-    """On the grid 2^-bits. Raises `NoSolution` if doubles do not get there."""
+    """On the grid 2^-bits. Raises `NoSolution` if floating point does not get there."""
     if not size:
         return Solved([], [], fmpq(0))
     parts = Parts(Collapsed(size, rows))
@@ -50,11 +58,10 @@ def _as_one_system(rows: Sequence[Row], collapsed: Collapsed, preferred: Iterabl
         raise NoSolution
     system = FloatSystem(graph, float_probabilities(outer), start)
     with np.errstate(all="ignore"), one_blas_thread():
-        grid = _on_the_grid(system, outer, graph, bits)
-        steps = np.abs(system.solve(np.ones(system.size), roughly=True)).max()
+        grid, steps = _on_the_grid(system, outer, graph, bits)
     unit = fmpz(1) << bits
     values = [fmpq(value, unit) for value in grid[collapsed.node[:-1]]]
-    return Solved(values, collapsed.policy(system.policy), fmpq(2 * _MARGIN * (int(steps) + 1), unit))
+    return Solved(values, collapsed.policy(system.policy), fmpq(2 * _MARGIN * (int(steps.max()) + 1), unit))
 
 
 def nearly_least_mean(
@@ -78,32 +85,58 @@ def nearly_least_mean(
     with np.errstate(all="ignore"), one_blas_thread():
         shares = (above / below).astype(np.float64)
         system = MeanSystem(graph, float_probabilities(outer), shares, collapsed.positions(preferred))
-        grid = _on_the_grid(system, outer, graph, bits, lambda x: above * x[0] // below)
-        steps = np.abs(system.solve(np.ones(system.size), roughly=True))
+        grid, steps = _on_the_grid(system, outer, graph, bits, _Times(above, below))
     values = [fmpq(value - grid[0], unit) for value in grid[collapsed.node[:-1]]]
     solved = Solved(values, collapsed.policy(system.policy), fmpq(4 * _MARGIN * (int(steps.max()) + 1), unit))
     return fmpq(grid[0], unit) / scale, solved, fmpq(2 * _MARGIN * (int(steps[0]) + 1), unit) / scale
 
 
 def _on_the_grid(
-    system: FloatSystem, rows: Sequence[Row], graph: RowGraph, bits: int, charge: _Charge | None = None
-) -> np.ndarray:
-    """x in steps of the grid."""
+    system: FloatSystem, rows: Sequence[Row], graph: RowGraph, bits: int, times: _Times | None = None
+) -> tuple[np.ndarray, np.ndarray]:
+    """x in steps of the grid, and by how much a change of 1 in all constants would move each entry."""
+
+    def attempt() -> tuple[np.ndarray, np.ndarray]:
+        try:
+            grid = _refine(system, rows, graph, bits, times)
+        except Trapped as trap:
+            if _has_negative_cycle(_within(graph, rows, trap.policy), bits):
+                raise NegativeCycle from None
+            raise
+        return grid, np.abs(system.solve(np.ones(system.size), roughly=True))
+
     try:
-        return _refine(system, rows, graph, bits, charge)
+        return attempt()
+    except NegativeCycle:
+        raise
     except NoSolution as failure:
-        if isinstance(failure, Trapped) and _has_negative_cycle(rows, graph, failure.policy, bits):
-            raise NegativeCycle from None
         with suppress(NoSolution):
             system.restart(np.array([float(max(-_HUGE, min(row.constant, _HUGE))) for row in rows]))
-            return _refine(system, rows, graph, bits, charge)
-        raise
+            return attempt()
+        if not isinstance(failure, LostPrecision):
+            raise
+    matrix = [row.coefficients() for row in _within(graph, rows, range(len(rows)))]
+    for row, numerator, denominator in zip(matrix, *times) if times else ():
+        row[0] = row.get(0, ZERO) + fmpq(numerator, denominator)
+    for precision in _WIDE_BITS:
+        with ball_precision(precision), suppress(LostPrecision):
+            system.widen(WideMatrix(matrix, precision))
+            return attempt()
+    raise LostPrecision
 
 
-def _has_negative_cycle(rows: Sequence[Row], graph: RowGraph, policy: np.ndarray, bits: int) -> bool:
-    """Among the rows of the policy. The margin alone can make a cycle negative, so its mean is found without it."""
-    targets = np.split(np.where(graph.targets == graph.size, EXIT, graph.targets), graph.starts[1:])
-    played = [rows[row]._replace(state=node, targets=tuple(targets[row].tolist())) for node, row in enumerate(policy)]
+def _within(graph: RowGraph, rows: Sequence[Row], indices: Iterable[int]) -> list[Row]:
+    """These rows, over the unknowns of the graph."""
+    owners, starts = graph.owners.tolist(), graph.starts.tolist()
+    targets = np.where(graph.targets == graph.size, EXIT, graph.targets).tolist()
+    return [
+        rows[i]._replace(state=owners[i], targets=tuple(targets[starts[i] : starts[i] + len(rows[i].targets)]))
+        for i in indices
+    ]
+
+
+def _has_negative_cycle(played: Sequence[Row], bits: int) -> bool:
+    """The margin alone can make a cycle negative, so its mean is found without it."""
     for nodes, _ in end_components(played, range(len(played))):
         numbers = {node: number for number, node in enumerate(nodes)}
         cycle = [renumbered(played[node], numbers) for node in nodes]
@@ -114,7 +147,7 @@ def _has_negative_cycle(rows: Sequence[Row], graph: RowGraph, policy: np.ndarray
     return False
 
 
-def _refine(system: FloatSystem, rows: Sequence[Row], graph: RowGraph, bits: int, charge: _Charge | None) -> np.ndarray:
+def _refine(system: FloatSystem, rows: Sequence[Row], graph: RowGraph, bits: int, times: _Times | None) -> np.ndarray:
     shared = {id(row.probabilities): row.probabilities for row in rows}
     scale_of = {key: common_denominator(own) for key, own in shared.items()}
     weights_of = {key: [int((p * scale_of[key]).p) for p in own] for key, own in shared.items()}
@@ -135,10 +168,7 @@ def _refine(system: FloatSystem, rows: Sequence[Row], graph: RowGraph, bits: int
         best, stalled = (length, 0) if best is None or length < best - 3 else (best, stalled + 1)
         if stalled > _PATIENCE:
             raise LostPrecision
-        shift = max(0, length - _MANTISSA)
-        # A row with a residual far above the others is never chosen, so its size does not matter.
-        correction = system.optimize(np.minimum(residuals >> shift, 1 << 500).astype(np.float64))
-        x[:-1] += np.array([int(value) << shift for value in np.rint(correction).tolist()], object)
+        x[:-1] += system.correction(residuals, length)
         residuals = constants + np.add.reduceat(weights * x[targets], starts) // scales - x[system.owners]
-        if charge:
-            residuals -= charge(x)
+        if times:
+            residuals -= times.numerators * x[0] // times.denominators

@@ -8,8 +8,10 @@ and a random graph about a third of its dense size.
 import heapq
 import math
 import time
-from collections.abc import Mapping, Sequence
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
+from typing import Any
 
 from flint import fmpq, fmpq_mat, fmpz
 
@@ -27,29 +29,25 @@ class Singular(Exception):
     pass
 
 
-class SparseLU:
-    def __init__(self, matrix: Sequence[Mapping[int, fmpq]], budget: Budget | None = None, uses: int = 1) -> None:
-        """`uses` is how often the caller will compute with each number of a solution. That is spent too."""
-        self.size, self._budget, self._uses = len(matrix), budget, uses
+class Elimination(ABC):
+    """The sparse part, in any kind of number."""
+
+    zero: Any
+    dense_share: int  # the dense solver takes over once a step fills in one entry in so many
+    uses = 1  # how often the caller will compute with each number of a solution
+
+    def __init__(self, matrix: Sequence[Mapping[int, Any]]) -> None:
+        self.size = len(matrix)
         self.rows = [{column: entry for column, entry in row.items() if entry} for row in matrix]
         # Each step: pivot row, pivot column, pivot, and (row, multiple of the pivot row taken from it).
-        self.steps: list[tuple[int, int, fmpq, list[tuple[int, fmpq]]]] = []
+        self.steps: list[tuple[int, int, Any, list[tuple[int, Any]]]] = []
         self.core_columns = self._eliminate()
         pivoted = {step[0] for step in self.steps}
         self.core_rows = [row for row in range(self.size) if row not in pivoted]
-        size = len(self.core_rows)
-        bits = max((entry.height_bits() for row in self.core_rows for entry in self.rows[row].values()), default=0)
-        if budget and size**3 * (1 + bits // 128) > 30 * budget.elimination:
-            raise TooDense
-        self.core = fmpq_mat(size, size)
-        position = {column: index for index, column in enumerate(self.core_columns)}
-        for index, row in enumerate(self.core_rows):
-            for column, entry in self.rows[row].items():
-                self.core[index, position[column]] = entry
 
     def _eliminate(self) -> list[int]:
         """Returns the columns left for the dense solver."""
-        rows, work = self.rows, 0
+        rows, zero = self.rows, self.zero
         holders: dict[int, set[int]] = {column: set() for column in range(self.size)}
         for index, row in enumerate(rows):
             for column in row:
@@ -66,17 +64,15 @@ class SparseLU:
             if not holding:
                 raise Singular
             index = min(holding, key=lambda candidate: len(rows[candidate]))
-            pivot_row = rows[index]
-            cost = (len(holding) - 1) * (len(pivot_row) - 1)
+            cost = (len(holding) - 1) * (len(rows[index]) - 1)
             if cost > key:
                 heapq.heappush(heap, (cost, column))
                 continue
-            if cost > 16 + len(holders) ** 2 // 2000 and len(holders) <= _LARGEST_CORE:
+            if cost > 16 + len(holders) ** 2 // self.dense_share and len(holders) <= _LARGEST_CORE:
                 break
-            work += cost * _weight(pivot_row[column])
-            if self._budget and work > self._budget.elimination:
-                raise TooDense
-            self._count(cost + len(holding), max(pivot_row.values(), key=fmpq.height_bits))
+            index = self._pivot_row(index, holding, column)
+            pivot_row = rows[index]
+            self._count_step(cost, pivot_row, column)
             pivot = pivot_row.pop(column)
             del holders[column]
             multiples = [(other, rows[other].pop(column) / pivot) for other in holding if other != index]
@@ -84,7 +80,7 @@ class SparseLU:
                 users = holders[target]
                 users.discard(index)
                 for other, multiple in multiples:
-                    updated = rows[other].get(target, ZERO) - multiple * entry
+                    updated = rows[other].get(target, zero) - multiple * entry
                     if updated:
                         rows[other][target] = updated
                         users.add(other)
@@ -98,23 +94,67 @@ class SparseLU:
             self.steps.append((index, column, pivot, multiples))
         return list(holders)
 
-    def solve(self, right: Sequence[fmpq]) -> list[fmpq]:
+    def solve(self, right: Sequence[Any]) -> list[Any]:
         """The x with A·x = right."""
-        right, x = list(right), [ZERO] * self.size
+        right, x = list(right), [self.zero] * self.size
         for row, _, _, multiples in self.steps:
             if right[row]:
                 self._count(len(multiples), right[row])
                 for other, multiple in multiples:
                     right[other] -= multiple * right[row]
-        for column, value in zip(self.core_columns, _dense(self.core, [right[row] for row in self.core_rows])):
+        core = self._solve_core([right[row] for row in self.core_rows]) if self.core_rows else []
+        for column, value in zip(self.core_columns, core):
             x[column] = value
         for row, column, pivot, _ in reversed(self.steps):
             total = right[row]
             for other, entry in self.rows[row].items():
                 total -= entry * x[other]
             x[column] = total / pivot
-            self._count(self._uses, total)
+            self._count(self.uses, total)
         return x
+
+    def _pivot_row(self, shortest: int, holding: set[int], column: int) -> int:
+        return shortest
+
+    def _core(self, matrix_type: Callable[[int, int], Any]) -> Any:
+        core = matrix_type(len(self.core_rows), len(self.core_columns))
+        position = {column: index for index, column in enumerate(self.core_columns)}
+        for index, row in enumerate(self.core_rows):
+            for column, entry in self.rows[row].items():
+                core[index, position[column]] = entry
+        return core
+
+    @abstractmethod
+    def _solve_core(self, right: list[Any]) -> list[Any]: ...
+
+    def _count_step(self, fill_in: int, pivot_row: Mapping[int, Any], column: int) -> None:
+        checkpoint()
+
+    def _count(self, operations: int, entry: Any) -> None:
+        checkpoint()
+
+
+class SparseLU(Elimination):
+    zero, dense_share = ZERO, 2000
+
+    def __init__(self, matrix: Sequence[Mapping[int, fmpq]], budget: Budget | None = None, uses: int = 1) -> None:
+        self._budget, self.uses, self._work = budget, uses, 0
+        super().__init__(matrix)
+        bits = max((entry.height_bits() for row in self.core_rows for entry in self.rows[row].values()), default=0)
+        if budget and len(self.core_rows) ** 3 * (1 + bits // 128) > 30 * budget.elimination:
+            raise TooDense
+        self.core: fmpq_mat = self._core(fmpq_mat)
+
+    def _solve_core(self, right: list[fmpq]) -> list[fmpq]:
+        return _dense(self.core, right)
+
+    def _count_step(self, fill_in: int, pivot_row: Mapping[int, fmpq], column: int) -> None:
+        if not self._budget:
+            return self._count(fill_in, pivot_row[column])
+        self._work += fill_in * _weight(pivot_row[column])
+        if self._work > self._budget.elimination:
+            raise TooDense
+        return self._count(fill_in + len(pivot_row), max(pivot_row.values(), key=fmpq.height_bits))
 
     def _count(self, operations: int, entry: fmpq) -> None:
         """Along a chain the numbers can grow without end, even if the pivots stay short."""

@@ -66,6 +66,10 @@ class Arithmetic:
         """For making a fold exact once its gap seems closed."""
         return None if self._is_affordable(fold.height + fold.period - 1) else closing_budget(len(fold.places))
 
+    def finer_than(self, noise: fmpq) -> int:
+        """The bits of a second grid. Where runs are astronomically long, their noise dwarfs the guard bits."""
+        return self.bits + CLOSING_BITS + max(0, log2(max(noise, self.question.epsilon) / self.question.epsilon))
+
     def costs_nothing(self, levels: int) -> bool:
         return self.is_small(3 * levels)
 
@@ -123,12 +127,14 @@ class Arithmetic:
             missed = excess(current, self.question)
             return missed < _NEAR_MISS or (missed_before is not None and 2 * missed > missed_before)
 
-        for bits in (self.bits, self.bits + CLOSING_BITS):
+        bits = self.bits
+        for _ in range(2):
             earlier = latest = bracket(fold, rounded_solver(bits), earlier, self._suffices, worth_improving)
             if not is_mere_noise(latest, self.question) or (not self.closes and self._suffices(latest)):
                 return latest
             if self.method != "rounded" and (closed := snapped(latest)):
                 return closed
+            bits = self.finer_than(latest.noise)
         if not self._suffices(latest):
             return bracket(fold, self._exact(fold), latest, self._suffices)
         keep(latest)

@@ -51,4 +51,4 @@ class ProbabilityFold(Fold):
 
 def clamped(values: Iterable[fmpq]) -> list[fmpq]:
     """Rounding can leave a probability just outside its range."""
-    return [ZERO if value < 0 else ONE if value > 1 else value for value in values]
+    return [ZERO if value.p < 0 else ONE if value.p > value.q else value for value in values]
