@@ -194,7 +194,7 @@ def clamped_prism(model: Model, ceiling: int, average: bool = False, escapes: bo
     """
     model = prepared_for(model, kind_asked(average=average))
     commands, rewards = [], [] if average else ["true : 1;"]
-    for index, rule in enumerate(rule.moved(model.meaning.offset) for rule in model.rules):
+    for index, rule in enumerate(rule.moved(model.levels.offset) for rule in model.rules):
         if not rule.is_filler:
             below = "" if rule.high is None else f" & c<={rule.high}"
             below += f" & c<{ceiling}" if escapes else ""

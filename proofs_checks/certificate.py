@@ -1,6 +1,7 @@
 """The order of the checks, and what they amount to. Only `verify` makes a `Verified`."""
 
 import copy
+from collections.abc import Iterator
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -11,7 +12,7 @@ from .additions.measures import CheckedMeasure, read_terms, repriced
 from .additions.opposite import NEVER, about_an_end, is_about_no_end, opposite_claim, opposite_ends
 from .additions.paper import CheckedPaper, Paper
 from .additions.varying import read_varying, varies
-from .core.bounds import Bounds
+from .core.bounds import Bounds, CostBounds
 from .core.claim import Claim, Ends, EndsAt, check_claim, read_claim
 from .core.model import Model, read_model, well_formed
 from .core.reading import fields, flag, items, name
@@ -53,26 +54,42 @@ def verify(certificate: Any) -> Verified:
     if varies(model) and sections["everywhere"] is not None:
         raise Malformed("certificate: `varying` excludes `everywhere`")
     verifier = {"cost": _verify_cost, "average": _verify_average}.get(model.objective.question, _verify_probability)
-    verified = verifier(sections, model, claim)
+    proved, facts, everywhere, paper = verifier(sections, model, claim)
 
-    played = Played(verified.bounds.shape, verified.bounds.strategy)
+    played, evaluated, measured = Played(proved.bounds.shape, proved.bounds.strategy), None, ()
     if sections["evaluation"] is not None:
         strategy, *ends_and_proof = fields(sections["evaluation"], "evaluation", "strategy lower upper proof")
         played = read_played(strategy, model)
-        verified = verified._replace(strategy_claim=_check_evaluation(ends_and_proof, played, verified))
+        evaluated = _check_evaluation(ends_and_proof, played, model, claim)
+        facts.append(_fact_of_evaluation(model, evaluated))
     if items(measures, "measures"):
-        verified = verified._replace(measures=_check_measures(measures, shortened(played, model), verified))
+        if model.objective.question not in ("cost", "average") or paper:
+            raise Malformed("measures: they exclude a probability, and the section `paper`")
+        whose = "evaluated" if evaluated else "certificate's"
+        measured, about_them = zip(*_check_measures(measures, shortened(played, model), whose, model, claim))
+        facts += about_them
     if model.lifted is not None:
         variable, ceiling = quoted(model.lifted.variable), model.lifted.ceiling
         bound = f"of {variable}" if ceiling is None else f"{variable} <= {text(ceiling)}"
         caveat = f"the ceiling {bound} was lifted to make this model, so the claim is not about its file as written"
-        verified.facts.append(Statement("lifted", [caveat]))
-    return verified
+        facts.append(Statement("lifted", [caveat]))
+    bounds, interval, _, diverges, rounds = proved
+    return Verified(
+        model, claim, bounds, interval, facts, evaluated, list(diverges), everywhere, rounds, paper, measured
+    )
 
 
-def _verify_cost(sections: Json, model: Model, claim: Claim) -> Verified:
-    bounds, interval, at_start, found_diverging, rounds = check_proof(sections["proof"], model, claim)
-    diverges = list(found_diverging)
+class _MainClaim(NamedTuple):
+    """The claim has been checked. The sections about strategies have not."""
+
+    proved: Proved
+    facts: list[Statement]
+    everywhere: Precision | None = None
+    paper: CheckedPaper | None = None
+
+
+def _verify_cost(sections: Json, model: Model, claim: Claim) -> _MainClaim:
+    bounds, interval, at_start, diverges, rounds = check_proof(sections["proof"], model, claim)
     symbol, place = "MaxVal" if model.objective.greatest else "Val", model.place(claim.state, claim.counter)
     facts = [Statement("claim", between(claim.lower, f"{symbol} {place}", claim.upper) + _proviso(model))]
     if claim.upper is not None:
@@ -88,16 +105,17 @@ def _verify_cost(sections: Json, model: Model, claim: Claim) -> Verified:
     if sections["paper"] is not None:
         if rounds is None or everywhere is not None:
             raise Malformed("paper: needs the section `programs`, and excludes `everywhere`")
-        paper = Paper(model, bounds, diverges, rounds[0], claim).check(sections["paper"])
+        assert isinstance(bounds, CostBounds)  # as there are programs
+        paper = Paper(model, bounds, list(diverges), rounds[0], claim).check(sections["paper"])
         facts += paper.statements()
         if paper.truncation:  # the one addition that the claim itself then rests on
             interval = paper.truncation.interval
             at_start = interval(claim.state, claim.counter)
     check_claim(claim, at_start)
-    return Verified(model, claim, bounds, interval, facts, None, diverges, everywhere, rounds, paper)
+    return _MainClaim(Proved(bounds, interval, at_start, diverges, rounds), facts, everywhere, paper)
 
 
-def _verify_average(sections: Json, model: Model, claim: Claim) -> Verified:
+def _verify_average(sections: Json, model: Model, claim: Claim) -> _MainClaim:
     if model.objective.finite_time or sections["everywhere"] is not None or sections["paper"] is not None:
         raise Malformed("certificate: a long-run average excludes `finite_time`, `everywhere` and `paper`")
     proved, place = _checked(sections, model, claim), model.place(claim.state, claim.counter)
@@ -108,10 +126,10 @@ def _verify_average(sections: Json, model: Model, claim: Claim) -> Verified:
         facts += average.statements(relaxed_model, claim, reaches_all=False)
     else:
         facts += average.statements(model, claim, average.covers_every_run(model, bounds))
-    return Verified(model, claim, bounds, proved.interval, facts)
+    return _MainClaim(proved, facts)
 
 
-def _verify_probability(sections: Json, model: Model, claim: Claim) -> Verified:
+def _verify_probability(sections: Json, model: Model, claim: Claim) -> _MainClaim:
     everywhere = None if sections["everywhere"] is None else read_precision(sections["everywhere"])
     if model.objective.finite_time or sections["paper"] is not None or (everywhere and everywhere.relative):
         raise Malformed("certificate: a probability excludes `finite_time`, `paper` and a relative `everywhere`")
@@ -120,7 +138,7 @@ def _verify_probability(sections: Json, model: Model, claim: Claim) -> Verified:
         assert isinstance(proved.bounds, probability.ProbabilityBounds)
         probability.check_gaps(everywhere, model, proved.bounds)
         facts.append(everywhere.statement())
-    return Verified(model, claim, proved.bounds, proved.interval, facts, everywhere=everywhere)
+    return _MainClaim(proved, facts, everywhere)
 
 
 def _facts_of_probability(model: Model, claim: Claim) -> list[Statement]:
@@ -159,14 +177,12 @@ def _proviso(model: Model) -> Phrase:
     return [f", where {what} counts as infinite cost"] if model.objective.finite_time else []
 
 
-def _check_evaluation(ends_and_proof: list[Any], played: Played, verified: Verified) -> Claim:
-    model, (state, counter, *_) = verified.model, verified.claim
+def _check_evaluation(ends_and_proof: list[Any], played: Played, model: Model, main: Claim) -> Claim:
+    state, counter, *_ = main
     # Without choices, least and greatest agree.
     chain = induced_chain(played, model, model.objective._replace(greatest=False, among_stable=True))
     claim, _ = check_derived(ends_and_proof, chain, played.start(state, counter), counter)
-    claim = claim._replace(state=state)
-    verified.facts.append(_fact_of_evaluation(model, claim))
-    return claim
+    return claim._replace(state=state)
 
 
 def _fact_of_evaluation(model: Model, claim: Claim) -> Statement:
@@ -176,24 +192,22 @@ def _fact_of_evaluation(model: Model, claim: Claim) -> Statement:
     return Statement("evaluation", between(claim.lower, subject, claim.upper) + _proviso(model))
 
 
-def _check_measures(value: list[Any], played: Played, verified: Verified) -> tuple[CheckedMeasure, ...]:
-    """Under the evaluated strategy if there is one, and otherwise under the certificate's."""
-    model, (state, counter, *_), checked = verified.model, verified.claim, list[CheckedMeasure]()
-    if model.objective.question not in ("cost", "average") or verified.paper:
-        raise Malformed("measures: they exclude a probability, and the section `paper`")
+def _check_measures(
+    value: list[Any], played: Played, whose: str, model: Model, main: Claim
+) -> Iterator[tuple[CheckedMeasure, Statement]]:
+    (state, counter, *_), labels = main, set[str]()
     for entry in value:
         raw_name, raw_terms, signed, *ends_and_proof = fields(entry, "measures", "name terms signed lower upper proof")
         label, terms = name(raw_name, "measures.name"), read_terms(raw_terms, model)
-        if any(label == earlier.name for earlier in checked):
+        if label in labels:
             raise Malformed("measures.name: a name appears twice")
+        labels.add(label)
         objective = model.objective._replace(
             greatest=False, finite_time=not model.average, signed=flag(signed, "measures.signed"), among_stable=True
         )
         chain = well_formed(induced_chain(played, model, objective, partial(repriced, terms)))
         claim, _ = check_derived(ends_and_proof, chain, played.start(state, counter), counter)
-        checked.append(CheckedMeasure(label, terms, claim._replace(state=state)))
-        whose = "evaluated" if verified.strategy_claim else "certificate's"
         quantity = "long-run average" if model.average else "expected total"
         phrase = between(claim.lower, f"the {quantity} of {quoted(label)} under the {whose} strategy", claim.upper)
-        verified.facts.append(Statement("measure", phrase + (_proviso(chain) if claim.upper is None else [])))
-    return tuple(checked)
+        fact = Statement("measure", phrase + (_proviso(chain) if claim.upper is None else []))
+        yield CheckedMeasure(label, terms, claim._replace(state=state)), fact

@@ -9,7 +9,7 @@ from .additions.evaluation import Played, induced_chain
 from .additions.probability import check_probability
 from .additions.programs import CheckedComponent, check_programs
 from .additions.varying import relaxed, varies
-from .core.bounds import Bounds, check_lower, check_upper, read_shape, read_strategy
+from .core.bounds import Bounds, CostBounds, check_lower, check_upper, read_shape, read_strategy
 from .core.claim import Claim, Ends, EndsAt, check_claim, intervals_of, read_ends
 from .core.infinity import check_infinity
 from .core.model import Model
@@ -46,7 +46,7 @@ def check_proof(value: Any, model: Model, claim: Claim) -> Proved:
             raise Malformed("proof: one that shows every run to end has neither `infinity` nor `programs`")
         ending = check_ending(raw_bounds, model)
         return Proved(ending, ending.interval, ending.interval(*start), [False] * len(model.states))
-    bounds = Bounds(raw_bounds, model)
+    bounds = CostBounds(raw_bounds, model)
     diverges = check_infinity(infinity, model, bounds.lower)
     check_lower(model, bounds, diverges)
     check_upper(model, bounds)
@@ -75,16 +75,16 @@ class VaryingBounds(Bounds):
         objective, start = model.objective, (claim.state, claim.counter)
         if objective.question == "cost" and not (objective.finite_time or objective.signed):
             raise Malformed("objective: a cost with varying actions needs `finite_time` or `signed`")
-        self.shape, self.steps = read_shape(height, "1", model), None
-        self.strategy = read_strategy(strategy, model, self.shape)
-        self.cut = integer(raw_cut, "proof.cut", self.shape.height, MAX_LEVEL)
+        shape = read_shape(height, "1", model)
+        played = Played(shape, rows := read_strategy(strategy, model, shape))
+        self.cut = integer(raw_cut, "proof.cut", shape.height, MAX_LEVEL)
         against = objective._replace(greatest=not objective.greatest, among_stable=False)
-        chain = induced_chain(Played(self.shape, self.strategy), model, against)
+        chain = induced_chain(played, model, against)
         self.models = relaxed(model, self.cut, objective), relaxed(chain, self.cut, against)
         parts = (fields(raw, "proof.all or proof.own", "lower upper proof") for raw in raw_sides)
         sides = [check_derived(part, each, *start) for part, each in zip(parts, self.models)]
         (low_claim, self._below), (high_claim, self._above) = reversed(sides) if objective.greatest else sides
-        self.lower, self.upper = self._below.bounds.lower, self._above.bounds.upper
+        super().__init__(shape, self._below.bounds.lower, self._above.bounds.upper, rows)
         self.at_start = low_claim.lower, high_claim.upper
 
     def interval(self, state: int, level: int) -> Ends:

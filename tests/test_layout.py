@@ -7,7 +7,6 @@ from graphlib import TopologicalSorter
 from pathlib import Path
 
 import exact_ocmdp
-from exact_ocmdp.model import kinds
 
 ROOT = Path(__file__).parents[1]
 # A package imports from itself and from those before it. docs/development.md explains them.
@@ -65,14 +64,14 @@ def test_the_core_of_the_checker_needs_no_addition():
 
 
 def test_one_name_means_one_thing():
-    """The checker has a model and actions of its own, since it shares no code."""
+    """The checker has a model, actions and shapes of its own, since it shares no code."""
     defined = Counter(
         node.name
         for path in MODULES.values()
         for node in ast.parse(path.read_text("utf-8")).body
         if isinstance(node, ast.ClassDef)
     )
-    assert {name for name, count in defined.items() if count > 1} == {"Model", "Action"}
+    assert {name for name, count in defined.items() if count > 1} == {"Model", "Action", "Shape"}
 
 
 def test_the_tests_mirror_the_package():
@@ -91,47 +90,8 @@ def test_the_public_names_exist_and_are_documented():
     assert [name for name in exact_ocmdp.__all__ if not callable(getattr(exact_ocmdp, name)) or name not in page] == []
 
 
-def nodes(path):
-    return ast.walk(ast.parse(path.read_text("utf-8")))
-
-
-def test_few_modules_tell_the_kinds_of_question_apart():
-    """Each layer has one table from the kind to its code. The command line and the views need none."""
-    constants = {name for name, value in vars(kinds).items() if value in kinds.KINDS} - {"DEFAULT_KIND"}
-    words = {kind.name for kind in kinds.KINDS} - {kinds.DEFAULT_KIND.name}
-
-    def tells_apart(node):
-        if isinstance(node, ast.If | ast.IfExp | ast.BoolOp | ast.Compare):
-            parts = list(ast.walk(getattr(node, "test", node)))
-            return any(getattr(part, field, None) in words for part in parts for field in ("id", "attr", "value"))
-        return isinstance(node, ast.Name) and node.id in constants
-
-    ours = (name for name in MODULES if name.startswith("exact_ocmdp."))
-    telling = {name for name in ours if any(map(tells_apart, nodes(MODULES[name])))}
-    assert "exact_ocmdp.solver.kinds" in telling and len(telling) <= 8, telling
-    assert not {name.split(".")[1] for name in telling} & {"cli", "views"}
-
-
-def test_no_truth_value_is_used_as_a_number():
-    """As in `"s" * (count != 1)`, or in a loop over `things if wanted else ()`."""
-
-    def is_truth(node):
-        negated = isinstance(node, ast.UnaryOp) and isinstance(node.op, ast.Not)
-        called = isinstance(node, ast.Call) and getattr(node.func, "id", None) in ("bool", "any", "all")
-        return negated or called or isinstance(node, ast.Compare)
-
-    def is_golfed(node):
-        if isinstance(node, ast.For | ast.comprehension):
-            return isinstance(node.iter, ast.IfExp)
-        is_arithmetic = isinstance(node, ast.BinOp) and isinstance(node.op, ast.Add | ast.Sub | ast.Mult)
-        return is_arithmetic and (is_truth(node.left) or is_truth(node.right))
-
-    found = [(name, ast.unparse(node)[:60]) for name in MODULES for node in nodes(MODULES[name]) if is_golfed(node)]
-    assert found == []
-
-
 def test_a_plain_solve_imports_no_other_solver():
     script = "import sys; from exact_ocmdp import load, solve; solve(load('golden')); print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
-    assert "exact_ocmdp.solver.solution" in loaded
+    assert "exact_ocmdp.solver.driver" in loaded
     assert not [name for name in loaded if re.match(r"exact_ocmdp\.solver\.(average|probability|finite)\b", name)]

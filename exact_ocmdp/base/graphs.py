@@ -105,7 +105,7 @@ def strong_components(successors: Mapping[int, Iterable[int]]) -> list[list[int]
     return components
 
 
-def closed_parts(size: int, moves: Iterable[Move]) -> list[list[int]]:
+def closed_classes(size: int, moves: Iterable[Move]) -> list[list[int]]:
     """The strongly connected parts that no move leaves, each in ascending order. No move may lead to EXIT."""
     successors: dict[int, set[int]] = {state: set() for state in range(size)}
     for move in moves:

@@ -18,8 +18,8 @@ from ..base.tokens import quoted
 from ..formats.action_names import without_lines
 from ..formats.text_writing import rule_text
 from ..model.actions import Rule
+from ..model.configurations import Levels
 from ..model.kinds import kind_named
-from ..model.meaning import Meaning
 from ..model.model import Model
 from ..model.preparing import prepared_for, shift_of
 from ..model.terms import terms_of
@@ -50,7 +50,7 @@ def model_of(verified: proofs_checks.Verified) -> Model:
             variation = Variation(varying_cost, varying_time, (*weights, stop)[: len(targets)])
             rule = rule._replace(variation=variation)
         rules.append(rule)
-    return Model._of_rules(verified.model.states, rules, Meaning(offset=verified.model.offset, kind=kind_of(verified)))
+    return Model.of_rules(verified.model.states, rules, kind=kind_of(verified), levels=Levels(verified.model.offset))
 
 
 def _polynomial(coefficients: Sequence[Fraction]) -> fmpq_poly:
@@ -66,8 +66,8 @@ def prepared_as(verified: proofs_checks.Verified, model: Model) -> Model:
 
     A certificate has a discount only as a chance to stop, so that must come with the model.
     """
-    kind, offset, meaning = kind_of(verified), verified.model.offset, model.meaning
-    if meaning.commands or meaning.is_shifted or (kind.name, offset) == (meaning.kind.name, meaning.offset):
+    kind, offset = kind_of(verified), verified.model.offset
+    if model.prism or model.is_shifted or (kind.name, offset) == (model.kind.name, model.levels.offset):
         return model
     if kind.goes_on_at_zero or offset == 0:
         return prepared_for(model, kind)
@@ -87,7 +87,7 @@ def match(verified: proofs_checks.Verified, model: Model) -> Match:
     tie = match_actions(verified, model)
     rule_of = dict(zip(verified.model.actions, tie.rules))
     for name, terms, _ in verified.measures:
-        if name not in model.meaning.measures:
+        if name not in model.measures:
             raise Mismatch(f"only the certificate has the measure {quoted(name)}")
         theirs = Counter(
             (rule_of[action], low, high, (tuple(value), tuple(over)), each)
@@ -105,16 +105,16 @@ def match(verified: proofs_checks.Verified, model: Model) -> Match:
 def match_actions(verified: proofs_checks.Verified, model: Model) -> Match:
     stored, kind = verified.model, kind_of(verified)
     counts_time = kind.counts_time or bool(verified.measures)
-    if kind.name != model.meaning.kind.name:
-        raise Mismatch(f"it is about {kind.words.title}, not {model.meaning.kind.words.title}")
-    if stored.offset != model.meaning.offset:
+    if kind.name != model.kind.name:
+        raise Mismatch(f"it is about {kind.words.title}, not {model.kind.words.title}")
+    if stored.offset != model.levels.offset:
         raise Mismatch("the two end a run at different values of the counter")
-    if model.meaning.maximize not in (None, greatest := verified.model.objective.greatest):
+    if model.asked.maximize not in (None, greatest := verified.model.objective.greatest):
         raise Mismatch(
             f"it has the {'greatest' if greatest else 'least'} {kind.words.noun}, and the property asks for the other"
         )
 
-    label = without_lines if model.meaning.origins else str
+    label = without_lines if model.prism else str
     numbers = {state: number for number, state in enumerate(stored.states)}
     states = [numbers.get(state, -1) for state in model.states]
 
@@ -136,7 +136,7 @@ def match_actions(verified: proofs_checks.Verified, model: Model) -> Match:
         key = action.state, label(action.label), action.low, action.high, time, tuple(costs.items()), *moves
         variation = _variation_key(list(map(_polynomial, action.varying or ())), (o[1:] for o in action.outcomes))
         if not (equals := unmatched.get((key, variation))):
-            if stored.states[action.state] in model.meaning.helpers:
+            if model.numbers.get(stored.states[action.state]) in model.helpers:
                 raise Mismatch("the two set the counter to different values")
             read = model_of(verified)
             raise Mismatch(f"only the certificate has {_shown(read, number)}")
@@ -181,4 +181,4 @@ def _in_the_same_order(model: Model, actions: list[Action], counts_time: bool) -
 
 
 def _shown(model: Model, index: int) -> str:
-    return rule_text(model, model.rules[index].moved(-shift_of(model)), model.meaning.kind.counts_time)
+    return rule_text(model, model.rules[index].moved(-shift_of(model)), model.kind.counts_time)

@@ -1,10 +1,10 @@
 """A result is a certificate that the checker has accepted. Its numbers are read from the checker."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import proofs_checks
 from proofs_checks.additions.everywhere import Precision
@@ -15,31 +15,27 @@ from ..base.errors import InputError, InternalError, LimitReached
 from ..base.files import FilePath, write_atomically
 from ..base.rationals import Interval, Value, to_fraction, with_unlimited_repr
 from ..model.instants import may_outrun_a_discount
-from ..model.kinds import if_the_cost_is_infinite
 from ..model.model import Model, checked_model
-from ..model.question import DEFAULT_EPSILON, Question
+from ..model.question import DEFAULT_EPSILON, Question, question_text
 from ..model.strategy import Strategy
-from ..solver.found import NO_REMARKS, Remarks
+from ..solver.scheme import Found, Remarks
 from .kinds import findings_of
 from .kinds.findings import AsymptoticBounds
 from .matching import Match, Mismatch, match, prepared_as
 from .numbers import Json, interval_of
-from .writing import to_text
+from .writing import certificate, to_text
 
 
 def question_of(model: Model, verified: proofs_checks.Verified) -> str:
     _, greatest, finite_time, _, among_stable = verified.model.objective
-    return model.meaning.question(
-        has_choices=model.has_choices,
-        greatest=greatest,
-        among_stable=among_stable,
-        endless=_endless(model) if finite_time else "",
+    return question_text(
+        model, greatest=greatest, among_stable=among_stable, endless=_endless(model) if finite_time else ""
     )
 
 
 def _endless(model: Model) -> str:
     """What counts as infinite cost by definition. It is empty if no strategy can do that."""
-    if model.meaning.kind.discount:
+    if model.kind.discount:
         return "taking infinitely many expected steps in a finite time" if may_outrun_a_discount(model) else ""
     return "an infinite expected number of steps" if model.varies else "infinite expected time"
 
@@ -69,15 +65,12 @@ class Result(Displayable):
     `lower` and `upper` are `Fraction`s, or `math.inf`. `history` lists each height tried with its gap.
     """
 
-    # Set by `solve`, since this class solves nothing.
-    solve_as_written: "Callable[[Result], Result | None] | None" = None
-
     def __init__(
         self,
         model: Model,
         certificate: Json,
-        history: list[tuple[int, Fraction]] | None = None,
-        asked: Question | None = None,
+        history: Sequence[tuple[int, Fraction]] | None = None,
+        precision: Precision | None = None,
         remarks: Remarks | None = None,
     ) -> None:
         begin("checking the certificate")
@@ -92,20 +85,25 @@ class Result(Displayable):
         except Mismatch as error:
             raise InputError(f"the certificate is not about this model: {error}") from None
         claim, evaluated = self.verified.claim, self.verified.strategy_claim
-        self.model, self.certificate, self.history, self._asked = model, certificate, history or [], asked
+        self.model, self.certificate, self.history = model, certificate, list(history or ())
         self.start = model.place(model.numbers[self.verified.model.states[claim.state]], claim.counter)
         model.locate(self.start)
         self.interval = interval_of(claim.lower, claim.upper)
         self.lower, self.upper = self.interval
         self.evaluated = None if evaluated is None else interval_of(evaluated.lower, evaluated.upper)
         self.height, self.period = self.verified.bounds.shape
-        self.kind, self.maximize = model.meaning.kind, self.verified.model.objective.greatest
+        self.kind, self.maximize = model.kind, self.verified.model.objective.greatest
         # Under the evaluated strategy, if there is one.
         self.measures = {name: interval_of(*claim[2:]) for name, _, claim in self.verified.measures}
-        self.findings, self._remarks = findings_of(self.verified), remarks or NO_REMARKS
-        self.precision = self.verified.everywhere or Precision(Fraction(DEFAULT_EPSILON), False)
-        if asked and not self.verified.everywhere:
-            self.precision = Precision(to_fraction(asked.epsilon), asked.relative)
+        self.findings, self._remarks = findings_of(self.verified), remarks or Remarks({})
+        self.precision = self.verified.everywhere or precision or Precision(Fraction(DEFAULT_EPSILON), False)
+
+    @staticmethod
+    def of(found: Found, asked: Question | None = None, **sections: Any) -> "Result":
+        """Writes the certificate with these further sections, and has it checked. `asked` sets the digits shown."""
+        asked = asked or found.question
+        precision = Precision(to_fraction(found.narrowed_to or asked.epsilon), asked.relative and not found.narrowed_to)
+        return Result(found.model, certificate(found, **sections), found.history, precision, found.remarks)
 
     @property
     def average(self) -> bool:
@@ -129,7 +127,7 @@ class Result(Displayable):
 
     @property
     def symbol(self) -> str:
-        if self.model.meaning.played:
+        if self.model.asked.played:
             return self.kind.played_symbol
         return f"Max{self.kind.symbol}" if self.maximize else self.kind.symbol
 
@@ -141,33 +139,22 @@ class Result(Displayable):
     @property
     def verdict(self) -> bool | None:
         """Whether the threshold of the model's property holds. None if it has none, or the bounds leave it open."""
-        threshold = self.model.meaning.threshold
+        threshold = self.model.asked.threshold
         return threshold and threshold.verdict(self.interval)
 
     @property
     def caveat(self) -> str | None:
         """What qualifies the answer. An infinite value may be due to lifting a ceiling."""
-        ceiling = self.model.meaning.bound
+        ceiling = self.model.ceiling
         if self.lower != math.inf or not (ceiling and ceiling.is_lifted):
             return self._remarks.note
         needs = "" if ceiling.read_as_written else ", given a bound that holds the start"
         return f"this is without the ceiling; --ceiling keep solves the file as written{needs}"
 
     @property
-    def hint(self) -> str | None:
-        """The caveat and, for an infinite value, the question that tells more about it."""
-        if self.lower != math.inf:
-            return self.caveat
-        optimum = "min" if self.maximize else "max"  # the least cost is finite if some strategy ends soon
-        pointer = if_the_cost_is_infinite(
-            self.kind, is_prism=bool(self.model.meaning.commands), optimum=optimum if self.model.has_choices else ""
-        )
-        return f"{self.caveat}. Without it, {pointer}" if self.caveat else pointer
-
-    @cached_property
     def as_written(self) -> "Result | None":
-        """If a ceiling with a value was lifted: the result with it kept. It is solved on first use."""
-        return self.solve_as_written(self) if self.solve_as_written else None
+        """If `solve` lifted a ceiling that has a value: the result with it kept. It is solved on first use."""
+        return None
 
     @cached_property
     def ties(self) -> dict[str, tuple[int, str]]:
@@ -175,7 +162,7 @@ class Result(Displayable):
         model, found = self.model, {}
         for state in filter(model.has_choice, range(len(model.states))):
             ties = sorted(self.findings.ties(self._tie.states[state]))
-            defined = ((level, action) for level, action in ties if not model.meaning.undefined(state, level))
+            defined = ((level, action) for level, action in ties if not model.levels.undefined(state, level))
             if tie := next(defined, None):
                 found[model.states[state]] = model.place(state, tie[0]).counter, tie[1]
         return found
@@ -210,7 +197,7 @@ class Result(Displayable):
 
     def curve(self, state: int, level: int) -> Interval | None:
         """What a plot against the counter shows there, if anything."""
-        if self.model.meaning.undefined(state, level):
+        if self.model.levels.undefined(state, level):
             return None
         if self.verified.opposite:
             return self.unrounded(state, level)
@@ -220,7 +207,7 @@ class Result(Displayable):
         """A polynomial that the state's value stays close to. None unless it is shown finite at all high levels."""
         model = self.model
         number = model.numbers[model.configuration((state, 1)).state]
-        if model.has_gaps and model.meaning.undefined(number, model.tail_level + model.drop):
+        if model.has_gaps and model.levels.undefined(number, model.tail_level + model.drop):
             return None
         return self.findings.asymptotic_bounds(self._tie.states[number])
 
@@ -238,8 +225,7 @@ class Result(Displayable):
         write_atomically(path, to_text(self.certificate))
 
     def __reduce__(self) -> tuple[object, ...]:
-        arguments = self.model, self.certificate, self.history, self._asked, self._remarks
-        return Result, arguments, {"solve_as_written": self.solve_as_written}
+        return Result, (self.model, self.certificate, self.history, self.precision, self._remarks)
 
     def __repr__(self) -> str:
         return f"<Result: {self.symbol} {self.start} {self.interval.shown(self.places)}>"

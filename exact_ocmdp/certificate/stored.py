@@ -10,13 +10,11 @@ import proofs_checks
 
 from ..base.errors import InputError
 from ..base.files import FilePath, plain, read_text
-from ..base.tokens import Number
 from ..formats.action_names import without_lines
 from ..formats.loading import examples
 from ..formats.strategies import parse_strategy, require_kind_of_strategy
 from ..model.actions import Role, Rule, falling, stopping
-from ..model.kinds import kind_asked
-from ..model.meaning import Meaning
+from ..model.kinds import KindKeywords, Unpack, kind_asked
 from ..model.model import Model
 from ..model.preparing import prepared_for
 from ..model.strategy import Strategy
@@ -58,33 +56,22 @@ def parse_and_verify(text: str, source: FilePath) -> tuple[Any, proofs_checks.Ve
         raise InputError(f"{source}: {error}") from None
 
 
-def load_strategy(
-    path: FilePath,
-    model: Model,
-    *,
-    average: bool = False,
-    probability: str | None = None,
-    until: str | None = None,
-    discount: Number | None = None,
-    discount_rate: Number | None = None,
-) -> Strategy:
+def load_strategy(path: FilePath, model: Model, **kind: Unpack[KindKeywords]) -> Strategy:
     """Read a strategy file, or the strategy of a certificate. Its actions are matched by name."""
-    text, model = read_text(path), prepared_for(model, kind_asked(average, probability, until, discount, discount_rate))
+    text, model = read_text(path), prepared_for(model, kind_asked(**kind))
     if not plain(text).lstrip().startswith("{"):
         return parse_strategy(text, model, str(path))
     try:
         verified = read_certificate(text, path)
     except proofs_checks.Rejected as error:
         raise InputError(f"{path}: the certificate is rejected: {error}") from None
-    require_kind_of_strategy(
-        Meaning(kind=kind_of(verified), offset=verified.model.offset), model, f"{path}: the certificate"
-    )
+    require_kind_of_strategy(kind_of(verified), verified.model.offset, model, f"{path}: the certificate")
     with suppress(Mismatch):
         return strategy_of(model, verified, match_actions(verified, model))
     # It is about another version of the model, so the names of the actions have to tell.
     stored = model_of(verified)
-    if stored.meaning.kind.name == model.meaning.kind.name:  # which tells whether its run goes on at 0
-        stored = stored.with_meaning(kind=model.meaning.kind)
+    if stored.kind.name == model.kind.name:  # which tells whether its run goes on at 0
+        stored = stored.but(kind=model.kind)
     tie = match_actions(verified, stored)
     strategy = strategy_of(_with_fillers_marked(_renamed_after(stored, model), model), verified, tie)
     return parse_strategy(str(strategy), model, str(path))
@@ -106,7 +93,7 @@ def _with_fillers_marked(stored: Model, model: Model) -> Model:
 
 def _renamed_after(stored: Model, model: Model) -> Model:
     """Give the stored PRISM actions today's names, in each state whose labels still come in the same order."""
-    if not model.meaning.origins:
+    if not model.prism:
         return stored
     rules = list(stored.rules)
     for state, own in zip(stored.states, stored.rules_of):
@@ -116,4 +103,4 @@ def _renamed_after(stored: Model, model: Model) -> Model:
         if list(map(without_lines, then)) == list(map(without_lines, now)):
             for index in own:
                 rules[index] = rules[index]._replace(name=now[then.index(rules[index].name)])
-    return Model._of_rules(list(stored.states), rules, stored.meaning)
+    return stored.with_rules(rules)

@@ -2,64 +2,68 @@
 
 import json
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from ..base.clock import begin
 from ..base.graphs import EXIT
-from ..base.rationals import Interval, exact_text
+from ..base.rationals import exact_text
 from ..model.actions import Rule
 from ..model.model import Model
 from ..model.question import Question
 from ..model.strategy import StrategyTable
-from ..solver.found import Derived, Found
-from ..solver.measuring import Measured
-from .kinds import derived_claim, handling_of
+from ..model.terms import Terms
+from ..solver.scheme import Found
+from .kinds import derived_claim, proof_of, suits_older_checkers
 from .numbers import Json, coefficients, ends, strings
 from .versions import in_oldest_version
 
 
+class Measured(NamedTuple):
+    name: str
+    terms: Terms
+    chain: Found  # of the strategy's Markov chain, with the measure as its cost
+
+
 def certificate(
-    model: Model,
-    question: Question,
     found: Found,
-    claimed: Interval | None = None,
     *,
     paper: Json | None = None,
-    evaluated: tuple[StrategyTable, Derived] | None = None,
+    evaluated: tuple[StrategyTable, Found] | None = None,
     measures: Sequence[Measured] = (),
 ) -> Json:
     """`evaluated` is a given strategy, and what was found about its Markov chain."""
     begin("writing the certificate")
-    handling = handling_of(model)
+    model, question = found.model, found.question
     start = {"state": model.states[question.state], "counter": exact_text(question.level)}
     precision = {"epsilon": str(question.epsilon), "relative": question.relative}
     document: Json = {
         "format": "exact-ocmdp certificate",
         "version": "5" if question.kind.opposite else "4",
-        "claim": start | ends(claimed or found.interval(question)),
+        "claim": start | ends(found.interval),
         "everywhere": precision if question.everywhere and not found.shortfall else None,
-        "objective": _objective(model, question),
+        "objective": _objective(question),
         "paper": paper,
         "evaluation": None if evaluated is None else _evaluation(*evaluated),
         "model": _model(model),
-        "proof": handling.proof(model, found),
+        "proof": proof_of(found),
     }
     if model.varies:
         document["varying"] = _varying(model)
     if measures:
         document["measures"] = list(map(_measure, measures))
-    proofs = [found] if evaluated is None else [found, evaluated[1].found]
-    is_plain = not (model.varies or model.may_earn or measures) and all(map(handling.suits_older_checkers, proofs))
+    proofs = [found] if evaluated is None else [found, evaluated[1]]
+    is_plain = not (model.varies or question.signed or measures) and all(map(suits_older_checkers, proofs))
     return in_oldest_version(document) if is_plain else document
 
 
-def _objective(model: Model, question: Question) -> Json:
+def _objective(question: Question) -> Json:
     """A key that has its default is left out."""
     objective = {
         "question": question.kind.name,
         "greatest": question.maximize,
-        "finite_time": handling_of(model).needs_finite_time(model),
+        "finite_time": question.counts_steps and not question.signed,
     }
-    if model.may_earn:
+    if question.signed:
         objective["signed"] = True
     if question.kind.counts_time and question.among_stable == question.maximize:
         objective["among_stable"] = question.among_stable
@@ -92,13 +96,13 @@ def _model(model: Model) -> Json:
     return {
         "states": list(model.states),
         "actions": list(map(action, model.rules)),
-        "offset": exact_text(model.meaning.offset),
+        "offset": exact_text(model.levels.offset),
         "lifted": _lifted(model),
     }
 
 
 def _lifted(model: Model) -> Json | None:
-    ceiling = model.meaning.bound
+    ceiling = model.ceiling
     if ceiling is None or not ceiling.is_lifted:
         return None
     return {"variable": ceiling.variable, "ceiling": None if ceiling.value is None else exact_text(ceiling.value)}
@@ -115,7 +119,7 @@ def _varying(model: Model) -> list[Json]:
     return listed
 
 
-def _evaluation(strategy: StrategyTable, chain: Derived) -> Json:
+def _evaluation(strategy: StrategyTable, chain: Found) -> Json:
     rows, height, period, switches = strategy
     table = {"height": str(height), "period": str(period), "switches": switches, "rows": list(map(strings, rows))}
     return {"strategy": table, **derived_claim(chain)}
@@ -130,5 +134,5 @@ def _measure(measure: Measured) -> Json:
             if not value.denominator.is_one():
                 term["over"] = coefficients(value.denominator)
             entries.setdefault(json.dumps(term), term | {"actions": []})["actions"].append(str(index))
-    head = {"name": measure.name, "terms": list(entries.values()), "signed": measure.chain.model.may_earn}
+    head = {"name": measure.name, "terms": list(entries.values()), "signed": measure.chain.question.signed}
     return head | derived_claim(measure.chain)

@@ -55,7 +55,7 @@ def main(arguments: list[str] | None = None) -> int:
 def _widest_ends(options: Namespace) -> dict[str, str]:
     """As far as the model has been read."""
     model = options.read
-    kind = model.meaning.kind if model else options.question
+    kind = model.kind if model else options.question
     if (kind and kind.ending) or re.match(_PROBABILITY, options.property or ""):
         return {"lower": "0", "upper": "1"}
     return {"lower": "-inf" if model and model.may_earn else "0", "upper": "inf"}

@@ -2,20 +2,11 @@
 
 import argparse
 from collections.abc import Callable
+from typing import Any, NoReturn
 
 from .. import __version__
-from ..solver.fold.arithmetic import METHODS
 from ..views.plots import PLOT_KINDS
-from .options import (
-    StoreValue,
-    add_label_options,
-    add_model_options,
-    add_question_options,
-    add_shared_options,
-    count,
-    digits,
-    seconds,
-)
+from .options import Options, StoreValue, add_shared_options, count, digits, seconds
 
 # The commands by what a user wants to do, each with its purpose.
 PURPOSES = {
@@ -78,17 +69,24 @@ EXAMPLES = {
 }
 
 
-_Add = Callable[..., argparse.ArgumentParser]
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(**settings, formatter_class=argparse.RawDescriptionHelpFormatter)
+
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: error: {message}. `{self.prog} --help` says more.\n")
+
+
+_Add = Callable[..., Options]
 
 
 def parser() -> argparse.ArgumentParser:
-    root = argparse.ArgumentParser(
+    root = _Parser(
         prog="ocmdp",
         usage="ocmdp COMMAND [options]",
         description=_overview(),
         epilog="Start with `ocmdp solve two_speeds`. `ocmdp COMMAND --help` has options and examples.\n"
         "Exit status: 0 done or verified, 1 rejected or refuted, 2 bad input, 3 a limit or an internal error.",
-        formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     root.add_argument("--version", action="version", version=f"exact-ocmdp {__version__}")
     commands = root.add_subparsers(
@@ -96,24 +94,17 @@ def parser() -> argparse.ArgumentParser:
     )
     purposes = {name: purpose for group in PURPOSES.values() for name, purpose in group.items()}
 
-    def add(name: str, module: str, shared: str = "", model: bool = True) -> argparse.ArgumentParser:
+    def add(name: str, module: str, shared: str = "", needs: str = "MODEL") -> Options:
+        """Returns the group for the command's own options. `needs` are its arguments, as the usage shows them."""
         examples = "".join(f"\n  ocmdp {name} {arguments}".rstrip() for arguments in EXAMPLES[name])
-        command = commands.add_parser(
-            name,
-            description=purposes[name],
-            epilog=f"examples:{examples}",
-            allow_abbrev=False,
-            formatter_class=argparse.RawDescriptionHelpFormatter,
+        usage, description = (
+            f"ocmdp {name} {needs} [options]".replace("  ", " "),
+            f"{purposes[name]}\n\nexamples:{examples}",
         )
+        command = commands.add_parser(name, usage=usage, description=description, allow_abbrev=False, add_help=False)
         command.register("action", None, StoreValue)
         command.set_defaults(given={}, read=None, handler=f"{module}.run_{name.replace('-', '_')}")
-        if model:
-            command.add_argument("model", metavar="MODEL", help="a .ocmdp file, a PRISM file, or an example's name")
-            greatest = argparse.SUPPRESS if name == "analyze" else "the greatest value, not the least"
-            add_question_options(command, name, greatest)
-            add_model_options(command)
-        add_shared_options(command, shared)
-        return command
+        return add_shared_options(command, name, shared, takes_a_model=needs.startswith("MODEL"))
 
     for add_group in (_add_answering, _add_making_sure, _add_showing, _add_exchanging, _add_paper):
         add_group(add)
@@ -128,22 +119,14 @@ def _overview() -> str:
 
 
 def _add_answering(add: _Add) -> None:
-    command = add("solve", "core", "from eps relative json certificate time size")
+    command = add("solve", "core", "from eps relative everywhere json certificate time size method constants")
     command.add_argument("--save-strategy", metavar="FILE", help="write the strategy")
     command.add_argument("--strategy", dest="save_strategy", help=argparse.SUPPRESS)  # its released name
-    command.add_argument("--everywhere", action="store_true", help="reach eps at every configuration")
-    command.add_argument(
-        "--method",
-        choices=(*METHODS, "paper"),
-        default="auto",
-        help="the arithmetic, or the paper's algorithm (default: auto)",
-    )
-    command.add_argument("--constants", choices=("paper", "sharp"), help="for --method paper (default: paper)")
 
-    command = add("evaluate", "exchange", "from eps json certificate time size")
+    command = add("evaluate", "exchange", "from eps json certificate time size", "MODEL STRATEGY")
     command.add_argument("strategy", metavar="STRATEGY", help="a strategy file, or a certificate")
 
-    command = add("sweep", "sweep", "starts eps relative time size")
+    command = add("sweep", "sweep", "starts eps relative title xlabel ylabel time size")
     command.add_argument(
         "-o", "--output", metavar="FILE", help="a .csv, .md or .tex table, or a .pdf, .png or .svg figure"
     )
@@ -160,22 +143,19 @@ def _add_answering(add: _Add) -> None:
     drawn = command.add_mutually_exclusive_group()
     drawn.add_argument("--draw", metavar="MEASURE", help="draw this measure, in place of the value")
     drawn.add_argument("--threshold", metavar="[STATE=]ACTION", help="draw the counter from which this is played")
-    add_label_options(command)
 
-    fixed = add("closed-form", "teaching", "from json").add_mutually_exclusive_group()
+    fixed = add("closed-form", "closed_form", "from json").add_mutually_exclusive_group()
     fixed.add_argument("--strategy", metavar="FILE", help="read a strategy that does not depend on the counter")
     fixed.add_argument("--play", action="append", metavar="STATE=ACTION", help="fix one choice (repeatable)")
 
 
 def _add_making_sure(add: _Add) -> None:
-    command = add("check", "core", "json", model=False)
+    command = add("check", "core", "json", "FILE")
     command.add_argument("file", metavar="FILE", help="a certificate")
     command.add_argument("--model", help="also confirm that the certificate is about this model")
     command.add_argument("--show-model", action="store_true", help="print the model that the claim is about")
-    add_question_options(command, "check", "also confirm that the claim is about the greatest value")
-    add_model_options(command)
 
-    command = add("prove", "prove", "output json", model=False)
+    command = add("prove", "prove", "output json", "FILE")
     command.add_argument("file", metavar="FILE", help="a certificate")
     command.add_argument("--run", action="store_true", help="also have Coq check it, and report")
     command.add_argument("--time-limit", type=seconds, metavar="SECONDS", help="stop Coq after this long")
@@ -191,18 +171,18 @@ def _add_making_sure(add: _Add) -> None:
     )
     command.add_argument("--tolerance", help="the error allowed (default: half a unit of the claim's last decimal)")
 
-    command = add("simulate", "teaching", "from eps json time size")
+    command = add("simulate", "simulate", "from eps json time size")
     command.add_argument("--runs", type=count, metavar="N", help="the number of runs (default: to suit the question)")
     command.add_argument("--max-steps", type=count, metavar="N", help="the steps of one run (default: likewise)")
     command.add_argument("--seed", type=int, default=0, help="of the random numbers (default: %(default)s)")
 
 
 def _add_showing(add: _Add) -> None:
-    command = add("report", "teaching", "from eps relative certificate time size")
+    command = add("report", "showing", "from eps relative certificate time size", "MODEL -o FILE")
     command.add_argument("-o", "--output", required=True, metavar="FILE", help="a .html or .tex file")
     command.add_argument("--whole", action="store_true", help="show every table in full")
 
-    command = add("plot", "teaching", "from eps relative time size")
+    command = add("plot", "showing", "from eps relative title xlabel ylabel time size", "MODEL -o FILE")
     command.add_argument(
         "-o", "--output", required=True, metavar="FILE", help="a .png, .svg or .pdf file, or .dot for the model"
     )
@@ -217,11 +197,10 @@ def _add_showing(add: _Add) -> None:
         help="draw this strategy's value beside the best one (repeatable)",
     )
     command.add_argument("--up-to", type=count, metavar="N", help="the last counter value drawn")
-    add_label_options(command)
 
 
 def _add_exchanging(add: _Add) -> None:
-    command = add("examples", "core", model=False)
+    command = add("examples", "core", needs="[NAME]")
     command.add_argument("name", nargs="?", metavar="NAME", help="the example to print")
 
     add("convert", "exchange", "output")
@@ -232,7 +211,7 @@ def _add_exchanging(add: _Add) -> None:
     )
     command.add_argument("--height", type=count, metavar="N", help="the last level kept")
 
-    command = add("suite", "suite", "json", model=False)
+    command = add("suite", "suite", "json", needs="")
     task = command.add_mutually_exclusive_group()
     task.add_argument("-o", "--output", metavar="FOLDER", help="write the cases (default: list them)")
     task.add_argument("--results", metavar="FILE", help="judge a table with the columns `case` and `value`")
@@ -245,12 +224,12 @@ def _add_exchanging(add: _Add) -> None:
 
 
 def _add_paper(add: _Add) -> None:
-    command = add("tour", "teaching", model=False)
+    command = add("tour", "paper", needs="")
     command.add_argument("-o", "--output", default="tour.ipynb", metavar="FILE", help="default: %(default)s")
 
     add("analyze", "paper", "from eps json certificate")
 
-    command = add("reduce", "paper", "output json", model=False)
+    command = add("reduce", "paper", "output json", "FILE.cnf")
     command.add_argument("file", metavar="FILE.cnf", help="a formula in conjunctive normal form")
     command.add_argument("--from-one", action="store_true", help="add the gadget that lets the counter start at 1")
     command.add_argument("--halves", action="store_true", help="make every probability 1/2")

@@ -67,7 +67,7 @@ class _Models:
         elif row.ceiling:
             note(f"the column `ceiling` is not used for {source.name}, which is not a PRISM file")
         model = self._read(source, request, row.constants)
-        if counter is None or not model.meaning.has_counter:
+        if counter is None or not model.has_counter:
             return model, model.start
         if state is None and len(model.states) > 1:
             raise InputError("the model has several states, so the counter needs a column `state` beside it")

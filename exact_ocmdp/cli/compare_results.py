@@ -28,7 +28,7 @@ def compare_results(options: Namespace, listing: PropertyFile) -> int:
         listed = by_place[row.place]
         constants = listing.constants_for(listed, given | assignments(row.constants, "RESULT"), declared)
         model = source.model(listing.asking(request, listed), constants)
-        if model.meaning.threshold or row.claim.lower() in ("true", "false"):
+        if model.asked.threshold or row.claim.lower() in ("true", "false"):
             return _judgement_of_a_verdict(options, model, row.claim.lower())
         allowed = options.tolerance or _PRISMS_TOLERANCE
         return judgement(compared(options, model, row.claim, None, allowed, relative=not options.tolerance))
@@ -43,7 +43,7 @@ def compare_results(options: Namespace, listing: PropertyFile) -> int:
 
 
 def _judgement_of_a_verdict(options: Namespace, model: Model, claim: str) -> Judgement:
-    if model.meaning.threshold is None or claim not in ("true", "false"):
+    if model.asked.threshold is None or claim not in ("true", "false"):
         raise InputError("a property with a threshold is true or false, and any other has a number")
     result = solve(model, maximize=options.max, time_limit=options.time_limit, max_size=options.max_size)
     verdict = "confirmed" if result.verdict == (claim == "true") else "refuted"

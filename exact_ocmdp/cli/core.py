@@ -87,7 +87,7 @@ def run_check(options: Namespace) -> int:
             return rejected("same-model", f"the certificate is not about {options.model}: {mismatch}")
         question = question_of(model, verified)
         facts.append(Statement("model", [f"the certificate is about {options.model}: {question}"]))
-        about = {"question": question} | ({"ceiling": model.meaning.ceiling} if model.meaning.ceiling else {})
+        about = {"question": question} | ({"ceiling": model.ceiling_outcome} if model.ceiling_outcome else {})
     if findings_of(verified).is_finite:
         facts.append(Statement("finite", ["the counter never moves, so this is a claim about a finite model"]))
     data = {
@@ -128,7 +128,7 @@ def _model_of_claim(options: Namespace, verified: Verified, start: Configuration
             with collecting_notes() as notes:
                 model = source.model(request, assignments(options.const))
             match(verified, model := prepared_as(verified, model))
-            if verified.model.lifted and model.meaning.ceiling == "kept":
+            if verified.model.lifted and model.ceiling_outcome == "kept":
                 raise Mismatch("its ceiling is lifted")
         except InputError as failure:
             failures.append(failure)

@@ -15,7 +15,7 @@ from ..formats.text_writing import format_model
 from ..model.actions import Role
 from ..model.model import Model
 from ..model.preparing import shift_of
-from ..model.question import Question, is_among_stable, is_greatest
+from ..model.question import Query, is_among_stable, is_greatest, question_text
 from ..tasks.evaluation import evaluation_of
 from ..tasks.exporting import export, exported
 from ..views.evaluation_summary import evaluation_json, evaluation_lines
@@ -34,19 +34,17 @@ def run_convert(options: Namespace) -> int:
 
 def _lost_in_conversion(model: Model, maximize: bool | None) -> Iterator[str]:
     """What the format has no words for."""
-    meaning, offset = model.meaning, model.meaning.offset + shift_of(model)
+    offset = model.levels.offset + shift_of(model)
     greatest = is_greatest(model, maximize)
-    if meaning.commands and not meaning.unasked:
-        among_stable = is_among_stable(model, greatest)
-        question = meaning.question(has_choices=model.has_choices, greatest=greatest, among_stable=among_stable)
-        yield f"Its value is {question}."
+    if model.prism and not model.prism.unasked:
+        yield f"Its value is {question_text(model, greatest=greatest, among_stable=is_among_stable(model, greatest))}."
     if greatest:
         yield "A model file does not say which optimum is meant: solve it with --max."
-    if meaning.kind.discount:
-        yield f"Each line has --{meaning.kind.option} as a chance to stop. Solve it with --until stop."
-    elif meaning.kind.flag:
-        yield f"Solve it with --{meaning.kind.option}."
-    if not meaning.has_counter:
+    if model.kind.discount:
+        yield f"Each line has --{model.kind.option} as a chance to stop. Solve it with --until stop."
+    elif model.kind.flag:
+        yield f"Solve it with --{model.kind.option}."
+    if not model.has_counter:
         yield "The file was read as written, so the counter here never moves."
     elif offset:
         yield f"The counter here is the file's counter {'minus' if offset > 0 else 'plus'} {abs(offset)}."
@@ -80,9 +78,9 @@ def run_export(options: Namespace) -> int:
 def run_evaluate(options: Namespace) -> int:
     check_outputs(options, options.certificate)
     model = model_of(options)
-    ask = partial(Question.of, start=model.start, eps=options.eps, maximize=options.max)
+    query = Query(model.start, options.eps, maximize=options.max)
     with working():
-        found = evaluation_of(model, partial(load_strategy, options.strategy), ask, options.max_size)
+        found = evaluation_of(model, partial(load_strategy, options.strategy), query, options.max_size)
     failure = save_certificate(options, found.checked)
     show(options, evaluation_json(found), evaluation_lines(found, model.start))
     return 3 if found.shortfall else failure

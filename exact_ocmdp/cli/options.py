@@ -10,6 +10,9 @@ from ..base.tokens import exact_integer
 from ..formats.request import CEILINGS
 from ..model.kinds import DISCOUNTS, KINDS, kind_of_option
 from ..model.question import DEFAULT_EPSILON
+from ..solver.scheme import METHODS
+
+Options = argparse._ArgumentGroup
 
 _PART_OF_THE_QUESTION = {
     *("model", "counter", "reward", "property", "properties", "ceiling", "lift"),
@@ -72,9 +75,8 @@ def check_repeated_options(options: argparse.Namespace) -> None:
             note(f"{flag} is given more than once; only its last value, {values[-1]}, is used")
 
 
-def add_question_options(command: argparse.ArgumentParser, name: str, max_help: str) -> None:
+def _add_kinds(group: Options, name: str) -> None:
     """A kind of question that the command lacks is not offered, but is still read, to be refused with its reason."""
-    group = command.add_argument_group("the question")
     for flag in dict.fromkeys(filter(None, (kind.flag for kind in KINDS))):
         kinds = {kind.choice: kind for kind in KINDS if kind.flag == flag}
         first = next(iter(kinds.values()))
@@ -84,10 +86,13 @@ def add_question_options(command: argparse.ArgumentParser, name: str, max_help: 
     for flag, (metavar, purpose) in DISCOUNTS.items():
         shown = argparse.SUPPRESS if name in kind_of_option(flag, "1/2").refusals else purpose
         group.add_argument(f"--{flag}", dest="question", action=_StoreKind, const=flag, metavar=metavar, help=shown)
-    group.add_argument("--max", action="store_const", const=True, help=max_help)
+    special = {"analyze": argparse.SUPPRESS, "check": "also confirm that the claim is about the greatest value"}
+    group.add_argument(
+        "--max", action="store_const", const=True, help=special.get(name, "the greatest value, not the least")
+    )
 
 
-def add_model_options(command: argparse.ArgumentParser) -> None:
+def _add_model_options(command: argparse.ArgumentParser) -> None:
     group = command.add_argument_group("reading the model")
     group.add_argument("--const", action="append", default=[], metavar="NAME=VALUE", help="set a constant (repeatable)")
     group.add_argument("--start-counter", metavar="N", help="replace the counter of the model's start")
@@ -107,46 +112,55 @@ def add_model_options(command: argparse.ArgumentParser) -> None:
     group.add_argument("--lift", metavar="NAME", help="which constants of that bound grow, if it has several")
 
 
-LABELS = {
-    "title": "above the figure, in place of the question",
-    "xlabel": "of the horizontal axis",
-    "ylabel": "of the vertical axis",
-}
-
-
-def add_label_options(command: argparse.ArgumentParser) -> None:
-    group = command.add_argument_group("the labels of a figure, in which $…$ is a formula")
-    for name, purpose in LABELS.items():
-        group.add_argument(f"--{name}", metavar="TEXT", help=purpose)
+LABELS = ("title", "xlabel", "ylabel")
 
 
 def labels_of(options: argparse.Namespace) -> dict[str, Any]:
     return {name: getattr(options, name) for name in LABELS}
 
 
-_SHARED: dict[str, tuple[list[str], dict[str, Any]]] = {
-    "from": (["--from"], {"dest": "start", "metavar": "'q(12)'", "help": "the start (default: the model's)"}),
-    "starts": (
-        ["--from"],
-        {"dest": "start", "action": "append", "metavar": "'q(1),q(5)'", "help": "one or more starts (repeatable)"},
+# Options that several commands have, by the heading under which the help lists them. Each is its flags and settings.
+_SHARED: dict[str, dict[str, tuple[str, dict[str, Any]]]] = {
+    "the question": {
+        "from": ("--from", {"dest": "start", "metavar": "'q(12)'", "help": "the start (default: the model's)"}),
+        "starts": ("--from", {"dest": "start", "action": "append", "metavar": "'q(1),q(5)'", "help": "the starts"}),
+        "eps": ("--eps", {"default": DEFAULT_EPSILON, "help": "the widest gap allowed (default: %(default)s)"}),
+        "relative": ("--relative", {"action": "store_true", "help": "measure the error as a share of the value"}),
+        "everywhere": ("--everywhere", {"action": "store_true", "help": "reach eps at every configuration"}),
+    },
+    "options": {
+        "json": ("--json", {"action": "store_true", "help": "print one JSON object"}),
+        "certificate": ("--certificate", {"metavar": "FILE", "help": "write the certificate"}),
+        "output": ("-o --output", {"metavar": "FILE", "help": "the file to write (default: standard output)"}),
+    },
+    "the labels of a figure, in which $…$ is a formula": {
+        "title": ("--title", {"metavar": "TEXT", "help": "above the figure, in place of the question"}),
+        "xlabel": ("--xlabel", {"metavar": "TEXT", "help": "of the horizontal axis"}),
+        "ylabel": ("--ylabel", {"metavar": "TEXT", "help": "of the vertical axis"}),
+    },
+}
+_TUNING: dict[str, tuple[str, dict[str, Any]]] = {
+    "time": ("--time-limit", {"type": seconds, "metavar": "SECONDS", "help": "stop then, with the best bounds so far"}),
+    "size": ("--max-size", {"type": count, "metavar": "N", "help": "the most entries that a table may have"}),
+    "method": (
+        "--method",
+        {"choices": (*METHODS, "paper"), "default": "auto", "help": "the arithmetic, or the paper's algorithm"},
     ),
-    "eps": (
-        ["--eps"],
-        {"default": DEFAULT_EPSILON, "help": "the widest gap allowed between the bounds (default: %(default)s)"},
-    ),
-    "relative": (["--relative"], {"action": "store_true", "help": "measure the error as a share of the value"}),
-    "json": (["--json"], {"action": "store_true", "help": "print one JSON object"}),
-    "certificate": (["--certificate"], {"metavar": "FILE", "help": "write the certificate"}),
-    "output": (["-o", "--output"], {"metavar": "FILE", "help": "the file to write (default: standard output)"}),
-    "time": (
-        ["--time-limit"],
-        {"type": seconds, "metavar": "SECONDS", "help": "stop after this long, with the best interval so far"},
-    ),
-    "size": (["--max-size"], {"type": count, "metavar": "N", "help": "the most entries that a table may have"}),
+    "constants": ("--constants", {"choices": ("paper", "sharp"), "help": "for --method paper (default: paper)"}),
 }
 
 
-def add_shared_options(command: argparse.ArgumentParser, keys: str) -> None:
-    for key in keys.split():
-        flags, settings = _SHARED[key]
-        command.add_argument(*flags, **settings)
+def add_shared_options(command: argparse.ArgumentParser, name: str, keys: str, *, takes_a_model: bool) -> Options:
+    """In the order of the help: the question comes first, and the tuning last. Returns the group of other options."""
+    question, others, labels = map(command.add_argument_group, _SHARED)
+    if takes_a_model:
+        question.add_argument("model", metavar="MODEL", help="a .ocmdp file, a PRISM file, or an example's name")
+    if takes_a_model or name == "check":
+        _add_kinds(question, name)
+        _add_model_options(command)
+    groups = question, others, labels, command.add_argument_group("tuning")
+    for group, options in zip(groups, (*_SHARED.values(), _TUNING)):
+        for flags, settings in (options[key] for key in keys.split() if key in options):
+            group.add_argument(*flags.split(), **settings)
+    others.add_argument("-h", "--help", action="help", help=argparse.SUPPRESS)
+    return others

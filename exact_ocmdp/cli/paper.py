@@ -1,11 +1,13 @@
-"""analyze and reduce."""
+"""analyze, reduce and tour."""
 
+import os
 import sys
 from argparse import Namespace
 from fractions import Fraction
+from pathlib import Path
 
 from ..base.errors import InputError
-from ..base.files import read_text
+from ..base.files import read_text, write_atomically
 from ..base.limits import DEFAULT_MAX_SIZE
 from ..base.rationals import brief_bound, exact_text
 from ..formats.dimacs import parse_dimacs
@@ -13,7 +15,7 @@ from ..formats.text_writing import format_model
 from ..paper.analysis import analyze
 from ..paper.reduction import reduce_cnf
 from ..views.analysis_summary import analysis_json, analysis_lines
-from .shared import check_ending, check_outputs, emit, model_of, save_certificate, show, working
+from .shared import check_ending, check_outputs, emit, model_of, required_ending, save_certificate, show, working
 
 
 def run_analyze(options: Namespace) -> int:
@@ -55,4 +57,15 @@ def run_reduce(options: Namespace) -> int:
     if options.output or options.json:
         data = {"K": big_k, "N": big_n, "gap": gap, "start": str(reduction.model.start)}
         show(options, data if options.output else data | {"model": text}, facts)
+    return 0
+
+
+def run_tour(options: Namespace) -> int:
+    if os.path.lexists(options.output):
+        raise InputError(f"{options.output} exists, and may hold your own work; name another file with -o")
+    required_ending(options, ("ipynb",))
+    package = Path(__file__).parents[1]
+    installed, in_a_clone = package / "examples" / "tour.ipynb", package.parent / "docs" / "tour.ipynb"
+    write_atomically(options.output, (installed if installed.exists() else in_a_clone).read_bytes())
+    print(f"Wrote {options.output}. Open it with Jupyter.")
     return 0

@@ -8,7 +8,7 @@ from fractions import Fraction
 from threading import Event, Thread
 
 from ..base.clock import listening
-from ..solver.effort import Progress
+from ..solver.scheme import Progress
 from ..views.summary import progress_line
 
 _QUIET_SECONDS = 0.5

@@ -19,7 +19,7 @@ from ..formats.property_files import read_property_file
 from ..formats.request import Request
 from ..model.abilities import require
 from ..model.model import Model
-from ..solver.effort import Progress
+from ..solver.scheme import Progress
 from ..tasks.solving import solve
 from .progress import progress_display
 
@@ -150,6 +150,13 @@ def check_ending(output: str | None, *own: str) -> None:
     """A file's ending must not promise a format that it does not get."""
     if (ending := Path(output or "").suffix.lower()) in _FORMAT_ENDINGS and ending not in own:
         raise InputError(f"{output}: this command writes no {ending} file; end the name in {' or '.join(own)}")
+
+
+def required_ending(options: Namespace, known: tuple[str, ...]) -> str:
+    ending = Path(options.output).suffix.lower().lstrip(".")
+    if ending not in known:
+        raise InputError(f"{options.output}: the name must end in one of {' '.join('.' + name for name in known)}")
+    return ending
 
 
 def emit(text: str, output: str | None) -> None:

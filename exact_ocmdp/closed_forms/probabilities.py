@@ -42,7 +42,7 @@ def recurrence_of_probability(result: Result) -> Recurrence:
         elif state in closed and not any(each.limit > 0 for each in lower):
             raise LimitReached(_UNDECIDED)
         rules += _priced(chain, state, [*is_zero, all(zero_above)])
-    return Recurrence(Model._of_rules(list(chain.states), rules, chain.meaning), fading)
+    return Recurrence(Model.of_rules(chain.states, rules, chain), fading)
 
 
 def _priced(chain: Model, state: int, is_zero: list[bool]) -> Iterator[Rule]:
@@ -63,7 +63,7 @@ def _priced(chain: Model, state: int, is_zero: list[bool]) -> Iterator[Rule]:
 
 
 def _chance_of_ending(chain: Model, rule: Rule, level: int) -> fmpq:
-    asked = chain.meaning.kind.ending
+    asked = chain.kind.ending
     assert asked is not None
     return sum(
         (p for p, d, r in rule.outcomes() if (asked.at_stop if r == EXIT else asked.at_zero and level + d <= 0)), ZERO

@@ -22,7 +22,7 @@ class Piece(NamedTuple):
 
 def pieces(chain: Model, values: list[Any], n: Any) -> list[Piece]:
     """`values` are those of the first state from level 1 on. A level without a formula is a piece of its own."""
-    found, offset, stop = list[Piece](), chain.meaning.offset, len(values) + 1
+    found, offset, stop = list[Piece](), chain.levels.offset, len(values) + 1
     edges = {1, stop} | {edge for rule in chain.rules for edge in (rule.low, (rule.high or 0) + 1) if edge < stop}
     for low, high in pairwise(sorted(edges)):
         points = {level + offset: values[level - 1] for level in range(low, high)}

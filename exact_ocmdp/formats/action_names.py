@@ -25,10 +25,11 @@ def listed_commands(text: str) -> dict[int, str]:
 
 class ActionNames:
     def __init__(self, model: Model, used: Iterable[str], commands: Mapping[int, str]) -> None:
-        self.model, origins = model, model.meaning.origins
+        origins = model.prism.origins if model.prism else {}
+        self.model, self.origins = model, origins
         self.stored = {name: name for name in origins}  # what each action was called when the strategy was written
-        if commands and origins:
-            earlier = _earlier_lines(commands, model.meaning.commands)
+        if commands and model.prism:
+            earlier = _earlier_lines(commands, model.prism.commands)
             self.stored = {
                 name: "_".join([label, *(str(earlier[line]) for line in lines)]) + name[len(name.rstrip("_")) :]
                 for name, (label, lines) in origins.items()
@@ -42,11 +43,11 @@ class ActionNames:
 
     def among(self, rules: Iterable[int], name: str) -> list[int]:
         """The rules that the name may mean."""
-        origins, own = self.model.meaning.origins, [(index, self.model.rules[index].name) for index in rules]
-        exact = [index for index, now in own if self.stored.get(now, None if now in origins else now) == name]
+        own = [(index, self.model.rules[index].name) for index in rules]
+        exact = [index for index, now in own if self.stored.get(now, None if now in self.origins else now) == name]
         if exact or name in self.taken:
             return exact
-        labelled = [(index, origins[now][0]) for index, now in own if now in origins]
+        labelled = [(index, self.origins[now][0]) for index, now in own if now in self.origins]
         by_label = [index for index, label in labelled if label == name]
         return by_label or [
             index for index, label in labelled if re.fullmatch(re.escape(label) + r"(_[0-9]+)+_*", name)

@@ -32,18 +32,18 @@ class FiniteMdp(NamedTuple):
 
 
 def format_finite_mdp(cut: FiniteMdp, format: str) -> str:
-    fate = "succeeds with" if cut.model.meaning.kind.ending else "pays"
+    fate = "succeeds with" if cut.model.kind.ending else "pays"
     head = [
         f"A one-counter MDP, cut off above level {cut.height}. "
         f"A run that gets higher {fate} the certified upper bound.",
         f"start: {cut.start}",
-        f"property: {property_for(cut.maximize, cut.model.meaning.kind)}",
+        f"property: {property_for(cut.maximize, cut.model.kind)}",
         f"question: {cut.question}",
         *interval_lines(cut.interval),
     ]
-    if offset := cut.model.meaning.offset:
+    if offset := cut.model.levels.offset:
         head.append(f"The counter of the question is the level below, plus {offset}.")
-    is_short = format == "prism" and not (cut.model.may_earn and cut.model.meaning.kind.counts_cost)
+    is_short = format == "prism" and not (cut.model.may_earn and cut.model.kind.counts_cost)
     return with_head(head, _prism(cut) if is_short else explicit_lines(listed_cut(cut), format))
 
 
@@ -71,7 +71,7 @@ def _cost(rule: Rule) -> str:
 
 def _prism(cut: FiniteMdp) -> list[str]:
     """Users' names appear in comments only, since they need not be identifiers."""
-    model, start, asked = cut.model, cut.start, cut.model.meaning.kind.ending
+    model, start, asked = cut.model, cut.start, cut.model.kind.ending
     commands, rewards = [], []
     for index, rule in enumerate(model.rules):
         if rule.low <= cut.height:
@@ -103,7 +103,7 @@ def _prism(cut: FiniteMdp) -> list[str]:
 
 def listed_cut(cut: FiniteMdp) -> ExplicitMdp:
     """State 0 is the end that is asked for. For a probability, the last state is any other end."""
-    model, start, asked = cut.model, cut.start, cut.model.meaning.kind.ending
+    model, start, asked = cut.model, cut.start, cut.model.kind.ending
     places = [(q, level) for level in range(1, cut.height + 1) for q in range(len(model.states))] + list(cut.closing)
     numbers, failed = {place: number for number, place in enumerate(places, 1)}, len(places) + 1
     at_zero = failed if asked and not asked.at_zero else 0

@@ -15,7 +15,7 @@ from ..base.long_numbers import counting_long_numbers
 from ..base.notes import note_each
 from ..base.tokens import Number
 from ..model.configurations import Valuation
-from ..model.kinds import kind_asked
+from ..model.kinds import KindKeywords, Unpack, kind_asked
 from ..model.model import Model
 from ..model.preparing import prepared_for
 from .property_files import read_property_file
@@ -95,9 +95,9 @@ class Source(NamedTuple):
             model.configuration(Valuation(request.start_state, 1), "--from")
         if request.start_counter is not None:
             start = request.start_state or model.start.state, request.start_counter
-            model.start = model.configuration(start, "--from")
-        provenance = replace(model.meaning.provenance, name=Path(self.name).name)
-        return prepared_for(model.with_meaning(provenance=provenance), request.kind)
+            model = model.but(start=model.configuration(start, "--from"))
+        provenance = replace(model.provenance, name=Path(self.name).name)
+        return prepared_for(model.but(provenance=provenance), request.kind)
 
 
 def read_source(path: FilePath) -> Source:
@@ -130,11 +130,7 @@ def load(
     ceiling: str = "auto",
     lift: str | Sequence[str] = (),
     measures: str | Sequence[str] = (),
-    average: bool = False,
-    probability: str | None = None,
-    until: str | None = None,
-    discount: Number | None = None,
-    discount_rate: Number | None = None,
+    **kind: Unpack[KindKeywords],
 ) -> Model:
     """Read a `.ocmdp` file, a PRISM file, or an example by its name.
 
@@ -144,8 +140,7 @@ def load(
     >>> load("golden").states
     ('x',)
     """
-    kind = kind_asked(average, probability, until, discount, discount_rate)
-    request = Request.of(counter, reward, property, ceiling, lift, kind, measures)
+    request = Request.of(counter, reward, property, ceiling, lift, kind_asked(**kind), measures)
     if properties is not None:
         request = read_property_file(properties).choosing(request)
     return read_source(path).model(request.starting(None, start_counter), constants)

@@ -61,7 +61,7 @@ def from_qbd(
     if rationalize is not None:
         change = f"rationalised, which changed no entry by more than {brief_bound(to_fraction(reader.change), up=True)}"
         note(f"the blocks were {change}")
-        return model.with_meaning(adjusted=f"with the blocks {change}")
+        return model.but(asked=model.asked._replace(adjusted=f"with the blocks {change}"))
     return model
 
 

@@ -7,9 +7,8 @@ from typing import NamedTuple
 from ..base.errors import InputError, suggestion
 from ..base.files import plain
 from ..base.limits import DEFAULT_MAX_SIZE, MAX_LEVEL
-from ..base.tokens import Number, Tokens, quoted
-from ..model.kinds import kind_asked
-from ..model.meaning import Meaning
+from ..base.tokens import Tokens, quoted
+from ..model.kinds import Kind, KindKeywords, Unpack, kind_asked
 from ..model.model import Model
 from ..model.preparing import prepared_for, question_that_goes_on
 from ..model.strategy import Strategy
@@ -26,23 +25,13 @@ class _Part(NamedTuple):
     place: str
 
 
-def parse_strategy(
-    text: str,
-    model: Model,
-    source: str = "<text>",
-    *,
-    average: bool = False,
-    probability: str | None = None,
-    until: str | None = None,
-    discount: Number | None = None,
-    discount_rate: Number | None = None,
-) -> Strategy:
+def parse_strategy(text: str, model: Model, source: str = "<text>", **kind: Unpack[KindKeywords]) -> Strategy:
     """
     >>> from exact_ocmdp import load
     >>> parse_strategy("fork: sure for 1..3, (gamble, sure) repeating from 4", load("two_slopes"))("fork", 100)
     'gamble'
     """
-    model = prepared_for(model, kind_asked(average, probability, until, discount, discount_rate))
+    model = prepared_for(model, kind_asked(**kind))
     plans: dict[int, list[_Part]] = {}
     switch_at = None
     for tokens in statements(text, source):
@@ -65,9 +54,9 @@ def parse_strategy(
 def strategy_for(model: Model, actions: Strategy | Mapping[str, str]) -> Strategy:
     """A strategy of this very model, or a counterless one from the action of each state."""
     if isinstance(actions, Strategy):
-        require_kind_of_strategy(actions.model.meaning, model, "the strategy")
+        require_kind_of_strategy(actions.model.kind, actions.model.levels.offset, model, "the strategy")
         if not actions.model.acts_like(model):
-            keyword = f", {model.meaning.kind.keyword}" if model.meaning.kind.flag else ""
+            keyword = f", {model.kind.keyword}" if model.kind.flag else ""
             raise InputError(
                 "the strategy belongs to another model or question; carry it over with "
                 f"parse_strategy(str(strategy), model{keyword})"
@@ -82,18 +71,18 @@ def strategy_for(model: Model, actions: Strategy | Mapping[str, str]) -> Strateg
     return _tabulate(model, plans, None, "strategy", {})
 
 
-def require_kind_of_strategy(made_for: Meaning, model: Model, subject: str) -> None:
+def require_kind_of_strategy(made_for: Kind, offset: int, model: Model, subject: str) -> None:
     """A strategy that acts at 0 cannot serve a run that ends there."""
-    if made_for.is_shifted and not model.meaning.is_shifted:
-        kind = made_for.kind
+    if made_for.goes_on_at(offset) and not model.is_shifted:
+        kind = made_for
         raise InputError(f"{subject} is for {kind.words.title}: ask with --{kind.option}, or {kind.keyword} in Python")
 
 
 def _level(tokens: Tokens, level: int, model: Model) -> int:
-    if level == 0 and not model.meaning.is_shifted:
-        tokens.fail(f"a run has ended once the counter is {model.meaning.offset}.{question_that_goes_on(model)}")
+    if level == 0 and not model.is_shifted:
+        tokens.fail(f"a run has ended once the counter is {model.levels.offset}.{question_that_goes_on(model)}")
     if not 1 <= level <= MAX_LEVEL:
-        tokens.fail(f"a level must be between {1 + model.meaning.offset} and the limit of {MAX_LEVEL:,}")
+        tokens.fail(f"a level must be between {1 + model.levels.offset} and the limit of {MAX_LEVEL:,}")
     return level
 
 
@@ -128,7 +117,7 @@ def _tabulate(
     if switch_at is not None:
         if period > 1 or height > switch_at:
             raise InputError(
-                f"{source}: from `switch at {switch_at + model.meaning.offset}` on, each state must keep one action"
+                f"{source}: from `switch at {switch_at + model.levels.offset}` on, each state must keep one action"
             )
         height = switch_at
     if len(model.states) * (height + period) > _MAX_ENTRIES:
@@ -143,7 +132,7 @@ def _tabulate(
 
 def _row(names: ActionNames, state: int, parts: list[_Part], stop: int, source: str) -> list[int]:
     model, chosen = names.model, dict[int, int]()
-    own, top = model.rules_of[state], model.meaning.top
+    own, top = model.rules_of[state], model.levels.top
     for part in parts:
         for action in part.names:
             if not names.among(own, action):
@@ -156,7 +145,7 @@ def _row(names: ActionNames, state: int, parts: list[_Part], stop: int, source: 
             found = names.among(enabled, action)
             if not found and part.high is None and not model.rules[enabled[0]].is_played:
                 continue  # the run has ended there, or never gets there
-            if not found and part.high is None and model.meaning.is_shifted and level == len(enabled) == 1:
+            if not found and part.high is None and model.is_shifted and level == len(enabled) == 1:
                 continue  # so a strategy for the question until 0 serves as it is, if nothing is chosen at 0
             if len(found) != 1 or level in chosen:
                 raise InputError(f"{part.place}: {_clash(model, action, found)} at {model.place(state, level)}")

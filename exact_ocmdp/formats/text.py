@@ -14,9 +14,9 @@ from ..base.long_numbers import counting_long_numbers
 from ..base.notes import note, note_each
 from ..base.tokens import NESTING, Number, Tokens, Varying, exact, given_text, quoted
 from ..model.actions import Action, Weight
-from ..model.meaning import Provenance
 from ..model.measures import Measure
 from ..model.model import Model
+from ..model.origin import Provenance
 from .doubts import costly_stop, doubts_about, unused_constants
 
 _DASHED_RANGE = re.compile(r"(?P<first>[0-9]{1,9}) - (?P<last>[0-9]{1,9})(?:$| ->| ,| [a-z])")
@@ -100,10 +100,12 @@ def parse_model(text: str, constants: Mapping[str, Number] | None = None, source
     values |= {plain(name): given_text(value) for name, value in (constants or {}).items()}
     shown = tuple(written) if len(written) <= _SHOWN_LINES else ()
     note_each(doubts_about(actions, without_cost))  # first, since they may explain a refusal
-    model = Model(actions, measures=measures).with_meaning(provenance=Provenance(constants=values, lines=shown))
-    model.unused = model.unused._replace(costly_stop=costly_stop(without_cost))
-    if start:
-        model.start = model.configuration(*start)
+    model = Model(actions, measures=measures)
+    model = model.but(
+        start=model.configuration(*start) if start else model.start,
+        unused=model.unused._replace(costly_stop=costly_stop(without_cost)),
+        provenance=Provenance(constants=values, lines=shown),
+    )
     for name in sorted(overrides.keys() & unused_constants(definitions, used)):
         if quoted(name) == name:  # a name in quotes can be spelt in several ways, so its uses are not known
             note(f"{source}: the value given for {name} is not used by any line")

@@ -5,26 +5,26 @@ from ..base.tokens import quoted
 from ..model.actions import Rule
 from ..model.configurations import Configuration
 from ..model.discounting import discounted_time
-from ..model.meaning import Share
+from ..model.measures import Share
 from ..model.model import Model
 from ..model.preparing import shift_of
 
 
 def format_model(model: Model) -> str:
     """The text from which `parse_model` gives the same model."""
-    shift, unused, measures = shift_of(model), model.unused, model.meaning.measures
+    shift, unused, measures = shift_of(model), model.unused, model.measures
     start = Configuration(model.start.state, model.level(model.start.counter) - shift)
-    rules, timed = model.rules, model.meaning.is_shifted or bool(measures)
+    rules, timed = model.rules, model.is_shifted or bool(measures)
     if shift:
         rules = [rule.moved(-shift) for rule in rules]
     elif (unused.at_zero or unused.with_time) and not (unused.without_time or unused.fault_at_zero):
         at_zero = [rule for rule, _ in unused.rules_at_zero]
-        rules, timed = sorted(at_zero + rules, key=lambda rule: rule.state), True
+        rules, timed = sorted([*at_zero, *rules], key=lambda rule: rule.state), True
     # A discount is written as a chance to stop, so only the times can tell the measures about it.
-    rules = [rule._replace(time=discounted_time(rule, model.meaning.kind)) for rule in rules if not rule.is_filler]
+    rules = [rule._replace(time=discounted_time(rule, model.kind)) for rule in rules if not rule.is_filler]
     lines = [f"start {start}", *(rule_text(model, rule, timed) for rule in rules if not model.is_helper(rule.state))]
     for name, shares in measures.items():
-        lines += [_measure_text(name, share, model.meaning.offset + shift) for share in shares]
+        lines += [_measure_text(name, share, model.levels.offset + shift) for share in shares]
     return "".join(f"{line}\n" for line in lines)
 
 

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse import csgraph
 
+from ..base import tuning
 from ..base.clock import checkpoint
 from ..base.graphs import end_components
 from .rows import Row
@@ -21,7 +22,6 @@ from .rows import Row
 Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 
-_PASSES, _FEW_ROWS = 3, 200
 _PREFERRED_LENGTH = 1e-6  # of an edge, beside 1 for one that is not preferred
 
 
@@ -109,7 +109,7 @@ class Collapsed:
 
     def _end_components(self, rows: Sequence[Row]) -> Indices:
         """Strike from `inner` the rows that lie in no end component, and number the unknowns by component."""
-        for _ in range(_PASSES if self.inner.sum() > _FEW_ROWS else 0):
+        for _ in range(tuning.ARRAY_PASSES if self.inner.sum() > tuning.FEW_ROWS else 0):
             part = self.whole.restricted(self.inner)
             component = part.strong_components()
             leaves = component[part.targets] != part.per_edge(component[part.owners])

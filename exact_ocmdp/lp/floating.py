@@ -6,8 +6,8 @@ in, some steps of BiCGSTAB. This module, `wide` and `rounded` hold all the float
 """
 
 import math
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from functools import partial
 from itertools import chain
 from typing import Any
@@ -19,6 +19,7 @@ from scipy import sparse
 from scipy.sparse import csgraph, linalg
 from threadpoolctl import ThreadpoolController
 
+from ..base import tuning
 from ..base.clock import checkpoint, time_left
 from ..base.process_wide import ProcessWide
 from .arrays import Indices, RowGraph
@@ -28,25 +29,27 @@ from .wide import WideMatrix
 
 Floats = NDArray[np.float64]
 
-_MAX_ROUNDS = 200
-_MAX_ITERATIONS = 3000
-_MANTISSA = 60
-_HUB = 50
+_MANTISSA = 60  # bits of an integer that go into a double
 _BYTES_A_ROW, _BYTES_AN_ENTRY = 500, 720  # what SuperLU sets aside at first
-_LARGE = 500  # below this many unknowns any LU is cheap
-_NARROW = 100  # the width of a band
-_OPERATIONS_A_SECOND = 2e9
-_DISCOUNT = 1e-8
 _TINY = 1e-300  # for probabilities that underflow: their edges must stay in the graph
-_NOISE = 1e-11  # an improvement below this, relative to the values, may be rounding error
 
 
 # OpenBLAS's threads gain nothing on these sizes, and spin against those of other processes.
 one_blas_thread = ProcessWide(partial(ThreadpoolController().limit, limits=1, user_api="blas"))
 
 
-class Trapped(NoSolution):
-    """A policy that seemed better does not surely reach EXIT."""
+@contextmanager
+def floating_point() -> Iterator[None]:
+    """All work in floats happens within this."""
+    try:
+        with np.errstate(all="ignore"), one_blas_thread():
+            yield
+    except OverflowError:
+        raise LostPrecision from None
+
+
+class EndlessPolicy(LostPrecision):
+    """A policy that seemed better does not surely reach EXIT. The rows may have no solution, or floats misled."""
 
     def __init__(self, policy: Indices) -> None:
         self.policy = policy
@@ -56,7 +59,7 @@ def _band(matrix: Any) -> float:
     """How far the entries lie from the diagonal, in a good order. An LU takes about its square for each row."""
     # Leave out the unknowns that many rows lead to. Each adds only one dense column to an LU,
     # but would make the band look far wider than it is.
-    ordinary = np.flatnonzero(np.bincount(matrix.indices, minlength=matrix.shape[0]) <= _HUB)
+    ordinary = np.flatnonzero(np.bincount(matrix.indices, minlength=matrix.shape[0]) <= tuning.HUB_ROWS)
     matrix = matrix[ordinary][:, ordinary]
     if not matrix.nnz:
         return 0.0
@@ -67,11 +70,14 @@ def _band(matrix: Any) -> float:
 
 def _factorize(matrix: Any) -> Callable[[Floats], Floats]:
     """SuperLU cannot be interrupted, so under a time limit it is only begun if it should end in time."""
-    if matrix.shape[0] >= _LARGE and time_left() < math.inf:
-        checkpoint(matrix.shape[0] * _band(matrix) ** 2 / _OPERATIONS_A_SECOND)
-    # Level by level, a fold is a band already. COLAMD can fill a narrow one in twenty times as much.
+    if matrix.shape[0] >= tuning.LARGE_SYSTEM and time_left() < math.inf:
+        checkpoint(matrix.shape[0] * _band(matrix) ** 2 / tuning.OPERATIONS_A_SECOND)
     entries = matrix.tocoo()
-    order = "NATURAL" if matrix.shape[0] < _LARGE or np.abs(entries.row - entries.col).max() <= _NARROW else "COLAMD"
+    order = (
+        "NATURAL"
+        if matrix.shape[0] < tuning.LARGE_SYSTEM or np.abs(entries.row - entries.col).max() <= tuning.NARROW_BAND
+        else "COLAMD"
+    )
     # Short of memory, SuperLU prints a line of its own. This raises MemoryError first, and touches no page.
     np.empty(_BYTES_A_ROW * matrix.shape[0] + _BYTES_AN_ENTRY * matrix.nnz, dtype=np.uint8)
     try:
@@ -129,10 +135,10 @@ class FloatSystem:
 
     def _worthwhile_iterations(self) -> int:
         """How many Krylov steps cost as much as a banded LU, or 0 if the LU is cheap anyway."""
-        if self.size < _LARGE:
+        if self.size < tuning.LARGE_SYSTEM:
             return 0
-        iterations = min(int(_band(self.matrix[self.policy]) ** 2 / 4), _MAX_ITERATIONS)
-        return iterations if iterations > 100 else 0
+        iterations = min(int(_band(self.matrix[self.policy]) ** 2 / 4), tuning.MOST_ITERATIONS)
+        return iterations if iterations > tuning.FEWEST_ITERATIONS else 0
 
     def solve(self, right: Floats, roughly: bool = False) -> Floats:
         """The values of the current policy, if its rows have the constants `right`."""
@@ -161,7 +167,7 @@ class FloatSystem:
     def optimize(self, constants: Floats) -> Floats:
         """Improve the policy until it is stable, and return its values. Rounding errors can make it go in circles."""
         seen = set[int]()
-        for _ in range(_MAX_ROUNDS):
+        for _ in range(tuning.MOST_POLICIES):
             x = self.solve(constants[self.policy])
             seen.add(hash(self.policy.tobytes()))
             policy = self._improved(self.policy, x, constants - (self._wide or self.matrix) @ x)
@@ -174,7 +180,7 @@ class FloatSystem:
 
     def _adopt(self, policy: Indices) -> None:
         if not self._leaks(policy):
-            raise Trapped(policy)
+            raise EndlessPolicy(policy)
         self.policy, self._solver = policy, None
 
     def restart(self, constants: Floats) -> None:
@@ -185,11 +191,11 @@ class FloatSystem:
         self._adopt(self.best_discounted(constants))
 
     def _discounted(self) -> Any:
-        return self.matrix + self._diagonal(_DISCOUNT * np.where(self.outflow > 0, self.outflow, 1))
+        return self.matrix + self._diagonal(tuning.RESTART_DISCOUNT * np.where(self.outflow > 0, self.outflow, 1))
 
     def best_discounted(self, constants: Floats) -> Indices:
         policy, discounted = self.policy, self._discounted()
-        for _ in range(_MAX_ROUNDS):
+        for _ in range(tuning.MOST_POLICIES):
             checkpoint()
             x = _factorize(discounted[policy])(constants[policy])
             improved = self._improved(policy, x, constants - discounted @ x)
@@ -199,7 +205,9 @@ class FloatSystem:
         return policy
 
     def _improved(self, policy: Indices, x: Floats, slack: Floats) -> Indices | None:
-        noise = (self._wide.noise if self._wide else _NOISE) * np.abs(x).max() + 10 * np.abs(slack[policy]).max()
+        noise = (self._wide.noise if self._wide else tuning.FLOAT_NOISE) * np.abs(x).max() + 10 * np.abs(
+            slack[policy]
+        ).max()
         better = np.flatnonzero((slack == self.least_of_each(slack)[self.owners]) & (slack < -noise))[::-1]
         if not len(better):
             return None
@@ -254,29 +262,22 @@ def float_probabilities(rows: Sequence[Row]) -> Floats:
     return np.fromiter(chain.from_iterable([floats[id(row.probabilities)] for row in rows]), np.float64)
 
 
-def guess_policy(size: int, rows: Sequence[Row], policy: list[int]) -> list[int]:
-    system = FloatSystem(RowGraph.of(size, rows), float_probabilities(rows), np.array(policy, np.intp))
-    with suppress(NoSolution, OverflowError), np.errstate(all="ignore"), one_blas_thread():
-        system.optimize(np.array([float(row.constant) for row in rows]))
-    return [int(row) for row in system.policy]
-
-
 def guess_basis(
     program: Program, basis: list[int], rule: Callable[[list[int], Mapping[int, fmpq | float]], list[int]]
 ) -> list[int]:
     """Run a block rule that returns a feasible basis whatever slacks it is given."""
     count, size = len(program.rows), len(program.objective)
-    with suppress(LostPrecision, OverflowError), np.errstate(all="ignore"), one_blas_thread():
+    with suppress(LostPrecision), floating_point():  # the basis reached so far is still a guess
         entries = [(float(entry), index, k) for index, row in enumerate(program.rows) for k, entry in row.items()]
         values, indices, variables = zip(*entries)
         matrix = sparse.csr_matrix((values, (indices, variables)), shape=(count, size))
         matrix = sparse.vstack([matrix, sparse.identity(size)], format="csr")
         bounds = np.array([float(bound) for bound in program.bounds] + [0.0] * size)
-        for _ in range(_MAX_ROUNDS):
+        for _ in range(tuning.MOST_POLICIES):
             checkpoint()
             x = _factorize(matrix[basis])(bounds[basis])
             slack = (bounds - matrix @ x)[:count]
-            violated = np.flatnonzero(slack < -_NOISE * (1 + np.abs(x).max()))
+            violated = np.flatnonzero(slack < -tuning.FLOAT_NOISE * (1 + np.abs(x).max()))
             if not len(violated):
                 break
             basis = rule(basis, {int(row): float(slack[row]) for row in violated})

@@ -3,8 +3,7 @@
 Slopes, offsets, rays, the fold and the paper's finite MDP are all programs of this kind. The method
 is policy iteration, run as block pivots of the exact simplex. It starts from a policy that surely
 reaches EXIT, which is a feasible basis, and stays feasible because a row is only ever exchanged for a
-strictly better one. Each round costs one exact factorisation, so large programs start from a policy
-that floating point has guessed, and then usually need a single round.
+strictly better one. Each round costs one exact factorisation.
 
 A row's weights may sum to more than 1. If such rows have a solution, the values still only fall from round
 to round. So a value that rises shows that they have none.
@@ -22,9 +21,6 @@ from .simplex import Optimal, Program, maximize_by_blocks
 from .sparse_lu import Singular
 from .work import Budget
 
-# Below this many unknowns, exact pivots cost less than importing scipy.
-GUESS_FROM = 150
-
 
 def switched(policy: list[int], rows: Sequence[Row], violated: Mapping[int, fmpq | float]) -> list[int]:
     """Each state takes its most violated row."""
@@ -37,19 +33,9 @@ def switched(policy: list[int], rows: Sequence[Row], violated: Mapping[int, fmpq
     return policy
 
 
-def greatest(
-    size: int,
-    rows: Sequence[Row],
-    preferred: Iterable[int] = (),
-    budget: Budget | None = None,
-    guess: bool = True,
-) -> Optimal:
+def greatest(size: int, rows: Sequence[Row], preferred: Iterable[int] = (), budget: Budget | None = None) -> Optimal:
     """The basis of the result is a policy: one tight row for each unknown."""
     policy = leaking_policy(size, rows, preferred)
-    if guess and len(rows) > size >= GUESS_FROM:
-        from .floating import guess_policy
-
-        policy = guess_policy(size, rows, policy)
 
     def improve(basis: list[int], violated: Mapping[int, fmpq]) -> list[int]:
         basis = switched(basis, rows, violated)

@@ -10,9 +10,10 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Set
 
 from flint import fmpq
 
+from ..base import tuning
 from ..base.graphs import end_components, routes
 from ..base.rationals import ONE, ZERO
-from .greatest import GUESS_FROM, switched
+from .greatest import switched
 from .rows import NoSolution, Row
 from .simplex import Optimal, Program, maximize_by_blocks
 from .sparse_lu import Singular
@@ -64,7 +65,7 @@ def best_gain(
             raise NoSolution from None
     greedy = switched([0] * size, rows, dict(enumerate(program.bounds)))
     basis = with_one_class(rows, greedy)
-    if len(rows) > size >= GUESS_FROM:
+    if len(rows) > size >= tuning.LARGE_PROGRAM:
         from .floating import guess_basis
 
         basis = guess_basis(program, basis, improve)

@@ -1,7 +1,7 @@
 """The greatest rate g at which some x has x_s ≤ c - g·time + Σ p·x_t in all rows. No row leads to EXIT.
 
 That is the least mean of constant per unit of time that a policy can keep up. Policy iteration finds it in a closed
-part, at one linear system a round. The other unknowns then follow, as the greatest solution of their rows. A time may
+class, at one linear system a round. The other unknowns then follow, as the greatest solution of their rows. A time may
 be negative, but a cycle whose mean time is not positive can leave the rows without a solution.
 """
 
@@ -11,12 +11,11 @@ from typing import NamedTuple
 
 from flint import fmpq
 
-from ..base.graphs import closed_parts, end_components
+from ..base.graphs import closed_classes, end_components
 from ..base.rationals import ONE, ZERO
-from .greatest import greatest
 from .mean_payoff import best_gain, with_one_class
-from .rows import NoSolution, Row, Solved, cap, renumbered, with_constants
-from .work import Budget
+from .numbers import Numbers
+from .rows import LostPrecision, NoSolution, Row, Solved, cap, renumbered, with_constants
 
 
 class Mean(NamedTuple):
@@ -31,29 +30,27 @@ def least_mean(
     rows: Sequence[Row],
     times: Sequence[fmpq],
     preferred: Iterable[int],
-    bits: int | None,
-    budget: Budget | None = None,
-    parts: list[list[int]] | None = None,
+    numbers: Numbers,
+    classes: list[list[int]] | None = None,
 ) -> Mean:
-    """Exactly, or on the grid 2^-bits. The preferred rows are none, or a policy whose cycles take time.
+    """The preferred rows are none, or a policy whose cycles take time.
 
-    `parts` are the closed parts, if they are known.
+    `classes` are the closed classes, if they are known.
     """
-    program = _Program(rows, times, set(preferred), bits, budget)
-    parts = parts or closed_parts(size, rows)
-    means = [program.within(part, program.rows_of(part)) for part in parts]
-    if len(parts) == 1:
-        with suppress(NoSolution):
-            return means[0] if len(parts[0]) == size else program.extended(size, parts[0], means[0])
-    return program.of_several_parts(size, parts, means)
+    program = _Program(rows, times, set(preferred), numbers)
+    classes = classes or closed_classes(size, rows)
+    means = [program.within(component, program.rows_of(component)) for component in classes]
+    if len(classes) == 1:
+        with suppress(NoSolution):  # then a cycle outside that class is cheaper
+            return means[0] if len(classes[0]) == size else program.extended(size, classes[0], means[0])
+    return program.of_several_classes(size, classes, means)
 
 
 class _Program(NamedTuple):
     rows: Sequence[Row]
     times: Sequence[fmpq]
     preferred: set[int]
-    bits: int | None
-    budget: Budget | None
+    numbers: Numbers
 
     def rows_of(self, unknowns: Iterable[int]) -> list[int]:
         members = set(unknowns)
@@ -66,14 +63,7 @@ class _Program(NamedTuple):
             numbers = {unknown: number for number, unknown in enumerate(unknowns)}
             rows, times = [renumbered(rows[index], numbers) for index in indices], [times[index] for index in indices]
         liked = [place for place, index in enumerate(indices) if index in self.preferred]
-        if self.bits is None:
-            start = with_one_class(rows, sorted(liked, key=lambda place: rows[place].state)) if liked else None
-            optimum = best_gain(len(unknowns), rows, times, start, self.budget)
-            rate, solved, noise = optimum.primal[-1], Solved(optimum.primal[:-1], optimum.basis[:-1], ZERO), ZERO
-        else:
-            from .rounded import nearly_least_mean
-
-            rate, solved, noise = nearly_least_mean(len(unknowns), rows, times, liked, self.bits)
+        rate, solved, noise = self._of_one_component(len(unknowns), rows, times, liked)
         return Mean(rate, solved._replace(policy=[indices[place] for place in solved.policy]), noise)
 
     def extended(self, size: int, core: list[int], mean: Mean) -> Mean:
@@ -85,16 +75,18 @@ class _Program(NamedTuple):
             row = self._charged(index, mean.rate)
             reached = sum((p * values[t] for p, t in zip(row.probabilities, row.targets) if t in values), ZERO)
             rows.append(renumbered(row, numbers)._replace(constant=row.constant + reached))
-        rest = self._greatest(len(numbers), rows, [place for place, i in enumerate(indices) if i in self.preferred])
+        rest = self.numbers.greatest(
+            len(numbers), rows, [place for place, i in enumerate(indices) if i in self.preferred]
+        )
         values.update(zip(numbers, rest.values))
         policy.update(zip(numbers, (indices[place] for place in rest.policy)))
         everywhere = [values[u] for u in range(size)], [policy[u] for u in range(size)]
         return mean._replace(solved=Solved(*everywhere, mean.solved.noise + rest.noise))
 
-    def of_several_parts(self, size: int, parts: list[list[int]], means: list[Mean]) -> Mean:
-        """The cheapest end component sets the rate. The policy is the best within each closed part, so not all of its
+    def of_several_classes(self, size: int, classes: list[list[int]], means: list[Mean]) -> Mean:
+        """The cheapest end component sets the rate. The policy is the best within each closed class, so not all of its
         rows hold with equality."""
-        candidates, closed = list(zip(parts, means)), {unknown for part in parts for unknown in part}
+        candidates, closed = list(zip(classes, means)), {unknown for component in classes for unknown in component}
         for unknowns, indices in end_components(self.rows, self.rows_of(set(range(size)) - closed)):
             with suppress(NoSolution):  # its cycles may take no time
                 slowest = self._slowest_policy(unknowns, indices)
@@ -102,11 +94,11 @@ class _Program(NamedTuple):
         cheapest, mean = min(candidates, key=lambda candidate: candidate[1].rate)
         rate = mean.rate - mean.noise
         rows = [self._charged(index, rate) for index in range(len(self.rows))]
-        solved = self._greatest(size, rows + [cap(part[0], ZERO) for part in parts], self.preferred)
-        for part, own in zip(parts, means):
-            for unknown, index in zip(part, own.solved.policy):
+        solved = self.numbers.greatest(size, rows + [cap(component[0], ZERO) for component in classes], self.preferred)
+        for component, own in zip(classes, means):
+            for unknown, index in zip(component, own.solved.policy):
                 solved.policy[unknown] = index
-        other = next((part for part in parts if part is not cheapest), cheapest)
+        other = next((component for component in classes if component is not cheapest), cheapest)
         return Mean(rate, solved, 2 * mean.noise, (cheapest[0], other[0]))
 
     def _slowest_policy(self, unknowns: list[int], indices: list[int]) -> set[int]:
@@ -121,10 +113,14 @@ class _Program(NamedTuple):
         row = self.rows[index]
         return row._replace(constant=row.constant - rate * self.times[index])
 
-    def _greatest(self, size: int, rows: Sequence[Row], preferred: Iterable[int]) -> Solved:
-        if self.bits is None:
-            optimum = greatest(size, rows, preferred, self.budget)
-            return Solved(optimum.primal, optimum.basis, ZERO)
-        from .rounded import nearly_greatest
+    def _of_one_component(
+        self, size: int, rows: Sequence[Row], times: Sequence[fmpq], preferred: list[int]
+    ) -> tuple[fmpq, Solved, fmpq]:
+        if self.numbers.bits is not None:
+            from .rounded import nearly_least_mean
 
-        return nearly_greatest(size, rows, preferred, self.bits)
+            with suppress(LostPrecision):  # then only exact numbers can tell
+                return nearly_least_mean(size, rows, times, preferred, self.numbers.bits)
+        start = with_one_class(rows, sorted(preferred, key=lambda place: rows[place].state)) if preferred else None
+        optimum = best_gain(size, rows, times, start, self.numbers.budget)
+        return optimum.primal[-1], Solved(optimum.primal[:-1], optimum.basis[:-1], ZERO), ZERO

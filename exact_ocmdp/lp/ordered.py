@@ -1,8 +1,8 @@
-"""The greatest solution of a system of rows, one strongly connected part after the other.
+"""The greatest solution of a system of rows, one strongly connected component after the other.
 
 If the counter only falls, most unknowns lie on no cycle. Each of those is just the least of its rows,
 once the unknowns that it depends on are known. That takes one pass and no factorisation, in exact
-arithmetic too. The parts with cycles go to another solver, with the known values put into their constants.
+arithmetic too. The components with cycles go to another solver, with the known values put into their constants.
 """
 
 from collections.abc import Iterable, Sequence
@@ -21,8 +21,8 @@ from .rows import NoSolution, Row, Solved, Solver
 _BETWEEN_CHECKPOINTS = 1024
 
 
-class Parts:
-    """The strongly connected parts, numbered so that each depends only on lower ones."""
+class Components:
+    """The strongly connected components, numbered so that each depends only on lower ones."""
 
     def __init__(self, collapsed: Collapsed) -> None:
         self.collapsed, graph = collapsed, collapsed.graph
@@ -38,26 +38,32 @@ class Parts:
 
 
 def greatest_in_order(
-    rows: Sequence[Row], parts: Parts, preferred: Iterable[int], solve_part: Solver, bits: int | None = None
+    rows: Sequence[Row],
+    components: Components,
+    preferred: Iterable[int],
+    solve_component: Solver,
+    bits: int | None = None,
 ) -> Solved:
     """With `bits`, each value is rounded down to that binary grid, which keeps its rows satisfied."""
-    collapsed, graph = parts.collapsed, parts.collapsed.graph
+    collapsed, graph = components.collapsed, components.collapsed.graph
     if len(np.unique(graph.owners)) < graph.size:
         raise NoSolution
     liked = np.zeros(len(graph.owners), np.bool_)
     liked[collapsed.positions(preferred)] = True
-    part_of_row = parts.of_node[graph.owners]
-    order = np.lexsort((~liked, part_of_row))  # a tie goes to the first row, so the preferred ones lead
-    node, sizes = collapsed.node.tolist(), parts.sizes.tolist()
+    component_of_row = components.of_node[graph.owners]
+    order = np.lexsort((~liked, component_of_row))  # a tie goes to the first row, so the preferred ones lead
+    node, sizes = collapsed.node.tolist(), components.sizes.tolist()
     values, chosen, noise = [ZERO] * (graph.size + 1), [0] * graph.size, ZERO
     unit = None if bits is None else fmpz(1) << bits
 
-    in_order = zip(part_of_row[order].tolist(), order.tolist(), map(rows.__getitem__, collapsed.kept[order].tolist()))
-    for part, group in groupby(in_order, itemgetter(0)):
-        if not part % _BETWEEN_CHECKPOINTS:
+    in_order = zip(
+        component_of_row[order].tolist(), order.tolist(), map(rows.__getitem__, collapsed.kept[order].tolist())
+    )
+    for component, group in groupby(in_order, itemgetter(0)):
+        if not component % _BETWEEN_CHECKPOINTS:
             checkpoint()
-        if sizes[part] > 1:
-            noise += _solve_cycle(list(group), node, values, chosen, liked, solve_part)
+        if sizes[component] > 1:
+            noise += _solve_cycle(list(group), node, values, chosen, liked, solve_component)
             continue
         least = None
         for _, position, (state, total, probabilities, targets) in group:
@@ -93,9 +99,9 @@ def _solve_cycle(
     values: list[fmpq],
     chosen: list[int],
     liked: Mask,
-    solve_part: Solver,
+    solve_component: Solver,
 ) -> fmpq:
-    """Fills in `values` and `chosen` for one part, and returns the noise."""
+    """Fills in `values` and `chosen` for one component, and returns the noise."""
     number = {each: place for place, each in enumerate(dict.fromkeys(node[row.state] for _, _, row in group))}
     rows = []
     for _, _, (state, constant, probabilities, targets) in group:
@@ -104,7 +110,9 @@ def _solve_cycle(
             if place == EXIT:
                 constant += probability * values[node[target]]
         rows.append(Row(number[node[state]], constant, probabilities, inside))
-    solved = solve_part(len(number), rows, (place for place, (_, position, _) in enumerate(group) if liked[position]))
+    solved = solve_component(
+        len(number), rows, (place for place, (_, position, _) in enumerate(group) if liked[position])
+    )
     for each, value, row in zip(number, solved.values, solved.policy):
         values[each], chosen[each] = value, group[row][1]
     return solved.noise

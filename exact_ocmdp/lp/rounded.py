@@ -14,20 +14,17 @@ from typing import NamedTuple
 import numpy as np
 from flint import fmpq, fmpz
 
+from ..base import tuning
 from ..base.balls import ball_precision
 from ..base.graphs import EXIT, end_components
 from ..base.rationals import ONE, ZERO, common_denominator, log2, to_fraction
 from .arrays import Collapsed, RowGraph
-from .floating import FloatSystem, MeanSystem, Trapped, float_probabilities, one_blas_thread
-from .ordered import Parts, greatest_in_order
-from .rows import LostPrecision, NegativeCycle, NoSolution, Row, Solved, renumbered
+from .floating import EndlessPolicy, FloatSystem, MeanSystem, float_probabilities, floating_point
+from .ordered import Components, greatest_in_order
+from .rows import LostPrecision, NoSolution, Row, Solved, renumbered
 from .wide import WideMatrix
 
-_MARGIN = 64  # in steps of the grid
 _HUGE = fmpq(1 << 500)
-_WIDE_BITS = (256, 1024, 4096)  # the precisions that are tried after doubles
-_PATIENCE = 3  # rounds without progress
-_FEW_PARTS = 4  # setting up the floating point for each of many parts would cost more than it saves
 
 
 class _Times(NamedTuple):
@@ -38,17 +35,17 @@ class _Times(NamedTuple):
 
 
 def nearly_greatest(size: int, rows: Sequence[Row], preferred: Iterable[int], bits: int) -> Solved:
-    """On the grid 2^-bits. Raises `NoSolution` if floating point does not get there."""
+    """On the grid 2^-bits. Raises `LostPrecision` if floating point does not get there."""
     if not size:
         return Solved([], [], fmpq(0))
-    parts = Parts(Collapsed(size, rows))
-    if len(parts.cyclic) > _FEW_PARTS or 2 * sum(parts.cyclic) > parts.collapsed.graph.size:
-        return _as_one_system(rows, parts.collapsed, preferred, bits)
+    components = Components(Collapsed(size, rows))
+    if len(components.cyclic) > tuning.FEW_COMPONENTS or 2 * sum(components.cyclic) > components.collapsed.graph.size:
+        return _as_one_system(rows, components.collapsed, preferred, bits)
 
-    def solve_part(size: int, rows: Sequence[Row], preferred: Iterable[int]) -> Solved:
+    def solve_component(size: int, rows: Sequence[Row], preferred: Iterable[int]) -> Solved:
         return _as_one_system(rows, Collapsed(size, rows), preferred, bits)
 
-    return greatest_in_order(rows, parts, preferred, solve_part, bits)
+    return greatest_in_order(rows, components, preferred, solve_component, bits)
 
 
 def _as_one_system(rows: Sequence[Row], collapsed: Collapsed, preferred: Iterable[int], bits: int) -> Solved:
@@ -57,11 +54,11 @@ def _as_one_system(rows: Sequence[Row], collapsed: Collapsed, preferred: Iterabl
     if (start < 0).any():
         raise NoSolution
     system = FloatSystem(graph, float_probabilities(outer), start)
-    with np.errstate(all="ignore"), one_blas_thread():
+    with floating_point():
         grid, steps = _on_the_grid(system, outer, graph, bits)
     unit = fmpz(1) << bits
     values = [fmpq(value, unit) for value in grid[collapsed.node[:-1]]]
-    return Solved(values, collapsed.policy(system.policy), fmpq(2 * _MARGIN * (int(steps.max()) + 1), unit))
+    return Solved(values, collapsed.policy(system.policy), fmpq(2 * tuning.MARGIN * (int(steps.max()) + 1), unit))
 
 
 def nearly_least_mean(
@@ -82,13 +79,13 @@ def nearly_least_mean(
     scale = fmpq(2) ** (log2(max(map(abs, distinct.values()))) + 1)
     scaled = {key: to_fraction(time / scale).as_integer_ratio() for key, time in distinct.items()}
     above, below = (np.array(column, object) for column in zip(*(scaled[id(time)] for time in times)))
-    with np.errstate(all="ignore"), one_blas_thread():
+    with floating_point():
         shares = (above / below).astype(np.float64)
         system = MeanSystem(graph, float_probabilities(outer), shares, collapsed.positions(preferred))
         grid, steps = _on_the_grid(system, outer, graph, bits, _Times(above, below))
     values = [fmpq(value - grid[0], unit) for value in grid[collapsed.node[:-1]]]
-    solved = Solved(values, collapsed.policy(system.policy), fmpq(4 * _MARGIN * (int(steps.max()) + 1), unit))
-    return fmpq(grid[0], unit) / scale, solved, fmpq(2 * _MARGIN * (int(steps[0]) + 1), unit) / scale
+    solved = Solved(values, collapsed.policy(system.policy), fmpq(4 * tuning.MARGIN * (int(steps.max()) + 1), unit))
+    return fmpq(grid[0], unit) / scale, solved, fmpq(2 * tuning.MARGIN * (int(steps[0]) + 1), unit) / scale
 
 
 def _on_the_grid(
@@ -99,27 +96,25 @@ def _on_the_grid(
     def attempt() -> tuple[np.ndarray, np.ndarray]:
         try:
             grid = _refine(system, rows, graph, bits, times)
-        except Trapped as trap:
+        except EndlessPolicy as trap:
             if _has_negative_cycle(_within(graph, rows, trap.policy), bits):
-                raise NegativeCycle from None
+                raise NoSolution from None
             raise
         return grid, np.abs(system.solve(np.ones(system.size), roughly=True))
 
     try:
         return attempt()
-    except NegativeCycle:
-        raise
-    except NoSolution as failure:
-        with suppress(NoSolution):
+    except LostPrecision as failure:
+        with suppress(LostPrecision):  # wider floats come next
             system.restart(np.array([float(max(-_HUGE, min(row.constant, _HUGE))) for row in rows]))
             return attempt()
-        if not isinstance(failure, LostPrecision):
+        if isinstance(failure, EndlessPolicy):
             raise
     matrix = [row.coefficients() for row in _within(graph, rows, range(len(rows)))]
     for row, numerator, denominator in zip(matrix, *times) if times else ():
         row[0] = row.get(0, ZERO) + fmpq(numerator, denominator)
-    for precision in _WIDE_BITS:
-        with ball_precision(precision), suppress(LostPrecision):
+    for precision in tuning.WIDE_BITS:
+        with ball_precision(precision), suppress(LostPrecision):  # wider ones still come next
             system.widen(WideMatrix(matrix, precision))
             return attempt()
     raise LostPrecision
@@ -140,10 +135,9 @@ def _has_negative_cycle(played: Sequence[Row], bits: int) -> bool:
     for nodes, _ in end_components(played, range(len(played))):
         numbers = {node: number for number, node in enumerate(nodes)}
         cycle = [renumbered(played[node], numbers) for node in nodes]
-        with suppress(NoSolution):
-            mean, _, noise = nearly_least_mean(len(cycle), cycle, [ONE] * len(cycle), (), bits)
-            if mean + noise < 0:
-                return True
+        mean, _, noise = nearly_least_mean(len(cycle), cycle, [ONE] * len(cycle), (), bits)
+        if mean + noise < 0:
+            return True
     return False
 
 
@@ -155,18 +149,18 @@ def _refine(system: FloatSystem, rows: Sequence[Row], graph: RowGraph, bits: int
     scales = np.array(list(map({key: int(scale) for key, scale in scale_of.items()}.get, keys)), object)
     weights = np.array(list(chain.from_iterable(map(weights_of.__getitem__, keys))), object)
     distinct = {id(row.constant): row.constant for row in rows}
-    on_grid = {key: int((constant.p << bits) // constant.q) - _MARGIN for key, constant in distinct.items()}
+    on_grid = {key: int((constant.p << bits) // constant.q) - tuning.MARGIN for key, constant in distinct.items()}
     constants = np.array([on_grid[id(row.constant)] for row in rows], object)
 
     x = np.zeros(system.size + 1, object)
     residuals, best, stalled = constants, None, 0
     while True:
         error = int(np.abs(system.least_of_each(residuals)).max())
-        if error <= _MARGIN // 2:
+        if error <= tuning.MARGIN // 2:
             return x
         length = max(error, int(np.abs(residuals[system.policy]).max())).bit_length()
         best, stalled = (length, 0) if best is None or length < best - 3 else (best, stalled + 1)
-        if stalled > _PATIENCE:
+        if stalled > tuning.IDLE_ROUNDS:
             raise LostPrecision
         x[:-1] += system.correction(residuals, length)
         residuals = constants + np.add.reduceat(weights * x[targets], starts) // scales - x[system.owners]

@@ -77,15 +77,11 @@ Solver = Callable[[int, Sequence[Row], Iterable[int]], Solved]  # from the size,
 
 
 class NoSolution(Exception):
-    """Some rows form an end component with a negative mean constant, or can never reach EXIT."""
+    """The rows have no greatest solution: some form a cycle with a negative mean constant, or never reach EXIT."""
 
 
-class NegativeCycle(NoSolution):
-    """Such an end component was found, and its mean is further below 0 than rounding could explain."""
-
-
-class LostPrecision(NoSolution):
-    """The system is too ill-conditioned for doubles to find a solution, if there is one."""
+class LostPrecision(Exception):
+    """Rounded numbers could not find the solution, nor tell whether there is one."""
 
 
 def leaking_policy(size: int, rows: Sequence[Row], preferred: Iterable[int]) -> list[int]:

@@ -13,12 +13,11 @@ from typing import NamedTuple
 
 from flint import fmpq
 
+from ..base import tuning
 from ..base.clock import checkpoint
 from ..base.rationals import ONE, ZERO, Scaled
 from .sparse_lu import Singular, SparseLU
 from .work import Budget
-
-_PASSES = 3  # over all rows with a solution: to price it, to settle its ties and to check it
 
 # From a basis and the violated rows with their (negative) slacks, a strictly better feasible basis.
 BlockRule = Callable[[list[int], Mapping[int, fmpq]], list[int]]
@@ -95,7 +94,7 @@ def maximize_by_blocks(
 
 
 def _factor(program: Program, basis: list[int], budget: Budget | None = None) -> SparseLU:
-    count, uses = len(program.rows), _PASSES * sum(map(len, program.rows)) // max(1, len(basis))
+    count, uses = len(program.rows), tuning.SOLUTION_PASSES * sum(map(len, program.rows)) // max(1, len(basis))
     return SparseLU([program.rows[row] if row < count else {row - count: ONE} for row in basis], budget, uses)
 
 

@@ -15,14 +15,10 @@ from typing import Any
 
 from flint import fmpq, fmpq_mat, fmpz
 
+from ..base import tuning
 from ..base.clock import checkpoint, time_left
-from ..base.errors import LimitReached
 from ..base.rationals import ZERO, Scaled
-from .work import Budget, TooDense
-
-_LARGEST_CORE = 2500
-_MOST_BITS = 2**33  # if all were as long as the longest so far. The limit on tables is a quarter of that
-_SMALL_CORNER, _LARGE_CORNER = 5, 2  # a corner has one in so many of the rows
+from .work import Budget, OverBudget, require_room
 
 
 class Singular(Exception):
@@ -68,7 +64,7 @@ class Elimination(ABC):
             if cost > key:
                 heapq.heappush(heap, (cost, column))
                 continue
-            if cost > 16 + len(holders) ** 2 // self.dense_share and len(holders) <= _LARGEST_CORE:
+            if cost > 16 + len(holders) ** 2 // self.dense_share and len(holders) <= tuning.LARGEST_CORE:
                 break
             index = self._pivot_row(index, holding, column)
             pivot_row = rows[index]
@@ -135,14 +131,14 @@ class Elimination(ABC):
 
 
 class SparseLU(Elimination):
-    zero, dense_share = ZERO, 2000
+    zero, dense_share = ZERO, tuning.DENSE_SHARE
 
     def __init__(self, matrix: Sequence[Mapping[int, fmpq]], budget: Budget | None = None, uses: int = 1) -> None:
         self._budget, self.uses, self._work = budget, uses, 0
         super().__init__(matrix)
         bits = max((entry.height_bits() for row in self.core_rows for entry in self.rows[row].values()), default=0)
         if budget and len(self.core_rows) ** 3 * (1 + bits // 128) > 30 * budget.elimination:
-            raise TooDense
+            raise OverBudget
         self.core: fmpq_mat = self._core(fmpq_mat)
 
     def _solve_core(self, right: list[fmpq]) -> list[fmpq]:
@@ -153,7 +149,7 @@ class SparseLU(Elimination):
             return self._count(fill_in, pivot_row[column])
         self._work += fill_in * _weight(pivot_row[column])
         if self._work > self._budget.elimination:
-            raise TooDense
+            raise OverBudget
         return self._count(fill_in + len(pivot_row), max(pivot_row.values(), key=fmpq.height_bits))
 
     def _count(self, operations: int, entry: fmpq) -> None:
@@ -161,9 +157,7 @@ class SparseLU(Elimination):
         checkpoint()
         if self._budget:
             self._budget.spend(operations, entry)
-        # GMP aborts the process if the memory runs out, so that must be foreseen.
-        if self.size * entry.height_bits() > _MOST_BITS:
-            raise LimitReached("the exact tables would outgrow the limit of 2^31 bits")
+        require_room(self.size * entry.height_bits() // 4)  # most entries are far shorter than the longest
 
     def solve_transposed(self, right: Sequence[fmpq]) -> list[fmpq]:
         """The y with y·A = right."""
@@ -189,12 +183,12 @@ def _weight(entry: fmpq) -> int:
 
 def _expected_seconds(matrix: fmpq_mat, right: list[fmpz]) -> float:
     """FLINT cannot be interrupted. Under a time limit, a large matrix's corner shows how long the whole will take."""
-    if len(right) // _SMALL_CORNER < 50 or time_left() == math.inf:
+    if len(right) // tuning.SMALL_CORNER < 50 or time_left() == math.inf:
         return 0.0
-    rough = _seconds_by_corner(matrix, right, _SMALL_CORNER)
+    rough = _seconds_by_corner(matrix, right, tuning.SMALL_CORNER)
     # A small corner can overstate the time severalfold, so a larger one is asked before the work is given up.
-    if rough / _LARGE_CORNER**3 < time_left() < rough:
-        return _seconds_by_corner(matrix, right, _LARGE_CORNER)
+    if rough / tuning.LARGE_CORNER**3 < time_left() < rough:
+        return _seconds_by_corner(matrix, right, tuning.LARGE_CORNER)
     return rough
 
 

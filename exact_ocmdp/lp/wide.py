@@ -12,14 +12,11 @@ import numpy as np
 from flint import arb_mat, arf, fmpq
 from numpy.typing import NDArray
 
+from ..base import tuning
 from ..base.clock import checkpoint
 from .arrays import Indices
 from .rows import LostPrecision
 from .sparse_lu import Elimination, Singular
-
-_SPARE_BITS = 64  # that a solution must keep
-_PIVOT_SHARE = 2**10  # the largest entry of a column is at most so many times its pivot
-_OPERATIONS_A_SECOND = 1e7
 
 
 class WideMatrix:
@@ -27,8 +24,8 @@ class WideMatrix:
 
     def __init__(self, rows: Sequence[Mapping[int, fmpq]], bits: int) -> None:
         self.rows = [{column: arf(entry) for column, entry in row.items()} for row in rows]
-        self.noise = arf(1) / (1 << (bits - _SPARE_BITS // 2))  # relative to the values
-        self._most_growth = 1 << (bits - _SPARE_BITS)
+        self.noise = arf(1) / (1 << (bits - tuning.WIDE_SPARE_BITS // 2))  # relative to the values
+        self._most_growth = 1 << (bits - tuning.WIDE_SPARE_BITS)
         self._entries = np.array([entry for row in self.rows for entry in row.values()], object)
         self._columns = np.fromiter(chain.from_iterable(self.rows), np.intp)
         self._starts = np.cumsum([0, *map(len, self.rows[:-1])])
@@ -53,16 +50,16 @@ class WideMatrix:
 
 
 class _WideElimination(Elimination):
-    zero, dense_share = arf(0), 10
+    zero, dense_share = arf(0), tuning.WIDE_DENSE_SHARE
 
     def _pivot_row(self, shortest: int, holding: set[int], column: int) -> int:
         """A small pivot would magnify the rounding errors."""
         sizes = {row: abs(self.rows[row][column]) for row in holding}
-        least = max(sizes.values()) / _PIVOT_SHARE
+        least = max(sizes.values()) / tuning.PIVOT_SHARE
         return min((row for row in holding if sizes[row] >= least), key=lambda row: len(self.rows[row]))
 
     def _solve_core(self, right: list[Any]) -> list[Any]:
-        checkpoint(len(right) ** 3 / _OPERATIONS_A_SECOND)
+        checkpoint(len(right) ** 3 / tuning.WIDE_OPERATIONS_A_SECOND)
         try:
             x = self._core(arb_mat).solve(arb_mat(len(right), 1, right), algorithm="approx")
         except ZeroDivisionError:

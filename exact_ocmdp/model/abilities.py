@@ -30,16 +30,16 @@ _WITH_RESETS = {
 
 
 def why_not(model: Model, task: str) -> str | None:
-    kind = model.meaning.kind
+    kind = model.kind
     if task in kind.refusals:
         return kind.refusals[task]
     if task in _WITH_VARYING_NUMBERS and model.varies:
         return _WITH_VARYING_NUMBERS[task]
     if task in _WITH_NEGATIVE_COSTS and kind.counts_cost and model.may_earn:
         return _WITH_NEGATIVE_COSTS[task]
-    if task in _WITH_GAPS and model.has_gaps and not model.meaning.is_shifted:
+    if task in _WITH_GAPS and model.has_gaps and not model.is_shifted:
         return _WITH_GAPS[task]
-    return _WITH_RESETS.get(task) if model.meaning.helpers else None
+    return _WITH_RESETS.get(task) if model.helpers else None
 
 
 def require(model: Model, task: str) -> None:

@@ -14,7 +14,7 @@ from ..base.polynomials import Amount, as_polynomial, from_level, simplest
 from ..base.rationals import ONE, ZERO, with_unlimited_repr
 from ..base.ratios import Ratio, quotient
 from ..base.tokens import Number, Varying
-from .variation import Numbers, Variation
+from .variation import ActionNumbers, Variation
 
 Weight = Number | Amount | Varying
 UNDEFINED = "undefined"  # the name shown where the model says nothing
@@ -79,7 +79,7 @@ class Rule(NamedTuple):
     variation: Variation | None = None
     role: Role = Role.PLAYED
 
-    def with_numbers(self, numbers: Numbers, low: int, high: int | None) -> "Rule":
+    def with_numbers(self, numbers: ActionNumbers, low: int, high: int | None) -> "Rule":
         """An ordinary rule, without the outcomes that cannot happen."""
         drawn = (outcome for outcome in zip(numbers.probabilities, self.changes, self.targets) if outcome[0])
         odds, changes, targets = zip(*drawn)
@@ -106,7 +106,7 @@ class Rule(NamedTuple):
         numbers = [p for p in odds if isinstance(p, fmpq)]
         if isinstance(time, Ratio) or isinstance(simplest(cost), Ratio) or len(numbers) < len(odds):
             return self.varying(Variation.of(cost, time, odds))
-        return self.with_numbers(Numbers(as_polynomial(cost), time, numbers), self.low, self.high)
+        return self.with_numbers(ActionNumbers(as_polynomial(cost), time, numbers), self.low, self.high)
 
     def enabled(self, level: int) -> bool:
         return self.low <= level and (self.high is None or level <= self.high)

@@ -1,5 +1,7 @@
 """A discount, as a chance to stop: a cost then counts by the probability that the run is still going."""
 
+from collections.abc import Sequence
+
 from flint import fmpq
 
 from ..base.errors import InputError
@@ -18,10 +20,10 @@ def discounted(model: Model, kind: Kind) -> Model:
     rules = [
         _discounted(rule, kind.discount, place) if rule.is_played else rule for rule, place in zip(model.rules, places)
     ]
-    return model.with_rules(rules).with_meaning(kind=kind)
+    return model.with_rules(rules, kind=kind)
 
 
-def _require_the_same_clock(model: Model, discount: Discount, places: list[str]) -> None:
+def _require_the_same_clock(model: Model, discount: Discount, places: Sequence[str]) -> None:
     timed = [(rule, place) for rule, place in zip(model.rules, places) if rule.is_played and rule.formulas[1]]
     if (unfit := next((place for rule, place in timed if rule.rates != discount.is_rate), None)) is None:
         return

@@ -10,8 +10,8 @@ from ..base.errors import InputError, suggestion
 from ..base.graphs import EXIT
 from ..base.rationals import ONE, to_fmpq
 from .actions import Rule
+from .configurations import Levels
 from .kinds import AVERAGE, COST, ENDING
-from .meaning import Meaning
 from .model import Model
 
 # For each kind of question: its words, and what the solver is asked.
@@ -92,8 +92,8 @@ class ExplicitMdp(NamedTuple):
             for number, (cost, targets) in enumerate(own):
                 odds, price = tuple(map(to_fmpq, targets.values())), fmpq_poly([to_fmpq(cost)])
                 rules.append(Rule(state, f"a{number}", price, 1, None, odds, (0,) * len(odds), tuple(targets)))
-        meaning = Meaning(kind=_KINDS[self.asked.kind][1], has_counter=False, top=1)
-        return Model._of_rules([f"s={state}" for state in range(len(listed.moves))], rules, meaning)
+        states = (f"s={state}" for state in range(len(listed.moves)))
+        return Model.of_rules(states, rules, kind=_KINDS[self.asked.kind][1], has_counter=False, levels=Levels(top=1))
 
 
 def staying(state: int) -> ListedAction:

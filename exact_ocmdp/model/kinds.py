@@ -4,15 +4,21 @@ The command line and the views take all they need from here. A layer that works 
 has one table from the kind to its own code: docs/development.md lists them.
 """
 
+import sys
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache
-from typing import NamedTuple
+from typing import NamedTuple, TypedDict
 
 from flint import fmpq
 
 from ..base.errors import InputError
 from ..base.tokens import Number, exact, given_text
+
+if sys.version_info >= (3, 11):
+    from typing import Unpack as Unpack
+else:
+    from typing_extensions import Unpack as Unpack
 
 
 class Words(NamedTuple):
@@ -64,6 +70,10 @@ class Kind:
     depends_on_start: bool = True
     has_handout: bool = False  # whether its report shows a formula and a plot, and leaves out what is empty
     refusals: Mapping[str, str] = field(default_factory=dict)  # the commands and options that it lacks, and why
+
+    def goes_on_at(self, offset: int) -> bool:
+        """Whether a run goes on at 0, in a model with this offset. For a probability, that takes an action there."""
+        return self.goes_on_at_zero and (self.ending is None or offset != 0)
 
     @property
     def option(self) -> str:
@@ -243,7 +253,7 @@ KINDS = (COST, AVERAGE, *PROBABILITIES, NEVER_ENDING, UNTIL_A_STOP)
 DEFAULT_KIND = COST
 
 
-def if_the_cost_is_infinite(kind: Kind, *, is_prism: bool, optimum: str) -> str:
+def if_the_cost_is_infinite(kind: Kind, is_prism: bool, optimum: str) -> str:
     """`optimum` is "min" or "max" for the probability that tells more, or empty without choices."""
     if kind.discount:
         return "the discount does not help, since a run may take infinitely many steps in a finite time"
@@ -276,18 +286,22 @@ def kind_of_option(flag: str | None, choice: object) -> Kind:
     return choices[choice]
 
 
-def kind_asked(
-    average: bool = False,
-    probability: str | None = None,
-    until: str | None = None,
-    discount: Number | None = None,
-    discount_rate: Number | None = None,
-) -> Kind | None:
-    """From the keywords of the API. None leaves it to the model."""
-    values = {"probability": probability, "until": until, "discount": discount, "discount-rate": discount_rate}
-    asked = [kind_of_option(flag, value) for flag, value in values.items() if value is not None]
-    if average:
-        asked.insert(0, AVERAGE)
+class KindKeywords(TypedDict, total=False):
+    """How every function of the API is told the kind of question."""
+
+    average: bool
+    probability: str | None
+    until: str | None
+    discount: Number | None
+    discount_rate: Number | None
+
+
+def kind_asked(**keywords: Unpack[KindKeywords]) -> Kind | None:
+    """None leaves it to the model."""
+    if unknown := keywords.keys() - KindKeywords.__annotations__.keys():
+        raise TypeError(f"got an unexpected keyword argument {min(unknown)!r}")
+    asked = [AVERAGE] if keywords.pop("average", False) else []
+    asked += (kind_of_option(name.replace("_", "-"), value) for name, value in keywords.items() if value is not None)
     if len(asked) > 1:
         first, second = (str(kind.flag).replace("-", "_") for kind in asked[:2])
         raise InputError(f"ask for `{first}` or for `{second}`; one run answers one question")

@@ -10,10 +10,10 @@ from ..base.errors import InputError
 from ..base.graphs import EXIT
 from ..base.limits import MAX_SINGLE_LEVELS
 from .actions import Action, Rule, checked_name
+from .asked import Wording
 from .configurations import Configuration
 from .drains import Drains
 from .expansion import Expansion, levels_of
-from .meaning import Meaning
 from .measures import Named
 
 AT_ZERO = "at_0"  # the name of a line for level 0 alone, if it has none
@@ -145,10 +145,10 @@ def unused_of(drafts: list[Action], lines: list[Line], numbers: dict[str, int], 
     return unused._replace(with_time=next(timed, None), without_time=without_time, with_cost=next(costed, None))
 
 
-def meaning_of(drafts: list[Action], rules: list[Rule]) -> Meaning:
+def asked_of(drafts: list[Action], rules: list[Rule]) -> Wording:
     counted = "cost"
     if all(draft.cost == 1 for draft in drafts) and len({bool(draft.rates) for draft in drafts}) == 1:
         counted = "time" if drafts[0].rates else "number of steps"
     if any(EXIT in rule.targets for rule in rules):
-        return Meaning(counted, "the counter reaches 0 or the run stops")
-    return Meaning(counted)
+        return Wording(counted, "the counter reaches 0 or the run stops")
+    return Wording(counted)

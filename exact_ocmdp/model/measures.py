@@ -14,7 +14,6 @@ from ..base.ratios import Ratio, ratio_of
 from ..base.tokens import Varying, amount_of, quoted
 from .actions import Weight, checked_name
 from .expansion import levels_of
-from .meaning import Share
 
 _Levels = tuple[int, int | None]
 
@@ -33,6 +32,17 @@ class Measure:
     when: tuple[int, int | None] = (0, None)
     each: bool = False
     place: str | None = field(default=None, compare=False, repr=False)  # for messages
+
+
+class Share(NamedTuple):
+    """A part of a measure. None stands for every state or action. All is in the counter as users see it."""
+
+    state: str | None
+    action: str | None
+    low: int
+    high: int | None
+    value: Ratio
+    each: bool  # it accrues once a play, and not per unit of time
 
 
 class Named(NamedTuple):

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import pairwise
-from typing import Any
+from types import MappingProxyType
+from typing import Any, NoReturn
 
 from ..base.display import Displayable
 from ..base.errors import InputError, InternalError, suggestion
@@ -18,15 +19,18 @@ from ..base.polynomials import ratio_text
 from ..base.rationals import to_fraction
 from ..base.tokens import quoted
 from .actions import Action, Role, Rule, checked_name, stopping
-from .configurations import Configuration, Start, Valuation, read_configuration
+from .asked import Wording
+from .configurations import Configuration, Levels, Start, Valuation, read_configuration
 from .drains import Drains
 from .free_cycles import may_cycle_for_free
 from .gaps import DeadEnds
-from .lines import Line, Unused, action_names, gaps_of, lines_of, meaning_of, name_actions, unused_of
-from .meaning import Meaning
-from .measures import Measure, shares_of
+from .kinds import DEFAULT_KIND, Kind
+from .lines import Line, Unused, action_names, asked_of, gaps_of, lines_of, name_actions, unused_of
+from .measures import Measure, Share, shares_of
+from .origin import Ceiling, PrismOrigin, Provenance
 
 _SHORT_RANGE = 16
+_SHARED = ("has_counter", "kind", "asked", "measures", "levels", "provenance", "prism")  # with a derived model
 
 
 class Model(Displayable):
@@ -37,8 +41,20 @@ class Model(Displayable):
     (('x',), Configuration(state='x', counter=5))
     """
 
-    meaning: Meaning
-    places: list[str]  # by rule: where it was written, if that is known
+    # A model never changes. `but` makes a copy that differs in some of these fields.
+    states: tuple[str, ...]
+    rules: Sequence[Rule]
+    has_counter: bool = True  # otherwise it is a finite MDP, and only level 1 means anything
+    start: Configuration
+    places: Sequence[str] = ()  # by rule: where it was written, if that is known
+    unused: Unused = Unused()
+    # The rest is about how the model is asked and shown. The solver reads none of it.
+    kind: Kind = DEFAULT_KIND  # the kind of question that the rules are prepared for
+    asked: Wording = Wording()
+    measures: Mapping[str, tuple[Share, ...]] = MappingProxyType({})
+    levels: Levels = Levels()
+    provenance: Provenance = Provenance()
+    prism: PrismOrigin | None = None
 
     @counting_long_numbers()
     def __init__(self, actions: Iterable[Action], start: Start | None = None, measures: Iterable[Measure] = ()) -> None:
@@ -60,59 +76,115 @@ class Model(Displayable):
         for number, (state, own) in enumerate(zip(states, by_state)):
             name_actions(own, targets)
             fillers += [Line(own[0].place, [stopping(number, low, high)]) for low, high in gaps_of(own, state)]
-        unused, helpers = unused_of(drafts, lines, numbers, drains), drains.names()
-        meaning = replace(meaning_of(drafts, [r for line in lines for r in line.rules]), helpers=frozenset(helpers))
+        unused = unused_of(drafts, lines, numbers, drains)
+        asked = asked_of(drafts, [rule for line in lines for rule in line.rules])
         if measures := list(measures):
-            meaning = replace(meaning, measures=shares_of(measures, list(action_names(drafts, lines, unused))))
+            vars(self).update(measures=shares_of(measures, list(action_names(drafts, lines, unused))))
         lines += [*fillers, Line("", list(drains.rules()))]
-        self._adopt(states + helpers, [rule for line in lines for rule in line.rules], meaning)
-        self.places, self.unused = [line.place for line in lines for _ in line.rules], unused
+        vars(self).update(
+            states=(*states, *drains.names()),
+            rules=tuple(rule for line in lines for rule in line.rules),
+            places=tuple(line.place for line in lines for _ in line.rules),
+            start=Configuration(states[0], 1),
+            unused=unused,
+            asked=asked,
+        )
         if fillers:
-            self.meaning = self.minding_dead_ends().meaning
-        if start is not None:
-            self.start = self.configuration(start)
+            vars(self).update(levels=self.minding_dead_ends().levels)
+        vars(self).update(start=self.configuration(start))
 
-    @classmethod
-    def _of_rules(cls, states: list[str], rules: list[Rule], meaning: Meaning) -> Model:
-        """For models derived from a well-formed one."""
-        model = cls.__new__(cls)
-        model._adopt(states, rules, meaning)
-        return model
+    def __setattr__(self, name: str, value: object) -> NoReturn:
+        raise AttributeError(f"a Model cannot be changed, so `{name}` cannot be set")
 
-    def with_rules(self, rules: list[Rule], places: list[str] | None = None) -> Model:
-        """The same states with other rules. Without `places`, each stands for the rule of its number."""
-        model = Model._of_rules(list(self.states), rules, self.meaning)
-        model.places, model.start, model.unused = self.places if places is None else places, self.start, self.unused
-        return model
+    @staticmethod
+    def of_rules(states: Iterable[str], rules: Iterable[Rule], like: Model | None = None, **fields: Any) -> Model:
+        """For rules that are known to be well-formed. It is asked and shown as `like` is, but for these fields."""
+        model = Model.__new__(Model)
+        vars(model).update({name: value for name, value in vars(like).items() if name in _SHARED} if like else {})
+        vars(model).update(fields, states=tuple(states), rules=tuple(rules))
+        return model if "start" in fields else model.but(start=model.place(0, 1))
 
-    def with_meaning(self, **changes: Any) -> Model:
-        """A copy in which these fields of the meaning differ."""
+    def but(self, **changes: Any) -> Model:
+        """A copy in which these fields differ. `with_rules` changes the rules."""
         model = copy.copy(self)
-        model.meaning = replace(self.meaning, **changes)
+        vars(model).update(changes)
         return model
+
+    def with_rules(self, rules: Iterable[Rule], **changes: Any) -> Model:
+        """The same states with other rules. Unless `places` is given, each stands for the rule of its number."""
+        kept = {"places": self.places, "start": self.start, "unused": self.unused}
+        return Model.of_rules(self.states, rules, self, **kept | changes)
+
+    def negated(self) -> Model:
+        return self.with_rules(rule.negated() for rule in self.rules)
 
     def dead_ends(self) -> DeadEnds:
-        return DeadEnds(self.states, self.rules, self.places, self.meaning.offset, self.meaning.kind)
+        return DeadEnds(self.states, self.rules, self.places, self.levels.offset, self.kind)
 
     def minding_dead_ends(self) -> Model:
         """A copy that has no value where a run can get to a dead end, and no levels above its last action."""
         highs = [rule.high for rule in self.rules if rule.is_played]
         top = None if None in highs else max(filter(None, highs), default=None)
-        return self.with_meaning(undefined=self.dead_ends(), top=top)
+        return self.but(levels=Levels(self.levels.offset, top, self.dead_ends()))
 
-    def _adopt(self, states: list[str], rules: list[Rule], meaning: Meaning) -> None:
-        self.states, self.rules, self.meaning = tuple(states), rules, meaning
-        self.places = []
-        self.unused = Unused()
-        self.numbers = {state: number for number, state in enumerate(states)}
-        self.start = self.place(0, 1)
-        self.rules_of: list[list[int]] = [[] for _ in states]
-        for index, rule in enumerate(rules):
-            self.rules_of[rule.state].append(index)
-        self.tail_rules = [index for index, rule in enumerate(rules) if rule.high is None]
-        self.drop = max(1, max(-min(rule.changes) for rule in rules))  # D
-        self.rise = max(0, max(max(rule.changes) for rule in rules))
-        self.tail_level = max(rule.low if rule.high is None else rule.high + 1 for rule in rules)  # G
+    def as_played(self, strategy: str) -> Model:
+        """Worded as the Markov chain of the named strategy, for `of_rules` to build on."""
+        return self.but(
+            asked=self.asked._replace(played=strategy, maximize=None, threshold=None),
+            levels=Levels(self.levels.offset, None if self.has_counter else self.levels.top),
+            prism=self.prism and replace(self.prism, origins={}, commands={}),
+            measures={},
+        )
+
+    @property
+    def is_shifted(self) -> bool:
+        """Whether a run goes on at the counter 0, which is then level 1."""
+        return self.kind.goes_on_at(self.levels.offset)
+
+    @property
+    def ceiling(self) -> Ceiling | None:
+        return self.prism.ceiling if self.prism else None
+
+    @property
+    def ceiling_outcome(self) -> str | None:
+        if not self.has_counter:
+            return "kept"
+        return self.ceiling.outcome if self.ceiling else None
+
+    @cached_property
+    def numbers(self) -> dict[str, int]:
+        return {state: number for number, state in enumerate(self.states)}
+
+    @cached_property
+    def rules_of(self) -> list[list[int]]:
+        by_state: list[list[int]] = [[] for _ in self.states]
+        for index, rule in enumerate(self.rules):
+            by_state[rule.state].append(index)
+        return by_state
+
+    @cached_property
+    def tail_rules(self) -> list[int]:
+        """Those that are enabled at all high levels."""
+        return [index for index, rule in enumerate(self.rules) if rule.high is None]
+
+    @cached_property
+    def tail_level(self) -> int:
+        """G: from here on, exactly the tail rules are enabled."""
+        return max(rule.low if rule.high is None else rule.high + 1 for rule in self.rules)
+
+    @cached_property
+    def drop(self) -> int:
+        """D: the longest fall, and at least 1."""
+        return max(1, max(-min(rule.changes) for rule in self.rules))
+
+    @cached_property
+    def rise(self) -> int:
+        return max(0, max(max(rule.changes) for rule in self.rules))
+
+    @cached_property
+    def helpers(self) -> frozenset[int]:
+        """The states that only move the counter to the value to which it is set."""
+        return frozenset(rule.state for rule in self.rules if rule.role is Role.HELPER)
 
     @cached_property
     def tail_outcomes(self) -> int:
@@ -140,12 +212,12 @@ class Model(Displayable):
         return Action(self.states[rule.state], outcomes, rule.name, cost, (rule.low, rule.high))
 
     def is_helper(self, state: int) -> bool:
-        return state != EXIT and self.states[state] in self.meaning.helpers
+        return state in self.helpers
 
     @cached_property
     def own_states(self) -> tuple[str, ...]:
         """Those that the author wrote. They come first."""
-        return tuple(name for name in self.states if name not in self.meaning.helpers)
+        return tuple(name for state, name in enumerate(self.states) if state not in self.helpers)
 
     def reset_by(self, helper: int) -> tuple[int, int]:
         """The state and the level that an outcome with this helper state as its target stands for."""
@@ -181,11 +253,11 @@ class Model(Displayable):
         if start is None:
             return self.start
         state, counter = where = read_configuration(start, place)
-        if not self.meaning.has_counter:
+        if not self.has_counter:
             return self._valuation(where, place)
         if isinstance(where, Valuation):
             raise InputError(f"{place}: the model has a counter, so expected a configuration such as {self.start}")
-        if state not in self.numbers or state in self.meaning.helpers:
+        if state not in self.numbers or self.is_helper(self.numbers[state]):
             raise InputError(f"{place}: there is no state {quoted(state)}{suggestion(state, self.own_states)}")
         return Configuration(state, counter)
 
@@ -202,14 +274,14 @@ class Model(Displayable):
         return Valuation(name, 1)
 
     def level(self, counter: int) -> int:
-        return counter - self.meaning.offset
+        return counter - self.levels.offset
 
     def place(self, state: int, level: int) -> Configuration:
         """As users see it. A run in a helper state is as good as where that leads."""
         if self.is_helper(state):
             state, level = self.reset_by(state)
-        kind = Configuration if self.meaning.has_counter else Valuation
-        return kind(self.states[state], level + self.meaning.offset)
+        kind = Configuration if self.has_counter else Valuation
+        return kind(self.states[state], level + self.levels.offset)
 
     def title(self, rule: Rule) -> str:
         rule = self.in_authors_terms(rule)
@@ -222,7 +294,7 @@ class Model(Displayable):
     def locate(self, where: Configuration, place: str = "start") -> tuple[int, int]:
         """The number of the state and the level. Refuses a configuration that the model's file does not define."""
         state, level = self.numbers[where.state], self.level(where.counter)
-        if reason := self.meaning.undefined(state, level):
+        if reason := self.levels.undefined(state, level):
             raise InputError(f"{place} {where}: {reason}")
         return state, level
 
@@ -246,8 +318,8 @@ class Model(Displayable):
 
     def acts_like(self, other: Model) -> bool:
         """Whether the two have the same states and rules, in the same order."""
-        kind = self.meaning.kind
-        if (self.states, len(self.rules), kind) != (other.states, len(other.rules), other.meaning.kind):
+        kind = self.kind
+        if (self.states, len(self.rules), kind) != (other.states, len(other.rules), other.kind):
             return False
         return all(ours.acts_like(theirs, kind.counts_time) for ours, theirs in zip(self.rules, other.rules))
 

@@ -6,34 +6,30 @@ ends the run. For an average no run may meet it, and the solver says so if one c
 """
 
 from contextlib import suppress
-from dataclasses import replace
 
 from ..base.errors import InputError
 from ..base.polynomials import as_polynomial
 from ..base.rationals import ZERO
 from .actions import Rule, falling, stopping
-from .configurations import Configuration
+from .configurations import Configuration, Levels
 from .discounting import discounted
 from .instants import may_cycle_at_once
 from .kinds import Kind, kinds_that_go_on
 from .lines import Unused
-from .meaning import nowhere
 from .model import Model, checked_model
 
 
 def prepared_for(model: Model, kind: Kind | None) -> Model:
     """With None for the kind, the model stays prepared for the one that it has."""
     model = checked_model(model)
-    if kind is None or kind is model.meaning.kind:
+    if kind is None or kind is model.kind:
         return model
-    if model.meaning.commands:
-        if kind is model.meaning.asked_as:
+    if model.prism:
+        if kind is model.prism.read_for:
             return model
         raise InputError(f"a PRISM file is read for its question: pass {kind.keyword} to `load`")
-    if model.meaning.is_shifted:
-        raise InputError(
-            f"the model was read for {model.meaning.kind.words.title}; read it again for {kind.words.title}"
-        )
+    if model.is_shifted:
+        raise InputError(f"the model was read for {model.kind.words.title}; read it again for {kind.words.title}")
     if kind.counts_time:
         return _going_on_at_zero(model, kind)
     if kind.ending is None:
@@ -41,13 +37,13 @@ def prepared_for(model: Model, kind: Kind | None) -> Model:
     event = kind.ending.event_beside_stops if model.has_stop else kind.ending.event
     if kind.goes_on_at_zero and model.unused.at_zero:
         model = _going_on_at_zero(model, kind)
-    model = model.with_meaning(kind=kind, until=event)
+    model = model.but(kind=kind, asked=model.asked._replace(until=event))
     return model.minding_dead_ends() if model.has_gaps else model
 
 
 def shift_of(model: Model) -> int:
     """By how much its levels lie above those of a `.ocmdp` file that says the same."""
-    return 1 if model.meaning.is_shifted else 0
+    return 1 if model.is_shifted else 0
 
 
 def question_that_goes_on(model: Model, start: Configuration | None = None, *, timed: bool = False) -> str:
@@ -64,6 +60,11 @@ def question_that_goes_on(model: Model, start: Configuration | None = None, *, t
                 proviso = " of a stable model" if kind.counts_time else ""
                 return f" For {kind.words.title}{proviso}, {kind.how_to_ask}."
     return ""
+
+
+def how_to_ask_for_one_end(model: Model) -> str:
+    way = "ask for P=? [F …]" if model.prism else "let that one alone stop, and ask for --probability stop instead"
+    return f"for the probability of one, {way}"
 
 
 def _may_suit(model: Model, kind: Kind, timed: bool) -> bool:
@@ -95,7 +96,7 @@ def _going_on_until_a_stop(model: Model, kind: Kind) -> Model:
     running = _going_on_at_zero(model, kind)
     if not (kind.discount or running.has_stop):
         raise InputError(f"no line has a `stop`, so the run would never end.{question_that_goes_on(model)}")
-    running = running.with_meaning(until="the run stops").minding_dead_ends()
+    running = running.but(asked=running.asked._replace(until="the run stops")).minding_dead_ends()
     return discounted(running, kind) if kind.discount else running
 
 
@@ -113,16 +114,13 @@ def _going_on_at_zero(model: Model, kind: Kind) -> Model:
     placed += [(falling(state, 0) if kind.ending else stopping(state, 0, 0), "") for state in sorted(idle)]
     placed.sort(key=lambda pair: pair[0].state)
     is_timed = model.unused.with_time or any(rule.rates for rule, _ in placed)
-    counted = (
-        f"average cost per {'unit of time' if is_timed else 'step'}" if kind.counts_time else model.meaning.counted
-    )
-    meaning = replace(model.meaning, counted=counted, offset=-1, kind=kind, undefined=nowhere, top=None)
-    running = Model._of_rules(list(model.states), [rule.moved(1) for rule, _ in placed], meaning)
-    running.places, running.start = [place for _, place in placed], model.start
-    running.unused = Unused(
+    counted = f"average cost per {'unit of time' if is_timed else 'step'}" if kind.counts_time else model.asked.counted
+    unused = Unused(
         with_time=None if kind.counts_time or kind.discount else model.unused.with_time,
         without_time=model.unused.without_time,
         with_cost=model.unused.with_cost,
         costly_stop=model.unused.costly_stop,
     )
-    return running
+    rules, places = zip(*((rule.moved(1), place) for rule, place in placed))
+    asked = model.asked._replace(counted=counted)
+    return model.with_rules(rules, places=places, unused=unused, kind=kind, asked=asked, levels=Levels(offset=-1))

@@ -1,11 +1,14 @@
 """What is asked of a model. It is read and validated once, and then passed down."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from flint import fmpq
 
 from ..base.errors import InputError
 from ..base.notes import note
+from ..base.rationals import Interval
 from ..base.tokens import Number, tolerance
 from .abilities import require
 from .configurations import Configuration, Start
@@ -26,42 +29,16 @@ class Question:
     maximize: bool = False  # the greatest expected cost, not the least
     kind: Kind = DEFAULT_KIND
     among_stable: bool = True  # for an average. Otherwise every strategy is shown to be stable
+    # What the proof must allow for. The checker asks the same of a model that it derives, such as a strategy's chain.
+    signed: bool = False  # costs may be negative
+    counts_steps: bool = False  # a run may idle at cost 0, so that a total needs a bound on the expected steps
+    # Whether these bounds leave a threshold undecided. They are then narrowed.
+    is_open: Callable[[Interval], bool] | None = None
 
-    @staticmethod
-    def of(
-        model: Model,
-        start: Start | None,
-        eps: Number,
-        *,
-        relative: bool = False,
-        everywhere: bool = False,
-        maximize: bool | None = None,
-    ) -> "Question":
-        """The kind is the one that the model is prepared for."""
-        require_a_question(checked_model(model))
-        kind = model.meaning.kind
-        (state, level), epsilon = model.locate(where := model.configuration(start)), tolerance(eps, "eps")
-        if not epsilon:
-            raise InputError("eps must be positive; a gap that closes is reported as exact at any eps")
-        if model.meaning.is_shifted and level < 1:
-            raise InputError(
-                f"for {kind.words.title}, a run starts with a counter of {model.meaning.offset + 1} or more"
-            )
-        if level == 0 and any(action.state == model.states[state] for action in model.unused.at_zero):
-            raise InputError(
-                f"the start is {where}, where a run has already ended, so the answer would be the same whatever the "
-                f"lines for level 0 say.{question_that_goes_on(model, where)} For {kind.words.title}, start higher."
-            )
-        note_unused_input(model, where)
-        if relative:
-            require(model, "relative")
-        if everywhere:
-            require(model, "everywhere")
-        if everywhere and relative:
-            require(model, "relative everywhere")
-        greatest = is_greatest(model, maximize)
-        among_stable = is_among_stable(model, greatest)
-        return Question(state, level, epsilon, bool(relative), bool(everywhere), greatest, kind, among_stable)
+    def about(self, model: Model) -> "Question":
+        """With the kind of this model, and with what its proof must allow for."""
+        is_total = model.kind.counts_cost and not model.kind.counts_time
+        return replace(self, kind=model.kind, signed=model.may_earn, counts_steps=is_total and model.has_free_cycle)
 
     @property
     def sign(self) -> int:
@@ -69,9 +46,46 @@ class Question:
         return -1 if self.maximize else 1
 
 
+class Query(NamedTuple):
+    """A question as the user has put it. The same one may go to a PRISM file's model with and without its ceiling."""
+
+    start: Start | None = None
+    eps: Number = DEFAULT_EPSILON
+    relative: bool = False
+    everywhere: bool = False
+    maximize: bool | None = None
+
+    def put_to(self, model: Model) -> Question:
+        """The kind is the one that the model is prepared for."""
+        require_a_question(checked_model(model))
+        kind = model.kind
+        (state, level), epsilon = model.locate(where := model.configuration(self.start)), tolerance(self.eps, "eps")
+        if not epsilon:
+            raise InputError("eps must be positive; a gap that closes is reported as exact at any eps")
+        if model.is_shifted and level < 1:
+            raise InputError(
+                f"for {kind.words.title}, a run starts with a counter of {model.levels.offset + 1} or more"
+            )
+        if level == 0 and any(action.state == model.states[state] for action in model.unused.at_zero):
+            raise InputError(
+                f"the start is {where}, where a run has already ended, so the answer would be the same whatever the "
+                f"lines for level 0 say.{question_that_goes_on(model, where)} For {kind.words.title}, start higher."
+            )
+        note_unused_input(model, where)
+        if self.relative:
+            require(model, "relative")
+        if self.everywhere:
+            require(model, "everywhere")
+        if self.everywhere and self.relative:
+            require(model, "relative everywhere")
+        greatest = is_greatest(model, self.maximize)
+        asked = Question(state, level, epsilon, bool(self.relative), bool(self.everywhere), greatest)
+        return replace(asked, among_stable=is_among_stable(model, greatest)).about(model)
+
+
 def is_greatest(model: Model, maximize: bool | None) -> bool:
     """Without `maximize`, the model's own property decides, and else the least value is meant."""
-    stated = model.meaning.maximize
+    stated = model.asked.maximize
     if maximize is not None and stated is not None and bool(maximize) != stated:
         raise InputError(f"the property asks for the {'maximum' if stated else 'minimum'}; say min or max there")
     return bool(maximize or stated)
@@ -85,22 +99,40 @@ def is_among_stable(model: Model, greatest: bool) -> bool:
 
 
 def require_a_question(model: Model) -> None:
-    if model.meaning.unasked:
-        raise InputError(model.meaning.unasked)
+    if model.prism and model.prism.unasked:
+        raise InputError(model.prism.unasked)
+
+
+def question_text(model: Model, *, greatest: bool, among_stable: bool, endless: str = "") -> str:
+    """`endless` is what counts as infinite cost by definition, if anything does."""
+    words, asked = model.kind.words, model.asked
+    subject = words.question.format(counted=asked.counted, until=asked.until)
+    clauses = [f"the {subject}"]
+    if model.has_choices:
+        clauses = [f"the {'greatest' if greatest else 'least'} {subject}"]
+        clauses.append(words.proviso_of_stability if among_stable and model.has_counter else "")
+    if asked.played:
+        clauses.append(f"playing {asked.played}")
+    if model.ceiling:
+        clauses.append(model.ceiling.phrase)
+    if not model.has_counter:
+        clauses.append("in the file as written")
+    question = ", ".join(filter(None, [*clauses, asked.adjusted]))
+    return f"{question}; {endless} counts as infinite cost" if endless else question
 
 
 def note_unused_input(model: Model, start: Configuration | None = None) -> None:
     """What the author wrote for another kind of question."""
-    kind, unused = model.meaning.kind, model.unused
+    kind, unused = model.kind, model.unused
     if unused.at_zero:
         other = question_that_goes_on(model, start)
         note(f"{unused.at_zero[0].place}: level 0 is not used, since a run ends there.{other}")
-    if model.meaning.measures and not kind.words.measured:
+    if model.measures and not kind.words.measured:
         note(f"the measures are not reported, since {kind.words.title} adds nothing up")
-    if unused.with_time and not (model.meaning.measures and kind.words.measured):
+    if unused.with_time and not (model.measures and kind.words.measured):
         other = question_that_goes_on(model, start, timed=True)
         note(f"{unused.with_time}: `time` is not used, since {kind.words.unused_time}.{other}")
-    if unused.with_cost and not kind.counts_cost and not model.meaning.commands:
+    if unused.with_cost and not kind.counts_cost and not model.prism:
         note(f"{unused.with_cost}: costs are not used, since {kind.words.title} does not depend on them")
     if unused.costly_stop and kind.counts_cost:
         note(f"{unused.costly_stop}: a line that only stops is a step too, and costs 1; write `cost 0` if it is free")

@@ -58,7 +58,7 @@ class Strategy(Displayable):
         self.model, (self.rows, height, self.period, _) = model, self.table
         self.height = height
         self.switch_level = height if switches else None
-        self.switch_at = height + model.meaning.offset if switches else None
+        self.switch_at = height + model.levels.offset if switches else None
         # By state, the first level from which another action may be better by more than ε.
         self.unsettled_from: dict[int, int] = {}
 
@@ -68,7 +68,7 @@ class Strategy(Displayable):
     def __call__(self, state: str, counter: int, switched: bool = False) -> str:
         number, level = self.model.locate(self.model.configuration((state, counter), "strategy"), "strategy")
         if level < 1:
-            raise InputError(f"strategy: a run has ended once the counter is {self.model.meaning.offset} or less")
+            raise InputError(f"strategy: a run has ended once the counter is {self.model.levels.offset} or less")
         return self.model.rules[self.rule(number, self.switch_level if switched and self.switch_level else level)].name
 
     @property
@@ -80,17 +80,17 @@ class Strategy(Displayable):
         """Such as 'sure for 1..20, gamble from 21'. No change of action is shown among levels that are not settled."""
         number = self.model.numbers[self.model.configuration((state, 1)).state]
         level = self.unsettled_from.get(number)
-        mark = f"  # not settled from {level + self.model.meaning.offset}" if level else ""
+        mark = f"  # not settled from {level + self.model.levels.offset}" if level else ""
         return (", ".join(self._parts(number)[0]) + mark).strip()
 
     def thresholds(self) -> dict[tuple[str, str], int]:
         """By state and action, the lowest counter value at which it is played. Only settled levels count."""
         model, found = self.model, dict[tuple[str, str], int]()
         for state in filter(model.has_choice, range(len(model.states))):
-            last = min(self.unsettled_from.get(state, math.inf) - 1, model.meaning.top or math.inf)
+            last = min(self.unsettled_from.get(state, math.inf) - 1, model.levels.top or math.inf)
             for level, rule in enumerate(map(model.rules.__getitem__, self.rows[state]), 1):
                 if level <= last and not rule.is_filler:
-                    found.setdefault((model.states[state], rule.name), level + model.meaning.offset)
+                    found.setdefault((model.states[state], rule.name), level + model.levels.offset)
         return found
 
     def lines(self) -> list[str]:
@@ -101,13 +101,12 @@ class Strategy(Displayable):
         return [name for state, name in enumerate(self.model.states) if self.model.has_choice(state)]
 
     def save(self, path: FilePath) -> None:
-        commands = [f"# line {line}: {text}" for line, text in self.model.meaning.commands.items()]
         lines = ["version 1", *self._file_lines()]
-        if self._names_lines():
+        if self.model.prism and self._names_lines():
             lines.append(
                 "# Actions are named after these lines of the model, by which they are found again if it changes."
             )
-            lines += commands
+            lines += (f"# line {line}: {text}" for line, text in self.model.prism.commands.items())
         write_atomically(path, "\n".join([*lines, ""]))
 
     def __str__(self) -> str:
@@ -115,7 +114,7 @@ class Strategy(Displayable):
         return "\n".join(self._file_lines()) or "# no state has a choice"
 
     def _names_lines(self) -> bool:
-        return bool(self.model.meaning.origins) and self.model.has_choices
+        return bool(self.model.prism and self.model.prism.origins) and self.model.has_choices
 
     def _switch_line(self) -> list[str]:
         return [f"switch at {self.switch_at}"] if self.switch_level else []
@@ -136,10 +135,10 @@ class Strategy(Displayable):
 
     def _parts(self, state: int) -> tuple[list[str], list[str]]:
         """What can be shown, and the rest. There is a rest only if the action changes where it is not settled."""
-        model, offset, top = self.model, self.model.meaning.offset, self.model.meaning.top
+        model, offset, top = self.model, self.model.levels.offset, self.model.levels.top
         # Where a state has no action, nothing is said.
         names = ["" if rule.is_filler else quoted(rule.name) for rule in map(model.rules.__getitem__, self.rows[state])]
-        if not model.meaning.has_counter:
+        if not model.has_counter:
             return names[:1], []
         height, period = self.height, _least_period([names[self.height - 1 :]], self.period)
         while height > 1 and names[height - 2] == names[height - 2 + period]:

@@ -26,8 +26,8 @@ Terms = dict[int, list[Term]]  # by rule
 
 def terms_of(model: Model, name: str) -> Terms:
     terms: Terms = {}
-    offset = model.meaning.offset
-    for state, action, low, high, value, each in model.meaning.measures[name]:
+    offset = model.levels.offset
+    for state, action, low, high, value, each in model.measures[name]:
         term = Term(max(1, low - offset), None if high is None else high - offset, value.from_level(offset), each)
         candidates = range(len(model.rules)) if state is None else model.rules_of[model.numbers[state]]
         for index in candidates:
@@ -41,7 +41,7 @@ def terms_of(model: Model, name: str) -> Terms:
 
 def _within_a_step(term: Term, rule: Rule, model: Model) -> Term:
     """What accrues late in a long step counts less, if there is a discount."""
-    if (time := discounted_time(rule, model.meaning.kind)) == rule.time:
+    if (time := discounted_time(rule, model.kind)) == rule.time:
         return term
     return term._replace(value=ratio_of(term.value * (time / rule.time)))
 

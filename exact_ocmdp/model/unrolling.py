@@ -6,7 +6,7 @@ from .model import Model
 
 def unrolled(model: Model, height: int) -> Model:
     """It has no helper states, and says nothing that can be relied on above the height."""
-    if not (model.varies or model.meaning.helpers):
+    if not (model.varies or model.helpers):
         return model
     rules = []
     for rule in (rule for rule in model.rules if not model.is_helper(rule.state)):
@@ -15,7 +15,7 @@ def unrolled(model: Model, height: int) -> Model:
             rules += [_with_jumps(model, rule.at(level), level) for level in levels]
         else:
             rules.append(rule)
-    return Model._of_rules(list(model.own_states), rules, model.meaning)
+    return Model.of_rules(model.own_states, rules, model)
 
 
 def _with_jumps(model: Model, rule: Rule, level: int) -> Rule:

@@ -12,7 +12,7 @@ from ..base.rationals import ZERO
 from ..base.ratios import without_denominators
 
 
-class Numbers(NamedTuple):
+class ActionNumbers(NamedTuple):
     """Of an ordinary action. An outcome may have the probability 0."""
 
     cost: fmpq_poly
@@ -48,7 +48,7 @@ class Variation(NamedTuple):
         cost, time, *weights = (from_level(each, -levels) for each in (self.cost, self.time, *self.weights))
         return Variation(cost, time, tuple(weights))
 
-    def at(self, level: int) -> Numbers:
+    def at(self, level: int) -> ActionNumbers:
         return _shared(fmpq_poly([self.cost(level)]), self.time(level), [weight(level) for weight in self.weights])
 
     def steady_from(self, level: int) -> int:
@@ -59,7 +59,7 @@ class Variation(NamedTuple):
         positive = (first_positive_level(each, level) for each in (self.time, *self.weights))
         return max(first_steady_level(self.cost, level), *positive)
 
-    def parts(self, cut: int) -> Iterator[Numbers]:
+    def parts(self, cut: int) -> Iterator[ActionNumbers]:
         """From the cut on, the action is a mixture of these. docs/certificate.md lays them out."""
         per_step, remainder = divmod(self.cost, self.total)
         coefficients = (from_level(each, cut).coeffs() for each in (remainder, self.time, *self.weights))
@@ -67,6 +67,6 @@ class Variation(NamedTuple):
             yield _shared(rest + per_step * sum(weights, ZERO), time, weights)
 
 
-def _shared(cost: fmpq_poly, time: fmpq, weights: list[fmpq]) -> Numbers:
+def _shared(cost: fmpq_poly, time: fmpq, weights: list[fmpq]) -> ActionNumbers:
     total = sum(weights, ZERO)
-    return Numbers(cost / total, time / total, [weight / total for weight in weights])
+    return ActionNumbers(cost / total, time / total, [weight / total for weight in weights])

@@ -14,13 +14,11 @@ from ..base.limits import DEFAULT_MAX_SIZE
 from ..base.rationals import ZERO, to_fmpq, to_fraction, with_unlimited_repr
 from ..base.tokens import Number
 from ..certificate.result import Result
-from ..certificate.writing import certificate
 from ..model.abilities import why_not
 from ..model.configurations import Start
 from ..model.model import Model
-from ..model.question import DEFAULT_EPSILON, Question
+from ..model.question import DEFAULT_EPSILON, Query
 from ..solver.problem import Problem
-from ..solver.solution import Solution
 from .constants import rounded_up, why_no_constants
 from .study import Study, rough_bounds
 
@@ -107,7 +105,7 @@ def analyze(model: Model, start: Start | None = None, eps: Number = DEFAULT_EPSI
     >>> analysis.components[0].trend, analysis.paper.k, analysis.sharp.k
     (Fraction(-1, 2), 14195945964, 1)
     """
-    question, why_not = Question.of(model, start, eps), why_no_constants(model)
+    question, why_not = Query(start, eps).put_to(model), why_no_constants(model)
     if reason := why_no_analysis(model):
         raise InputError(f"there are no linear bounds to analyze: {reason}")
     if why_not is None:
@@ -116,8 +114,7 @@ def analyze(model: Model, start: Start | None = None, eps: Number = DEFAULT_EPSI
         why_not = None if paper else "Q_fin is empty, so there are no linear bounds, and the levels below |Q| decide"
     else:
         problem = Problem.of(model, question, DEFAULT_MAX_SIZE)
-        found = Solution(rough_bounds(problem, with_sigma=True), problem.finiteness, problem.asymptote, [], None)
-        result = Result(model, certificate(model, question, found), [], question)
+        result = Result.of(rough_bounds(problem, with_sigma=True).found(model, question))
         paper, sharp = None, _sharp_constants(result)
     lines = {state: line for state in model.states if (line := result.asymptotic_bounds(state))}
     components = components_of(result)
@@ -147,11 +144,11 @@ def analysis_beside(result: Result) -> Analysis | None:
 def why_no_analysis(model: Model) -> str | None:
     if reason := why_not(model, "analyze"):
         return reason
-    if not model.meaning.has_counter:
+    if not model.has_counter:
         return "the file is read as written, so the model is finite; --counter gives it high levels"
-    if model.meaning.ceiling == "kept":
+    if model.ceiling_outcome == "kept":
         return "the ceiling is kept, so the model is finite; --ceiling lift gives it high levels"
-    if model.meaning.maximize:
+    if model.asked.maximize:
         return "the paper's quantities are about the least cost, and the property asks for the greatest"
     if model.cost_grows:
         return "a cost grows with the counter; `report` shows the polynomial that takes their place"

@@ -1,5 +1,6 @@
 """The constants V, U and L and the height k: by the paper's formulas, and sharp."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from flint import arb, fmpq
@@ -29,7 +30,7 @@ class Envelope(NamedTuple):
 
 
 def why_not_of_the_papers_kind(model: Model) -> str | None:
-    if model.has_stop or model.meaning.offset:
+    if model.has_stop or model.levels.offset:
         return "the paper's runs end only when the counter reaches 0"
     for rule in model.rules:
         where = model.title(rule)
@@ -96,7 +97,7 @@ def truncation_height(
     return top - counter, risk / (envelope.unit * top - below) if risk else ZERO
 
 
-def _least_probability(rules: list[Rule]) -> fmpq:
+def _least_probability(rules: Sequence[Rule]) -> fmpq:
     return min(p for rule in rules for p in rule.probabilities)
 
 

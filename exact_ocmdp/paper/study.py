@@ -11,14 +11,13 @@ from ..base.limits import DEFAULT_MAX_SIZE
 from ..base.rationals import ONE, ZERO, Interval
 from ..certificate.numbers import Json
 from ..certificate.result import Result
-from ..certificate.writing import certificate
 from ..model.model import Model
 from ..model.question import Question
-from ..solver.bound_tables import BoundTables, Entries
-from ..solver.effort import Effort
-from ..solver.fold.refinement import refine
+from ..solver.cost import CostProof, CostScheme
+from ..solver.cost_tables import CostTables, Entries
+from ..solver.driver import refine
 from ..solver.problem import Problem
-from ..solver.solution import Solution
+from ..solver.scheme import Effort
 from .constants import Envelope, is_strongly_connected, original_envelope, rounded_up, truncation_height
 
 
@@ -27,7 +26,7 @@ class Study:
 
     def __init__(self, model: Model, question: Question) -> None:
         self.model, self.question = model, question
-        self.problem = _, asymptote, finiteness = Problem.of(model, question, DEFAULT_MAX_SIZE)
+        self.problem = _, asymptote, finiteness, _ = Problem.of(model, question, DEFAULT_MAX_SIZE)
         self.connected = is_strongly_connected(model, asymptote)
         self.envelopes: dict[str, Envelope] = {}
         offsets = [asymptote.offsets[state] for state in asymptote.finite] or [ZERO]
@@ -38,14 +37,12 @@ class Study:
         if self.connected and asymptote.finite:
             height, period, lower = finiteness.height, 1, level_with(-max(offsets), finiteness.height)
         else:  # actions that are bad in the long run can pay at low levels, which takes a table
-            folded = rough_bounds(self.problem)
+            folded = rough_bounds(self.problem).tables
             height, period, lower = folded.height, folded.period, folded.lower
         width = height + period - 1
         # σ is tight, so h itself is a martingale under it.
         sigma = [[asymptote.sigma.get(q, own[0])] * width for q, own in enumerate(model.rules_of)]
-        self.bounds = BoundTables(
-            height, period, asymptote.coefficients, lower, level_with(-min(offsets), width), sigma
-        )
+        self.bounds = CostTables(height, period, asymptote.coefficients, lower, level_with(-min(offsets), width), sigma)
         if asymptote.finite:
             unit = asymptote.slopes[0] if self.connected else ONE
             below = max(
@@ -76,15 +73,14 @@ class Study:
         for kind, (lower, upper, _) in self.envelopes.items():
             k = str(fmpq(self.heights[kind][0])) if self.heights else None
             section[kind] = {"V" if self.connected else "L": str(lower), "U": str(upper), "k": k}
-        found = Solution(self.bounds, self.problem.finiteness, self.problem.asymptote, [], None)
-        return Result(
-            self.model, certificate(self.model, self.question, found, claimed, paper=section), [], self.question
-        )
+        found = CostProof(self.bounds, self.problem.finiteness, self.problem.asymptote).found(self.model, self.question)
+        return Result.of(found._replace(interval=claimed or found.interval), paper=section)
 
 
-def rough_bounds(problem: Problem, with_sigma: bool = False) -> BoundTables:
+def rough_bounds(problem: Problem, with_sigma: bool = False) -> CostProof:
     """The lowest fold, or a higher one where that is cheap: a question at level 0 is met at once."""
-    bounds, _, shortfall = refine(problem, Question(0, 0, fmpq(1, 10**6)), Effort(), with_sigma)
-    if shortfall:
-        raise LimitReached(shortfall)
-    return bounds
+    found = refine(CostScheme(problem.model, problem, Question(0, 0, fmpq(1, 10**6)), Effort(), with_sigma))
+    if found.shortfall:
+        raise LimitReached(found.shortfall)
+    proof: CostProof = found.proof
+    return proof

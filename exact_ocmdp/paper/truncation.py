@@ -5,7 +5,7 @@ from typing import NamedTuple
 from ..base.graphs import EXIT
 from ..lp.greatest import greatest
 from ..lp.rows import cap
-from ..solver.bound_tables import Entries
+from ..solver.cost_tables import Entries
 from ..solver.problem import Problem
 from ..solver.unfolding import unfold
 from .constants import Envelope
@@ -19,7 +19,7 @@ class Truncation(NamedTuple):
 
 
 def solve_truncation(problem: Problem, top: int, envelope: Envelope | None) -> Truncation:
-    model, asymptote, finiteness = problem
+    model, asymptote, finiteness, _ = problem
     states, levels = range(len(model.states)), range(1, top)
     places = [(q, level) for level in levels for q in states if finiteness.is_finite(q, level)]
     boundary = {state: len(places) + place for state, place in asymptote.finite.items()}

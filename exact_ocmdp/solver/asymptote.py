@@ -44,7 +44,7 @@ class Round(NamedTuple):
     next_dual: list[fmpq]
 
 
-@dataclass
+@dataclass(frozen=True)
 class Asymptote:
     sign: int
     finite: dict[int, int]  # Q_fin, each state with its place in it
@@ -83,14 +83,14 @@ def spread(values: Sequence[fmpq], numbers: Mapping[int, int], model: Model) -> 
     return [values[numbers[state]] if state in numbers else ZERO for state in range(len(model.states))]
 
 
-def asymptotic_part(model: Model, sign: int, *, signed: bool = False) -> Asymptote:
+def asymptote_of(model: Model, sign: int, tail_rules: list[int], *, signed: bool = False) -> Asymptote:
     rules = model.rules
-    components = [with_trend(model, found, sign) for found in end_components(rules, model.tail_rules)]
-    finite = finite_states(model, components, sign)
-    safe = [i for i in model.tail_rules if all(q in finite or q == EXIT for q in (rules[i].state, *rules[i].targets))]
+    components = [with_trend(model, found, sign) for found in end_components(rules, tail_rules)]
+    finite = finite_states(model, tail_rules, components, sign)
+    safe = [i for i in tail_rules if all(q in finite or q == EXIT for q in (rules[i].state, *rules[i].targets))]
 
     search = _Search(model, sign, finite, safe, signed)
-    rounds = [search.round(search.degree, model.tail_rules, components)]
+    rounds = [search.round(search.degree, tail_rules, components)]
     for power in range(search.degree - 1, 0, -1):
         components = [with_trend(model, found, sign) for found in end_components(rules, search.tight)]
         rounds.append(search.round(power, search.tight, components))
@@ -103,9 +103,9 @@ def asymptotic_part(model: Model, sign: int, *, signed: bool = False) -> Asympto
     return Asymptote(sign, finite, search.h, rounds, safe, search.kept, slacks, sigma, resting, period, signed)
 
 
-def finite_states(model: Model, components: list[SolvedComponent], sign: int) -> dict[int, int]:
+def finite_states(model: Model, tail_rules: list[int], components: list[SolvedComponent], sign: int) -> dict[int, int]:
     """The states from which the best strategy, or for the greatest cost every one, falls or stops in the end."""
-    moves = [Edge(model.rules[index].state, model.rules[index].targets) for index in model.tail_rules]
+    moves = [Edge(model.rules[index].state, model.rules[index].targets) for index in tail_rules]
     if sign > 0:
         falling = [Edge(state, (EXIT,)) for part in components if part.falls for state in part.states]
         lost = {state for state, rank in enumerate(losing_ranks(len(model.states), moves + falling)) if rank}

@@ -5,6 +5,7 @@ strategy. A model's tail must act alike at all levels, so the chain remembers th
 its state. That multiplies the states by the strategy's period.
 """
 
+from dataclasses import replace
 from itertools import groupby
 
 from flint import fmpq_poly
@@ -13,6 +14,7 @@ from ..base.graphs import EXIT
 from ..base.rationals import ONE
 from ..model.actions import Role, Rule
 from ..model.model import Model
+from ..model.question import Question
 from ..model.strategy import StrategyTable
 from ..model.terms import Terms, repriced
 
@@ -45,9 +47,11 @@ def chain_of(model: Model, strategy: StrategyTable, measure: Terms | None = None
         for state in range(size):
             add(1, state, strategy.rule(state, height), 1, None, switched=True)
     copies = 2 if switches else period
-    chain = Model._of_rules(list(model.states) * copies, rules, model.meaning)
-    if measure is None:  # the checker asks the same witnesses of both
-        chain.has_free_cycle, chain.may_earn = model.has_free_cycle, model.may_earn
-    else:
-        chain.has_free_cycle = True
-    return chain
+    return Model.of_rules(model.states * copies, rules, model)
+
+
+def under(strategy: StrategyTable, question: Question) -> Question:
+    """The same question, put to the strategy's Markov chain."""
+    start = strategy.in_chain(question.state, question.level)
+    # The checker wants a proof of the chain's least value, and for an opposite that of the event which is solved.
+    return replace(question, state=start, maximize=question.kind.opposite is not None, among_stable=True, is_open=None)

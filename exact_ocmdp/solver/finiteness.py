@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 
 from flint import fmpq
 
+from ..base import tuning
 from ..base.errors import InputError, LimitReached
 from ..base.graphs import EXIT, forced, losing_ranks, routes, spoiling_ranks
 from ..base.rationals import ONE, ZERO
@@ -20,8 +21,6 @@ from ..model.model import Model
 from .asymptote import Asymptote, spread
 from .components import row_of
 from .unfolding import Place, unfold
-
-_SEARCH_SIZE = 100_000  # configurations searched for a way out of a trap, beyond the first attempt
 
 
 class Trapped(InputError):
@@ -67,7 +66,7 @@ def finiteness(model: Model, asymptote: Asymptote, max_size: int) -> Finiteness:
         if stuck is None:
             return proof
         margin, size = proof.height - model.tail_level + 1, len(model.states)
-        if margin > 4 * (size + 1) ** 2 * (model.drop + model.rise) or margin * size > _SEARCH_SIZE:
+        if margin > 4 * (size + 1) ** 2 * (model.drop + model.rise) or margin * size > tuning.TRAP_SEARCH:
             raise Trapped(model, asymptote, stuck)
         proof = infinite_part(model, asymptote, max_size, model.tail_level + 2 * margin + model.drop)
 

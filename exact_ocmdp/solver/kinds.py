@@ -1,35 +1,38 @@
-"""Which solver answers which kind of question."""
+"""Which scheme answers which question. Each is imported on first use, so that a command starts quickly."""
 
 from dataclasses import replace
-from importlib import import_module
 
-from ..model.kinds import AVERAGE, COST, PROBABILITIES
+from ..base.rationals import Interval
 from ..model.model import Model
 from ..model.question import Question
-from .effort import Effort
-from .found import Derived, Found, Opposite
-
-# Each is a module and its function. It is imported on first use, so that a command starts quickly.
-_SOLVERS = {
-    COST.name: ("solution", "solution"),
-    AVERAGE.name: ("average.solution", "average_solution"),
-    **{kind.name: ("probability.solution", "probability_solution") for kind in PROBABILITIES},
-}
-_WITHOUT_A_COUNTER = {
-    COST.name: ("finite.cost", "finite_cost"),
-    AVERAGE.name: ("finite.average", "finite_average"),
-    **{kind.name: ("finite.probability", "finite_probability") for kind in PROBABILITIES},
-}
+from .cost import total_cost
+from .driver import refine
+from .scheme import Effort, Found
 
 
 def solved(model: Model, question: Question, effort: Effort) -> Found:
     if kind := question.kind.opposite:
-        model, question = model.with_meaning(kind=kind), replace(question, kind=kind, maximize=not question.maximize)
-        return Opposite(Derived(model, question, solved(model, question, effort)))
+        is_open = (test := question.is_open) and (lambda interval: test(_complement(interval)))
+        found = solved(model, replace(question, kind=kind, maximize=not question.maximize, is_open=is_open), effort)
+        return found._replace(question=question, interval=_complement(found.interval), proof=found)
     if model.varies:
-        from .varying.solution import varying_solution
+        from .varying.scheme import VaryingScheme
 
-        return varying_solution(model, question, effort, solved)
-    module, function = (_SOLVERS if model.meaning.has_counter else _WITHOUT_A_COUNTER)[question.kind.name]
-    found: Found = getattr(import_module(f".{module}", __package__), function)(model, question, effort)
-    return found
+        return refine(VaryingScheme(model, question, effort, solved))
+    if not model.has_counter:
+        from .finite import finite_scheme
+
+        return refine(finite_scheme(model, question, effort))
+    if question.kind.ending:
+        from .probability.scheme import ProbabilityScheme
+
+        return refine(ProbabilityScheme(model, question, effort))
+    if question.kind.counts_time:
+        from .average.scheme import long_run_average
+
+        return long_run_average(model, question, effort)
+    return total_cost(model, question, effort)
+
+
+def _complement(interval: Interval) -> Interval:
+    return Interval(1 - interval.upper, 1 - interval.lower)

@@ -1,5 +1,6 @@
 """A PRISM file with its ceiling kept: as the answer if the lifted model has none, and otherwise beside it."""
 
+import time
 from collections.abc import Callable
 from typing import TypeVar
 
@@ -17,11 +18,14 @@ _SECONDS_ANYWAY = 5
 _ENTRIES_ANYWAY = 20_000  # a table of about that many seconds' work
 
 
-def lifted_or_as_written(model: Model, answer: Callable[[Model], _Answer]) -> _Answer:
-    """The answer for this model or, if that is refused and the user did not insist on lifting, for its file."""
-    ceiling = model.meaning.bound
+def lifted_or_as_written(model: Model, answer: Callable[[Model], _Answer]) -> tuple[_Answer, float]:
+    """The answer for this model or, if that is refused and the user did not insist on lifting, for its file.
+
+    With it come the seconds that a second answer may take.
+    """
+    ceiling, began = model.ceiling, time.monotonic()
     try:
-        return answer(model)
+        found = answer(model)
     except InputError as refusal:
         if ceiling is None or ceiling.read_as_written is None or ceiling.is_forced:
             raise
@@ -32,16 +36,12 @@ def lifted_or_as_written(model: Model, answer: Callable[[Model], _Answer]) -> _A
             raise refusal from None
         note(f"the ceiling of {ceiling.variable} is kept after all, because without it there is no answer: {refusal}")
         note_each(notes)
-        return found
-
-
-def seconds_for_the_second(first_took: float) -> float:
-    return min(time_left(), max(_SECONDS_ANYWAY, _TIMES_THE_FIRST * first_took))
+    return found, min(time_left(), max(_SECONDS_ANYWAY, _TIMES_THE_FIRST * (time.monotonic() - began)))
 
 
 def beside(first: Result, seconds: float, answer: Callable[[Model], _Answer]) -> _Answer | None:
     """The same answer for the file as written, if the ceiling was lifted. A note says why, if there is none."""
-    ceiling, states = first.model.meaning.bound, len(first.model.states)
+    ceiling, states = first.model.ceiling, len(first.model.states)
     if ceiling is None or ceiling.read_as_written is None or ceiling.value is None:
         return None
     entries = states * first.model.level(ceiling.value)

@@ -11,7 +11,7 @@ from typing import Any
 from flint import fmpq
 
 from ..base.errors import InputError
-from ..base.graphs import Edge, closed_parts
+from ..base.graphs import Edge, closed_classes
 from ..base.rationals import Interval, Value, brief_bound, short_text, to_fraction
 from ..base.tokens import Number, is_float
 from ..base.tokens import tolerance as read_tolerance
@@ -21,7 +21,7 @@ from ..formats.explicit_text import explicit_lines, property_of, with_head
 from ..formats.finite_mdp import interval_lines
 from ..model.explicit import Asked, ExplicitMdp, ListedAction
 from ..model.question import Question
-from ..solver.effort import Effort
+from ..solver.scheme import Effort
 from .solving import answer
 
 TOLERANCE = "1e-6"  # relative, as is the default precision of Storm and PRISM
@@ -33,9 +33,9 @@ _SHOWN_STATES = 3
 def certified(listed: ExplicitMdp) -> Result:
     """Exact where that is cheap, and otherwise within 1e-40 at every state."""
     model, (_, maximize, _) = listed.as_model(), listed.asked
-    kind = model.meaning.kind
+    kind = model.kind
     question = Question(listed.start, 1, _EPSILON, False, kind.depends_on_start, maximize, kind, not maximize)
-    return answer(model, question, Effort(settle=False))
+    return answer(model, question.about(model), Effort(settle=False))
 
 
 class Case:
@@ -181,7 +181,7 @@ def _values_under(played: ExplicitMdp) -> dict[int, Interval]:
         result = certified(played)
         return {state: result.unrounded(state, 1) for state in range(len(played.moves))}
     edges, values = [Edge(state, tuple(move.targets)) for state, (move,) in enumerate(played.moves)], {}
-    for part in closed_parts(len(edges), edges):
+    for part in closed_classes(len(edges), edges):
         numbers = {state: number for number, state in enumerate(part)}
         own = (played.moves[state][0] for state in part)
         moves = [[ListedAction(cost, {numbers[t]: p for t, p in targets.items()})] for cost, targets in own]

@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from ..base.errors import InputError, LimitReached
 from ..base.graphs import EXIT
 from ..base.rationals import Interval
-from ..base.tokens import Number, quoted
+from ..base.tokens import quoted
 from ..certificate.result import Result
 from ..closed_forms.probabilities import recurrence_of_probability
 from ..closed_forms.recurrence import Recurrence
 from ..formats.strategies import strategy_for
 from ..model.abilities import require
 from ..model.actions import Rule
-from ..model.kinds import kind_asked
+from ..model.kinds import KindKeywords, Unpack, kind_asked
 from ..model.model import Model
 from ..model.preparing import prepared_for
 from ..model.question import note_unused_input, require_a_question
@@ -69,11 +69,7 @@ def closed_form(
     model: Model,
     state: str | None = None,
     strategy: Strategy | Mapping[str, str] | None = None,
-    *,
-    probability: str | None = None,
-    until: str | None = None,
-    discount: Number | None = None,
-    discount_rate: Number | None = None,
+    **kind: Unpack[KindKeywords],
 ) -> ClosedForm:
     """The exact value from `state` of a model without choices, or the cost of a counterless `strategy`.
 
@@ -83,13 +79,13 @@ def closed_form(
     >>> closed_form(load("ruin"), probability="zero").formula
     (2/3)**n
     """
-    model = prepared_for(model, kind_asked(False, probability, until, discount, discount_rate))
+    model = prepared_for(model, kind_asked(**kind))
     require_a_question(model)
     require(model, "closed-form")
-    if not model.meaning.has_counter:
+    if not model.has_counter:
         raise InputError("a closed form is a formula in the counter, so name one with --counter; `solve` gives a value")
     note_unused_input(model)
-    return lifted_or_as_written(model, lambda each: _closed_form(each, state, strategy))
+    return lifted_or_as_written(model, lambda each: _closed_form(each, state, strategy))[0]
 
 
 def _closed_form(model: Model, state: str | None, strategy: Strategy | Mapping[str, str] | None) -> ClosedForm:
@@ -97,27 +93,27 @@ def _closed_form(model: Model, state: str | None, strategy: Strategy | Mapping[s
 
     from ..closed_forms.naming import written
 
-    if kind := model.meaning.kind.opposite:
-        form = _closed_form(model.with_meaning(kind=kind), state, strategy)
-        result = _bounds_on(form.result.model.with_meaning(kind=model.meaning.kind))
+    if kind := model.kind.opposite:
+        form = _closed_form(model.but(kind=kind), state, strategy)
+        result = _bounds_on(form.result.model.but(kind=model.kind))
         return form._replace(formula=1 - form.formula, below=[1 - value for value in form.below], result=result)
     chain = _chain(model, model.start.state if state is None else model.configuration((state, 1)).state, strategy)
     order = len(chain.states) * (chain.drop + chain.rise)
     if order > MAX_ORDER:
         raise LimitReached(f"the characteristic polynomial may have degree {order}, beyond the limit of {MAX_ORDER}")
-    n = sympy.Symbol("n", integer=True, positive=chain.meaning.offset >= 0 or None)
-    if model.meaning.top is not None:
-        return _up_to(model.meaning.top, solve(chain, eps="1e-30", everywhere=True, method="exact"), n)
+    n = sympy.Symbol("n", integer=True, positive=chain.levels.offset >= 0 or None)
+    if model.levels.top is not None:
+        return _up_to(model.levels.top, solve(chain, eps="1e-30", everywhere=True, method="exact"), n)
     result = _bounds_on(chain)
     if any(
         result.unrounded(q, j).upper == math.inf for q in range(len(chain.states)) for j in range(1, result.height + 1)
     ):
         return _mostly_infinite(result, n)
-    solution = recurrence_of_probability(result) if chain.meaning.kind.ending else Recurrence(chain)
+    solution = recurrence_of_probability(result) if chain.kind.ending else Recurrence(chain)
     solution.prove()
     solution.hold_against(result)
     formula, below, roots = written(solution, n)
-    if offset := chain.meaning.offset:
+    if offset := chain.levels.offset:
         formula = sympy.expand(formula.subs(n, n - offset), power_exp=False, power_base=False)
     return ClosedForm(chain.states[0], n, formula, len(below) + 1 + offset, below, roots, result)
 
@@ -126,7 +122,7 @@ def _bounds_on(chain: Model) -> Result:
     try:
         return solve(chain, eps="1e-30", everywhere=True)
     except LimitReached as limit:
-        if limit.result is None or chain.meaning.kind.ending is None:
+        if limit.result is None or chain.kind.ending is None:
             raise
         wide: Result = limit.result  # a probability's proof only needs to know where it is 0
         return wide
@@ -134,8 +130,7 @@ def _bounds_on(chain: Model) -> Result:
 
 def _chain(model: Model, start: str, strategy: Strategy | Mapping[str, str] | None) -> Model:
     """The part that `start` reaches, with `start` as its first state."""
-    meaning = model.meaning
-    for level in range(1, 1 + (meaning.top or model.tail_level + 1)):
+    for level in range(1, 1 + (model.levels.top or model.tail_level + 1)):
         model.locate(model.place(model.numbers[start], level), "the formula would cover")
     strategy = None if strategy is None else strategy_for(model, strategy)
     order, rules, played = [model.numbers[start]], list[Rule](), []
@@ -164,10 +159,10 @@ def _chain(model: Model, start: str, strategy: Strategy | Mapping[str, str] | No
         rule._replace(state=number[rule.state], targets=tuple(number[target] for target in rule.targets))
         for rule in rules
     ]
-    left = meaning.under(", ".join(played))
-    if meaning.bound:  # the file as written is no longer this model with its ceiling kept
-        left = replace(left, bound=replace(meaning.bound, read_as_written=None))
-    return Model._of_rules([model.states[state] for state in order], renamed, left)
+    left = model.as_played(", ".join(played))
+    if left.prism and left.ceiling:  # the file as written is no longer this model with its ceiling kept
+        left = left.but(prism=replace(left.prism, ceiling=replace(left.ceiling, read_as_written=None)))
+    return Model.of_rules((model.states[state] for state in order), renamed, left)
 
 
 def _up_to(top: int, result: Result, n: Any) -> ClosedForm:
@@ -198,4 +193,4 @@ def _listed(values: list[Interval], above: Any, result: Result, n: Any) -> Close
     import sympy
 
     below = [sympy.oo if value.lower == math.inf else sympy.Rational(value.lower) for value in values]
-    return ClosedForm(result.start.state, n, above, len(below) + 1 + result.model.meaning.offset, below, {}, result)
+    return ClosedForm(result.start.state, n, above, len(below) + 1 + result.model.levels.offset, below, {}, result)

@@ -1,11 +1,8 @@
 """Confirming or refuting the numbers of other solvers."""
 
 import math
-import time
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import partial
 from typing import Any
 
 from flint import fmpq
@@ -14,21 +11,20 @@ from ..base.clock import time_limited
 from ..base.errors import InputError, LimitReached
 from ..base.limits import DEFAULT_MAX_SIZE
 from ..base.rationals import Interval, Value, short_text, to_fraction
-from ..base.tokens import Number, is_float
+from ..base.tokens import is_float
 from ..base.tokens import tolerance as read_tolerance
 from ..certificate.result import Result
 from ..formats.claimed import Claimed, ManyClaims, NotANumber, Starts, claimed_number, is_many, listed_claims
 from ..model.configurations import Start
-from ..model.kinds import kind_asked
+from ..model.kinds import KindKeywords, Unpack, kind_asked
 from ..model.model import Model
 from ..model.preparing import prepared_for
-from ..model.question import DEFAULT_EPSILON, Question
-from ..solver.effort import Effort
-from .as_written import beside, lifted_or_as_written, seconds_for_the_second
+from ..model.question import DEFAULT_EPSILON, Query, Question
+from ..solver.scheme import Effort
+from .as_written import beside, lifted_or_as_written
 from .solving import answer
 
 _FLOAT_TOLERANCE = fmpq(1, 10**6)  # relative; the default precision of Storm and PRISM
-_ROUNDS = 6
 _SHOWN_FAILURES = 20
 _SHOWN = 60  # characters of a claim
 
@@ -113,13 +109,9 @@ def compare(
     *,
     relative: bool = False,
     maximize: bool | None = None,
-    average: bool = False,
-    probability: str | None = None,
-    until: str | None = None,
-    discount: Number | None = None,
-    discount_rate: Number | None = None,
     time_limit: float | None = None,
     max_size: int | None = None,
+    **kind: Unpack[KindKeywords],
 ) -> Any:
     """Decide whether `claim` is within `tolerance` of the value, refining as far as that takes.
 
@@ -133,7 +125,7 @@ def compare(
     >>> compare(load("biased_walk"), [2, 4, 6], ["x(1)", "x(2)", "x(3)"]).verdict
     'confirmed'
     """
-    model = prepared_for(model, kind_asked(average, probability, until, discount, discount_rate))
+    model = prepared_for(model, kind_asked(**kind))
     effort = Effort(max_size=max_size or DEFAULT_MAX_SIZE, settle=False)
 
     def one(claimed: object, where: Start | None, place: str) -> Comparison:
@@ -146,16 +138,14 @@ def compare(
         elif relative:
             raise InputError("a relative comparison needs a tolerance")
         epsilon = to_fraction(min(allowed / 10 or fmpq(1), fmpq(1, 10**9)))
-        judge, start = partial(_judge, value, to_fraction(allowed), is_relative), model.configuration(where)
+        query = Query(model.configuration(where), epsilon, maximize=maximize)
 
         def decided(model: Model) -> Comparison:
-            return _decide(model, Question.of(model, start, epsilon, maximize=maximize), effort, judge)
+            return _decide(model, query.put_to(model), effort, value, to_fraction(allowed), is_relative)
 
         with time_limited(time_limit):
-            began = time.monotonic()
-            found = lifted_or_as_written(model, decided)
+            found, seconds = lifted_or_as_written(model, decided)
             if found.verdict == "refuted":
-                seconds = seconds_for_the_second(time.monotonic() - began)
                 found = replace(found, as_written=beside(found.result, seconds, decided))
         return replace(found, written=str(claimed).strip() if isinstance(claimed, str) or is_float(claimed) else None)
 
@@ -163,51 +153,39 @@ def compare(
     return found if is_many(claim) else found[0]
 
 
-def _decide(model: Model, question: Question, effort: Effort, judge: Callable[[Result], Comparison]) -> Comparison:
-    comparison: Comparison | None = None
-    for round_ in range(_ROUNDS):
-        try:
-            result, stopped = answer(model, question, effort), False
-        except LimitReached as limit:
-            if limit.result is None:
-                if comparison is None:
-                    raise
-                break
-            result, stopped = limit.result, True
-        comparison = judge(result)
-        if stopped or not _is_open(comparison):
-            break
-        question = replace(question, epsilon=question.epsilon / fmpq(10) ** (10 << round_))
-    assert comparison is not None
-    return comparison
+def _decide(
+    model: Model, question: Question, effort: Effort, claim: Value, allowed: Fraction, relative: bool
+) -> Comparison:
+    def is_open(bounds: Interval) -> bool:
+        """A refuted claim may still turn out to be the nearest double."""
+        verdict, (lower, upper) = _judge(claim, allowed, relative, bounds)[0], map(_double, bounds)
+        return verdict == "undecided" or (verdict == "refuted" and lower < upper and lower <= _double(claim) <= upper)
+
+    try:
+        result = answer(model, replace(question, is_open=is_open), effort)
+    except LimitReached as limit:
+        if (result := limit.result) is None:
+            raise
+    verdict, error = _judge(claim, allowed, relative, result.interval)
+    return Comparison(verdict, claim, allowed, relative, error, result)
 
 
-def _is_open(comparison: Comparison) -> bool:
-    """A refuted claim may still turn out to be the nearest double."""
-    lower, upper = map(_double, comparison.result.interval)
-    may_be_nearest = lower < upper and lower <= _double(comparison.claim) <= upper
-    return comparison.verdict == "undecided" or (comparison.verdict == "refuted" and may_be_nearest)
-
-
-def _judge(claim: Value, allowed: Fraction, relative: bool, result: Result) -> Comparison:
-    if isinstance(claim, float) or isinstance(result.lower, float):
-        error: Value = Fraction(0) if claim == result.lower else math.inf
-        return Comparison("refuted" if error else "confirmed", claim, allowed, relative, Interval(error, error), result)
+def _judge(claim: Value, allowed: Fraction, relative: bool, bounds: Interval) -> tuple[str, Interval]:
+    """The verdict, and bounds on the claim's error."""
+    if isinstance(claim, float) or isinstance(bounds.lower, float):
+        error: Value = Fraction(0) if claim == bounds.lower else math.inf
+        return "refuted" if error else "confirmed", Interval(error, error)
     claimed = Interval(claim, claim)
-    below, beyond = result.interval.above(claimed), claimed.above(result.interval)
+    below, beyond = bounds.above(claimed), claimed.above(bounds)
     errors = Interval(max(below.lower, beyond.lower), max(below.upper, beyond.upper))
     # The values that would confirm the claim form an interval, and a claim inside the bounds is one.
-    ends = [Fraction(end) for end in result.interval if end != math.inf]
-    if result.lower < 0 < result.upper:  # a relative tolerance is tightest there
+    ends = [Fraction(end) for end in bounds if end != math.inf]
+    if bounds.lower < 0 < bounds.upper:  # a relative tolerance is tightest there
         ends.append(Fraction(0))
     fits = [max(claim - end, end - claim) <= (allowed * abs(end) if relative else allowed) for end in ends]
-    if all(fits) and result.upper != math.inf:
-        verdict = "confirmed"
-    elif any(fits) or not errors.lower:
-        verdict = "undecided"
-    else:
-        verdict = "refuted"
-    return Comparison(verdict, claim, allowed, relative, errors, result)
+    if all(fits) and bounds.upper != math.inf:
+        return "confirmed", errors
+    return "undecided" if any(fits) or not errors.lower else "refuted", errors
 
 
 def assert_value(
@@ -218,19 +196,12 @@ def assert_value(
     *,
     relative: bool = False,
     maximize: bool | None = None,
-    average: bool = False,
-    probability: str | None = None,
-    until: str | None = None,
-    discount: Number | None = None,
-    discount_rate: Number | None = None,
+    **kind: Unpack[KindKeywords],
 ) -> None:
     """For test suites: raise `AssertionError` unless `compare` confirms every claim. NaN is never confirmed."""
     __tracebackhide__ = True
     failures, question = [], []
-    claims, model = (
-        listed_claims(claim, start),
-        prepared_for(model, kind_asked(average, probability, until, discount, discount_rate)),
-    )
+    claims, model = listed_claims(claim, start), prepared_for(model, kind_asked(**kind))
     for claimed, where, place in claims:
         try:
             comparison = compare(model, claimed, where, tolerance, relative=relative, maximize=maximize)

@@ -1,7 +1,6 @@
 """The certified cost of a given strategy: the value of the Markov chain that it induces."""
 
 import math
-import time
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from fractions import Fraction
@@ -17,22 +16,20 @@ from ..base.notes import note
 from ..base.rationals import Interval
 from ..base.tokens import Number
 from ..certificate.result import Result
-from ..certificate.writing import certificate
 from ..formats.strategies import parse_strategy, strategy_for
 from ..model.abilities import require
 from ..model.configurations import Start
-from ..model.kinds import kind_asked
+from ..model.kinds import KindKeywords, Unpack, kind_asked
 from ..model.model import Model
 from ..model.preparing import prepared_for
-from ..model.question import DEFAULT_EPSILON, Question
+from ..model.question import DEFAULT_EPSILON, Query, Question
 from ..model.strategy import Strategy
-from ..solver.chain import chain_of
-from ..solver.effort import Effort
+from ..solver.chain import chain_of, under
 from ..solver.finiteness import Trapped
-from ..solver.found import Derived, Found
 from ..solver.kinds import solved
-from ..solver.measuring import measured, under
-from .as_written import beside, lifted_or_as_written, seconds_for_the_second
+from ..solver.scheme import Effort, Found
+from .as_written import beside, lifted_or_as_written
+from .measuring import measured
 
 _DRAWN = fmpq(1, 10**6)  # finer than any picture shows
 
@@ -83,13 +80,9 @@ def evaluate(
     eps: Number = DEFAULT_EPSILON,
     *,
     maximize: bool | None = None,
-    average: bool = False,
-    probability: str | None = None,
-    until: str | None = None,
-    discount: Number | None = None,
-    discount_rate: Number | None = None,
     time_limit: float | None = None,
     max_size: int | None = None,
+    **kind: Unpack[KindKeywords],
 ) -> Evaluation:
     """Certify a strategy's cost, average or probability, and its distance from the optimum, each within `eps`.
 
@@ -97,19 +90,19 @@ def evaluate(
     >>> evaluate(load("two_slopes"), {"fork": "sure"}, "fork(30)")
     <Evaluation: cost 91, 19/2 above the optimum>
     """
-    model = prepared_for(model, kind_asked(average, probability, until, discount, discount_rate))
-    ask = partial(Question.of, start=model.configuration(start), eps=eps, maximize=maximize)
+    model = prepared_for(model, kind_asked(**kind))
+    query = Query(model.configuration(start), eps, maximize=maximize)
     with time_limited(time_limit):
-        return evaluation_of(model, partial(_fitted, strategy, model), ask, max_size)
+        return evaluation_of(model, partial(_fitted, strategy, model), query, max_size)
 
 
 def evaluation_of(
-    model: Model, strategy_in: Callable[[Model], Strategy], ask: Callable[[Model], Question], max_size: int | None
+    model: Model, strategy_in: Callable[[Model], Strategy], query: Query, max_size: int | None
 ) -> Evaluation:
     """The strategy and the question are made for each model anew, since it may become the file as written."""
-    evaluated, began = partial(_evaluated, strategy_in, ask, max_size or DEFAULT_MAX_SIZE), time.monotonic()
-    found = lifted_or_as_written(model, evaluated)
-    found.solve_as_written = partial(beside, seconds=seconds_for_the_second(time.monotonic() - began), answer=evaluated)
+    evaluated = partial(_evaluated, strategy_in, query, max_size or DEFAULT_MAX_SIZE)
+    found, seconds = lifted_or_as_written(model, evaluated)
+    found.solve_as_written = partial(beside, seconds=seconds, answer=evaluated)
     if found.shortfall:
         missing = "within eps" if found.optimum else "at all"
         note(f"the given strategy is evaluated, but the optimum was not found {missing}: {found.shortfall}")
@@ -123,10 +116,8 @@ def _fitted(strategy: Strategy | Mapping[str, str], given: Model, model: Model) 
     return strategy_for(model, strategy)
 
 
-def _evaluated(
-    strategy_in: Callable[[Model], Strategy], ask: Callable[[Model], Question], max_size: int, model: Model
-) -> Evaluation:
-    strategy, asked, effort = strategy_in(model), ask(model), Effort(max_size=max_size)
+def _evaluated(strategy_in: Callable[[Model], Strategy], query: Query, max_size: int, model: Model) -> Evaluation:
+    strategy, asked, effort = strategy_in(model), query.put_to(model), Effort(max_size=max_size)
     question = replace(asked, epsilon=asked.epsilon / 2)
     chain, of_chain = _chain_and_question(strategy, question, max_size)
     cost = _chain_solution(chain, of_chain, effort)
@@ -136,26 +127,28 @@ def _evaluated(
         optimum = solved(model, question, effort)
     except (InputError, LimitReached) as obstacle:
         alone = _standing_alone(chain, model)
-        measures = measured(alone, cost.strategy, of_chain, effort)
-        document = certificate(alone, of_chain, cost, measures=measures)
-        return Evaluation(strategy, Result(alone, document, asked=asked), str(obstacle))
-    evaluated = strategy.table, Derived(chain, of_chain, cost)
+        checked = Result.of(
+            cost._replace(model=alone), asked, measures=measured(alone, cost.strategy, of_chain, effort)
+        )
+        return Evaluation(strategy, checked, str(obstacle))
     measures = measured(model, strategy.table, question, effort)
-    document = certificate(model, question, optimum, evaluated=evaluated, measures=measures)
-    return Evaluation(strategy, Result(model, document, optimum.history, asked, optimum.remarks), optimum.shortfall)
+    return Evaluation(
+        strategy, Result.of(optimum, asked, evaluated=(strategy.table, cost), measures=measures), optimum.shortfall
+    )
 
 
 def curves_of(strategy: Strategy | Mapping[str, str], best: Result) -> Callable[[int, int], Interval | None]:
     """A strategy's certified value at any state and level, to be drawn beside the best one."""
     model = best.model
     require(model, "curves")
-    strategy, question = strategy_for(model, strategy), Question(*model.locate(best.start), _DRAWN, kind=best.kind)
+    strategy, question = strategy_for(model, strategy), Question(*model.locate(best.start), _DRAWN).about(model)
     chain, of_chain = _chain_and_question(strategy, replace(question, everywhere=True), DEFAULT_MAX_SIZE)
-    alone = _standing_alone(chain, model)
-    checked = Result(alone, certificate(alone, of_chain, _chain_solution(chain, of_chain, Effort(settle=False))))
+    checked = Result.of(
+        _chain_solution(chain, of_chain, Effort(settle=False))._replace(model=_standing_alone(chain, model))
+    )
 
     def curve(state: int, level: int) -> Interval | None:
-        if model.meaning.undefined(state, level):
+        if model.levels.undefined(state, level):
             return None
         return checked.curve(strategy.table.in_chain(state, level), level)
 
@@ -183,15 +176,12 @@ def _chain_solution(chain: Model, question: Question, effort: Effort) -> Found:
 
 def _standing_alone(chain: Model, model: Model) -> Model:
     """The chain as a model of its own, for which each copy of a state needs a name."""
-    size, names, meaning = len(model.states), list(chain.states), model.meaning.under("the given strategy")
+    size, names = len(model.states), list(chain.states)
     if len(names) > size:
         names = [f"{name}@{number // size}" for number, name in enumerate(names)]
     copies = {name: names[number::size] for name, number in model.numbers.items()}
     measures = {
         name: tuple(share._replace(state=copy) for share in shares for copy in copies.get(share.state or "", [None]))
-        for name, shares in model.meaning.measures.items()
+        for name, shares in model.measures.items()
     }
-    helpers = frozenset(copy for name in meaning.helpers for copy in copies[name])
-    alone = Model._of_rules(names, chain.rules, replace(meaning, measures=measures, helpers=helpers))
-    alone.has_free_cycle, alone.may_earn = chain.has_free_cycle, chain.may_earn
-    return alone
+    return Model.of_rules(names, chain.rules, model.as_played("the given strategy"), measures=measures)

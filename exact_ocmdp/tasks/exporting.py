@@ -53,7 +53,7 @@ def exported(result: Result, height: int | None) -> tuple[Case, Interval]:
     """The finite MDP state by state, and bounds on its value at the start."""
 
     def as_case(listed: ExplicitMdp) -> Case:
-        name = result.model.meaning.provenance.name or "the model"
+        name = result.model.provenance.name or "the model"
         return Case(name, lambda: listed, "It is your own model, cut off.", f'export(result, "arrays", {height})')
 
     if not result.kind.counts_time:
@@ -63,7 +63,7 @@ def exported(result: Result, height: int | None) -> tuple[Case, Interval]:
         case = as_case(clamped(model, model.locate(result.start), level, result.period, asked))
         interval = case.result.interval.tidied()
         distance = max(interval.above(result.interval).lower, result.interval.above(interval).lower)
-        is_final = height is not None or model.meaning.top or level * len(model.states) > _MOST_STATES_FOR_THAT
+        is_final = height is not None or model.levels.top or level * len(model.states) > _MOST_STATES_FOR_THAT
         if is_final or distance <= _CLOSE_ENOUGH * interval.least_size:
             return case, interval
         level *= 2
@@ -77,7 +77,7 @@ def _last_level(result: Result, height: int | None) -> int:
     height = None if height is None else model.level(height)
     if height is not None and height < max(1, counter):
         raise InputError("the height must be at least 1, and at least the start counter")
-    height = height or max(1, model.meaning.top or max(counter, 0) + result.findings.close_up_to() + result.period)
+    height = height or max(1, model.levels.top or max(counter, 0) + result.findings.close_up_to() + result.period)
     if (height + model.rise) * len(model.states) > DEFAULT_MAX_SIZE:
         raise LimitReached(f"the finite MDP would pass the limit of {DEFAULT_MAX_SIZE:,} states; start lower")
     return height

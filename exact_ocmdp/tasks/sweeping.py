@@ -24,7 +24,7 @@ from ..formats.property_files import read_property_file
 from ..formats.ranges import MAX_ROWS, expanded
 from ..formats.request import Request
 from ..model.configurations import Configuration, Start, read_configuration
-from ..model.kinds import kind_asked
+from ..model.kinds import KindKeywords, kind_asked
 from ..model.question import DEFAULT_EPSILON
 from .solving import solve
 
@@ -71,19 +71,14 @@ def sweep(
     ceiling: str = "auto",
     lift: str | Sequence[str] = (),
     measures: str | Sequence[str] = (),
-    average: bool = False,
-    probability: str | None = None,
-    until: str | None = None,
-    discount: Number | None = None,
-    discount_rate: Number | None = None,
     **options: Any,
 ) -> list[SweepRow]:
     """One row for each combination of the values and starts, in order. A row that fails says why and spoils no other.
 
     A value may be a range, such as "0.1:0.1:0.9".
-    `options` go to `solve`. Workers are sent the model's text, so they need no shared disk.
+    The `options` are those of `solve`. Workers are sent the model's text, so they need no shared disk.
     """
-    kind = kind_asked(average, probability, until, discount, discount_rate)
+    kind = kind_asked(**{key: options.pop(key) for key in KindKeywords.__annotations__ if key in options})
     request = Request.of(counter, reward, property, ceiling, lift, kind, measures)
     if properties is not None:
         request = read_property_file(properties).choosing(request)
@@ -191,7 +186,7 @@ def _solve_row(source: Source, request: Request, options: dict[str, Any], task: 
 
 def _row_of(task: Task, result: Result, status: str, message: str = "") -> SweepRow:
     row = SweepRow(task.constants, status, result.interval, to_text(result.certificate), message or result.caveat or "")
-    row.question, row.ceiling = result.question, result.model.meaning.ceiling
+    row.question, row.ceiling = result.question, result.model.ceiling_outcome
     row.start, row.symbol, row.verdict = result.start, result.symbol, result.verdict
     row.as_written = result.as_written.interval if result.as_written else None
     row.measures = result.measures

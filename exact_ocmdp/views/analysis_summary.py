@@ -86,7 +86,7 @@ def analysis_lines(analysis: Analysis) -> list[str]:
         ]
         lines += _table(["state", "t_q", "1/|t_q|", "σ"], rows)
     if sharp := analysis.sharp:
-        line = "(i - V)/|x̄| ≤ Val ≤ (i + U)/|x̄|" if sharp.V is not None else "i/|t_q| - L ≤ Val ≤ i/|t_q| + U"
+        line = "(n - V)/|x̄| ≤ Val ≤ (n + U)/|x̄|" if sharp.V is not None else "n/|t_q| - L ≤ Val ≤ n/|t_q| + U"
         asked = f"; k for {analysis.result.start} and ε = {short_text(analysis.epsilon)}" if sharp.k else ""
         columns = {name: found for name, found in (("paper", analysis.paper), ("sharp", sharp)) if found}
         rows = [
@@ -94,7 +94,7 @@ def analysis_lines(analysis: Analysis) -> list[str]:
             for symbol, *values in zip(Constants._fields, *columns.values())
             if values[-1] is not None
         ]
-        levels = f" for i ≥ {analysis.lines_from}" if analysis.lines_from != 1 else ""
+        levels = f" for n ≥ {analysis.lines_from}" if analysis.lines_from != 1 else ""
         lines += [f"Constants that are large enough for {line}{levels}{asked}:", *aligned([["", *columns], *rows])]
     if analysis.why_not:
         lines.append(f"The paper's constants and k do not apply: {analysis.why_not}.")

@@ -13,6 +13,7 @@ from ..model.strategy import Strategy
 from .diagram import drawing_of, lacks_graphviz, legend
 from .document import Atom, Block, Diagram, Display, Formula, Paragraph, Table, Text, formula, typeset
 from .summary import (
+    hint_of,
     measure_heading,
     measure_text,
     second_answer,
@@ -36,7 +37,7 @@ def clipped(header: list[Text], rows: Iterator[list[Text]], total: int, noun: st
 
 
 def _subject(result: Result, counter: str) -> Formula:
-    if not result.model.meaning.has_counter:
+    if not result.model.has_counter:
         return formula(Atom("name", result.symbol), "(", Atom("name", result.start.state), ")")
     return formula(Atom("name", result.symbol), "(", Atom("name", result.start.state), ",", typeset(counter), ")")
 
@@ -64,8 +65,8 @@ def _between(result: Result, subject: Formula) -> Formula:
 def question_blocks(result: Result) -> list[Block]:
     blocks: list[Block] = [Paragraph(f"This is {result.question}.")]
     blocks += map(Paragraph, verdict_lines(result))
-    if result.hint:
-        blocks.append(Paragraph(f"Note: {result.hint}."))
+    if hint_of(result):
+        blocks.append(Paragraph(f"Note: {hint_of(result)}."))
     return [*blocks, *map(Paragraph, second_answer(result))]
 
 
@@ -77,7 +78,7 @@ def model_blocks(model: Model, whole: bool = False) -> list[Block]:
     cells: Iterator[list[Text]] = (
         [*row[:-1], row[-1] if whole else textwrap.shorten(row[-1], 120, placeholder=" …")] for row in rows
     )
-    has_cost_rates = model.meaning.kind.counts_cost and any(rule.rates for rule in model.rules)
+    has_cost_rates = model.kind.counts_cost and any(rule.rates for rule in model.rules)
     rates = " With rates, a cost is paid per unit of time." if has_cost_rates else ""
     reason = "needs pygraphviz, which is not installed" if lacks_graphviz(model) else "would be hard to read"
     return [
@@ -95,7 +96,7 @@ def strategy_blocks(strategy: Strategy, whole: bool = False) -> list[Block]:
         for name, line in zip(states, map(strategy.describe, states))
     )
     blocks = clipped(
-        ["state", "action, by counter value" if strategy.model.meaning.has_counter else "action"],
+        ["state", "action, by counter value" if strategy.model.has_counter else "action"],
         rows,
         len(states),
         "state",

@@ -129,9 +129,9 @@ def legend(drawing: Drawing) -> str:
         where = "in a round state, or at a dot," if has_dots else "in a round state"
         sentences.append(f"In a box the controller chooses; {where} chance does.")
     given = f"action, its {weight}" if graph.look.merged and graph.model.has_choices else weight
-    change = " and the change of the counter" if graph.model.meaning.has_counter else ""
+    change = " and the change of the counter" if graph.model.has_counter else ""
     sentences.append(f"An edge gives its {given}{change}.")
-    if graph.model.meaning.kind.counts_cost:
+    if graph.model.kind.counts_cost:
         sentences.append("A cost is 1 unless it is given.")
         if True in rates:
             sentences.append("With rates it is paid per unit of time.")

@@ -132,4 +132,4 @@ def factor(number: Fraction) -> Formula:
 
 
 def power_of_counter(power: int) -> Atom:
-    return variable("j") if power == 1 else Atom("power", "j", str(power))
+    return variable("n") if power == 1 else Atom("power", "n", str(power))

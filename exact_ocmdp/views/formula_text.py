@@ -101,7 +101,7 @@ def closed_form_json(form: ClosedForm) -> dict[str, Any]:
     return {
         "state": form.state,
         **question_json(form.result),
-        "played": form.result.model.meaning.played or None,
+        "played": form.result.model.asked.played or None,
         "formula": _text(form.formula) if _has_tail(form) else None,
         "pieces": [{"from": first, "to": last, "formula": _text(value)} for first, last, value in form.pieces],
         "valid_from": form.valid_from,

@@ -163,7 +163,7 @@ def _by_target(model: Model, tagged: list[tuple[Rule, str]]) -> dict[int, list[s
     for rule, tag in tagged:
         for weight, change, target in zip(weights(model, rule), rule.changes, rule.targets):
             parts, (text, target) = [weight] if weight else [], move_of(model, change, target)
-            if target != EXIT and model.meaning.has_counter:
+            if target != EXIT and model.has_counter:
                 parts.append("±0" if text == "0" else text)
             lines.setdefault(target, []).extend(filter(None, [(tag + ": ".join(parts)).rstrip()]))
     return lines

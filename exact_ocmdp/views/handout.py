@@ -36,7 +36,7 @@ def formula_blocks(result: Result) -> Iterator[Block]:
 def _closed_form(result: Result) -> ClosedForm | None:
     model = result.model
     order = len(model.states) * (model.drop + model.rise)
-    if model.has_choices or model.meaning.top or order > _MAX_ORDER or model.tail_level > _MAX_LEVELS:
+    if model.has_choices or model.levels.top or order > _MAX_ORDER or model.tail_level > _MAX_LEVELS:
         return None
     try:
         with collecting_notes(), time_limited(_SECONDS):  # the notes were given with the result
@@ -67,4 +67,4 @@ def chart_of(result: Result) -> Chart:
     for state in sorted(model.own_states, key=lambda state: state != result.start.state)[:_CURVES]:
         ends = (result.curve(model.numbers[state], level) for level in levels)
         curves[state] = [None if end is None else float(end.lower) for end in ends]
-    return Chart(range(levels.start + model.meaning.offset, levels.stop + model.meaning.offset), curves, result.symbol)
+    return Chart(range(levels.start + model.levels.offset, levels.stop + model.levels.offset), curves, result.symbol)

@@ -14,7 +14,7 @@ def answer_line(answer: Answer) -> str:
     if answer.result is None:
         return f"{title}  refused: {answer.refused}" if answer.refused else f"{title}  stopped: {answer.limit}"
     line = f"{title}  {_value(answer.result)}"
-    if ceiling := answer.result.model.meaning.bound:
+    if ceiling := answer.result.model.ceiling:
         line += f", {ceiling.phrase}"
     if kept := answer.result.as_written:
         line += f"; as written, it {_value(kept)}" if kept.verdict is not None else f"; as written {_value(kept)}"
@@ -24,7 +24,7 @@ def answer_line(answer: Answer) -> str:
 def _value(result: Result) -> str:
     digits = result.interval.leading_digits(result.places)
     value = f"= {digits}" if digits else result.interval.shown(result.places)
-    if result.model.meaning.threshold is None:
+    if result.model.asked.threshold is None:
         return value
     return f"is {verdict_word(result)}, since {result.symbol} {value}"
 
@@ -33,7 +33,7 @@ def closing_lines(answers: Sequence[Answer]) -> list[str]:
     results = [answer.result for answer in answers if answer.result]
     if not results:
         return ["No property was answered."]
-    meaning = "" if any(result.model.meaning.has_counter for result in results) else ", in the file as written"
+    meaning = "" if any(result.model.has_counter for result in results) else ", in the file as written"
     others = f" {len(answers) - len(results)} had no answer." if len(results) < len(answers) else ""
     return [
         f"From {results[0].start}{meaning}.",

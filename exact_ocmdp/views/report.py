@@ -45,7 +45,7 @@ from .handout import chart_of, formula_blocks
 from .report_programs import TREND, action_name, listed, program_blocks
 from .summary import checks, statement_lines
 
-_COUNTER = variable("j")
+_COUNTER = variable("n")
 _TINY = Fraction(1, 1000)
 
 
@@ -83,12 +83,12 @@ def report(
         Heading("The model"),
         *model_blocks(model, whole),
     ]
-    if lines := model.meaning.provenance.lines:
+    if lines := model.provenance.lines:
         used = f" (it was solved for {_constants(result)})" if _constants(result) else ""
         blocks += [Paragraph(f"As it was written{used}:"), Code(list(lines))]
     # The programs are about the helper states too, and about whatever fills in at high levels.
     is_all_played = all(model.rules[index].role in (Role.PLAYED, Role.DECIDED) for index in model.tail_rules)
-    if result.verified.rounds is not None and model.meaning.ceiling != "kept" and is_all_played:
+    if result.verified.rounds is not None and model.ceiling_outcome != "kept" and is_all_played:
         blocks += program_and_growth_blocks(result, analysis, whole)
     if result.kind.has_handout:
         blocks += formula_blocks(result)
@@ -120,17 +120,17 @@ def program_and_growth_blocks(result: Result, analysis: Analysis | None, whole: 
 
 
 def _title(result: Result) -> str:
-    name = Path(result.model.meaning.provenance.name).stem or "a one-counter MDP"
+    name = Path(result.model.provenance.name).stem or "a one-counter MDP"
     return result.kind.words.report_title.format(name=name)
 
 
 def _constants(result: Result) -> str:
-    return ", ".join(f"{name} = {value}" for name, value in result.model.meaning.provenance.constants.items())
+    return ", ".join(f"{name} = {value}" for name, value in result.model.provenance.constants.items())
 
 
 def _settings(result: Result) -> Iterator[list[Text]]:
     """All that it takes to compute the same result again."""
-    provenance = result.model.meaning.provenance
+    provenance = result.model.provenance
     epsilon, relative = result.precision
     options = [f"{option} = {value}" for option, value in provenance.options.items()]
     if result.maximize:
@@ -187,7 +187,7 @@ def _growth_blocks(result: Result, analysis: Analysis | None, whole: bool) -> It
         f"From each {'other ' if infinite else ''}state the value stays between {shape}, in the counter $.", _COUNTER
     )
     header: list[Text] = ["state", "at least", "at most"]
-    late = any(bounds.valid_from > model.meaning.offset + 1 for bounds in curves.values())
+    late = any(bounds.valid_from > model.levels.offset + 1 for bounds in curves.values())
     if late:
         header.append(sentence("from $", _COUNTER))
     if analysis:
@@ -233,9 +233,9 @@ def _constant_blocks(paper: Constants, sharp: Constants, analysis: Analysis) -> 
 
 
 def _answer_blocks(result: Result, whole: bool) -> Iterator[Block]:
-    yield Paragraph(with_formulas(result.kind.words.preface + result.findings.argument(result.model.meaning)))
+    yield Paragraph(with_formulas(result.kind.words.preface + result.findings.argument(result.model)))
     yield from interval_blocks(result)
-    if result.kind.has_handout and result.model.meaning.has_counter:
+    if result.kind.has_handout and result.model.has_counter:
         yield chart_of(result)
     if result.kind.depends_on_start:
         yield from _values_by_start(result, whole)
@@ -247,16 +247,16 @@ def _answer_blocks(result: Result, whole: bool) -> Iterator[Block]:
 
 def _values_by_start(result: Result, whole: bool) -> Iterator[Block]:
     model = result.model
-    top = result.findings.close_up_to() if model.varies else model.meaning.top
-    counters = (0, 1, 2, 10, 100) if model.meaning.is_shifted and model.meaning.offset == -1 else None
-    levels = list(map(model.level, counters)) if counters and model.meaning.has_counter else [1, 2, 3, 10, 100]
+    top = result.findings.close_up_to() if model.varies else model.levels.top
+    counters = (0, 1, 2, 10, 100) if model.is_shifted and model.levels.offset == -1 else None
+    levels = list(map(model.level, counters)) if counters and model.has_counter else [1, 2, 3, 10, 100]
     levels = [level for level in levels if level <= (top or level)]
     rows: Iterator[list[Text]] = (
-        [name, *("" if model.meaning.undefined(q, j) else _brief(result.at(*model.place(q, j))) for j in levels)]
+        [name, *("" if model.levels.undefined(q, j) else _brief(result.at(*model.place(q, j))) for j in levels)]
         for q, name in enumerate(model.own_states)
     )
-    header: list[Text] = ["state", *(formula(_COUNTER, "=", Fraction(j + model.meaning.offset)) for j in levels)]
-    header = header if model.meaning.has_counter else ["state", result.symbol]
+    header: list[Text] = ["state", *(formula(_COUNTER, "=", Fraction(j + model.levels.offset)) for j in levels)]
+    header = header if model.has_counter else ["state", result.symbol]
     yield from clipped(header, rows, len(model.own_states), "state", whole)
 
 

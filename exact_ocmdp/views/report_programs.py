@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
+from ..certificate.kinds.cost import cost_bounds
 from ..certificate.result import Result
 from ..model.model import Model
 from ..paper.analysis import ComponentAnalysis, Constraint, RateProgram, components_of, rate_programs_of
@@ -52,7 +53,7 @@ def _component_blocks(
 ) -> Iterator[Block]:
     trend, span = formula(TREND, "=", component.trend), formula(variable("V"), "=", component.V)
     facts = sentence(" has $, and its potentials $ span $. ", trend, _PRIMAL, span)
-    degree = len(result.verified.bounds.h) - 2
+    degree = len(cost_bounds(result.verified).h) - 2
     if component.rate is None:
         who = (
             "Some strategy keeps the counter from falling" if result.maximize else "No strategy makes the counter fall"

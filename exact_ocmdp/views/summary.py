@@ -14,6 +14,7 @@ from ..certificate.kinds.findings import Reach
 from ..certificate.numbers import ends
 from ..certificate.result import Result
 from ..model.abilities import why_not
+from ..model.kinds import if_the_cost_is_infinite
 from ..model.question import DEFAULT_EPSILON
 from ..model.strategy import Strategy
 
@@ -57,7 +58,7 @@ def strategy_lines(strategy: Strategy) -> list[str]:
 
 def checks(result: Result) -> list[str]:
     """What the checker verified, one phrase each."""
-    return result.findings.all_checks(result.model.meaning.top)
+    return result.findings.all_checks(result.model.levels.top)
 
 
 def check_lines(result: Result) -> list[str]:
@@ -81,28 +82,39 @@ def verdict_word(result: Result) -> str:
 
 
 def verdict_lines(result: Result) -> list[str]:
-    if (threshold := result.model.meaning.threshold) is None:
+    if (threshold := result.model.asked.threshold) is None:
         return []
     return [f"Verdict: {result.symbol} {threshold.relation} {threshold.written} is {verdict_word(result)}."]
+
+
+def hint_of(result: Result) -> str | None:
+    """The caveat and, for an infinite value, the question that tells more about it."""
+    if result.lower != math.inf:
+        return result.caveat
+    optimum = "min" if result.maximize else "max"  # the least cost is finite if some strategy ends soon
+    pointer = if_the_cost_is_infinite(
+        result.kind, result.model.prism is not None, optimum if result.model.has_choices else ""
+    )
+    return f"{result.caveat}. Without it, {pointer}" if result.caveat else pointer
 
 
 def question_lines(result: Result, briefly: bool = False) -> list[str]:
     """`briefly` leaves out the pointer to another question."""
     lines = [f"Question: {result.question}.", *verdict_lines(result)]
-    if hint := result.caveat if briefly else result.hint:
+    if hint := result.caveat if briefly else hint_of(result):
         lines.append(f"Note: {hint}.")
     return lines
 
 
 def question_json(result: Result) -> dict[str, str]:
-    found = {"question": result.question, "ceiling": result.model.meaning.ceiling, "hint": result.hint}
+    found = {"question": result.question, "ceiling": result.model.ceiling_outcome, "hint": hint_of(result)}
     return {key: value for key, value in found.items() if value}
 
 
 def as_written_sentence(kept: Result, subject: str, interval: Interval) -> str:
     """`kept` is a result about the file as written."""
-    assert kept.model.meaning.bound is not None
-    return f"As the file is written, {kept.model.meaning.bound.phrase}: {subject} {interval.shown(kept.places)}"
+    assert kept.model.ceiling is not None
+    return f"As the file is written, {kept.model.ceiling.phrase}: {subject} {interval.shown(kept.places)}"
 
 
 def second_answer(result: Result) -> list[str]:
@@ -112,8 +124,8 @@ def second_answer(result: Result) -> list[str]:
 
 
 def measure_heading(result: Result) -> str:
-    strategy = "the given strategy" if result.evaluated or result.model.meaning.played else "this strategy"
-    under = f" under {strategy}" if result.model.has_choices or result.model.meaning.played else ""
+    strategy = "the given strategy" if result.evaluated or result.model.asked.played else "this strategy"
+    under = f" under {strategy}" if result.model.has_choices or result.model.asked.played else ""
     return f"Measures{under} (the {result.kind.words.measured} of each)"
 
 
@@ -131,10 +143,10 @@ def measure_lines(result: Result) -> list[str]:
 
 def measures_json(result: Result) -> dict[str, Any]:
     """A measure without a value is null."""
-    if not (result.model.meaning.measures and result.kind.words.measured):
+    if not (result.model.measures and result.kind.words.measured):
         return {}
     found = {name: ends(interval) for name, interval in result.measures.items()}
-    return {"measures": dict.fromkeys(result.model.meaning.measures) | found}
+    return {"measures": dict.fromkeys(result.model.measures) | found}
 
 
 def tie_lines(result: Result) -> list[str]:
@@ -203,7 +215,7 @@ def result_json(result: Result) -> dict[str, Any]:
         "exact": result.exact,
         **question_json(result),
         "state": result.start.state,
-        "counter": exact_text(result.start.counter) if result.model.meaning.has_counter else None,
+        "counter": exact_text(result.start.counter) if result.model.has_counter else None,
         "strategy": {name: strategy.describe(name) for name in strategy.choosing_states()},
         "unsettled": {name: str(counter) for name, counter in strategy.unsettled.items()},
         "height": result.height,
@@ -211,7 +223,7 @@ def result_json(result: Result) -> dict[str, Any]:
         "verified": True,
         **measures_json(result),
     }
-    if result.model.meaning.threshold:
+    if result.model.asked.threshold:
         data["verdict"] = result.verdict
     if result.ties:
         data["ties"] = {state: str(counter) for state, (counter, _) in result.ties.items()}

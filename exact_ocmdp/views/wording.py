@@ -15,9 +15,9 @@ from ..model.model import Model
 def shown_rules(model: Model) -> list[Rule]:
     """Without those that only fill in where the author says nothing."""
     rules = [rule for rule in model.rules if rule.role in (Role.PLAYED, Role.DECIDED)]
-    if model.meaning.kind.discount:
-        rules = [undiscounted(rule, model.meaning.kind.discount) for rule in rules]
-    if not (model.meaning.is_shifted and model.meaning.has_counter):
+    if model.kind.discount:
+        rules = [undiscounted(rule, model.kind.discount) for rule in rules]
+    if not (model.is_shifted and model.has_counter):
         return rules
     # A line that begins at 0 was cut in two there.
     lowest = {(rule.state, rule.name): rule for rule in rules if rule.high == 1}
@@ -37,7 +37,7 @@ def _number(number: fmpq) -> str:
 
 def _amount_text(model: Model, amount: Amount) -> str:
     """In the counter as users see it, like the range."""
-    return ratio_text(amount_from_level(amount, -model.meaning.offset), _number)
+    return ratio_text(amount_from_level(amount, -model.levels.offset), _number)
 
 
 def _as_written(rule: Rule) -> tuple[Amount, Amount, Sequence[Amount]]:
@@ -55,18 +55,18 @@ def time_text(model: Model, rule: Rule) -> str:
 
 
 def range_text(model: Model, rule: Rule) -> str:
-    low, high = ("" if end is None else str(end + model.meaning.offset) for end in (rule.low, rule.high))
+    low, high = ("" if end is None else str(end + model.levels.offset) for end in (rule.low, rule.high))
     return low if low == high else f"{low}..{high}"
 
 
 def _shows_time(model: Model) -> bool:
-    return bool(model.meaning.kind.counts_time or model.meaning.kind.discount or model.meaning.measures)
+    return bool(model.kind.counts_time or model.kind.discount or model.measures)
 
 
 def attributes(model: Model, rule: Rule) -> list[str]:
     """All that differs from the defaults, but for the name."""
     cost = cost_text(model, rule)
-    words = [f"cost {cost}"] if cost != "1" and model.meaning.kind.counts_cost else []
+    words = [f"cost {cost}"] if cost != "1" and model.kind.counts_cost else []
     if _shows_time(model) and (time := time_text(model, rule)) not in ("", "1"):
         words.append(f"time {time}")
     if (rule.low, rule.high) != (1, None):
@@ -84,7 +84,7 @@ def move_of(model: Model, change: int, target: int) -> tuple[str, int]:
     """The text of an outcome's change, and the state that it leads to."""
     if model.is_helper(target):
         state, level = model.reset_by(target)
-        return f"={level + model.meaning.offset}".replace("-", "−"), state
+        return f"={level + model.levels.offset}".replace("-", "−"), state
     return f"{change:+}".replace("-", "−") if change else "0", target
 
 
@@ -92,7 +92,7 @@ def _step_text(model: Model, change: int, target: int) -> str:
     if target == EXIT:
         return "stop"
     text, state = move_of(model, change, target)
-    return f"{model.states[state]}({text})" if model.meaning.has_counter else str(model.place(state, 1))
+    return f"{model.states[state]}({text})" if model.has_counter else str(model.place(state, 1))
 
 
 def action_table(model: Model) -> tuple[list[str], list[list[str]]]:
@@ -115,9 +115,9 @@ def action_table(model: Model) -> tuple[list[str], list[list[str]]]:
             }
         )
     is_hidden = {
-        "cost": not model.meaning.kind.counts_cost,
+        "cost": not model.kind.counts_cost,
         "time": not timed,
-        "counter": not model.meaning.has_counter,
+        "counter": not model.has_counter,
     }
     header = [name for name in ("state", "action", "cost", "time", "counter", "outcomes") if not is_hidden.get(name)]
     return header, [[row[name] for name in header] for row in rows]

@@ -10,7 +10,7 @@ from fractions import Fraction
 from itertools import chain
 from typing import Any
 
-from ..core.bounds import Bound, Bounds, Moves, read_polynomials, read_shape, read_strategy
+from ..core.bounds import Bound, Bounds, Moves, Shape, read_polynomials, read_shape, read_strategy
 from ..core.claim import Claim, Ends
 from ..core.model import Action, Model, shifted
 from ..core.reading import Vector, fields, rational, vector
@@ -26,16 +26,12 @@ class AverageBounds(Bounds):
         height, period, lower, upper, strategy, potential, instants, price = fields(value, "proof", keys, price="0")
         if claim.lower is None or claim.upper is None:
             raise Malformed("claim: the ends of a long-run average are finite")
-        self.shape, self.steps, self.rates = read_shape(height, period, model), None, (claim.lower, claim.upper)
-        self.lower, self.upper = self._bound(lower, "proof.lower", model), self._bound(upper, "proof.upper", model)
-        self.strategy = read_strategy(strategy, model, self.shape)
+        shape, self.rates = read_shape(height, period, model), (claim.lower, claim.upper)
+        below, above = _read_bound(lower, "proof.lower", model, shape), _read_bound(upper, "proof.upper", model, shape)
+        super().__init__(shape, below, above, read_strategy(strategy, model, shape))
         self.potential = vector(potential, "proof.potential", self.shape.period * len(model.states))
         self.instants = vector(instants, "proof.instants", model.tail_level * len(model.states))
         self.price, self.is_signed = rational(price, "proof.price"), model.objective.signed
-
-    def _bound(self, value: Any, where: str, model: Model) -> Bound:
-        polynomials, table = fields(value, where, "polynomials table")
-        return Bound(table, where, model, self.shape, read_polynomials(polynomials, where, model))
 
     def covers(self, state: int, level: int) -> bool:
         return level >= 1 and None not in (self.lower.at(state, level), self.upper.at(state, level))
@@ -45,6 +41,11 @@ class AverageBounds(Bounds):
         if self.is_signed and not self.covers(state, level):
             raise NotProved
         return self.rates if self.covers(state, level) else (Fraction(0), None)
+
+
+def _read_bound(value: Any, where: str, model: Model, shape: Shape) -> Bound:
+    polynomials, table = fields(value, where, "polynomials table")
+    return Bound(table, where, model, shape, read_polynomials(polynomials, where, model))
 
 
 def check_average(value: Any, model: Model, claim: Claim) -> AverageBounds:

@@ -7,13 +7,13 @@ outgrows. The two Bellman inequalities then need no sign and no degree (Lemma 16
 from itertools import chain
 from typing import Any
 
-from ..core.bounds import Bounds, check_from_above, check_from_below, check_sign
+from ..core.bounds import CostBounds, check_from_above, check_from_below, check_sign
 from ..core.claim import Ends
 from ..core.model import Model
 from ..errors import Malformed, reject
 
 
-class EndingBounds(Bounds):
+class EndingBounds(CostBounds):
     def interval(self, state: int, level: int) -> Ends:
         return self.lower.at(state, level), self.upper.at(state, level)
 

@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple, cast
 
 from .. import limits
-from ..core.bounds import Bounds
+from ..core.bounds import CostBounds
 from ..core.claim import Claim, Ends, EndsAt, at_most, intervals_of
 from ..core.model import Action, Model
 from ..core.reading import fields, integer, items, rational
@@ -58,7 +58,7 @@ class CheckedPaper(NamedTuple):
 
 class Paper:
     def __init__(
-        self, model: Model, bounds: Bounds, diverges: list[bool], components: list[CheckedComponent], claim: Claim
+        self, model: Model, bounds: CostBounds, diverges: list[bool], components: list[CheckedComponent], claim: Claim
     ) -> None:
         self.model, self.bounds, self.components, self.claim = model, bounds, components, claim
         self.size = len(model.states)

@@ -30,10 +30,10 @@ class ProbabilityBounds(Bounds):
     def __init__(self, value: Any, model: Model) -> None:
         keys = "height period lower upper strategy variant potential"
         height, period, lower, upper, strategy, variant, potential = fields(value, "proof", keys)
-        self.shape, self.steps, size = read_shape(height, period, model), None, len(model.states)
-        self.lower = GeometricBound(lower, "proof.lower", model, self.shape)
-        self.upper = GeometricBound(upper, "proof.upper", model, self.shape)
-        self.strategy = read_strategy(strategy, model, self.shape)
+        shape, size = read_shape(height, period, model), len(model.states)
+        below = GeometricBound(lower, "proof.lower", model, shape)
+        above = GeometricBound(upper, "proof.upper", model, shape)
+        super().__init__(shape, below, above, read_strategy(strategy, model, shape))
         the_level = [Vector(1, [0] * size), Vector(1, [1] * size)]
         self.variant = Bound(variant, "proof.variant", model, self.shape, the_level)
         self.variant.at_end = None

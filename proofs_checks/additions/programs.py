@@ -9,7 +9,7 @@ from fractions import Fraction
 from itertools import compress
 from typing import Any, NamedTuple
 
-from ..core.bounds import Bounds
+from ..core.bounds import CostBounds
 from ..core.model import Action, Model
 from ..core.reading import Vector, fields, integer, items, vector
 from ..errors import Malformed, reject
@@ -70,7 +70,7 @@ class CheckedComponent(NamedTuple):
     rate: Optimum | None
 
 
-def check_programs(value: Any, model: Model, bounds: Bounds, diverges: list[bool]) -> list[list[CheckedComponent]]:
+def check_programs(value: Any, model: Model, bounds: CostBounds, diverges: list[bool]) -> list[list[CheckedComponent]]:
     """One round for each power of the counter in h, from the highest down. Returns the components of each."""
     sign = _sign(model)
     h = [Vector(part.denominator, [sign * x for x in part.numerators]) for part in bounds.h]

@@ -115,22 +115,10 @@ class Bound:
 
 
 class Bounds:
-    """The section `bounds`: two bounds and a strategy of one shape, and perhaps a bound on the steps."""
+    """What every proof has: two bounds and a strategy, all of one shape."""
 
-    def __init__(self, value: Any, model: Model) -> None:
-        keys = "height period lower upper strategy polynomials steps"
-        height, period, lower, upper, strategy, polynomials, steps = fields(value, "bounds", keys)
-        self.shape = read_shape(height, period, model)
-        self.h = read_polynomials(polynomials, "bounds", model)
-        self.offsets, self.slopes = self.h[:2]
-        self.lower = Bound(lower, "bounds.lower", model, self.shape, self.h)
-        self.upper = self.lower if upper == lower else Bound(upper, "bounds.upper", model, self.shape, self.h)
-        self.strategy = read_strategy(strategy, model, self.shape)
-        self.steps = None
-        if steps is not None:
-            polynomials, table = fields(steps, "bounds.steps", "polynomials upper")
-            h = read_polynomials(polynomials, "bounds.steps", model)
-            self.steps = Bound(table, "bounds.steps", model, self.shape, h, counts_steps=True)
+    def __init__(self, shape: Shape, lower: Bound, upper: Bound, strategy: list[list[Action]]) -> None:
+        self.shape, self.lower, self.upper, self.strategy = shape, lower, upper, strategy
 
     def moves(self, model: Model, of_all_actions: bool) -> Iterator[tuple[Action, range]]:
         """The actions that a bound must hold for, each with its levels."""
@@ -145,6 +133,25 @@ class Bounds:
                 stop = first + len(list(run))
                 yield action, range(first, stop)
                 first = stop
+
+
+class CostBounds(Bounds):
+    """The section `bounds`. Both bounds share their polynomials, and there may be a bound on the steps."""
+
+    def __init__(self, value: Any, model: Model) -> None:
+        keys = "height period lower upper strategy polynomials steps"
+        height, period, raw_lower, raw_upper, strategy, polynomials, steps = fields(value, "bounds", keys)
+        shape = read_shape(height, period, model)
+        self.h = read_polynomials(polynomials, "bounds", model)
+        self.offsets, self.slopes = self.h[:2]
+        lower = Bound(raw_lower, "bounds.lower", model, shape, self.h)
+        upper = lower if raw_upper == raw_lower else Bound(raw_upper, "bounds.upper", model, shape, self.h)
+        super().__init__(shape, lower, upper, read_strategy(strategy, model, shape))
+        self.steps = None
+        if steps is not None:
+            polynomials, table = fields(steps, "bounds.steps", "polynomials upper")
+            h = read_polynomials(polynomials, "bounds.steps", model)
+            self.steps = Bound(table, "bounds.steps", model, shape, h, counts_steps=True)
 
 
 def read_polynomials(value: Any, where: str, model: Model) -> list[Vector]:
@@ -198,7 +205,7 @@ def check_sign(model: Model, f: Bound) -> None:
                 reject("upper-sign", f"{f.letter} is negative at {model.place(state, level)}, or falls above it")
 
 
-def check_lower(model: Model, bounds: Bounds, diverges: list[bool]) -> None:
+def check_lower(model: Model, bounds: CostBounds, diverges: list[bool]) -> None:
     """The least cost is bounded from below by all actions, the greatest by the strategy's."""
     check_from_below(model, bounds.lower, bounds.moves(model, of_all_actions=not model.objective.greatest))
 
@@ -209,7 +216,7 @@ def check_lower(model: Model, bounds: Bounds, diverges: list[bool]) -> None:
         reject("lower-degree", f"from {model.name(states[0])} a run can go on for ever at costs of degree below {m}")
 
 
-def check_upper(model: Model, bounds: Bounds) -> None:
+def check_upper(model: Model, bounds: CostBounds) -> None:
     """The least cost is bounded from above by the strategy's actions, the greatest by all."""
     for f in filter(None, (bounds.upper, bounds.steps)):
         check_sign(model, f)
@@ -218,7 +225,7 @@ def check_upper(model: Model, bounds: Bounds) -> None:
         _check_steps(model, bounds)
 
 
-def _check_steps(model: Model, bounds: Bounds) -> None:
+def _check_steps(model: Model, bounds: CostBounds) -> None:
     """With free cycles, a finite cost does not show that the run ends."""
     for state, row in enumerate(bounds.upper.table):
         for column, entry in enumerate(row):

@@ -4,6 +4,7 @@ import pytest
 
 from benchmarks.families import tangle
 from exact_ocmdp import LimitReached, parse_model, solve
+from exact_ocmdp.base import tuning
 from exact_ocmdp.base.clock import checkpoint, sparing, time_left, time_limited, unlimited
 from exact_ocmdp.lp import floating
 
@@ -20,7 +21,7 @@ def test_limits_nest():
 
 
 def test_a_factorisation_that_cannot_end_in_time_is_not_begun(monkeypatch):
-    monkeypatch.setattr(floating, "_OPERATIONS_A_SECOND", 1e-3)
+    monkeypatch.setattr(tuning, "OPERATIONS_A_SECOND", 1e-3)
     monkeypatch.setattr(floating.linalg, "splu", lambda _: pytest.fail("it was begun"))
     with pytest.raises(LimitReached, match="time limit"):
         solve(parse_model(tangle(500)), time_limit=1000)

@@ -19,11 +19,11 @@ from exact_ocmdp import (
     simulate,
     solve,
 )
-from exact_ocmdp.solver.bound_tables import BoundTables
+from exact_ocmdp.solver.cost_tables import CostTables
 
 
 def test_a_wrong_result_never_reaches_the_user(monkeypatch):
-    monkeypatch.setattr(BoundTables, "interval_at", lambda *_: Interval(Fraction(3), Fraction(3)))
+    monkeypatch.setattr(CostTables, "interval_at", lambda *_: Interval(Fraction(3), Fraction(3)))
     with pytest.raises(InternalError, match="claim-lower"):
         solve(load("biased_walk"))
 

@@ -136,7 +136,7 @@ def test_every_option_has_help_and_every_example_runs(ocmdp, name):
     ocmdp("solve", "two_speeds", "--certificate", "c.json")
     ocmdp("solve", "two_slopes", "--strategy", "s.txt")
     Path("formula.cnf").write_text("p cnf 1 1\n1 0\n")
-    examples = ocmdp(name, "--help").out.split("examples:\n")[1].splitlines()
+    examples = ocmdp(name, "--help").out.split("examples:\n")[1].split("\n\n")[0].splitlines()
     assert examples and [ocmdp(*shlex.split(line)[1:]).status for line in examples] == [0] * len(examples)
 
 
@@ -187,3 +187,13 @@ def test_solve_says_verified_in_one_line_and_check_has_the_details(ocmdp):
 def test_a_strategy_is_saved_under_both_names(ocmdp, flag):
     ocmdp("solve", "two_slopes", flag, "s.txt")
     assert "fork: sure for 1..20, gamble from 21" in Path("s.txt").read_text()
+
+
+def test_the_help_has_the_examples_and_the_question_first_and_the_tuning_last(ocmdp):
+    headings = re.findall(r"^(\w[\w ]*):$", ocmdp("solve", "--help").out, re.M)
+    assert headings[:2] == ["examples", "the question"] and headings[-1] == "tuning"
+
+
+def test_a_missing_option_gets_one_line(ocmdp):
+    run = ocmdp("report", "golden")
+    assert run.status == 2 and run.err.count("\n") == 1 and "required: -o/--output" in run.err

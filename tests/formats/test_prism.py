@@ -286,4 +286,4 @@ def test_an_unclear_average_is_refused(tmp_path, options, cause):
 def test_a_variable_without_bounds_may_have_many_values(tmp_path, guard):
     (tmp_path / "m.pm").write_text(f"dtmc module m b : int; [] {guard} -> (b'=b+1); endmodule")
     assert solve(load(tmp_path / "m.pm", property='T=? [F "deadlock"]')).value == 900
-    assert not load(tmp_path / "m.pm", property="P=? [F b<0]").meaning.has_counter
+    assert not load(tmp_path / "m.pm", property="P=? [F b<0]").has_counter

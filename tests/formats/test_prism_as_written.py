@@ -143,7 +143,7 @@ def test_only_reachable_states_exist(tmp_path):
 def test_a_bound_without_a_value_makes_its_variable_the_counter():
     with pytest.warns(InputNote, match="z is the counter, because its upper bound has no value"):
         result = solve(load(DATA.parent / "probabilities/race.pm", property="P=? [F z=0]"))
-    assert (result.value, result.model.meaning.ceiling) == (Fraction(1, 9**6), "lifted")
+    assert (result.value, result.model.ceiling_outcome) == (Fraction(1, 9**6), "lifted")
 
 
 @pytest.mark.parametrize(("bound", "value"), [("[0..500]", Fraction(497, 500)), ("int", 1)])

@@ -71,18 +71,18 @@ def test_both_meanings_of_random_programs(tmp_path_factory, random):
     template = program(random, bare)
     text, question = with_bound(template, bare, TOP), f'R{{"r"}}{"min" * template.startswith("mdp")}=? [F q=0]'
     kept = solve(read(text, start=None, reward="r", ceiling="keep")[0])
-    assert kept.model.meaning.ceiling == "kept" and kept.lower <= storms(tmp_path_factory, text, question) <= kept.upper
+    assert kept.model.ceiling_outcome == "kept" and kept.lower <= storms(tmp_path_factory, text, question) <= kept.upper
 
     lifted = read(text, start=None, reward="r", ceiling="lift")[0]
     larger = read(with_bound(template, bare, FAR), start=None, reward="r", ceiling="keep")[0]
-    assert lifted.meaning.ceiling == "lifted" and set(lifted.states) == set(larger.states)
+    assert lifted.ceiling_outcome == "lifted" and set(lifted.states) == set(larger.states)
     for place in ((state, level) for state in lifted.states for level in (*range(1, 15), 40)):
         assert behaviour(lifted, *place) == behaviour(larger, *place), place
 
     chosen = read(text, start=None, reward="r")[0]
-    assert chosen.actions == (lifted if chosen.meaning.ceiling == "lifted" else kept.model).actions
+    assert chosen.actions == (lifted if chosen.ceiling_outcome == "lifted" else kept.model).actions
     given = read(text, start=None, reward="r", **({} if bare else {"N": TOP}))[0]
-    assert bare or given.meaning.ceiling == "kept" or "N = 10 everywhere else" in given.meaning.bound.phrase
+    assert bare or given.ceiling_outcome == "kept" or "N = 10 everywhere else" in given.ceiling.phrase
 
 
 @settings(max_examples=80)
@@ -95,7 +95,7 @@ def test_random_probabilities_against_storm(tmp_path_factory, random):
     text = with_bound(template, False, TOP)
     chosen = solve(read(text, start=None, property=question)[0])
     kept = chosen.as_written or chosen
-    assert kept.model.meaning.ceiling == "kept" and kept.lower <= storms(tmp_path_factory, text, question) <= kept.upper
+    assert kept.model.ceiling_outcome == "kept" and kept.lower <= storms(tmp_path_factory, text, question) <= kept.upper
 
 
 @settings(max_examples=80)
@@ -119,7 +119,7 @@ def test_random_properties_against_storm(tmp_path_factory, random):
     kept = solve(read(text, "x", None, property=question, ceiling="keep")[0])
     assert kept.lower <= theirs <= kept.upper and kept.start.counter == low + 3
     lifted = unless_trapped(solve, read(text, "x", None, property=question)[0])
-    assert lifted.model.meaning.ceiling == "kept" or lifted.as_written.lower <= theirs <= lifted.as_written.upper
+    assert lifted.model.ceiling_outcome == "kept" or lifted.as_written.lower <= theirs <= lifted.as_written.upper
     assume(theirs < 1000)  # else the ceiling may matter
     assert float(lifted.lower) == pytest.approx(float(theirs), abs=1e-6)
 
@@ -138,7 +138,7 @@ def test_random_properties_against_storm(tmp_path_factory, random):
 )
 def test_a_ceiling_that_is_kept_says_why(body, options, reason):
     model, notes = read(walk(body, **{k: v for k, v in options.items() if k != "start"}), start=options.get("start", 1))
-    assert model.meaning.ceiling == "kept" and reason in notes[0]
+    assert model.ceiling_outcome == "kept" and reason in notes[0]
 
 
 def test_a_new_deadlock_keeps_the_ceiling():

@@ -11,6 +11,7 @@ from exact_ocmdp.base.graphs import EXIT, end_components
 from exact_ocmdp.lp.arrays import Collapsed
 from exact_ocmdp.lp.mean_payoff import program_of
 from exact_ocmdp.lp.means import least_mean
+from exact_ocmdp.lp.numbers import Numbers
 from exact_ocmdp.lp.rows import NoSolution, Row
 from exact_ocmdp.lp.simplex import Optimal, maximize
 
@@ -39,7 +40,7 @@ def test_random_programs(bits):
         size, rows, times = random_rows(random)
         best = maximize(program_of(size, rows, times))
         try:
-            mean = least_mean(size, rows, times, range(size), bits)
+            mean = least_mean(size, rows, times, range(size), Numbers(bits))
         except NoSolution:
             seen["none" if not isinstance(best, Optimal) else "missed"] += 1
             continue

@@ -1,4 +1,3 @@
-from contextlib import suppress
 from fractions import Fraction
 from functools import cache
 
@@ -12,9 +11,10 @@ from exact_ocmdp import LimitReached, load, parse_model, solve
 from exact_ocmdp.formats.loading import Source
 from exact_ocmdp.formats.request import Request
 from exact_ocmdp.lp import floating
+from exact_ocmdp.lp.arrays import Collapsed
+from exact_ocmdp.lp.numbers import Numbers
+from exact_ocmdp.lp.ordered import Components, greatest_in_order
 from exact_ocmdp.lp.rows import NoSolution, Row
-from exact_ocmdp.solver.fold import arithmetic
-from exact_ocmdp.solver.fold.solvers import exact_solver, ordered_solver, rounded_solver
 
 from ..oracle import SEEDS, Oracle, clamped, random_model, unless_trapped
 
@@ -42,15 +42,13 @@ def test_a_large_gap_that_closes_is_exact():
     assert solve(parse_model(erlang(3000)), "e0(3)").value == 3 * 10 * (3000 + Fraction(9, 10))
 
 
-def test_a_start_that_climbs_is_left_without_exact_arithmetic(monkeypatch):
-    monkeypatch.setattr(arithmetic, "exact_solver", lambda *_, **__: pytest.fail("fell back to exact tables"))
+def test_a_start_that_climbs_is_left():
     model = parse_model(queue(8))
     cut, whole = solve(clamped(model, 256), method="rounded"), solve(model, method="rounded")
     assert abs(cut.lower - whole.lower) < 1e-8
 
 
-def test_a_strategy_that_climbs_is_dropped_without_exact_arithmetic(monkeypatch):
-    monkeypatch.setattr(arithmetic, "exact_solver", lambda *_, **__: pytest.fail("fell back to exact tables"))
+def test_a_strategy_that_climbs_is_dropped():
     model = parse_model(tangle(100).replace("(0)", "(+1)"))
     result = solve(model, eps="1/1000", method="rounded")
     Oracle(model).check(model.start, *result.interval)
@@ -60,6 +58,10 @@ def test_wrong_floats_cost_only_time(monkeypatch):
     monkeypatch.setattr(floating.FloatSystem, "solve", lambda self, right, **_: right * 0 + 1)
     result = solve(load("golden"), method="rounded")
     assert (result.lower - 1) ** 2 < 5 < (result.upper - 1) ** 2
+
+
+def part_by_part(size, rows, preferred):
+    return greatest_in_order(rows, Components(Collapsed(size, rows)), preferred, Numbers(is_small=True).greatest)
 
 
 @settings(max_examples=150)
@@ -74,17 +76,20 @@ def test_part_by_part_is_the_same_as_all_at_once(random):
             Row(state, fmpq(random.choice([0, 0, 0, 1, 3, -1]), 3), (fmpq(1, len(targets)),) * len(targets), targets)
         )
     try:
-        whole = exact_solver()(size, rows, ())
+        whole = Numbers(is_small=True).greatest(size, rows, ())
     except NoSolution:
         with pytest.raises(NoSolution):
-            ordered_solver(exact_solver())(size, rows, ())
+            part_by_part(size, rows, ())
         return
-    parts = ordered_solver(exact_solver())(size, rows, random.sample(range(len(rows)), size))
-    assert parts.values == whole.values == exact_solver()(size, [rows[i] for i in parts.policy], ()).values
-    with suppress(NoSolution):  # a cycle whose constants cancel leaves no room for the margin
-        rounded = rounded_solver(60)(size, rows, ())
-        assert all(row.value(rounded.values) >= rounded.values[row.state] for row in rows)
-        assert all(exact - near <= rounded.noise for exact, near in zip(whole.values, rounded.values))
+    parts = part_by_part(size, rows, random.sample(range(len(rows)), size))
+    assert (
+        parts.values
+        == whole.values
+        == Numbers(is_small=True).greatest(size, [rows[i] for i in parts.policy], ()).values
+    )
+    rounded = Numbers(60).greatest(size, rows, ())
+    assert all(row.value(rounded.values) >= rounded.values[row.state] for row in rows)
+    assert all(exact - near <= rounded.noise for exact, near in zip(whole.values, rounded.values))
 
 
 def test_a_model_that_only_counts_down_is_exact_just_above_its_start():

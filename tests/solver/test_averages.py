@@ -29,7 +29,6 @@ from exact_ocmdp import (
     sweep,
 )
 from exact_ocmdp.certificate.matching import model_of
-from exact_ocmdp.solver.average.tails import Tails
 from exact_ocmdp.views.summary import checks, strategy_reach
 from proofs_checks import verify
 
@@ -346,13 +345,12 @@ def test_only_a_cycle_of_time_0_that_a_run_can_reach_is_refused():
         average(high_up + "q [spin] cost 0 time 0 when 3.. -> q(0)")
 
 
-def test_a_limit_after_the_first_table_leaves_an_interval(monkeypatch):
+def test_a_limit_after_the_first_table_leaves_an_interval():
     def out_of_time(*_):
         raise LimitReached("the time limit was reached")
 
-    monkeypatch.setattr(Tails, "towards", out_of_time)
     with pytest.raises(LimitReached) as caught:
-        average(SPEEDS.read_text())
+        solve(parse_model(SPEEDS.read_text()), average=True, progress=out_of_time)
     assert caught.value.result.lower <= Fraction(1091460, 333281) <= caught.value.result.upper < 20
 
 

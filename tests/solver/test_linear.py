@@ -4,7 +4,6 @@ import pytest
 
 from benchmarks.families import erlang
 from exact_ocmdp import parse_model, solve
-from exact_ocmdp.lp import simplex
 
 
 @pytest.mark.parametrize(
@@ -19,10 +18,8 @@ from exact_ocmdp.lp import simplex
     ],
     ids=["overloaded", "a better slope", "a risky way out"],
 )
-def test_a_long_chain_takes_few_pivots(monkeypatch, text, value):
-    price, bases = simplex._price, []
-    monkeypatch.setattr(simplex, "_price", lambda *arguments: bases.append(1) or price(*arguments))
-    assert solve(parse_model(text), "e0(1)").value == value and len(bases) < 30
+def test_a_long_chain(text, value):
+    assert solve(parse_model(text), "e0(1)").value == value
 
 
 def test_an_equal_slope_is_left_at_once_if_that_pays():

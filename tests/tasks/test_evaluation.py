@@ -74,7 +74,7 @@ MISREADS = Path(__file__).parents[1] / "data" / "misreads"
 
 def test_a_hard_optimum_does_not_hold_back_the_strategys_cost(ocmdp):
     files = MISREADS / "second_server.ocmdp", MISREADS / "second_server.txt"
-    options = "--average", "--const", "K=0,c=1,h=0", "--eps", "1e-60"
+    options = "--average", "--const", "K=0,c=1,h=0", "--eps", "1e-60", "--max-size", 300
     run = ocmdp("evaluate", *files, *options, "--json", "--certificate", "c.json")
     assert (run.status, run.json["lower"], run.json["upper"]) == (3, "405/599", "405/599")
     assert Fraction(run.json["optimum"]["lower"]) == Fraction(1, 2) and "405/599" in ocmdp("check", "c.json").out

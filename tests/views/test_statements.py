@@ -22,7 +22,7 @@ from exact_ocmdp import (
     report,
     solve,
 )
-from exact_ocmdp.solver.fold import budget
+from exact_ocmdp.solver.cost import CostScheme
 from exact_ocmdp.views.analysis_summary import analysis_lines
 from exact_ocmdp.views.summary import result_lines
 
@@ -105,7 +105,7 @@ def test_a_threshold_is_settled_by_default(ocmdp):
 
 
 def test_a_threshold_that_is_not_settled_is_shown_nowhere(ocmdp, monkeypatch):
-    monkeypatch.setattr(budget, "_SETTLING_OUTCOMES", 0)
+    monkeypatch.setattr(CostScheme, "pace", CostScheme.pace._replace(optional_outcomes=0))
     model = load(MODES[0], {"setup": 10, "lam": "0.5"})
     result = solve(model)
     run = ocmdp("solve", *MODES, "--strategy", "s.txt")
@@ -129,7 +129,7 @@ def test_a_strategys_cost_is_not_called_the_value(ocmdp):
 
 
 def test_lines_begin_above_an_infinite_level(ocmdp):
-    assert "for i ≥ 2" in ocmdp("analyze", STATEMENTS / "lowtrap.ocmdp").out
+    assert "for n ≥ 2" in ocmdp("analyze", STATEMENTS / "lowtrap.ocmdp").out
     result = solve(load(STATEMENTS / "lowtrap.ocmdp"))
     assert result.value == math.inf and result.asymptotic_bounds("x") == ((1,), 0, 0, 2)
     assert "from j" in Tags(report(result, analyze(result.model))).text

@@ -1,7 +1,6 @@
 """Which module writes the proof of each kind of question, and reads what the checker made of it."""
 
 from collections.abc import Callable
-from functools import partial
 from typing import Any, NamedTuple
 
 from proofs_checks import Verified
@@ -9,39 +8,41 @@ from proofs_checks.proofs import VaryingBounds
 
 from ...model.kinds import AVERAGE, COST, PROBABILITIES, Kind, kind_named
 from ...model.model import Model
-from ...solver.found import Derived, Opposite
+from ...solver.scheme import Found
 from ..numbers import Json, ends
 from . import average, cost, probability, varying
 from .findings import Findings
 
 
-class Handling(NamedTuple):
-    proof: Callable[[Model, Any], Json]  # from what that kind's solver found
+class _Handling(NamedTuple):
+    proof: Callable[[Model, Any], Json]  # from the proof that its scheme found
     findings: Callable[[Verified], Findings]
-    needs_finite_time: Callable[[Model], bool] = lambda model: False
-    suits_older_checkers: Callable[[Any], bool] = lambda found: True
+    suits_older_checkers: Callable[[Any], bool] = lambda proof: True
 
 
 _HANDLINGS = {
-    COST.name: Handling(cost.proof, cost.CostFindings, cost.needs_finite_time, cost.suits_version_2),
-    AVERAGE.name: Handling(average.proof, average.AverageFindings, suits_older_checkers=average.suits_version_3),
-    **{kind.name: Handling(probability.proof, probability.ProbabilityFindings) for kind in PROBABILITIES},
+    COST.name: _Handling(cost.proof, cost.CostFindings, cost.suits_version_2),
+    AVERAGE.name: _Handling(average.proof, average.AverageFindings, average.suits_version_3),
+    **{kind.name: _Handling(probability.proof, probability.ProbabilityFindings) for kind in PROBABILITIES},
 }
 
 
-def handling_of(model: Model) -> Handling:
-    if opposite := model.meaning.kind.opposite:
-        return _HANDLINGS[opposite.name]._replace(proof=_proof_of_the_opposite)
-    handling = _HANDLINGS[model.meaning.kind.name]
-    return handling._replace(proof=partial(varying.proof, derived_claim)) if model.varies else handling
+def proof_of(found: Found) -> Json:
+    if found.question.kind.opposite:
+        return proof_of(found.proof)
+    if found.model.varies:
+        return varying.proof(derived_claim, found.proof)
+    return _HANDLINGS[found.question.kind.name].proof(found.model, found.proof)
 
 
-def _proof_of_the_opposite(_: Model, found: Opposite) -> Json:
-    return handling_of(found.solved.model).proof(found.solved.model, found.solved.found)
+def suits_older_checkers(found: Found) -> bool:
+    handling = _HANDLINGS.get(found.question.kind.name)
+    return handling is None or handling.suits_older_checkers(found.proof)
 
 
-def derived_claim(derived: Derived) -> Json:
-    return {**ends(derived.interval), "proof": handling_of(derived.model).proof(derived.model, derived.found)}
+def derived_claim(found: Found) -> Json:
+    """About a model that the checker builds for itself."""
+    return {**ends(found.interval), "proof": proof_of(found)}
 
 
 def kind_of(verified: Verified) -> Kind:

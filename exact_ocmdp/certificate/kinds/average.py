@@ -11,26 +11,25 @@ from proofs_checks.additions.everywhere import Precision
 from proofs_checks.core.bounds import Bound
 
 from ...base.rationals import Interval, Value
-from ...model.meaning import Meaning
 from ...model.model import Model
 from ..numbers import Json, interval_of, strings, two_tables, vector
 from .findings import Findings, Reach
 
 if TYPE_CHECKING:  # the solver is imported only if it is needed
-    from ...solver.average.ends import End
-    from ...solver.average.solution import AverageSolution
+    from ...solver.average.potentials import AverageProof
+    from ...solver.average.tables import RateFunction
 
 
-def suits_version_3(found: AverageSolution) -> bool:
+def suits_version_3(found: AverageProof) -> bool:
     """A checker of version 3 rejects a cycle of time 0 even if it costs something, or no run can get there."""
     return not (found.has_unreached_instant_cycle or found.instants.price)
 
 
-def proof(model: Model, found: AverageSolution) -> Json:
-    def function(end: End, table: Json) -> Json:
+def proof(model: Model, found: AverageProof) -> Json:
+    def function(end: RateFunction, table: Json) -> Json:
         return {"polynomials": list(map(vector, end.h)), "table": table}
 
-    lower, upper, strategy = found.ends
+    lower, upper, strategy = found.tables
     below, above = two_tables(lower.table, upper.table)
     return {
         "height": str(upper.height),
@@ -51,7 +50,7 @@ class AverageFindings(Findings):
         stable = "the strategy" if self.verified.model.objective.among_stable else "every strategy"
         return [self._bellman_check(f"configuration that {runner} can reach"), f"that {stable} is stable"]
 
-    def argument(self, meaning: Meaning) -> str:
+    def argument(self, model: Model) -> str:
         below, above = self._bounded_actions()
         extent = (
             "The certificate has one of each, as a polynomial in the counter plus a table that repeats, so that "
@@ -60,7 +59,7 @@ class AverageFindings(Findings):
         return (
             f"A function with $f ≤ cost − g · time + E [ f ]$ for {below} shows that the average is at least $g$. "
             f"One with $f ≥ cost − g · time + E [ f ]$ for {above} shows that it is at most $g$. "
-            f"{extent if meaning.has_counter else self._extent(meaning, '')}"
+            f"{extent if model.has_counter else self._extent(model, '')}"
         )
 
     def reach(self) -> Reach:

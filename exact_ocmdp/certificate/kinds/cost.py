@@ -5,36 +5,32 @@ from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
 from functools import cached_property
 
+from proofs_checks import Verified
 from proofs_checks.additions.ending import EndingBounds
 from proofs_checks.additions.everywhere import Precision
-from proofs_checks.core.bounds import Bound
+from proofs_checks.core.bounds import Bound, CostBounds
 
 from ...base.clock import unlimited
 from ...base.rationals import ZERO, Interval, Value
 from ...base.words import counted
 from ...lp.simplex import Optimal
-from ...model.meaning import Meaning
 from ...model.model import Model
 from ...solver.asymptote import Asymptote, Round
-from ...solver.bound_tables import BoundTables
 from ...solver.components import component_order
+from ...solver.cost import CostProof
+from ...solver.cost_tables import CostTables
 from ...solver.finiteness import Finiteness
-from ...solver.solution import Solution
 from ...solver.unfolding import Place
 from ..losses import Losses
 from ..numbers import Json, interval_of, strings, table, two_tables, vector
 from .findings import AsymptoticBounds, Findings, Reach
 
 
-def needs_finite_time(model: Model) -> bool:
-    return model.has_free_cycle and not model.may_earn
-
-
-def suits_version_2(found: Solution) -> bool:
+def suits_version_2(found: CostProof) -> bool:
     return found.finiteness is not None
 
 
-def proof(model: Model, found: Solution) -> Json:
+def proof(model: Model, found: CostProof) -> Json:
     return {
         "bounds": _bounds(found.tables),
         "infinity": found.finiteness and _infinity(model, found.finiteness),
@@ -42,7 +38,7 @@ def proof(model: Model, found: Solution) -> Json:
     }
 
 
-def _bounds(tables: BoundTables) -> Json:
+def _bounds(tables: CostTables) -> Json:
     steps = None
     if tables.steps:
         line = ([coefficient] * len(tables.lower) for coefficient in (ZERO, tables.steps.slope))
@@ -95,6 +91,11 @@ def _programs(model: Model, asymptote: Asymptote) -> list[Json]:
     return list(map(written, asymptote.rounds))
 
 
+def cost_bounds(verified: Verified) -> CostBounds:
+    assert isinstance(verified.bounds, CostBounds)
+    return verified.bounds
+
+
 class CostFindings(Findings):
     @cached_property
     def _losses(self) -> Losses:
@@ -105,7 +106,7 @@ class CostFindings(Findings):
         phrases = [self._bellman_check("counter value")]
         if isinstance(verified.bounds, EndingBounds):
             phrases.append("that every strategy ends the run, by a bound on the expected number of steps")
-        elif verified.bounds.steps:
+        elif cost_bounds(verified).steps:
             phrases.append("a bound on the expected number of steps, since some cycles are free")
         if any(None in row[:top] for row in verified.bounds.lower.table):
             phrases.append("a proof for each infinite value")
@@ -121,16 +122,16 @@ class CostFindings(Findings):
             phrases.append("the Bellman equations of the paper's finite MDP, with equality")
         return phrases
 
-    def argument(self, meaning: Meaning) -> str:
+    def argument(self, model: Model) -> str:
         all_end = isinstance(self.verified.bounds, EndingBounds)
-        if self.verified.rounds is None and meaning.has_counter and not all_end:
+        if self.verified.rounds is None and model.has_counter and not all_end:
             return "Ranks on the configurations show that a run from the start can be caught in a trap."
         below, above = self._bounded_actions()
-        along = "polynomials" if self.verified.rounds is None or meaning.helpers else "the curves above"
+        along = "polynomials" if self.verified.rounds is None or model.helpers else "the curves above"
         continued = f", continued along {along} with period {self.verified.bounds.shape.period}"
         return (
             f"A function with $f ≤ cost + E [ f ]$ for {below} is a lower bound. One with $f ≥ cost + E [ f ]$ for "
-            f"{above} is an upper bound. {self._extent(meaning, continued)}"
+            f"{above} is an upper bound. {self._extent(model, continued)}"
         )
 
     def reach(self) -> Reach:
@@ -151,7 +152,7 @@ class CostFindings(Findings):
         return None if found.lower == math.inf else found
 
     def asymptotic_bounds(self, state: int) -> AsymptoticBounds | None:
-        bounds, offset = self.verified.bounds, self.verified.model.offset
+        bounds, offset = cost_bounds(self.verified), self.verified.model.offset
         infinite = [level for level, entry in enumerate(bounds.upper.table[state], 1) if entry is None]
         if infinite and infinite[-1] >= bounds.shape.height:
             return None

@@ -10,7 +10,7 @@ from proofs_checks import Verified
 from proofs_checks.additions.everywhere import Precision
 
 from ...base.rationals import Interval, Value, with_unlimited_repr
-from ...model.meaning import Meaning
+from ...model.model import Model
 
 
 @with_unlimited_repr
@@ -43,7 +43,7 @@ class Findings(ABC):
         """What the checker verified, one phrase each. The levels above `top` only fill in."""
 
     @abstractmethod
-    def argument(self, meaning: Meaning) -> str:
+    def argument(self, model: Model) -> str:
         """The idea of the proof in a paragraph, with formulas between $ signs. It holds no text of the user's."""
 
     @abstractmethod
@@ -91,15 +91,15 @@ class Findings(ABC):
         model = self.verified.model
         return model.tail_level == 1 and not any(d for action in model.actions for _, d, _ in action.outcomes)
 
-    def _extent(self, meaning: Meaning, above: str) -> str:
+    def _extent(self, model: Model, above: str) -> str:
         """What the two functions are made of. `above` says how they go on above their tables."""
-        if not meaning.has_counter:
+        if not model.has_counter:
             return "The certificate has one of each, with a number for each state."
         height = self.verified.bounds.shape.height
-        last = min(height, meaning.top or height) + self.verified.model.offset
+        last = min(height, model.levels.top or height) + self.verified.model.offset
         return (
             f"The certificate has one of each: a table up to the counter value {last}"
-            f"{above if meaning.top is None else ''}, so that finitely many checks cover all counter values."
+            f"{above if model.levels.top is None else ''}, so that finitely many checks cover all counter values."
         )
 
     def _bellman_check(self, where: str) -> str:

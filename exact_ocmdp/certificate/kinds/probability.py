@@ -13,21 +13,20 @@ from proofs_checks.additions.geometric import GeometricBound
 from proofs_checks.additions.probability import ProbabilityBounds
 
 from ...base.rationals import ONE, Interval, Value
-from ...model.meaning import Meaning
 from ...model.model import Model
 from ..losses import Losses
 from ..numbers import Json, interval_of, strings, table, vector
 from .findings import Findings, Reach
 
 if TYPE_CHECKING:  # the solver is imported only if it is needed
-    from ...solver.probability.bounds import Curve
-    from ...solver.probability.solution import ProbabilitySolution
+    from ...solver.probability.bounds import GeometricTable
+    from ...solver.probability.tables import ProbabilityTables
 
 
-def proof(model: Model, found: ProbabilitySolution) -> Json:
-    fold, _, lower, upper, _, variant, potential = found.tables
+def proof(model: Model, found: ProbabilityTables) -> Json:
+    fold, _, lower, upper, _, variant, potential = found
 
-    def function(curve: Curve) -> Json:
+    def function(curve: GeometricTable) -> Json:
         # Where a bound is flat, its entry is its limit, and any ratio will do.
         ratios = [ONE / 2 if ratio == 1 else ratio for ratio in curve.ratios]
         return {
@@ -41,7 +40,7 @@ def proof(model: Model, found: ProbabilitySolution) -> Json:
         "period": str(fold.period),
         "lower": function(lower),
         "upper": function(upper),
-        "strategy": list(map(strings, found.strategy.rows)),
+        "strategy": list(map(strings, found.strategy().rows)),
         "variant": table([[variant[unknown] for unknown in row] for row in fold.table]),
         "potential": vector(potential),
     }
@@ -68,9 +67,9 @@ class ProbabilityFindings(Findings):
     def checks(self, top: int | None = None) -> list[str]:
         return [self._bellman_check("counter value"), "that no run goes on for ever where the lower bound is positive"]
 
-    def argument(self, meaning: Meaning) -> str:
+    def argument(self, model: Model) -> str:
         below, above = self._bounded_actions()
-        extent = self._extent(meaning, ", above which it approaches a limit geometrically")
+        extent = self._extent(model, ", above which it approaches a limit geometrically")
         return (
             "Let $f$ be 1 where a run has ended as asked, and 0 at any other end. A function with $f ≥ 0$ and "
             f"$f ≥ E [ f ]$ for {above} is an upper bound. One with $f ≤ E [ f ]$ for {below} is a lower bound, if "

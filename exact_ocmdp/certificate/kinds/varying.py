@@ -10,17 +10,16 @@ from proofs_checks.additions.everywhere import Precision
 from proofs_checks.proofs import VaryingBounds
 
 from ...base.rationals import Interval, Value
-from ...model.meaning import Meaning
 from ...model.model import Model
-from ...solver.found import Derived
+from ...solver.scheme import Found
 from ..numbers import Json, interval_of, strings
 from .findings import Findings, Reach
 
 if TYPE_CHECKING:  # the solver is imported only if it is needed
-    from ...solver.varying.solution import VaryingSolution
+    from ...solver.varying.scheme import VaryingProof
 
 
-def proof(derived_claim: Callable[[Derived], Json], model: Model, found: VaryingSolution) -> Json:
+def proof(derived_claim: Callable[[Found], Json], found: VaryingProof) -> Json:
     return {
         "height": str(found.strategy.height),
         "strategy": list(map(strings, found.strategy.rows)),
@@ -42,7 +41,7 @@ class VaryingFindings(Findings):
             "the same for the strategy, whichever of its parts is played",
         ]
 
-    def argument(self, meaning: Meaning) -> str:
+    def argument(self, model: Model) -> str:
         favoured, opposed = ("an upper", "a lower") if self.greatest else ("a lower", "an upper")
         return (
             f"Some numbers keep changing with the counter. From {self._cut} on, each such action is a mixture of a "

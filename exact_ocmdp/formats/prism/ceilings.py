@@ -14,8 +14,8 @@ from itertools import combinations
 from ...base.errors import BeyondLimit, InputError, suggestion
 from ...base.notes import note_each
 from ...base.tokens import Number
-from ...model.meaning import Ceiling
 from ...model.model import Model
+from ...model.origin import Ceiling
 from ..request import Request
 from .names import ingredients
 from .notes import notes_on

@@ -6,9 +6,10 @@ from pathlib import Path
 from ...base.errors import InputError
 from ...base.rationals import to_fraction
 from ...base.tokens import given_text
+from ...model.asked import Threshold, Wording
 from ...model.discounting import discounted
-from ...model.meaning import Ceiling, Provenance, Threshold
 from ...model.model import Model
+from ...model.origin import Ceiling, PrismOrigin, Provenance
 from .exploration import Exploration
 from .expressions import Scope
 from .measures import measures_of
@@ -30,17 +31,14 @@ def described(model: Model, explored: Exploration, ceiling: Ceiling | None, read
     commands: dict[int, str] = {}
     for node in {id(command.node): command.node for command in system.commands}.values():
         commands[node.meta.line] = f"{commands.get(node.meta.line, '')} {program.words(node)}".strip()
-    model = model.with_meaning(
-        measures=measures_of(system, read),
-        counted=_counted(system),
-        until=_until(system),
-        maximize=asked.maximize if asked and (model.has_choices or not asked.bound) else None,
-        threshold=_threshold(system),
-        unasked=_unasked(system),
-        asked_as=system.request.kind,
-        bound=ceiling,
-        origins=explored.origins,
-        commands=dict(sorted(commands.items())),
+    measures = measures_of(system, read)
+    maximize = asked.maximize if asked and (model.has_choices or not asked.bound) else None
+    model = model.but(
+        measures=measures,
+        asked=Wording(_counted(system), _until(system), maximize, _threshold(system)),
+        prism=PrismOrigin(
+            ceiling, system.request.kind, _unasked(system), explored.origins, dict(sorted(commands.items()))
+        ),
         provenance=_provenance(system, ceiling),
     )
     return discounted(model, kind) if (kind := system.request.kind) and kind.discount else model

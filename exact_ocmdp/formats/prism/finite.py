@@ -12,7 +12,7 @@ from ...base.graphs import EXIT
 from ...base.rationals import ONE
 from ...base.ratios import Ratio
 from ...model.actions import Role, Rule
-from ...model.meaning import Meaning
+from ...model.configurations import Levels
 from ...model.model import Model
 from .describing import described, require_an_optimum
 from .exploration import TARGET, Choice, Exploration
@@ -68,11 +68,9 @@ def _listed(explored: FiniteExploration) -> Model:
             places.append(choice.place)
 
     kind = kind_of_model(system.goal, system.request.kind, has_stop=True)
-    model = Model._of_rules(
-        [explored.names[state] for state in numbers], rules, Meaning(kind=kind, has_counter=False, top=1)
-    )
-    model.places, model.start = places, model.place(numbers[next(iter(explored.names))], 1)
-    return model
+    states = [explored.names[state] for state in numbers]
+    model = Model.of_rules(states, rules, places=places, kind=kind, has_counter=False, levels=Levels(top=1))
+    return model.but(start=model.place(numbers[next(iter(explored.names))], 1))
 
 
 def _once_for_the_same(make: Callable[[tuple[fmpq, ...]], _Made]) -> Callable[[tuple[fmpq, ...]], _Made]:

@@ -3,8 +3,7 @@
 from collections.abc import Callable, Iterator
 
 from ...base.errors import InputError
-from ...model.meaning import Share
-from ...model.measures import pieces_of
+from ...model.measures import Share, pieces_of
 from ...model.model import Model
 from .system import System
 
@@ -17,7 +16,7 @@ def measures_of(system: System, read: Callable[[System], Model]) -> dict[str, tu
 
 
 def _shares(model: Model) -> Iterator[Share]:
-    offset = model.meaning.offset
+    offset = model.levels.offset
     for rule, place in zip(model.rules, model.places):
         if not rule.is_played or not (rule.cost or rule.variation):
             continue

@@ -18,9 +18,9 @@ from ...base.rationals import ONE
 from ...base.ratios import Ratio
 from ...base.tokens import quoted
 from ...model.actions import UNDEFINED, Action, MadeUp, Role
-from ...model.configurations import Configuration
-from ...model.meaning import Ceiling
+from ...model.configurations import Configuration, Levels
 from ...model.model import Model
+from ...model.origin import Ceiling
 from .describing import described, require_an_optimum
 from .exploration import TARGET, Choice, Exploration, Stretch
 from .expressions import State
@@ -74,8 +74,9 @@ class Translation:
         actions = [action for state in names for action in self._actions(state)]
         model = Model(actions)
         kind = kind_of_model(system.goal, system.request.kind, model.has_stop)
-        self.model = model.with_meaning(kind=kind, offset=self.offset)
-        self.model.start = Configuration(names[self.start[0]], self.start[1])
+        self.model = model.but(
+            kind=kind, levels=Levels(self.offset), start=Configuration(names[self.start[0]], self.start[1])
+        )
         require_an_optimum(system, self.model)
         numbers = {state: self.model.numbers[name] for state, name in names.items()}
         self._undefined = _Undefined(
@@ -241,4 +242,4 @@ class Translation:
         """The model, with all that it takes to word its answers as the file does."""
         top = None if self.top is None else self.top - self.offset
         model = described(self.model, self.explored, ceiling, lambda system: Translation(system).model)
-        return model.with_meaning(top=top, undefined=self._undefined)
+        return model.but(levels=Levels(self.offset, top, self._undefined))

@@ -1,65 +1,67 @@
-"""The best of each end that any fold has given, and how far the two are from answering the question."""
+"""The best of each end of an average that any table has given."""
 
-from fractions import Fraction
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
 
 from flint import fmpq
 
-from ...base.rationals import ONE, ZERO, to_fraction
+from ...base.rationals import ONE, ZERO
 from ...model.question import Question
-from ..effort import Progress
-from ..fold.gaps import USABLE_SHARE
-from .bracket import MeanBracket, Side
+from ..scheme import Gap
+from ..unfolding import Place
+from .bounds import FoldAverage, RateSolution
 
 
-class BestEnds:
-    def __init__(self, question: Question, progress: Progress | None, may_earn: bool) -> None:
-        self.question, self.progress = question, progress
-        self.lower: Side | None = None
-        self.upper: Side | None = None
-        # The best lower end. Without a negative cost, 0 is one end from the start.
-        self.low = None if question.maximize or may_earn else ZERO
-        self._zero_is_an_upper_end = question.maximize and not may_earn
-        self.source = MeanBracket(None, None, None)  # of the upper end
-        self.has_improved = False  # whether the upper end is clearly lower than it once was
-        self.history: list[tuple[int, Fraction]] = []
+class BestEnds(NamedTuple):
+    low: fmpq | None  # the best lower end. It is that of `lower`, or else 0
+    is_at_most_zero: bool  # whether 0 is an upper end
+    lower: RateSolution | None = None
+    of_upper_end: FoldAverage = FoldAverage()  # all that the table with the best upper end gave
+    of_last_table: FoldAverage = FoldAverage()
+    has_improved: bool = False  # whether the upper end is clearly lower than it once was
+
+    @property
+    def upper(self) -> RateSolution | None:
+        return self.of_upper_end.upper
 
     @property
     def width(self) -> fmpq | None:
         return None if self.low is None or self.upper is None else self.upper.rate - self.low
 
-    @property
-    def precision(self) -> fmpq:
+    def precision(self, question: Question) -> fmpq:
         """Rates that differ by less are as good as equal."""
-        size = max((abs(side.rate) for side in (self.lower, self.upper) if side), default=ZERO)
-        return self.question.epsilon * (size if self.question.relative and size else ONE) / 4
+        size = max((abs(end.rate) for end in (self.lower, self.upper) if end), default=ZERO)
+        return question.epsilon * (size if question.relative and size else ONE) / 4
 
-    def excess(self, upper: Side | None = None) -> fmpq | None:
-        """The gap divided by the gap allowed, with the best upper end or the one given."""
-        if self.low is None or (upper := upper or self.upper) is None:
+    def gap(self, question: Question) -> Gap | None:
+        """An average is the same everywhere, so for everywhere it is the gap in the relative costs of the starts."""
+        last = self.of_last_table
+        if self.low is None or self.upper is None or (question.everywhere and not (last.lower and last.upper)):
             return None
-        width = (min(upper.rate, ZERO) if self._zero_is_an_upper_end else upper.rate) - self.low
-        size = max(self.low, -upper.rate) - width / 1000 if self.question.relative else ONE
-        if size <= 0:  # no relative gap is small enough around 0
-            return fmpq(2) if width else ZERO
-        return width / (USABLE_SHARE * self.question.epsilon * size)
+        if question.everywhere:
+            size = 4 * self.precision(question) / question.epsilon
+            return Gap(size, size + last.relative_costs.widest)
+        noise = sum((end.noise for end in (last.lower, last.upper) if end), ZERO) if last.upper else ZERO
+        return Gap(self.low, min(self.upper.rate, ZERO) if self.is_at_most_zero else self.upper.rate, noise)
 
-    def suffice(self, upper: Side | None = None) -> bool:
-        return (missed_by := self.excess(upper)) is not None and bool(missed_by <= 1)
+    def unsettled(self, table: FoldAverage, question: Question) -> Iterator[Place]:
+        if table.lower and table.upper:
+            costs, absolute = (
+                table.relative_costs,
+                replace(question, epsilon=4 * self.precision(question), relative=False),
+            )
+            yield from map(costs.fold.places.__getitem__, costs.unsettled(absolute))
 
-    def record(self, found: MeanBracket) -> MeanBracket:
-        lower, upper, _ = found
-        is_exact = self.width == 0
+    def joined(self, found: FoldAverage, question: Question) -> "BestEnds":
+        ends, lower, upper = self._replace(of_last_table=found), found.lower, found.upper
         if lower and (self.lower is None or lower.rate >= self.lower.rate):
-            self.lower, self.low = lower, lower.rate if self.low is None else max(self.low, lower.rate)
+            ends = ends._replace(lower=lower, low=lower.rate if self.low is None else max(self.low, lower.rate))
         if upper is None:
-            return found
-        self.has_improved |= bool(self.upper and self.upper.rate - upper.rate > self.precision)
-        # A higher fold has the better strategy, even if rounding makes its end a little worse.
-        if self.upper is None or upper.rate <= self.upper.rate or (self.suffice(upper) and not is_exact):
-            self.upper, self.source = upper, found
-        if (width := self.width) is not None:
-            height, gap = upper.fold.height, to_fraction(width)
-            self.history = [earlier for earlier in self.history if earlier[0] < height] + [(height, gap)]
-            if self.progress:
-                self.progress(height, gap)
-        return found
+            return ends
+        if self.upper and self.upper.rate - upper.rate > ends.precision(question):
+            ends = ends._replace(has_improved=True)
+        # A higher table has the better strategy, even if rounding makes its end a little worse.
+        adopted, at_start = ends._replace(of_upper_end=found), replace(question, everywhere=False)
+        suffices = self.width != 0 and (gap := adopted.gap(at_start)) and gap.excess(at_start) <= 1
+        return adopted if self.upper is None or upper.rate <= self.upper.rate or suffices else ends

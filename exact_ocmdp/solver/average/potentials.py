@@ -12,14 +12,17 @@ from flint import fmpq
 
 from ...base.errors import InternalError
 from ...base.graphs import EXIT
-from ...base.rationals import ONE, ZERO
+from ...base.rationals import ONE, ZERO, Interval, to_fraction
 from ...lp.greatest import greatest
 from ...lp.mean_payoff import gains_of
 from ...lp.rows import Row, cap, with_constants
 from ...model.model import Model
+from ...model.question import Question
+from ...model.strategy import StrategyTable
+from ..scheme import Found
 from ..unfolding import Place
-from .ends import Ends
 from .refusals import instant_cycle
+from .tables import AverageTables
 
 _Cycle = dict[int, fmpq]  # the share of each row
 
@@ -29,7 +32,25 @@ class Instants(NamedTuple):
     price: fmpq  # the levels that a unit of cost is worth
 
 
-def stability(model: Model, ends: Ends, *, of_all_actions: bool) -> list[fmpq]:
+class AverageProof(NamedTuple):
+    tables: AverageTables
+    potential: list[fmpq]
+    instants: Instants
+    has_unreached_instant_cycle: bool = False
+
+    def negated(self) -> "AverageProof":
+        (lower, upper, strategy), (y, price) = self.tables, self.instants
+        return self._replace(
+            tables=AverageTables(upper.negated(), lower.negated(), strategy), instants=Instants(y, -price)
+        )
+
+    def found(self, model: Model, question: Question) -> Found:
+        lower, upper, strategy = self.tables
+        interval = Interval(to_fraction(lower.rate), to_fraction(upper.rate))
+        return Found(model, question, interval, StrategyTable(strategy, upper.height, upper.period), self)
+
+
+def stability(model: Model, ends: AverageTables, *, of_all_actions: bool) -> list[fmpq]:
     """By residue, and then by state."""
     upper = ends.upper
     size, period, rows = len(model.states), upper.period, []

@@ -7,6 +7,7 @@ from ...base.graphs import EXIT, Edge, EndComponent, end_components, forced
 from ...base.rationals import short_text, to_fraction
 from ...base.tokens import quoted
 from ...model.model import Model
+from ...model.preparing import how_to_ask_for_one_end
 from ..asymptote import finite_states
 from ..components import SolvedComponent, with_trend
 from ..periods import cycle_gcd
@@ -33,7 +34,7 @@ def refuse_dead_ends(region: Region) -> None:
     if region.dead is None:
         return
     model, (index, level, came_by) = region.model, region.dead
-    rule, bottom = model.rules[index], model.meaning.offset + 1
+    rule, bottom = model.rules[index], model.place(0, 1).counter
     where, state = model.place(rule.state, level), quoted(model.states[rule.state])
     if rule.is_filler:
         way = f"{model.written_at(index)}the start is {where}"
@@ -58,24 +59,24 @@ def refuse_dead_ends(region: Region) -> None:
     )
 
 
-def refuse_unstable(region: Region, sign: int) -> None:
+def refuse_unstable(region: Region, sign: int, signed: bool = True) -> None:
     """For the least average, some strategy must bring the counter down from wherever it gets. For the greatest, all."""
     model, high = region.model, region.high_states
     found = end_components(model.rules, (index for index in model.tail_rules if model.rules[index].state in high))
     components = [with_trend(model, each, sign) for each in found]
-    if not (lost := high - finite_states(model, components, sign).keys()):
+    if not (lost := high - finite_states(model, model.tail_rules, components, sign).keys()):
         return
     stuck = [part for part in components if not part.falls and part.states[0] in lost]
     telling = min(stuck, key=lambda part: part.trend.primal[-1])  # the least trend, or for the greatest the greatest
     trend = _trend(model, telling)
     if not telling.trend.primal[-1] and not _wanders_too_far(region, telling):
-        core, *others = region.closed_parts
+        core, *others = region.closed_classes
         if others:
             raise apart(model, others[0][0], core[0])
         under = " under every strategy" if sign < 0 and model.has_choices else ""
         raise InputError(f"{trend}. A long-run average is answered only where it falls on average there{under}")
     if sign < 0:
-        asked = "Where a long queue gains, the" if model.may_earn else "The greatest"
+        asked = "Where a long queue gains, the" if signed else "The greatest"
         raise InputError(
             f"some strategy is unstable: {trend}. {asked} long-run average is answered only where every "
             "strategy is stable"
@@ -91,7 +92,7 @@ def refuse_unstable(region: Region, sign: int) -> None:
 def _wanders_too_far(region: Region, component: SolvedComponent) -> bool:
     """With a trend of 0, a model may well be stable. It is not if it has a holding cost, and the run keeps coming
     back to a walk that goes up and down: the mean square of the counter then grows in step with the time."""
-    model, (core, *others) = region.model, region.closed_parts
+    model, (core, *others) = region.model, region.closed_classes
     keeps_coming_back = not others and any(q in component.states and level >= region.height for q, level in core)
     wanders = cycle_gcd(model.rules, EndComponent(component.states, component.rules)) > 0
     return model.cost_grows and not model.has_choices and keeps_coming_back and wanders
@@ -106,10 +107,7 @@ def never_returns(model: Model, part: str) -> InputError:
 
 def apart(model: Model, first: Place, second: Place) -> InputError:
     error = never_returns(model, f"{model.place(*first)}, from where none is sure to get to {model.place(*second)}")
-    way = "let that one alone stop, and ask for --probability stop instead"
-    if model.meaning.commands:
-        way = "ask for P=? [F …]"
-    return InputError(f"{error}. Here a run ends up in one of several parts; for the probability of one, {way}")
+    return InputError(f"{error}. Here a run ends up in one of several parts; {how_to_ask_for_one_end(model)}")
 
 
 def _trend(model: Model, component: SolvedComponent) -> str:

@@ -9,14 +9,13 @@ import math
 from functools import cached_property
 from typing import NamedTuple
 
+from ...base import tuning
 from ...base.clock import checkpoint
-from ...base.graphs import EXIT, Edge, EndComponent, closed_parts, strong_components
+from ...base.graphs import EXIT, Edge, EndComponent, closed_classes, strong_components
 from ...model.model import Model
 from ...model.strategy import column
 from ..periods import cycle_gcd
 from ..unfolding import Place
-
-_MAX_PERIOD = 1000
 
 
 class Dead(NamedTuple):
@@ -59,9 +58,9 @@ class Region:
         return height, period
 
     @cached_property
-    def closed_parts(self) -> list[list[Place]]:
+    def closed_classes(self) -> list[list[Place]]:
         """The strongly connected parts that no action leaves, each from its lowest level up."""
-        closed = closed_parts(len(self.places), self.moves)
+        closed = closed_classes(len(self.places), self.moves)
         return [sorted((self.places[number] for number in part), key=lambda place: place[::-1]) for part in closed]
 
     def _explore(self) -> None:
@@ -99,4 +98,4 @@ def _period(model: Model) -> int:
         own = [index for state in states for index in model.rules_of[state] if model.rules[index].high is None]
         if all(members.issuperset(model.rules[index].targets) for index in own):
             period = math.lcm(period, cycle_gcd(model.rules, EndComponent(states, own)) or 1)
-    return period if period <= _MAX_PERIOD else 1
+    return period if period <= tuning.REGION_PERIOD else 1

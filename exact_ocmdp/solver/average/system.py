@@ -12,19 +12,19 @@ from flint import fmpq
 
 from ...lp.rows import with_constants
 from ..fold.system import Baseline, CostFold, Finite, Fold
+from .asymptotes import RatedAsymptote
 from .region import Region
-from .tails import RatedTail
 
 
 class MeanFold(CostFold):
-    def __init__(self, tail: RatedTail, region: Region, height: int, period: int) -> None:
-        self.tail, self.problem = tail, tail.problem
-        model, asymptote, _ = tail.problem
+    def __init__(self, rated: RatedAsymptote, region: Region, height: int, period: int) -> None:
+        self.asymptote, self.problem = rated, rated.problem
+        model, asymptote, *_ = rated.problem
         period = math.lcm(period, region.shape[1])
         places = [(q, j) for j in range(1, height + period) for q in range(len(model.states)) if (q, j) in region]
         baseline = Baseline(asymptote.at, asymptote.slacks)
         Fold.__init__(self, model, height, period, baseline, Finite(places, height + period, []))
-        slacks = tail.timing.slacks
+        slacks = rated.timing.slacks
         constant = [slack[0] if slack.degree() < 1 else None for slack in slacks]
         self.times: list[fmpq] = [
             slacks[rule](level) if (time := constant[rule]) is None else time
@@ -32,9 +32,9 @@ class MeanFold(CostFold):
         ]
 
     def at(self, rate: fmpq) -> "MeanFold":
-        moved, change = copy.copy(self), rate - self.tail.rate
-        moved.tail = self.tail.moved(rate)
-        moved.problem = moved.tail.problem
+        moved, change = copy.copy(self), rate - self.asymptote.rate
+        moved.asymptote = self.asymptote.moved(rate)
+        moved.problem = moved.asymptote.problem
         constants = (row.constant - change * time if time else row.constant for row, time in zip(self.rows, self.times))
         moved.rows = with_constants(self.rows, constants)
         return moved

@@ -12,23 +12,22 @@ from flint import fmpq, fmpq_poly
 
 from ...base.rationals import ONE
 from ...lp.mean_payoff import gains_of
-from ...lp.rows import NoSolution, Solver
-from ..bound_tables import Steps
-from .solvers import least_solution
+from ...lp.numbers import Numbers
+from ...lp.rows import NoSolution
+from ..cost_tables import Steps
 from .system import Baseline, CostFold
 
 
 def surely_ends(fold: CostFold, choice: list[int]) -> bool:
     """Whether the steps can be bounded. Only the least cost, with free cycles, can tempt a strategy to idle."""
-    model, asymptote, _ = fold.problem
-    if asymptote.sign < 0 or not model.has_free_cycle:
+    if fold.problem.asymptote.sign < 0 or not fold.problem.counts_steps:
         return True
     return bool(_slowest_descent(fold, fold.must_fall(fold.rows_playing(choice))) > 0)
 
 
-def bound_on_steps(fold: CostFold, choice: list[int], solve: Solver) -> Steps:
+def bound_on_steps(fold: CostFold, choice: list[int], numbers: Numbers) -> Steps:
     """Of the strategy or, for the greatest cost, of all strategies."""
-    model, asymptote, _ = fold.problem
+    model, asymptote, *_ = fold.problem
     indices = fold.rows_playing(choice) if asymptote.sign > 0 else range(len(fold.rows))
     descent = _slowest_descent(fold, indices)
     if descent <= 0:
@@ -36,7 +35,7 @@ def bound_on_steps(fold: CostFold, choice: list[int], solve: Solver) -> Steps:
     slope = fmpq((2 / descent).ceil())  # twice what is needed, which leaves room for rounding
     slacks = [fmpq_poly([1 + slope * rule.drift, -slope * rule.stop]) for rule in model.rules]
     counting = CostFold(fold.problem, fold.height, fold.period, Baseline(lambda _, level: slope * level, slacks))
-    return Steps(slope, fold.tabulated(least_solution(counting, indices, solve).values))
+    return Steps(slope, fold.tabulated(counting.least_solution(indices, numbers).values))
 
 
 def _slowest_descent(fold: CostFold, indices: Sequence[int]) -> fmpq:

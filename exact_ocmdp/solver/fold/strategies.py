@@ -5,7 +5,8 @@ from operator import itemgetter
 
 from ...base.graphs import EXIT
 from ...base.rationals import ONE, ZERO
-from ...lp.rows import Solved, Solver, cap, rows_from
+from ...lp.numbers import Numbers
+from ...lp.rows import Solved, cap, rows_from
 from .steps import surely_ends
 from .system import CostFold
 
@@ -28,15 +29,15 @@ def attains(fold: CostFold, lower: Solved, choice: list[int]) -> bool:
 
 def _has_one_destination(fold: CostFold) -> bool:
     """Whether all rules without slack are equally good at the top."""
-    model, asymptote, _ = fold.problem
-    stops = any(EXIT in model.rules[index].targets for index in model.tail_rules)
+    model, asymptote, *_ = fold.problem
+    stops = any(EXIT in model.rules[index].targets for index in asymptote.safe)
     return len(asymptote.resting) == 1 and fold.period == 1 and not stops
 
 
 def continued(fold: CostFold, choice: list[int]) -> list[int]:
     """Keep the rule from just below the top if it is as good there. A change would pass for a threshold."""
-    model, asymptote, _ = fold.problem
-    if model.has_free_cycle or not _has_one_destination(fold):
+    _, asymptote, _, counts_steps = fold.problem
+    if counts_steps or not _has_one_destination(fold):
         return choice
     choice, conserving = list(choice), set(asymptote.conserving)
     for *_, below, top in fold.table:
@@ -45,9 +46,9 @@ def continued(fold: CostFold, choice: list[int]) -> list[int]:
     return choice
 
 
-def tail_strategy(fold: CostFold, lower: Solved, solve: Solver) -> dict[int, int]:
+def tail_strategy(fold: CostFold, lower: Solved, numbers: Numbers) -> dict[int, int]:
     """A conserving rule for each unknown at the top: head for a stop or for the best resting place, and stay."""
-    model, asymptote, _ = fold.problem
+    model, asymptote, *_ = fold.problem
     top = [number for number, (_, level) in enumerate(fold.places) if level >= fold.height]
     if _has_one_destination(fold) or len(asymptote.conserving) == len(asymptote.finite):
         return {number: asymptote.sigma[fold.places[number][0]] for number in top}
@@ -72,7 +73,7 @@ def tail_strategy(fold: CostFold, lower: Solved, solve: Solver) -> dict[int, int
                 preferred.append(len(rows))
             rows.append(cap(number - first, lower.values[number] + (ONE if moving_on else ZERO)))
             rules.append(staying[state])
-    policy = solve(len(top), rows, preferred).policy
+    policy = numbers.greatest(len(top), rows, preferred).policy
     choice = {number: rules[row] for number, row in zip(top, policy)}
 
     # A run that has come to rest must keep to the resting policy. A mixture of rules could idle at cost 0.

@@ -15,11 +15,14 @@ from flint import fmpq, fmpq_poly
 
 from ...base.clock import checkpoint
 from ...base.graphs import EXIT
-from ...lp.rows import Row, rows_from
+from ...base.polynomials import first_rising_level
+from ...lp.numbers import Numbers
+from ...lp.rows import Row, Solved, rows_from
 from ...model.model import Model
 from ...model.strategy import column
-from ..bound_tables import Entries
+from ..cost_tables import Entries
 from ..problem import Problem
+from ..scheme import Shape
 from ..unfolding import Place
 
 INFINITE = -2
@@ -61,21 +64,10 @@ class Fold:
         self.level_of: list[int] = []
         # The rows that stand for all higher levels: nothing in them lies below the height.
         self.wrapping: list[int] = []
-        # Where the counter never moves and all is finite, a rule is a row.
-        is_trivial = len(levels) == 1 and len(self.places) == len(model.states) and not model.counter_moves
-        for index, (rule, slack) in enumerate(zip(model.rules, baseline.slacks)):
-            if is_trivial:
-                self._add_row(index, Row(rule.state, slack(1), rule.probabilities, rule.targets))
-            else:
-                checkpoint()
-                self._add_rows(index)
+        for index in range(len(model.rules)):
+            checkpoint()
+            self._add_rows(index)
         del self._extended
-
-    def _add_row(self, index: int, row: Row) -> None:
-        self.wrapping.append(len(self.rows))
-        self.rows.append(row)
-        self.rule_of.append(index)
-        self.level_of.append(1)
 
     def unknown(self, state: int, level: int) -> int:
         return self.table[state][column(level, self.height, self.period)] if level > 0 else EXIT
@@ -93,6 +85,10 @@ class Fold:
     def at_own_levels(self, indices: Sequence[int]) -> list[int]:
         """The positions of those rows that belong to their unknown's own level. At the top they drop into the table."""
         return [place for place, index in enumerate(indices) if self.level_of[index] < self.height + self.period]
+
+    def least_solution(self, indices: Sequence[int], numbers: Numbers) -> Solved:
+        """With ≥ in place of ≤ in these rows."""
+        return numbers.least(len(self.places), list(map(self.rows.__getitem__, indices)), self.at_own_levels(indices))
 
     def _add_rows(self, index: int) -> None:
         rule, slack = self.model.rules[index], self.baseline.slacks[index]
@@ -123,7 +119,7 @@ class CostFold(Fold):
 
     def __init__(self, problem: Problem, height: int, period: int, baseline: Baseline | None = None) -> None:
         self.problem = problem
-        model, asymptote, finiteness = problem
+        model, asymptote, finiteness, _ = problem
         states, low_levels = range(len(model.states)), range(1, finiteness.height)
         low = [(q, level) for level in low_levels for q in states if finiteness.is_finite(q, level)]
         finite = Finite(low, finiteness.height, list(asymptote.finite))
@@ -132,3 +128,16 @@ class CostFold(Fold):
     def must_fall(self, indices: Sequence[int]) -> Sequence[int]:
         """Those of a strategy's rows whose cycles must all lower the counter."""
         return indices
+
+
+def lowest_shape(problem: Problem) -> Shape:
+    """From its height on, neither the asymptote nor any slack falls, so that one period stands for all above."""
+    model, asymptote, finiteness, _ = problem
+    rising, level = [], 1
+    if len(asymptote.coefficients) > 2:
+        rising = [asymptote.slacks[index] for index in asymptote.safe]
+        if not asymptote.signed:
+            rising += [asymptote.sign * asymptote.of_state(state) for state in asymptote.finite]
+    for polynomial in rising:
+        level = first_rising_level(polynomial, level)
+    return Shape(max(finiteness.height + model.drop, level), asymptote.period)

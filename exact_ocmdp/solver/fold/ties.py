@@ -1,22 +1,21 @@
 """Among equally good actions, the choice that is shortest to say.
 
-Where the bounds meet everywhere, any action that attains them is optimal, and the simplex picks among
-such actions at random, as it were. One pass over the rows finds them all, so that the strategy can keep
-one action over long ranges of levels. An action is known by its name, since one name may stand for
-several lines, each with its own range.
+Where the bounds meet everywhere, any action that attains them is optimal. One pass over the rows finds them all, so
+that the strategy can keep one action over long ranges of levels. An action is known by its name, since one name may
+stand for several lines, each with its own range.
 """
 
 from collections import Counter, defaultdict
 from dataclasses import replace
 from itertools import compress
 
-from .bracket import Bracket
+from .bounds import FoldBounds
 from .steps import surely_ends
 
 
-def with_ties_settled(exact: Bracket) -> Bracket:
+def with_ties_settled(exact: FoldBounds) -> FoldBounds:
     fold = exact.fold
-    model, asymptote, _ = fold.problem
+    model, asymptote, *_ = fold.problem
     if exact.noise or exact.lower != exact.upper or not model.has_choices:
         return exact
     choosing = list(filter(model.has_choice, range(len(model.states))))

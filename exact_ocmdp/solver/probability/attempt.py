@@ -3,31 +3,23 @@
 import math
 from contextlib import suppress
 from functools import cache
-from typing import NamedTuple
 
 from flint import fmpq
 
+from ...base import tuning
 from ...base.rationals import ONE
-from ...lp.rows import NoSolution, Solver
-from ...lp.work import TooDense
+from ...lp.numbers import Numbers
+from ...lp.rows import NoSolution
+from ...lp.work import Budget, OverBudget, steps_for
 from ...model.kinds import Ending
 from ...model.model import Model
-from .bounds import Curve, Inequalities
+from .bounds import GeometricTable, Inequalities
 from .estimate import Estimate, estimate, tail_policy
 from .ratios import Decay
 from .system import ProbabilityFold
 from .tables import ProbabilityTables
-from .tail import Tail
+from .tail import TailMdp
 from .witnesses import potential
-
-_POLICY_ROUNDS = 4  # of estimating a policy for given ratios, and the ratios for that policy
-_PLAIN_SHARE = 4  # in one part in so many, below the top, the strategy already plays as it does above
-
-
-class Solvers(NamedTuple):
-    trying: Solver  # may give up where it would be slow
-    sure: Solver
-    is_exact: bool
 
 
 class Attempts:
@@ -35,9 +27,10 @@ class Attempts:
 
     def __init__(self, model: Model, ending: Ending, period: int, greatest: bool, root_bits: int) -> None:
         self.model, self.ending, self.period, self.greatest = model, ending, period, greatest
-        self.whole = Tail(model, ending, period)
+        self.root_bits = root_bits
+        self.whole = TailMdp(model, ending, period)
         has_choice = len(self.whole.rows) > self.whole.size
-        self.tail_of = cache(lambda rules: Tail(model, ending, period, rules) if has_choice else self.whole)
+        self.tail_of = cache(lambda rules: TailMdp(model, ending, period, rules) if has_choice else self.whole)
         self.decay_of = cache(lambda tail: Decay(tail, root_bits))
         opening = {row.state: move for move, row in reversed(list(enumerate(self.whole.rows)))}
         for component in self.whole.components:
@@ -54,31 +47,29 @@ class Attempts:
         classes = (part for tail in (self.guide, self.played) for part in self.decay_of(tail).classes)
         return self.period * math.lcm(*(part.period for part in classes if part.rate))
 
-    def at(self, height: int, solvers: Solvers) -> ProbabilityTables:
-        """The height is a multiple of the period, so that a node means the same at all heights."""
-        fold = ProbabilityFold(self.model, self.ending, height, self.period)
+    def at(self, fold: ProbabilityFold, numbers: Numbers) -> ProbabilityTables:
         every_row = range(len(fold.rows))
-        best = self._best_estimate(fold, solvers.sure)
+        best = self._best_estimate(fold, numbers)
         self.played = tail_policy(best, self.whole, self.tail_of, self.greatest, to_be_played=True)
-        own = self._under_the_tail_policy(fold, best, solvers.sure)
+        own = self._under_the_tail_policy(fold, best, numbers)
         of_all = Inequalities(fold, every_row, self.whole, best, is_lower=not self.greatest)
         of_own = Inequalities(fold, fold.rows_playing(own.choice), self.played, own, is_lower=self.greatest)
-        outer, inner = self._bound(of_all, self.guide, solvers), self._bound(of_own, self.played, solvers)
+        outer, inner = self._bound(of_all, self.guide, numbers), self._bound(of_own, self.played, numbers)
         (lower, below), upper = ((inner, of_own), outer) if self.greatest else ((outer, of_all), inner)
         witnesses = below.variant, potential(below.tail, self.period, lower.limits)
         return ProbabilityTables(fold, self.ending, lower, upper, own.choice, *witnesses)
 
-    def _best_estimate(self, fold: ProbabilityFold, solve: Solver) -> Estimate:
+    def _best_estimate(self, fold: ProbabilityFold, numbers: Numbers) -> Estimate:
         every_row = range(len(fold.rows))
-        for _ in range(_POLICY_ROUNDS):
+        for _ in range(tuning.POLICY_ROUNDS):
             earlier, opening = self.guide, self._continued_downwards(fold, self.guide)
-            found = estimate(fold, every_row, self.whole, self.ratios(), self.greatest, opening, solve)
+            found = estimate(fold, every_row, self.whole, self.ratios(), self.greatest, opening, numbers)
             self.guide = tail_policy(found, self.whole, self.tail_of, self.greatest, to_be_played=False)
             if self.guide is earlier:
                 break
         return found
 
-    def _continued_downwards(self, fold: ProbabilityFold, tail: Tail) -> list[int]:
+    def _continued_downwards(self, fold: ProbabilityFold, tail: TailMdp) -> list[int]:
         """For each unknown, the policy's rule for its residue. Where that is not enabled, a rule of the same name."""
         model, rule_at = self.model, dict(tail.moves.keys())
         choice = [rule_at[fold.at_top(state, level) - fold.top] for state, level in fold.places]
@@ -87,32 +78,35 @@ class Attempts:
             choice[unknown] = min(model.enabled(state, level), key=lambda rule: model.rules[rule].name != name)
         return choice
 
-    def _under_the_tail_policy(self, fold: ProbabilityFold, best: Estimate, solve: Solver) -> Estimate:
+    def _under_the_tail_policy(self, fold: ProbabilityFold, best: Estimate, numbers: Numbers) -> Estimate:
         """The best strategy that keeps to the tail policy from a little below the top on.
 
         Right at the top the estimate's choices may be artefacts, and could form a cycle with the tail policy.
         """
-        plain_from = fold.height - (fold.height - self.model.tail_level) // _PLAIN_SHARE
+        plain_from = fold.height - (fold.height - self.model.tail_level) // tuning.PLAIN_SHARE
         first, plain = (plain_from - 1) * len(self.model.states), self._continued_downwards(fold, self.played)
         if self.played is self.guide and best.choice[first:] == plain[first:]:
             return best
         rules = enumerate(zip(fold.rows, fold.rule_of))
         allowed = [index for index, (row, rule) in rules if row.state < first or plain[row.state] == rule]
         ratios = self.decay_of(self.played).of_the_value()
-        return estimate(fold, allowed, self.played, ratios, self.greatest, plain, solve)
+        return estimate(fold, allowed, self.played, ratios, self.greatest, plain, numbers)
 
-    def _bound(self, inequalities: Inequalities, policy: Tail, solvers: Solvers) -> Curve:
+    def _bound(self, inequalities: Inequalities, policy: TailMdp, numbers: Numbers) -> GeometricTable:
         """With the first ratios that allow one. A bound that is flat everywhere always exists."""
         decay, found, flat = self.decay_of(policy), inequalities.found, [ONE] * policy.size
-        tried = []
+        steps = steps_for(inequalities.fold.size)
+        trying = (
+            numbers._replace(budget=Budget(steps, in_all=steps)) if numbers.bits and not numbers.budget else numbers
+        )
+        tried = [flat]
         # A root itself can close the gap. It leaves no room for rounding, except in a class of one node.
-        for exact_up_to in (policy.size if solvers.is_exact else 1, 0):
-            ratios = inequalities.usable(decay.of_a_bound(found, inequalities.is_lower, exact_up_to=exact_up_to))
-            if ratios not in tried and ratios != flat:
+        for exact_up_to in (1 if numbers.bits else policy.size, 0, None):
+            suggested = (
+                flat if exact_up_to is None else decay.of_a_bound(found, inequalities.is_lower, exact_up_to=exact_up_to)
+            )
+            if (ratios := inequalities.usable(suggested)) not in tried:
                 tried.append(ratios)
-                with suppress(NoSolution, TooDense):
-                    return inequalities.solved(ratios, solvers.trying)
-        if (ratios := inequalities.usable(flat)) != flat:
-            with suppress(NoSolution):
-                return inequalities.solved(ratios, solvers.sure)
-        return inequalities.solved(flat, solvers.sure)
+                with suppress(NoSolution, OverBudget):  # the next ratios are safer
+                    return inequalities.solved(ratios, numbers if exact_up_to is None else trying)
+        return inequalities.solved(flat, numbers)

@@ -11,21 +11,19 @@ from typing import NamedTuple
 
 from flint import fmpq
 
+from ...base import tuning
 from ...base.graphs import EXIT
 from ...base.rationals import ONE, ZERO
+from ...lp.numbers import EXACT, Numbers
 from ...lp.rows import NoSolution, Row, Solver, cap, weighted
-from ..fold.solvers import exact_solver, reversed_solver
 from .estimate import Estimate
 from .reaching import cannot_reach, graph_of, solve_around
 from .system import Periods, ProbabilityFold, clamped
-from .tail import Tail
+from .tail import TailMdp
 from .witnesses import variant
 
-_ROUNDS = 12
-_CAUTION = 4  # in each round, an assumption that failed moves so many times farther than in the round before
 
-
-class Curve(NamedTuple):
+class GeometricTable(NamedTuple):
     """One bound."""
 
     entries: list[fmpq]  # by unknown of the fold
@@ -38,7 +36,7 @@ class Inequalities:
     """Those of one bound: some rows of the fold, and the same actions as a tail."""
 
     def __init__(
-        self, fold: ProbabilityFold, indices: Sequence[int], tail: Tail, found: Estimate, is_lower: bool
+        self, fold: ProbabilityFold, indices: Sequence[int], tail: TailMdp, found: Estimate, is_lower: bool
     ) -> None:
         self.fold, self.indices, self.tail, self.found, self.is_lower = fold, indices, tail, found, is_lower
         self.wrapping = set(fold.wrapping).intersection(indices)
@@ -78,16 +76,16 @@ class Inequalities:
                 ratios[node] = slowest
         return ratios
 
-    def solved(self, ratios: Sequence[fmpq], solve: Solver) -> Curve:
+    def solved(self, ratios: Sequence[fmpq], numbers: Numbers) -> GeometricTable:
         """Raises `NoSolution` if these ratios allow none."""
         fold, ratios, sign = self.fold, list(ratios), 1 if self.is_lower else -1
         known = {fold.top + node: ZERO for node in self.rising if ratios[node] == 1} | self.known
         assumed = [known.get(fold.top + node, limit) for node, limit in enumerate(self.found.limits)]
-        for round_ in range(_ROUNDS):
+        for round_ in range(tuning.ASSUMPTION_ROUNDS):
             limits = self._limits(ratios, assumed)
-            entries, noise = self._table(Curve([], limits, ratios, ZERO), known, solve)
+            entries, noise = self._table(GeometricTable([], limits, ratios, ZERO), known, numbers)
             reached = [entries[fold.top + node] if ratio == 1 else limits[node] for node, ratio in enumerate(ratios)]
-            curve = Curve(entries, reached, list(ratios), noise)
+            curve = GeometricTable(entries, reached, list(ratios), noise)
             failed = list(self._failures(curve))
             if not failed:
                 return curve
@@ -99,7 +97,7 @@ class Inequalities:
             elif not too_bold or (all(ratio < 1 for _, ratio in failed) and round_):
                 break
             for node in too_bold:
-                assumed[node] += 2 * _CAUTION**round_ * (reached[node] - assumed[node])
+                assumed[node] += 2 * tuning.CAUTION**round_ * (reached[node] - assumed[node])
             assumed = clamped(assumed)
         raise NoSolution
 
@@ -108,16 +106,16 @@ class Inequalities:
         known = dict.fromkeys(self.rising, ZERO) | {n: assumed[n] for n, ratio in enumerate(ratios) if ratio == 1}
         rows = [*self.tail.rows, *(self._range_row(node) for node in range(self.tail.size))]
         preferred = [self.tail.moves.get(pair, -1) for pair in enumerate(self.found.heading)]
-        return solve_around(self.tail.size, rows, known, preferred, self._tightest(exact_solver())).values
+        return solve_around(self.tail.size, rows, known, preferred, self._tightest(EXACT)).values
 
     def _range_row(self, unknown: int) -> Row:
         """A lower bound is at most 1, and an upper bound at least 0."""
         return cap(unknown, ONE if self.is_lower else ZERO)
 
-    def _tightest(self, solve: Solver) -> Solver:
-        return solve if self.is_lower else reversed_solver(solve)
+    def _tightest(self, numbers: Numbers) -> Solver:
+        return numbers.greatest if self.is_lower else numbers.least
 
-    def _table(self, tails: Curve, known: Mapping[int, fmpq], solve: Solver) -> tuple[list[fmpq], fmpq]:
+    def _table(self, tails: GeometricTable, known: Mapping[int, fmpq], numbers: Numbers) -> tuple[list[fmpq], fmpq]:
         fold = self.fold
         rows, origins = list(map(fold.rows.__getitem__, self.low)), list(self.low)
         for index in self.high:
@@ -129,17 +127,17 @@ class Inequalities:
         rows += map(self._range_row, range(fold.top, fold.size))
         first = set(fold.first_rows(self.indices, self.found.choice))
         preferred = [place for place, index in enumerate(origins) if index in first]
-        entries, _, noise = solve_around(fold.size, rows, known, preferred, self._tightest(solve))
+        entries, _, noise = solve_around(fold.size, rows, known, preferred, self._tightest(numbers))
         return entries, noise
 
-    def _cuts(self, index: int, curve: Curve) -> list[fmpq]:
+    def _cuts(self, index: int, curve: GeometricTable) -> list[fmpq]:
         """A row that stands for all higher levels must also hold without the terms whose ratio is below a cut."""
         row = self.fold.rows[index]
         if index not in self.wrapping:
             return [ZERO]
         return sorted({ONE, *(_ratio_of(self.fold, curve, unknown) for unknown in (row.state, *row.targets))})
 
-    def _terms(self, index: int, curve: Curve, fastest: fmpq) -> Iterator[tuple[fmpq, int, fmpq, fmpq]]:
+    def _terms(self, index: int, curve: GeometricTable, fastest: fmpq) -> Iterator[tuple[fmpq, int, fmpq, fmpq]]:
         """E[f] - f, less the constant: for each unknown its weight, the share of its entry, and the rest of f."""
         fold, row = self.fold, self.fold.rows[index]
         own, periods = fold.above.get(index) or Periods(0, (0,) * len(row.targets))
@@ -149,7 +147,7 @@ class Inequalities:
                 share = ratio**above if ratio >= fastest else ZERO
                 yield weight, unknown, share, ZERO if share == 1 else (1 - share) * curve.limits[unknown - fold.top]
 
-    def _row(self, index: int, tails: Curve, fastest: fmpq) -> Row | None:
+    def _row(self, index: int, tails: GeometricTable, fastest: fmpq) -> Row | None:
         """Solved for the entry of its state. None if it limits that entry only from the other side."""
         fold, (owner, constant, _, _) = self.fold, self.fold.rows[index]
         # A limit has been fixed for the assumed values. Its own rows must not see others, since near a root they
@@ -167,7 +165,7 @@ class Inequalities:
             return None
         return weighted(owner, constant / scale, {unknown: weight / scale for unknown, weight in weights.items()})
 
-    def _failures(self, curve: Curve) -> Iterator[tuple[int, fmpq]]:
+    def _failures(self, curve: GeometricTable) -> Iterator[tuple[int, fmpq]]:
         """The node of each high row that does not hold, with the cut at which it fails."""
         for index in self.high:
             row = self.fold.rows[index]
@@ -180,5 +178,5 @@ class Inequalities:
                     yield max(0, row.state - self.fold.top), fastest
 
 
-def _ratio_of(fold: ProbabilityFold, curve: Curve, unknown: int) -> fmpq:
+def _ratio_of(fold: ProbabilityFold, curve: GeometricTable, unknown: int) -> fmpq:
     return curve.ratios[unknown - fold.top] if unknown >= fold.top else ONE

@@ -11,14 +11,14 @@ from typing import NamedTuple
 
 from flint import fmpq
 
+from ...base import tuning
 from ...base.graphs import EXIT
 from ...base.rationals import ONE, ZERO
-from ...lp.rows import Row, Solver, cap
+from ...lp.numbers import Numbers
+from ...lp.rows import Row, cap
 from .reaching import best_chances
 from .system import ProbabilityFold
-from .tail import Policy, Tail, TailComponent
-
-_ROUNDING_ERRORS = 4  # as a multiple of the noise, in a difference of two values
+from .tail import Policy, TailComponent, TailMdp
 
 
 class Estimate(NamedTuple):
@@ -31,17 +31,17 @@ class Estimate(NamedTuple):
     noise: fmpq
 
     def differ(self, one: fmpq, other: fmpq) -> bool:
-        return bool(abs(one - other) > _ROUNDING_ERRORS * self.noise)
+        return bool(abs(one - other) > tuning.NOISE_MULTIPLE * self.noise)
 
 
 def estimate(
     fold: ProbabilityFold,
     indices: Sequence[int],
-    tail: Tail,
+    tail: TailMdp,
     ratios: Sequence[fmpq],
     greatest: bool,
     opening: list[int],
-    solve: Solver,
+    numbers: Numbers,
 ) -> Estimate:
     """Over these rows of the fold, and this tail. The search starts from the rules of `opening`, and ties keep them."""
     limit_of, size = _limit_unknowns(fold, tail)
@@ -61,7 +61,7 @@ def estimate(
         preferred.append(len(rows))
         rows.append(Row(limit_of[node], ZERO, (ONE,), (fold.top + node,)) if comes_back else cap(limit_of[node], ZERO))
 
-    (values, policy, noise), sure = best_chances(size, rows, greatest, preferred, solve)
+    (values, policy, noise), sure = best_chances(size, rows, greatest, preferred, numbers)
     move_of = dict(enumerate(leaving, len(indices)))
     ways_out = [move_of.get(policy[limit_of[node]]) for node in range(tail.size)]
     heading = _heading(tail, ways_out, greatest)
@@ -79,7 +79,7 @@ def estimate(
     )
 
 
-def _limit_unknowns(fold: ProbabilityFold, tail: Tail) -> tuple[dict[int, int], int]:
+def _limit_unknowns(fold: ProbabilityFold, tail: TailMdp) -> tuple[dict[int, int], int]:
     """The unknown of each node's limit, and the number of all unknowns."""
     groups = [component.nodes for component in tail.components]
     groups += ([node] for node in range(tail.size) if node not in tail.component_of)
@@ -100,7 +100,7 @@ def _split(fold: ProbabilityFold, index: int, ratios: Sequence[fmpq], limit_of: 
     return Row(row.state, row.constant, probabilities, targets)
 
 
-def _heading(tail: Tail, leaving: list[int | None], greatest: bool) -> Policy:
+def _heading(tail: TailMdp, leaving: list[int | None], greatest: bool) -> Policy:
     """`leaving` has each node's way out of its component, or None if it is best to stay."""
     policy = {node: move for node, move in enumerate(leaving) if move is not None}
     for component in tail.components:
@@ -112,8 +112,13 @@ def _heading(tail: Tail, leaving: list[int | None], greatest: bool) -> Policy:
 
 
 def tail_policy(
-    found: Estimate, whole: Tail, tail_of: Callable[[tuple[int, ...]], Tail], greatest: bool, *, to_be_played: bool
-) -> Tail:
+    found: Estimate,
+    whole: TailMdp,
+    tail_of: Callable[[tuple[int, ...]], TailMdp],
+    greatest: bool,
+    *,
+    to_be_played: bool,
+) -> TailMdp:
     """The estimate's rules at the top, where they also attain the limits if they are played at all higher levels.
 
     For the greatest probability it can be best to put off a way out for as long as possible. That policy tells

@@ -17,7 +17,7 @@ from ...base.rationals import ONE, ZERO, log2
 from ..periods import gcd_around
 from .estimate import Estimate
 from .roots import ClassSteps, DecayRate, decay_rate
-from .tail import Tail
+from .tail import TailMdp
 
 
 class NodeClass(NamedTuple):
@@ -35,7 +35,7 @@ class NodeClass(NamedTuple):
 class Decay:
     """Of one policy. The classes are ordered so that each leads only to earlier ones."""
 
-    def __init__(self, tail: Tail, bits: int) -> None:
+    def __init__(self, tail: TailMdp, bits: int) -> None:
         self.size, self.classes = tail.size, list[NodeClass]()
         self.rate_of = cache(partial(decay_rate, bits=bits))  # many classes are alike
         outcomes = {row.state: _outcomes(tail, move) for move, row in enumerate(tail.rows)}
@@ -100,7 +100,7 @@ def _strain(part: NodeClass, ratios: list[fmpq], distances: list[fmpq], is_lower
     return max(term / abs(distances[node]) if distances[node] else term for node, term in against.items())
 
 
-def _outcomes(tail: Tail, move: int) -> list[tuple[fmpq, int, int]]:
+def _outcomes(tail: TailMdp, move: int) -> list[tuple[fmpq, int, int]]:
     """Those that do not stop, each as its probability, shift and target."""
     row = tail.rows[move]
     return [outcome for outcome in zip(row.probabilities, tail.shifts[move], row.targets) if outcome[2] != EXIT]

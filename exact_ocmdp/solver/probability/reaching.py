@@ -10,8 +10,8 @@ from flint import fmpq
 
 from ...base.graphs import EXIT, Edge, forced, losing_ranks, routes
 from ...base.rationals import ONE, ZERO
+from ...lp.numbers import Numbers
 from ...lp.rows import Row, Solved, Solver, cap
-from ..fold.solvers import reversed_solver
 from .system import clamped
 
 
@@ -46,7 +46,7 @@ def solve_around(
 
 
 def best_chances(
-    size: int, rows: Sequence[Row], greatest: bool, preferred: list[int], solve: Solver
+    size: int, rows: Sequence[Row], greatest: bool, preferred: list[int], numbers: Numbers
 ) -> tuple[Solved, dict[int, fmpq]]:
     """The values with a policy, and those of them that are certainly 0 or 1. Ties go to the preferred rows."""
     graph = graph_of(size, rows)
@@ -54,7 +54,7 @@ def best_chances(
         _sure_if_greatest(size, graph, preferred) if greatest else _sure_if_least(size, graph, preferred)
     )
     known = dict.fromkeys(zeros, ZERO) | dict.fromkeys(ones, ONE)
-    found = solve_around(size, rows, known, preferred, reversed_solver(solve) if greatest else solve)
+    found = solve_around(size, rows, known, preferred, numbers.least if greatest else numbers.greatest)
     any_row = {graph[index].state: index for index in (*range(len(graph)), *preferred)} | attaining
     policy = [any_row[unknown] if unknown in known else row for unknown, row in enumerate(found.policy)]
     return found._replace(policy=policy), known

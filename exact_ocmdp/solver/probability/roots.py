@@ -7,17 +7,16 @@ a suggestion: the bounds that use it are verified.
 """
 
 from collections.abc import Callable, Iterable
-from contextlib import suppress
 from typing import NamedTuple
 
 from flint import fmpq
 
+from ...base import tuning
 from ...base.rationals import ONE, ZERO, log2, to_fmpq, to_fraction
+from ...lp.numbers import Numbers
 from ...lp.rows import NoSolution, weighted
-from ..fold.solvers import exact_solver, rounded_solver
+from ...lp.work import Budget, OverBudget
 
-_EXACT_NODES = 12  # larger classes are solved with rounding
-_GUARD_BITS = 64
 _LEAST_EXPONENT = -900  # doubles can still hold the weights
 
 ClassSteps = tuple[
@@ -40,7 +39,7 @@ def decay_rate(steps: ClassSteps, is_closed: bool, bits: int) -> DecayRate | Non
         return None
 
     def excess(odds: fmpq) -> fmpq | None:
-        weight = _weight_of_return(steps, _ratio(odds), bits + 2 * abs(log2(odds)) + _GUARD_BITS)
+        weight = _weight_of_return(steps, _ratio(odds), bits + 2 * abs(log2(odds)) + tuning.ROOT_GUARD_BITS)
         if weight is None:
             return None
         return (weight - 1) * (1 + odds) if is_closed else weight - 1  # a closed class also has the root 1
@@ -53,7 +52,7 @@ def decay_rate(steps: ClassSteps, is_closed: bool, bits: int) -> DecayRate | Non
     unit = fmpq(2) ** (exponent - bits)
     low = _last_positive(lambda units: excess(units * unit), 1 << bits, 2 << bits) * unit
     simple = _simple_fraction(low, low + unit)
-    is_root = len(steps) <= _EXACT_NODES and excess(simple) == 0
+    is_root = len(steps) <= tuning.EXACT_NODES and excess(simple) == 0
     return DecayRate(_ratio(low - unit), _ratio(low + 2 * unit), _ratio(simple) if is_root else None)
 
 
@@ -79,12 +78,12 @@ def _weight_of_return(steps: ClassSteps, ratio: fmpq, bits: int) -> fmpq | None:
         rows.append(weighted(node, weights.pop(0, ZERO), weights))
     if len(rows) == 1:
         return rows[0].constant
-    solve = exact_solver(guess=False) if len(rows) <= _EXACT_NODES else rounded_solver(bits)
-    with suppress(NoSolution, OverflowError):
-        values, _, noise = solve(len(rows), rows, range(len(rows)))
-        if min(values) >= -noise:
-            return values[0]
-    return None
+    numbers = Numbers() if len(rows) <= tuning.EXACT_NODES else Numbers(bits, Budget(0, in_all=0))
+    try:
+        values, _, noise = numbers.greatest(len(rows), rows, range(len(rows)))
+    except (NoSolution, OverBudget):  # the weight is infinite, or so large that floats fail
+        return None
+    return values[0] if min(values) >= -noise else None
 
 
 def _is_positive(excess: fmpq | None) -> bool:

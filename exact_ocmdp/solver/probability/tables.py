@@ -1,4 +1,4 @@
-"""What the solver hands on to be certified, and what that says about one configuration."""
+"""The two bounds on a probability, and what they say about one configuration."""
 
 from fractions import Fraction
 from functools import cache
@@ -6,24 +6,26 @@ from typing import NamedTuple
 
 from flint import arb, fmpq
 
+from ...base import tuning
 from ...base.balls import ball_precision
 from ...base.limits import MAX_EXACT_POWER_BITS, SMALLEST_PROBABILITY, SMALLEST_RELATIVE_PROBABILITY
 from ...base.rationals import ONE, ZERO, Interval, log2, magnitude, round_to_digits, to_fmpq, to_fraction
 from ...model.kinds import Ending
 from ...model.question import Question
-from .bounds import Curve
+from ...model.strategy import StrategyTable
+from ..scheme import Gap
+from .bounds import GeometricTable
 from .system import ProbabilityFold
 
 _SPARE_DIGITS = 20  # of a claim that is not exact, beyond those of ε
-_NOISE_MULTIPLE = 8
 _MAX_POWER_PRECISION = 3000  # in bits; the checker's powers are finer than that
 
 
 class ProbabilityTables(NamedTuple):
     fold: ProbabilityFold
     ending: Ending
-    lower: Curve
-    upper: Curve
+    lower: GeometricTable
+    upper: GeometricTable
     choice: list[int]  # by unknown
     variant: list[fmpq | None]  # likewise
     potential: list[fmpq]  # by node of the tail
@@ -45,7 +47,7 @@ class ProbabilityTables(NamedTuple):
         lower = round_to_digits(lower, digits, up=False) if lower >= smallest else Fraction(0)
         return Interval(lower, round_to_digits(upper, digits, up=True)).tidied()
 
-    def _around(self, curve: Curve, question: Question, bits: int) -> list[fmpq]:
+    def _around(self, curve: GeometricTable, question: Question, bits: int) -> list[fmpq]:
         """Numbers between which the bound lies at the start."""
         fold, unknown = self.fold, self.fold.unknown(question.state, question.level)
         periods, node = max(0, question.level - fold.height) // fold.period, unknown - fold.top
@@ -54,23 +56,30 @@ class ProbabilityTables(NamedTuple):
         limit, powers = curve.limits[node], _powers(curve.ratios[node], periods, bits, smallest_written(question))
         return [limit + (curve.entries[unknown] - limit) * power for power in powers]
 
-    def gap_in_table(self, unknown: int) -> fmpq:
-        return self.upper.entries[unknown] - self.lower.entries[unknown]
+    def strategy(self) -> StrategyTable:
+        fold = self.fold
+        return StrategyTable(
+            [[self.choice[unknown] for unknown in row] for row in fold.table], fold.height, fold.period
+        )
 
-    def is_all_noise(self, unknown: int) -> bool:
-        """Whether rounding alone could explain the gap at this entry."""
-        return bool(self.noise and unknown >= 0 and self.gap_in_table(unknown) <= _NOISE_MULTIPLE * self.noise)
-
-    def may_close(self, question: Question) -> bool:
-        """Whether exact bounds might meet at the start."""
+    def gap(self, question: Question) -> Gap:
+        noise = 2 * self.noise  # each bound's limits were fixed for entries with noise of their own
+        if question.everywhere:
+            return Gap(ZERO, self._widest_gap(), noise)
+        lower, upper = (to_fmpq(Fraction(end)) for end in self.interval(question))
         unknown = self.fold.unknown(question.state, question.level)
+        if unknown < 0 or not Gap(self.lower.entries[unknown], self.upper.entries[unknown], noise).is_noise:
+            return Gap(lower, upper)
+        # A finer grid shows the digits of a tiny entry. Any other entry may be exact, if both bounds go on alike.
         node, is_above = unknown - self.fold.top, question.level >= self.fold.height + self.fold.period
-        return self.is_all_noise(unknown) and not (is_above and self.lower.ratios[node] != self.upper.ratios[node])
+        is_tiny = self.upper.entries[unknown] < noise * 2**tuning.ROOT_BITS / min(question.epsilon, ONE)
+        helps = question.relative if is_tiny else not (is_above and self.lower.ratios[node] != self.upper.ratios[node])
+        return Gap(lower, upper, upper - lower if helps else ZERO)
 
-    def widest_gap(self) -> fmpq:
+    def _widest_gap(self) -> fmpq:
         """At any configuration, as the checker bounds it."""
         lower, upper, top = self.lower, self.upper, self.fold.top
-        gaps = list(map(self.gap_in_table, range(self.fold.size)))
+        gaps = [high - low for low, high in zip(lower.entries, upper.entries)]
         for node, (low, high) in enumerate(zip(lower.limits, upper.limits)):
             gaps[top + node] = max(gaps[top + node], high - low)
             if distance := min(abs(lower.entries[top + node] - low), abs(upper.entries[top + node] - high)):

@@ -23,7 +23,7 @@ from .roots import weights_at
 Policy = dict[int, int]  # from a node to its move
 
 
-class Tail:
+class TailMdp:
     """All tail actions or, with `played`, one rule for each node."""
 
     def __init__(self, model: Model, ending: Ending, period: int, played: Sequence[int] | None = None) -> None:
@@ -54,7 +54,7 @@ class Tail:
 class TailComponent:
     """A maximal end component."""
 
-    def __init__(self, tail: Tail, nodes: list[int], moves: list[int]) -> None:
+    def __init__(self, tail: TailMdp, nodes: list[int], moves: list[int]) -> None:
         self.tail, self.nodes, self.moves = tail, nodes, moves
         self.stands_still = not any(any(tail.shifts[move]) for move in moves)
 
@@ -109,7 +109,7 @@ class TailComponent:
             steps = zip(probabilities, self.tail.shifts[move], map(numbers.__getitem__, targets))
             rows.append(weighted(numbers[node], ZERO, weights_at(ratio, steps)))
         try:
-            greatest(len(numbers), rows, range(len(numbers)), guess=False)
+            greatest(len(numbers), rows, range(len(numbers)))
         except NoSolution:
             return False
         return True

@@ -10,7 +10,7 @@ from ...base.rationals import ZERO
 from ...lp.greatest import greatest
 from ...lp.rows import Row, cap
 from .system import ProbabilityFold
-from .tail import Tail
+from .tail import TailMdp
 
 
 def variant(fold: ProbabilityFold, indices: Sequence[int], given_up: Collection[int]) -> list[fmpq | None]:
@@ -50,7 +50,7 @@ def variant(fold: ProbabilityFold, indices: Sequence[int], given_up: Collection[
     ]
 
 
-def potential(tail: Tail, period: int, limits: Sequence[fmpq]) -> list[fmpq]:
+def potential(tail: TailMdp, period: int, limits: Sequence[fmpq]) -> list[fmpq]:
     """A z, by node, for which level + z does not rise on average as long as the limits stay positive."""
     rows = [cap(node, ZERO) for node in range(tail.size)]
     for move, (node, _, probabilities, targets) in enumerate(tail.rows):

@@ -10,11 +10,13 @@ from proofs_checks import Verified
 from proofs_checks.additions.average import AverageBounds
 from proofs_checks.additions.geometric import GeometricBound
 from proofs_checks.additions.probability import ProbabilityBounds
+from proofs_checks.core.bounds import CostBounds
 from proofs_checks.core.model import Action, shifted
 from proofs_checks.limits import EXACT_POWER_BITS
 
 from ...base.errors import InputError
 from ...base.limits import MAX_PROVED_LITERAL, MAX_PROVED_WORK
+from ...certificate.kinds.cost import cost_bounds
 from ...certificate.numbers import Json
 from ...formats.coq.questions import rounding_bits
 
@@ -45,8 +47,8 @@ def _strings(value: Any) -> Iterator[str]:
 def work_of(certificate: Json, verified: Verified) -> int:
     """In operations of a microsecond or two. Coq's numbers and names are lists of bits."""
     model, bounds = verified.model, verified.bounds
-    levels = bounds.lower.levels
-    numbers = (x for f in filter(None, (bounds.lower, bounds.upper, bounds.steps)) for row in f.values for x in row)
+    levels, steps = bounds.lower.levels, bounds.steps if isinstance(bounds, CostBounds) else None
+    numbers = (x for f in filter(None, (bounds.lower, bounds.upper, steps)) for row in f.values for x in row)
     bits = max(x.numerator.bit_length() for x in chain(filter(None, numbers), [bounds.lower.denominator]))
     name_bits = 64 + 8 * max(len(state.encode()) for state in model.states)
     products = sum(len(a.among(levels)) * (len(a.outcomes) + 1) * (16 + a.scale.bit_length()) for a in model.actions)
@@ -56,8 +58,8 @@ def work_of(certificate: Json, verified: Verified) -> int:
         return work + _with_rates(verified, bounds, bits) // _BITS_PER_OPERATION
     if isinstance(bounds, ProbabilityBounds):
         sides = (bounds.lower, certificate["proof"]["lower"]), (bounds.upper, certificate["proof"]["upper"])
-        steps = sum(_with_ratios(verified, f, rounding_bits(certificate, written)) for f, written in sides)
-        return work + steps // _BITS_PER_OPERATION
+        powers = sum(_with_ratios(verified, f, rounding_bits(certificate, written)) for f, written in sides)
+        return work + powers // _BITS_PER_OPERATION
     return work
 
 
@@ -94,7 +96,7 @@ def _lasting(verified: Verified) -> int:
     if question != "cost" or signed:
         return 0
     free = [a for a in model.actions if not finite_time and shifted(a.scaled_costs, a.low)[0] == 0]
-    degree = len(verified.bounds.h) - 2
+    degree = len(cost_bounds(verified).h) - 2
     light = [a for a in model.tail_actions if degree > 0 and not any(a.costs[degree:])]
     return _striking(free) + _striking(light)
 

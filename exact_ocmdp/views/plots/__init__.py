@@ -75,7 +75,7 @@ def _figure_of(
 
     drawn = strategies if kind in ("value", "all") else {}
     beside = {label: curves_of(strategy, result) for label, strategy in drawn.items()}
-    if not result.model.meaning.has_counter and kind != "gap":
+    if not result.model.has_counter and kind != "gap":
         if up_to is not None or residual:
             raise InputError("the model has no counter to draw against; name one with --counter")
         return by_state.figure_of(result, states, beside)

@@ -40,17 +40,17 @@ class View(NamedTuple):
     ) -> "View":
         model = result.model
         if up_to is not None and not 1 <= model.level(up_to) <= _LEVELS:
-            raise InputError(f"a plot reaches up to a counter between {1 + model.meaning.offset} and {_LEVELS:,}")
+            raise InputError(f"a plot reaches up to a counter between {1 + model.levels.offset} and {_LEVELS:,}")
         if residual:
             require(model, "residual")
-        if residual and model.meaning.top is not None:
+        if residual and model.levels.top is not None:
             raise InputError("a model with a last level has no asymptotic part to take away")
         last = last_level_drawn(result) if up_to is None else model.level(up_to)
         if states is not None:
             listed = [states] if isinstance(states, str) else states
             states = [model.configuration((state, 1), "states").state for state in listed]
         return View(
-            range(1, 1 + max(1, min(last, model.meaning.top or last))), list(states or ()) or None, residual, beside
+            range(1, 1 + max(1, min(last, model.levels.top or last))), list(states or ()) or None, residual, beside
         )
 
 
@@ -105,13 +105,13 @@ def _curves(result: Result, view: View) -> list[_Curve]:
         for label, value_at in [(None, result.curve), *view.beside.items()]:
             ends = [value_at(number, level) for level in view.levels]
             missing = (level for level, end in zip(view.levels, ends) if not end)
-            note = " (∞ in part)" if any(not model.meaning.undefined(number, j) for j in missing) else ""
+            note = " (∞ in part)" if any(not model.levels.undefined(number, j) for j in missing) else ""
             if not result.kind.depends_on_start:  # there a curve only leaves out what no run reaches
                 note = ""
             if view.beside:
                 note = f", {'best' if label is None else literal(label)}{note}"
             if view.residual and growth:
-                taken = (growth.growth_at(level + model.meaning.offset) for level in view.levels)
+                taken = (growth.growth_at(level + model.levels.offset) for level in view.levels)
                 ends = [end and Interval(end.lower - part, end.upper - part) for end, part in zip(ends, taken)]
             if (any(ends) or label is not None) and (growth or not view.residual):
                 curves.append(_Curve(state, ends, note, label is None))
@@ -122,7 +122,7 @@ def _curves(result: Result, view: View) -> list[_Curve]:
 
 def _values(axes: Axes, result: Result, view: View, curves: list[_Curve]) -> None:
     model, handles, has_bounds = result.model, list[Line2D](), False
-    counters = [level + model.meaning.offset for level in view.levels]
+    counters = [level + model.levels.offset for level in view.levels]
     for number, (state, ends, note, is_best) in enumerate(curves):
         colour, marker = f"C{number % 10}", _MARKERS[number % len(_MARKERS)] if len(counters) <= 60 else ""
         lower, upper = (
@@ -136,7 +136,7 @@ def _values(axes: Axes, result: Result, view: View, curves: list[_Curve]) -> Non
             not (view.residual or view.beside)
             and len(curves) <= 3
             and (bounds := result.asymptotic_bounds(state))
-            and not model.meaning.top
+            and not model.levels.top
         ):
             valid, has_bounds = [counter for counter in counters if counter >= bounds.valid_from], True
             for constant in (bounds.low, bounds.high):
@@ -165,7 +165,7 @@ def _played(result: Result, state: str, levels: range) -> Iterator[str]:
 
 
 def _strategy(axes: Axes, result: Result, levels: range, choosing: list[str]) -> None:
-    states, offset = choosing[:_ROWS], result.model.meaning.offset
+    states, offset = choosing[:_ROWS], result.model.levels.offset
     axes.set_title("The strategy" + _so_many_states(len(states), len(choosing)))
     played = [list(_played(result, state, levels)) for state in states]
     names = sorted(dict.fromkeys(name for row in played for name in row), key=lambda name: name not in _GREYS)

@@ -4,7 +4,6 @@ While σ stays the best strategy at high levels, h is linear in the rate: one un
 part of the time under σ. So one solution serves a whole range of rates, and most models never need a second.
 """
 
-import copy
 import math
 from collections.abc import Callable
 from dataclasses import replace
@@ -19,7 +18,7 @@ from ...base.rationals import ZERO, magnitude, round_to, to_fmpq, to_fraction
 from ...lp.rows import NoSolution
 from ...model.actions import Rule
 from ...model.model import Model
-from ..asymptote import Asymptote, asymptotic_part
+from ..asymptote import Asymptote, asymptote_of
 from ..finiteness import Finiteness
 from ..problem import Problem
 from .refusals import refuse_unstable
@@ -28,7 +27,7 @@ from .region import Region
 _LOWEST_RATE = 2**2000  # a cycle that earns more than this per unit of time would have to take none
 
 
-class RatedTail(NamedTuple):
+class RatedAsymptote(NamedTuple):
     rate: fmpq
     problem: Problem
     timing: Asymptote  # τ. Its slacks are the times of the fold's rows
@@ -37,7 +36,7 @@ class RatedTail(NamedTuple):
     def sigma(self) -> dict[int, int]:
         return self.problem.asymptote.sigma
 
-    def moved(self, rate: fmpq) -> "RatedTail":
+    def moved(self, rate: fmpq) -> "RatedAsymptote":
         """With the same σ, whether or not that is still the best."""
         change, h = rate - self.rate, self.problem.asymptote
         powers = zip_longest(h.coefficients, self.timing.coefficients, fillvalue=[ZERO] * len(h.offsets))
@@ -49,7 +48,7 @@ class RatedTail(NamedTuple):
             conserving=[index for index in h.safe if slacks[index].degree() < 1],
             resting=[policy for policy in h.resting if not any(slacks[index] for index in policy.values())],
         )
-        return RatedTail(rate, self.problem._replace(asymptote=moved), self.timing)
+        return RatedAsymptote(rate, self.problem._replace(asymptote=moved), self.timing)
 
     def suits(self, rate: fmpq) -> bool:
         """Whether σ is still the best at this rate."""
@@ -65,7 +64,7 @@ class RatedTail(NamedTuple):
         return self.problem.asymptote.slacks[rule] - (rate - self.rate) * self.timing.slacks[rule]
 
 
-class Tails:
+class Asymptotes:
     def __init__(self, region: Region, sign: int) -> None:
         self.region, self.sign = region, sign
         self.height, self.period = region.shape
@@ -76,7 +75,7 @@ class Tails:
         # At the right rate such cycles are free, and a strategy could idle in them. For the greatest, all fall.
         self._may_idle = sign > 0 and model.has_choices and bool(end_components(model.rules, constant))
 
-    def first(self) -> RatedTail:
+    def first(self) -> RatedAsymptote:
         """At a rate that is below the limit. Only a negative cost can put the limit below 0."""
         rate = ZERO
         while True:
@@ -87,34 +86,35 @@ class Tails:
                     raise
                 self.limit, rate = rate, 16 * rate - 1
 
-    def at(self, rate: fmpq) -> RatedTail:
+    def at(self, rate: fmpq) -> RatedAsymptote:
         """Raises `NoSolution` above the limit."""
-        model = self._priced(lambda rule: self.sign * rule.cost - rate * rule.time, self._rules)
-        h = asymptotic_part(model, 1, signed=True)
+        model = self._priced(lambda rule: self.sign * rule.cost - rate * rule.time)
+        h = asymptote_of(model, 1, self._rules, signed=True)
         if len(h.finite) < len(self.region.high_states):
             refuse_unstable(self.region, 1)
-        h.period = math.lcm(h.period, self.period)
-        under_sigma = self._priced(lambda rule: fmpq_poly([rule.time]), sorted(h.sigma.values()))
-        nothing_infinite = Finiteness([], [], self.height, {}, {})
-        return RatedTail(rate, Problem(model, h, nothing_infinite), asymptotic_part(under_sigma, 1, signed=True))
+        h, nothing_infinite = (
+            replace(h, period=math.lcm(h.period, self.period)),
+            Finiteness([], [], self.height, {}, {}),
+        )
+        timing = asymptote_of(
+            self._priced(lambda rule: fmpq_poly([rule.time])), 1, sorted(h.sigma.values()), signed=True
+        )
+        return RatedAsymptote(rate, Problem(model, h, nothing_infinite, self._may_idle), timing)
 
-    def towards(self, tail: RatedTail, low: fmpq, high: fmpq, precision: fmpq) -> RatedTail:
+    def towards(self, present: RatedAsymptote, low: fmpq, high: fmpq, precision: fmpq) -> RatedAsymptote:
         """One that suits `high` or, if that is above the limit, a rate between `low` and the limit."""
         while True:
             if self.limit is None or high < self.limit:
                 try:
-                    return tail if tail.suits(high) else self.at(_near(high, precision))
+                    return present if present.suits(high) else self.at(_near(high, precision))
                 except NoSolution:
                     self.limit = high
             if self.limit - low <= precision:
-                return tail
+                return present
             high = (low + self.limit) / 2
 
-    def _priced(self, cost: Callable[[Rule], fmpq_poly], tail_rules: list[int]) -> Model:
-        model = copy.copy(self.region.model)
-        model.rules = [rule._replace(cost=cost(rule)) for rule in model.rules]
-        model.tail_rules, model.has_free_cycle = tail_rules, self._may_idle
-        return model
+    def _priced(self, cost: Callable[[Rule], fmpq_poly]) -> Model:
+        return self.region.model.with_rules(rule._replace(cost=cost(rule)) for rule in self.region.model.rules)
 
 
 def _near(number: fmpq, room: fmpq) -> fmpq:

@@ -1,4 +1,4 @@
-"""What the solver hands on to be certified."""
+"""The bounds on a total cost, as a certificate has them."""
 
 import math
 from fractions import Fraction
@@ -23,7 +23,7 @@ class Steps(NamedTuple):
     table: Entries
 
 
-class BoundTables(NamedTuple):
+class CostTables(NamedTuple):
     """Two tables of differences from h, and a strategy."""
 
     height: int
@@ -35,10 +35,16 @@ class BoundTables(NamedTuple):
     steps: Steps | None = None  # only with free cycles, or if every strategy is shown to end
     may_be_negative: bool = False
 
-    def negated(self) -> "BoundTables":
-        """For the same model with every cost negated, and the other optimum."""
-        lower, upper = negated_entries(self.upper), negated_entries(self.lower)
-        return self._replace(h=[[-c for c in power] for power in self.h], lower=lower, upper=upper)
+    def of_signed_costs(self, maximize: bool) -> "CostTables":
+        """These tables bound a greatest cost. If the least was asked for, it is that of the negated model."""
+        if maximize:
+            return self._replace(may_be_negative=True)
+        h, lower, upper = (
+            [[-c for c in power] for power in self.h],
+            negated_entries(self.upper),
+            negated_entries(self.lower),
+        )
+        return self._replace(h=h, lower=lower, upper=upper, may_be_negative=True)
 
     def interval_at(self, state: int, level: int) -> Interval:
         def end(table: Entries) -> Value:

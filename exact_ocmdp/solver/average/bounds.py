@@ -4,8 +4,10 @@ The lower end is the least mean of all rows. The strategy is read off it, and th
 strategy's rows. That is two programs of the fold's size, and two more if a second strategy is tried.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable
 from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
 from operator import sub
 from typing import NamedTuple
 
@@ -13,18 +15,17 @@ from flint import fmpq
 
 from ...base.graphs import routes
 from ...base.polynomials import rises_from
-from ...lp.means import Mean
-from ...lp.rows import NoSolution, Row, Solver, negated_rows
-from ..fold.bracket import Bracket
+from ...lp.means import Mean, least_mean
+from ...lp.numbers import Numbers
+from ...lp.rows import NoSolution, negated_rows
+from ..fold.bounds import FoldBounds
 from ..fold.strategies import attains, continued, first_rows, tail_strategy
 from ..fold.system import INFINITE
-from .ends import End, strategy_row
 from .system import MeanFold
+from .tables import RateFunction, strategy_row
 
-MeanSolver = Callable[[int, Sequence[Row], Sequence[fmpq], Iterable[int]], Mean]
 
-
-class Side(NamedTuple):
+class RateSolution(NamedTuple):
     """A rate, a solution of the rows at that rate, and a rule for each unknown."""
 
     fold: MeanFold  # at any rate
@@ -34,63 +35,63 @@ class Side(NamedTuple):
     noise: fmpq  # of the rate
     table_noise: fmpq
 
-    def end(self) -> End:
-        fold, h = self.fold, self.fold.tail.moved(self.rate).problem.asymptote
-        return End(self.rate, fold.height, fold.period, h.coefficients, fold.tabulated(self.values))
+    def function(self) -> RateFunction:
+        fold, h = self.fold, self.fold.asymptote.moved(self.rate).problem.asymptote
+        return RateFunction(self.rate, fold.height, fold.period, h.coefficients, fold.tabulated(self.values))
 
     def strategy(self) -> list[list[int]]:
         played = ([None if n == INFINITE else self.choice[n] for n in numbers] for numbers in self.fold.table)
         return [strategy_row(self.fold.model, state, row) for state, row in enumerate(played)]
 
 
-class MeanBracket(NamedTuple):
-    """A fold that is too low may lack either side."""
+@dataclass(frozen=True)
+class FoldAverage:
+    """A fold that is too low may lack either end."""
 
-    lower: Side | None
-    upper: Side | None
-    apart: tuple[int, int] | None  # as for `Mean`
+    lower: RateSolution | None = None
+    upper: RateSolution | None = None
+    apart: tuple[int, int] | None = None  # as for `Mean`
 
-    def is_mere_noise(self, low: fmpq | None) -> bool:
-        """Whether rounding alone could explain the gap. `low` is a lower end from elsewhere."""
-        lower, upper, _ = self
-        if upper is None:
-            return False
-        reach = upper.rate - 4 * upper.noise
-        return (low is not None and reach <= low) or (lower is not None and reach <= lower.rate + 4 * lower.noise)
-
-    def relative_costs(self) -> Bracket:
+    @cached_property
+    def relative_costs(self) -> FoldBounds:
         """The two tables estimate how much dearer one start is than another. Where they agree, the choice is right."""
-        lower, upper, _ = self
+        lower, upper = self.lower, self.upper
         assert lower and upper
         lead = min(map(sub, upper.values, lower.values))
         noise = lower.table_noise + upper.table_noise
-        return Bracket(lower.fold.at(lower.rate), lower.values, [w - lead for w in upper.values], upper.choice, noise)
+        return FoldBounds(
+            lower.fold.at(lower.rate), lower.values, [w - lead for w in upper.values], upper.choice, noise
+        )
 
 
-class Bracketing(NamedTuple):
+def average_of(
+    fold: MeanFold, numbers: Numbers, earlier: RateSolution | None, sigma_from: int, good_gap: fmpq | None
+) -> FoldAverage:
+    """If the first strategy leaves more than a good gap, a second is tried: the best that plays σ from a level on."""
+    work, lower, upper, apart = _Programs(fold, numbers), None, None, None
+    opening = work.opening_choice(earlier)
+    with suppress(NoSolution):  # the fold is too low for the lower end, or for its strategy
+        mean = least_mean(len(fold.places), fold.rows, fold.times, first_rows(fold, opening), numbers)
+        greedy, apart = [fold.rule_of[row] for row in mean.solved.policy], mean.apart
+        found = RateSolution(
+            fold, fold.asymptote.rate + mean.rate, mean.solved.values, greedy, mean.noise, mean.solved.noise
+        )
+        lower = found if work.lasts(found.rate, fold.problem.asymptote.safe, 1) else None
+        upper = work.priced_greedily(found, mean)
+    if fold.model.has_choices and not (lower and upper and (good_gap is None or upper.rate - lower.rate <= good_gap)):
+        with suppress(NoSolution):  # it is too low for the second strategy too
+            second = work.priced(work.best_below(sigma_from, opening))
+            upper = second if upper is None or second.rate < upper.rate else upper
+    return FoldAverage(lower, upper, apart)
+
+
+class _Programs(NamedTuple):
     fold: MeanFold
-    least_mean: MeanSolver
-    solve: Solver
+    numbers: Numbers
 
-    def bracket(self, earlier: Side | None, free_below: int, is_good: Callable[[Side, Side], bool]) -> MeanBracket:
-        """A second strategy is tried unless the first one is good. From `free_below` on it plays σ."""
-        fold, opening = self.fold, self._opening_choice(earlier)
-        lower = upper = apart = None
-        with suppress(NoSolution):
-            mean = self.least_mean(len(fold.places), fold.rows, fold.times, first_rows(fold, opening))
-            greedy, apart = [fold.rule_of[row] for row in mean.solved.policy], mean.apart
-            found = Side(fold, fold.tail.rate + mean.rate, mean.solved.values, greedy, mean.noise, mean.solved.noise)
-            lower = found if self._lasts(found.rate, fold.problem.asymptote.safe, 1) else None
-            upper = self._priced_greedily(found, mean)
-        if fold.model.has_choices and not (lower and upper and is_good(lower, upper)):
-            with suppress(NoSolution):
-                second = self._priced(self._best_below(free_below, opening))
-                upper = second if upper is None or second.rate < upper.rate else upper
-        return MeanBracket(lower, upper, apart)
-
-    def _opening_choice(self, earlier: Side | None) -> list[int]:
+    def opening_choice(self, earlier: RateSolution | None) -> list[int]:
         """The earlier strategy, or else σ, or else the action that lowers the counter most. Time must go on."""
-        fold, model, sigma = self.fold, self.fold.model, self.fold.tail.sigma
+        fold, model, sigma = self.fold, self.fold.model, self.fold.asymptote.sigma
         if earlier:
             return [earlier.choice[earlier.fold.unknown(*place)] for place in fold.places]
         choice = []
@@ -101,51 +102,54 @@ class Bracketing(NamedTuple):
             )
         return _taking_time(fold, choice)
 
-    def _priced_greedily(self, lower: Side, mean: Mean) -> Side:
+    def priced_greedily(self, lower: RateSolution, mean: Mean) -> RateSolution:
         fold, choice = self.fold, list(lower.choice)
         if lower.noise and not fold.model.has_choices:
-            return self._priced(choice)
+            return self.priced(choice)
         moved = fold.at(lower.rate)
         if not mean.apart and attains(moved, mean.solved, choice):
             return lower
         try:
-            tail = tail_strategy(moved, mean.solved, self.solve)
+            tail = tail_strategy(moved, mean.solved, self.numbers)
         except NoSolution:
-            return self._priced(self._with_sigma(choice, fold.height))
-        return self._priced(continued(moved, [tail.get(number, rule) for number, rule in enumerate(choice)]))
+            return self.priced(self._with_sigma(choice, fold.height))
+        return self.priced(continued(moved, [tail.get(number, rule) for number, rule in enumerate(choice)]))
 
-    def _best_below(self, free_below: int, opening: list[int]) -> list[int]:
+    def best_below(self, sigma_from: int, opening: list[int]) -> list[int]:
         """The lower end's own choices can be poor if its cheapest cycle lies at the top."""
-        fold, sigma, top = self.fold, self.fold.tail.sigma, self.fold.height + self.fold.period
+        fold, sigma, top = self.fold, self.fold.asymptote.sigma, self.fold.height + self.fold.period
         allowed = [
             index
             for index, (rule, level) in enumerate(zip(fold.rule_of, fold.level_of))
-            if level < free_below or (level < top and rule == sigma.get(fold.model.rules[rule].state))
+            if level < sigma_from or (level < top and rule == sigma.get(fold.model.rules[rule].state))
         ]
         rows, times = [fold.rows[index] for index in allowed], [fold.times[index] for index in allowed]
-        opening = _taking_time(fold, self._with_sigma(opening, free_below))
+        opening = _taking_time(fold, self._with_sigma(opening, sigma_from))
         first = [place for place, index in enumerate(allowed) if fold.rule_of[index] == opening[rows[place].state]]
-        policy = self.least_mean(len(fold.places), rows, times, first).solved.policy
+        policy = least_mean(len(fold.places), rows, times, first, self.numbers).solved.policy
         return [fold.rule_of[allowed[place]] for place in policy]
 
     def _with_sigma(self, choice: list[int], first_level: int) -> list[int]:
-        sigma = self.fold.tail.sigma
+        sigma = self.fold.asymptote.sigma
         return [rule if level < first_level else sigma[state] for (state, level), rule in zip(self.fold.places, choice)]
 
-    def _priced(self, choice: list[int]) -> Side:
+    def priced(self, choice: list[int]) -> RateSolution:
         """The greatest mean is minus the least mean of the negated rows."""
         fold, indices = self.fold, self.fold.rows_playing(choice)
         rows, times = negated_rows([fold.rows[index] for index in indices]), [fold.times[index] for index in indices]
-        mean = self.least_mean(len(fold.places), rows, times, fold.at_own_levels(indices))
-        rate, at_top = fold.tail.rate - mean.rate, {fold.rule_of[i] for i in set(indices).intersection(fold.wrapping)}
-        if not self._lasts(rate, at_top, -1):
+        mean = least_mean(len(fold.places), rows, times, fold.at_own_levels(indices), self.numbers)
+        rate, at_top = (
+            fold.asymptote.rate - mean.rate,
+            {fold.rule_of[i] for i in set(indices).intersection(fold.wrapping)},
+        )
+        if not self.lasts(rate, at_top, -1):
             raise NoSolution
-        return Side(fold, rate, [-value for value in mean.solved.values], choice, mean.noise, mean.solved.noise)
+        return RateSolution(fold, rate, [-value for value in mean.solved.values], choice, mean.noise, mean.solved.noise)
 
-    def _lasts(self, rate: fmpq, rules: Iterable[int], sign: int) -> bool:
+    def lasts(self, rate: fmpq, rules: Iterable[int], sign: int) -> bool:
         """Whether the rows of these rules stand for all higher levels, at this rate too."""
         level = self.fold.height + self.fold.model.drop
-        return all(rises_from(sign * self.fold.tail.slack(index, rate), level) for index in rules)
+        return all(rises_from(sign * self.fold.asymptote.slack(index, rate), level) for index in rules)
 
 
 def _taking_time(fold: MeanFold, choice: list[int]) -> list[int]:

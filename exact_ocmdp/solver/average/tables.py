@@ -1,4 +1,4 @@
-"""One end of an average, as the certificate has it."""
+"""The two ends of an average, as a certificate has them."""
 
 import math
 from collections.abc import Sequence
@@ -10,12 +10,12 @@ from flint import fmpq
 from ...base.rationals import ZERO, Interval, to_fmpq, to_fraction
 from ...model.model import Model
 from ...model.strategy import column
-from ..bound_tables import Entries, negated_entries
+from ..cost_tables import Entries, negated_entries
 
 _Entry = TypeVar("_Entry")
 
 
-class End(NamedTuple):
+class RateFunction(NamedTuple):
     """A rate with its function h + table, which is None outside the region."""
 
     rate: fmpq
@@ -24,39 +24,43 @@ class End(NamedTuple):
     h: list[list[fmpq]]
     table: Entries
 
-    def negated(self) -> "End":
+    def negated(self) -> "RateFunction":
         h = [[-c for c in power] for power in self.h]
         return self._replace(rate=-self.rate, h=h, table=negated_entries(self.table))
 
-    def flat(self) -> "End":
+    def flat(self) -> "RateFunction":
         """The rate 0 with the function 0. If no cost is negative, that is a lower end."""
         table = [[None if entry is None else ZERO for entry in row] for row in self.table]
         return self._replace(rate=ZERO, h=[[ZERO] * len(table)] * 2, table=table)
 
 
-class Ends(NamedTuple):
-    lower: End
-    upper: End
+class AverageTables(NamedTuple):
+    lower: RateFunction
+    upper: RateFunction
     strategy: list[list[int]]  # of their common shape
 
     @staticmethod
-    def of(bound: End, played: End, strategy: list[list[int]], maximize: bool, may_earn: bool) -> "Ends":
+    def of(
+        bound: RateFunction, played: RateFunction, strategy: list[list[int]], maximize: bool, signed: bool
+    ) -> "AverageTables":
         """From the ends of sign · cost: one for all actions, and one for the strategy, which has its shape."""
         height, period = max(bound.height, played.height), math.lcm(bound.period, played.period)
 
-        def widened(rows: Sequence[Sequence[_Entry]], end: End) -> list[list[_Entry]]:
+        def widened(rows: Sequence[Sequence[_Entry]], end: RateFunction) -> list[list[_Entry]]:
             columns = [column(level, end.height, end.period) for level in range(1, height + period)]
             return [[row[place] for place in columns] for row in rows]
 
-        lower, upper = (End(end.rate, height, period, end.h, widened(end.table, end)) for end in (bound, played))
+        lower, upper = (
+            RateFunction(end.rate, height, period, end.h, widened(end.table, end)) for end in (bound, played)
+        )
         if maximize:
             lower, upper = upper.negated(), lower.negated()
-        if lower.rate < 0 and not may_earn:
+        if lower.rate < 0 and not signed:
             lower = lower.flat()
         # No time is negative, so each function also proves a rate that lies further out.
         short = Interval(to_fraction(lower.rate), to_fraction(upper.rate)).tidied()
         lower, upper = (end._replace(rate=to_fmpq(Fraction(rate))) for end, rate in zip((lower, upper), short))
-        return Ends(lower, upper, widened(strategy, played))
+        return AverageTables(lower, upper, widened(strategy, played))
 
 
 def strategy_row(model: Model, state: int, played: list[int | None]) -> list[int]:

@@ -2,26 +2,29 @@
 
 The lower bound is the greatest solution of all rows. The strategy is read off it, and the upper bound
 is the least solution of the strategy's rows alone. That is two programs of the fold's size, and one more
-each time that the strategy has to be replaced or improved. The arithmetic is the caller's choice.
+each time that the strategy has to be replaced or improved.
 """
 
-from collections.abc import Callable
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 from flint import fmpq
 
 from ...base.rationals import ZERO
-from ...lp.rows import NoSolution, Solver
-from ..bound_tables import BoundTables, Steps
-from .solvers import least_solution
+from ...lp.numbers import Numbers
+from ...lp.rows import NoSolution
+from ...lp.work import require_room
+from ...model.question import Question
+from ..cost_tables import CostTables, Steps
+from ..scheme import Gap
 from .steps import surely_ends
 from .strategies import attains, continued, first_rows, tail_strategy
 from .system import INFINITE, CostFold
 
 
 @dataclass
-class Bracket:
+class FoldBounds:
     """Both bounds as differences from h, and the rule played, for each unknown of the fold."""
 
     fold: CostFold
@@ -40,6 +43,35 @@ class Bracket:
     def widest(self) -> fmpq:
         return max(self.widths.values(), default=ZERO)
 
+    def gap(self, question: Question) -> Gap:
+        if not question.everywhere:
+            number = self.fold.unknown(question.state, question.level)
+            return self._gap_at(number, question.state, question.level) if number >= 0 else Gap()
+        if not question.relative:
+            return Gap(ZERO, self.widest, self.noise)
+        gaps = (self._gap_at(number, *self.fold.places[number]) for number in self.widths)
+        return max(gaps, key=lambda gap: gap.excess(question), default=Gap())
+
+    def _gap_at(self, number: int, state: int, level: int) -> Gap:
+        baseline = self.fold.problem.asymptote.at(state, level)
+        return Gap(baseline + self.lower[number], baseline + self.upper[number], self.noise)
+
+    def unsettled(self, question: Question) -> Iterator[int]:
+        """The unknowns at which the bounds leave open whether an action beats the chosen one by more than ε."""
+        fold, allowed = self.fold, dict.fromkeys(self.widths, Gap().allowed(question))
+        if question.relative:
+            allowed = {number: self._gap_at(number, *fold.places[number]).allowed(question) for number in allowed}
+        in_doubt = {number for number, width in self.widths.items() if width > allowed[number]}
+        for row, rule in zip(fold.rows, fold.rule_of):
+            if row.state in in_doubt and rule != self.choice[row.state]:
+                lead = self.upper[row.state] - row.value(self.lower)
+                if lead > 0 and lead > allowed[row.state]:
+                    yield row.state
+
+    def require_room_to_grow(self) -> None:
+        """Exact tables of twice the height have about four times the bits."""
+        require_room(0 if self.noise else 4 * sum(value.height_bits() for value in self.upper))
+
     def strategy_rows(self) -> list[list[int]]:
         """Where the value is infinite any action will do, so the one before is kept if it can be."""
         model, rows = self.fold.problem.model, []
@@ -55,47 +87,43 @@ class Bracket:
             rows.append(row)
         return rows
 
-    def tables(self, steps: Steps | None) -> BoundTables:
+    def tables(self, steps: Steps | None) -> CostTables:
         """For the greatest cost, the negated bounds change places."""
         fold, asymptote = self.fold, self.fold.problem.asymptote
         h, lower, upper = asymptote.coefficients, self.lower, self.upper
         if asymptote.sign < 0:
             h, lower, upper = [_negated(power) for power in h], _negated(upper), _negated(lower)
         tables = fold.tabulated(lower), fold.tabulated(upper)
-        return BoundTables(fold.height, fold.period, h, *tables, self.strategy_rows(), steps)
+        return CostTables(fold.height, fold.period, h, *tables, self.strategy_rows(), steps)
 
 
 def _negated(values: list[fmpq]) -> list[fmpq]:
     return [-value for value in values]
 
 
-def bracket(
-    fold: CostFold,
-    solve: Solver,
-    earlier: Bracket | None,
-    suffices: Callable[[Bracket], bool],
-    worth_improving: Callable[[Bracket], bool] = lambda _: True,
-) -> Bracket:
+def bounds_of(fold: CostFold, numbers: Numbers, earlier: FoldBounds | None, goal: Question) -> FoldBounds:
     """Raises `NoSolution` if the fold is too low to hold a lower bound."""
-    lower = solve(len(fold.places), fold.rows, first_rows(fold, _opening_choice(fold, earlier)))
+    lower = numbers.greatest(len(fold.places), fold.rows, first_rows(fold, _opening_choice(fold, earlier)))
     greedy = list(map(fold.rule_of.__getitem__, lower.policy))
     if attains(fold, lower, greedy):
-        return Bracket(fold, lower.values, lower.values, greedy, lower.noise)
-    tail = tail_strategy(fold, lower, solve)
+        return FoldBounds(fold, lower.values, lower.values, greedy, lower.noise)
+    tail = tail_strategy(fold, lower, numbers)
     greedy[len(greedy) - len(tail) :] = map(tail.__getitem__, sorted(tail))
 
-    def priced(choice: list[int]) -> Bracket:
+    def priced(choice: list[int]) -> FoldBounds:
         if not surely_ends(fold, choice):
             raise NoSolution
-        upper = least_solution(fold, fold.rows_playing(choice), solve, None if lower.noise else lower)
-        return Bracket(fold, lower.values, upper.values, choice, lower.noise + upper.noise)
+        upper = fold.least_solution(fold.rows_playing(choice), numbers)
+        return FoldBounds(fold, lower.values, upper.values, choice, lower.noise + upper.noise)
+
+    def suffices(bounds: FoldBounds) -> bool:
+        """Exact numbers can close the gap everywhere, so they try to."""
+        return bounds.gap(goal).excess(goal) <= 1 if bounds.noise else not bounds.widths
 
     # The lower bound's own choices are usually optimal, but need not terminate. If they do not, fall
     # back on the ways out, and at last on σ as well, which always does.
     try:
         result = priced(continued(fold, greedy))
-        if not worth_improving(result):
-            return result
     except NoSolution:
         try:
             result = priced(_safe_choice(fold, tail))
@@ -106,16 +134,16 @@ def bracket(
     return result
 
 
-def playing_sigma(current: Bracket, solve: Solver) -> Bracket:
+def playing_sigma(current: FoldBounds, numbers: Numbers) -> FoldBounds:
     """The same lower bound, with σ as the strategy wherever no way out is needed."""
     choice = _safe_choice(current.fold, {})
-    upper = least_solution(current.fold, current.fold.rows_playing(choice), solve)
+    upper = current.fold.least_solution(current.fold.rows_playing(choice), numbers)
     return replace(current, upper=upper.values, choice=choice, noise=current.noise + upper.noise)
 
 
 def _safe_choice(fold: CostFold, tail: dict[int, int]) -> list[int]:
     """The ways out where there are any, and elsewhere the tail strategy continued downwards."""
-    _, asymptote, finiteness = fold.problem
+    _, asymptote, finiteness, _ = fold.problem
     choice = []
     for state, level in fold.places:
         rule = finiteness.way_out.get((state, level))
@@ -125,13 +153,13 @@ def _safe_choice(fold: CostFold, tail: dict[int, int]) -> list[int]:
     return choice
 
 
-def _opening_choice(fold: CostFold, earlier: Bracket | None) -> list[int]:
+def _opening_choice(fold: CostFold, earlier: FoldBounds | None) -> list[int]:
     if earlier is None:
         return _safe_choice(fold, {})
     return [earlier.choice[earlier.fold.unknown(state, level)] for state, level in fold.places]
 
 
-def _improved(current: Bracket) -> list[int]:
+def _improved(current: FoldBounds) -> list[int]:
     fold, choice = current.fold, list(current.choice)
     best = [value - 2 * current.noise for value in current.upper] if current.noise else list(current.upper)
     for row, rule, level in zip(fold.rows, fold.rule_of, fold.level_of):

@@ -1,0 +1,31 @@
+"""What a model's author has asked, in the words that every answer repeats."""
+
+import operator
+from fractions import Fraction
+from typing import NamedTuple
+
+from ..base.rationals import Interval
+
+_RELATIONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
+
+
+class Threshold(NamedTuple):
+    """The bound of a property such as P>=0.5 […]."""
+
+    relation: str
+    value: Fraction
+    written: str
+
+    def verdict(self, interval: Interval) -> bool | None:
+        """None if the interval holds numbers on both sides."""
+        at_lower, at_upper = (_RELATIONS[self.relation](end, self.value) for end in interval)
+        return at_lower if at_lower == at_upper else None
+
+
+class Wording(NamedTuple):
+    counted: str = "cost"
+    until: str = "the counter reaches 0"
+    maximize: bool | None = None  # set if a property says which optimum is meant
+    threshold: Threshold | None = None
+    played: str = ""  # if the model is the Markov chain of a strategy: that strategy's name
+    adjusted: str = ""  # if the reader has changed the author's numbers: by how much

@@ -1,0 +1,180 @@
+"""The scheme for a model whose numbers keep changing with the counter.
+
+Objects. The height is a cut. From there on, each varying action is a mixture of a few parts with constant numbers. In
+the relaxed model a strategy also chooses among those parts, and that model is an ordinary one.
+
+Equations. One end is the optimum of the relaxed model. The other is the value of a strategy that is read off it, with
+the parts chosen against that strategy. Another scheme finds each within ε/4.
+
+Stopping rule. The gap is about the chance that a run gets to the cut. It stalls if that falls only like a power.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from fractions import Fraction
+from typing import NamedTuple
+
+from ...base import tuning
+from ...base.errors import InputError, LimitReached
+from ...base.limits import DEFAULT_MAX_SIZE, MAX_LEVEL
+from ...base.rationals import Interval, to_fmpq
+from ...lp.numbers import Numbers
+from ...lp.rows import NoSolution
+from ...model.model import Model
+from ...model.question import Question
+from ...model.strategy import StrategyTable
+from ..average.refusals import InstantCycle
+from ..chain import chain_of
+from ..cost import CanLast
+from ..scheme import Effort, Found, Gap, Outlook, Remarks, Scheme, Shape
+from .relaxing import first_margin, relaxed, suits
+
+_APART = "the two ends do not meet, since a run reaches high counter values too easily"
+_UNBOUNDED = "the counter was not shown to come down from high values in finitely many expected steps"
+
+
+class _NoOtherEnd(InputError):
+    """No strategy of the relaxed model has a value that can be bounded when the parts are chosen against it."""
+
+
+class VaryingProof(NamedTuple):
+    strategy: StrategyTable
+    cut: int
+    of_all: Found
+    own: Found
+
+    @property
+    def interval(self) -> Interval:
+        below, above = (self.own, self.of_all) if self.of_all.question.maximize else (self.of_all, self.own)
+        return Interval(below.interval.lower, above.interval.upper)
+
+    def gap(self, question: Question) -> Gap | None:
+        if (interval := self.interval).exact:
+            return Gap()
+        return None if interval.width == math.inf else Gap(*(to_fmpq(Fraction(end)) for end in interval))
+
+
+class VaryingScheme(Scheme[int, VaryingProof]):
+    pace = tuning.VARYING_PACE
+
+    def __init__(
+        self, model: Model, question: Question, effort: Effort, solve: Callable[[Model, Question, Effort], Found]
+    ) -> None:
+        """`solve` answers questions about ordinary models."""
+        super().__init__(model, question, effort)
+        self.solve, self.base = solve, max(model.tail_level, question.level) + 1
+        self._had_a_gap = False
+
+    def floor(self, height: int, goal: Question) -> int:
+        return self.base
+
+    def highest(self, period: int) -> int:
+        model, limit = self.model, self.effort.max_size
+        varying = sum(1 for index in model.tail_rules if model.rules[index].variation)
+        in_memory = max(limit, DEFAULT_MAX_SIZE) // (len(model.states) + tuning.ENTRIES_AN_ACTION * varying)
+        return min(MAX_LEVEL, limit // len(model.states), in_memory) - model.rise - 2 * model.drop
+
+    def grid_bits(self, shape: Shape, question: Question) -> int:
+        """The schemes of the two ends have grids of their own."""
+        return 0
+
+    def first(self) -> Shape:
+        return self._suitable(self.base + first_margin(self.model, self.base, self.question.epsilon), self.base)
+
+    def _suitable(self, cut: int, last: int) -> Shape:
+        highest, signed = self.highest(1), self.question.signed
+        while cut < highest and not suits(self.model, cut, signed):
+            cut += cut - self.base
+        if (cut := min(cut, highest)) <= last or not suits(self.model, cut, signed):
+            why = (
+                "" if self._had_a_gap else ", since with rates that keep changing the table must reach above the start"
+            )
+            raise LimitReached(f"the size limit of {self.effort.max_size:,} table entries was reached{why}")
+        return Shape(cut)
+
+    def system(self, shape: Shape) -> int:
+        return shape.height
+
+    def attempt(self, system: int, numbers: Numbers, earlier: VaryingProof | None, goal: Question) -> VaryingProof:
+        try:
+            return self._at(system, replace(goal, epsilon=goal.epsilon / 4, is_open=None))
+        except InputError as refusal:
+            if self._had_a_gap or self._is_last_try(system):
+                raise self._explained(refusal) from None
+            raise NoSolution from None
+
+    def advise(self, latest: VaryingProof | None, outlook: Outlook, goal: Question) -> Shape:
+        cut = outlook.last.height
+        if latest is None or latest.gap(goal) is None:
+            if self._is_last_try(cut):
+                raise LimitReached(f"{self._explosion() or _UNBOUNDED}, so no finite upper end was found")
+            return self._suitable(self.base + tuning.CUT_GROWTH * (cut - self.base), cut)
+        self._had_a_gap = True
+        if shortfall := latest.of_all.shortfall or latest.own.shortfall or (outlook.has_stalled and _APART):
+            raise LimitReached(shortfall)
+        return self._suitable(outlook.height, cut)
+
+    def found(self, best: VaryingProof, numbers: Numbers, precision: Question, shortfall: str | None) -> Found:
+        unsettled = dict.fromkeys(
+            filter(self.model.has_choice, range(len(self.model.states))), (self.base + best.cut) // 2
+        )
+        for state, level in best.of_all.remarks.unsettled_from.items():
+            if state in unsettled:
+                unsettled[state] = min(level, unsettled[state])
+        return Found(self.model, self.question, best.interval.tidied(), best.strategy, best, Remarks(unsettled))
+
+    def _is_last_try(self, cut: int) -> bool:
+        """For a cut at which both ends exist."""
+        entries = tuning.CUT_GROWTH * (cut - self.base) * len(self.model.states)
+        return entries > tuning.LONGEST_CUT_SEARCH or cut == self.highest(1)
+
+    def _at(self, cut: int, question: Question) -> VaryingProof:
+        # Once the parts have left a gap, they leave one at every cut, and exact ends would gain nothing.
+        effort = self.effort._replace(progress=None, settle=False, closes=self.effort.closes and not self._had_a_gap)
+        ordinary, origins = relaxed(self.model, cut)
+        of_all = self.solve(ordinary, question, effort)
+        against = replace(question, maximize=not question.maximize, among_stable=False)
+        strategies = list(self._strategies(of_all.strategy, origins, cut))
+        for strategy in strategies:
+            try:
+                own = self.solve(relaxed(chain_of(self.model, strategy), cut).model, against, effort)
+            except InputError:  # its words are about choosing the parts
+                if strategy is strategies[-1]:
+                    raise _NoOtherEnd(f"only one end was found, because {_UNBOUNDED}") from None
+                continue
+            if own.interval.upper != math.inf:
+                break
+        return VaryingProof(strategy, cut, of_all, own)
+
+    def _strategies(self, best: StrategyTable, origins: list[int], cut: int) -> Iterator[StrategyTable]:
+        """Near the cut, an action may be best only because its part can be chosen too, which no real strategy can do.
+
+        So the first strategy keeps, for all higher levels, the actions halfway between the start and the cut.
+        """
+        seen = []
+        for height in ((self.base + cut) // 2, cut):
+            rows = [[origins[best.rule(q, j)] for j in range(1, height + 1)] for q in range(len(self.model.states))]
+            if (table := StrategyTable(rows, height, 1).shortened(self.model)) not in seen:
+                seen.append(table)
+                yield table
+
+    def _explained(self, refusal: InputError) -> InputError:
+        """A refusal of the relaxed model speaks of its parts, which users do not know."""
+        cause = self._explosion()
+        if cause and (isinstance(refusal, InstantCycle | CanLast | _NoOtherEnd) or not self.model.has_choices):
+            return InputError(f"{cause}. Such a counter may run away or even explode, and is outside the method")
+        return refusal
+
+    def _explosion(self) -> str | None:
+        """Names an action whose part of the highest power takes no time, and raises the counter."""
+        for index in self.model.tail_rules:
+            rule = self.model.rules[index]
+            *_, fastest = rule.variation.parts(self.base) if rule.variation else [None]
+            if fastest and not fastest.time and rule.time and rule.with_numbers(fastest, rule.low, None).drift >= 0:
+                place = self.model.written_at(index)
+                return (
+                    f"{place}the rates of {self.model.title(rule)} grow without bound, and the fastest of them do not "
+                    "lower the counter on average"
+                )
+        return None
