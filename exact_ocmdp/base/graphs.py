@@ -7,11 +7,13 @@ they split the graph further.
 
 from collections import Counter, defaultdict, deque
 from collections.abc import Iterable, Mapping, Sequence
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, Protocol, TypeVar
 
 from .clock import checkpoint
 
 EXIT = -1  # a target outside the graph
+_Node = TypeVar("_Node")
+_Cause = TypeVar("_Cause")
 
 
 class Move(Protocol):
@@ -227,3 +229,14 @@ def spoiling_ranks(size: int, moves: Sequence[Move]) -> list[int]:
     for state, index in routes(moves, range(len(moves)), [s for s, rank in enumerate(ranks) if rank]).items():
         ranks[state] = 1 + min(ranks[target] for target in moves[index].targets if target != EXIT and ranks[target])
     return ranks[:size]
+
+
+def spread_backwards(causes: Mapping[_Node, _Cause], sources: Mapping[_Node, Iterable[_Node]]) -> dict[_Node, _Cause]:
+    """These nodes and all that can reach one, each with the nearest cause. `sources` has what leads to each node."""
+    found, order = dict(causes), list(causes)
+    for node in order:
+        for source in sources.get(node, ()):
+            if source not in found:
+                found[source] = found[node]
+                order.append(source)
+    return found

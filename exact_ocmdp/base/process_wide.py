@@ -1,8 +1,14 @@
 """Settings that belong to the whole process, changed for a while by any number of threads."""
 
+import gc
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager
-from threading import Lock
+from threading import Lock, RLock
+
+from flint import ctx
+
+_NEW_OBJECTS = 1_000_000  # between two collections
+_lock = RLock()
 
 
 class ProcessWide:
@@ -24,3 +30,22 @@ class ProcessWide:
                 self._users -= 1
                 if not self._users:
                     self._undo.close()
+
+
+@contextmanager
+def _patience() -> Iterator[None]:
+    """The collector of cycles would walk the tuples of large tables again and again, for up to a third of the time."""
+    before = gc.get_threshold()
+    gc.set_threshold(before[0] and max(before[0], _NEW_OBJECTS))  # 0 means never
+    yield
+    gc.set_threshold(*before)
+
+
+collecting_seldom = ProcessWide(_patience)
+
+
+@contextmanager
+def ball_precision(bits: int) -> Iterator[None]:
+    """For FLINT's floats. Threads take turns, or else each would put back the precision that another had set."""
+    with _lock, ctx.workprec(bits):
+        yield

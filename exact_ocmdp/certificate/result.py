@@ -15,6 +15,7 @@ from ..base.errors import InputError, InternalError, LimitReached
 from ..base.files import FilePath, write_atomically
 from ..base.rationals import Interval, Value, to_fraction, with_unlimited_repr
 from ..model.instants import may_outrun_a_discount
+from ..model.kinds import if_the_cost_is_infinite
 from ..model.model import Model, checked_model
 from ..model.question import DEFAULT_EPSILON, Question, question_text
 from ..model.strategy import Strategy
@@ -150,6 +151,15 @@ class Result(Displayable):
             return self._remarks.note
         needs = "" if ceiling.read_as_written else ", given a bound that holds the start"
         return f"this is without the ceiling; --ceiling keep solves the file as written{needs}"
+
+    @property
+    def hint(self) -> str | None:
+        """The caveat and, for an infinite value, the question that tells more about it."""
+        if self.lower != math.inf:
+            return self.caveat
+        optimum = "min" if self.maximize else "max"  # the least cost is finite if some strategy ends soon
+        pointer = if_the_cost_is_infinite(self.kind, bool(self.model.prism), optimum if self.model.has_choices else "")
+        return f"{self.caveat}. Without it, {pointer}" if self.caveat else pointer
 
     @property
     def as_written(self) -> "Result | None":

@@ -1,4 +1,4 @@
-"""compare: one claim, or a table of them."""
+"""compare: one claim, a table of them, or the RESULT comments of a PRISM property file."""
 
 from argparse import Namespace
 from functools import cache
@@ -8,17 +8,21 @@ from ..base.errors import InputError
 from ..base.files import read_text
 from ..base.notes import note
 from ..base.tokens import exact_integer
+from ..certificate.numbers import ends
 from ..formats.claims import ClaimRow, parse_claims
-from ..formats.expected_results import is_property_file
+from ..formats.expected_results import expected_results, is_property_file
 from ..formats.loading import Source, read_source
-from ..formats.property_files import read_property_file
+from ..formats.property_files import PropertyFile, read_property_file
 from ..formats.request import Request
 from ..model.configurations import Start, Valuation, read_configuration
 from ..model.model import Model
-from ..views.summary import question_lines
-from .compare_results import compare_results
+from ..tasks.property_files import declared_constants
+from ..tasks.solving import solve
+from ..views.summary import question_json, question_lines
 from .judging import Judgement, compared, comparison_json, judgement, report_on, status_of
-from .shared import assignments, check_outputs, model_of, request_of, save_certificate, show
+from .shared import assignments, check_outputs, model_of, plain_request_of, request_of, save_certificate, show
+
+_PRISMS_TOLERANCE = "1e-5"
 
 
 def run_compare(options: Namespace) -> int:
@@ -115,3 +119,37 @@ def _compare_table(options: Namespace) -> int:
         return judgement(compared(options, model, row.claim, starts[row], row.tolerance))
 
     return report_on(options, rows, judged, {"unused_columns": unused}, [], starts.get)
+
+
+def compare_results(options: Namespace, listing: PropertyFile) -> int:
+    source, given = read_source(options.model), assignments(options.const)
+    request = plain_request_of(options).starting(options.start or None, options.start_counter)
+    declared, rows = declared_constants(source, listing, given), expected_results(listing, given, options.property)
+    by_place = {expected.place: listed for listed in listing.properties for expected in listed.expected}
+
+    def judged(row: ClaimRow) -> Judgement:
+        listed = by_place[row.place]
+        constants = listing.constants_for(listed, given | assignments(row.constants, "RESULT"), declared)
+        model = source.model(listing.asking(request, listed), constants)
+        if model.asked.threshold or row.claim.lower() in ("true", "false"):
+            return _judgement_of_a_verdict(options, model, row.claim.lower())
+        allowed = options.tolerance or _PRISMS_TOLERANCE
+        return judgement(compared(options, model, row.claim, None, allowed, relative=not options.tolerance))
+
+    remarks = []
+    if not options.tolerance:
+        remarks.append(
+            f"Such results come from iteration, so they are judged at the relative {_PRISMS_TOLERANCE} that PRISM's "
+            "own tests allow; --tolerance sets another."
+        )
+    return report_on(options, rows, judged, {}, remarks)
+
+
+def _judgement_of_a_verdict(options: Namespace, model: Model, claim: str) -> Judgement:
+    if model.asked.threshold is None or claim not in ("true", "false"):
+        raise InputError("a property with a threshold is true or false, and any other has a number")
+    result = solve(model, maximize=options.max, time_limit=options.time_limit, max_size=options.max_size)
+    verdict = "confirmed" if result.verdict == (claim == "true") else "refuted"
+    entry = {"verdict": verdict, "claim": claim, "from": str(result.start), **ends(result.interval)}
+    line = f"{verdict}: claim {claim}, {result.symbol} {result.start.briefly()} {result.interval.shown(result.places)}"
+    return entry | question_json(result), line, question_lines(result)

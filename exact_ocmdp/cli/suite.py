@@ -6,7 +6,7 @@ from decimal import Context
 from pathlib import Path
 
 from ..base.errors import InputError
-from ..base.files import read_text, write_atomically
+from ..base.files import make_folder, read_text, write_atomically
 from ..base.rationals import Interval
 from ..base.tokens import tolerance
 from ..base.words import counted
@@ -40,10 +40,7 @@ def run_suite(options: Namespace) -> int:
 
 
 def _write(folder: Path, chosen: list[Case]) -> None:
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot create the folder {folder}: {error.strerror}") from None
+    make_folder(folder)
     expected = [["case", "question", "property", "states", "start", "value", "beyond_doubles", "mistake"]]
     values = [["case", "state", "value"]]
     for each in chosen:

@@ -10,7 +10,7 @@ from itertools import cycle, zip_longest
 from pathlib import Path
 
 from ..base.errors import InputError
-from ..base.files import write_atomically
+from ..base.files import make_folder, write_atomically
 from ..base.rationals import to_fraction
 from ..base.tokens import tolerance
 from ..formats.loading import read_source
@@ -122,8 +122,5 @@ def _stored(rows: list[SweepRow], folder: Path, stem: str) -> tuple[list[str], i
 
 
 def _write(certificate: str, folder: Path, path: str) -> None:
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot create {folder}: {error.strerror}") from None
+    make_folder(folder)
     write_atomically(path, certificate)

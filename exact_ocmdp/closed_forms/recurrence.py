@@ -17,8 +17,8 @@ from typing import NamedTuple
 
 from flint import arb, fmpq, fmpq_mat, fmpq_poly, fmpz_poly
 
-from ..base.balls import ball_precision
 from ..base.errors import InternalError, LimitReached
+from ..base.process_wide import ball_precision
 from ..base.rationals import to_fmpq
 from ..certificate.result import Result
 from ..model.actions import Rule

@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..base.clock import begin
-from ..base.collector import collecting_seldom
 from ..base.errors import InputError, suggestion
 from ..base.files import FilePath, plain, read_text
 from ..base.long_numbers import counting_long_numbers
 from ..base.notes import note_each
+from ..base.process_wide import collecting_seldom
 from ..base.tokens import Number
 from ..model.configurations import Valuation
 from ..model.kinds import KindKeywords, Unpack, kind_asked

@@ -110,14 +110,14 @@ class Collapsed:
     def _end_components(self, rows: Sequence[Row]) -> Indices:
         """Strike from `inner` the rows that lie in no end component, and number the unknowns by component."""
         for _ in range(tuning.ARRAY_PASSES if self.inner.sum() > tuning.FEW_ROWS else 0):
-            part = self.whole.restricted(self.inner)
-            component = part.strong_components()
-            leaves = component[part.targets] != part.per_edge(component[part.owners])
+            candidates = self.whole.restricted(self.inner)
+            component = candidates.strong_components()
+            leaves = component[candidates.targets] != candidates.per_edge(component[candidates.owners])
             if not leaves.any():
                 return component
-            struck = np.zeros(len(part.owners), np.bool_)
-            struck[part.per_edge(np.arange(len(struck)))[leaves]] = True
-            self.inner[np.flatnonzero(self.inner)[struck | part.doomed(struck)]] = False
+            struck = np.zeros(len(candidates.owners), np.bool_)
+            struck[candidates.per_edge(np.arange(len(struck)))[leaves]] = True
+            self.inner[np.flatnonzero(self.inner)[struck | candidates.doomed(struck)]] = False
         # A pass may strike only one row of a long chain, where the search in Python follows it to the end.
         found, component = end_components(rows, np.flatnonzero(self.inner).tolist()), np.arange(self.whole.size + 1)
         self.inner[:] = False

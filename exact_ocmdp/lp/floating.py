@@ -244,13 +244,13 @@ class MeanSystem(FloatSystem):
         is_played = np.zeros(len(self.moves.owners), np.bool_)
         is_played[policy] = True
         chain = self.moves.restricted(is_played)
-        part = chain.strong_components()
-        sources = chain.per_edge(part[chain.owners])
-        closed = np.setdiff1d(part[:-1], sources[sources != part[chain.targets]])
+        component = chain.strong_components()
+        sources = chain.per_edge(component[chain.owners])
+        closed = np.setdiff1d(component[:-1], sources[sources != component[chain.targets]])
         if len(closed) == 1:
             return policy
-        improved = np.intersect1d(closed, part[:-1][policy != self.policy])
-        goals = np.flatnonzero(part[:-1] == (improved if len(improved) else closed)[0])
+        improved = np.intersect1d(closed, component[:-1][policy != self.policy])
+        goals = np.flatnonzero(component[:-1] == (improved if len(improved) else closed)[0])
         towards = self.moves.routes(goals, policy)
         return np.where(towards < 0, policy, towards)
 

@@ -15,8 +15,8 @@ import numpy as np
 from flint import fmpq, fmpz
 
 from ..base import tuning
-from ..base.balls import ball_precision
 from ..base.graphs import EXIT, end_components
+from ..base.process_wide import ball_precision
 from ..base.rationals import ONE, ZERO, common_denominator, log2, to_fraction
 from .arrays import Collapsed, RowGraph
 from .floating import EndlessPolicy, FloatSystem, MeanSystem, float_probabilities, floating_point

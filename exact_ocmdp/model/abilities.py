@@ -10,7 +10,7 @@ _WITH_VARYING_NUMBERS = {
     "everywhere": "with numbers that keep changing with n, the bounds are close only up to some level, so `everywhere` "
     "does not apply; ask from the highest start that you need",
     "paper": "it needs probabilities that settle, and these keep changing with n",
-    "residual": "with numbers that keep changing with n, there is no asymptotic part to take away",
+    "residual": "with numbers that keep changing with n, there is no asymptote to take away",
 }
 _WITH_NEGATIVE_COSTS = {
     "analyze": "the paper's quantities are about costs that are not negative",
@@ -21,7 +21,7 @@ _WITH_NEGATIVE_COSTS = {
 _WITH_GAPS = {
     "analyze": "the paper's quantities need an action in every state at every level, and this model lacks some",
     "paper": "it needs an action in every state at every level, and this model lacks some",
-    "residual": "this model lacks an action at some levels, so it has no asymptotic part to take away",
+    "residual": "this model lacks an action at some levels, so it has no asymptote to take away",
 }
 _WITH_RESETS = {
     "analyze": "the paper's quantities are about a counter that moves by fixed steps, and this one is set",

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from ..base.clock import checkpoint
-from ..base.graphs import EXIT
+from ..base.graphs import EXIT, spread_backwards
 from ..base.limits import MAX_SEARCHED
 from ..base.tokens import quoted
 from .actions import Rule
@@ -73,13 +73,7 @@ class DeadEnds:
                     lowest = min(level + change, summit)
                     for landing in range(lowest, (summit if level == summit else lowest) + 1):
                         sources.setdefault((target, landing), []).append((rule.state, level))
-        order = list(doomed)
-        for spot in order:
-            for source in sources.pop(spot, ()):
-                if source not in doomed:
-                    doomed[source] = doomed[spot]
-                    order.append(source)
-        return doomed
+        return spread_backwards(doomed, sources)
 
     def _cause(self, index: int, level: int) -> str:
         rule, place = self.rules[index], self.places[index]

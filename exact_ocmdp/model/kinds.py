@@ -180,7 +180,7 @@ AVERAGE = Kind(
         "curves": "a long-run average is one number for all starts; `evaluate` gives that of a strategy",
         "everywhere": "a long-run average is one number for all starts, so `everywhere` does not apply",
         "paper": "it finds the cost until the end, not a long-run average",
-        "residual": "a long-run average has no asymptotic part to take away",
+        "residual": "a long-run average has no asymptote to take away",
     },
 )
 

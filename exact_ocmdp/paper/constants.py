@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from flint import arb, fmpq
 
-from ..base.balls import ball_precision
+from ..base.process_wide import ball_precision
 from ..base.rationals import ONE, ZERO, round_to_digits, to_fmpq, to_fraction
 from ..model.actions import Rule
 from ..model.model import Model

@@ -6,18 +6,24 @@ grows like log(1/ε), and the exact entries grow with k as well.
 
 from dataclasses import replace
 from fractions import Fraction
+from typing import NamedTuple
 
 from ..base.errors import InputError, LimitReached
+from ..base.graphs import EXIT
 from ..base.limits import DEFAULT_MAX_PAPER_SIZE, DEFAULT_MAX_SIZE
 from ..base.rationals import ZERO, Interval, short_text, to_fraction
 from ..certificate.numbers import strings, table
 from ..certificate.result import Result
+from ..lp.greatest import greatest
+from ..lp.rows import cap
 from ..model.abilities import why_not
 from ..model.model import Model
 from ..model.question import Question
-from .constants import why_no_constants
+from ..solver.cost_tables import Entries
+from ..solver.problem import Problem
+from ..solver.unfolding import unfold
+from .constants import Envelope, why_no_constants
 from .study import Study
-from .truncation import solve_truncation
 
 
 def solve_as_in_the_paper(model: Model, question: Question, constants: str, max_size: int | None) -> Result:
@@ -61,3 +67,36 @@ def solve_as_in_the_paper(model: Model, question: Question, constants: str, max_
         "strategy": list(map(strings, strategy)),
     }
     return study.result(claimed, section)
+
+
+class Truncation(NamedTuple):
+    """By state, for the levels 1 … top - 1."""
+
+    values: Entries
+    strategy: list[list[int]]
+
+
+def solve_truncation(problem: Problem, top: int, envelope: Envelope | None) -> Truncation:
+    model, asymptote, finiteness, _ = problem
+    states, levels = range(len(model.states)), range(1, top)
+    places = [(q, level) for level in levels for q in states if finiteness.is_finite(q, level)]
+    boundary = {state: len(places) + place for state, place in asymptote.finite.items()}
+
+    def beyond(state: int, level: int) -> int | None:
+        if level <= 0:
+            return EXIT
+        return boundary.get(state) if level == top else None
+
+    rows, rules = unfold(model, places, beyond)
+    preferred = [i for i, row in enumerate(rows) if rules[i] == asymptote.sigma.get(places[row.state][0])]
+    if envelope:
+        # The step into the top level costs 1 like any other, which the paper leaves out.
+        preferred += range(len(rows), len(rows) + len(boundary))
+        rows += [cap(boundary[q], asymptote.slopes[q] * top + envelope.unit * envelope.upper) for q in boundary]
+    optimum = greatest(len(places) + len(boundary), rows, preferred)
+    value = dict(zip(places, optimum.primal))
+    choice = {place: rules[row] for place, row in zip(places, optimum.basis)}
+    return Truncation(
+        [[value.get((q, level)) for level in levels] for q in states],
+        [[choice.get((q, level), model.rules_of[q][0]) for level in levels] for q in states],
+    )

@@ -1,7 +1,7 @@
 """The paper's linear bounds for one model, with both sets of constants, ready to be certified.
 
 The upper line is the cost of the counterless σ. The lower one needs no table if the model is strongly
-connected, and otherwise one low fold. So the work is about that of the asymptotic part alone.
+connected, and otherwise one low fold. So the work is about that of the asymptote alone.
 """
 
 from flint import fmpq

@@ -95,7 +95,7 @@ class Arithmetic:
             return False
         most_bits = tuning.ONE_PASS_CLOSING_BITS if self.question.level < shape.height else tuning.ONE_PASS_BITS
         takes_one_pass = self._only_counts_down and shape.height * self._model_bits <= most_bits
-        return takes_one_pass or (self.scheme.effort.closes and self.is_small(shape.levels))
+        return takes_one_pass or self.is_small(shape.levels)
 
     @cached_property
     def _model_bits(self) -> int:

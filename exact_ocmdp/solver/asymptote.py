@@ -1,4 +1,4 @@
-"""The asymptotic part h(q, j): a polynomial in the counter from which the value stays a bounded distance.
+"""The asymptote h(q, j): a polynomial in the counter from which the value stays a bounded distance.
 
 Knowing h lets the fold work on the small difference from it, so that neither the start counter nor the
 drift bears on the size of the tables. With costs of degree m it has degree m + 1. Its coefficients are
@@ -23,8 +23,7 @@ from ..lp.rows import cap
 from ..lp.simplex import Optimal
 from ..model.actions import Rule
 from ..model.model import Model
-from .components import SolvedComponent, row_of, with_rate, with_trend
-from .periods import cycle_gcd
+from .components import SolvedComponent, cycle_gcd, row_of, with_rate, with_trend
 
 Coefficients = list[fmpq]  # of one power of the counter, by state; 0 outside Q_fin
 
@@ -107,10 +106,10 @@ def finite_states(model: Model, tail_rules: list[int], components: list[SolvedCo
     """The states from which the best strategy, or for the greatest cost every one, falls or stops in the end."""
     moves = [Edge(model.rules[index].state, model.rules[index].targets) for index in tail_rules]
     if sign > 0:
-        falling = [Edge(state, (EXIT,)) for part in components if part.falls for state in part.states]
+        falling = [Edge(state, (EXIT,)) for component in components if component.falls for state in component.states]
         lost = {state for state, rank in enumerate(losing_ranks(len(model.states), moves + falling)) if rank}
     else:
-        lost = {state for part in components if not part.falls for state in part.states}
+        lost = {state for component in components if not component.falls for state in component.states}
         lost |= routes(moves, range(len(moves)), lost).keys()
     return {state: place for place, state in enumerate(q for q in range(len(model.states)) if q not in lost)}
 
@@ -132,19 +131,29 @@ class _Search:
 
     def round(self, power: int, considered: list[int], components: list[SolvedComponent]) -> Round:
         """Adding c to this power's coefficient in a component adds power · c · drift to the next lower slack."""
-        components = [with_rate(self.model, part, lambda index: self._rest(index, power - 1)) for part in components]
-        capped = [(part, part.rate) for part in components if part.rate and part.states[0] in self.finite]
-        caps = {q: self.h[power][q] + rate.primal[-1] / power for part, rate in capped for q in part.states}
+        components = [
+            with_rate(self.model, component, lambda index: self._rest(index, power - 1)) for component in components
+        ]
+        capped = [
+            (component, component.rate)
+            for component in components
+            if component.rate and component.states[0] in self.finite
+        ]
+        caps = {q: self.h[power][q] + rate.primal[-1] / power for component, rate in capped for q in component.states}
 
         fixed = self._greatest(power, caps, *_opening(capped, caps))
         self.kept = [index for index in self.kept if not self._slack_term(index, power)]
         if not self.signed and power > 1 and any(self.h[power]) and not any(map(any, self.h[power + 1 :])):
             self._require_costs_of_degree(power - 1)
 
-        binding = [(part, rate) for part, rate in capped if self.h[power][part.states[0]] == caps[part.states[0]]]
-        anchors = [part.policy(rate)[1] for part, rate in binding]
-        self.cheapest = {index for part, rate in binding for index in part.policy(rate)[0]}
-        self.recurrent = [index for part, rate in binding for index in part.recurrent_rules(rate)]
+        binding = [
+            (component, rate)
+            for component, rate in capped
+            if self.h[power][component.states[0]] == caps[component.states[0]]
+        ]
+        anchors = [component.policy(rate)[1] for component, rate in binding]
+        self.cheapest = {index for component, rate in binding for index in component.policy(rate)[0]}
+        self.recurrent = [index for component, rate in binding for index in component.recurrent_rules(rate)]
         following = self._greatest(power - 1, dict.fromkeys(anchors, ZERO), self.cheapest, set(anchors))
         self.tight = [index for index in self.kept if not self._slack_term(index, power - 1)]
         # With signed costs the certificate does not show these programs.
@@ -216,7 +225,7 @@ def _opening(capped: list[tuple[SolvedComponent, Optimal]], caps: dict[int, fmpq
     # Start from each component's own policy, with the cap in use at one state only. If a cheaper
     # component can be reached, all states then gain from it at once. Starting with every state at
     # its cap, each round would improve only the neighbours of the states improved so far.
-    policies = [part.policy(rate) for part, rate in capped]
+    policies = [component.policy(rate) for component, rate in capped]
     return {index for policy, _ in policies for index in policy}, {anchor for _, anchor in policies}
 
 

@@ -7,7 +7,8 @@ cost per level of descent. Both programs have one variable for each state, and d
 counter or on ε.
 """
 
-from collections.abc import Callable, Mapping
+import math
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 from flint import fmpq
@@ -94,3 +95,25 @@ def component_order(model: Model, considered: list[int], components: list[Solved
     moves = [Edge(leader[rule.state], tuple(leader[target] for target in rule.targets)) for rule in outside]
     ranks = losing_ranks(len(leader), moves)
     return [ranks[state] for state in leader]
+
+
+def cycle_gcd(rules: Sequence[Rule], component: EndComponent) -> int:
+    """The gcd of the counter changes around the component's cycles: 0 if every cycle returns to its level."""
+    steps: dict[int, list[tuple[int, int]]] = {}
+    for rule in map(rules.__getitem__, component.moves):
+        steps.setdefault(rule.state, []).extend(zip(rule.changes, rule.targets))
+    return gcd_around(steps)
+
+
+def gcd_around(steps: Mapping[int, Sequence[tuple[int, int]]]) -> int:
+    """The same for a strongly connected graph, given as each node's changes with their targets."""
+    first = next(iter(steps))
+    height, stack, period = {first: 0}, [first], 0
+    while stack:
+        node = stack.pop()
+        for change, target in steps[node]:
+            if target not in height:
+                height[target] = height[node] + change
+                stack.append(target)
+            period = math.gcd(period, height[node] + change - height[target])
+    return period

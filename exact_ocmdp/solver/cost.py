@@ -26,7 +26,7 @@ from .cost_tables import CostTables, Entries
 from .driver import refine
 from .finiteness import Finiteness, Trapped, finiteness, infinite_part
 from .fold.bounds import FoldBounds, bounds_of, playing_sigma
-from .fold.steps import bound_on_steps
+from .fold.strategies import bound_on_steps
 from .fold.system import CostFold, lowest_shape
 from .fold.ties import with_ties_settled
 from .free_walks import free_climb

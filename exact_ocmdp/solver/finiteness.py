@@ -90,7 +90,9 @@ def _ray(model: Model, asymptote: Asymptote, diverging: list[int]) -> tuple[list
     numbers = {state: number for number, state in enumerate(diverging)}
     size, rules = len(numbers), model.rules
     policies = [
-        part.policy(part.trend) for part in asymptote.components if not part.falls and part.states[0] in numbers
+        component.policy(component.trend)
+        for component in asymptote.components
+        if not component.falls and component.states[0] in numbers
     ]
     known_good = {index for policy, _ in policies for index in policy}
     own = [index for index in model.tail_rules if rules[index].state in numbers]

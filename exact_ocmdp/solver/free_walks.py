@@ -13,8 +13,7 @@ from ..base.graphs import EXIT, Edge, EndComponent, end_components, routes
 from ..model.model import Model
 from ..model.question import Question
 from .asymptote import Asymptote
-from .components import with_trend
-from .periods import cycle_gcd
+from .components import cycle_gcd, with_trend
 
 
 def refuse_free_walks(model: Model, asymptote: Asymptote, question: Question) -> None:

@@ -1,18 +1,21 @@
 """Seeded runs under a result's strategy. A sanity check for people: nothing here is certified."""
 
+import random
+from bisect import bisect_right
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from fractions import Fraction
+from itertools import accumulate
 from typing import NamedTuple
 
 from flint import fmpq
 
 from ..base.errors import InputError, LimitReached
 from ..base.graphs import EXIT
-from ..base.rationals import ONE, ZERO, to_fraction, with_unlimited_repr
+from ..base.rationals import ONE, ZERO, common_denominator, to_fraction, with_unlimited_repr
 from ..certificate.result import Result
 from ..model.kinds import AVERAGE, COST, NEVER_ENDING, PROBABILITIES
-from ..solver.walks import Dice, cost_and_time
+from ..model.model import Model
 
 _Z_95 = Fraction(196, 100)
 _WARM_UP = 5  # one step in so many, at the head of a run, is left out of an average
@@ -27,6 +30,31 @@ class Simulation(NamedTuple):
 
 
 _Position = tuple[int, int, int]  # the state, the level, and the level whose actions a switch has frozen, or 0
+
+
+class Dice:
+    def __init__(self, model: Model, seed: int) -> None:
+        self.generator, self.rules = random.Random(seed), model.rules
+        self._thresholds: dict[tuple[int, int], list[int]] = {}
+
+    def outcome(self, index: int, level: int) -> tuple[int, int]:
+        """The change and the target of one step by this rule."""
+        rule = self.rules[index]
+        if (thresholds := self._thresholds.get(key := (index, level if rule.variation else 0))) is None:
+            odds = rule.at(level).probabilities
+            scale = common_denominator(odds)
+            thresholds = self._thresholds[key] = list(accumulate(int((p * scale).p) for p in odds))
+        drawn = bisect_right(thresholds, self.generator.randrange(thresholds[-1]))
+        return rule.changes[drawn], rule.targets[drawn]
+
+
+def cost_and_time(model: Model, steps: Iterable[tuple[int, int, int]]) -> tuple[fmpq, fmpq]:
+    """The totals of a walk. Each entry is a rule, a level, and how often the rule was played there."""
+    cost = time = ZERO
+    for index, level, count in steps:
+        rule = model.rules[index].at(level)
+        cost, time = cost + count * rule.cost(level), time + count * rule.time
+    return cost, time
 
 
 class _Run(NamedTuple):

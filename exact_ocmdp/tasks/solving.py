@@ -6,10 +6,10 @@ from dataclasses import replace
 from functools import cached_property, partial
 
 from ..base.clock import time_limited
-from ..base.collector import collecting_seldom
 from ..base.errors import InputError, LimitReached
 from ..base.limits import DEFAULT_MAX_SIZE
 from ..base.notes import note
+from ..base.process_wide import collecting_seldom
 from ..base.tokens import Number
 from ..certificate.result import Result
 from ..model.configurations import Start

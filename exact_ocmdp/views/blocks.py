@@ -13,7 +13,6 @@ from ..model.strategy import Strategy
 from .diagram import drawing_of, lacks_graphviz, legend
 from .document import Atom, Block, Diagram, Display, Formula, Paragraph, Table, Text, formula, typeset
 from .summary import (
-    hint_of,
     measure_heading,
     measure_text,
     second_answer,
@@ -65,8 +64,8 @@ def _between(result: Result, subject: Formula) -> Formula:
 def question_blocks(result: Result) -> list[Block]:
     blocks: list[Block] = [Paragraph(f"This is {result.question}.")]
     blocks += map(Paragraph, verdict_lines(result))
-    if hint_of(result):
-        blocks.append(Paragraph(f"Note: {hint_of(result)}."))
+    if result.hint:
+        blocks.append(Paragraph(f"Note: {result.hint}."))
     return [*blocks, *map(Paragraph, second_answer(result))]
 
 

@@ -14,7 +14,6 @@ from ..certificate.kinds.findings import Reach
 from ..certificate.numbers import ends
 from ..certificate.result import Result
 from ..model.abilities import why_not
-from ..model.kinds import if_the_cost_is_infinite
 from ..model.question import DEFAULT_EPSILON
 from ..model.strategy import Strategy
 
@@ -87,27 +86,16 @@ def verdict_lines(result: Result) -> list[str]:
     return [f"Verdict: {result.symbol} {threshold.relation} {threshold.written} is {verdict_word(result)}."]
 
 
-def hint_of(result: Result) -> str | None:
-    """The caveat and, for an infinite value, the question that tells more about it."""
-    if result.lower != math.inf:
-        return result.caveat
-    optimum = "min" if result.maximize else "max"  # the least cost is finite if some strategy ends soon
-    pointer = if_the_cost_is_infinite(
-        result.kind, result.model.prism is not None, optimum if result.model.has_choices else ""
-    )
-    return f"{result.caveat}. Without it, {pointer}" if result.caveat else pointer
-
-
 def question_lines(result: Result, briefly: bool = False) -> list[str]:
     """`briefly` leaves out the pointer to another question."""
     lines = [f"Question: {result.question}.", *verdict_lines(result)]
-    if hint := result.caveat if briefly else hint_of(result):
+    if hint := result.caveat if briefly else result.hint:
         lines.append(f"Note: {hint}.")
     return lines
 
 
 def question_json(result: Result) -> dict[str, str]:
-    found = {"question": result.question, "ceiling": result.model.ceiling_outcome, "hint": hint_of(result)}
+    found = {"question": result.question, "ceiling": result.model.ceiling_outcome, "hint": result.hint}
     return {key: value for key, value in found.items() if value}
 
 

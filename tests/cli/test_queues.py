@@ -97,7 +97,7 @@ def test_storm_finds_the_value_of_an_export(ocmdp, name, file):
         (["solve", "call_centre", "--measure", "callers"], "all of them are reported"),
         (["solve", "stock", "--discount", "0.9", "--average"], "one run answers one question"),
         (["solve", "stock", "--discount", "0.9", "--discount", "0.8"], "one run answers one question"),
-        (["plot", BALK, "--residual", "-o", "p.svg"], "no asymptotic part"),
+        (["plot", BALK, "--residual", "-o", "p.svg"], "no asymptote"),
         (["plot", "golden", "--title", r"$\nosuch$", "-o", "p.svg"], "the title has a formula that cannot be set"),
     ],
 )

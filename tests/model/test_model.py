@@ -25,3 +25,10 @@ def test_a_model_is_built_in_code():
 def test_bad_actions_are_explained(action, cause):
     with pytest.raises(InputError, match=cause):
         Model([action])
+
+
+def test_a_model_cannot_be_changed():
+    model = parse_model("x -> 1/4: x(+1), 3/4: x(-1)")
+    for name in ("start", "rules", "may_earn"):
+        with pytest.raises(AttributeError, match=name):
+            setattr(model, name, None)

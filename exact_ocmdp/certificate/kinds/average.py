@@ -10,9 +10,9 @@ from proofs_checks.additions.average import functions
 from proofs_checks.additions.everywhere import Precision
 from proofs_checks.core.bounds import Bound
 
-from ...base.rationals import Interval, Value
+from ...base.rationals import Interval
 from ...model.model import Model
-from ..numbers import Json, interval_of, strings, two_tables, vector
+from ..numbers import Json, strings, two_tables, vector
 from .findings import Findings, Reach
 
 if TYPE_CHECKING:  # the solver is imported only if it is needed
@@ -65,9 +65,6 @@ class AverageFindings(Findings):
     def reach(self) -> Reach:
         covers_every_run = any(fact.topic == "reach" for fact in self.verified.facts)
         return Reach.WHERE_A_RUN_CAN_GET if covers_every_run else Reach.START
-
-    def widest_gap(self) -> Value:
-        return interval_of(self.verified.claim.lower, self.verified.claim.upper).width
 
     def first_unsettled(self, state: int, precision: Precision) -> int | None:
         """Where another strategy can lead, and nothing is proved about this one."""

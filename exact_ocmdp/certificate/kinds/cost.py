@@ -3,15 +3,13 @@
 import math
 from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
-from functools import cached_property
 
 from proofs_checks import Verified
 from proofs_checks.additions.ending import EndingBounds
-from proofs_checks.additions.everywhere import Precision
 from proofs_checks.core.bounds import Bound, CostBounds
 
 from ...base.clock import unlimited
-from ...base.rationals import ZERO, Interval, Value
+from ...base.rationals import ZERO
 from ...base.words import counted
 from ...lp.simplex import Optimal
 from ...model.model import Model
@@ -21,9 +19,9 @@ from ...solver.cost import CostProof
 from ...solver.cost_tables import CostTables
 from ...solver.finiteness import Finiteness
 from ...solver.unfolding import Place
-from ..losses import Losses
-from ..numbers import Json, interval_of, strings, table, two_tables, vector
-from .findings import AsymptoticBounds, Findings, Reach
+from ..numbers import Json, strings, table, two_tables, vector
+from .findings import AsymptoticBounds
+from .losses import Losses
 
 
 def suits_version_2(found: CostProof) -> bool:
@@ -96,11 +94,7 @@ def cost_bounds(verified: Verified) -> CostBounds:
     return verified.bounds
 
 
-class CostFindings(Findings):
-    @cached_property
-    def _losses(self) -> Losses:
-        return Losses(self.verified)
-
+class CostFindings(Losses):
     def checks(self, top: int | None = None) -> list[str]:
         verified, paper = self.verified, self.verified.paper
         phrases = [self._bellman_check("counter value")]
@@ -133,23 +127,6 @@ class CostFindings(Findings):
             f"A function with $f ≤ cost + E [ f ]$ for {below} is a lower bound. One with $f ≥ cost + E [ f ]$ for "
             f"{above} is an upper bound. {self._extent(model, continued)}"
         )
-
-    def reach(self) -> Reach:
-        paper = self.verified.paper
-        return Reach.START if paper and paper.truncation else Reach.EVERYWHERE
-
-    def widest_gap(self) -> Value:
-        return self._losses.widest
-
-    def first_unsettled(self, state: int, precision: Precision) -> int | None:
-        return self._losses.first_unsettled(state, *precision)
-
-    def ties(self, state: int) -> Iterable[tuple[int, str]]:
-        return self._losses.ties(state)
-
-    def curve(self, state: int, level: int) -> Interval | None:
-        found = interval_of(*self.verified.interval(state, level))
-        return None if found.lower == math.inf else found
 
     def asymptotic_bounds(self, state: int) -> AsymptoticBounds | None:
         bounds, offset = cost_bounds(self.verified), self.verified.model.offset

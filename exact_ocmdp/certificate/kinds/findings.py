@@ -1,5 +1,6 @@
 """What an accepted certificate shows beside its claim. States have the checker's numbers here."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from enum import Enum, auto
@@ -11,6 +12,7 @@ from proofs_checks.additions.everywhere import Precision
 
 from ...base.rationals import Interval, Value, with_unlimited_repr
 from ...model.model import Model
+from ..numbers import interval_of
 
 
 @with_unlimited_repr
@@ -46,19 +48,21 @@ class Findings(ABC):
     def argument(self, model: Model) -> str:
         """The idea of the proof in a paragraph, with formulas between $ signs. It holds no text of the user's."""
 
-    @abstractmethod
-    def reach(self) -> Reach: ...
+    def reach(self) -> Reach:
+        return Reach.START
 
-    @abstractmethod
-    def widest_gap(self) -> Value: ...
+    def widest_gap(self) -> Value:
+        """Unless the bounds are claimed to be close at other configurations too, it is that at the start."""
+        return interval_of(self.verified.claim.lower, self.verified.claim.upper).width
 
-    @abstractmethod
     def first_unsettled(self, state: int, precision: Precision) -> int | None:
         """The first level at which the bounds leave the strategy's action in doubt."""
+        return None
 
-    @abstractmethod
     def curve(self, state: int, level: int) -> Interval | None:
         """What a plot against the counter shows."""
+        found = interval_of(*self.verified.interval(state, level))
+        return None if found.lower == math.inf else found
 
     def all_checks(self, top: int | None = None) -> list[str]:
         of_measures = ["the same for each measure, on the strategy's Markov chain"] if self.verified.measures else []

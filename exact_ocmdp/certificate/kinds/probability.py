@@ -2,21 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from fractions import Fraction
-from functools import cached_property
 from typing import TYPE_CHECKING
 
 from proofs_checks import Verified
-from proofs_checks.additions.everywhere import Precision
 from proofs_checks.additions.geometric import GeometricBound
 from proofs_checks.additions.probability import ProbabilityBounds
 
-from ...base.rationals import ONE, Interval, Value
+from ...base.rationals import ONE, Value
 from ...model.model import Model
-from ..losses import Losses
-from ..numbers import Json, interval_of, strings, table, vector
-from .findings import Findings, Reach
+from ..numbers import Json, strings, table, vector
+from .losses import Losses
 
 if TYPE_CHECKING:  # the solver is imported only if it is needed
     from ...solver.probability.bounds import GeometricTable
@@ -51,18 +48,12 @@ def bounds_of(verified: Verified) -> ProbabilityBounds:
     return verified.bounds
 
 
-class _ProbabilityLosses(Losses):
+class ProbabilityFindings(Losses):
     def _gaps(self, state: int) -> Iterator[Fraction | int | float]:
         """An entry of the last period stands for all the levels above it, where the gap may be wider."""
         bounds = bounds_of(self.verified)
         for level, gap in enumerate(super()._gaps(state), 1):
             yield gap if level < bounds.shape.height else bounds.gap(state, level) / self.unit
-
-
-class ProbabilityFindings(Findings):
-    @cached_property
-    def _losses(self) -> Losses:
-        return _ProbabilityLosses(self.verified)
 
     def checks(self, top: int | None = None) -> list[str]:
         return [self._bellman_check("counter value"), "that no run goes on for ever where the lower bound is positive"]
@@ -76,23 +67,11 @@ class ProbabilityFindings(Findings):
             f"no run can go on for ever where it is positive. {extent}"
         )
 
-    def reach(self) -> Reach:
-        return Reach.EVERYWHERE
-
     def widest_gap(self) -> Value:
-        return min(self._losses.widest, Fraction(1))
-
-    def first_unsettled(self, state: int, precision: Precision) -> int | None:
-        return self._losses.first_unsettled(state, *precision)
-
-    def ties(self, state: int) -> Iterable[tuple[int, str]]:
-        return self._losses.ties(state)
+        return min(super().widest_gap(), Fraction(1))
 
     def rounding(self, state: int, level: int) -> Fraction:
         upper = self.verified.bounds.upper
         assert isinstance(upper, GeometricBound)
         below, above = upper.around(state, level)
         return above - below
-
-    def curve(self, state: int, level: int) -> Interval | None:
-        return interval_of(*self.verified.interval(state, level))

@@ -6,14 +6,13 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
-from proofs_checks.additions.everywhere import Precision
 from proofs_checks.proofs import VaryingBounds
 
-from ...base.rationals import Interval, Value
+from ...base.rationals import Interval
 from ...model.model import Model
 from ...solver.scheme import Found
-from ..numbers import Json, interval_of, strings
-from .findings import Findings, Reach
+from ..numbers import Json, strings
+from .findings import Findings
 
 if TYPE_CHECKING:  # the solver is imported only if it is needed
     from ...solver.varying.scheme import VaryingProof
@@ -51,18 +50,8 @@ class VaryingFindings(Findings):
             f"{self._cut}."
         )
 
-    def reach(self) -> Reach:
-        return Reach.START
-
-    def widest_gap(self) -> Value:
-        """The only configuration for which the bounds are claimed to be close is the start."""
-        return interval_of(self.verified.claim.lower, self.verified.claim.upper).width
-
     def close_up_to(self) -> int:
         return self._cut - self.verified.model.offset
-
-    def first_unsettled(self, state: int, precision: Precision) -> int | None:
-        return None
 
     def curve(self, state: int, level: int) -> Interval | None:
         return self._of_its_kind.curve(state, level)

@@ -1,6 +1,6 @@
 """What it takes to word the answers about a model as its PRISM file does."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from ...base.errors import InputError
@@ -8,11 +8,11 @@ from ...base.rationals import to_fraction
 from ...base.tokens import given_text
 from ...model.asked import Threshold, Wording
 from ...model.discounting import discounted
+from ...model.measures import Share, pieces_of
 from ...model.model import Model
 from ...model.origin import Ceiling, PrismOrigin, Provenance
 from .exploration import Exploration
 from .expressions import Scope
-from .measures import measures_of
 from .syntax import parts
 from .system import System
 
@@ -104,3 +104,22 @@ def _provenance(system: System, ceiling: Ceiling | None) -> Provenance:
     return Provenance(
         Path(program.source).name, constants, {option: value for option, value in options.items() if value}
     )
+
+
+def measures_of(system: System, read: Callable[[System], Model]) -> dict[str, tuple[Share, ...]]:
+    """The file is read again with each reward as its cost, which changes no state and no action."""
+    if system.request.measures and not system.goal.kind.words.measured:
+        raise InputError(f"the question is {system.goal.title}, so --measure does not apply")
+    readings = map(system.measuring, system.request.measures)
+    return {str(each.reward_name): tuple(_shares(read(each))) for each in readings}
+
+
+def _shares(model: Model) -> Iterator[Share]:
+    offset = model.levels.offset
+    for rule, place in zip(model.rules, model.places):
+        if not rule.is_played or not (rule.cost or rule.variation):
+            continue
+        cost, time, _ = rule.formulas
+        for _, _, low, high, value, each in pieces_of(cost / time, rule.low, rule.high, False, place):
+            last = None if high is None else high + offset
+            yield Share(model.states[rule.state], rule.name, low + offset, last, value.from_level(-offset), each)

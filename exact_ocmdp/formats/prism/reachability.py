@@ -11,6 +11,7 @@ from collections.abc import Iterator, Mapping
 from itertools import chain, islice
 
 from ...base.clock import checkpoint
+from ...base.graphs import spread_backwards
 from ...base.limits import MAX_SEARCHED
 from .exploration import Exploration, Stretch
 from .expressions import State
@@ -91,13 +92,7 @@ class Reachability:
             for spot in chain.from_iterable(self.spots(state, stretch) for stretch in own):
                 for following in self._successors(*spot):
                     predecessors.setdefault(following, []).append(spot)
-        found, order = dict(causes), list(causes)
-        for spot in order:
-            for earlier in predecessors.get(spot, ()):
-                if earlier not in found:
-                    found[earlier] = found[spot]
-                    order.append(earlier)
-        return found
+        return spread_backwards(causes, predecessors)
 
     def _successors(self, state: State, value: int) -> set[Spot]:
         if (stretch := self.stretch_at(state, value)) is None:

@@ -1,4 +1,4 @@
-"""The asymptotic part for the costs cost - rate·time.
+"""The asymptote for the costs cost - rate·time.
 
 While σ stays the best strategy at high levels, h is linear in the rate: one unit more takes away τ, the asymptotic
 part of the time under σ. So one solution serves a whole range of rates, and most models never need a second.
@@ -56,7 +56,7 @@ class RatedAsymptote(NamedTuple):
 
     def last_temptation(self, rate: fmpq) -> int:
         """Up to about this level, an action that can be repeated beats σ at this rate."""
-        repeatable = (index for part in self.problem.asymptote.components for index in part.rules)
+        repeatable = (index for component in self.problem.asymptote.components for index in component.rules)
         growing = (slack for index in repeatable if (slack := self.slack(index, rate)).leading_coefficient() > 0)
         return max((first_rising_level(slack.integral(), 1) for slack in growing), default=1)
 

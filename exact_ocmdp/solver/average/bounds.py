@@ -1,10 +1,13 @@
-"""Both ends of the average, and a strategy, for one fold.
+"""The fold of an average, and both ends with a strategy for it.
 
-The lower end is the least mean of all rows. The strategy is read off it, and the upper end is the greatest mean of the
-strategy's rows. That is two programs of the fold's size, and two more if a second strategy is tried.
+A row's time is by how much its constant falls when the rate rises by 1. Since h moves with the rate too, that is not
+the time of the action, but round a cycle below the top the two have the same sum. The lower end is the least mean of
+all rows. The strategy is read off it, and the upper end is the greatest mean of the strategy's rows.
 """
 
-from collections.abc import Iterable
+import copy
+import math
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -17,12 +20,41 @@ from ...base.graphs import routes
 from ...base.polynomials import rises_from
 from ...lp.means import Mean, least_mean
 from ...lp.numbers import Numbers
-from ...lp.rows import NoSolution, negated_rows
+from ...lp.rows import NoSolution, negated_rows, with_constants
 from ..fold.bounds import FoldBounds
 from ..fold.strategies import attains, continued, first_rows, tail_strategy
-from ..fold.system import INFINITE
-from .system import MeanFold
+from ..fold.system import INFINITE, Baseline, CostFold, Finite, Fold
+from .asymptotes import RatedAsymptote
+from .region import Region
 from .tables import RateFunction, strategy_row
+
+
+class MeanFold(CostFold):
+    def __init__(self, rated: RatedAsymptote, region: Region, height: int, period: int) -> None:
+        self.asymptote, self.problem = rated, rated.problem
+        model, asymptote, *_ = rated.problem
+        period = math.lcm(period, region.shape[1])
+        places = [(q, j) for j in range(1, height + period) for q in range(len(model.states)) if (q, j) in region]
+        baseline = Baseline(asymptote.at, asymptote.slacks)
+        Fold.__init__(self, model, height, period, baseline, Finite(places, height + period, []))
+        slacks = rated.timing.slacks
+        constant = [slack[0] if slack.degree() < 1 else None for slack in slacks]
+        self.times: list[fmpq] = [
+            slacks[rule](level) if (time := constant[rule]) is None else time
+            for rule, level in zip(self.rule_of, self.level_of)
+        ]
+
+    def at(self, rate: fmpq) -> "MeanFold":
+        moved, change = copy.copy(self), rate - self.asymptote.rate
+        moved.asymptote = self.asymptote.moved(rate)
+        moved.problem = moved.asymptote.problem
+        constants = (row.constant - change * time if time else row.constant for row, time in zip(self.rows, self.times))
+        moved.rows = with_constants(self.rows, constants)
+        return moved
+
+    def must_fall(self, indices: Sequence[int]) -> list[int]:
+        """Below the top a run may go round for ever."""
+        return sorted(set(indices).intersection(self.wrapping))
 
 
 class RateSolution(NamedTuple):
@@ -138,10 +170,8 @@ class _Programs(NamedTuple):
         fold, indices = self.fold, self.fold.rows_playing(choice)
         rows, times = negated_rows([fold.rows[index] for index in indices]), [fold.times[index] for index in indices]
         mean = least_mean(len(fold.places), rows, times, fold.at_own_levels(indices), self.numbers)
-        rate, at_top = (
-            fold.asymptote.rate - mean.rate,
-            {fold.rule_of[i] for i in set(indices).intersection(fold.wrapping)},
-        )
+        rate = fold.asymptote.rate - mean.rate
+        at_top = {fold.rule_of[i] for i in set(indices).intersection(fold.wrapping)}
         if not self.lasts(rate, at_top, -1):
             raise NoSolution
         return RateSolution(fold, rate, [-value for value in mean.solved.values], choice, mean.noise, mean.solved.noise)

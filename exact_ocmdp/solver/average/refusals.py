@@ -9,8 +9,7 @@ from ...base.tokens import quoted
 from ...model.model import Model
 from ...model.preparing import how_to_ask_for_one_end
 from ..asymptote import finite_states
-from ..components import SolvedComponent, with_trend
-from ..periods import cycle_gcd
+from ..components import SolvedComponent, cycle_gcd, with_trend
 from ..unfolding import Place
 from .region import Region
 
@@ -66,8 +65,10 @@ def refuse_unstable(region: Region, sign: int, signed: bool = True) -> None:
     components = [with_trend(model, each, sign) for each in found]
     if not (lost := high - finite_states(model, model.tail_rules, components, sign).keys()):
         return
-    stuck = [part for part in components if not part.falls and part.states[0] in lost]
-    telling = min(stuck, key=lambda part: part.trend.primal[-1])  # the least trend, or for the greatest the greatest
+    stuck = [component for component in components if not component.falls and component.states[0] in lost]
+    telling = min(
+        stuck, key=lambda component: component.trend.primal[-1]
+    )  # the least trend, or for the greatest the greatest
     trend = _trend(model, telling)
     if not telling.trend.primal[-1] and not _wanders_too_far(region, telling):
         core, *others = region.closed_classes

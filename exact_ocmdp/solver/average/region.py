@@ -14,7 +14,7 @@ from ...base.clock import checkpoint
 from ...base.graphs import EXIT, Edge, EndComponent, closed_classes, strong_components
 from ...model.model import Model
 from ...model.strategy import column
-from ..periods import cycle_gcd
+from ..components import cycle_gcd
 from ..unfolding import Place
 
 
@@ -59,9 +59,11 @@ class Region:
 
     @cached_property
     def closed_classes(self) -> list[list[Place]]:
-        """The strongly connected parts that no action leaves, each from its lowest level up."""
+        """The strongly connected components that no action leaves, each from its lowest level up."""
         closed = closed_classes(len(self.places), self.moves)
-        return [sorted((self.places[number] for number in part), key=lambda place: place[::-1]) for part in closed]
+        return [
+            sorted((self.places[number] for number in members), key=lambda place: place[::-1]) for members in closed
+        ]
 
     def _explore(self) -> None:
         model, came_by = self.model, dict[int, tuple[int, int]]()

@@ -33,11 +33,10 @@ from ..scheme import Effort, Found, Outlook, Remarks, Scheme, Shape
 from ..unfolding import Place
 from .asymptotes import Asymptotes
 from .best_ends import BestEnds
-from .bounds import RateSolution, average_of
+from .bounds import MeanFold, RateSolution, average_of
 from .potentials import AverageProof, Instants, instants, stability
 from .refusals import InstantCycle, apart, refuse_dead_ends, refuse_unstable
 from .region import Region
-from .system import MeanFold
 from .tables import AverageTables
 
 _LONGER_QUEUES = "the optimum needs ever longer queues"

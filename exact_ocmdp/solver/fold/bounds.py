@@ -18,8 +18,7 @@ from ...lp.work import require_room
 from ...model.question import Question
 from ..cost_tables import CostTables, Steps
 from ..scheme import Gap
-from .steps import surely_ends
-from .strategies import attains, continued, first_rows, tail_strategy
+from .strategies import attains, continued, first_rows, surely_ends, tail_strategy
 from .system import INFINITE, CostFold
 
 

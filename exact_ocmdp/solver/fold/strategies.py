@@ -1,14 +1,22 @@
-"""Reading a strategy off the lower bound of a fold. At the top, one rule must serve all higher levels."""
+"""Reading a strategy off the lower bound of a fold, and showing that it ends the run.
+
+At the top, one rule must serve all higher levels. With free cycles, a finite cost does not show that a run ends, since
+it could idle at cost 0. The witness is then a second upper bound, for the cost 1 and with one slope for all states.
+"""
 
 from bisect import bisect_left
+from collections.abc import Sequence
 from operator import itemgetter
+
+from flint import fmpq, fmpq_poly
 
 from ...base.graphs import EXIT
 from ...base.rationals import ONE, ZERO
+from ...lp.mean_payoff import gains_of
 from ...lp.numbers import Numbers
-from ...lp.rows import Solved, cap, rows_from
-from .steps import surely_ends
-from .system import CostFold
+from ...lp.rows import NoSolution, Solved, cap, rows_from
+from ..cost_tables import Steps
+from .system import Baseline, CostFold
 
 
 def first_rows(fold: CostFold, choice: list[int]) -> list[int]:
@@ -88,3 +96,30 @@ def tail_strategy(fold: CostFold, lower: Solved, numbers: Numbers) -> dict[int, 
                 seen.add(following)
                 at_rest.append(following)
     return choice
+
+
+def surely_ends(fold: CostFold, choice: list[int]) -> bool:
+    """Whether the steps can be bounded. Only the least cost, with free cycles, can tempt a strategy to idle."""
+    if fold.problem.asymptote.sign < 0 or not fold.problem.counts_steps:
+        return True
+    return bool(_slowest_descent(fold, fold.must_fall(fold.rows_playing(choice))) > 0)
+
+
+def bound_on_steps(fold: CostFold, choice: list[int], numbers: Numbers) -> Steps:
+    """Of the strategy or, for the greatest cost, of all strategies."""
+    model, asymptote, *_ = fold.problem
+    indices = fold.rows_playing(choice) if asymptote.sign > 0 else range(len(fold.rows))
+    descent = _slowest_descent(fold, indices)
+    if descent <= 0:
+        raise NoSolution
+    slope = fmpq((2 / descent).ceil())  # twice what is needed, which leaves room for rounding
+    slacks = [fmpq_poly([1 + slope * rule.drift, -slope * rule.stop]) for rule in model.rules]
+    counting = CostFold(fold.problem, fold.height, fold.period, Baseline(lambda _, level: slope * level, slacks))
+    return Steps(slope, fold.tabulated(counting.least_solution(indices, numbers).values))
+
+
+def _slowest_descent(fold: CostFold, indices: Sequence[int]) -> fmpq:
+    """The least mean fall per step of a run that keeps to these rows for ever."""
+    rules = fold.problem.model.rules
+    gains = gains_of(fold.rows, indices, lambda index: -rules[fold.rule_of[index]].drift)
+    return min([ONE, *(optimum.primal[-1] for _, optimum in gains)])

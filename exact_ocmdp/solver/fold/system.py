@@ -1,9 +1,9 @@
 """The checker's inequalities for one height and period, as a finite system of rows.
 
 The unknowns are the differences between a bound and a baseline, for the levels 1 … height + period - 1.
-Higher levels reuse the last period of them. For a cost the baseline is the asymptotic part h. The constant
+Higher levels reuse the last period of them. For a cost the baseline is the asymptote h. The constant
 of a row is the action's slack under the baseline, which is small and mostly the same at all levels. There
-is one row for each action and level, laid out once an action and then shifted.
+is one row for each action and level.
 """
 
 from bisect import bisect_left

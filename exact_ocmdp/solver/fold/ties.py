@@ -10,7 +10,7 @@ from dataclasses import replace
 from itertools import compress
 
 from .bounds import FoldBounds
-from .steps import surely_ends
+from .strategies import surely_ends
 
 
 def with_ties_settled(exact: FoldBounds) -> FoldBounds:

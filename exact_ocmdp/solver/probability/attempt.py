@@ -44,8 +44,8 @@ class Attempts:
 
     def better_period(self) -> int:
         """A policy may keep to residues that the actions together do not."""
-        classes = (part for tail in (self.guide, self.played) for part in self.decay_of(tail).classes)
-        return self.period * math.lcm(*(part.period for part in classes if part.rate))
+        classes = (group for tail in (self.guide, self.played) for group in self.decay_of(tail).classes)
+        return self.period * math.lcm(*(group.period for group in classes if group.rate))
 
     def at(self, fold: ProbabilityFold, numbers: Numbers) -> ProbabilityTables:
         every_row = range(len(fold.rows))

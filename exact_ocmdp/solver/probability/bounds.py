@@ -45,7 +45,7 @@ class Inequalities:
         graph = graph_of(fold.size, map(fold.rows.__getitem__, indices))
         # A lower bound may always be 0, and an upper bound 1. The opposite values need the graph of these rows.
         if is_lower:
-            self.rising = [node for part in tail.components if part.can_rise for node in part.nodes]
+            self.rising = [node for component in tail.components if component.can_rise for node in component.nodes]
             self.variant = variant(fold, indices, [unknown for unknown, value in found.sure.items() if not value])
             zeros = [unknown for unknown, y in enumerate(self.variant) if y is None]
             ones = cannot_reach(fold.size, graph, {fold.size, *zeros, *(fold.top + node for node in self.rising)})

@@ -14,7 +14,7 @@ from flint import fmpq
 
 from ...base.graphs import EXIT, strong_components
 from ...base.rationals import ONE, ZERO, log2
-from ..periods import gcd_around
+from ..components import gcd_around
 from .estimate import Estimate
 from .roots import ClassSteps, DecayRate, decay_rate
 from .tail import TailMdp
@@ -47,30 +47,30 @@ class Decay:
             self.classes.append(NodeClass(nodes, steps, ways_out, rate))
 
     def of_the_value(self) -> list[fmpq]:
-        return self._inherited(lambda part, rate, ratios: rate.exact or rate.above)
+        return self._inherited(lambda group, rate, ratios: rate.exact or rate.above)
 
     def of_a_bound(self, found: Estimate, is_lower: bool, *, exact_up_to: int) -> list[fmpq]:
         """A class of at most so many nodes may take its root itself."""
         distances = [entry - limit for entry, limit in zip(found.values[-self.size :], found.limits)]
 
-        def own(part: NodeClass, rate: DecayRate, ratios: list[fmpq]) -> fmpq | None:
-            distance = max((distances[node] for node in part.nodes), key=abs)
+        def own(group: NodeClass, rate: DecayRate, ratios: list[fmpq]) -> fmpq | None:
+            distance = max((distances[node] for node in group.nodes), key=abs)
             if not found.differ(distance, ZERO):
                 return None
             is_farther = (distance > 0) != is_lower
-            if strain := _strain(part, ratios, distances, is_lower):
-                return self._with_room(part, strain, is_farther)
-            if rate.exact and len(part.nodes) <= exact_up_to:
+            if strain := _strain(group, ratios, distances, is_lower):
+                return self._with_room(group, strain, is_farther)
+            if rate.exact and len(group.nodes) <= exact_up_to:
                 return rate.exact
             return rate.above if is_farther else rate.below
 
         return self._inherited(own)
 
-    def _with_room(self, part: NodeClass, strain: fmpq, is_farther: bool) -> fmpq:
+    def _with_room(self, group: NodeClass, strain: fmpq, is_farther: bool) -> fmpq:
         """A ratio so far from the root that the class's own term makes up for the strain. 1 if there is none."""
         factor = 1 + fmpq(2) ** (log2(strain) + 2)
         factor = factor if is_farther else 1 / factor
-        rate = self.rate_of(tuple(tuple((p * factor, d, r) for p, d, r in own) for own in part.steps), False)
+        rate = self.rate_of(tuple(tuple((p * factor, d, r) for p, d, r in own) for own in group.steps), False)
         if rate is None:
             return ONE
         return rate.above if is_farther else rate.below
@@ -78,23 +78,23 @@ class Decay:
     def _inherited(self, own: Callable[[NodeClass, DecayRate, list[fmpq]], fmpq | None]) -> list[fmpq]:
         """`own` gives the ratio of a class whose root is the slowest, or None if its term is too small to matter."""
         ratios = [ONE] * self.size
-        for part in self.classes:
-            slowest = max((ratios[node] for *_, node in part.ways_out if ratios[node] < 1), default=ZERO)
-            if part.rate and slowest <= part.rate.above:
-                well_above_the_root = (1 + part.rate.above) / 2 if slowest else ONE
-                slowest = max(slowest, own(part, part.rate, ratios) or well_above_the_root)
-            for node in part.nodes:
+        for group in self.classes:
+            slowest = max((ratios[node] for *_, node in group.ways_out if ratios[node] < 1), default=ZERO)
+            if group.rate and slowest <= group.rate.above:
+                well_above_the_root = (1 + group.rate.above) / 2 if slowest else ONE
+                slowest = max(slowest, own(group, group.rate, ratios) or well_above_the_root)
+            for node in group.nodes:
                 ratios[node] = slowest or ONE
         return ratios
 
 
-def _strain(part: NodeClass, ratios: list[fmpq], distances: list[fmpq], is_lower: bool) -> fmpq:
+def _strain(group: NodeClass, ratios: list[fmpq], distances: list[fmpq], is_lower: bool) -> fmpq:
     """By how much the terms of later classes work against the bound's inequality, as a share of the class's own.
 
     They fade with the height, but until then a ratio next to the root would need a huge term to outweigh them.
     """
-    against = dict.fromkeys(part.nodes, ZERO)
-    for node, p, shift, target in part.ways_out:
+    against = dict.fromkeys(group.nodes, ZERO)
+    for node, p, shift, target in group.ways_out:
         if ratios[target] < 1 and (distances[target] < 0) == is_lower:
             against[node] += p * abs(distances[target]) * ratios[target] ** shift
     return max(term / abs(distances[node]) if distances[node] else term for node, term in against.items())

@@ -25,7 +25,7 @@ from ...base.rationals import log2
 from ...lp.numbers import Numbers
 from ...model.model import Model
 from ...model.question import Question
-from ..periods import cycle_gcd
+from ..components import cycle_gcd
 from ..scheme import Effort, Found, Outlook, Scheme, Shape
 from .attempt import Attempts
 from .system import ProbabilityFold

@@ -7,8 +7,8 @@ from typing import NamedTuple
 from flint import arb, fmpq
 
 from ...base import tuning
-from ...base.balls import ball_precision
 from ...base.limits import MAX_EXACT_POWER_BITS, SMALLEST_PROBABILITY, SMALLEST_RELATIVE_PROBABILITY
+from ...base.process_wide import ball_precision
 from ...base.rationals import ONE, ZERO, Interval, log2, magnitude, round_to_digits, to_fmpq, to_fraction
 from ...model.kinds import Ending
 from ...model.question import Question

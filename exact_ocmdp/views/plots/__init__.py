@@ -36,7 +36,7 @@ def plot(
     """Draw a result, a model's diagram, or the rows of a sweep.
 
     For a result `kind` is "value", "strategy", "gap", "model" or "all". `up_to` is the last counter, `states` are
-    those drawn, `residual` takes the asymptotic part away from the value, and `k` is marked among the gaps.
+    those drawn, `residual` takes the asymptote away from the value, and `k` is marked among the gaps.
     The value of each of the `strategies` is drawn beside the best one, with its key as the label.
     In place of the value, a sweep can `draw` a measure, or the `threshold` from which an action is played.
     """

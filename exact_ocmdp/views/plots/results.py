@@ -44,7 +44,7 @@ class View(NamedTuple):
         if residual:
             require(model, "residual")
         if residual and model.levels.top is not None:
-            raise InputError("a model with a last level has no asymptotic part to take away")
+            raise InputError("a model with a last level has no asymptote to take away")
         last = last_level_drawn(result) if up_to is None else model.level(up_to)
         if states is not None:
             listed = [states] if isinstance(states, str) else states
@@ -146,7 +146,7 @@ def _values(axes: Axes, result: Result, view: View, curves: list[_Curve]) -> Non
         handles.append(Line2D([], [], linestyle="--", color="grey", lw=0.7, label=f"its {shape} bounds"))
     title, label = result.kind.words.curve_title, result.kind.words.curve_label.format(symbol=result.symbol)
     if view.residual:
-        title, label = f"{title}, less its {shape} growth", f"{label} − asymptotic part"
+        title, label = f"{title}, less its {shape} growth", f"{label} − asymptote"
     shown = _so_many_states(len({curve.state for curve in curves}), len(model.own_states))
     axes.set(title=title + shown, xlabel="counter", ylabel=label, xlim=(counters[0] - 0.5, counters[-1] + 0.5))
     axes.locator_params(axis="x", integer=True)

@@ -6,27 +6,39 @@ from fractions import Fraction
 from functools import cached_property
 
 import proofs_checks
+from proofs_checks.additions.everywhere import Precision
 from proofs_checks.core.model import Action
 
-from ..base.rationals import Value
+from ...base.rationals import Value
+from .findings import Findings, Reach
 
 
-class Losses:
+class Losses(Findings):
+    """The findings of a proof whose bounds hold at every configuration."""
+
     def __init__(self, verified: proofs_checks.Verified) -> None:
-        self.verified, self.lower, self.upper = verified, verified.bounds.lower, verified.bounds.upper
+        super().__init__(verified)
+        self.lower, self.upper = verified.bounds.lower, verified.bounds.upper
         # Gaps are kept as multiples of one unit, since fractions of the tables' size are slow.
         low, high = self.lower.unit * self.upper.denominator, self.upper.unit * self.lower.denominator
         shared = math.gcd(low, high)
         self.weights = low // shared, high // shared
         self.unit = Fraction(shared, self.lower.denominator * self.upper.denominator)
 
+    def reach(self) -> Reach:
+        return Reach.START if self.verified.paper and self.verified.paper.truncation else Reach.EVERYWHERE
+
+    def widest_gap(self) -> Value:
+        return self._widest
+
     @cached_property
-    def widest(self) -> Value:
+    def _widest(self) -> Value:
         widest = max(max(self._gaps(state)) for state in range(len(self.lower.table)))
         return math.inf if isinstance(widest, float) else widest * self.unit
 
-    def first_unsettled(self, state: int, epsilon: Fraction, relative: bool) -> int | None:
+    def first_unsettled(self, state: int, precision: Precision) -> int | None:
         """The first level at which another action may be better than the strategy's by more than ε."""
+        epsilon, relative = precision
         verified, shape, gaps = self.verified, self.verified.bounds.shape, list(self._gaps(state))
         truncated, actions = verified.paper and verified.paper.truncation, verified.model.actions_of[state]
         greatest, in_units = verified.model.objective.greatest, epsilon / self.unit
@@ -49,7 +61,7 @@ class Losses:
     def ties(self, state: int) -> Iterator[tuple[int, str]]:
         """If the bounds meet everywhere they are the value, so an action that attains them loses nothing."""
         bounds, value = self.verified.bounds, self.lower
-        if self.widest or self.verified.paper:
+        if self._widest or self.verified.paper:
             return
         for rival in self.verified.model.actions_of[state]:
             levels = rival.among(value.levels)
