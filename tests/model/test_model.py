@@ -2,7 +2,7 @@ from fractions import Fraction
 
 import pytest
 
-from exact_ocmdp import Action, InputError, Model, solve
+from exact_ocmdp import Action, InputError, Model, parse_model, solve
 
 
 def test_a_model_is_built_in_code():
