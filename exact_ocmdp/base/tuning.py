@@ -37,10 +37,8 @@ LONGEST_LEAP = 32  # the height of an average grows at most so many times, towar
 SETTLED_END = 8  # the upper end of an average has settled once it moves by less than one such part of the gap
 
 # The time limit
-CERTIFYING_ROWS, CERTIFYING_MODEL = (
-    8,
-    12,
-)  # the time kept for the check, as multiples of building the last and first table
+CERTIFYING_ROWS = 8  # the time kept for the check is so many times that of building the last table,
+CERTIFYING_MODEL = 12  # plus so many times that of building the first
 GRACE = 0.5  # seconds by which the check may pass the limit
 
 # Further goals

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from functools import partial
 from itertools import chain
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from flint import fmpq
@@ -73,20 +73,16 @@ def _factorize(matrix: Any) -> Callable[[Floats], Floats]:
     if matrix.shape[0] >= tuning.LARGE_SYSTEM and time_left() < math.inf:
         checkpoint(matrix.shape[0] * _band(matrix) ** 2 / tuning.OPERATIONS_A_SECOND)
     entries = matrix.tocoo()
-    order = (
-        "NATURAL"
-        if matrix.shape[0] < tuning.LARGE_SYSTEM or np.abs(entries.row - entries.col).max() <= tuning.NARROW_BAND
-        else "COLAMD"
-    )
+    is_narrow = matrix.shape[0] < tuning.LARGE_SYSTEM or np.abs(entries.row - entries.col).max() <= tuning.NARROW_BAND
     # Short of memory, SuperLU prints a line of its own. This raises MemoryError first, and touches no page.
     np.empty(_BYTES_A_ROW * matrix.shape[0] + _BYTES_AN_ENTRY * matrix.nnz, dtype=np.uint8)
     try:
-        solve: Callable[[Floats], Floats] = linalg.splu(matrix.tocsc(), permc_spec=order).solve
+        factors = linalg.splu(matrix.tocsc(), permc_spec="NATURAL" if is_narrow else "COLAMD")
     except RuntimeError as error:
         if "alloc" in str(error).lower():
             raise MemoryError from None
         raise LostPrecision from None
-    return solve
+    return cast(Callable[[Floats], Floats], factors.solve)
 
 
 class FloatSystem:
@@ -205,9 +201,8 @@ class FloatSystem:
         return policy
 
     def _improved(self, policy: Indices, x: Floats, slack: Floats) -> Indices | None:
-        noise = (self._wide.noise if self._wide else tuning.FLOAT_NOISE) * np.abs(x).max() + 10 * np.abs(
-            slack[policy]
-        ).max()
+        relative_noise = self._wide.noise if self._wide else tuning.FLOAT_NOISE
+        noise = relative_noise * np.abs(x).max() + 10 * np.abs(slack[policy]).max()
         better = np.flatnonzero((slack == self.least_of_each(slack)[self.owners]) & (slack < -noise))[::-1]
         if not len(better):
             return None

@@ -29,7 +29,8 @@ class Numbers(NamedTuple):
         from .arrays import Collapsed
         from .ordered import Components, greatest_in_order
 
-        return greatest_in_order(rows, Components(Collapsed(size, rows)), preferred, self._by_the_simplex)
+        components = Components(Collapsed(size, rows))
+        return greatest_in_order(rows, components, preferred, self._by_the_simplex, budget=self.budget)
 
     def least(self, size: int, rows: Sequence[Row], preferred: Iterable[int]) -> Solved:
         """With ≥ in place of ≤. That is minus the greatest solution of the negated rows."""

@@ -17,6 +17,7 @@ from ..base.graphs import EXIT
 from ..base.rationals import ZERO
 from .arrays import Collapsed, Mask
 from .rows import NoSolution, Row, Solved, Solver
+from .work import Budget
 
 _BETWEEN_CHECKPOINTS = 1024
 
@@ -43,6 +44,7 @@ def greatest_in_order(
     preferred: Iterable[int],
     solve_component: Solver,
     bits: int | None = None,
+    budget: Budget | None = None,
 ) -> Solved:
     """With `bits`, each value is rounded down to that binary grid, which keeps its rows satisfied."""
     collapsed, graph = components.collapsed, components.collapsed.graph
@@ -87,6 +89,8 @@ def greatest_in_order(
                 least, chosen[own] = total, position
         if least is None:
             raise NoSolution
+        if budget:
+            budget.spend(len(targets), least)
         values[own] = least if unit is None else fmpq(least.p * unit // least.q, unit)
     if unit is not None:
         noise += fmpq(graph.size, unit)

@@ -150,9 +150,8 @@ class Scheme(ABC, Generic[_System, _Attempt]):
         """How fine a grid must be for rounding not to show."""
         cheapest = min([ONE] + [abs(cost) for rule in self.model.rules if (cost := rule.cost(rule.low))])
         bits = -log2(min(question.epsilon, fmpq(1, 1000)) * cheapest)
-        return (
-            tuning.GUARD_BITS + bits + bits // 8
-        )  # a height aims a little too far, and that should not pass for noise
+        # An eighth more, since a height aims a little too far, and that should not pass for noise.
+        return tuning.GUARD_BITS + bits + bits // 8
 
     def is_settled(self, attempt: _Attempt, goal: Question) -> bool:
         """Whether no action is in doubt, although the bounds are not close everywhere."""

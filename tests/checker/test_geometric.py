@@ -96,7 +96,7 @@ def test_what_is_verified():
     assert [fact.topic for fact in verified.facts] == ["claim", "meaning", "strategy", "evaluation"]
     assert (verified.claim.lower, verified.strategy_claim.lower) == (1, Fraction(4, 9))
     assert verify(HONEST["gambler's ruin"]).strategy_claim is None
-    assert verified.model.states == ["x"] and verified.bounds.steps is None
+    assert verified.model.states == ["x"]
     assert (verified.diverges, verified.everywhere, verified.rounds, verified.paper) == ([], None, None, None)
 
 

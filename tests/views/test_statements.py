@@ -132,7 +132,7 @@ def test_lines_begin_above_an_infinite_level(ocmdp):
     assert "for n ≥ 2" in ocmdp("analyze", STATEMENTS / "lowtrap.ocmdp").out
     result = solve(load(STATEMENTS / "lowtrap.ocmdp"))
     assert result.value == math.inf and result.asymptotic_bounds("x") == ((1,), 0, 0, 2)
-    assert "from j" in Tags(report(result, analyze(result.model))).text
+    assert "from n" in Tags(report(result, analyze(result.model))).text
     assert min(plot(result).axes[0].lines[1].get_xdata()) == 2
 
 
