@@ -1,1 +1,1 @@
-"""Side-by-side timings. `python -m benchmarks` writes the tables of docs/benchmarks.md."""
+"""Timings, as ratios within one run. docs/benchmarks.md has the commands, and the tables that they write."""

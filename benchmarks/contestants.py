@@ -1,20 +1,28 @@
 """One timed run of each solver, from the text that it reads to its answer. Imports are not timed."""
 
+import json
 import re
+import shlex
 import subprocess
 import tempfile
 import time
 import timeit
+from ast import literal_eval
 from collections.abc import Callable
+from contextlib import redirect_stderr, redirect_stdout
 from fractions import Fraction
 from importlib import import_module
+from io import StringIO
 from pathlib import Path
 from pkgutil import walk_packages
 from statistics import median
 from typing import Any
 
+from flint import fmpq
+
 import proofs_checks
-from exact_ocmdp import Model, Result, from_qbd, parse_model, prove, solve, solver
+from exact_ocmdp import Model, Result, cli, from_qbd, parse_model, prove, solve, solver
+from exact_ocmdp.base import tuning
 from exact_ocmdp.base.graphs import EXIT, end_components
 from exact_ocmdp.base.notes import collecting_notes
 from exact_ocmdp.base.rationals import ONE, to_fraction
@@ -90,6 +98,24 @@ def ours_as_written(begin: Begin, text: str, question: str) -> Figures:
     with collecting_notes():
         result = solve(Source("m.nm", text).model(Request(property=question)))
     return {"seconds": time.perf_counter() - began, "states": len(result.model.states), "value": result.lower}
+
+
+def command(begin: Begin, name: str, text: str, options: str, tuned: str = "") -> Figures:
+    """`ocmdp solve`, from a file to its JSON. `tuned` changes one number of `base.tuning`, as in "LEAP=0"."""
+    if tuned:
+        setting, value = tuned.split("=")
+        getattr(tuning, setting)  # a misspelt name must not pass for a heuristic that is worth nothing
+        setattr(tuning, setting, literal_eval(value))
+    constants_in("", "")
+    with tempfile.TemporaryDirectory() as folder, redirect_stdout(StringIO()) as output, redirect_stderr(StringIO()):
+        (path := Path(folder, name)).write_text(text, "utf-8")
+        begin()
+        began = time.perf_counter()
+        status = cli.main(["solve", str(path), *shlex.split(options), "--json"])
+        figures: Figures = {"seconds": time.perf_counter() - began, "status": status}
+    if status == 0 and "inf" not in (lower := json.loads(output.getvalue())["lower"]):
+        figures["value"] = to_fraction(fmpq(lower))
+    return figures
 
 
 def ours_on_blocks(begin: Begin, phases: int) -> Figures:

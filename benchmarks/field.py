@@ -34,8 +34,9 @@ MODELS: dict[str, Callable[[], str]] = {
 
 
 class Field:
-    def __init__(self, limit: float) -> None:
-        self.limit = limit
+    def __init__(self, limit: float, prism_examples: str | None = None) -> None:
+        """`prism_examples` is a folder with kanban.sm and tandem.sm, which come with PRISM."""
+        self.limit, self.prism_examples = limit, prism_examples
         self._entries: dict[tuple[object, ...], Entry] = {}
         self._cut_offs: dict[str, int] = {}
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from .contestants import Figures
 
-_REPEAT_BELOW_SECONDS, _REPEATS, _PAIRS = 6, 5, 7
+_REPEAT_BELOW_SECONDS, _REPEATS, _PAIRS = 6, 5, 5
 
 
 class Timing(NamedTuple):
@@ -88,12 +88,12 @@ class Comparison(NamedTuple):
         return median(self.ratios)
 
 
-def paired(top: Entry, bottom: Entry) -> Comparison:
+def paired(top: Entry, bottom: Entry, times: int = _PAIRS) -> Comparison:
     """A shared machine slows down for seconds at a time, so each ratio is that of two runs in a row."""
     if top.is_long or bottom.is_long:
         pairs = [(top.timing, bottom.timing)]
     else:
-        pairs = [(top.again(), bottom.again()) for _ in range(_PAIRS)]
+        pairs = [(top.again(), bottom.again()) for _ in range(times)]
     tops, bottoms = zip(*pairs)
     return Comparison(_middle(tops), _middle(bottoms), [first.seconds / second.seconds for first, second in pairs])
 

@@ -16,15 +16,13 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from exact_ocmdp.base.files import write_atomically
 from exact_ocmdp.testing import Case, cases
 from exact_ocmdp.views.tables import as_markdown
 
 from . import reference
+from .pages import DOCS, write_section
 
-MARKER = "<!-- Everything below is written by `python -m benchmarks.suite`. -->"
 _FAR_OFF = 0.001
-_PAGE = Path(__file__).parent.parent / "docs" / "testing.md"
 
 
 def storm(mode: str, case: Case) -> list[Any]:
@@ -159,8 +157,7 @@ def main() -> None:
     parser.add_argument("--limit", type=float, default=10, help="seconds for one case (default: %(default)s)")
     warnings.simplefilter("ignore")
     written = "\n".join(tables(parser.parse_args().limit))
-    write_atomically(_PAGE, f"{_PAGE.read_text('utf-8').split(MARKER)[0]}{MARKER}\n\n{written}")
-    print(written)
+    write_section(DOCS / "testing.md", "benchmarks.suite", written)
 
 
 if __name__ == "__main__":

@@ -1,11 +1,22 @@
 """The ratios that the project holds itself to."""
 
 from collections.abc import Iterator
+from pathlib import Path
 from typing import NamedTuple
 
 from exact_ocmdp import parse_model
 
-from .contestants import matrix_methods, our_simplex, ours_as_written, ours_on_blocks, qsopt, storm_on, trend_program
+from .cliffs import CLIFFS, FEW_AGENTS
+from .contestants import (
+    command,
+    matrix_methods,
+    our_simplex,
+    ours_as_written,
+    ours_on_blocks,
+    qsopt,
+    storm_on,
+    trend_program,
+)
 from .families import admission, call_centre, contention, queue, running_on, speeds, tangle, trader, wide_queue
 from .field import Field, whole_process
 from .harness import Entry
@@ -17,6 +28,7 @@ _AS_WRITTEN = {
 }
 _ADMISSIONS = ((17, 30), (9, 30), (10, 1000), (50, 5))  # arrivals and penalty
 _FROZEN_AT = 200  # which changes the average in its seventh decimal
+_PRISM_EXAMPLES = {"kanban.sm": "t=3", "tandem.sm": "c=255"}
 _DENSE = {10: 600, 30: 800, 100: 1200}  # phases and goal
 
 
@@ -30,7 +42,7 @@ class Target(NamedTuple):
 
 
 def targets(field: Field) -> Iterator[Target]:
-    for group in (_against_storm, _as_written, _against_qsopt, _costs, _averages, _probabilities):
+    for group in (_against_storm, _as_written, _against_qsopt, _costs, _averages, _probabilities, _cliffs):
         yield from group(field)
     whole, bare = whole_process("-m", "exact_ocmdp", "solve", "golden"), whole_process("-c", "import flint")
     yield Target("`ocmdp solve golden` ÷ `import flint`, whole processes", whole, bare, "≤", 5)
@@ -56,6 +68,11 @@ def _as_written(field: Field) -> Iterator[Target]:
     asked = wide_queue(), "S=? [q=0]"
     own, sound = field.entry(ours_as_written, *asked), field.entry(storm_on, *asked, "sound")
     yield Target("us ÷ Storm sound, wide queue", own, sound, "≤", 8, 1e-5)
+    for name, constant in _PRISM_EXAMPLES.items() if field.prism_examples else ():
+        text = Path(field.prism_examples or "", name).read_text("utf-8")
+        text = text.replace(f"const int {constant[0]};", f"const int {constant};")
+        own, peer = field.entry(ours_as_written, text, "R=? [S]"), field.entry(storm_on, text, "R=? [S]", "default")
+        yield Target(f"us ÷ Storm default, {name} at {constant}", own, peer, "≤", 10, 1e-3)
 
 
 def _against_qsopt(field: Field) -> Iterator[Target]:
@@ -100,3 +117,12 @@ def _probabilities(field: Field) -> Iterator[Target]:
     yield Target("ruin: start 10^18 ÷ start 1, investor", field.ruin("1e-2", 10**18), easy, "≤", 4)
     yield Target("ruin: drift 1e-9 ÷ drift 1e-2, investor", field.ruin("1e-9", 1), easy, "≤", 4)
     yield Target("ruin: drift 1e-9 from 10^9 ÷ the same", field.ruin("1e-9", 10**9), easy, "≤", 4)
+
+
+def _cliffs(field: Field) -> Iterator[Target]:
+    for name, cliff in CLIFFS.items():
+        yield Target(
+            f"{name} ÷ tangle1000", field.entry(command, *cliff.asked), field.us("tangle1000"), "≤", cliff.units
+        )
+    many, few = (field.entry(command, *cliff.asked) for cliff in (CLIFFS["2,000 agents"], FEW_AGENTS))
+    yield Target("2,000 agents ÷ 200 agents", many, few, "≤", 15)

@@ -42,7 +42,8 @@ def run_solve(options: Namespace) -> int:
         return solve_each(options)
     check_outputs(options, options.certificate, options.save_strategy)
     try:
-        result, limit = solved(options, model_of(options)), None
+        has_one_start = not (options.everywhere or options.save_strategy)
+        result, limit = solved(options, model_of(options, has_one_start)), None
     except LimitReached as reached:
         if reached.result is None:
             raise
@@ -121,6 +122,8 @@ def _model_of_claim(options: Namespace, verified: Verified, start: Configuration
         requests.append(asked)
     elif source.is_prism() and asked.ceiling == "auto" and not asked.lift:
         requests += [requests[0]._replace(ceiling="keep"), asked.starting(None, options.start_counter)]
+    if source.is_prism():
+        requests += [request._replace(has_one_start=True) for request in requests]
 
     failures = []
     for request in dict.fromkeys(requests):

@@ -64,8 +64,9 @@ def plain_request_of(options: Namespace) -> Request:
     return Request.of(options.counter, options.reward, options.property, ceiling, lift, options.question, measures)
 
 
-def model_of(options: Namespace) -> Model:
-    request = request_of(options).starting(getattr(options, "start", None) or None, options.start_counter)
+def model_of(options: Namespace, has_one_start: bool = False) -> Model:
+    request = request_of(options)._replace(has_one_start=has_one_start)
+    request = request.starting(getattr(options, "start", None) or None, options.start_counter)
     with working():
         model = read_source(options.model).model(request, assignments(options.const))
     require(model, options.command)

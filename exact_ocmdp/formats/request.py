@@ -31,6 +31,7 @@ class Request(NamedTuple):
     declarations: Declarations | None = None
     measures: tuple[str, ...] = ()  # the rewards to report under the strategy
     measured: str | None = None  # set while the file is read for one of them, which then replaces the cost
+    has_one_start: bool = False  # whether the model will be asked about the runs from its start only
 
     @staticmethod
     def of(

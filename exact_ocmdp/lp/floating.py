@@ -70,10 +70,10 @@ def _band(matrix: Any) -> float:
 
 def _factorize(matrix: Any) -> Callable[[Floats], Floats]:
     """SuperLU cannot be interrupted, so under a time limit it is only begun if it should end in time."""
-    if matrix.shape[0] >= tuning.LARGE_SYSTEM and time_left() < math.inf:
-        checkpoint(matrix.shape[0] * _band(matrix) ** 2 / tuning.OPERATIONS_A_SECOND)
     entries = matrix.tocoo()
     is_narrow = matrix.shape[0] < tuning.LARGE_SYSTEM or np.abs(entries.row - entries.col).max() <= tuning.NARROW_BAND
+    if not is_narrow and time_left() < math.inf:
+        checkpoint(matrix.shape[0] * _band(matrix) ** 2 / tuning.OPERATIONS_A_SECOND)
     # Short of memory, SuperLU prints a line of its own. This raises MemoryError first, and touches no page.
     np.empty(_BYTES_A_ROW * matrix.shape[0] + _BYTES_AN_ENTRY * matrix.nnz, dtype=np.uint8)
     try:

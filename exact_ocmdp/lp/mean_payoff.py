@@ -65,7 +65,7 @@ def best_gain(
             raise NoSolution from None
     greedy = switched([0] * size, rows, dict(enumerate(program.bounds)))
     basis = with_one_class(rows, greedy)
-    if len(rows) > size >= tuning.LARGE_PROGRAM:
+    if len(rows) > size >= tuning.GUESSED_PROGRAM:
         from .floating import guess_basis
 
         basis = guess_basis(program, basis, improve)

@@ -119,8 +119,9 @@ class _Program(NamedTuple):
         if self.numbers.bits is not None:
             from .rounded import nearly_least_mean
 
+            may_widen = self.numbers.budget is None
             with suppress(LostPrecision):  # then only exact numbers can tell
-                return nearly_least_mean(size, rows, times, preferred, self.numbers.bits)
+                return nearly_least_mean(size, rows, times, preferred, self.numbers.bits, may_widen)
         start = with_one_class(rows, sorted(preferred, key=lambda place: rows[place].state)) if preferred else None
         optimum = best_gain(size, rows, times, start, self.numbers.budget)
         return optimum.primal[-1], Solved(optimum.primal[:-1], optimum.basis[:-1], ZERO), ZERO

@@ -13,7 +13,7 @@ from .work import Budget
 
 class Numbers(NamedTuple):
     bits: int | None = None  # of the grid 2^-bits. None is exact
-    budget: Budget | None = None  # for exact work, which also steps in where rounded work fails
+    budget: Budget | None = None  # of optional work. It limits exact numbers, and rules out floats wider than doubles
     is_small: bool = False  # whether exact work takes less time than importing scipy would
 
     def greatest(self, size: int, rows: Sequence[Row], preferred: Iterable[int]) -> Solved:
@@ -23,7 +23,7 @@ class Numbers(NamedTuple):
             from .rounded import nearly_greatest
 
             with suppress(LostPrecision):  # then only exact numbers can tell
-                return nearly_greatest(size, rows, preferred, self.bits)
+                return nearly_greatest(size, rows, preferred, self.bits, may_widen=self.budget is None)
         if self.is_small or size < tuning.LARGE_PROGRAM:
             return self._by_the_simplex(size, rows, preferred)
         from .arrays import Collapsed

@@ -34,35 +34,39 @@ class _Times(NamedTuple):
     denominators: np.ndarray
 
 
-def nearly_greatest(size: int, rows: Sequence[Row], preferred: Iterable[int], bits: int) -> Solved:
+def nearly_greatest(
+    size: int, rows: Sequence[Row], preferred: Iterable[int], bits: int, may_widen: bool = True
+) -> Solved:
     """On the grid 2^-bits. Raises `LostPrecision` if floating point does not get there."""
     if not size:
         return Solved([], [], fmpq(0))
     components = Components(Collapsed(size, rows))
     if len(components.cyclic) > tuning.FEW_COMPONENTS or 2 * sum(components.cyclic) > components.collapsed.graph.size:
-        return _as_one_system(rows, components.collapsed, preferred, bits)
+        return _as_one_system(rows, components.collapsed, preferred, bits, may_widen)
 
     def solve_component(size: int, rows: Sequence[Row], preferred: Iterable[int]) -> Solved:
-        return _as_one_system(rows, Collapsed(size, rows), preferred, bits)
+        return _as_one_system(rows, Collapsed(size, rows), preferred, bits, may_widen)
 
     return greatest_in_order(rows, components, preferred, solve_component, bits)
 
 
-def _as_one_system(rows: Sequence[Row], collapsed: Collapsed, preferred: Iterable[int], bits: int) -> Solved:
+def _as_one_system(
+    rows: Sequence[Row], collapsed: Collapsed, preferred: Iterable[int], bits: int, may_widen: bool
+) -> Solved:
     graph, outer = collapsed.graph, list(map(rows.__getitem__, collapsed.kept.tolist()))
     start = graph.routes(np.array([graph.size]), collapsed.positions(preferred))
     if (start < 0).any():
         raise NoSolution
     system = FloatSystem(graph, float_probabilities(outer), start)
     with floating_point():
-        grid, steps = _on_the_grid(system, outer, graph, bits)
+        grid, steps = _on_the_grid(system, outer, graph, bits, may_widen)
     unit = fmpz(1) << bits
     values = [fmpq(value, unit) for value in grid[collapsed.node[:-1]]]
     return Solved(values, collapsed.policy(system.policy), fmpq(2 * tuning.MARGIN * (int(steps.max()) + 1), unit))
 
 
 def nearly_least_mean(
-    size: int, rows: Sequence[Row], times: Sequence[fmpq], preferred: Iterable[int], bits: int
+    size: int, rows: Sequence[Row], times: Sequence[fmpq], preferred: Iterable[int], bits: int, may_widen: bool = True
 ) -> tuple[fmpq, Solved, fmpq]:
     """The rate of `means` for one end component, its solution, and the noise of the rate.
 
@@ -82,14 +86,14 @@ def nearly_least_mean(
     with floating_point():
         shares = (above / below).astype(np.float64)
         system = MeanSystem(graph, float_probabilities(outer), shares, collapsed.positions(preferred))
-        grid, steps = _on_the_grid(system, outer, graph, bits, _Times(above, below))
+        grid, steps = _on_the_grid(system, outer, graph, bits, may_widen, _Times(above, below))
     values = [fmpq(value - grid[0], unit) for value in grid[collapsed.node[:-1]]]
     solved = Solved(values, collapsed.policy(system.policy), fmpq(4 * tuning.MARGIN * (int(steps.max()) + 1), unit))
     return fmpq(grid[0], unit) / scale, solved, fmpq(2 * tuning.MARGIN * (int(steps[0]) + 1), unit) / scale
 
 
 def _on_the_grid(
-    system: FloatSystem, rows: Sequence[Row], graph: RowGraph, bits: int, times: _Times | None = None
+    system: FloatSystem, rows: Sequence[Row], graph: RowGraph, bits: int, may_widen: bool, times: _Times | None = None
 ) -> tuple[np.ndarray, np.ndarray]:
     """x in steps of the grid, and by how much a change of 1 in all constants would move each entry."""
 
@@ -108,7 +112,7 @@ def _on_the_grid(
         with suppress(LostPrecision):  # wider floats come next
             system.restart(np.array([float(max(-_HUGE, min(row.constant, _HUGE))) for row in rows]))
             return attempt()
-        if isinstance(failure, EndlessPolicy):
+        if isinstance(failure, EndlessPolicy) or not may_widen:
             raise
     matrix = [row.coefficients() for row in _within(graph, rows, range(len(rows)))]
     for row, numerator, denominator in zip(matrix, *times) if times else ():

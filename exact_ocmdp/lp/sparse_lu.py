@@ -68,7 +68,7 @@ class Elimination(ABC):
                 break
             index = self._pivot_row(index, holding, column)
             pivot_row = rows[index]
-            self._count_step(cost, pivot_row, column)
+            self._count_step(cost, pivot_row, holding, column)
             pivot = pivot_row.pop(column)
             del holders[column]
             multiples = [(other, rows[other].pop(column) / pivot) for other in holding if other != index]
@@ -123,7 +123,7 @@ class Elimination(ABC):
     @abstractmethod
     def _solve_core(self, right: list[Any]) -> list[Any]: ...
 
-    def _count_step(self, fill_in: int, pivot_row: Mapping[int, Any], column: int) -> None:
+    def _count_step(self, fill_in: int, pivot_row: Mapping[int, Any], holding: set[int], column: int) -> None:
         checkpoint()
 
     def _count(self, operations: int, entry: Any) -> None:
@@ -144,13 +144,14 @@ class SparseLU(Elimination):
     def _solve_core(self, right: list[fmpq]) -> list[fmpq]:
         return _dense(self.core, right)
 
-    def _count_step(self, fill_in: int, pivot_row: Mapping[int, fmpq], column: int) -> None:
+    def _count_step(self, fill_in: int, pivot_row: Mapping[int, fmpq], holding: set[int], column: int) -> None:
         if not self._budget:
             return self._count(fill_in, pivot_row[column])
         self._work += fill_in * _weight(pivot_row[column])
         if self._work > self._budget.elimination:
             raise OverBudget
-        return self._count(fill_in + len(pivot_row), max(pivot_row.values(), key=fmpq.height_bits))
+        entries = [*pivot_row.values(), *(self.rows[row][column] for row in holding)]
+        return self._count(fill_in + len(pivot_row), max(entries, key=fmpq.height_bits))
 
     def _count(self, operations: int, entry: fmpq) -> None:
         """Along a chain the numbers can grow without end, even if the pivots stay short."""

@@ -3,10 +3,14 @@
 Every control state that is found is explored at all values, since the counter stays symbolic. That
 takes one evaluation for each range. The file may be in error at a value that the state never meets,
 so errors are only recorded here, and `reachability` tells which of them matter.
+
+If nearly every value is a range of its own, the symbol saves nothing. A large model of that kind is then explored
+only where a run from its start can get, provided that the caller asks about no other start.
 """
 
 from collections.abc import Iterator
 from functools import cache, lru_cache
+from operator import attrgetter
 from typing import NamedTuple, cast
 
 from flint import fmpq
@@ -27,6 +31,7 @@ from .system import System
 
 TARGET = "target"  # the name shown where the target holds
 _SHORT_RANGE = 16
+_SAMPLE, _MANY_RANGES = 200, 10_000  # so many ranges are explored to foresee whether there will be so many
 _LOOKS_FOR_A_RUNAWAY = 200, 2000, 20_000  # states
 
 
@@ -69,7 +74,36 @@ class Exploration:
         self._taken: set[str] = set()
         self._queue: list[State] = []
         self._meet(initial)
-        self.stretches = {state: list(self._stretches(state)) for state in self._queue}
+        self.stretches: dict[State, list[Stretch]] = {}
+        self.is_partial, ranges = False, 0
+        for state in self._queue:
+            self.stretches[state] = list(self._stretches(state, self.lowest, self.stepper.top))
+            ranges += len(self.stretches[state])
+            if ranges >= _SAMPLE and self._goes_value_by_value(ranges):
+                self._explore_only_runs(initial)
+                break
+
+    def _goes_value_by_value(self, ranges: int) -> bool:
+        """Judging by the ranges so far. A measure is read in a pass of its own, which must meet the same states."""
+        request, top = self.system.request, self.stepper.top
+        if top is None or not request.has_one_start or request.start_state or request.measures:
+            return False
+        values = top - self.lowest + 1
+        is_large = values > _SHORT_RANGE and values * len(self.names) >= _MANY_RANGES
+        return is_large and 2 * ranges > values * len(self.stretches) and self.lowest <= self.start_value <= top
+
+    def _explore_only_runs(self, initial: State) -> None:
+        self.is_partial, self.names, self._taken = True, {}, set()
+        spots, found = [(self._meet(initial), self.start_value)], dict[State, list[Stretch]]()
+        seen = set(spots)
+        for state, value in spots:
+            stretch = next(self._stretches(state, value, value))
+            found.setdefault(state, []).append(stretch)
+            for _, change, following in (outcome for choice in stretch.choices for outcome in choice.outcomes):
+                if following is not None and (spot := (following, landing_from(value, change))) not in seen:
+                    seen.add(spot)
+                    spots.append(spot)
+        self.stretches = {state: sorted(found[state], key=attrgetter("low")) for state in self.names}
 
     def retired(self) -> list[Node]:
         """The commands that ran only at the ceiling."""
@@ -102,8 +136,8 @@ class Exploration:
     def _name(self, state: State) -> str:
         return "_".join(map(_word, self._variables, state)) or self.counter.name
 
-    def _stretches(self, state: State) -> Iterator[Stretch]:
-        counter, low, top = self.counter, self.lowest, self.stepper.top
+    def _stretches(self, state: State, low: int, top: int | None) -> Iterator[Stretch]:
+        counter = self.counter
         while top is None or low <= top:
             step, error = self._attempt(state, low)
             high, is_one_level = counter.last, counter.pinned
@@ -115,7 +149,7 @@ class Exploration:
             if counter.pinned_by is not None and (high is None or high - low > MAX_SINGLE_LEVELS):
                 # This outranks the errors that follow from it.
                 step, error = None, self._endless_dependence(counter.pinned_by, state)
-            elif is_one_level or (step and _resets_by_jumps(step, high)):
+            elif is_one_level or low == top or (step and _resets_by_jumps(step, high)):
                 high = low
             is_deadlock = step is not None and not (step.firings or step.has_missed)
             yield Stretch(low, high, self._choices(state, step, low, high) if step else [], error, is_deadlock)
@@ -205,6 +239,10 @@ class Exploration:
             if len(values) <= _SHORT_RANGE and all(self.stepper.ends_at(following, value + change) for value in values):
                 return change, None
         return change, following if following in self.names else self._meet(following)
+
+
+def landing_from(value: int, change: Change) -> int:
+    return value + (change if isinstance(change, int) else int(change(value).p))
 
 
 def _coefficients(cost: Amount) -> tuple[fmpq, ...] | Ratio:

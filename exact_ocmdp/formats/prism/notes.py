@@ -14,6 +14,8 @@ def notes_on(translation: Translation) -> Iterator[str]:
         how = f", as if {grown} grew without bound" if grown else ""
         yield f"{place}: the ceiling of {name} is lifted{how}"
         yield from _changes(translation)
+    if translation.explored.is_partial:
+        yield f"{place}: the model is large, so the answer covers only the configurations that a run can reach"
     if system.asked is None and system.floor != 0:
         yield f"{place}: {name} ranges below 0, but a run ends as soon as {name} <= 0; --property names another target"
     yield from notes_on_the_question(system, translation.first_deadlock())

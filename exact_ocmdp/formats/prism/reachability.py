@@ -13,9 +13,8 @@ from itertools import chain, islice
 from ...base.clock import checkpoint
 from ...base.graphs import spread_backwards
 from ...base.limits import MAX_SEARCHED
-from .exploration import Exploration, Stretch
+from .exploration import Exploration, Stretch, landing_from
 from .expressions import State
-from .steps import Change
 
 Spot = tuple[State, int]  # a control state and a value of the counter
 
@@ -77,7 +76,7 @@ class Reachability:
             assert stretch is not None
             for choice in stretch.choices:
                 for _, change, following in choice.outcomes:
-                    highest = max(highest, value := _landing(-depth, change))
+                    highest = max(highest, value := landing_from(-depth, change))
                     if following is not None and value >= self.explored.lowest and (following, value) not in seen:
                         seen.add((following, value))
                         heapq.heappush(pending, (-value, following))
@@ -98,12 +97,8 @@ class Reachability:
         if (stretch := self.stretch_at(state, value)) is None:
             return set()
         moves = {(d, r) for choice in stretch.choices for _, d, r in choice.outcomes if r is not None}
-        successors = {self.spot(r, _landing(value, d)) for d, r in moves}
+        successors = {self.spot(r, landing_from(value, d)) for d, r in moves}
         if value == self.summit:
             steps = ((d, r) for d, r in moves if isinstance(d, int))
             successors.update((r, landing) for d, r in steps for landing in range(value + d, value + 1))
         return successors
-
-
-def _landing(value: int, change: Change) -> int:
-    return value + (change if isinstance(change, int) else int(change(value).p))

@@ -29,6 +29,8 @@ from .reachability import Reachability, Spot
 from .steps import Change, Odds
 from .system import System
 
+_UNREAD = "the model is large, so it was read only for runs from its own start"
+
 
 @dataclass(frozen=True)
 class _Undefined:
@@ -52,7 +54,7 @@ class _Undefined:
             return f"the model was read for {self.counter} from {self.lowest} on; read it again with this start"
         spot = state, min(value, self.summit)
         if self.covered is not None and spot not in self.covered:
-            return "the model is large, so it was read only for runs from its own start; read it again with this one"
+            return f"{_UNREAD}; read it again with this one"
         cause = self.causes.get(spot)
         return cause and f"a run from there can meet an error: {cause}"
 
@@ -110,7 +112,7 @@ class Translation:
     def _causes_and_covered(self) -> tuple[dict[Spot, str], list[Spot] | None]:
         """The configurations from which a run can meet an error. A large model is searched from its start only."""
         faulty = [(q, each) for q, own in self.explored.stretches.items() for each in own if self._error_in(each)]
-        if faulty and self.graph.size > MAX_SEARCHED:
+        if self.explored.is_partial or (faulty and self.graph.size > MAX_SEARCHED):
             stretches = filter(None, (self.graph.stretch_at(*spot) for spot in self._reached))
             if cause := next(filter(None, map(self._error_in, stretches)), None):
                 raise InputError(cause)
@@ -169,7 +171,7 @@ class Translation:
         name, top = self.explored.names[state], self.top
         numbers: dict[Choice, int] = {}  # a fraction is slow to hash, so each choice is looked up once
         since: dict[int, tuple[Choice, int, set[Odds]]] = {}  # with its first value, and the times that it has taken
-        for stretch in self.explored.stretches[state]:
+        for stretch in self._without_holes(self.explored.stretches[state]):
             if stretch.high is not None and stretch.high <= self.offset:
                 continue
             if top is not None and stretch.low > top:
@@ -195,6 +197,17 @@ class Translation:
         yield from (self._action(name, *begun, top) for begun in since.values())
         if top is not None:
             yield self._filler(name, "above_ceiling", self._levels(top + 1, None))
+
+    def _without_holes(self, stretches: list[Stretch]) -> Iterator[Stretch]:
+        """The values that were not explored count as errors, which no run meets."""
+        low = self.explored.lowest
+        for stretch in stretches:
+            if low < stretch.low:
+                yield Stretch(low, stretch.low - 1, [], _UNREAD)
+            yield stretch
+            low = (stretch.high or 0) + 1
+        if self.explored.is_partial:
+            yield Stretch(low, max(low, self.top or 0), [], _UNREAD)
 
     def _levels(self, low: int, high: int | None) -> tuple[int, int | None]:
         if high is not None and self.top is not None:

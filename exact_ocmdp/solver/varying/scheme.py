@@ -15,6 +15,8 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
+from flint import fmpq
+
 from ...base import tuning
 from ...base.errors import InputError, LimitReached
 from ...base.limits import DEFAULT_MAX_SIZE, MAX_LEVEL
@@ -98,6 +100,11 @@ class VaryingScheme(Scheme[int, VaryingProof]):
 
     def attempt(self, system: int, numbers: Numbers, earlier: VaryingProof | None, goal: Question) -> VaryingProof:
         try:
+            # While the upper end is missing, a rough lower one will do.
+            if earlier and earlier.gap(goal) is None and earlier.interval.lower > 0:
+                rough = self._at(system, replace(goal, epsilon=fmpq(1, 1000), relative=True, is_open=None))
+                if rough.gap(goal) is None:
+                    return rough
             return self._at(system, replace(goal, epsilon=goal.epsilon / 4, is_open=None))
         except InputError as refusal:
             if self._had_a_gap or self._is_last_try(system):
@@ -109,11 +116,14 @@ class VaryingScheme(Scheme[int, VaryingProof]):
         if latest is None or latest.gap(goal) is None:
             if self._is_last_try(cut):
                 raise LimitReached(f"{self._explosion() or _UNBOUNDED}, so no finite upper end was found")
-            return self._suitable(self.base + tuning.CUT_GROWTH * (cut - self.base), cut)
+            margin = max(tuning.CUT_GROWTH * (cut - self.base), cut // tuning.LEAST_GROWTH)
+            return self._suitable(self.base + margin, cut)
         self._had_a_gap = True
         if shortfall := latest.of_all.shortfall or latest.own.shortfall or (outlook.has_stalled and _APART):
             raise LimitReached(shortfall)
-        return self._suitable(outlook.height, cut)
+        # Any cut costs tables as high as those that the ends have just needed, so a lower one would save little.
+        needed = min(latest.of_all.strategy.height, self.base + tuning.MOST_SURE_GROWTH * (cut - self.base))
+        return self._suitable(max(outlook.height, needed), cut)
 
     def found(self, best: VaryingProof, numbers: Numbers, precision: Question, shortfall: str | None) -> Found:
         unsettled = dict.fromkeys(
