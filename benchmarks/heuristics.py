@@ -6,9 +6,10 @@ import sys
 
 from .cliffs import CLIFFS
 from .contestants import command
-from .families import admission, call_centre, gadget, long_jumps, queue, rover, tangle, wide_queue
+from .families import call_centre, rover, tangle, wide_queue
 from .harness import Entry, paired
 from .pages import DOCS, number, table, write_section
+from .random_models import random_case
 
 _LIMIT, _PAIRS = 30, 3
 _NEVER = "1e99"
@@ -19,14 +20,10 @@ a when 1500.. -> a(-1)
 b when 1500.. -> b(-1)"""
 
 _MODELS = {
-    "admission": ("m.ocmdp", admission(10, 1000), "--average"),
     "call centre": ("m.ocmdp", call_centre(), "--average"),
-    "gadget4": ("m.ocmdp", gadget(4), ""),
-    "long jumps": ("m.ocmdp", long_jumps(), ""),
     "overloaded queue": ("m.ocmdp", _OVERLOAD, ""),
     "pricing": CLIFFS["pricing"].asked,
-    "retrials": CLIFFS["retrials, load 0.99"].asked,
-    "queue8": ("m.ocmdp", queue(8), ""),
+    "seed 960": ("m.ocmdp", *random_case(960)),
     "rover": ("m.nm", rover(), "--counter e"),
     "rover, rounded": ("m.nm", rover(), "--counter e --method rounded"),
     "rover with sun": ("m.nm", rover(recharges=True), "--counter e"),
@@ -46,7 +43,7 @@ HEURISTICS = {
     "end components in numpy": ("ARRAY_PASSES=0", "rover, rounded"),
     "guessing the first basis": (f"GUESSED_PROGRAM={_NEVER}", "tangle1000"),
     "BiCGSTAB": (f"FEWEST_ITERATIONS={_NEVER}", "wide queue"),
-    "keeping the order of a band": ("NARROW_BAND=0", "retrials"),
+    "keeping the order of a band": ("NARROW_BAND=0", "seed 960"),
     "restarting under a discount": ("RESTART_DISCOUNT=0", "pricing"),
     "wide floats": ("WIDE_BITS=()", "overloaded queue"),
 }

@@ -122,8 +122,8 @@ def _model_of_claim(options: Namespace, verified: Verified, start: Configuration
         requests.append(asked)
     elif source.is_prism() and asked.ceiling == "auto" and not asked.lift:
         requests += [requests[0]._replace(ceiling="keep"), asked.starting(None, options.start_counter)]
-    if source.is_prism():
-        requests += [request._replace(has_one_start=True) for request in requests]
+    if source.is_prism():  # `solve` may have read only what its runs can reach
+        requests = [request._replace(has_one_start=True) for request in requests] + requests
 
     failures = []
     for request in dict.fromkeys(requests):
