@@ -49,7 +49,7 @@ def test_storm_finds_the_exported_value_inside_the_interval(tmp_path, format, na
 
 def test_storm_is_wrong_about_a_cut_off_near_critical_walk(tmp_path):
     ceiling = "".join(
-        re.findall(r"```prism.*?\n(.*?)```", (Path(__file__).parents[2] / "docs/wrong-answer.md").read_text(), re.S)
+        re.findall(r"```prism.*?\n(.*?)```", (Path(__file__).parents[2] / "docs/recipes.md").read_text(), re.S)
     )
     (path := tmp_path / "cut.nm").write_text(ceiling)
     theirs = storm_value(path, "Rmin=? [F c=0]")

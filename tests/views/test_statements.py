@@ -1,4 +1,4 @@
-"""What is printed as proved, exact or optimal is true. docs/statements.md lists the sentences."""
+"""What is printed as proved, exact or optimal is true. docs/trust.md lists the sentences."""
 
 import json
 import math
