@@ -53,7 +53,9 @@ class _WideElimination(Elimination):
     zero, dense_share = arf(0), tuning.WIDE_DENSE_SHARE
 
     def _pivot_row(self, shortest: int, holding: set[int], column: int) -> int:
-        """A small pivot would magnify the rounding errors."""
+        """A small pivot would magnify the rounding errors, unless its row has no other entry."""
+        if len(self.rows[shortest]) == 1:
+            return shortest
         sizes = {row: abs(self.rows[row][column]) for row in holding}
         least = max(sizes.values()) / tuning.PIVOT_SHARE
         return min((row for row in holding if sizes[row] >= least), key=lambda row: len(self.rows[row]))

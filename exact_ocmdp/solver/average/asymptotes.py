@@ -1,7 +1,7 @@
 """The asymptote for the costs cost - rate·time.
 
-While σ stays the best strategy at high levels, h is linear in the rate: one unit more takes away τ, the asymptotic
-part of the time under σ. So one solution serves a whole range of rates, and most models never need a second.
+While σ stays the best strategy at high levels, h is linear in the rate: one unit more takes away τ, the asymptote
+of the time under σ. So one solution serves a whole range of rates, and most models never need a second.
 """
 
 import math

@@ -121,7 +121,9 @@ class VaryingScheme(Scheme[int, VaryingProof]):
         self._had_a_gap = True
         if shortfall := latest.of_all.shortfall or latest.own.shortfall or (outlook.has_stalled and _APART):
             raise LimitReached(shortfall)
-        # Any cut costs tables as high as those that the ends have just needed, so a lower one would save little.
+        if not outlook.is_slow:
+            return self._suitable(outlook.height, cut)
+        # Each cut costs tables as high as those that the ends have just needed, so many small steps would not pay.
         needed = min(latest.of_all.strategy.height, self.base + tuning.MOST_SURE_GROWTH * (cut - self.base))
         return self._suitable(max(outlook.height, needed), cut)
 

@@ -1,5 +1,8 @@
 (* Theorem 14 of docs/certificate.md. The page takes the limit of a bounded submartingale. Here a run is given up
-   once f ≤ ε, which loses at most ε, and a potential shows that it cannot go on for ever before that. *)
+   once f ≤ ε, which loses at most ε, and a potential shows that it cannot go on for ever before that.
+   That potential φ is made of the level plus z, and the variant. It falls in each step, and is at least the level.
+   So for a small γ, f - ε - γ·φ is positive at finitely many configurations, and grows there by a factor in each
+   step until it is paid out as a success. *)
 From ExactOCMDP Require Export Curves Drift Variants.
 
 Class passes {given : input} {asks : asking} {W : curves} : Prop := nothing_failed : failed probability_conditions = [].
