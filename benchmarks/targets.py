@@ -28,7 +28,7 @@ _AS_WRITTEN = {
 }
 _ADMISSIONS = ((17, 30), (9, 30), (10, 1000), (50, 5))  # arrivals and penalty
 _FROZEN_AT = 200  # which changes the average in its seventh decimal
-_PRISM_EXAMPLES = {"kanban.sm": "t=3", "tandem.sm": "c=255"}
+_PRISM_EXAMPLES = {"kanban.sm": ("t=3", "tokens_cell1"), "tandem.sm": ("c=255", "customers")}  # and the reward
 _DENSE = {10: 600, 30: 800, 100: 1200}  # phases and goal
 
 
@@ -68,10 +68,10 @@ def _as_written(field: Field) -> Iterator[Target]:
     asked = wide_queue(), "S=? [q=0]"
     own, sound = field.entry(ours_as_written, *asked), field.entry(storm_on, *asked, "sound")
     yield Target("us ÷ Storm sound, wide queue", own, sound, "≤", 8, 1e-5)
-    for name, constant in _PRISM_EXAMPLES.items() if field.prism_examples else ():
+    for name, (constant, reward) in _PRISM_EXAMPLES.items() if field.prism_examples else ():
         text = Path(field.prism_examples or "", name).read_text("utf-8")
-        text = text.replace(f"const int {constant[0]};", f"const int {constant};")
-        own, peer = field.entry(ours_as_written, text, "R=? [S]"), field.entry(storm_on, text, "R=? [S]", "default")
+        asked = text.replace(f"const int {constant[0]};", f"const int {constant};"), f'R{{"{reward}"}}=? [S]'
+        own, peer = field.entry(ours_as_written, *asked), field.entry(storm_on, *asked, "default")
         yield Target(f"us ÷ Storm default, {name} at {constant}", own, peer, "≤", 10, 1e-3)
 
 

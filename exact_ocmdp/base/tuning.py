@@ -108,4 +108,5 @@ LEAST_MARGIN = 8  # the first cut lies at least so many of the longest rises abo
 CUT_SPARE_BITS = 12  # it lies where a run gets with a chance of so many bits below ε
 LONGEST_ESTIMATE = 20_000  # levels over which that chance is estimated
 CUT_GROWTH, LONGEST_CUT_SEARCH = 4, 4096  # while an end is missing: the margin's factor, and its most table entries
+CUT_REACH, LEAST_CUT_REACH = 2, 500  # the table of an end is at most so many times the cut, plus so many levels
 ENTRIES_AN_ACTION = 4  # each copy of a varying action takes the memory of so many table entries

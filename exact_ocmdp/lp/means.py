@@ -46,6 +46,11 @@ def least_mean(
     return program.of_several_classes(size, classes, means)
 
 
+def highest_rate(rows: Iterable[Row], times: Iterable[fmpq], values: Sequence[fmpq]) -> fmpq:
+    """The least rate at which these values satisfy the rows with ≥. Every time must be positive."""
+    return max((row.value(values) - values[row.state]) / time for row, time in zip(rows, times))
+
+
 class _Program(NamedTuple):
     rows: Sequence[Row]
     times: Sequence[fmpq]

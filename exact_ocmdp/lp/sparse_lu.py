@@ -148,7 +148,8 @@ class SparseLU(Elimination):
         if not self._budget:
             return self._count(fill_in, pivot_row[column])
         self._work += fill_in * _weight(pivot_row[column])
-        if self._work > self._budget.elimination:
+        # The cheapest pivot comes first, so most of those that are left will cost at least as much.
+        if self._work + fill_in * max(0, self.size - len(self.steps) - tuning.LARGEST_CORE) > self._budget.elimination:
             raise OverBudget
         entries = [*pivot_row.values(), *(self.rows[row][column] for row in holding)]
         return self._count(fill_in + len(pivot_row), max(entries, key=fmpq.height_bits))

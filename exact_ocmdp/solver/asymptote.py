@@ -11,12 +11,15 @@ The slack of an action is cost + E[h] - h. All of this is about sign · cost, of
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
+from itertools import chain
 from typing import NamedTuple
 
 from flint import fmpq, fmpq_poly
 
 from ..base.errors import InputError
 from ..base.graphs import EXIT, Edge, end_components, losing_ranks, routes
+from ..base.polynomials import from_level
 from ..base.rationals import ZERO, Scaled
 from ..lp.greatest import greatest
 from ..lp.rows import cap
@@ -94,7 +97,7 @@ def asymptote_of(model: Model, sign: int, tail_rules: list[int], *, signed: bool
         components = [with_trend(model, found, sign) for found in end_components(rules, search.tight)]
         rounds.append(search.round(power, search.tight, components))
 
-    slacks = [search.slack(index) for index in range(len(rules))]
+    slacks = search.slacks()
     sigma = _sigma(rules, search.tight, search.cheapest, search.recurrent)
     tight_components = end_components(rules, search.tight)
     resting = [policy for found in tight_components if (policy := _resting_policy(model, found.moves, sigma))]
@@ -160,9 +163,19 @@ class _Search:
         dual, next_dual = ([], []) if self.signed else (fixed.dual, following.dual)
         return Round(considered, components, dual, anchors, self.h[power - 1], next_dual)
 
-    def slack(self, index: int) -> fmpq_poly:
-        powers = range(1 + max(self.degree, self.model.rules[index].cost.degree()))
-        return fmpq_poly([self._slack_term(index, power) for power in powers])
+    def slacks(self) -> list[fmpq_poly]:
+        """By rule. The sums are over one denominator, and most rules share their moves with others."""
+        size, (whole, denominator) = len(self.model.states), Scaled.of(list(chain(*self.h)))
+
+        @cache
+        def after(change: int, state: int) -> fmpq_poly:
+            return from_level(fmpq_poly(whole[state::size]), change)
+
+        def slack(rule: Rule) -> fmpq_poly:
+            gain = sum((p * after(d, r) for p, d, r in rule.moves()), -after(0, rule.state))
+            return gain / denominator + self.sign * rule.cost
+
+        return list(map(slack, self.model.rules))
 
     def _greatest(self, power: int, caps: dict[int, fmpq], good_rules: set[int], good_caps: set[int]) -> Optimal:
         """Make this power's coefficients as large as the caps allow, with no negative slack at a kept rule."""

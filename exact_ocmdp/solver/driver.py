@@ -5,6 +5,7 @@ digits of a small probability, and a strategy that is good everywhere. Last, the
 threshold. Every table gives valid bounds, so work that a limit cuts short still has an answer.
 """
 
+import math
 import time
 from collections.abc import Iterator
 from dataclasses import replace
@@ -95,7 +96,7 @@ class _Driver:
         try:
             self._solve(self._more_precise(goal), goal)
             for tables in count(1):
-                if goal.is_met(self.best):
+                if goal.is_met(self.best) or self.shape.height > self._far_enough():
                     break
                 shape = self._next_shape(goal, excesses)
                 if goal.is_optional and not self._is_worthwhile(shape, goal, tables):
@@ -120,19 +121,24 @@ class _Driver:
 
     def _next_shape(self, goal: _Goal, excesses: Excesses) -> Shape:
         scheme, last, shape = self.scheme, self.shape, self.shape
+        highest = scheme.highest(shape.period)
         if self.system is not None:
             for trial in (self.earlier, self.latest):
                 if trial and (gap := trial.attempt.gap(goal.question)):
                     excesses[trial.shape.height] = gap.excess(goal.question)
             floor = scheme.floor(last.height, goal.question)
-            seen = outlook(last, excesses, floor, scheme.highest(last.period), scheme.pace)
+            seen = outlook(last, excesses, floor, highest, scheme.pace)
             shape = scheme.advise(self.latest and self.latest.attempt, seen, goal.question)
-        if (beyond := shape.height - scheme.highest(shape.period)) > 0:
+            highest = int(min(scheme.highest(shape.period), self._far_enough() + shape.period))
+        if (beyond := shape.height - highest) > 0:
             periods = -(-beyond // shape.period)  # rounded up
             shape = shape._replace(height=shape.height - periods * shape.period)
             if shape.height <= last.height:
                 raise LimitReached(f"the size limit of {self.effort.max_size:,} table entries was reached")
         return shape
+
+    def _far_enough(self) -> float:
+        return self.effort.far_enough if self.best and self.best.attempt.gap(self.precision) else math.inf
 
     def _build(self, shape: Shape) -> None:
         """Writing and checking a certificate cannot be cut short, so time is set aside for them.

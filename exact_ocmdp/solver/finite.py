@@ -18,7 +18,7 @@ from ..base import tuning
 from ..base.errors import InternalError
 from ..base.graphs import EXIT, closed_classes, losing_ranks, spoiling_ranks
 from ..base.rationals import ONE, ZERO, log2
-from ..lp.means import least_mean
+from ..lp.means import highest_rate, least_mean
 from ..lp.numbers import Numbers
 from ..lp.rows import LostPrecision, NoSolution, Row, Solved
 from ..model.model import Model
@@ -160,7 +160,7 @@ class _FiniteAverage(_FiniteScheme):
         values, policy, noise = mean.solved
         lower = upper = RateFunction(mean.rate, 2, 1, [zeros, zeros], [[value, None] for value in values])
         if noise:  # the same function serves the upper end, at the highest rate that a row of the policy needs
-            upper = lower._replace(rate=max((rows[i].value(values) - values[rows[i].state]) / times[i] for i in policy))
+            upper = lower._replace(rate=highest_rate((rows[i] for i in policy), (times[i] for i in policy), values))
         strategy = [[rule, rule] for rule in policy]
         tables = AverageTables.of(lower, upper, strategy, self.question.maximize, self.question.signed)
         return _Values([tables.lower.rate], [tables.upper.rate], AverageProof(tables, zeros, Instants(zeros, ZERO)))

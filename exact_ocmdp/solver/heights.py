@@ -1,7 +1,7 @@
 """What the gaps so far say about the next height.
 
 A gap shrinks geometrically with the height, at the rate at which the model forgets its control state. Two heights tell
-that rate, so the third is usually the last. A gap that only shrinks like a power of the height has stalled.
+that rate, so the third is usually the last. Some gaps only shrink like a power of the height, and may stall.
 """
 
 import math
@@ -20,7 +20,7 @@ def outlook(last: Shape, excesses: Excesses, floor: int, highest: int, pace: tun
     margin, missed_by = max(1, last.height - floor), excesses.get(last.height)
     tried = [(height - floor, excess) for height, excess in excesses.items() if height > floor and excess]
     has_rate = missed_by is not None and len(tried) > 1
-    step = max(_step(*tried[-2:]) if has_rate else margin, last.height // tuning.LEAST_GROWTH, 1)
+    step = max(_step(tried) if has_rate else margin, last.height // tuning.LEAST_GROWTH, 1)
     doublings = min(pace.doublings, math.log2(max(highest - floor, margin) / margin))
     return Outlook(
         last,
@@ -30,22 +30,29 @@ def outlook(last: Shape, excesses: Excesses, floor: int, highest: int, pace: tun
     )
 
 
-def _step(earlier: tuple[int, fmpq], latest: tuple[int, fmpq]) -> int:
-    (low, wide), (high, narrow) = earlier, latest
+def _step(tried: list[tuple[int, fmpq]]) -> int:
+    (low, wide), (high, narrow) = tried[-2:]
     if (bits_gained := log2(wide / narrow)) < 2:
         return high
+    if _shrinks_like_a_power(tried):
+        doublings = (_bits(narrow) + 1) / _bits_a_doubling(*tried[-2:])
+        return math.ceil(high * (2 ** min(doublings, math.log2(tuning.MOST_GROWTH)) - 1))
     needed = (log2(narrow) + tuning.SPARE_BITS) * (high - low) * 11 // (10 * bits_gained) + 1  # and a tenth more
     growth = tuning.MOST_SURE_GROWTH if bits_gained >= tuning.SURE_RATE_BITS else tuning.MOST_GROWTH
     return min(needed, (growth - 1) * high)
 
 
 def _has_stalled(tried: list[tuple[int, fmpq]], doublings: float) -> bool:
-    """Whether each doubling gains about the same bits, and so many more doublings would not gain enough."""
+    """Whether so many more doublings would not gain enough."""
+    return _shrinks_like_a_power(tried) and doublings * _bits_a_doubling(*tried[-2:]) < _bits(tried[-1][1])
+
+
+def _shrinks_like_a_power(tried: list[tuple[int, fmpq]]) -> bool:
+    """Whether each doubling of the height gains about the same bits."""
     if len(tried) < 3:
         return False
     before, latest = _bits_a_doubling(*tried[-3:-1]), _bits_a_doubling(*tried[-2:])
-    is_speeding_up = latest > tuning.SPEEDING_UP * max(before, 0) + 0.01
-    return not is_speeding_up and doublings * latest < _bits(tried[-1][1])
+    return latest <= tuning.SPEEDING_UP * max(before, 0) + 0.01
 
 
 def _bits_a_doubling(earlier: tuple[int, fmpq], later: tuple[int, fmpq]) -> float:

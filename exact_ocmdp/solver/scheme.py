@@ -4,6 +4,7 @@ A scheme knows one theory of the high levels. It turns a table of a given shape 
 for two valid bounds. How close they are is for the driver to judge.
 """
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from fractions import Fraction
@@ -33,6 +34,7 @@ class Effort(NamedTuple):
     progress: Progress | None = None  # told each height and its gap
     settle: bool = True  # whether the strategy will be shown, and so should be good everywhere
     closes: bool = True  # whether a gap that seems closed is worth making exact
+    far_enough: float = math.inf  # past this height any two bounds will do, however wide their gap
 
 
 class Shape(NamedTuple):

@@ -8,10 +8,10 @@ If nearly every value is a range of its own, the symbol saves nothing. A large m
 only where a run from its start can get, provided that the caller asks about no other start.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cache, lru_cache
 from operator import attrgetter
-from typing import NamedTuple, cast
+from typing import Any, NamedTuple, TypeVar, cast
 
 from flint import fmpq
 
@@ -33,6 +33,7 @@ TARGET = "target"  # the name shown where the target holds
 _SHORT_RANGE = 16
 _SAMPLE, _MANY_RANGES = 200, 10_000  # so many ranges are explored to foresee whether there will be so many
 _LOOKS_FOR_A_RUNAWAY = 200, 2000, 20_000  # states
+_Made = TypeVar("_Made")
 
 
 class Choice(NamedTuple):
@@ -70,6 +71,7 @@ class Exploration:
         self._variables = [variable.name for variable in system.variables]
         self._noun = "control states" if system.has_counter else "reachable states"
         self._named = cache(self._action_name)
+        self._normalized = once_for_the_same(_normalized)
         self._places = [self.program.place(command.node) for command in system.commands]
         self._taken: set[str] = set()
         self._queue: list[State] = []
@@ -211,17 +213,16 @@ class Exploration:
             return [choice("step", step.reward + reward if reward else step.reward, distribution, numbers[0])]
         # A dtmc picks one of its firings uniformly, and a ctmc races them. Both weigh a firing by its total.
         merged: Distribution = {}
-        total, moving = cast(Odds, ZERO), cast(Amount, ZERO)
+        moving = cast(Amount, ZERO)
         for distribution, reward in step.firings.values():
             for landing, p in distribution.items():
-                total += p
                 merged[landing] = merged[landing] + p if landing in merged else p
             if reward:
                 moving += sum(distribution.values(), ZERO) * reward
-        mean_cost = (step.reward if kind == "dtmc" else step.reward / total) + moving / total
-        time = 1 / total if kind == "ctmc" else ONE
-        odds = {landing: p / total for landing, p in merged.items()}
-        return [choice("step", mean_cost, odds, next(iter(step.firings))[0], time)]
+        share, odds = self._normalized(tuple(merged.values()))
+        mean_cost = (step.reward if kind == "dtmc" else step.reward * share) + moving * share
+        time = share if kind == "ctmc" else ONE
+        return [choice("step", mean_cost, dict(zip(merged, odds)), next(iter(step.firings))[0], time)]
 
     def _action_name(self, numbers: tuple[int, ...]) -> tuple[str, tuple[str, tuple[int, ...]]]:
         """Of the commands that move together, with their label and their lines."""
@@ -239,6 +240,24 @@ class Exploration:
             if len(values) <= _SHORT_RANGE and all(self.stepper.ends_at(following, value + change) for value in values):
                 return change, None
         return change, following if following in self.names else self._meet(following)
+
+
+def once_for_the_same(make: Callable[[tuple[Any, ...]], _Made]) -> Callable[[tuple[Any, ...]], _Made]:
+    """Many states have the same numbers. Those are mostly the same objects too, and a fraction is slow to hash."""
+    made: dict[tuple[int, ...], tuple[_Made, object]] = {}
+
+    def looked_up(numbers: tuple[Any, ...]) -> _Made:
+        if (known := made.get(key := tuple(map(id, numbers)))) is None:
+            known = made[key] = make(numbers), numbers  # which keeps their ids from being used again
+        return known[0]
+
+    return looked_up
+
+
+def _normalized(weights: tuple[Odds, ...]) -> tuple[Odds, list[Odds]]:
+    """One over their total, and the share of each."""
+    share = 1 / sum(weights, ZERO)
+    return share, [weight * share for weight in weights]
 
 
 def landing_from(value: int, change: Change) -> int:

@@ -1,9 +1,7 @@
 """A PRISM file as it is written: each reachable state is a state of the model, and the counter never moves."""
 
 from collections import Counter
-from collections.abc import Callable
 from functools import cached_property, lru_cache
-from typing import TypeVar
 
 from flint import fmpq, fmpq_poly
 
@@ -15,11 +13,9 @@ from ...model.actions import Role, Rule
 from ...model.configurations import Levels
 from ...model.model import Model
 from .describing import described, require_an_optimum
-from .exploration import TARGET, Choice, Exploration
+from .exploration import TARGET, Choice, Exploration, once_for_the_same
 from .expressions import State
 from .goals import kind_of_model
-
-_Made = TypeVar("_Made")
 
 
 class FiniteExploration(Exploration):
@@ -47,9 +43,9 @@ def finite_model(explored: FiniteExploration) -> Model:
 
 def _listed(explored: FiniteExploration) -> Model:
     system, numbers = explored.system, {state: number for number, state in enumerate(sorted(explored.names))}
-    # The solver gains where rows share their numbers. Equal ones are mostly the same objects, and slow to hash.
-    polynomial = _once_for_the_same(lambda coefficients: fmpq_poly(list(coefficients)))
-    shared = _once_for_the_same(lambda odds: (odds, (0,) * len(odds)))
+    # The solver gains where rows share their numbers.
+    polynomial = once_for_the_same(lambda coefficients: fmpq_poly(list(coefficients)))
+    shared = once_for_the_same(lambda odds: (odds, (0,) * len(odds)))
     is_continuous, rules, places = system.program.kind == "ctmc", [], []
     for state, (stretch,) in explored.stretches.items():
         if stretch.error:
@@ -71,18 +67,6 @@ def _listed(explored: FiniteExploration) -> Model:
     states = [explored.names[state] for state in numbers]
     model = Model.of_rules(states, rules, places=places, kind=kind, has_counter=False, levels=Levels(top=1))
     return model.but(start=model.place(numbers[next(iter(explored.names))], 1))
-
-
-def _once_for_the_same(make: Callable[[tuple[fmpq, ...]], _Made]) -> Callable[[tuple[fmpq, ...]], _Made]:
-    """The numbers must stay alive for as long as the function is used."""
-    made: dict[tuple[int, ...], _Made] = {}
-
-    def looked_up(numbers: tuple[fmpq, ...]) -> _Made:
-        if (key := tuple(map(id, numbers))) not in made:
-            made[key] = make(numbers)
-        return made[key]
-
-    return looked_up
 
 
 def _plain_names(explored: Exploration, choices: list[Choice]) -> list[str]:

@@ -18,7 +18,7 @@ from flint import fmpq
 
 from ...base.graphs import routes
 from ...base.polynomials import rises_from
-from ...lp.means import Mean, least_mean
+from ...lp.means import Mean, highest_rate, least_mean
 from ...lp.numbers import Numbers
 from ...lp.rows import NoSolution, negated_rows, with_constants
 from ..fold.bounds import FoldBounds
@@ -137,7 +137,10 @@ class _Programs(NamedTuple):
     def priced_greedily(self, lower: RateSolution, mean: Mean) -> RateSolution:
         fold, choice = self.fold, list(lower.choice)
         if lower.noise and not fold.model.has_choices:
-            return self.priced(choice)
+            if fold.wrapping or mean.apart or min(fold.times) <= 0:
+                return self.priced(choice)
+            rate = fold.asymptote.rate + highest_rate(fold.rows, fold.times, lower.values)
+            return lower._replace(rate=rate, noise=rate - lower.rate)
         moved = fold.at(lower.rate)
         if not mean.apart and attains(moved, mean.solved, choice):
             return lower

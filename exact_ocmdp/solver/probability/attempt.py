@@ -73,9 +73,14 @@ class Attempts:
         """For each unknown, the policy's rule for its residue. Where that is not enabled, a rule of the same name."""
         model, rule_at = self.model, dict(tail.moves.keys())
         choice = [rule_at[fold.at_top(state, level) - fold.top] for state, level in fold.places]
-        for unknown, (state, level) in enumerate(fold.places[: (model.tail_level - 1) * len(model.states)]):
-            name = model.rules[choice[unknown]].name
-            choice[unknown] = min(model.enabled(state, level), key=lambda rule: model.rules[rule].name != name)
+        # Below the tail, by unknown: the name that is wanted, until a rule with that name is found.
+        low = (model.tail_level - 1) * len(model.states)
+        wanted = {unknown: model.rules[rule].name for unknown, rule in enumerate(choice[:low])}
+        for row, rule in zip(reversed(fold.rows), reversed(fold.rule_of)):
+            if row.state in wanted:
+                choice[row.state] = rule
+                if model.rules[rule].name == wanted[row.state]:
+                    del wanted[row.state]
         return choice
 
     def _under_the_tail_policy(self, fold: ProbabilityFold, best: Estimate, numbers: Numbers) -> Estimate:

@@ -59,13 +59,16 @@ def first_margin(model: Model, base: int, epsilon: fmpq) -> int:
 
 
 def _levels_to_lose(rule: Rule, base: int, bits: int) -> int | None:
-    """Where a walk by this rule alone has become 2^bits times rarer than at its likeliest level."""
+    """Where a walk by this rule alone has become 2^bits times rarer than at its likeliest level.
+
+    None unless it falls at high levels, by a drift that does not vanish there.
+    """
     if rule.variation is None:
         return None
     flows = [(change, weight) for change, weight in zip(rule.changes, rule.variation.weights) if change]
     up = sum((change * weight for change, weight in flows if change > 0), fmpq_poly([]))
     down = sum((-change * weight for change, weight in flows if change < 0), fmpq_poly([]))
-    if not up or (down - up).leading_coefficient() <= 0:
+    if not up or (down - up).leading_coefficient() <= 0 or (down - up).degree() < up.degree():
         return None
     lost = 0.0
     for level in range(base, base + tuning.LONGEST_ESTIMATE):

@@ -4,7 +4,8 @@ Objects. The height is a cut. From there on, each varying action is a mixture of
 the relaxed model a strategy also chooses among those parts, and that model is an ordinary one.
 
 Equations. One end is the optimum of the relaxed model. The other is the value of a strategy that is read off it, with
-the parts chosen against that strategy. Another scheme finds each within ε/4.
+the parts chosen against that strategy. Another scheme finds each within ε/4. If its table would have to reach far
+above the cut, then runs get there too easily for the ends to meet, and a higher cut is tried instead.
 
 Stopping rule. The gap is about the chance that a run gets to the cut. It stalls if that falls only like a power.
 """
@@ -102,10 +103,11 @@ class VaryingScheme(Scheme[int, VaryingProof]):
         try:
             # While the upper end is missing, a rough lower one will do.
             if earlier and earlier.gap(goal) is None and earlier.interval.lower > 0:
-                rough = self._at(system, replace(goal, epsilon=fmpq(1, 1000), relative=True, is_open=None))
+                rough = self._at(system, replace(goal, epsilon=fmpq(1, 1000), relative=True), far_enough=0)
                 if rough.gap(goal) is None:
-                    return rough
-            return self._at(system, replace(goal, epsilon=goal.epsilon / 4, is_open=None))
+                    return earlier if earlier.interval.lower > rough.interval.lower else rough
+            far_enough = tuning.CUT_REACH * system + tuning.LEAST_CUT_REACH
+            return self._at(system, replace(goal, epsilon=goal.epsilon / 4), far_enough)
         except InputError as refusal:
             if self._had_a_gap or self._is_last_try(system):
                 raise self._explained(refusal) from None
@@ -113,19 +115,17 @@ class VaryingScheme(Scheme[int, VaryingProof]):
 
     def advise(self, latest: VaryingProof | None, outlook: Outlook, goal: Question) -> Shape:
         cut = outlook.last.height
-        if latest is None or latest.gap(goal) is None:
+        self._had_a_gap |= latest is not None and latest.gap(goal) is not None
+        if not self._had_a_gap:
             if self._is_last_try(cut):
                 raise LimitReached(f"{self._explosion() or _UNBOUNDED}, so no finite upper end was found")
             margin = max(tuning.CUT_GROWTH * (cut - self.base), cut // tuning.LEAST_GROWTH)
             return self._suitable(self.base + margin, cut)
-        self._had_a_gap = True
-        if shortfall := latest.of_all.shortfall or latest.own.shortfall or (outlook.has_stalled and _APART):
+        if latest and (shortfall := latest.of_all.shortfall or latest.own.shortfall):
             raise LimitReached(shortfall)
-        if not outlook.is_slow:
-            return self._suitable(outlook.height, cut)
-        # Each cut costs tables as high as those that the ends have just needed, so many small steps would not pay.
-        needed = min(latest.of_all.strategy.height, self.base + tuning.MOST_SURE_GROWTH * (cut - self.base))
-        return self._suitable(max(outlook.height, needed), cut)
+        if outlook.has_stalled:
+            raise LimitReached(_APART)
+        return self._suitable(outlook.height, cut)
 
     def found(self, best: VaryingProof, numbers: Numbers, precision: Question, shortfall: str | None) -> Found:
         unsettled = dict.fromkeys(
@@ -141,9 +141,11 @@ class VaryingScheme(Scheme[int, VaryingProof]):
         entries = tuning.CUT_GROWTH * (cut - self.base) * len(self.model.states)
         return entries > tuning.LONGEST_CUT_SEARCH or cut == self.highest(1)
 
-    def _at(self, cut: int, question: Question) -> VaryingProof:
+    def _at(self, cut: int, question: Question, far_enough: int) -> VaryingProof:
         # Once the parts have left a gap, they leave one at every cut, and exact ends would gain nothing.
-        effort = self.effort._replace(progress=None, settle=False, closes=self.effort.closes and not self._had_a_gap)
+        closes = self.effort.closes and not self._had_a_gap and far_enough > 0
+        effort = self.effort._replace(progress=None, settle=False, closes=closes, far_enough=far_enough)
+        question = replace(question, is_open=None)
         ordinary, origins = relaxed(self.model, cut)
         of_all = self.solve(ordinary, question, effort)
         against = replace(question, maximize=not question.maximize, among_stable=False)
