@@ -5,38 +5,30 @@ Long loops call `checkpoint`, so a limit needs no signals, and holds for one thr
 
 import math
 import time
-from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from collections.abc import Callable
+from contextlib import AbstractContextManager
 from contextvars import ContextVar
 
 from .errors import LimitReached
+from .settings import setting
 
 _NOTICEABLE = 1  # seconds before a limit, from which stopping early needs an explanation
 _deadline: ContextVar[float] = ContextVar("deadline", default=math.inf)
 _listener: ContextVar[Callable[[str], None] | None] = ContextVar("listener", default=None)
 
 
-@contextmanager
-def _until(deadline: float) -> Iterator[None]:
-    token = _deadline.set(deadline)
-    try:
-        yield
-    finally:
-        _deadline.reset(token)
-
-
 def time_limited(seconds: float | None) -> AbstractContextManager[None]:
     """An outer limit goes on holding."""
-    return _until(min(_deadline.get(), math.inf if seconds is None else time.monotonic() + seconds))
+    return setting(_deadline, min(_deadline.get(), math.inf if seconds is None else time.monotonic() + seconds))
 
 
 def sparing(seconds: float) -> AbstractContextManager[None]:
     """End so much before the limit."""
-    return _until(_deadline.get() - seconds)
+    return setting(_deadline, _deadline.get() - seconds)
 
 
 def unlimited() -> AbstractContextManager[None]:
-    return _until(math.inf)
+    return setting(_deadline, math.inf)
 
 
 def time_left() -> float:
@@ -60,11 +52,6 @@ def begin(phase: str) -> None:
         listener(phase)
 
 
-@contextmanager
-def listening(listener: Callable[[str], None]) -> Iterator[None]:
+def listening(listener: Callable[[str], None]) -> AbstractContextManager[None]:
     """Have the name of each phase passed on as it begins."""
-    token = _listener.set(listener)
-    try:
-        yield
-    finally:
-        _listener.reset(token)
+    return setting(_listener, listener)

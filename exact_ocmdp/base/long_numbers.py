@@ -1,13 +1,14 @@
 """A limit on all the long numbers of one model together. Each may be within its own, and yet they fill the memory."""
 
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from contextvars import ContextVar
 
 from flint import fmpq
 
 from .errors import BeyondLimit
 from .limits import MAX_DIGITS_IN_ALL
+from .settings import setting
 
 LONG_BITS = 1000  # shorter numbers cannot fill the memory, since there are limits on how many a model has
 _bits_left: ContextVar[int | None] = ContextVar("bits_left", default=None)
@@ -16,14 +17,8 @@ _bits_left: ContextVar[int | None] = ContextVar("bits_left", default=None)
 @contextmanager
 def counting_long_numbers() -> Iterator[None]:
     """While a model is read. An outer count goes on."""
-    if _bits_left.get() is not None:
+    with nullcontext() if _bits_left.get() is not None else setting(_bits_left, MAX_DIGITS_IN_ALL * 10 // 3):
         yield
-        return
-    token = _bits_left.set(MAX_DIGITS_IN_ALL * 10 // 3)
-    try:
-        yield
-    finally:
-        _bits_left.reset(token)
 
 
 def count_long_numbers(numbers: Iterable[fmpq], place: str) -> None:

@@ -8,6 +8,7 @@ from contextvars import ContextVar
 from types import FrameType
 
 from .errors import InputNote
+from .settings import setting
 
 _collected: ContextVar[list[str] | None] = ContextVar("collected", default=None)
 
@@ -29,11 +30,8 @@ def note_each(texts: Iterable[str]) -> None:
 def collecting_notes() -> Iterator[list[str]]:
     """Unlike `warnings.catch_warnings`, this holds for one thread only."""
     collected: list[str] = []
-    token = _collected.set(collected)
-    try:
+    with setting(_collected, collected):
         yield collected
-    finally:
-        _collected.reset(token)
 
 
 def _depth_of_caller() -> int:

@@ -15,7 +15,6 @@ from flint import fmpq, fmpq_poly, fmpz
 
 from .errors import InputError, suggestion
 from .files import plain
-from .floats import short_decimal
 from .limits import MAX_DEGREE, MAX_DIGITS, MAX_NESTING
 from .long_numbers import LONG_BITS, count_long_numbers
 from .polynomials import COUNTER, Amount, Cursor, simplest
@@ -31,6 +30,7 @@ _IS_NUMERAL, _IS_WORD = re.compile(NUMERAL).fullmatch, re.compile(_WORD).fullmat
 _PLAIN_NUMBER = re.compile(r"([-+] )?([0-9]{1,18})(?: / ([1-9][0-9]{0,17}))? [:)]").match
 _MAX_BITS = MAX_DIGITS * 10 // 3
 _MAX_DEGREE_ON_THE_WAY = 16
+_SHORT_FLOAT = 12  # significant digits; a rounded third or a sum such as 0.1 + 0.2 prints with 16 or 17
 _IN_PLACE_OF = {
     "abs": "write max(x, -x)",
     "pow": "write x^2",
@@ -317,6 +317,17 @@ def is_float(value: object) -> bool:
     return isinstance(value, Real) and not isinstance(value, Rational)
 
 
+def _short_decimal(number: float) -> Fraction | None:
+    """The decimal that the float prints as, if that is short or is its very value.
+
+    >>> _short_decimal(0.1), _short_decimal(2.0**-20), _short_decimal(1 / 3)
+    (Fraction(1, 10), Fraction(1, 1048576), None)
+    """
+    printed = Decimal(repr(number))
+    is_short = len("".join(map(str, printed.as_tuple().digits)).strip("0")) <= _SHORT_FLOAT
+    return Fraction(printed) if is_short or printed == Decimal(number) else None
+
+
 def exact(value: object, what: str) -> fmpq:
     """A number from the API or the command line. A string may hold arithmetic, and a float must be a short decimal."""
     if isinstance(value, fmpq):
@@ -331,7 +342,7 @@ def exact(value: object, what: str) -> fmpq:
     if isinstance(value, Real) and is_float(value):
         if not math.isfinite(number := float(value)):
             raise InputError(f"{what}: {number} is not a finite number")
-        if (decimal := short_decimal(number)) is None:
+        if (decimal := _short_decimal(number)) is None:
             raise RoundedFloat(
                 f"{what}: the float {number} is not exact, nor a short decimal; write it as a string such as '1/3' or "
                 "as a Fraction"

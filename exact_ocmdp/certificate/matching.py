@@ -1,8 +1,9 @@
 """Tying the model that the checker read to the model that a user has. Order plays no part."""
 
 from collections import Counter
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from fractions import Fraction
+from itertools import zip_longest
 from typing import NamedTuple
 
 from flint import fmpq, fmpq_poly
@@ -122,23 +123,12 @@ def match_actions(verified: proofs_checks.Verified, model: Model) -> Match:
         return Match(states, list(range(len(model.rules))))
     unmatched: dict[Hashable, list[int]] = {}
     for index, rule in reversed(list(enumerate(model.rules))):
-        moves = sorted((d, states[r], int(p.p), int(p.q)) for p, d, r in rule.moves())
-        costs = {k: (int(c.p), int(c.q)) for k, c in enumerate(rule.cost.coeffs()) if c}
-        time = to_fraction(rule.time) if counts_time else None
-        key = states[rule.state], label(rule.name), rule.low, rule.high, time, tuple(costs.items()), *moves
-        variation = _variation_key(_polynomials_of(rule), ((d, states[r]) for _, d, r in rule.moves()))
-        unmatched.setdefault((key, variation), []).append(index)
-    rules = []
-    for number, action in enumerate(stored.actions):
-        moves = sorted((d, r, *p.as_integer_ratio()) for p, d, r in action.outcomes)
-        costs = {k: c.as_integer_ratio() for k, c in enumerate(action.costs) if c}
-        time = action.time if counts_time else None
-        key = action.state, label(action.label), action.low, action.high, time, tuple(costs.items()), *moves
-        variation = _variation_key(list(map(_polynomial, action.varying or ())), (o[1:] for o in action.outcomes))
-        if not (equals := unmatched.get((key, variation))):
-            if model.numbers.get(stored.states[action.state]) in model.helpers:
+        unmatched.setdefault(_description(rule, model, label, counts_time), []).append(index)
+    rules, read = [], model_of(verified)
+    for number, rule in enumerate(read.rules):
+        if not (equals := unmatched.get(_description(rule, read, label, counts_time))):
+            if model.numbers.get(stored.states[rule.state]) in model.helpers:
                 raise Mismatch("the two set the counter to different values")
-            read = model_of(verified)
             raise Mismatch(f"only the certificate has {_shown(read, number)}")
         rules.append(equals.pop())
     if left_over := [index for equals in unmatched.values() for index in equals]:
@@ -154,9 +144,12 @@ def _polynomials_of(rule: Rule) -> list[fmpq_poly]:
     return [rule.variation.cost, rule.variation.time, stop, *weights]
 
 
-def _variation_key(polynomials: list[fmpq_poly], moves: Iterable[tuple[int, int]]) -> Hashable:
-    texts = list(map(str, polynomials))
-    return *texts[:3], *sorted(zip(texts[3:], moves))
+def _description(rule: Rule, model: Model, label: Callable[[str], str], counts_time: bool) -> Hashable:
+    """All that counts of a rule, whatever the order of its outcomes and of the states."""
+    varying = list(map(str, _polynomials_of(rule)))
+    moves = zip_longest(((str(p), change, model.states[target]) for p, change, target in rule.moves()), varying[3:])
+    numbers = str(rule.cost), counts_time and str(rule.time), *varying[:3]
+    return model.states[rule.state], label(rule.name), rule.low, rule.high, numbers, *sorted(moves, key=str)
 
 
 def _in_the_same_order(model: Model, actions: list[Action], counts_time: bool) -> bool:

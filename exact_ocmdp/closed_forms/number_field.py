@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from flint import acb, acb_poly, fmpq, fmpq_mat, fmpq_poly, fmpz_poly
 
 from ..base.errors import InternalError, LimitReached
-from ..base.process_wide import ball_precision
+from ..base.settings import ball_precision
 
 MAX_DEGREE = 24
 _MAX_PAIRS = 150

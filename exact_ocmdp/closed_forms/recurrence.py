@@ -18,8 +18,8 @@ from typing import NamedTuple
 from flint import arb, fmpq, fmpq_mat, fmpq_poly, fmpz_poly
 
 from ..base.errors import InternalError, LimitReached
-from ..base.process_wide import ball_precision
 from ..base.rationals import to_fmpq
+from ..base.settings import ball_precision
 from ..certificate.result import Result
 from ..model.actions import Rule
 from ..model.model import Model

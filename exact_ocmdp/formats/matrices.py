@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 from flint import fmpq
 
 from ..base.errors import InputError
-from ..base.floats import simple_near
 from ..base.rationals import ZERO, to_fmpq
 from ..base.tokens import RoundedFloat, exact
 
@@ -54,7 +53,19 @@ def read_entry(cell: Any, what: str, tolerance: Fraction | None) -> Entry:
             raise InputError(
                 f"{refusal}, or pass rationalize=1e-12 to have such floats replaced by fractions near them"
             ) from None
-    return Entry(to_fmpq(simple_near(float(cell), tolerance)), to_fmpq(Fraction(float(cell))))
+    return Entry(to_fmpq(_simple_near(float(cell), tolerance)), to_fmpq(Fraction(float(cell))))
+
+
+def _simple_near(number: float, tolerance: Fraction) -> Fraction:
+    """A fraction with a small denominator, within a relative tolerance.
+
+    >>> _simple_near(1 / 3, Fraction(1, 10**12))
+    Fraction(1, 3)
+    """
+    value, largest = Fraction(number), 1
+    while abs((near := value.limit_denominator(largest)) - value) > tolerance * abs(value):
+        largest *= 4
+    return near
 
 
 def _rows(listed: object, label: str) -> Iterator[list[object]]:

@@ -21,7 +21,7 @@ from threadpoolctl import ThreadpoolController
 
 from ..base import tuning
 from ..base.clock import checkpoint, time_left
-from ..base.process_wide import ProcessWide
+from ..base.settings import ProcessWide
 from .arrays import Indices, RowGraph
 from .rows import LostPrecision, NoSolution, Row
 from .simplex import Program
@@ -143,9 +143,9 @@ class FloatSystem:
             self._solver = self._solver or self._wide.factorized(self.policy)
             return self._solver(right)
         if self._solver is None and self._iterations:
-            basis = self.matrix[self.policy]
+            basis, aim = self.matrix[self.policy], tuning.ROUGH_RESIDUAL if roughly else tuning.FINE_RESIDUAL
             x, failed = linalg.bicgstab(
-                basis, right, rtol=1e-4 if roughly else 1e-13, maxiter=self._iterations, callback=lambda _: checkpoint()
+                basis, right, rtol=aim, maxiter=self._iterations, callback=lambda _: checkpoint()
             )
             residual_allowed = 1e-11 if failed else 1e-8
             if np.abs(basis @ x - right).max() <= (0.1 if roughly else residual_allowed) * np.abs(right).max():

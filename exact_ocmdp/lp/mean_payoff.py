@@ -14,7 +14,7 @@ from ..base import tuning
 from ..base.graphs import end_components, routes
 from ..base.rationals import ONE, ZERO
 from .greatest import switched
-from .rows import NoSolution, Row
+from .rows import NoSolution, Row, with_constants, within
 from .simplex import Optimal, Program, maximize_by_blocks
 from .sparse_lu import Singular
 from .work import Budget
@@ -77,9 +77,5 @@ def gains_of(
 ) -> Iterator[tuple[list[int], Optimal]]:
     """The rows of each maximal end component, with the least mean constant per step that it can keep up."""
     for states, moves in end_components(rows, usable):
-        numbers = {state: number for number, state in enumerate(states)}
-        own = [
-            Row(numbers[row.state], constant(index), row.probabilities, tuple(map(numbers.__getitem__, row.targets)))
-            for index, row in zip(moves, map(rows.__getitem__, moves))
-        ]
+        own = with_constants(within(states, map(rows.__getitem__, moves)), map(constant, moves))
         yield moves, best_gain(len(states), own, [ONE] * len(own))

@@ -15,7 +15,7 @@ from ..base.graphs import closed_classes, end_components
 from ..base.rationals import ONE, ZERO
 from .mean_payoff import best_gain, with_one_class
 from .numbers import Numbers
-from .rows import LostPrecision, NoSolution, Row, Solved, cap, renumbered, with_constants
+from .rows import LostPrecision, NoSolution, Row, Solved, cap, renumbered, with_constants, within
 
 
 class Mean(NamedTuple):
@@ -39,7 +39,7 @@ def least_mean(
     """
     program = _Program(rows, times, set(preferred), numbers)
     classes = classes or closed_classes(size, rows)
-    means = [program.within(component, program.rows_of(component)) for component in classes]
+    means = [program.mean_of(component, program.rows_of(component)) for component in classes]
     if len(classes) == 1:
         with suppress(NoSolution):  # then a cycle outside that class is cheaper
             return means[0] if len(classes[0]) == size else program.extended(size, classes[0], means[0])
@@ -61,12 +61,11 @@ class _Program(NamedTuple):
         members = set(unknowns)
         return [index for index, row in enumerate(self.rows) if row.state in members]
 
-    def within(self, unknowns: list[int], indices: list[int]) -> Mean:
+    def mean_of(self, unknowns: list[int], indices: list[int]) -> Mean:
         """For one end component. Its values and its policy are in the order of `unknowns`."""
         rows, times = self.rows, self.times
         if len(indices) < len(rows):
-            numbers = {unknown: number for number, unknown in enumerate(unknowns)}
-            rows, times = [renumbered(rows[index], numbers) for index in indices], [times[index] for index in indices]
+            rows, times = within(unknowns, map(rows.__getitem__, indices)), [times[index] for index in indices]
         liked = [place for place, index in enumerate(indices) if index in self.preferred]
         rate, solved, noise = self._of_one_component(len(unknowns), rows, times, liked)
         return Mean(rate, solved._replace(policy=[indices[place] for place in solved.policy]), noise)
@@ -95,7 +94,7 @@ class _Program(NamedTuple):
         for unknowns, indices in end_components(self.rows, self.rows_of(set(range(size)) - closed)):
             with suppress(NoSolution):  # its cycles may take no time
                 slowest = self._slowest_policy(unknowns, indices)
-                candidates.append((unknowns, self._replace(preferred=slowest).within(unknowns, indices)))
+                candidates.append((unknowns, self._replace(preferred=slowest).mean_of(unknowns, indices)))
         cheapest, mean = min(candidates, key=lambda candidate: candidate[1].rate)
         rate = mean.rate - mean.noise
         rows = [self._charged(index, rate) for index in range(len(self.rows))]
@@ -109,7 +108,7 @@ class _Program(NamedTuple):
     def _slowest_policy(self, unknowns: list[int], indices: list[int]) -> set[int]:
         """Of an end component. Raises `NoSolution` if even that takes no time on average."""
         rows = with_constants(self.rows, (-time for time in self.times))
-        mean = self._replace(rows=rows, times=[ONE] * len(rows), preferred=set()).within(unknowns, indices)
+        mean = self._replace(rows=rows, times=[ONE] * len(rows), preferred=set()).mean_of(unknowns, indices)
         if mean.rate + mean.noise >= 0:
             raise NoSolution
         return set(mean.solved.policy)

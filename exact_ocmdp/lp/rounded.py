@@ -16,12 +16,12 @@ from flint import fmpq, fmpz
 
 from ..base import tuning
 from ..base.graphs import EXIT, end_components
-from ..base.process_wide import ball_precision
 from ..base.rationals import ONE, ZERO, common_denominator, log2, to_fraction
+from ..base.settings import ball_precision
 from .arrays import Collapsed, RowGraph
 from .floating import EndlessPolicy, FloatSystem, MeanSystem, float_probabilities, floating_point
 from .ordered import Components, greatest_in_order
-from .rows import LostPrecision, NoSolution, Row, Solved, renumbered
+from .rows import LostPrecision, NoSolution, Row, Solved, within
 from .wide import WideMatrix
 
 _HUGE = fmpq(1 << 500)
@@ -101,7 +101,7 @@ def _on_the_grid(
         try:
             grid = _refine(system, rows, graph, bits, times)
         except EndlessPolicy as trap:
-            if _has_negative_cycle(_within(graph, rows, trap.policy), bits):
+            if _has_negative_cycle(_over_nodes(graph, rows, trap.policy), bits):
                 raise NoSolution from None
             raise
         return grid, np.abs(system.solve(np.ones(system.size), roughly=True))
@@ -114,7 +114,7 @@ def _on_the_grid(
             return attempt()
         if isinstance(failure, EndlessPolicy) or not may_widen:
             raise
-    matrix = [row.coefficients() for row in _within(graph, rows, range(len(rows)))]
+    matrix = [row.coefficients() for row in _over_nodes(graph, rows, range(len(rows)))]
     for row, numerator, denominator in zip(matrix, *times) if times else ():
         row[0] = row.get(0, ZERO) + fmpq(numerator, denominator)
     for precision in tuning.WIDE_BITS:
@@ -124,7 +124,7 @@ def _on_the_grid(
     raise LostPrecision
 
 
-def _within(graph: RowGraph, rows: Sequence[Row], indices: Iterable[int]) -> list[Row]:
+def _over_nodes(graph: RowGraph, rows: Sequence[Row], indices: Iterable[int]) -> list[Row]:
     """These rows, over the unknowns of the graph."""
     owners, starts = graph.owners.tolist(), graph.starts.tolist()
     targets = np.where(graph.targets == graph.size, EXIT, graph.targets).tolist()
@@ -137,8 +137,7 @@ def _within(graph: RowGraph, rows: Sequence[Row], indices: Iterable[int]) -> lis
 def _has_negative_cycle(played: Sequence[Row], bits: int) -> bool:
     """The margin alone can make a cycle negative, so its mean is found without it."""
     for nodes, _ in end_components(played, range(len(played))):
-        numbers = {node: number for number, node in enumerate(nodes)}
-        cycle = [renumbered(played[node], numbers) for node in nodes]
+        cycle = within(nodes, map(played.__getitem__, nodes))
         mean, _, noise = nearly_least_mean(len(cycle), cycle, [ONE] * len(cycle), (), bits)
         if mean + noise < 0:
             return True

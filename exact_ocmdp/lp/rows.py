@@ -67,6 +67,12 @@ def renumbered(row: Row, numbers: Mapping[int, int]) -> Row:
     return Row(numbers[row.state], row.constant, row.probabilities, tuple(numbers.get(t, EXIT) for t in row.targets))
 
 
+def within(unknowns: Iterable[int], rows: Iterable[Row]) -> list[Row]:
+    """These rows, with the unknowns numbered from 0 in their order."""
+    numbers = {unknown: number for number, unknown in enumerate(unknowns)}
+    return [renumbered(row, numbers) for row in rows]
+
+
 class Solved(NamedTuple):
     values: list[fmpq]
     policy: list[int]  # a row for each unknown

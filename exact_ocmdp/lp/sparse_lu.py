@@ -64,7 +64,8 @@ class Elimination(ABC):
             if cost > key:
                 heapq.heappush(heap, (cost, column))
                 continue
-            if cost > 16 + len(holders) ** 2 // self.dense_share and len(holders) <= tuning.LARGEST_CORE:
+            is_filling_in = cost > tuning.FREE_FILL_IN + len(holders) ** 2 // self.dense_share
+            if is_filling_in and len(holders) <= tuning.LARGEST_CORE:
                 break
             index = self._pivot_row(index, holding, column)
             pivot_row = rows[index]
@@ -137,7 +138,7 @@ class SparseLU(Elimination):
         self._budget, self.uses, self._work = budget, uses, 0
         super().__init__(matrix)
         bits = max((entry.height_bits() for row in self.core_rows for entry in self.rows[row].values()), default=0)
-        if budget and len(self.core_rows) ** 3 * (1 + bits // 128) > 30 * budget.elimination:
+        if budget and len(self.core_rows) ** 3 * (1 + bits // 128) > tuning.CORE_OPERATIONS * budget.elimination:
             raise OverBudget
         self.core: fmpq_mat = self._core(fmpq_mat)
 
@@ -185,7 +186,7 @@ def _weight(entry: fmpq) -> int:
 
 def _expected_seconds(matrix: fmpq_mat, right: list[fmpz]) -> float:
     """FLINT cannot be interrupted. Under a time limit, a large matrix's corner shows how long the whole will take."""
-    if len(right) // tuning.SMALL_CORNER < 50 or time_left() == math.inf:
+    if len(right) // tuning.SMALL_CORNER < tuning.LEAST_CORNER or time_left() == math.inf:
         return 0.0
     rough = _seconds_by_corner(matrix, right, tuning.SMALL_CORNER)
     # A small corner can overstate the time severalfold, so a larger one is asked before the work is given up.

@@ -154,10 +154,6 @@ class Rule(NamedTuple):
         return self.role is Role.PLAYED
 
     @property
-    def has_unit_cost(self) -> bool:
-        return self.cost.is_one()
-
-    @property
     def stop(self) -> fmpq:
         if EXIT not in self.targets:
             return ZERO

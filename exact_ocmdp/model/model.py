@@ -334,10 +334,6 @@ class Model(Displayable):
         return any(map(self.has_choice, range(len(self.states))))
 
     @cached_property
-    def counter_moves(self) -> bool:
-        return any(any(rule.changes) for rule in self.rules)
-
-    @cached_property
     def has_stop(self) -> bool:
         return any(EXIT in rule.targets and not rule.is_filler for rule in self.rules)
 

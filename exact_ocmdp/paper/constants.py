@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from flint import arb, fmpq
 
-from ..base.process_wide import ball_precision
 from ..base.rationals import ONE, ZERO, round_to_digits, to_fmpq, to_fraction
+from ..base.settings import ball_precision
 from ..model.actions import Rule
 from ..model.model import Model
 from ..solver.asymptote import Asymptote
@@ -34,7 +34,7 @@ def why_not_of_the_papers_kind(model: Model) -> str | None:
         return "the paper's runs end only when the counter reaches 0"
     for rule in model.rules:
         where = model.title(rule)
-        if not rule.has_unit_cost:
+        if not rule.cost.is_one():
             return f"the paper has unit costs, and {where} has another"
         if max(map(abs, rule.changes)) > 1:
             return f"the paper moves the counter by at most 1, and {where} jumps further"

@@ -97,9 +97,11 @@ class CostScheme(Scheme[CostFold, FoldBounds]):
         _, asymptote, finiteness, counts_steps = self.problem
         best = playing_sigma(best, numbers) if self.plays_sigma else with_ties_settled(best)
         tables = best.tables(bound_on_steps(best.fold, best.choice, numbers) if counts_steps else None)
+        if self.question.maximize:
+            tables = tables.negated()
         proof = CostProof(tables, finiteness, asymptote)
         if asymptote.signed:
-            proof = CostProof(tables.of_signed_costs(self.question.maximize), None, None)
+            proof = CostProof(tables._replace(may_be_negative=True), None, None)
         return proof.found(self.model, self.question)
 
 

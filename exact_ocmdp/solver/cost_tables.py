@@ -35,16 +35,9 @@ class CostTables(NamedTuple):
     steps: Steps | None = None  # only with free cycles, or if every strategy is shown to end
     may_be_negative: bool = False
 
-    def of_signed_costs(self, maximize: bool) -> "CostTables":
-        """These tables bound a greatest cost. If the least was asked for, it is that of the negated model."""
-        if maximize:
-            return self._replace(may_be_negative=True)
-        h, lower, upper = (
-            [[-c for c in power] for power in self.h],
-            negated_entries(self.upper),
-            negated_entries(self.lower),
-        )
-        return self._replace(h=h, lower=lower, upper=upper, may_be_negative=True)
+    def negated(self) -> "CostTables":
+        h = [[-c for c in power] for power in self.h]
+        return self._replace(h=h, lower=negated_entries(self.upper), upper=negated_entries(self.lower))
 
     def interval_at(self, state: int, level: int) -> Interval:
         def end(table: Entries) -> Value:

@@ -191,4 +191,5 @@ class _FiniteProbability(_FiniteScheme):
         )
 
     def found(self, best: _Values, numbers: Numbers, precision: Question, shortfall: str | None) -> Found:
-        return Found(self.model, self.question, best.proof.interval(precision), best.proof.strategy(), best.proof)
+        tables: ProbabilityTables = best.proof
+        return tables.found(self.question, precision)

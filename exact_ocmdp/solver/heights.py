@@ -32,12 +32,13 @@ def outlook(last: Shape, excesses: Excesses, floor: int, highest: int, pace: tun
 
 def _step(tried: list[tuple[int, fmpq]]) -> int:
     (low, wide), (high, narrow) = tried[-2:]
-    if (bits_gained := log2(wide / narrow)) < 2:
+    if (bits_gained := log2(wide / narrow)) < tuning.LEAST_GAIN_BITS:
         return high
     if _shrinks_like_a_power(tried):
         doublings = (_bits(narrow) + 1) / _bits_a_doubling(*tried[-2:])
         return math.ceil(high * (2 ** min(doublings, math.log2(tuning.MOST_GROWTH)) - 1))
-    needed = (log2(narrow) + tuning.SPARE_BITS) * (high - low) * 11 // (10 * bits_gained) + 1  # and a tenth more
+    levels = fmpq((log2(narrow) + tuning.SPARE_BITS) * (high - low), bits_gained)
+    needed = int((levels + levels / tuning.SPARE_LEVELS).floor()) + 1
     growth = tuning.MOST_SURE_GROWTH if bits_gained >= tuning.SURE_RATE_BITS else tuning.MOST_GROWTH
     return min(needed, (growth - 1) * high)
 

@@ -9,7 +9,7 @@ from ..base.clock import time_limited
 from ..base.errors import InputError, LimitReached
 from ..base.limits import DEFAULT_MAX_SIZE
 from ..base.notes import note
-from ..base.process_wide import collecting_seldom
+from ..base.settings import collecting_seldom
 from ..base.tokens import Number
 from ..certificate.result import Result
 from ..model.configurations import Start

@@ -66,3 +66,22 @@ def test_the_certificate_of_a_part_is_about_the_file(ocmdp):
     options = "--counter", "c", "--ceiling", "keep", "--reward", "coins"
     assert PARTLY in ocmdp("solve", "shop.nm", *options, "--certificate", "c.json").err
     assert ocmdp("check", "c.json", "--model", "shop.nm", *options).status == 0
+
+
+def test_an_end_of_a_varying_model_is_not_narrowed_far_above_the_cut(ocmdp):
+    """The chance to leave `a` falls like 1/n, so the time there is infinite. No table can bound it from above."""
+    Path("m.ocmdp").write_text("a rates -> 3/(n + 1): b(+1), 3: a(+1)\nb cost n rates -> n + 1: b(-1), 1: a(0)")
+    answer = ocmdp("solve", "m.ocmdp", "--max-size", 20_000, "--json")
+    assert (answer.status, answer.json["upper"]) == (3, "inf") and "size limit" not in answer.err
+
+
+@pytest.mark.parametrize("capacity", [40, 300])
+def test_the_mean_of_a_finite_queue_in_rounded_numbers(ocmdp, capacity):
+    """Without choices and high levels, one function serves both ends. The distribution is geometric."""
+    lines = ["start q(0)", f"q cost n when 0..{capacity} rates -> 0.97*min({capacity} - n, 1): q(+1), min(n, 1): q(-1)"]
+    Path("m.ocmdp").write_text("\n".join(lines))
+    weights = [Fraction(97, 100) ** length for length in range(capacity + 1)]
+    mean = sum(length * weight for length, weight in enumerate(weights)) / sum(weights)
+    answer = ocmdp("solve", "m.ocmdp", "--average", "--method", "rounded", "--json").json
+    lower, upper = Fraction(answer["lower"]), Fraction(answer["upper"])
+    assert lower <= mean <= upper < lower + Fraction(1, 10**9)

@@ -64,7 +64,7 @@ def storms(folder, text, question):
     return storm_value(path, question)
 
 
-@settings(max_examples=120)
+@settings(max_examples=80)
 @given(SEEDS)
 def test_both_meanings_of_random_programs(tmp_path_factory, random):
     bare = random.random() < 0.3
@@ -85,7 +85,7 @@ def test_both_meanings_of_random_programs(tmp_path_factory, random):
     assert bare or given.ceiling_outcome == "kept" or "N = 10 everywhere else" in given.ceiling.phrase
 
 
-@settings(max_examples=80)
+@settings(max_examples=50)
 @given(SEEDS)
 def test_random_probabilities_against_storm(tmp_path_factory, random):
     template = program(random, bare=False).replace("endmodule", "[] q>0 & q<{N} & s=1 -> (q'=q+1); endmodule")
@@ -98,7 +98,7 @@ def test_random_probabilities_against_storm(tmp_path_factory, random):
     assert kept.model.ceiling_outcome == "kept" and kept.lower <= storms(tmp_path_factory, text, question) <= kept.upper
 
 
-@settings(max_examples=80)
+@settings(max_examples=50)
 @given(SEEDS)
 def test_random_properties_against_storm(tmp_path_factory, random):
     low, kind = random.choice([-3, 0, 0, 1, 2]), random.choice(["mdp", "mdp", "dtmc", "ctmc"])

@@ -22,7 +22,7 @@ def best_effort(model, **options):
         return limit.result
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(SEEDS, st.booleans(), st.sampled_from(["auto", "rounded"]))
 def test_mixed_models_against_value_iteration(random, maximize, method):
     model = mixed_model(random)

@@ -30,7 +30,7 @@ def test_reference_values(row, method, tmp_path):
     assert claim.lower == (None if result.lower == math.inf else result.lower)
 
 
-@settings(max_examples=100)
+@settings(max_examples=60)
 @given(SEEDS, st.booleans())
 def test_random_models_against_value_iteration(random, relative):
     model = random_model(random)

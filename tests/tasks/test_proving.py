@@ -31,7 +31,7 @@ from ..coq import Coq, needs_coq
 from ..oracle import mixed_model, random_model
 from ..queues import random_queue
 
-pytestmark = pytest.mark.filterwarnings("ignore::exact_ocmdp.InputNote")
+pytestmark = pytest.mark.xdist_group("coq")  # in one process, so that the proofs are compiled once
 
 ROOT = Path(__file__).parents[2]
 PAGE = (ROOT / "docs/certificate.md").read_text("utf-8")

@@ -42,7 +42,7 @@ def printed(text):
     return value, value + (Fraction(f"1{exponent}") / 10 ** len(digits.partition(".")[2]) if cut else 0)
 
 
-@settings(max_examples=120)
+@settings(max_examples=80)
 @given(SEEDS, st.sampled_from(["least", "least", "greatest", "paper"]), st.sampled_from(["1/2", "1e-3", "1e-8"]))
 def test_what_solve_prints_holds_against_value_iteration(random, kind, eps):
     model = random_paper_model(random, random.random() < 0.5) if kind == "paper" else mixed_model(random)

@@ -21,7 +21,7 @@ if TYPE_CHECKING:  # the solver is imported only if it is needed
 
 
 def proof(model: Model, found: ProbabilityTables) -> Json:
-    fold, _, lower, upper, _, variant, potential = found
+    fold, _, lower, upper, choice, variant, potential = found
 
     def function(curve: GeometricTable) -> Json:
         # Where a bound is flat, its entry is its limit, and any ratio will do.
@@ -37,7 +37,7 @@ def proof(model: Model, found: ProbabilityTables) -> Json:
         "period": str(fold.period),
         "lower": function(lower),
         "upper": function(upper),
-        "strategy": list(map(strings, found.strategy().rows)),
+        "strategy": list(map(strings, fold.strategy(choice))),
         "variant": table([[variant[unknown] for unknown in row] for row in fold.table]),
         "potential": vector(potential),
     }

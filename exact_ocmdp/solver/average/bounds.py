@@ -23,10 +23,10 @@ from ...lp.numbers import Numbers
 from ...lp.rows import NoSolution, negated_rows, with_constants
 from ..fold.bounds import FoldBounds
 from ..fold.strategies import attains, continued, first_rows, tail_strategy
-from ..fold.system import INFINITE, Baseline, CostFold, Finite, Fold
+from ..fold.system import Baseline, CostFold, Finite, Fold
 from .asymptotes import RatedAsymptote
 from .region import Region
-from .tables import RateFunction, strategy_row
+from .tables import RateFunction
 
 
 class MeanFold(CostFold):
@@ -70,10 +70,6 @@ class RateSolution(NamedTuple):
     def function(self) -> RateFunction:
         fold, h = self.fold, self.fold.asymptote.moved(self.rate).problem.asymptote
         return RateFunction(self.rate, fold.height, fold.period, h.coefficients, fold.tabulated(self.values))
-
-    def strategy(self) -> list[list[int]]:
-        played = ([None if n == INFINITE else self.choice[n] for n in numbers] for numbers in self.fold.table)
-        return [strategy_row(self.fold.model, state, row) for state, row in enumerate(played)]
 
 
 @dataclass(frozen=True)

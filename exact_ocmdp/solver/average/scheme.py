@@ -141,7 +141,8 @@ class AverageScheme(Scheme[MeanFold, BestEnds]):
             if not (shortfall or note):
                 unsettled = dict(sorted(best.unsettled(source, self.question), reverse=True))
         bound = best.lower.function() if best.lower else played.function().flat()
-        tables = AverageTables.of(bound, played.function(), played.strategy(), self.sign < 0, self.signed)
+        strategy = played.fold.strategy(played.choice)
+        tables = AverageTables.of(bound, played.function(), strategy, self.sign < 0, self.signed)
         potential = stability(model, tables, of_all_actions=self.sign < 0)
         timeless = self.instants or instants(model, self.sign, _defined_places(model, tables))
         proof = AverageProof(tables, potential, timeless, has_unreached_instant_cycle=self.instants is None)

@@ -8,7 +8,6 @@ from typing import NamedTuple, TypeVar
 from flint import fmpq
 
 from ...base.rationals import ZERO, Interval, to_fmpq, to_fraction
-from ...model.model import Model
 from ...model.strategy import column
 from ..cost_tables import Entries, negated_entries
 
@@ -61,17 +60,3 @@ class AverageTables(NamedTuple):
         short = Interval(to_fraction(lower.rate), to_fraction(upper.rate)).tidied()
         lower, upper = (end._replace(rate=to_fmpq(Fraction(rate))) for end, rate in zip((lower, upper), short))
         return AverageTables(lower, upper, widened(strategy, played))
-
-
-def strategy_row(model: Model, state: int, played: list[int | None]) -> list[int]:
-    """Outside the region any action will do, so that of the next level inside is kept if it can be."""
-    row = []
-    rule = next((index for index in reversed(played) if index is not None), model.rules_of[state][0])
-    for level, index in reversed(list(enumerate(played, 1))):
-        if index is not None:
-            rule = index
-        elif not model.rules[rule].enabled(level):
-            enabled = model.enabled(state, level)
-            rule = next((i for i in enabled if model.rules[i].name == model.rules[rule].name), enabled[0])
-        row.append(rule)
-    return row[::-1]

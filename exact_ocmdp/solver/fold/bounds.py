@@ -19,7 +19,7 @@ from ...model.question import Question
 from ..cost_tables import CostTables, Steps
 from ..scheme import Gap
 from .strategies import attains, continued, first_rows, surely_ends, tail_strategy
-from .system import INFINITE, CostFold
+from .system import CostFold
 
 
 @dataclass
@@ -71,33 +71,11 @@ class FoldBounds:
         """Exact tables of twice the height have about four times the bits."""
         require_room(0 if self.noise else 4 * sum(value.height_bits() for value in self.upper))
 
-    def strategy_rows(self) -> list[list[int]]:
-        """Where the value is infinite any action will do, so the one before is kept if it can be."""
-        model, rows = self.fold.problem.model, []
-        for state, numbers in enumerate(self.fold.table):
-            row: list[int] = []
-            rule = next((self.choice[n] for n in numbers if n != INFINITE), model.rules_of[state][0])
-            for level, number in enumerate(numbers, 1):
-                if number != INFINITE:
-                    rule = self.choice[number]
-                elif not model.rules[rule].enabled(level):
-                    rule = model.enabled(state, level)[0]
-                row.append(rule)
-            rows.append(row)
-        return rows
-
     def tables(self, steps: Steps | None) -> CostTables:
-        """For the greatest cost, the negated bounds change places."""
-        fold, asymptote = self.fold, self.fold.problem.asymptote
-        h, lower, upper = asymptote.coefficients, self.lower, self.upper
-        if asymptote.sign < 0:
-            h, lower, upper = [_negated(power) for power in h], _negated(upper), _negated(lower)
-        tables = fold.tabulated(lower), fold.tabulated(upper)
-        return CostTables(fold.height, fold.period, h, *tables, self.strategy_rows(), steps)
-
-
-def _negated(values: list[fmpq]) -> list[fmpq]:
-    return [-value for value in values]
+        """They bound sign · cost."""
+        fold, h = self.fold, self.fold.problem.asymptote.coefficients
+        lower, upper = map(fold.tabulated, (self.lower, self.upper))
+        return CostTables(fold.height, fold.period, h, lower, upper, fold.strategy(self.choice), steps)
 
 
 def bounds_of(fold: CostFold, numbers: Numbers, earlier: FoldBounds | None, goal: Question) -> FoldBounds:

@@ -79,6 +79,21 @@ class Fold:
     def tabulated(self, values: Sequence[fmpq]) -> Entries:
         return [[None if number == INFINITE else values[number] for number in row] for row in self.table]
 
+    def strategy(self, choice: Sequence[int]) -> list[list[int]]:
+        """A rule for each entry. Where there is no unknown any will do, so the action below is kept if it can be."""
+        model, rows = self.model, list[list[int]]()
+        for state, numbers in enumerate(self.table):
+            rule = next((choice[number] for number in numbers if number != INFINITE), model.rules_of[state][0])
+            rows.append([])
+            for level, number in enumerate(numbers, 1):
+                if number != INFINITE:
+                    rule = choice[number]
+                elif not model.rules[rule].enabled(level):
+                    name = model.rules[rule].name
+                    rule = min(model.enabled(state, level), key=lambda other: model.rules[other].name != name)
+                rows[-1].append(rule)
+        return rows
+
     def rows_playing(self, choice: list[int]) -> list[int]:
         return [i for i, (row, rule) in enumerate(zip(self.rows, self.rule_of)) if choice[row.state] == rule]
 

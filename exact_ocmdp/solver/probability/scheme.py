@@ -95,7 +95,7 @@ class ProbabilityScheme(Scheme[ProbabilityFold, ProbabilityTables]):
         return bits
 
     def found(self, best: ProbabilityTables, numbers: Numbers, precision: Question, shortfall: str | None) -> Found:
-        return Found(self.model, self.question, best.interval(precision), best.strategy(), best)
+        return best.found(self.question, precision)
 
 
 def _root_bits(question: Question) -> int:

@@ -8,12 +8,12 @@ from flint import arb, fmpq
 
 from ...base import tuning
 from ...base.limits import MAX_EXACT_POWER_BITS, SMALLEST_PROBABILITY, SMALLEST_RELATIVE_PROBABILITY
-from ...base.process_wide import ball_precision
 from ...base.rationals import ONE, ZERO, Interval, log2, magnitude, round_to_digits, to_fmpq, to_fraction
+from ...base.settings import ball_precision
 from ...model.kinds import Ending
 from ...model.question import Question
 from ...model.strategy import StrategyTable
-from ..scheme import Gap
+from ..scheme import Found, Gap
 from .bounds import GeometricTable
 from .system import ProbabilityFold
 
@@ -56,11 +56,9 @@ class ProbabilityTables(NamedTuple):
         limit, powers = curve.limits[node], _powers(curve.ratios[node], periods, bits, smallest_written(question))
         return [limit + (curve.entries[unknown] - limit) * power for power in powers]
 
-    def strategy(self) -> StrategyTable:
-        fold = self.fold
-        return StrategyTable(
-            [[self.choice[unknown] for unknown in row] for row in fold.table], fold.height, fold.period
-        )
+    def found(self, question: Question, precision: Question) -> Found:
+        strategy = StrategyTable(self.fold.strategy(self.choice), self.fold.height, self.fold.period)
+        return Found(self.fold.model, question, self.interval(precision), strategy, self)
 
     def gap(self, question: Question) -> Gap:
         noise = 2 * self.noise  # each bound's limits were fixed for entries with noise of their own

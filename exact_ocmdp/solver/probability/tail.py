@@ -15,7 +15,7 @@ from ...base.graphs import EXIT, end_components, routes
 from ...base.rationals import ONE, ZERO
 from ...lp.greatest import greatest
 from ...lp.mean_payoff import best_gain
-from ...lp.rows import NoSolution, Row, cap, weighted
+from ...lp.rows import NoSolution, Row, cap, weighted, within
 from ...model.kinds import Ending
 from ...model.model import Model
 from .roots import weights_at
@@ -134,12 +134,9 @@ class TailComponent:
     def _extreme(self, sign: int) -> tuple[fmpq, Policy, dict[int, list[fmpq]]]:
         """The least trend of sign · counter, and its policy. Also, for each move that can keep that trend,
         by how much each outcome changes sign · counter + potential."""
-        tail, numbers = self.tail, {node: number for number, node in enumerate(self.nodes)}
-        rows = []
-        for move in self.moves:
-            node, _, probabilities, targets = tail.rows[move]
-            rows.append(Row(numbers[node], sign * tail.drift(move), probabilities, tuple(numbers[t] for t in targets)))
-        optimum = best_gain(len(numbers), rows, [ONE] * len(rows))
+        tail = self.tail
+        rows = within(self.nodes, (tail.rows[move]._replace(constant=sign * tail.drift(move)) for move in self.moves))
+        optimum = best_gain(len(self.nodes), rows, [ONE] * len(rows))
         *potential, trend = optimum.primal
         steps = {
             move: [

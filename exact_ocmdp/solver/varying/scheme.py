@@ -4,8 +4,8 @@ Objects. The height is a cut. From there on, each varying action is a mixture of
 the relaxed model a strategy also chooses among those parts, and that model is an ordinary one.
 
 Equations. One end is the optimum of the relaxed model. The other is the value of a strategy that is read off it, with
-the parts chosen against that strategy. Another scheme finds each within ε/4. If its table would have to reach far
-above the cut, then runs get there too easily for the ends to meet, and a higher cut is tried instead.
+the parts chosen against that strategy. Another scheme finds each within ε/4. Its table reaches far above the cut only
+if that end's own width is most of the gap. Otherwise a higher cut gains more.
 
 Stopping rule. The gap is about the chance that a run gets to the cut. It stalls if that falls only like a power.
 """
@@ -57,6 +57,16 @@ class VaryingProof(NamedTuple):
             return Gap()
         return None if interval.width == math.inf else Gap(*(to_fmpq(Fraction(end)) for end in interval))
 
+    @property
+    def shortfall(self) -> str | None:
+        return self.of_all.shortfall or self.own.shortfall
+
+    def needs_narrower_ends(self, question: Question) -> bool:
+        """Whether the gap is too wide, and mostly because the ends are not known closely."""
+        if self.shortfall or (gap := self.gap(question)) is None or gap.excess(question) <= 1:
+            return False
+        return 2 * (self.of_all.interval.width + self.own.interval.width) > self.interval.width
+
 
 class VaryingScheme(Scheme[int, VaryingProof]):
     pace = tuning.VARYING_PACE
@@ -106,8 +116,9 @@ class VaryingScheme(Scheme[int, VaryingProof]):
                 rough = self._at(system, replace(goal, epsilon=fmpq(1, 1000), relative=True), far_enough=0)
                 if rough.gap(goal) is None:
                     return earlier if earlier.interval.lower > rough.interval.lower else rough
-            far_enough = tuning.CUT_REACH * system + tuning.LEAST_CUT_REACH
-            return self._at(system, replace(goal, epsilon=goal.epsilon / 4), far_enough)
+            of_an_end = replace(goal, epsilon=goal.epsilon / 4)
+            near = self._at(system, of_an_end, tuning.CUT_REACH * system + tuning.LEAST_CUT_REACH)
+            return self._at(system, of_an_end, math.inf) if near.needs_narrower_ends(goal) else near
         except InputError as refusal:
             if self._had_a_gap or self._is_last_try(system):
                 raise self._explained(refusal) from None
@@ -121,8 +132,8 @@ class VaryingScheme(Scheme[int, VaryingProof]):
                 raise LimitReached(f"{self._explosion() or _UNBOUNDED}, so no finite upper end was found")
             margin = max(tuning.CUT_GROWTH * (cut - self.base), cut // tuning.LEAST_GROWTH)
             return self._suitable(self.base + margin, cut)
-        if latest and (shortfall := latest.of_all.shortfall or latest.own.shortfall):
-            raise LimitReached(shortfall)
+        if latest and latest.shortfall:
+            raise LimitReached(latest.shortfall)
         if outlook.has_stalled:
             raise LimitReached(_APART)
         return self._suitable(outlook.height, cut)
@@ -141,13 +152,14 @@ class VaryingScheme(Scheme[int, VaryingProof]):
         entries = tuning.CUT_GROWTH * (cut - self.base) * len(self.model.states)
         return entries > tuning.LONGEST_CUT_SEARCH or cut == self.highest(1)
 
-    def _at(self, cut: int, question: Question, far_enough: int) -> VaryingProof:
+    def _at(self, cut: int, question: Question, far_enough: float) -> VaryingProof:
         # Once the parts have left a gap, they leave one at every cut, and exact ends would gain nothing.
         closes = self.effort.closes and not self._had_a_gap and far_enough > 0
         effort = self.effort._replace(progress=None, settle=False, closes=closes, far_enough=far_enough)
         question = replace(question, is_open=None)
         ordinary, origins = relaxed(self.model, cut)
         of_all = self.solve(ordinary, question, effort)
+        effort = effort._replace(closes=closes and of_all.interval.exact)
         against = replace(question, maximize=not question.maximize, among_stable=False)
         strategies = list(self._strategies(of_all.strategy, origins, cut))
         for strategy in strategies:

@@ -1,14 +1,26 @@
-"""Settings that belong to the whole process, changed for a while by any number of threads."""
+"""Settings that are changed for a while: those of one thread, and those that belong to the whole process."""
 
 import gc
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager
+from contextvars import ContextVar
 from threading import Lock, RLock
+from typing import TypeVar
 
 from flint import ctx
 
 _NEW_OBJECTS = 1_000_000  # between two collections
 _lock = RLock()
+_Value = TypeVar("_Value")
+
+
+@contextmanager
+def setting(variable: ContextVar[_Value], value: _Value) -> Iterator[None]:
+    token = variable.set(value)
+    try:
+        yield
+    finally:
+        variable.reset(token)
 
 
 class ProcessWide:
