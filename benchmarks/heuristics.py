@@ -6,7 +6,7 @@ import sys
 
 from .cliffs import CLIFFS
 from .contestants import command
-from .families import call_centre, rover, tangle, wide_queue
+from .families import call_centre, rover, tangle, trader, wide_queue
 from .harness import Entry, paired
 from .pages import DOCS, number, table, write_section
 from .random_models import random_case
@@ -27,13 +27,15 @@ _MODELS = {
     "rover": ("m.nm", rover(), "--counter e"),
     "rover, rounded": ("m.nm", rover(), "--counter e --method rounded"),
     "rover with sun": ("m.nm", rover(recharges=True), "--counter e"),
-    "tangle1000": ("m.ocmdp", tangle(1000), ""),
+    "tangle20": ("m.ocmdp", tangle(20), ""),
+    "trader": ("m.nm", trader(), "--property 'Rmin=? [F cash=0]'"),
     "wide queue": ("m.sm", wide_queue(), "--property 'S=? [q=0]'"),
 }
 
 # Each with the setting that switches it off, and its model.
 HEURISTICS = {
     "a table that holds the start": ("LEAP=0", "rover with sun"),
+    "treating small tables as free": ("OVERHEAD_UNKNOWNS=0", "tangle20"),
     "guessing the climb": ("CLIMB_GUESSES=1", "rover with sun"),
     "leaping to the last temptation": ("LONGEST_LEAP=3", "pricing"),
     "guessing the first cut": ("LONGEST_ESTIMATE=0", "call centre"),
@@ -42,7 +44,7 @@ HEURISTICS = {
     "exact programs by component": (f"LARGE_PROGRAM={_NEVER}", "rover"),
     "rounded programs by component": ("FEW_COMPONENTS=-1", "rover, rounded"),
     "end components in numpy": ("ARRAY_PASSES=0", "rover"),
-    "guessing the first basis": (f"GUESSED_PROGRAM={_NEVER}", "tangle1000"),
+    "guessing the first basis": (f"GUESSED_PROGRAM={_NEVER}", "trader"),
     "BiCGSTAB": (f"FEWEST_ITERATIONS={_NEVER}", "wide queue"),
     "keeping the order of a band": ("NARROW_BAND=0", "seed 2141"),
     "restarting under a discount": ("RESTART_DISCOUNT=0", "pricing"),

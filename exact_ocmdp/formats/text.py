@@ -21,6 +21,7 @@ from .doubts import costly_stop, doubts_about, unused_constants
 
 _DASHED_RANGE = re.compile(r"(?P<first>[0-9]{1,9}) - (?P<last>[0-9]{1,9})(?:$| ->| ,| [a-z])")
 _OTHER_ARROW = re.compile(r"[-=~]+>")
+_ODD_ARROW = re.compile(r"(?<!-)>|[-=~]\s*->")  # a quick test, which passes over nearly all lines
 _ATTRIBUTES = ("cost", "time", "when", "rates")
 _Read = TypeVar("_Read")
 _SHOWN_LINES = 40  # a longer file is not quoted in reports
@@ -113,7 +114,7 @@ def parse_model(text: str, constants: Mapping[str, Number] | None = None, source
 
 
 def _refuse_other_arrows(tokens: Tokens) -> None:
-    if ">" not in tokens.line or tokens.peek() == "measure":
+    if not _ODD_ARROW.search(tokens.line) or tokens.peek() == "measure":
         return
     words = "".join(word if word in ("->", "-", "=", "~", ">") else " " for word in tokens.words)
     if (arrow := _OTHER_ARROW.search(words)) and ("->" not in tokens.words or arrow[0].startswith("--")):

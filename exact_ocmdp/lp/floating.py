@@ -24,7 +24,6 @@ from ..base.clock import checkpoint, time_left
 from ..base.settings import ProcessWide
 from .arrays import Indices, RowGraph
 from .rows import LostPrecision, NoSolution, Row
-from .simplex import Program
 from .wide import WideMatrix
 
 Floats = NDArray[np.float64]
@@ -258,16 +257,19 @@ def float_probabilities(rows: Sequence[Row]) -> Floats:
 
 
 def guess_basis(
-    program: Program, basis: list[int], rule: Callable[[list[int], Mapping[int, fmpq | float]], list[int]]
+    rows: Sequence[Mapping[int, fmpq]],
+    limits: Sequence[fmpq],
+    basis: list[int],
+    rule: Callable[[list[int], Mapping[int, fmpq | float]], list[int]],
 ) -> list[int]:
-    """Run a block rule that returns a feasible basis whatever slacks it is given."""
-    count, size = len(program.rows), len(program.objective)
-    with suppress(LostPrecision), floating_point():  # the basis reached so far is still a guess
-        entries = [(float(entry), index, k) for index, row in enumerate(program.rows) for k, entry in row.items()]
+    """Run a block rule of the simplex, for the program rows · x ≤ limits."""
+    count, size = len(rows), len(basis)
+    with suppress(LostPrecision, NoSolution), floating_point():  # the basis reached so far is still a guess
+        entries = [(float(entry), index, k) for index, row in enumerate(rows) for k, entry in row.items()]
         values, indices, variables = zip(*entries)
         matrix = sparse.csr_matrix((values, (indices, variables)), shape=(count, size))
         matrix = sparse.vstack([matrix, sparse.identity(size)], format="csr")
-        bounds = np.array([float(bound) for bound in program.bounds] + [0.0] * size)
+        bounds = np.array([float(bound) for bound in limits] + [0.0] * size)
         for _ in range(tuning.MOST_POLICIES):
             checkpoint()
             x = _factorize(matrix[basis])(bounds[basis])

@@ -33,11 +33,13 @@ def switched(policy: list[int], rows: Sequence[Row], violated: Mapping[int, fmpq
     return policy
 
 
-def greatest(size: int, rows: Sequence[Row], preferred: Iterable[int] = (), budget: Budget | None = None) -> Optimal:
+def greatest(
+    size: int, rows: Sequence[Row], preferred: Iterable[int] = (), budget: Budget | None = None, may_guess: bool = False
+) -> Optimal:
     """The basis of the result is a policy: one tight row for each unknown."""
     policy = leaking_policy(size, rows, preferred)
 
-    def improve(basis: list[int], violated: Mapping[int, fmpq]) -> list[int]:
+    def improve(basis: list[int], violated: Mapping[int, fmpq | float]) -> list[int]:
         basis = switched(basis, rows, violated)
         if len(routes(rows, basis, preferred=basis)) < size:
             raise NoSolution
@@ -52,6 +54,6 @@ def greatest(size: int, rows: Sequence[Row], preferred: Iterable[int] = (), budg
 
     program = Program([ONE] * size, [row.coefficients() for row in rows], [row.constant for row in rows])
     try:
-        return maximize_by_blocks(program, policy, improve, budget, falling)
+        return maximize_by_blocks(program, policy, improve, budget, falling, may_guess)
     except Singular:
         raise NoSolution from None

@@ -10,7 +10,6 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Set
 
 from flint import fmpq
 
-from ..base import tuning
 from ..base.graphs import end_components, routes
 from ..base.rationals import ONE, ZERO
 from .greatest import switched
@@ -64,12 +63,7 @@ def best_gain(
         except Singular:
             raise NoSolution from None
     greedy = switched([0] * size, rows, dict(enumerate(program.bounds)))
-    basis = with_one_class(rows, greedy)
-    if len(rows) > size >= tuning.GUESSED_PROGRAM:
-        from .floating import guess_basis
-
-        basis = guess_basis(program, basis, improve)
-    return maximize_by_blocks(program, basis, improve, budget)
+    return maximize_by_blocks(program, with_one_class(rows, greedy), improve, budget, may_guess=True)
 
 
 def gains_of(

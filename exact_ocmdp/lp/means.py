@@ -15,7 +15,7 @@ from ..base.graphs import closed_classes, end_components
 from ..base.rationals import ONE, ZERO
 from .mean_payoff import best_gain, with_one_class
 from .numbers import Numbers
-from .rows import LostPrecision, NoSolution, Row, Solved, cap, renumbered, with_constants, within
+from .rows import LostPrecision, NoSolution, Row, Solved, cap, with_constants, with_known, within
 
 
 class Mean(NamedTuple):
@@ -74,11 +74,8 @@ class _Program(NamedTuple):
         """Raises `NoSolution` if a run does better to stay away from the core."""
         values, policy = dict(zip(core, mean.solved.values)), dict(zip(core, mean.solved.policy))
         numbers = {unknown: number for number, unknown in enumerate(u for u in range(size) if u not in values)}
-        indices, rows = self.rows_of(numbers), []
-        for index in indices:
-            row = self._charged(index, mean.rate)
-            reached = sum((p * values[t] for p, t in zip(row.probabilities, row.targets) if t in values), ZERO)
-            rows.append(renumbered(row, numbers)._replace(constant=row.constant + reached))
+        indices = self.rows_of(numbers)
+        rows = [with_known(self._charged(index, mean.rate), values, numbers) for index in indices]
         rest = self.numbers.greatest(
             len(numbers), rows, [place for place, i in enumerate(indices) if i in self.preferred]
         )

@@ -38,7 +38,7 @@ class Numbers(NamedTuple):
         return negated._replace(values=[-value for value in negated.values])
 
     def _by_the_simplex(self, size: int, rows: Sequence[Row], preferred: Iterable[int]) -> Solved:
-        optimum = greatest(size, rows, preferred, self.budget)
+        optimum = greatest(size, rows, preferred, self.budget, may_guess=not self.is_small)
         return Solved(optimum.primal, optimum.basis, ZERO)
 
 

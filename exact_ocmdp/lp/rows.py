@@ -67,6 +67,12 @@ def renumbered(row: Row, numbers: Mapping[int, int]) -> Row:
     return Row(numbers[row.state], row.constant, row.probabilities, tuple(numbers.get(t, EXIT) for t in row.targets))
 
 
+def with_known(row: Row, known: Mapping[int, fmpq], numbers: Mapping[int, int]) -> Row:
+    """The known values go into the constant, and the other unknowns get these numbers."""
+    reached = sum((p * known[t] for p, t in zip(row.probabilities, row.targets) if t in known), ZERO)
+    return renumbered(row, numbers)._replace(constant=row.constant + reached)
+
+
 def within(unknowns: Iterable[int], rows: Iterable[Row]) -> list[Row]:
     """These rows, with the unknowns numbered from 0 in their order."""
     numbers = {unknown: number for number, unknown in enumerate(unknowns)}

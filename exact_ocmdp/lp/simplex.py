@@ -20,7 +20,7 @@ from .sparse_lu import Singular, SparseLU
 from .work import Budget
 
 # From a basis and the violated rows with their (negative) slacks, a strictly better feasible basis.
-BlockRule = Callable[[list[int], Mapping[int, fmpq]], list[int]]
+BlockRule = Callable[[list[int], Mapping[int, fmpq | float]], list[int]]
 
 
 class Program(NamedTuple):
@@ -80,11 +80,16 @@ def maximize_by_blocks(
     rule: BlockRule,
     budget: Budget | None = None,
     watch: Callable[[list[fmpq]], None] = lambda _: None,
+    may_guess: bool = False,
 ) -> Optimal:
     """From a feasible basis, exchange many rows at once. For an MDP this is policy iteration.
 
-    `watch` is shown each vertex on the way.
+    `watch` is shown each vertex on the way. With `may_guess`, a large program is first run in floating point.
     """
+    if may_guess and len(program.rows) > len(basis) >= tuning.GUESSED_PROGRAM:
+        from .floating import guess_basis
+
+        basis = guess_basis(program.rows, program.bounds, basis, rule)
     while True:
         current, violated = _price(program, basis, budget)
         watch(current.primal)

@@ -48,11 +48,11 @@ class Arithmetic:
         self._extra_bits += max(tuning.FINER_BITS, self._extra_bits, log2(excess) + tuning.GUARD_BITS)
         return self._rounded(shape)
 
-    def closing(self, used: Numbers, shape: Shape, is_cheap: bool) -> Numbers | None:
-        """For a gap that is narrow enough, and all noise. On a large table a finer grid costs more than the budget."""
+    def closing(self, used: Numbers, shape: Shape, is_in_doubt: bool) -> Numbers | None:
+        """For a gap that is narrow enough, and all noise. If it is in doubt, a finer grid is asked first."""
         if not self._closes or used.bits is None:
             return None
-        if self._confirmed != shape and is_cheap:
+        if self._confirmed != shape and is_in_doubt:
             self._confirmed = shape
             return Numbers(used.bits + tuning.FINER_BITS, self._shared_budget(shape))
         return Numbers(budget=self._shared_budget(shape))

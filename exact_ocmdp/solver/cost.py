@@ -60,6 +60,9 @@ class CostScheme(Scheme[CostFold, FoldBounds]):
 
     def first(self) -> Shape:
         height, period = lowest_shape(self.problem)
+        is_dear = height * len(self.model.states) > tuning.OVERHEAD_UNKNOWNS and not self.question.everywhere
+        if is_dear and height < self.above_start <= 2 * tuning.LEAP * height:  # the second table would hold the start
+            height = max(height, min(self.above_start + _climb(self.model, self.question), self.highest(period)))
         if self.usable_period(period) == period:
             return Shape(height, period)
         holding_start = self.question.level + self.model.drop + 1

@@ -77,7 +77,7 @@ class _Driver:
         if question.kind.ending:
             digits = max(question.epsilon, fmpq(1, 10**tuning.LEADING_DIGITS))
             yield _Goal(replace(question, epsilon=digits, relative=True, everywhere=False), is_optional=True)
-        if self._is_worth_settling(self.shape):
+        if self.scheme.pace.optional_tables and self._is_worth_settling(self.shape):
             relative = question.relative and not question.kind.ending
             yield _Goal(replace(question, relative=relative, everywhere=True), is_optional=True)
         for round_ in range(tuning.DECIDING_ROUNDS):
@@ -128,6 +128,9 @@ class _Driver:
                     excesses[trial.shape.height] = gap.excess(goal.question)
             floor = scheme.floor(last.height, goal.question)
             seen = outlook(last, excesses, floor, highest, scheme.pace)
+            if self.earlier is None and self.latest and self.latest.numbers.bits:  # the rate is not known yet
+                almost_free = min(tuning.MOST_GROWTH * last.height, tuning.OVERHEAD_UNKNOWNS // len(self.model.states))
+                seen = seen._replace(height=max(seen.height, almost_free))
             shape = scheme.advise(self.latest and self.latest.attempt, seen, goal.question)
             highest = int(min(scheme.highest(shape.period), self._far_enough() + shape.period))
         if (beyond := shape.height - highest) > 0:
@@ -179,7 +182,9 @@ class _Driver:
         if not (self.latest and (gap := self._noise(goal.question))):
             return None
         if goal.is_met(self.latest):
-            return self.arithmetic.closing(self.latest.numbers, self.shape, self._is_cheap(self.shape))
+            # In a higher table than the first, a gap may just have shrunk below the noise.
+            is_in_doubt = self.earlier is not None and self._is_cheap(self.shape)
+            return self.arithmetic.closing(self.latest.numbers, self.shape, is_in_doubt)
         if goal.is_optional and goal.question.everywhere:  # this is a relative gap around 0, which no grid closes
             return None
         return self.arithmetic.finer(self.latest.numbers, self.shape, gap.excess(goal.question))

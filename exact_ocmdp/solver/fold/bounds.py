@@ -5,15 +5,18 @@ is the least solution of the strategy's rows alone. That is two programs of the 
 each time that the strategy has to be replaced or improved.
 """
 
+from bisect import bisect_left
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from operator import itemgetter
 
 from flint import fmpq
 
+from ...base import tuning
 from ...base.rationals import ZERO
 from ...lp.numbers import Numbers
-from ...lp.rows import NoSolution
+from ...lp.rows import NoSolution, Solved, with_known
 from ...lp.work import require_room
 from ...model.question import Question
 from ..cost_tables import CostTables, Steps
@@ -90,12 +93,16 @@ def bounds_of(fold: CostFold, numbers: Numbers, earlier: FoldBounds | None, goal
     def priced(choice: list[int]) -> FoldBounds:
         if not surely_ends(fold, choice):
             raise NoSolution
-        upper = fold.least_solution(fold.rows_playing(choice), numbers)
-        return FoldBounds(fold, lower.values, upper.values, choice, lower.noise + upper.noise)
+        upper, noise = _cost_of(fold, choice, lower, numbers)
+        return FoldBounds(fold, lower.values, upper, choice, lower.noise + noise)
 
-    def suffices(bounds: FoldBounds) -> bool:
-        """Exact numbers can close the gap everywhere, so they try to."""
-        return bounds.gap(goal).excess(goal) <= 1 if bounds.noise else not bounds.widths
+    def is_worth_improving(bounds: FoldBounds) -> bool:
+        """Exact numbers can close the gap everywhere, so they try to. A wide gap that shrinks is left to the height."""
+        if not bounds.noise:
+            return bool(bounds.widths)
+        excess = bounds.gap(goal).excess(goal)
+        shrinks = earlier is None or tuning.SLOW_GAIN * excess <= earlier.gap(goal).excess(goal)
+        return bool(excess > 1 and (excess < tuning.NEAR_MISS or not shrinks))
 
     # The lower bound's own choices are usually optimal, but need not terminate. If they do not, fall
     # back on the ways out, and at last on σ as well, which always does.
@@ -106,9 +113,28 @@ def bounds_of(fold: CostFold, numbers: Numbers, earlier: FoldBounds | None, goal
             result = priced(_safe_choice(fold, tail))
         except NoSolution:
             result = priced(_safe_choice(fold, {}))
-    while not suffices(result) and (choice := _improved(result)) != result.choice:
+    while is_worth_improving(result) and (choice := _improved(result)) != result.choice:
         result = priced(choice)
     return result
+
+
+def _cost_of(fold: CostFold, choice: list[int], lower: Solved, numbers: Numbers) -> tuple[list[fmpq], fmpq]:
+    """The upper bound, and its noise.
+
+    If the counter never rises, an exact lower bound is also the upper one, below the first level at which the strategy
+    departs from its policy.
+    """
+    indices = fold.rows_playing(choice)
+    if lower.noise or fold.model.rise:
+        values, _, noise = fold.least_solution(indices, numbers)
+        return values, noise
+    departing = (fold.level_of[index] for index in indices if lower.policy[fold.rows[index].state] != index)
+    first = bisect_left(fold.places, min([fold.height, *departing]), key=itemgetter(1))
+    known, rest = dict(enumerate(lower.values[:first])), {n: n - first for n in range(first, len(fold.places))}
+    indices = [index for index in indices if fold.rows[index].state >= first]
+    rows = [with_known(fold.rows[index], known, rest) for index in indices]
+    above = numbers.least(len(rest), rows, fold.at_own_levels(indices))
+    return lower.values[:first] + above.values, above.noise
 
 
 def playing_sigma(current: FoldBounds, numbers: Numbers) -> FoldBounds:

@@ -81,6 +81,8 @@ class Fold:
 
     def strategy(self, choice: Sequence[int]) -> list[list[int]]:
         """A rule for each entry. Where there is no unknown any will do, so the action below is kept if it can be."""
+        if not self._has_infinite:
+            return [[choice[number] for number in numbers] for numbers in self.table]
         model, rows = self.model, list[list[int]]()
         for state, numbers in enumerate(self.table):
             rule = next((choice[number] for number in numbers if number != INFINITE), model.rules_of[state][0])
