@@ -183,13 +183,8 @@ class FloatSystem:
 
         Under a slight discount every policy is well-conditioned, and the best one is a good start.
         """
-        self._adopt(self.best_discounted(constants))
-
-    def _discounted(self) -> Any:
-        return self.matrix + self._diagonal(tuning.RESTART_DISCOUNT * np.where(self.outflow > 0, self.outflow, 1))
-
-    def best_discounted(self, constants: Floats) -> Indices:
-        policy, discounted = self.policy, self._discounted()
+        discount = tuning.RESTART_DISCOUNT * np.where(self.outflow > 0, self.outflow, 1)
+        policy, discounted = self.policy, self.matrix + self._diagonal(discount)
         for _ in range(tuning.MOST_POLICIES):
             checkpoint()
             x = _factorize(discounted[policy])(constants[policy])
@@ -197,7 +192,7 @@ class FloatSystem:
             if improved is None:
                 break
             policy = improved
-        return policy
+        self._adopt(policy)
 
     def _improved(self, policy: Indices, x: Floats, slack: Floats) -> Indices | None:
         relative_noise = self._wide.noise if self._wide else tuning.FLOAT_NOISE

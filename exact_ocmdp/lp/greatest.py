@@ -10,7 +10,6 @@ to round. So a value that rises shows that they have none.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
-from operator import gt
 
 from flint import fmpq
 
@@ -18,7 +17,6 @@ from ..base.graphs import routes
 from ..base.rationals import ONE
 from .rows import NoSolution, Row, leaking_policy
 from .simplex import Optimal, Program, maximize_by_blocks
-from .sparse_lu import Singular
 from .work import Budget
 
 
@@ -45,15 +43,5 @@ def greatest(
             raise NoSolution
         return basis
 
-    earlier: list[fmpq] = []
-
-    def falling(values: list[fmpq]) -> None:
-        if any(map(gt, values, earlier)):
-            raise NoSolution
-        earlier[:] = values
-
     program = Program([ONE] * size, [row.coefficients() for row in rows], [row.constant for row in rows])
-    try:
-        return maximize_by_blocks(program, policy, improve, budget, falling, may_guess)
-    except Singular:
-        raise NoSolution from None
+    return maximize_by_blocks(program, policy, improve, budget, may_guess)

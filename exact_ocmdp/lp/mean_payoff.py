@@ -13,9 +13,8 @@ from flint import fmpq
 from ..base.graphs import end_components, routes
 from ..base.rationals import ONE, ZERO
 from .greatest import switched
-from .rows import NoSolution, Row, with_constants, within
+from .rows import Row, with_constants, within
 from .simplex import Optimal, Program, maximize_by_blocks
-from .sparse_lu import Singular
 from .work import Budget
 
 
@@ -43,25 +42,17 @@ def best_gain(
     start: list[int] | None = None,
     budget: Budget | None = None,
 ) -> Optimal:
-    """The basis of the result is a policy, followed by the pin of x_0."""
+    """The basis of the result is a policy, followed by the pin of x_0.
+
+    With costs of both signs, a better class may have a mean weight of 0 or less. Then no g suits all the rows.
+    """
     program = program_of(size, rows, weights)
 
     def improve(basis: list[int], violated: Mapping[int, fmpq | float]) -> list[int]:
         return with_one_class(rows, switched(basis[:size], rows, violated), {rows[row].state for row in violated})
 
-    gains: list[fmpq] = []
-
-    def falling(vertex: list[fmpq]) -> None:
-        # With costs of both signs, a better class may have a mean weight of 0 or less. No g suits it and the last.
-        if gains and vertex[-1] > gains[-1]:
-            raise NoSolution
-        gains.append(vertex[-1])
-
     if start is not None:
-        try:
-            return maximize_by_blocks(program, start, improve, budget, falling)
-        except Singular:
-            raise NoSolution from None
+        return maximize_by_blocks(program, start, improve, budget)
     greedy = switched([0] * size, rows, dict(enumerate(program.bounds)))
     return maximize_by_blocks(program, with_one_class(rows, greedy), improve, budget, may_guess=True)
 

@@ -9,6 +9,8 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import compress
+from operator import gt
 from typing import NamedTuple
 
 from flint import fmpq
@@ -16,6 +18,7 @@ from flint import fmpq
 from ..base import tuning
 from ..base.clock import checkpoint
 from ..base.rationals import ONE, ZERO, Scaled
+from .rows import NoSolution
 from .sparse_lu import Singular, SparseLU
 from .work import Budget
 
@@ -75,27 +78,28 @@ def maximize(program: Program, guess: Sequence[int] | None = None) -> Optimal | 
 
 
 def maximize_by_blocks(
-    program: Program,
-    basis: list[int],
-    rule: BlockRule,
-    budget: Budget | None = None,
-    watch: Callable[[list[fmpq]], None] = lambda _: None,
-    may_guess: bool = False,
+    program: Program, basis: list[int], rule: BlockRule, budget: Budget | None = None, may_guess: bool = False
 ) -> Optimal:
     """From a feasible basis, exchange many rows at once. For an MDP this is policy iteration.
 
-    `watch` is shown each vertex on the way. With `may_guess`, a large program is first run in floating point.
+    If the program has a solution, the variables of its objective only fall from round to round. Otherwise this raises
+    `NoSolution`. With `may_guess`, a large program is first run in floating point.
     """
     if may_guess and len(program.rows) > len(basis) >= tuning.GUESSED_PROGRAM:
         from .floating import guess_basis
 
         basis = guess_basis(program.rows, program.bounds, basis, rule)
+    earlier: list[fmpq] = []
     while True:
-        current, violated = _price(program, basis, budget)
-        watch(current.primal)
+        try:
+            current, violated = _price(program, basis, budget)
+        except Singular:
+            raise NoSolution from None
+        if any(compress(map(gt, current.primal, earlier), program.objective)):
+            raise NoSolution
         if not violated:
             return current
-        basis = rule(basis, violated)
+        basis, earlier = rule(basis, violated), current.primal
 
 
 def _factor(program: Program, basis: list[int], budget: Budget | None = None) -> SparseLU:

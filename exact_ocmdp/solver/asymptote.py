@@ -129,8 +129,7 @@ class _Search:
         self.cheapest: set[int] = set()  # the policies of the components whose caps bind
         self.recurrent: list[int] = []  # the rules that these policies keep playing
         self._nonzero: dict[int, Scaled] = {}  # the coefficients of the powers that h has
-        self._rests: dict[tuple[int, int], fmpq] = {}  # by rule and power, like the next
-        self._slack_terms: dict[tuple[int, int], fmpq] = {}
+        self._rests: dict[tuple[int, int], fmpq] = {}  # by rule and power
 
     def round(self, power: int, considered: list[int], components: list[SolvedComponent]) -> Round:
         """Adding c to this power's coefficient in a component adds power · c · drift to the next lower slack."""
@@ -145,7 +144,7 @@ class _Search:
         caps = {q: self.h[power][q] + rate.primal[-1] / power for component, rate in capped for q in component.states}
 
         fixed = self._greatest(power, caps, *_opening(capped, caps))
-        self.kept = [index for index in self.kept if not self._slack_term(index, power)]
+        self.kept = self._without_slack(power, fixed)
         if not self.signed and power > 1 and any(self.h[power]) and not any(map(any, self.h[power + 1 :])):
             self._require_costs_of_degree(power - 1)
 
@@ -158,7 +157,7 @@ class _Search:
         self.cheapest = {index for component, rate in binding for index in component.policy(rate)[0]}
         self.recurrent = [index for component, rate in binding for index in component.recurrent_rules(rate)]
         following = self._greatest(power - 1, dict.fromkeys(anchors, ZERO), self.cheapest, set(anchors))
-        self.tight = [index for index in self.kept if not self._slack_term(index, power - 1)]
+        self.tight = self._without_slack(power - 1, following)
         # With signed costs the certificate does not show these programs.
         dual, next_dual = ([], []) if self.signed else (fixed.dual, following.dual)
         return Round(considered, components, dual, anchors, self.h[power - 1], next_dual)
@@ -189,8 +188,6 @@ class _Search:
         if any(self.h[power]):
             self._nonzero[power] = Scaled.of(self.h[power])
         self._rests = {key: rest for key, rest in self._rests.items() if key[1] >= power}
-        self._slack_terms = {key: term for key, term in self._slack_terms.items() if key[1] > power}
-        self._slack_terms |= {(self.kept[row], power): ZERO for row in optimum.basis if row < len(self.kept)}
         return optimum
 
     def _rest(self, index: int, power: int) -> fmpq:
@@ -205,14 +202,14 @@ class _Search:
             self._rests[index, power] = sum(higher, self.sign * rule.cost[power])
         return self._rests[index, power]
 
-    def _slack_term(self, index: int, power: int) -> fmpq:
-        if (index, power) not in self._slack_terms:
-            rule, term = self.model.rules[index], self._rest(index, power)
-            if power in self._nonzero:
-                whole, denominator = self._nonzero[power]
-                term += (rule.mean(whole) - whole[rule.state]) / denominator
-            self._slack_terms[index, power] = term
-        return self._slack_terms[index, power]
+    def _without_slack(self, power: int, optimum: Optimal) -> list[int]:
+        """The kept rules whose slack lacks this power, once `optimum` has given its coefficients."""
+        (whole, denominator), rules, basis = Scaled.of(self.h[power]), self.model.rules, set(optimum.basis)
+
+        def has_none(index: int) -> bool:
+            return bool(self._rest(index, power) * denominator + rules[index].mean(whole) == whole[rules[index].state])
+
+        return [index for row, index in enumerate(self.kept) if row in basis or has_none(index)]
 
     def _require_costs_of_degree(self, degree: int) -> None:
         """The checker's `lower-degree`. Signed costs come with another proof, which takes its place."""

@@ -3,7 +3,7 @@
 import random
 from bisect import bisect_right
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from fractions import Fraction
 from itertools import accumulate
 from typing import NamedTuple
@@ -46,15 +46,6 @@ class Dice:
             thresholds = self._thresholds[key] = list(accumulate(int((p * scale).p) for p in odds))
         drawn = bisect_right(thresholds, self.generator.randrange(thresholds[-1]))
         return rule.changes[drawn], rule.targets[drawn]
-
-
-def cost_and_time(model: Model, steps: Iterable[tuple[int, int, int]]) -> tuple[fmpq, fmpq]:
-    """The totals of a walk. Each entry is a rule, a level, and how often the rule was played there."""
-    cost = time = ZERO
-    for index, level, count in steps:
-        rule = model.rules[index].at(level)
-        cost, time = cost + count * rule.cost(level), time + count * rule.time
-    return cost, time
 
 
 class _Run(NamedTuple):
@@ -145,5 +136,8 @@ def _run(result: Result, dice: Dice, start: _Position, steps: int) -> _Run:
         played[index, level] += 1
         change, state = dice.outcome(index, level)
         level = 0 if state == EXIT else level + change
-    cost, time = cost_and_time(result.model, ((index, at, count) for (index, at), count in played.items()))
+    cost = time = ZERO
+    for (index, at), count in played.items():
+        rule = result.model.rules[index].at(at)
+        cost, time = cost + count * rule.cost(at), time + count * rule.time
     return _Run(cost, time, (state, level, frozen))

@@ -22,7 +22,7 @@ from ...lp.means import Mean, highest_rate, least_mean
 from ...lp.numbers import Numbers
 from ...lp.rows import NoSolution, negated_rows, with_constants
 from ..fold.bounds import FoldBounds
-from ..fold.strategies import attains, continued, first_rows, tail_strategy
+from ..fold.strategies import attains, continued, tail_strategy
 from ..fold.system import Baseline, CostFold, Finite, Fold
 from .asymptotes import RatedAsymptote
 from .region import Region
@@ -99,7 +99,7 @@ def average_of(
     work, lower, upper, apart = _Programs(fold, numbers), None, None, None
     opening = work.opening_choice(earlier)
     with suppress(NoSolution):  # the fold is too low for the lower end, or for its strategy
-        mean = least_mean(len(fold.places), fold.rows, fold.times, first_rows(fold, opening), numbers)
+        mean = least_mean(len(fold.places), fold.rows, fold.times, fold.first_rows(opening), numbers)
         greedy, apart = [fold.rule_of[row] for row in mean.solved.policy], mean.apart
         found = RateSolution(
             fold, fold.asymptote.rate + mean.rate, mean.solved.values, greedy, mean.noise, mean.solved.noise
@@ -186,9 +186,9 @@ def _taking_time(fold: MeanFold, choice: list[int]) -> list[int]:
     rules = fold.model.rules
     if all(rules[rule].time for rule in set(choice)):
         return choice
-    chosen, timed = first_rows(fold, choice), {unknown for unknown, rule in enumerate(choice) if rules[rule].time}
+    chosen, timed = fold.first_rows(choice), {unknown for unknown, rule in enumerate(choice) if rules[rule].time}
     good, choice = timed | routes(fold.rows, chosen, timed).keys(), list(choice)
-    own = [index for index, level in enumerate(fold.level_of) if level < fold.height + fold.period]
+    own = list(filter(fold.is_in_table, range(len(fold.rows))))
     for index in own:
         if (unknown := fold.rows[index].state) not in good and rules[fold.rule_of[index]].time:
             choice[unknown] = fold.rule_of[index]

@@ -21,7 +21,7 @@ from ...lp.work import require_room
 from ...model.question import Question
 from ..cost_tables import CostTables, Steps
 from ..scheme import Gap
-from .strategies import attains, continued, first_rows, surely_ends, tail_strategy
+from .strategies import attains, continued, surely_ends, tail_strategy
 from .system import CostFold
 
 
@@ -83,7 +83,7 @@ class FoldBounds:
 
 def bounds_of(fold: CostFold, numbers: Numbers, earlier: FoldBounds | None, goal: Question) -> FoldBounds:
     """Raises `NoSolution` if the fold is too low to hold a lower bound."""
-    lower = numbers.greatest(len(fold.places), fold.rows, first_rows(fold, _opening_choice(fold, earlier)))
+    lower = numbers.greatest(len(fold.places), fold.rows, fold.first_rows(_opening_choice(fold, earlier)))
     greedy = list(map(fold.rule_of.__getitem__, lower.policy))
     if attains(fold, lower, greedy):
         return FoldBounds(fold, lower.values, lower.values, greedy, lower.noise)

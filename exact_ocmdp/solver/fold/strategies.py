@@ -19,11 +19,6 @@ from ..cost_tables import Steps
 from .system import Baseline, CostFold
 
 
-def first_rows(fold: CostFold, choice: list[int]) -> list[int]:
-    """The chosen rows at their own levels, so that at the top they drop into the table."""
-    return [i for i in fold.rows_playing(choice) if fold.level_of[i] < fold.height + fold.period]
-
-
 def attains(fold: CostFold, lower: Solved, choice: list[int]) -> bool:
     """Whether an exact lower bound is the cost of its own policy, so that the gap is closed everywhere."""
     if lower.noise:

@@ -99,9 +99,17 @@ class Fold:
     def rows_playing(self, choice: list[int]) -> list[int]:
         return [i for i, (row, rule) in enumerate(zip(self.rows, self.rule_of)) if choice[row.state] == rule]
 
+    def is_in_table(self, index: int) -> bool:
+        """Whether the row belongs to its unknown's own level. At the top, such a row drops into the table."""
+        return self.level_of[index] < self.height + self.period
+
+    def first_rows(self, choice: list[int]) -> list[int]:
+        """One row for each unknown, from which a search can start."""
+        return list(filter(self.is_in_table, self.rows_playing(choice)))
+
     def at_own_levels(self, indices: Sequence[int]) -> list[int]:
-        """The positions of those rows that belong to their unknown's own level. At the top they drop into the table."""
-        return [place for place, index in enumerate(indices) if self.level_of[index] < self.height + self.period]
+        """The positions of those of these rows that are in the table."""
+        return [place for place, index in enumerate(indices) if self.is_in_table(index)]
 
     def least_solution(self, indices: Sequence[int], numbers: Numbers) -> Solved:
         """With ≥ in place of ≤ in these rows."""

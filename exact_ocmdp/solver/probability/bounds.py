@@ -125,7 +125,7 @@ class Inequalities:
                     rows.append(row)
                     origins.append(index)
         rows += map(self._range_row, range(fold.top, fold.size))
-        first = set(fold.first_rows(self.indices, self.found.choice))
+        first = set(fold.first_rows(self.found.choice))
         preferred = [place for place, index in enumerate(origins) if index in first]
         entries, _, noise = solve_around(fold.size, rows, known, preferred, self._tightest(numbers))
         return entries, noise

@@ -41,13 +41,6 @@ class ProbabilityFold(Fold):
     def _periods(self, level: int) -> int:
         return max(0, level - self.height) // self.period
 
-    def is_in_table(self, index: int) -> bool:
-        return self.level_of[index] < self.height + self.period
-
-    def first_rows(self, indices: Iterable[int], choice: list[int]) -> list[int]:
-        """Those of these rows that play the chosen rule at a level of the table."""
-        return [i for i in indices if choice[self.rows[i].state] == self.rule_of[i] and self.is_in_table(i)]
-
 
 def clamped(values: Iterable[fmpq]) -> list[fmpq]:
     """Rounding can leave a probability just outside its range."""
