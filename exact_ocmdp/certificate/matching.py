@@ -41,7 +41,9 @@ def model_of(verified: proofs_checks.Verified) -> Model:
     """The model that the checker read."""
     rules = []
     for action in verified.model.actions:
-        outcomes = [*action.outcomes, (action.stop, 0, EXIT)] if action.stop else action.outcomes
+        # Of a varying action, only the polynomials count. Its other numbers may say anything.
+        stops = action.stop or (action.varying and any(action.varying[2]))
+        outcomes = [*action.outcomes, (action.stop, 0, EXIT)] if stops else action.outcomes
         odds, changes, targets = zip(*outcomes)
         cost, probabilities = _polynomial(action.costs), tuple(map(to_fmpq, odds))
         levels, time = (action.low, action.high), to_fmpq(action.time)

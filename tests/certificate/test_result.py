@@ -65,3 +65,12 @@ def test_long_numbers_have_a_repr():
         simulate(analysis.result),
     )
     assert all("0" * 4999 in repr(each) for each in shown)
+
+
+def test_a_stop_that_only_the_varying_numbers_have_makes_another_model():
+    """The checker reads only the polynomials of such an action, so its other numbers may be those of any model."""
+    text = "x rates -> 1: x(+1), n + 1: x(-1)"
+    model, stopping = parse_model(text), solve(parse_model(f"{text}, 1: stop"))
+    forged = stopping.certificate | {"model": solve(model).certificate["model"]}
+    with pytest.raises(InputError, match="not about this model"):
+        Result(model, forged)
