@@ -32,6 +32,6 @@ CLIFFS = {
     "double spend": Cliff(
         "double_spend.pm", "--const q=0.45,z=539 --counter d --property 'P=? [F d<=h-z]'", 8, 0.000999095, False
     ),
-    "sparse, refused": Cliff("sparse.pm", "--property 'T=? [F a=59]'", 3, None, False),
+    "sparse": Cliff("sparse.pm", "--property 'T=? [F a=59]'", 3, None, False),
 }
 FEW_AGENTS = Cliff("agents.ocmdp", "--average --const agents=200", 2)
