@@ -14,7 +14,8 @@ from .certificate.result import Result
 from .formats.loading import examples, load
 from .formats.text import parse_model
 from .formats.text_writing import format_model
-from .model.actions import Action
+from .model.actions import Action, Stop
+from .model.counter import Counter
 from .model.measures import Measure
 from .model.model import Model
 from .model.strategy import Strategy
@@ -41,10 +42,10 @@ if TYPE_CHECKING:
 
 __version__ = VERSION
 __all__ = [
-    "Action", "InputError", "InputNote", "InternalError", "Interval", "LimitReached", "Measure", "Model",
-    "OcmdpError", "Result", "Strategy", "analyze", "assert_value", "closed_form", "compare", "evaluate", "examples",
-    "export", "format_model", "from_qbd", "load", "load_strategy", "parse_model", "parse_strategy", "plot",
-    "prove", "reduce_cnf", "report", "simulate", "solve", "solve_properties", "sweep", "to_dot",
+    "Action", "Counter", "InputError", "InputNote", "InternalError", "Interval", "LimitReached", "Measure", "Model",
+    "OcmdpError", "Result", "Stop", "Strategy", "analyze", "assert_value", "closed_form", "compare", "evaluate",
+    "examples", "export", "format_model", "from_qbd", "load", "load_strategy", "parse_model", "parse_strategy",
+    "plot", "prove", "reduce_cnf", "report", "simulate", "solve", "solve_properties", "sweep", "to_dot",
 ]  # fmt: skip
 
 # Imported on first use, so that a plain solve starts quickly.

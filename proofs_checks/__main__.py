@@ -26,7 +26,7 @@ def main(arguments: list[str] | None = None) -> int:
             print("To get the certificate of a model: ocmdp solve MODEL --certificate c.json", file=sys.stderr)
         return 2
     if options.show_model:
-        print(verified.model)
+        print(verified.written or verified.model)
     print("VERIFIED", *verified.statements, sep="\n  ")
     return 0
 

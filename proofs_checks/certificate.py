@@ -11,7 +11,9 @@ from .additions.everywhere import Precision, check_everywhere, read_precision
 from .additions.measures import CheckedMeasure, read_terms, repriced
 from .additions.opposite import NEVER, about_an_end, is_about_no_end, opposite_claim, opposite_ends
 from .additions.paper import CheckedPaper, Paper
+from .additions.rendering import Rendering
 from .additions.varying import read_varying, varies
+from .additions.written import WrittenModel
 from .core.bounds import Bounds, CostBounds
 from .core.claim import Claim, Ends, EndsAt, check_claim, read_claim
 from .core.model import Model, read_model, well_formed
@@ -35,6 +37,7 @@ class Verified(NamedTuple):
     paper: CheckedPaper | None = None
     measures: tuple[CheckedMeasure, ...] = ()
     opposite: "Verified | None" = None  # if no end is asked for: the same about an end, which `bounds` belong to
+    written: WrittenModel | None = None  # if set, the claim is about this model too
 
     @property
     def statements(self) -> list[str]:
@@ -45,7 +48,8 @@ class Verified(NamedTuple):
 def verify(certificate: Any) -> Verified:
     """Check a parsed certificate, or raise `Malformed` or `Rejected`."""
     sections, keys = in_current_version(certificate), "format version model objective claim everywhere proof"
-    *_, varying, measures = fields(sections, "certificate", f"{keys} evaluation paper", varying=[], measures=[])
+    optional: Json = {"varying": [], "measures": [], "written": None}
+    *_, varying, measures, raw_written = fields(sections, "certificate", f"{keys} evaluation paper", **optional)
     if is_about_no_end(sections):
         return _opposite_of(verify(about_an_end(sections)))
     model = read_model(sections["model"], sections["objective"])
@@ -53,8 +57,12 @@ def verify(certificate: Any) -> Verified:
     claim = read_claim(sections["claim"], model)
     if varies(model) and sections["everywhere"] is not None:
         raise Malformed("certificate: `varying` excludes `everywhere`")
+    written = None if raw_written is None else WrittenModel(raw_written, model)
+    if written:
+        Rendering(written).check(claim)
     verifier = {"cost": _verify_cost, "average": _verify_average}.get(model.objective.question, _verify_probability)
     proved, facts, everywhere, paper = verifier(sections, model, claim)
+    facts = _as_written(facts, written, model)
 
     played, evaluated, measured = Played(proved.bounds.shape, proved.bounds.strategy), None, ()
     if sections["evaluation"] is not None:
@@ -74,9 +82,21 @@ def verify(certificate: Any) -> Verified:
         caveat = f"the ceiling {bound} was lifted to make this model, so the claim is not about its file as written"
         facts.append(Statement("lifted", [caveat]))
     bounds, interval, _, diverges, rounds = proved
-    return Verified(
-        model, claim, bounds, interval, facts, evaluated, list(diverges), everywhere, rounds, paper, measured
-    )
+    additions = list(diverges), everywhere, rounds, paper, measured
+    return Verified(model, claim, bounds, interval, facts, evaluated, *additions, written=written)
+
+
+def _as_written(facts: list[Statement], written: WrittenModel | None, model: Model) -> list[Statement]:
+    """With what the written model adds, and with its own words for an event."""
+    if written is None:
+        return facts
+    event = written.event(model.objective.question)
+    return [_meaning(model, event) if fact.topic == "meaning" else fact for fact in facts] + written.statements()
+
+
+def _meaning(model: Model, event: str | None = None) -> Statement:
+    symbol = "MaxProb" if model.objective.greatest else "Prob"
+    return Statement("meaning", [f"{symbol} is {probability.meaning(model, event)}"])
 
 
 class _MainClaim(NamedTuple):
@@ -145,7 +165,7 @@ def _facts_of_probability(model: Model, claim: Claim) -> list[Statement]:
     symbol = "MaxProb" if model.objective.greatest else "Prob"
     return [
         Statement("claim", between(claim.lower, f"{symbol} {model.place(claim.state, claim.counter)}", claim.upper)),
-        Statement("meaning", [f"{symbol} is {probability.meaning(model)}"]),
+        _meaning(model),
         Statement("strategy", ["that probability under the certificate's strategy is within these bounds"]),
     ]
 
@@ -155,14 +175,14 @@ def _opposite_of(of_end: Verified) -> Verified:
     model.objective = model.objective._replace(question=NEVER, greatest=not model.objective.greatest)
     evaluated = of_end.strategy_claim and opposite_claim(of_end.strategy_claim)
     facts = _facts_of_probability(model, claim) + ([_fact_of_evaluation(model, evaluated)] if evaluated else [])
+    facts = _as_written(facts, of_end.written, model)
     facts += [fact for fact in of_end.facts if fact.topic in ("everywhere", "lifted")]
 
     def interval(state: int, level: int) -> Ends:
         return opposite_ends(of_end.interval(state, level))
 
-    return Verified(
-        model, claim, of_end.bounds, interval, facts, evaluated, everywhere=of_end.everywhere, opposite=of_end
-    )
+    opposite = Verified(model, claim, of_end.bounds, interval, facts, evaluated)
+    return opposite._replace(everywhere=of_end.everywhere, opposite=of_end, written=of_end.written)
 
 
 def _checked(sections: Json, model: Model, claim: Claim) -> Proved:

@@ -15,6 +15,8 @@ MAX_DERIVED_ACTIONS = 2_000_000
 MAX_TABLE_BITS = 2**34
 MAX_TERMS = 500_000_000
 MAX_FREE_PAIRS = 10_000_000
+MAX_SEARCHED = 10_000_000
+MAX_DISCOUNT_BITS = 20_000_000
 MAX_POWER_BITS = 400_000
 MAX_RATIO_BITS = 20_000
 # A power of a ratio is exact up to so many bits. Beyond that it is rounded, and not followed below 10^-SMALLEST_POWER.
@@ -54,6 +56,16 @@ def on_derived_actions(where: str, count: int) -> None:
 def on_denominator(degree: int) -> None:
     if degree > MAX_VARYING_DEGREE:
         raise TooLarge("measures: the degree of the common denominator is beyond the checker's limit")
+
+
+def on_search(configurations: int) -> None:
+    if configurations > MAX_SEARCHED:
+        raise TooLarge("written: the search for runs that leave the model is beyond the checker's limit")
+
+
+def on_discount(bits: int) -> None:
+    if bits > MAX_DISCOUNT_BITS:
+        raise TooLarge("written.discount: a power of the factor is beyond the checker's limit")
 
 
 def on_power(bits: int) -> None:

@@ -82,6 +82,21 @@ def _polynomial(coefficients: list[Fraction]) -> str:
     return " + ".join(f"{text(c)}*n^{k}" if k else text(c) for k, c in enumerate(coefficients))
 
 
+def polynomial_text(coefficients: list[Fraction], variable: str) -> str:
+    """As in a model file."""
+    terms = []
+    for power, c in reversed(list(enumerate(coefficients))):
+        factors = ([] if power and abs(c) == 1 else [text(abs(c))]) + [variable] * bool(power)
+        if c:
+            terms.append(f"{'-' if c < 0 else '+'} {'*'.join(factors)}{f'^{power}' if power > 1 else ''}")
+    joined = " ".join(terms) or "+ 0"
+    return joined[2:] if joined[0] == "+" else f"-{joined[2:]}"
+
+
+def range_text(low: int | None, high: int | None) -> str:
+    return "..".join("" if end is None else text(end) for end in (low, high))
+
+
 def bellman_sides(
     where: str, letter: str, value: int, after: int | None, denominator: int, scale: int, cost: str = "cost"
 ) -> str:

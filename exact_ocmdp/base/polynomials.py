@@ -54,6 +54,12 @@ def amount_from_level(amount: Amount, level: int) -> Amount:
     return amount if isinstance(amount, fmpq) else from_level(amount, level)
 
 
+def substituted(amount: Amount, variable: fmpq_poly) -> Amount:
+    if isinstance(amount, Ratio):
+        return Ratio(amount.numerator(variable), amount.denominator(variable))
+    return amount if isinstance(amount, fmpq) else amount(variable)
+
+
 def rises_from(polynomial: fmpq_poly, level: int) -> bool:
     """A sufficient test that it never falls from this level on. If it holds at one level, it holds at all higher."""
     return all(coefficient >= 0 for coefficient in from_level(polynomial, level).coeffs()[1:])
@@ -84,19 +90,19 @@ def first_positive_level(polynomial: fmpq_poly, least: int) -> int:
     return level if polynomial(level) >= 0 else next_change(fmpq.__le__, polynomial, level) or level
 
 
-def ratio_text(amount: Amount, number: Callable[[fmpq], str] = exact_text) -> str:
+def ratio_text(amount: Amount, number: Callable[[fmpq], str] = exact_text, counter: str = "n") -> str:
     """
     >>> ratio_text(Ratio(COUNTER * 3, COUNTER + 1)), ratio_text(Ratio(COUNTER - 1, 2 * COUNTER**2))
     ('3*n/(n + 1)', '(n - 1)/(2*n^2)')
     """
     if not isinstance(amount := simplest(amount), Ratio):
-        return polynomial_text(as_polynomial(amount), number)
+        return polynomial_text(as_polynomial(amount), number, counter)
     scale = amount.numerator.denom().lcm(amount.denominator.denom())
-    top, bottom = (polynomial_text(part * scale, number) for part in (amount.numerator, amount.denominator))
+    top, bottom = (polynomial_text(part * scale, number, counter) for part in (amount.numerator, amount.denominator))
     return (f"({top})" if " " in top else top) + "/" + (f"({bottom})" if " " in bottom or "*" in bottom else bottom)
 
 
-def polynomial_text(polynomial: fmpq_poly, number: Callable[[fmpq], str] = exact_text) -> str:
+def polynomial_text(polynomial: fmpq_poly, number: Callable[[fmpq], str] = exact_text, counter: str = "n") -> str:
     """
     >>> polynomial_text(COUNTER**2 / 2 - COUNTER + 30), polynomial_text(COUNTER * 0)
     ('1/2*n^2 - n + 30', '0')
@@ -106,7 +112,7 @@ def polynomial_text(polynomial: fmpq_poly, number: Callable[[fmpq], str] = exact
         if coefficient:
             factors = [] if power and abs(coefficient) == 1 else [number(abs(coefficient))]
             if power:
-                factors.append(f"n^{power}" if power > 1 else "n")
+                factors.append(f"{counter}^{power}" if power > 1 else counter)
             terms.append(("- " if coefficient < 0 else "+ ") + "*".join(factors))
     written = " ".join(terms) or "+ 0"
     return written[2:] if written[0] == "+" else "-" + written[2:]
@@ -116,9 +122,20 @@ class Cursor:
     """The level at which expressions are evaluated, and how far up their form stays the same."""
 
     keeps_ratios = False  # otherwise dividing by the counter needs the level as a number
+    variable = COUNTER  # the counter, as a polynomial in the level
 
-    def __init__(self, level: int = 1) -> None:
+    def __init__(self, level: int = 1, variable: fmpq_poly = COUNTER) -> None:
+        self.variable = variable
         self.move_to(level)
+
+    @property
+    def value(self) -> int:
+        """Of the counter."""
+        return int(self.variable(self.level).p)
+
+    def in_levels(self, amount: Amount) -> Amount:
+        """From an amount in the counter."""
+        return amount if self.variable is COUNTER else substituted(amount, self.variable)
 
     @contextmanager
     def keeping_ratios(self) -> Iterator[None]:

@@ -3,40 +3,57 @@
 import copy
 import json
 import math
+import operator
 import re
 import unicodedata
-from collections.abc import Callable, Mapping
+from abc import ABC, abstractmethod
+from collections import ChainMap
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from fractions import Fraction
+from itertools import accumulate
 from numbers import Rational, Real
-from typing import NamedTuple, NoReturn, TypeVar
+from typing import NamedTuple, NoReturn
 
-from flint import fmpq, fmpq_poly, fmpz
+from flint import fmpq, fmpq_poly
 
+from .arithmetic import combined, numeral, within_limit
+from .distributions import FAMILIES
 from .errors import InputError, suggestion
 from .files import plain
-from .limits import MAX_DEGREE, MAX_DIGITS, MAX_NESTING
-from .long_numbers import LONG_BITS, count_long_numbers
+from .limits import MAX_NESTING
 from .polynomials import COUNTER, Amount, Cursor, simplest
-from .ratios import Ratio, ratio_of
+from .rationals import ONE
+from .ratios import Ratio
+from .rounding import FUNCTIONS, function_value
 
 Number = int | float | Fraction | Decimal | str
 
 NUMERAL = r"(?:[0-9]+(?:\.[0-9]+)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 NESTING = {"(": 1, ")": -1}  # how each bracket changes the depth
 _WORD = r"[^\W\d](?:[\w']|\.(?=\w))*"
-_TOKEN = re.compile(rf'\s*(?:#.*|(->|\.\.|{NUMERAL}|{_WORD}|"(?:[^"\\]|\\.)*"|\S))')
+_REST_OF_A_NAME = r"\}(?:[\w']|\.(?=\w))*"  # after a value in braces
+_TOKEN = re.compile(rf'\s*(?:#.*|(->|\.\.|{NUMERAL}|{_WORD}|"(?:[^"\\]|\\.)*"|{_REST_OF_A_NAME}|\S))')
 _IS_NUMERAL, _IS_WORD = re.compile(NUMERAL).fullmatch, re.compile(_WORD).fullmatch
 _PLAIN_NUMBER = re.compile(r"([-+] )?([0-9]{1,18})(?: / ([1-9][0-9]{0,17}))? [:)]").match
-_MAX_BITS = MAX_DIGITS * 10 // 3
-_MAX_DEGREE_ON_THE_WAY = 16
 _SHORT_FLOAT = 12  # significant digits; a rounded third or a sum such as 0.1 + 0.2 prints with 16 or 17
-_IN_PLACE_OF = {
-    "abs": "write max(x, -x)",
-    "pow": "write x^2",
-    **dict.fromkeys(("exp", "log", "ln", "sqrt"), "all numbers must be rational, so put in a decimal close to it"),
+_LONGEST_VALUE_IN_A_NAME = 200  # bits
+_IN_PLACE_OF = {"abs": "write max(x, -x)", "pow": "write x^2", "ln": "write log"}
+_KNOWN_CALLS = f"the functions are min, max, if, {', '.join(FUNCTIONS)}, and the distributions {', '.join(FAMILIES)}"
+NOT_RANDOM = (
+    "cannot hold {0}(…): a distribution stands in a change of the counter. For an action's cost or probabilities, "
+    "give it a name before the arrow, as in `draw d ~ {0}(…)`"
+)
+_RELATIONS = {
+    "<=": operator.le,
+    ">=": operator.ge,
+    "==": operator.eq,
+    "!=": operator.ne,
+    "<": operator.lt,
+    ">": operator.gt,
+    "=": operator.eq,
 }
-_Amount = TypeVar("_Amount", fmpq, fmpq_poly, Amount)
 
 
 def quoted(name: str) -> str:
@@ -44,84 +61,32 @@ def quoted(name: str) -> str:
     return name if _IS_WORD(name) and plain(name) == name else json.dumps(name)
 
 
-def numeral(text: str, place: str) -> fmpq:
-    """The exact value of a string that matches NUMERAL."""
-    if len(text) < 19 and text.isdigit():
-        return fmpq(int(text))
-    mantissa, _, power = text.lower().partition("e")
-    whole, _, decimals = mantissa.partition(".")
-    exponent = fmpz(power.lstrip("+") or "0")
-    if len(mantissa) + abs(exponent) > MAX_DIGITS:
-        raise InputError(f"{place}: a number has more than the limit of {MAX_DIGITS:,} digits")
-    return fmpz(whole + decimals) * fmpq(10) ** (int(exponent) - len(decimals))
+def value_in_a_name(value: fmpq) -> str:
+    """
+    >>> [value_in_a_name(fmpq(*pair)) for pair in ((3, 1), (-1, 20), (1, 3))]
+    ['3', '-0.05', '1/3']
+    """
+    places = next((places for places in range(value.q.bit_length()) if 10**places % value.q == 0), None)
+    if not places:
+        return str(value)
+    digits = str(abs(value) * 10**places).rjust(places + 1, "0")
+    return f"{'-' if value < 0 else ''}{digits[:-places]}.{digits[-places:]}"
 
 
-def within_limit(amount: _Amount, place: str) -> _Amount:
-    if isinstance(amount, Ratio):
-        within_limit(amount.numerator, place)
-        within_limit(amount.denominator, place)
-    elif isinstance(amount, fmpq_poly):
-        if amount.degree() > _MAX_DEGREE_ON_THE_WAY:
-            raise InputError(
-                f"{place}: an expression reaches the degree {amount.degree()} in the counter. The limit is "
-                f"{MAX_DEGREE} for a cost, and {_MAX_DEGREE_ON_THE_WAY} for any part of an expression"
-            )
-        for coefficient in amount.coeffs():
-            within_limit(coefficient, place)
-    elif (bits := amount.height_bits()) > LONG_BITS:
-        if bits > _MAX_BITS:
-            raise InputError(f"{place}: a number has more than the limit of {MAX_DIGITS:,} digits")
-        count_long_numbers([amount], place)
-    return amount
+class Draw(NamedTuple):
+    """A random integer. One that stands within a change is named after its position."""
+
+    name: str
+    family: str
+    parameters: tuple["fmpq | Expression", ...]
 
 
-def power(base: fmpq, exponent: fmpq, place: str) -> fmpq:
-    if exponent.q != 1:
-        return power(_root(base, exponent.q, place), fmpq(exponent.p), place)
-    if base == 0 and exponent < 0:
-        raise InputError(f"{place}: division by zero")
-    if base.height_bits() <= 1:  # 0, 1 and -1
-        return base ** (2 - int(exponent.p % 2)) if exponent else fmpq(1)
-    if (base.height_bits() - 1) * abs(exponent.p) > _MAX_BITS:
-        raise InputError(f"{place}: a power has more than the limit of {MAX_DIGITS:,} digits")
-    return within_limit(base ** int(exponent.p), place)
+@dataclass
+class _Met:
+    """What keeps an expression from being a number."""
 
-
-def _root(number: fmpq, degree: fmpz, place: str) -> fmpq:
-    if number in (0, 1):
-        return number
-    if number > 0 and degree <= number.height_bits():
-        root = fmpq(number.p.root(int(degree)), number.q.root(int(degree)))
-        if root ** int(degree) == number:
-            return root
-    raise InputError(
-        f"{place}: with an exponent that is no integer, this power of {str(number)[:40]} is not rational; "
-        "put in a decimal close to it"
-    )
-
-
-def combined(
-    sign: str, left: Amount, right: Amount, number: Callable[[Amount], fmpq], cursor: Cursor | None, place: str
-) -> Amount:
-    """One of + - * / ^. Where the result cannot stay symbolic, `number` gives an operand's value at the level."""
-    keeping = cursor if cursor and cursor.keeps_ratios else None
-    if sign == "^":
-        exponent = number(right)
-        if not isinstance(left, fmpq) and exponent.q == 1 and abs(exponent) <= _MAX_DEGREE_ON_THE_WAY:
-            if exponent >= 0:
-                return within_limit(left ** int(exponent.p), place)
-            if keeping:
-                return combined("/", fmpq(1), left ** -int(exponent.p), number, cursor, place)
-        return power(number(left), exponent, place)
-    if sign == "/":
-        if keeping and not isinstance(right, fmpq) and not keeping.holds(fmpq.__eq__, right):
-            return within_limit(ratio_of(left) / right, place)
-        if not (divisor := number(right)):
-            raise InputError(f"{place}: division by zero")
-        return within_limit(left / divisor, place)
-    if sign == "*":
-        return within_limit(left * right, place)
-    return within_limit(left + right if sign == "+" else left - right, place)
+    names: set[str] = field(default_factory=set)
+    draws: list[Draw] = field(default_factory=list)
 
 
 class Tokens:
@@ -135,8 +100,10 @@ class Tokens:
         self.line, self.place, self.constants = line, place, {} if constants is None else constants
         self.words: list[str] = [word for word in _TOKEN.findall(line.rstrip()) if word]
         self.position = 0
-        self.cursor: Cursor | None = None  # set while an expression may use the counter n
-        self.skimming = False  # set while only the end of an expression is looked for
+        self.counter = "n"  # its name
+        self.unknowns: frozenset[str] = frozenset()  # the other names that get their values later
+        self.cursor: Cursor | None = None  # set while an expression may use the counter
+        self.met: _Met | None = None  # set while an expression is only skimmed, for its end and for what it uses
 
     def peek(self, ahead: int = 0) -> str:
         index = self.position + ahead
@@ -177,7 +144,7 @@ class Tokens:
         """As in 2n or 3(n + 1)."""
 
         def is_quantity(name: str) -> bool:
-            return name == "n" or name in self.constants
+            return name == self.counter or name in self.constants or name in self.unknowns
 
         is_factor = _IS_NUMERAL(before) or is_quantity(before) or before == ")"
         if is_factor and (word in ("(", "min", "max") or is_quantity(word)):
@@ -186,11 +153,27 @@ class Tokens:
 
     def at_name(self) -> bool:
         word = self.peek()
-        return bool(_IS_WORD(word)) or (len(word) > 1 and word[0] == '"')
+        return bool(_IS_WORD(word)) or (len(word) > 1 and word[0] == '"') or word == "{"
 
-    def name(self, wanted: str) -> str:
+    def name(self, wanted: str, depth: int = 0) -> str:
+        """Each value in braces becomes a part of it."""
         if not self.at_name():
             self.unexpected(wanted)
+        name = "" if self.peek() == "{" else self._plain_name()
+        while self.accept("{"):
+            inner = copy.copy(self)
+            inner.cursor = inner.met = None
+            value = inner._number(inner._sum(depth + 1))
+            if value.height_bits() > _LONGEST_VALUE_IN_A_NAME:
+                self.fail(f"the value within the name {name[:40]!r} is too long")
+            self.position = inner.position
+            if not (rest := self.peek()).startswith("}"):
+                self.unexpected("'}'")
+            self.position += 1
+            name += value_in_a_name(value) + rest[1:]
+        return name
+
+    def _plain_name(self) -> str:
         word = self.peek()
         self.position += 1
         try:
@@ -204,37 +187,67 @@ class Tokens:
             self.fail(f"{what} must be an integer, not {str(value)[:60]}")
         return int(value.p)
 
+    def _plain_number(self) -> re.Match[str] | None:
+        """Most expressions in a large file are a plain fraction or change, which is quicker to spot than to parse."""
+        return _PLAIN_NUMBER(" ".join(self.words[self.position : self.position + 4]))
+
     def expression(self) -> fmpq:
-        # Most expressions in a large file are a plain fraction or change, which is quicker to spot than to parse.
-        if plain_number := _PLAIN_NUMBER(" ".join(self.words[self.position : self.position + 4])):
+        if plain_number := self._plain_number():
             sign, top, bottom = plain_number.groups()
             self.position += len(plain_number[0].split()) - 1  # the colon or bracket is still to be read
             return fmpq(-int(top) if sign == "- " else int(top), int(bottom or 1))
         return self._number(self._sum(0))
 
-    def amount(self) -> "fmpq | Varying":
-        """An expression that may use the counter n."""
-        if "n" in self.words and "n" not in self.constants:
+    def amount(self, depth: int = 0) -> "fmpq | Expression":
+        """An expression that may use the counter, the unknowns and distributions."""
+        if not self._plain_number() and self._may_vary():
             ahead = copy.copy(self)
-            ahead.cursor, ahead.skimming = Cursor(), True
-            ahead._sum(0)
-            if "n" in self.words[self.position : ahead.position]:
-                varying, self.position = Varying(copy.copy(self)), ahead.position
-                return varying
-        return self.expression()
+            met = ahead._skim(ahead._sum, depth)
+            if met.names:
+                later = Expression(copy.copy(self), ahead.position, frozenset(met.names), tuple(met.draws))
+                later.tokens.met, self.position = None, ahead.position
+                return later
+        known = copy.copy(self) if self.met else self
+        known.met = None
+        value = known._number(known._sum(depth)) if depth else known.expression()
+        self.position = known.position
+        return value
 
-    def change(self) -> "Amount | Varying":
+    def _may_vary(self) -> bool:
+        return bool(self.unknowns) or self.counter in self.words or not FAMILIES.keys().isdisjoint(self.words)
+
+    def change(self) -> "Amount | Expression":
         """Of the counter: an amount, or `=` and the new value."""
         if not self.accept("="):
             return self.amount()
         value = self.amount()
-        return value._replace(less_the_counter=True) if isinstance(value, Varying) else value - COUNTER
+        return replace(value, less_the_counter=True) if isinstance(value, Expression) else value - COUNTER
+
+    def draw(self, name: str, depth: int = 0) -> Draw:
+        """A distribution with its parameters."""
+        if (family := self.peek()) not in FAMILIES or self.peek(1) != "(":
+            self.unexpected(f"a distribution: one of {', '.join(FAMILIES)}, as in uniform(1, 6)")
+        self.position += 2
+        parameters = [self.amount(depth + 1)]
+        while self.accept(","):
+            parameters.append(self.amount(depth + 1))
+        if len(parameters) != len(wanted := FAMILIES[family].parameters):
+            self.fail(f"this distribution is written {family}({', '.join(wanted)})")
+        self.expect(")")
+        return Draw(name, family, tuple(parameters))
+
+    def _skim(self, read: Callable[[int], object], depth: int) -> _Met:
+        before = self.cursor, self.met
+        self.cursor, self.met = Cursor(), (met := _Met())
+        read(depth)
+        self.cursor, self.met = before
+        return met
 
     def _number(self, amount: Amount) -> fmpq:
         return amount if isinstance(amount, fmpq) else (self.cursor or Cursor()).number(amount)
 
     def _combined(self, sign: str, left: Amount, right: Amount) -> Amount:
-        return left if self.skimming else combined(sign, left, right, self._number, self.cursor, self.place)
+        return left if self.met else combined(sign, left, right, self._number, self.cursor, self.place)
 
     def _sum(self, depth: int) -> Amount:
         value = self._product(depth)
@@ -266,10 +279,16 @@ class Tokens:
         elif _IS_NUMERAL(word):
             self.position += 1
             value = numeral(word, self.place)
-        elif word in ("min", "max") and self.peek(1) == "(":
+        elif self.peek(1) == "(" and word in ("min", "max"):
             value = self._extreme(word, depth)
+        elif self.peek(1) == "(" and word == "if":
+            value = self._choice(depth)
+        elif self.peek(1) == "(" and word in FUNCTIONS:
+            value = self._function(word, depth)
+        elif self.peek(1) == "(" and word in FAMILIES:
+            value = self._drawn(word, depth)
         else:
-            value = self._named(word, self.name("a number"))
+            value = self._named(word, self.name("a number", depth))
         return self._combined("^", value, self._signed(depth + 1)) if self.accept("^") else value
 
     def _extreme(self, word: str, depth: int) -> Amount:
@@ -277,35 +296,174 @@ class Tokens:
         value = self._sum(depth + 1)
         self.expect(",")
         while True:
-            value = (self.cursor or Cursor()).extreme(word == "min", value, self._sum(depth + 1))
+            value = self._lesser_or_greater(word == "min", value, self._sum(depth + 1))
             if not self.accept(","):
                 self.expect(")")
                 return value
 
+    def _lesser_or_greater(self, least: bool, left: Amount, right: Amount) -> Amount:
+        return left if self.met else (self.cursor or Cursor()).extreme(least, left, right)
+
+    def _choice(self, depth: int) -> Amount:
+        """Only the side that is chosen is worked out, so that the other may divide by zero."""
+        self.position += 2
+        holds = self._condition(depth + 1)
+        value: Amount = ONE
+        for is_chosen in (holds, not holds):
+            if not self.accept(","):
+                self.unexpected("',', as in if(n < 3, 1, 0)")
+            if is_chosen or self.met:
+                value = self._sum(depth + 1)
+            else:
+                self._skim(self._sum, depth + 1)
+        self.expect(")")
+        return value
+
+    def _condition(self, depth: int) -> bool:
+        """Comparisons, joined by `and` and `or`."""
+        alternatives = [self._comparison(depth)]
+        while (word := self.peek()) in ("and", "or"):
+            self.position += 1
+            holds = self._comparison(depth)
+            alternatives.append(holds if word == "or" else alternatives.pop() and holds)
+        return any(alternatives)
+
+    def _comparison(self, depth: int) -> bool:
+        left = self._sum(depth)
+        sign = next((sign for sign in _RELATIONS if list(sign) == [*map(self.peek, range(len(sign)))]), None)
+        if sign is None:
+            self.unexpected("a comparison, as in if(n < 3, 1, 0)")
+        self.position += len(sign)
+        difference = self._combined("-", left, self._sum(depth))
+        return not self.met and self._holds(_RELATIONS[sign], difference)
+
+    def _holds(self, relation: Callable[[fmpq, fmpq], bool], difference: Amount) -> bool:
+        return (self.cursor or Cursor()).holds(relation, difference)
+
+    def _function(self, name: str, depth: int) -> Amount:
+        self.position += 2
+        argument = self._sum(depth + 1)
+        self.expect(")")
+        return argument if self.met else function_value(name, self._constant(argument, name), self.place)
+
+    def _constant(self, argument: Amount, function: str) -> fmpq:
+        if not isinstance(number := simplest(argument), fmpq):
+            self.fail(f"{function} takes constants only, and not the counter {self.counter}")
+        return number
+
+    def _drawn(self, family: str, depth: int) -> Amount:
+        draw = self.draw(f"#{self.position}", depth)
+        if self.met:
+            inner = [parameter for parameter in draw.parameters if isinstance(parameter, Expression)]
+            self.met.names.update([draw.name], *(parameter.unknowns for parameter in inner))
+            self.met.draws += [*(each for parameter in inner for each in parameter.draws), draw]
+            return ONE
+        if draw.name not in self.constants:
+            self.fail(f"this number {NOT_RANDOM.format(family)}")
+        return self.constants[draw.name]
+
     def _named(self, word: str, name: str) -> Amount:
         if name in self.constants:
             return self.constants[name]
-        if word != "n" and self.peek() == "(":
-            advice = _IN_PLACE_OF.get(name, "the only functions are min and max")
-            self.fail(f"unknown constant or function {name[:40]!r}; {advice}")
-        if word != "n":
-            self.fail(f"unknown constant {name[:80]!r}{suggestion(name, self.constants)}")
-        if self.cursor is None:
-            self.fail("unknown constant 'n'; as the counter, it can stand only in the numbers of an action")
-        return COUNTER
+        is_counter = word == name == self.counter
+        if self.met and (is_counter or name in self.unknowns):
+            self.met.names.add(name)
+            return ONE
+        if is_counter and self.cursor:
+            return self.cursor.variable
+        if self.met and name != word:  # a name with a value in it may exist only where `if` chooses it
+            return ONE
+        if is_counter:
+            self.fail(f"unknown constant {name!r}; as the counter, it can stand only in the numbers of an action")
+        if name in self.unknowns:
+            self.fail(f"{name} is drawn, so it can stand only in the line's cost, probabilities and changes")
+        if self.peek() == "(":
+            self.fail(f"unknown constant or function {name[:40]!r}; {_IN_PLACE_OF.get(name, _KNOWN_CALLS)}")
+        hint = f"; the counter is called {self.counter}" if word == "n" else suggestion(name, self.constants)
+        self.fail(f"unknown constant {name[:80]!r}{hint}")
 
 
-class Varying(NamedTuple):
-    """An expression that uses the counter. It is read again for each range of levels."""
+class Varying(ABC):
+    """An amount that takes another form in each range of levels."""
+
+    @abstractmethod
+    def at(self, cursor: Cursor) -> Amount:
+        """In the level, and right from the cursor's level to its last."""
+
+
+def amount_at(amount: Amount | Varying, cursor: Cursor) -> Amount:
+    return amount.at(cursor) if isinstance(amount, Varying) else cursor.in_levels(simplest(amount))
+
+
+@dataclass(frozen=True)
+class Expression(Varying):
+    """One that is not yet a number. It is read again for each range of levels, and for each value that is drawn."""
 
     tokens: Tokens  # positioned at its first word
+    end: int
+    unknowns: frozenset[str]  # with the counter, if it uses that
+    draws: tuple[Draw, ...] = ()  # those within it, each after the ones that it needs
     less_the_counter: bool = False  # whether n is to be taken away, which turns a new value into a change
+
+    @property
+    def words(self) -> list[str]:
+        return self.tokens.words[self.tokens.position : self.end]
+
+    @property
+    def uses_counter(self) -> bool:
+        return self.tokens.counter in self.unknowns
 
     def at(self, cursor: Cursor) -> Amount:
         tokens = copy.copy(self.tokens)
-        tokens.cursor, tokens.place = cursor, f"{tokens.place}, at level {cursor.level}"
+        tokens.cursor, tokens.place = cursor, f"{tokens.place}, at level {cursor.value}"
         value = tokens._sum(0)
-        return simplest(value - COUNTER if self.less_the_counter else value)
+        return simplest(value - cursor.variable if self.less_the_counter else value)
+
+    def given(self, values: Mapping[str, fmpq], place: str) -> "Amount | Expression":
+        """With these values for some of its unknowns."""
+        tokens = copy.copy(self.tokens)
+        tokens.constants, tokens.place = ChainMap(dict(values), tokens.constants), place  # type: ignore[arg-type]
+        if unknowns := self.unknowns - values.keys():
+            return replace(self, tokens=tokens, unknowns=unknowns, draws=())
+        value = tokens._number(tokens._sum(0))
+        return value - COUNTER if self.less_the_counter else value
+
+    def with_its_constants(self) -> str:
+        """As a text that needs no constant."""
+        tokens, words = copy.copy(self.tokens), list[str]()
+        while tokens.position < self.end:
+            if tokens.at_name() and tokens.peek(1) != "(" and not (words and tokens.peek() in ("and", "or")):
+                name = tokens.name("a name")
+                words.append(f"({tokens.constants[name]})" if name in tokens.constants else quoted(name))
+            else:
+                words.append(tokens.peek())
+                tokens.position += 1
+        return " ".join(words)
+
+    def factor_of(self, draw: Draw) -> fmpq | None:
+        """The number c, if the expression is plainly a sum with the term c * draw."""
+        first = int(draw.name[1:]) - self.tokens.position
+        depths = list(accumulate(NESTING.get(word, 0) for word in self.words))
+        before, after = self.words[:first], self.words[depths.index(depths[first], first + 1) + 1 :]
+        factor = ONE
+        if before[-1:] == ["*"] and (_IS_NUMERAL(before[-2]) or before[-2] in self.tokens.constants):
+            factor, before = Tokens(before[-2], self.tokens.place, self.tokens.constants).expression(), before[:-2]
+        if depths[first] or after[:1] not in ([], ["+"], ["-"]) or before[-1:] not in ([], ["+"], ["-"]):
+            return None
+        if before[-2:-1] in (["+"], ["-"], ["*"], ["/"], ["^"]):
+            return None
+        return -factor if before[-1:] == ["-"] else factor
+
+
+class WeightedSum(Varying):
+    def __init__(self, terms: Iterable[tuple[fmpq, Amount | Varying]], place: str) -> None:
+        self.terms, self.place = list(terms), place
+
+    def at(self, cursor: Cursor) -> Amount:
+        total: Amount = fmpq(0)
+        for weight, amount in self.terms:
+            total = within_limit(total + amount_at(amount, cursor) * weight, self.place)
+        return simplest(total)
 
 
 class RoundedFloat(InputError):
@@ -351,12 +509,19 @@ def exact(value: object, what: str) -> fmpq:
     raise InputError(f"{what}: expected an int, a Fraction or a string, not {type(value).__name__}")
 
 
-def amount_of(value: object, what: str, read: Callable[[Tokens], Amount | Varying] = Tokens.amount) -> Amount | Varying:
-    """Like `exact`, but a string may use the counter n."""
+def amount_of(
+    value: object,
+    what: str,
+    read: Callable[[Tokens], Amount | Varying] = Tokens.amount,
+    counter: str = "n",
+    unknowns: frozenset[str] = frozenset(),
+) -> Amount | Varying:
+    """Like `exact`, but a string may use the counter and the unknowns."""
     if isinstance(value, fmpq_poly | Ratio | Varying):
         return value
     if isinstance(value, str):
         tokens = Tokens(plain(value), what)
+        tokens.counter, tokens.unknowns = counter, unknowns
         amount = read(tokens)
         tokens.end()
         return amount

@@ -1,6 +1,6 @@
 """Tying the model that the checker read to the model that a user has. Order plays no part."""
 
-from collections import Counter
+import collections
 from collections.abc import Callable, Hashable, Sequence
 from fractions import Fraction
 from itertools import zip_longest
@@ -19,10 +19,10 @@ from ..base.tokens import quoted
 from ..formats.action_names import without_lines
 from ..formats.text_writing import rule_text
 from ..model.actions import Rule
-from ..model.configurations import Levels
-from ..model.kinds import kind_named
+from ..model.counter import Counter, Levels
+from ..model.kinds import Kind, kind_named
 from ..model.model import Model
-from ..model.preparing import prepared_for, shift_of
+from ..model.preparing import prepared_for
 from ..model.terms import terms_of
 from ..model.variation import Variation
 from .kinds import kind_of
@@ -53,7 +53,16 @@ def model_of(verified: proofs_checks.Verified) -> Model:
             variation = Variation(varying_cost, varying_time, (*weights, stop)[: len(targets)])
             rule = rule._replace(variation=variation)
         rules.append(rule)
-    return Model.of_rules(verified.model.states, rules, kind=kind_of(verified), levels=Levels(verified.model.offset))
+    return Model.of_rules(verified.model.states, rules, kind=kind_of(verified), levels=_levels(verified))
+
+
+def _levels(verified: proofs_checks.Verified) -> Levels:
+    written, levels = verified.written, Levels(verified.model.offset)
+    if written is None or written.ends_below:
+        return levels
+    images = frozenset(range(written.mirrored, 2 * written.mirrored))
+    counter = Counter(written.counter, written.low, written.high)
+    return levels._replace(counter=counter, mirrored=written.mirrored, images=images)
 
 
 def _polynomial(coefficients: Sequence[Fraction]) -> fmpq_poly:
@@ -67,12 +76,12 @@ def _fractions(ratio: Ratio) -> tuple[tuple[Fraction, ...], ...]:
 def prepared_as(verified: proofs_checks.Verified, model: Model) -> Model:
     """For the certificate's question, unless the model is already prepared for one of that kind.
 
-    A certificate has a discount only as a chance to stop, so that must come with the model.
+    An older certificate has a discount only as a chance to stop, so that must come with the model.
     """
     kind, offset = kind_of(verified), verified.model.offset
-    if model.prism or model.is_shifted or (kind.name, offset) == (model.kind.name, model.levels.offset):
+    if model.prism or model.is_prepared or (kind.asks_the_same(model.kind) and offset == model.levels.offset):
         return model
-    if kind.goes_on_at_zero or offset == 0:
+    if kind.goes_on_at_zero or offset == 0 or verified.written:
         return prepared_for(model, kind)
     try:
         match_actions(verified, until_a_stop := prepared_for(model, kind_named(kind.name, going_on=True)))
@@ -92,24 +101,34 @@ def match(verified: proofs_checks.Verified, model: Model) -> Match:
     for name, terms, _ in verified.measures:
         if name not in model.measures:
             raise Mismatch(f"only the certificate has the measure {quoted(name)}")
-        theirs = Counter(
+        theirs = collections.Counter(
             (rule_of[action], low, high, (tuple(value), tuple(over)), each)
             for action, own in terms.items()
             for low, high, value, over, each in own
         )
         ours = terms_of(model, name).items()
-        if theirs != Counter(
+        if theirs != collections.Counter(
             (index, low, high, _fractions(v), each) for index, own in ours for low, high, v, each in own
         ):
             raise Mismatch(f"the two differ in the measure {quoted(name)}")
     return tie
 
 
+def require_the_same_question(verified: proofs_checks.Verified, asked: Kind) -> None:
+    """As far as the certificate tells."""
+    kind = kind_of(verified)
+    if kind.name != asked.name:
+        raise Mismatch(f"it is about {kind.words.title}, not {asked.words.title}")
+    if (kind.discount or kind.end) and not kind.asks_the_same(asked):
+        raise Mismatch(f"it is about --{kind.option}, not {f'--{asked.option}' if asked.flag else asked.words.title}")
+
+
 def match_actions(verified: proofs_checks.Verified, model: Model) -> Match:
     stored, kind = verified.model, kind_of(verified)
     counts_time = kind.counts_time or bool(verified.measures)
-    if kind.name != model.kind.name:
-        raise Mismatch(f"it is about {kind.words.title}, not {model.kind.words.title}")
+    require_the_same_question(verified, model.kind)
+    if verified.written and verified.written.mirrored != model.levels.mirrored:
+        raise Mismatch("the two differ in their states, or in the range of the counter")
     if stored.offset != model.levels.offset:
         raise Mismatch("the two end a run at different values of the counter")
     if model.asked.maximize not in (None, greatest := verified.model.objective.greatest):
@@ -176,4 +195,4 @@ def _in_the_same_order(model: Model, actions: list[Action], counts_time: bool) -
 
 
 def _shown(model: Model, index: int) -> str:
-    return rule_text(model, model.rules[index].moved(-shift_of(model)), model.kind.counts_time)
+    return rule_text(model, model.rules[index], model.kind.counts_time)

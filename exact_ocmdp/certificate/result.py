@@ -13,7 +13,9 @@ from ..base.clock import begin
 from ..base.display import Displayable
 from ..base.errors import InputError, InternalError, LimitReached
 from ..base.files import FilePath, write_atomically
+from ..base.notes import note_each
 from ..base.rationals import Interval, Value, to_fraction, with_unlimited_repr
+from ..model.derived import with_derived
 from ..model.instants import may_outrun_a_discount
 from ..model.kinds import if_the_cost_is_infinite
 from ..model.model import Model, checked_model
@@ -95,7 +97,8 @@ class Result(Displayable):
         self.height, self.period = self.verified.bounds.shape
         self.kind, self.maximize = model.kind, self.verified.model.objective.greatest
         # Under the evaluated strategy, if there is one.
-        self.measures = {name: interval_of(*claim[2:]) for name, _, claim in self.verified.measures}
+        checked = {name: interval_of(*claim[2:]) for name, _, claim in self.verified.measures}
+        self.measures, self._without_value = with_derived(model.derived if checked else {}, checked)
         self.findings, self._remarks = findings_of(self.verified), remarks or Remarks({})
         self.precision = self.verified.everywhere or precision or Precision(Fraction(DEFAULT_EPSILON), False)
 
@@ -104,7 +107,9 @@ class Result(Displayable):
         """Writes the certificate with these further sections, and has it checked. `asked` sets the digits shown."""
         asked = asked or found.question
         precision = Precision(to_fraction(found.narrowed_to or asked.epsilon), asked.relative and not found.narrowed_to)
-        return Result(found.model, certificate(found, **sections), found.history, precision, found.remarks)
+        result = Result(found.model, certificate(found, **sections), found.history, precision, found.remarks)
+        note_each(result._without_value)
+        return result
 
     @property
     def average(self) -> bool:
@@ -169,12 +174,13 @@ class Result(Displayable):
     @cached_property
     def ties(self) -> dict[str, tuple[int, str]]:
         """By state, the first counter at which another action is proved as good as the strategy's, and that action."""
-        model, found = self.model, {}
+        model, found = self.model, dict[str, tuple[int, str]]()
         for state in filter(model.has_choice, range(len(model.states))):
             ties = sorted(self.findings.ties(self._tie.states[state]))
             defined = ((level, action) for level, action in ties if not model.levels.undefined(state, level))
             if tie := next(defined, None):
-                found[model.states[state]] = model.place(state, tie[0]).counter, tie[1]
+                where = model.place(state, tie[0])
+                found.setdefault(where.state, (where.counter, tie[1]))
         return found
 
     @cached_property

@@ -16,6 +16,7 @@ from ..solver.scheme import Found
 from .kinds import derived_claim, proof_of, suits_older_checkers
 from .numbers import Json, coefficients, ends, strings
 from .versions import in_oldest_version
+from .written import needs_written, written_section
 
 
 class Measured(NamedTuple):
@@ -38,12 +39,13 @@ def certificate(
     precision = {"epsilon": str(question.epsilon), "relative": question.relative}
     document: Json = {
         "format": "exact-ocmdp certificate",
-        "version": "5" if question.kind.opposite else "4",
+        "version": "5" if question.kind.opposite or needs_written(model) else "4",
         "claim": start | ends(found.interval),
         "everywhere": precision if question.everywhere and not found.shortfall else None,
         "objective": _objective(question),
         "paper": paper,
         "evaluation": None if evaluated is None else _evaluation(*evaluated),
+        **({"written": written_section(model)} if needs_written(model) else {}),
         "model": _model(model),
         "proof": proof_of(found),
     }
@@ -53,7 +55,7 @@ def certificate(
         document["measures"] = list(map(_measure, measures))
     proofs = [found] if evaluated is None else [found, evaluated[1]]
     is_plain = not (model.varies or question.signed or measures) and all(map(suits_older_checkers, proofs))
-    return in_oldest_version(document) if is_plain else document
+    return in_oldest_version(document) if is_plain and document["version"] == "4" else document
 
 
 def _objective(question: Question) -> Json:

@@ -11,7 +11,7 @@ from ..base.limits import MAX_CERTIFICATE_BYTES
 from ..base.notes import collecting_notes, note_each
 from ..base.rationals import exact_text
 from ..certificate.kinds import findings_of, kind_of
-from ..certificate.matching import Mismatch, match, prepared_as
+from ..certificate.matching import Mismatch, match, prepared_as, require_the_same_question
 from ..certificate.numbers import ends, interval_of
 from ..certificate.result import question_of
 from ..certificate.stored import certificate_text, read_certificate
@@ -72,15 +72,18 @@ def run_check(options: Namespace) -> int:
     if options.max and not verified.model.objective.greatest:
         return rejected("same-question", "the certificate is about the least value, not the greatest")
     kind, claim = kind_of(verified), verified.claim
-    if options.question and options.question.name != kind.name:
-        other = options.question.words.title
-        return rejected("same-question", f"the certificate is about {kind.words.title}, not {other}")
-    if options.question not in (None, kind) and not options.model:
+    try:
+        require_the_same_question(verified, options.question or kind)
+    except Mismatch as mismatch:
+        return rejected("same-question", f"the certificate{str(mismatch).removeprefix('it')}")
+    is_told = options.question in (None, kind) or kind.discount or kind.end
+    if not (is_told or options.model):
         raise InputError(
             f"a certificate has --{options.question.flag} only in its model, so confirming it needs --model"
         )
     facts, about = list(verified.facts), {}
-    start = Configuration(verified.model.states[claim.state], claim.counter + verified.model.offset)
+    state, counter = verified.model.unfolded(claim.state, claim.counter)
+    start = Configuration(verified.model.states[state], counter)
     if options.model:
         try:
             model = _model_of_claim(options, verified, start)
@@ -100,7 +103,7 @@ def run_check(options: Namespace) -> int:
     }
     if kind.flag:
         data[kind.flag] = kind.choice or True
-    lines = [str(verified.model)] if options.show_model else []
+    lines = [str(verified.written or verified.model)] if options.show_model else []
     lines += ["VERIFIED", *statement_lines(facts)]
     lines += ["The checker tested:", *(f"  {phrase}" for phrase in findings_of(verified).all_checks())]
     show(options, data | about | {"statements": [fact.worded() for fact in facts]}, lines)

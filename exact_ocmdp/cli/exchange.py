@@ -11,10 +11,9 @@ from ..certificate.numbers import ends
 from ..certificate.stored import load_strategy
 from ..formats.finite_mdp import property_for
 from ..formats.loading import PRISM_SUFFIXES
-from ..formats.text_writing import format_model
+from ..formats.text_writing import format_model, in_the_levels_of_its_text
 from ..model.actions import Role
 from ..model.model import Model
-from ..model.preparing import shift_of
 from ..model.question import Query, is_among_stable, is_greatest, question_text
 from ..tasks.evaluation import evaluation_of
 from ..tasks.exporting import export, exported
@@ -34,11 +33,11 @@ def run_convert(options: Namespace) -> int:
 
 def _lost_in_conversion(model: Model, maximize: bool | None) -> Iterator[str]:
     """What the format has no words for."""
-    offset = model.levels.offset + shift_of(model)
+    offset = model.levels.offset - in_the_levels_of_its_text(model).levels.offset
     greatest = is_greatest(model, maximize)
     if model.prism and not model.prism.unasked:
         yield f"Its value is {question_text(model, greatest=greatest, among_stable=is_among_stable(model, greatest))}."
-    if greatest:
+    if greatest and not (model.asked.rewards and model.kind.counts_cost):
         yield "A model file does not say which optimum is meant: solve it with --max."
     if model.kind.discount:
         yield f"Each line has --{model.kind.option} as a chance to stop. Solve it with --until stop."

@@ -82,6 +82,8 @@ def _add_kinds(group: Options, name: str) -> None:
         first = next(iter(kinds.values()))
         shown = argparse.SUPPRESS if name in first.refusals else first.flag_help
         values: dict[str, Any] = {"choices": list(kinds)} if first.choice else {"nargs": 0}
+        if first.ending:  # it also takes the name of an end
+            values = {"metavar": f"{{{','.join(map(str, kinds))},END}}"}
         group.add_argument(f"--{flag}", dest="question", action=_StoreKind, const=flag, help=shown, **values)
     for flag, (metavar, purpose) in DISCOUNTS.items():
         shown = argparse.SUPPRESS if name in kind_of_option(flag, "1/2").refusals else purpose

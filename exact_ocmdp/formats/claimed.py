@@ -8,10 +8,11 @@ from typing import Any
 
 from flint import fmpq
 
+from ..base.arithmetic import numeral
 from ..base.errors import InputError
 from ..base.files import plain
 from ..base.rationals import ZERO, Value, to_fraction
-from ..base.tokens import NUMERAL, Number, exact, is_float, numeral
+from ..base.tokens import NUMERAL, Number, exact, is_float
 from ..model.configurations import Start
 
 Claimed = Number

@@ -7,8 +7,8 @@ from typing import NamedTuple
 from ..base.clock import checkpoint
 from ..base.errors import InputError
 from ..base.graphs import EXIT
-from ..base.rationals import to_fraction
-from ..model.actions import Rule
+from ..base.rationals import ZERO, to_fraction
+from ..model.actions import Role, Rule
 from ..model.explicit import Asked, ExplicitMdp, ListedAction
 from ..model.model import Model
 from ..model.unrolling import unrolled
@@ -83,12 +83,21 @@ class _Cut(NamedTuple):
         return [rule for index in self.model.enabled(state, level) if not (rule := self.model.rules[index]).is_filler]
 
     def _targets(self, rule: Rule, level: int) -> dict[_Place, Fraction]:
-        targets: dict[_Place, Fraction] = {}
-        for p, change, target in rule.outcomes():
-            landing = min(level + change, self.height - (self.height - level - change) % self.period)
-            if target == EXIT or landing < 1:
-                raise self._too_low((rule.state, level))
-            targets[target, landing] = targets.get((target, landing), 0) + to_fraction(p)
+        """A draw is finished within the step. One that would go on above the height ends there."""
+        targets, pending = dict[_Place, Fraction](), [(rule, level, Fraction(1))]
+        for rule, level, chance in pending:
+            checkpoint()
+            goes_on = rule.state if rule.role is Role.DRAW else None
+            outcomes = [(p, d, r) for p, d, r in rule.outcomes() if r != goes_on or level + d <= self.height]
+            chance /= to_fraction(sum((p for p, _, _ in outcomes), ZERO))
+            for p, change, target in outcomes:
+                landing = min(level + change, self.height - (self.height - level - change) % self.period)
+                if target == EXIT or landing < 1:
+                    raise self._too_low((rule.state, level))
+                draws = [each for each in self._rules(target, landing) if each.role is Role.DRAW]
+                pending += ((each, landing, chance * to_fraction(p)) for each in draws)
+                if not draws:
+                    targets[target, landing] = targets.get((target, landing), 0) + chance * to_fraction(p)
         return targets
 
     def _too_low(self, place: _Place) -> InputError:

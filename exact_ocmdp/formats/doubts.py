@@ -1,10 +1,11 @@
 """Lines of a `.ocmdp` file that are well-formed, but look as if their author meant something else."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import accumulate, combinations
+from itertools import combinations
 
-from ..base.tokens import NESTING, Varying, quoted
+from ..base.tokens import Expression, quoted
 from ..model.actions import Action
+from ..model.counter import common
 
 _MOST_COMPARED = 20  # lines of one state; a model that was typed in has few
 
@@ -31,17 +32,19 @@ def doubts_about(actions: Sequence[Action], without_cost: Sequence[Action]) -> I
 def costly_stop(without_cost: Iterable[Action]) -> str | None:
     """The place of a line that only stops. It is easily taken for a barrier, which would be free."""
     stops = (action for action in without_cost if not action.rates and action.when != (0, 0))
-    return next((action.place for action in stops if all(target is None for _, _, target in action.outcomes)), None)
+    return next(
+        (action.place for action in stops if all(not isinstance(target, str) for _, _, target in action.outcomes)), None
+    )
 
 
 def _unsigned_changes(actions: Iterable[Action]) -> Iterator[tuple[Action, str, str]]:
     """Those that use n, and so look like the counter's new value. Each comes with its target and its text."""
     for action in actions:
         for _, change, target in action.outcomes:
-            if isinstance(change, Varying) and not change.less_the_counter and change.tokens.peek() not in ("+", "-"):
-                words = change.tokens.words[change.tokens.position :]
-                end = list(accumulate(NESTING.get(word, 0) for word in words)).index(-1)
-                yield action, quoted(str(target)), "".join(words[:end])[:60]
+            if not isinstance(change, Expression) or change.less_the_counter or change.words[0] in ("+", "-", "if"):
+                continue
+            if change.uses_counter and not (change.draws and "-" in change.words):
+                yield action, quoted(str(target)), "".join(change.words)[:60]
 
 
 def _events_on_separate_lines(actions: Iterable[Action]) -> Iterator[tuple[Action, Action]]:
@@ -52,13 +55,8 @@ def _events_on_separate_lines(actions: Iterable[Action]) -> Iterator[tuple[Actio
             by_state.setdefault(action.state, []).append(action)
     for own in by_state.values():
         for first, second in combinations(own[:_MOST_COMPARED], 2):
-            if first.outcomes[0][1] != second.outcomes[0][1] and _overlap(first, second):
+            if first.outcomes[0][1] != second.outcomes[0][1] and common(first.when, second.when):
                 yield first, second
-
-
-def _overlap(first: Action, second: Action) -> bool:
-    lowest = max(first.when[0], second.when[0])
-    return all(high is None or lowest <= high for _, high in (first.when, second.when))
 
 
 def unused_constants(definitions: Mapping[str, Iterable[str]], used: set[str]) -> set[str]:

@@ -43,6 +43,10 @@ def format_finite_mdp(cut: FiniteMdp, format: str) -> str:
     ]
     if offset := cut.model.levels.offset:
         head.append(f"The counter of the question is the level below, plus {offset}.")
+    if cut.model.levels.mirrored:
+        head.append(
+            f"Each state has a mirror image for the values below. There the counter is {offset + 1} less the level."
+        )
     is_short = format == "prism" and not (cut.model.may_earn and cut.model.kind.counts_cost)
     return with_head(head, _prism(cut) if is_short else explicit_lines(listed_cut(cut), format))
 
@@ -90,9 +94,10 @@ def _prism(cut: FiniteMdp) -> list[str]:
         else:
             commands.append(f"  [close] {guard} -> (c'=0);")
             rewards.append(f"  [close] {guard} : {literal(bound)};")
+    first_state, first_level = model.levels.spot(model.numbers[start.state], start.counter)
     variables = [
-        f"  s : [0..{max(1, len(model.states) - 1)}] init {model.numbers[start.state]};",
-        f"  c : [0..{cut.height + model.rise}] init {max(0, model.level(start.counter))};",
+        f"  s : [0..{max(1, len(model.states) - 1)}] init {first_state};",
+        f"  c : [0..{cut.height + model.rise}] init {max(0, first_level)};",
     ]
     question = ['label "done" = c=0;', 'rewards "cost"', *rewards, "endrewards"]
     if asked:
@@ -108,7 +113,7 @@ def listed_cut(cut: FiniteMdp) -> ExplicitMdp:
     numbers, failed = {place: number for number, place in enumerate(places, 1)}, len(places) + 1
     at_zero = failed if asked and not asked.at_zero else 0
     at_stop = failed if asked and not asked.at_stop else 0
-    initial = numbers.get((model.numbers[start.state], model.level(start.counter)), at_zero)
+    initial = numbers.get(model.levels.spot(model.numbers[start.state], start.counter), at_zero)
 
     def moves_at(state: int, level: int) -> Iterator[ListedAction]:
         if level <= cut.height:

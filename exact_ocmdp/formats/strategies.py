@@ -8,6 +8,7 @@ from ..base.errors import InputError, suggestion
 from ..base.files import plain
 from ..base.limits import DEFAULT_MAX_SIZE, MAX_LEVEL
 from ..base.tokens import Tokens, quoted
+from ..model.counter import Range, common
 from ..model.kinds import Kind, KindKeywords, Unpack, kind_asked
 from ..model.model import Model
 from ..model.preparing import prepared_for, question_that_goes_on
@@ -23,6 +24,10 @@ class _Part(NamedTuple):
     low: int
     high: int | None
     place: str
+    is_open: bool = True  # whether it was written with an open end, and so may reach to where a state has no action
+
+
+_Plans = dict[int, list[_Part]]  # by state
 
 
 def parse_strategy(text: str, model: Model, source: str = "<text>", **kind: Unpack[KindKeywords]) -> Strategy:
@@ -32,21 +37,22 @@ def parse_strategy(text: str, model: Model, source: str = "<text>", **kind: Unpa
     'gamble'
     """
     model = prepared_for(model, kind_asked(**kind))
-    plans: dict[int, list[_Part]] = {}
+    plans: _Plans = {}
     switch_at = None
     for tokens in statements(text, source):
         if tokens.words[:2] == ["switch", "at"]:
             if switch_at is not None:
                 tokens.fail("a second `switch at`")
+            if model.levels.mirrored:
+                tokens.fail("`switch at` needs a counter that has a lowest value")
             tokens.position = 2
             switch_at = _level(tokens, model.level(tokens.integer("a level")), model)
         else:
             state, _ = model.configuration((tokens.name("a state"), 1), tokens.place)
             tokens.expect(":")
-            parts = plans.setdefault(model.numbers[state], [])
-            parts.append(_part(tokens, model))
+            _read_part(tokens, model, model.numbers[state], plans)
             while tokens.accept(","):
-                parts.append(_part(tokens, model))
+                _read_part(tokens, model, model.numbers[state], plans)
         tokens.end()
     return _tabulate(model, plans, switch_at, source, listed_commands(plain(text)))
 
@@ -65,8 +71,9 @@ def strategy_for(model: Model, actions: Strategy | Mapping[str, str]) -> Strateg
     if not isinstance(actions, Mapping) or not all(isinstance(name, str) for name in actions.values()):
         raise InputError("a strategy is a Strategy, or a mapping from states to the names of actions")
     plans = {
-        model.numbers[model.configuration((state, 1), "strategy").state]: [_Part([name], 1, None, "strategy")]
+        each: [_Part([name], 1, None, "strategy")]
         for state, name in actions.items()
+        for each in model.levels.both(model.numbers[model.configuration((state, 1), "strategy").state])
     }
     return _tabulate(model, plans, None, "strategy", {})
 
@@ -86,7 +93,7 @@ def _level(tokens: Tokens, level: int, model: Model) -> int:
     return level
 
 
-def _part(tokens: Tokens, model: Model) -> _Part:
+def _read_part(tokens: Tokens, model: Model, state: int, plans: _Plans) -> None:
     if tokens.accept("("):
         names = [tokens.name("an action")]
         while tokens.accept(","):
@@ -95,22 +102,35 @@ def _part(tokens: Tokens, model: Model) -> _Part:
         tokens.expect("repeating")
     else:
         names = [tokens.name("an action")]
-    low, high = 1, None
-    if tokens.accept("from"):
-        low = model.level(tokens.integer("a level"))
-    elif tokens.accept("for"):
-        first, last = level_range(tokens, (",", ""))
-        low, high = model.level(first), None if last is None else model.level(last)
-    elif tokens.peek() not in (",", ""):
-        tokens.unexpected("'for', 'from', ',' or the end of the line")
-    if high is not None and _level(tokens, high, model) < low:
+    low, high = counters = _counters(tokens)
+    levels, falls = model.levels, low is None and high is not None
+    for end in (end for end in counters if end is not None):
+        _level(tokens, levels.spot(state, end)[1], model)
+    if common(counters, counters) is None:
         tokens.fail("a range of levels is empty")
-    return _Part(names, _level(tokens, low, model), high, tokens.place)
+    first = next((end for end in counters if end is not None), levels.offset + 1)  # where the first name is played
+    for side in levels.sides:
+        if own := side.levels(counters):
+            distances = (side.counter(own[0] + step) - first for step in range(len(names)))
+            in_turn = [names[(-distance if falls else distance) % len(names)] for distance in distances]
+            plans.setdefault(state + side.first_state, []).append(_Part(in_turn, *own, tokens.place, None in counters))
 
 
-def _tabulate(
-    model: Model, plans: dict[int, list[_Part]], switch_at: int | None, source: str, commands: Mapping[int, str]
-) -> Strategy:
+def _counters(tokens: Tokens) -> Range:
+    if tokens.accept("from"):
+        return tokens.integer("a level"), None
+    if tokens.accept("for"):
+        return level_range(tokens, (",", ""))
+    if (word := tokens.peek()) in ("up", "down"):
+        tokens.position += 1
+        tokens.expect("to" if word == "up" else "from")
+        return None, tokens.integer("a level")
+    if word not in (",", ""):
+        tokens.unexpected("'for', 'from', 'up to', ',' or the end of the line")
+    return None, None
+
+
+def _tabulate(model: Model, plans: _Plans, switch_at: int | None, source: str, commands: Mapping[int, str]) -> Strategy:
     parts = [part for plan in plans.values() for part in plan]
     height = max([model.tail_level] + [part.low if part.high is None else part.high + 1 for part in parts])
     period = math.lcm(*(len(part.names) for part in parts if part.high is None))
@@ -132,20 +152,22 @@ def _tabulate(
 
 def _row(names: ActionNames, state: int, parts: list[_Part], stop: int, source: str) -> list[int]:
     model, chosen = names.model, dict[int, int]()
-    own, top = model.rules_of[state], model.levels.top
+    original, top = model.levels.original(state), model.levels.top
+    own = [index for each in model.levels.both(original) for index in model.rules_of[each]]
+    has_a_lowest_level = model.is_shifted and not model.levels.mirrored
     for part in parts:
         for action in part.names:
             if not names.among(own, action):
                 hint = suggestion(action, (model.rules[index].name for index in own))
-                raise InputError(f"{part.place}: {quoted(model.states[state])} has no action {quoted(action)}{hint}")
+                raise InputError(f"{part.place}: {quoted(model.states[original])} has no action {quoted(action)}{hint}")
         last = top if part.high is None else part.high
         end = stop if last is None else last + 1
         for level in range(part.low, end):
             action, enabled = part.names[(level - part.low) % len(part.names)], model.enabled(state, level)
             found = names.among(enabled, action)
-            if not found and part.high is None and not model.rules[enabled[0]].is_played:
+            if not found and part.is_open and not model.rules[enabled[0]].is_played:
                 continue  # the run has ended there, or never gets there
-            if not found and part.high is None and model.is_shifted and level == len(enabled) == 1:
+            if not found and part.is_open and has_a_lowest_level and level == len(enabled) == 1:
                 continue  # so a strategy for the question until 0 serves as it is, if nothing is chosen at 0
             if len(found) != 1 or level in chosen:
                 raise InputError(f"{part.place}: {_clash(model, action, found)} at {model.place(state, level)}")

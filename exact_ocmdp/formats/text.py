@@ -1,28 +1,32 @@
 """Reading the `.ocmdp` format of docs/model-format.md: one action a line."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping
-from itertools import islice
-from typing import TypeVar
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from itertools import islice, takewhile
+from typing import Any, TypeVar
 
 from flint import fmpq
 
 from ..base.clock import checkpoint
+from ..base.distributions import FAMILIES
 from ..base.errors import InputError, suggestion
 from ..base.files import plain
 from ..base.long_numbers import counting_long_numbers
-from ..base.notes import note, note_each
-from ..base.tokens import NESTING, Number, Tokens, Varying, exact, given_text, quoted
-from ..model.actions import Action, Weight
+from ..base.notes import collecting_notes, note, note_each
+from ..base.rounding import allowing_rounding
+from ..base.tokens import NESTING, Draw, Expression, Number, Tokens, exact, given_text, quoted
+from ..model.actions import Action, Stop, UnsaidCost, Weight
+from ..model.counter import Counter, Range, checked_counter
 from ..model.measures import Measure
 from ..model.model import Model
 from ..model.origin import Provenance
 from .doubts import costly_stop, doubts_about, unused_constants
+from .families import Families
 
 _DASHED_RANGE = re.compile(r"(?P<first>[0-9]{1,9}) - (?P<last>[0-9]{1,9})(?:$| ->| ,| [a-z])")
 _OTHER_ARROW = re.compile(r"[-=~]+>")
 _ODD_ARROW = re.compile(r"(?<!-)>|[-=~]\s*->")  # a quick test, which passes over nearly all lines
-_ATTRIBUTES = ("cost", "time", "when", "rates")
+_ATTRIBUTES = ("cost", "time", "when", "rates", "reward", "draw")
 _Read = TypeVar("_Read")
 _SHOWN_LINES = 40  # a longer file is not quoted in reports
 
@@ -57,60 +61,110 @@ def parse_model(text: str, constants: Mapping[str, Number] | None = None, source
     >>> parse_model("x -> 1/4: x(+1), 3/4: x(-1)")
     <Model: 1 states, 1 actions, start x(1)>
     """
-    overrides = {plain(name): exact(value, f"the constant {name}") for name, value in (constants or {}).items()}
-    known: dict[str, fmpq] = {}
-    actions, measures, start, written = list[Action](), list[Measure](), None, list[str]()
-    definitions, used, without_cost = dict[str, list[str]](), set[str](), list[Action]()
-    for tokens in statements(text, source, known):
-        _refuse_other_arrows(tokens)
+    with allowing_rounding():
+        reader, families = _Reader(constants or {}, source), Families()
+        for statement in statements(text, source, reader.known):
+            _refuse_other_arrows(statement)
+            statement.counter = reader.counter.name if reader.counter else statement.counter
+            for line in families.lines(statement):
+                reader.read(line)
+            reader.keep(statement)
+        return reader.model()
+
+
+class _Reader:
+    def __init__(self, given: Mapping[str, Number], source: str) -> None:
+        self.given, self.source = given, source
+        self.overrides = {plain(name): exact(value, f"the constant {name}") for name, value in given.items()}
+        self.known: dict[str, fmpq] = {}
+        self.counter: Counter | None = None
+        self.start: tuple[tuple[str, int], str] | None = None
+        self.actions, self.measures = list[Action](), list[Measure]()
+        self.texts, self.has_shorthand = list[str](), False
+        self.first_uses = dict[str, str]()  # of the names that get their values later, such as the counter
+        # For the notes: the words of each constant's definition, and those of all other lines.
+        self.definitions, self.used = dict[str, list[str]](), set[str]()
+
+    def read(self, tokens: Tokens) -> None:
         is_action = "->" in tokens.words
         if not is_action and tokens.accept("const"):
-            name = tokens.name("the name of a constant")
-            if name in known:
-                tokens.fail(f"the constant {name} is defined twice")
-            lines: list[Action | Measure] = [*actions, *measures] if name == "n" else []
-            if user := next(filter(_uses_counter, lines), None):
-                tokens.fail(f"the constant n comes after {user.place}, which uses n; define it first, or rename it")
-            tokens.expect("=")
-            definitions[name] = [] if name in overrides else tokens.words[tokens.position :]
-            known[name] = overrides.get(name, tokens.expression())
+            self._constant(tokens)
         elif not is_action and tokens.accept("start"):
-            if start:
-                tokens.fail(f"a second start; the first is at {start[1]}")
-            start = _in_brackets(tokens, "the counter", "1", _counter), tokens.place
-            used.update(tokens.words)
+            if self.start:
+                tokens.fail(f"a second start; the first is at {self.start[1]}")
+            self.start = _in_brackets(tokens, "the counter", "1", _counter), tokens.place
         elif not is_action and tokens.peek(1) != "=" and tokens.accept("measure"):
-            measures.append(_measure(tokens))
-            used.update(tokens.words)
+            tokens.unknowns = frozenset(measure.name for measure in self.measures)
+            self.measures.append(measure := _measure(tokens))
+            self._note_uses([measure.value], tokens.place)
+        elif not is_action and tokens.peek(1) not in ("=", "[") and tokens.accept("counter"):
+            self._declare_counter(tokens)
         elif not is_action and tokens.at_name() and tokens.peek(1) == "=":
             tokens.fail(f"a constant is defined with `const`, as in `const {tokens.line.strip()[:60]}`")
         else:
-            action, attributes = _action(tokens)
-            actions.append(action)
-            used.update(tokens.words)
-            if "cost" not in attributes:
-                without_cost.append(action)
-        if len(written) <= _SHOWN_LINES:
-            written.append(tokens.line.rstrip())
+            self.actions.append(action := _action(tokens))
+            self._note_uses(_amounts(action), tokens.place)
         tokens.end()
-    if unknown := sorted(overrides.keys() - known.keys()):
-        raise InputError(f"{source}: there is no constant {unknown[0]}{suggestion(unknown[0], known)}")
-    if not actions:
-        raise InputError(f"{source}: no actions; a line such as `x -> 1/4: x(+1), 3/4: x(-1)` is one")
-    values = {name: str(value) for name, value in known.items()}
-    values |= {plain(name): given_text(value) for name, value in (constants or {}).items()}
-    shown = tuple(written) if len(written) <= _SHOWN_LINES else ()
-    note_each(doubts_about(actions, without_cost))  # first, since they may explain a refusal
-    model = Model(actions, measures=measures)
-    model = model.but(
-        start=model.configuration(*start) if start else model.start,
-        unused=model.unused._replace(costly_stop=costly_stop(without_cost)),
-        provenance=Provenance(constants=values, lines=shown),
-    )
-    for name in sorted(overrides.keys() & unused_constants(definitions, used)):
-        if quoted(name) == name:  # a name in quotes can be spelt in several ways, so its uses are not known
-            note(f"{source}: the value given for {name} is not used by any line")
-    return model
+
+    def _note_uses(self, amounts: Iterable[object], place: str) -> None:
+        for amount in amounts:
+            if isinstance(amount, Expression):
+                self.first_uses.update(dict.fromkeys(amount.unknowns - self.first_uses.keys(), place))
+
+    def keep(self, statement: Tokens) -> None:
+        """What notes and reports need of a line of the file."""
+        if statement.words[0] != "const" or "->" in statement.words:
+            self.used.update(statement.words)
+        self.has_shorthand |= statement.words[0] == "for" or not FAMILIES.keys().isdisjoint(statement.words)
+        if len(self.texts) <= _SHOWN_LINES:
+            self.texts.append(statement.line.rstrip())
+
+    def _constant(self, tokens: Tokens) -> None:
+        name = tokens.name("the name of a constant")
+        if name in tokens.constants:
+            tokens.fail(f"the constant {name} is defined twice")
+        if self.counter and name == self.counter.name:
+            tokens.fail(f"{name} is the counter, so this constant needs another name")
+        if place := self.first_uses.get(name):
+            tokens.fail(f"the constant {name} comes after {place}, which uses {name}; define it first, or rename it")
+        tokens.expect("=")
+        is_given = name in self.overrides
+        self.definitions[name] = [] if is_given else tokens.words[tokens.position :]
+        with allowing_rounding(apart=is_given):
+            self.known[name] = self.overrides.get(name, tokens.expression())
+
+    def _declare_counter(self, tokens: Tokens) -> None:
+        if self.counter:
+            tokens.fail(f"a model has one counter, and that is declared at {self.counter.place}")
+        if earlier := self.actions or self.measures:
+            tokens.fail(f"the `counter` line must come before {earlier[0].place}, and all other actions and measures")
+        if (name := tokens.name("the counter's name, as in `counter stock`")) in tokens.constants:
+            tokens.fail(f"{name} is a constant, so the counter needs another name")
+        low, high = level_range(tokens, ("",)) if tokens.accept("in") else (None, None)
+        self.counter = checked_counter(Counter(name, low, high, tokens.place))
+
+    def model(self) -> Model:
+        if unknown := sorted(self.overrides.keys() - self.known.keys()):
+            raise InputError(f"{self.source}: there is no constant {unknown[0]}{suggestion(unknown[0], self.known)}")
+        if not self.actions:
+            raise InputError(f"{self.source}: no actions; a line such as `x -> 1/4: x(+1), 3/4: x(-1)` is one")
+        values = {name: str(value) for name, value in self.known.items()}
+        values |= {plain(name): given_text(value) for name, value in self.given.items()}
+        shown = tuple(self.texts) if len(self.texts) <= _SHOWN_LINES else ()
+        has_rewards = any(action.reward is not None for action in self.actions)
+        without_cost = [action for action in self.actions if isinstance(action.cost, UnsaidCost) and not has_rewards]
+        note_each(doubts_about(self.actions, without_cost))  # first, since they may explain a refusal
+        model = Model(self.actions, measures=self.measures, counter=self.counter)
+        model = model.but(
+            start=model.configuration(*self.start) if self.start else model.start,
+            unused=model.unused._replace(costly_stop=costly_stop(without_cost)),
+            provenance=Provenance(constants=values, lines=shown, has_shorthand=self.has_shorthand),
+        )
+        for name in sorted(self.overrides.keys() & unused_constants(self.definitions, self.used)):
+            # A name in quotes or with a value in it can be spelt in several ways, so its uses are not known.
+            if quoted(name) == name and "{" not in self.used:
+                note(f"{self.source}: the value given for {name} is not used by any line")
+        return model
 
 
 def _refuse_other_arrows(tokens: Tokens) -> None:
@@ -121,15 +175,17 @@ def _refuse_other_arrows(tokens: Tokens) -> None:
         tokens.fail("the arrow before the outcomes is written ->")
 
 
-def _uses_counter(line: Action | Measure) -> bool:
-    if isinstance(line, Measure):
-        return isinstance(line.value, Varying)
-    amounts = line.cost, line.time, *(amount for outcome in line.outcomes for amount in outcome[:2])
-    return any(isinstance(amount, Varying) for amount in amounts)
+def _amounts(action: Action) -> Iterator[object]:
+    yield from (action.cost, action.reward, action.time)
+    yield from (amount for outcome in action.outcomes for amount in outcome[:2])
+    yield from (each for draw in (action.draw or {}).values() if isinstance(draw, Draw) for each in draw.parameters)
 
 
 def declared_constants(text: str, source: str) -> set[str]:
-    lines = statements(text, source)
+    lines = list(statements(text, source))
+    if any("const" in line.words and "{" in line.words for line in lines):  # then only reading it all tells the names
+        with collecting_notes():
+            return set(parse_model(text, source=source).provenance.constants)
     return {line.name("a name") for line in lines if "->" not in line.words and line.accept("const") and line.at_name()}
 
 
@@ -152,14 +208,15 @@ def _counter(tokens: Tokens) -> int:
 
 def _measure(tokens: Tokens) -> Measure:
     name, state, action = tokens.name("the name of a measure"), None, None
-    when: tuple[int, int | None] = (0, None)
+    when: Range = Measure.when
     if tokens.at_name() and tokens.peek() != "when":
         state = tokens.name("a state")
     if tokens.accept("["):
         action = tokens.name("the name of an action")
         tokens.expect("]")
     if tokens.accept("when"):
-        if tokens.words[tokens.position :].count("=") > 1 or {"<", ">"} & set(tokens.words):
+        ahead = list(takewhile(lambda word: word != "if", tokens.words[tokens.position :]))
+        if ahead.count("=") > 1 or {"<", ">"} & set(ahead):
             _refuse_comparison(tokens)
         when = level_range(tokens, ("=",))
     if not tokens.accept("="):
@@ -168,53 +225,76 @@ def _measure(tokens: Tokens) -> Measure:
     return Measure(name, value, state, action, when, tokens.accept("each"), tokens.place)
 
 
-def _action(tokens: Tokens) -> tuple[Action, set[str]]:
-    """With the attributes that the line gives."""
+def _action(tokens: Tokens) -> Action:
     state, name = tokens.name("a state, `const`, `start` or `measure`"), None
     if tokens.accept("["):
         name = tokens.name("the name of an action")
         tokens.expect("]")
-    cost: Weight = 1
-    time: Weight | None = None
-    when: tuple[int, int | None] = (1, None)
-    seen: set[str] = set()
+    if "~" in tokens.words:  # a cost may use what is drawn further on
+        words = tokens.words
+        tokens.unknowns = frozenset(
+            drawn for word, drawn, sign in zip(words, words[1:], words[2:]) if (word, sign) == ("draw", "~")
+        )
+    given: dict[str, Any] = {}
     while not tokens.accept("->"):
         word = tokens.peek()
-        if word in seen or word not in _ATTRIBUTES:
-            tokens.unexpected("'->'" if seen else "'->', '[', 'cost', 'time', 'when' or 'rates'")
-        seen.add(word)
+        if word not in _ATTRIBUTES or (word in given and word != "draw"):
+            tokens.unexpected("'->'" if given else "'->', '[', 'cost', 'time', 'when' or 'rates'")
         tokens.expect(word)
-        if word == "cost":
-            cost = tokens.amount()
-        elif word == "time":
-            time = tokens.amount()
-        elif word == "when":
-            _refuse_comparison(tokens)
-            followers: tuple[str, ...] = ("->", "cost", "rates")
-            if "time" not in tokens.constants:
-                followers += ("time",)
-            when = level_range(tokens, followers)
-            if tokens.peek() == ",":
-                tokens.fail("`when` takes one range, such as 1..2; for other levels write another line")
-    outcomes: list[tuple[Weight, Weight, str | None]] = []
+        if word == "draw":
+            draw = _draw(tokens, given.setdefault(word, {}))
+            given[word][draw.name] = draw
+        else:
+            given[word] = True if word == "rates" else _when(tokens) if word == "when" else tokens.amount()
+    return Action(state, _outcomes(tokens, "rates" in given), name, place=tokens.place, **given)
+
+
+def _draw(tokens: Tokens, earlier: Mapping[str, Draw]) -> Draw:
+    name, all_drawn = tokens.peek(), tokens.unknowns
+    if not tokens.at_name() or tokens.peek(1) != "~" or quoted(name) != name:
+        tokens.unexpected("a name and its distribution, as in `draw d ~ poisson(2)`")
+    if name in tokens.constants or name in earlier:
+        tokens.fail(f"{name} already has a meaning here, so what is drawn needs another name")
+    tokens.position += 2
+    tokens.unknowns = frozenset(earlier)
+    draw = tokens.draw(name)
+    tokens.unknowns = all_drawn
+    return draw
+
+
+def _when(tokens: Tokens) -> Range:
+    _refuse_comparison(tokens)
+    # A constant may have the name of an attribute that came into the format later.
+    later = (word for word in ("time", "reward", "draw") if word not in tokens.constants)
+    when = level_range(tokens, ("->", "cost", "rates", *later))
+    if tokens.peek() == ",":
+        tokens.fail("`when` takes one range, such as 1..2; for other levels write another line")
+    return when
+
+
+def _outcomes(tokens: Tokens, has_rates: bool) -> list[tuple[Weight, Weight, str | Stop | None]]:
+    outcomes: list[tuple[Weight, Weight, str | Stop | None]] = []
     while not outcomes or tokens.accept(","):
         weight: Weight = 1
-        if tokens.peek() not in tokens.constants and tokens.peek(1) != "(":
+        if (
+            tokens.peek() not in tokens.constants
+            and tokens.peek() not in tokens.unknowns
+            and tokens.peek(1) not in ("(", "{")
+        ):
             _refuse_late_attribute(tokens)
         if not tokens.at_name() or _end_of_first_part(tokens) == ":":
             weight = tokens.amount()
             tokens.expect(":")
-        elif outcomes or _end_of_first_part(tokens) == "," or "rates" in seen:
-            tokens.fail(
-                "each outcome needs its rate" if "rates" in seen else "each of several outcomes needs a probability"
-            )
-        if tokens.peek(1) != "(" and tokens.accept("stop"):
-            outcomes.append((weight, 0, None))
+        elif outcomes or _end_of_first_part(tokens) == "," or has_rates:
+            tokens.fail("each outcome needs its rate" if has_rates else "each of several outcomes needs a probability")
+        if tokens.peek(1) not in ("(", "{") and tokens.accept("stop"):
+            _refuse_late_attribute(tokens)
+            outcomes.append((weight, 0, Stop(tokens.name("the name of an end")) if tokens.at_name() else None))
         else:
             target, change = _in_brackets(tokens, "the counter change", "0", Tokens.change)
             outcomes.append((weight, change, target))
     _refuse_late_attribute(tokens)
-    return Action(state, outcomes, name, cost, when, "rates" in seen, tokens.place, time), seen
+    return outcomes
 
 
 def _refuse_late_attribute(tokens: Tokens) -> None:
@@ -233,7 +313,7 @@ def _refuse_comparison(tokens: Tokens) -> None:
         bound = str(int(bound) + step)
     elif step:
         bound += f"{step:+}"
-    levels = {">": f"{bound}..", "<": f"1..{bound}", "=": bound}[relation[0]]
+    levels = {">": f"{bound}..", "<": f"{'1' if tokens.counter == 'n' else ''}..{bound}", "=": bound}[relation[0]]
     tokens.fail(f"`when` takes a range of levels, not a comparison: write `when {levels}`")
 
 
@@ -247,13 +327,13 @@ def _end_of_first_part(tokens: Tokens) -> str:
     return ""
 
 
-def level_range(tokens: Tokens, followers: tuple[str, ...]) -> tuple[int, int | None]:
-    """`3`, `1..2` or `3..`, before one of the `followers`."""
+def level_range(tokens: Tokens, followers: tuple[str, ...]) -> Range:
+    """`3`, `1..2`, `3..` or `..3`, before one of the `followers`."""
     if dashed := _DASHED_RANGE.match(" ".join(tokens.words[tokens.position : tokens.position + 4])):
         first, last = dashed["first"], dashed["last"]
         if int(first) < int(last):
             tokens.fail(f"a range of levels is written with two dots: write {first}..{last}")
-    low = tokens.integer("a level")
+    low = None if tokens.peek() == ".." else tokens.integer("a level")
     if not tokens.accept(".."):
         return low, low
     return low, None if tokens.peek() in followers else tokens.integer("a level")

@@ -1,6 +1,7 @@
 """The commands and options that a model lacks, because of its kind of question or of what its lines use."""
 
 from ..base.errors import InputError
+from .actions import Role
 from .model import Model
 
 _WITH_VARYING_NUMBERS = {
@@ -23,6 +24,13 @@ _WITH_GAPS = {
     "paper": "it needs an action in every state at every level, and this model lacks some",
     "residual": "this model lacks an action at some levels, so it has no asymptote to take away",
 }
+_WITH_TWO_SIDES = {
+    "closed-form": "a closed form is one formula for all high values, and this counter has two sides; use `solve`",
+    "residual": "a counter without a lowest value has an asymptote on each side, so no one can be taken away",
+}
+_WITH_DRAWS = {
+    "analyze": "the paper's quantities are about a counter that moves by fixed steps, and this one draws its steps",
+}
 _WITH_RESETS = {
     "analyze": "the paper's quantities are about a counter that moves by fixed steps, and this one is set",
     "paper": "it needs a counter that moves by fixed steps, and this one is set",
@@ -39,6 +47,10 @@ def why_not(model: Model, task: str) -> str | None:
         return _WITH_NEGATIVE_COSTS[task]
     if task in _WITH_GAPS and model.has_gaps and not model.is_shifted:
         return _WITH_GAPS[task]
+    if task in _WITH_TWO_SIDES and model.levels.mirrored:
+        return _WITH_TWO_SIDES[task]
+    if task in _WITH_DRAWS and any(rule.role is Role.DRAW for rule in model.rules):
+        return _WITH_DRAWS[task]
     return _WITH_RESETS.get(task) if model.helpers else None
 
 

@@ -1,7 +1,7 @@
 """Actions as users give them, and the rules that the solver makes of them."""
 
 import unicodedata
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import NamedTuple
@@ -13,7 +13,8 @@ from ..base.graphs import EXIT
 from ..base.polynomials import Amount, as_polynomial, from_level, simplest
 from ..base.rationals import ONE, ZERO, with_unlimited_repr
 from ..base.ratios import Ratio, quotient
-from ..base.tokens import Number, Varying
+from ..base.tokens import Draw, Number, Varying
+from .counter import Range, Unsaid
 from .variation import ActionNumbers, Variation
 
 Weight = Number | Amount | Varying
@@ -28,6 +29,22 @@ class Role(Enum):
     OUTSIDE = auto()  # it fills in where a PRISM file is in error, or above its ceiling
     DECIDED = auto()  # the target of a PRISM property holds, or is missed for good
     HELPER = auto()  # it moves the counter to the value to which it is set
+    DRAW = auto()  # it finishes a random change of the counter
+    MISSED = auto()  # the run has come to another end than the one that is asked about
+
+
+class UnsaidCost(int):
+    """A cost that was left out. Beside rewards it is 0."""
+
+
+_USUAL_COST, _USUAL_LEVELS = UnsaidCost(1), Unsaid((1, None))
+
+
+@dataclass(frozen=True)
+class Stop:
+    """The target of an outcome that ends the run, at the end of this name."""
+
+    name: str
 
 
 @with_unlimited_repr
@@ -35,20 +52,24 @@ class Role(Enum):
 class Action:
     """One action of a state. Each outcome is (probability, counter change, target), and the target None stops the run.
 
-    `when` is (lowest level, highest level or None). With `rates`, the outcomes carry rates in place of
-    probabilities, and `cost` is paid per unit of time. A string may use the counter, as in "min(n, 3)".
+    `when` is (lowest level, highest level), with None for an open end. With `rates`, the outcomes carry rates in
+    place of probabilities, and `cost` is paid per unit of time. A string may use the counter, as in "min(n, 3)".
     A cost may also be the list of a polynomial's coefficients, the constant first. The change "=8" sets the counter.
     Level 0 counts only if the run goes on there. `time` is how long the action takes, if it has no rates.
+    A change may be random, as in "-uniform(1, 6)". `draw` names random integers, as in {"d": "poisson(2)"}, for the
+    cost, the probabilities and the changes to use. A `reward` takes the place of the cost.
     """
 
     state: str
-    outcomes: Sequence[tuple[Weight, Weight, str | None]]
+    outcomes: Sequence[tuple[Weight, Weight, str | Stop | None]]
     name: str | None = None
-    cost: Weight | Sequence[Number] = 1
-    when: tuple[int, int | None] = (1, None)
+    cost: Weight | Sequence[Number] = _USUAL_COST
+    when: Range = _USUAL_LEVELS
     rates: bool = False
     place: str | None = field(default=None, compare=False, repr=False)  # for messages
     time: Weight | None = None
+    draw: Mapping[str, str | Draw] | None = None
+    reward: Weight | Sequence[Number] | None = None
 
 
 @dataclass(frozen=True, repr=False)
@@ -78,13 +99,16 @@ class Rule(NamedTuple):
 
     variation: Variation | None = None
     role: Role = Role.PLAYED
+    ends: tuple[str, ...] = ()  # by outcome, the name of its end or nothing. It is empty if no end has a name
 
     def with_numbers(self, numbers: ActionNumbers, low: int, high: int | None) -> "Rule":
         """An ordinary rule, without the outcomes that cannot happen."""
         drawn = (outcome for outcome in zip(numbers.probabilities, self.changes, self.targets) if outcome[0])
         odds, changes, targets = zip(*drawn)
         cost, time, _ = numbers
-        return Rule(self.state, self.name, cost, low, high, odds, changes, targets, time, self.rates, None, self.role)
+        ends = tuple(end for end, p in zip(self.ends, numbers.probabilities) if p)
+        rest = time, self.rates, None, self.role, ends
+        return Rule(self.state, self.name, cost, low, high, odds, changes, targets, *rest)
 
     def at(self, level: int) -> "Rule":
         return self.with_numbers(self.variation.at(level), level, level) if self.variation else self
@@ -119,7 +143,8 @@ class Rule(NamedTuple):
         return (outcome for outcome in self.outcomes() if outcome[2] != EXIT)
 
     def acts_like(self, other: "Rule", timed: bool) -> bool:
-        return self._replace(time=self.time if timed else other.time, rates=other.rates, role=other.role) == other
+        time = self.time if timed else other.time
+        return self._replace(time=time, rates=other.rates, role=other.role, ends=other.ends) == other
 
     def moved(self, levels: int) -> "Rule":
         """The same, so many levels higher."""
@@ -178,6 +203,14 @@ def stopping(state: int, low: int, high: int | None) -> Rule:
 def falling(state: int, level: int) -> Rule:
     """A filler for the lowest level, which ends the run without a stop."""
     return Rule(state, UNDEFINED, fmpq_poly([]), level, level, (ONE,), (-1,), (state,), role=Role.GAP)
+
+
+def unused_name(name: str, taken: set[str]) -> str:
+    """For something that is made up. It is then taken too."""
+    while name in taken:
+        name += "_"
+    taken.add(name)
+    return name
 
 
 def checked_name(value: object, place: str) -> str:

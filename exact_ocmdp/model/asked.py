@@ -29,3 +29,8 @@ class Wording(NamedTuple):
     threshold: Threshold | None = None
     played: str = ""  # if the model is the Markov chain of a strategy: that strategy's name
     adjusted: str = ""  # if the reader has changed the author's numbers: by how much
+    rewards: bool = False  # the lines have rewards in place of costs, so the greatest value is meant
+
+    @property
+    def noun(self) -> str:
+        return "reward" if self.rewards else "cost"

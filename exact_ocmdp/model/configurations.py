@@ -1,7 +1,6 @@
 """Where a run is, as users write and read it."""
 
 import re
-from collections.abc import Callable
 from typing import NamedTuple
 
 from ..base.errors import InputError
@@ -15,23 +14,10 @@ _VALUE = re.compile(r"([^\W\d]\w*)\s*=\s*(-?[0-9]+|true|false)")
 _VALUATION = re.compile(rf"\(?\s*{_VALUE.pattern}(?:\s*[,&]\s*{_VALUE.pattern})*\s*\)?")
 
 
-def _nowhere(state: int, level: int) -> str | None:
-    return None
-
-
-class Levels(NamedTuple):
-    """How a model's levels are shown to users. In the solver and the checker, a run always ends at level 0."""
-
-    offset: int = 0  # the counter is the level plus this
-    top: int | None = None  # the last level, if the model has a capacity or a kept ceiling
-    # From a state and a level to the reason why the model has no value there, or None if it has one.
-    undefined: Callable[[int, int], str | None] = _nowhere
-
-
 @with_unlimited_repr
 class Configuration(NamedTuple):
     state: str
-    counter: int  # as users see it; `Model.level` turns it into a level
+    counter: int  # as users see it; `Model.locate` turns it into a level
 
     def __str__(self) -> str:
         return f"{quoted(self.state)}({exact_text(self.counter)})"

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from flint import fmpq
 
+from ..base.arithmetic import power
 from ..base.errors import InputError
 from ..base.graphs import EXIT
-from ..base.tokens import power
 from .actions import Rule
 from .kinds import Discount, Kind
 from .model import Model
@@ -51,7 +51,8 @@ def _discounted(rule: Rule, discount: Discount, place: str) -> Rule:
         going_on = power(discount.amount, time, place)
     else:
         raise InputError(f"{place}: with a discount for each step, the time must be a whole number of steps")
-    stopping = rule._replace(changes=(*rule.changes, 0), targets=(*rule.targets, EXIT))
+    ends = (*rule.ends, "") if rule.ends else ()
+    stopping = rule._replace(changes=(*rule.changes, 0), targets=(*rule.targets, EXIT), ends=ends)
     return stopping.with_formulas(cost, time, [*(p * going_on for p in odds), 1 - going_on])
 
 

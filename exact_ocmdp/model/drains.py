@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from flint import fmpq_poly
 
 from ..base.rationals import ONE, ZERO
-from .actions import Role, Rule
+from .actions import Role, Rule, unused_name
 
 _NAME = "drain"
 
@@ -29,14 +29,8 @@ class Drains:
         return [target for target, _ in self._numbers]
 
     def names(self) -> list[str]:
-        taken, names = set(self._states), []
-        for target in self.targets():
-            name = f"{self._states[target]}.{_NAME}"
-            while name in taken:
-                name += "_"
-            taken.add(name)
-            names.append(name)
-        return names
+        taken = set(self._states)
+        return [unused_name(f"{self._states[target]}.{_NAME}", taken) for target in self.targets()]
 
     def rules(self) -> Iterator[Rule]:
         for (target, level), state in self._numbers.items():

@@ -10,7 +10,7 @@ from ..base.errors import InputError, suggestion
 from ..base.graphs import EXIT
 from ..base.rationals import ONE, to_fmpq
 from .actions import Rule
-from .configurations import Levels
+from .counter import Levels
 from .kinds import AVERAGE, COST, ENDING
 from .model import Model
 

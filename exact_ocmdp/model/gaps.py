@@ -11,8 +11,9 @@ from ..base.clock import checkpoint
 from ..base.graphs import EXIT, spread_backwards
 from ..base.limits import MAX_SEARCHED
 from ..base.tokens import quoted
-from .actions import Rule
+from .actions import Role, Rule
 from .configurations import Configuration
+from .counter import Levels, range_text
 from .kinds import Kind
 
 _Spot = tuple[int, int]  # a state and a level
@@ -26,7 +27,7 @@ class DeadEnds:
     states: Sequence[str]
     rules: Sequence[Rule]
     places: Sequence[str]
-    offset: int
+    levels: Levels
     kind: Kind
 
     def __call__(self, state: int, level: int) -> str | None:
@@ -48,16 +49,33 @@ class DeadEnds:
 
     @cached_property
     def _dead_rules(self) -> list[int]:
-        return [index for index, rule in enumerate(self.rules) if self._is_dead(rule, rule.low)]
+        rules = enumerate(self.rules)
+        return [index for index, rule in rules if self._is_dead(rule, rule.low) or self._exceeds(rule, rule.high)]
 
     def _is_dead(self, rule: Rule, level: int) -> bool:
         if EXIT in rule.targets and (rule.is_filler or self.kind.counts_time):
             return True
-        return self._must_stay_up and level + min(rule.changes) < 1
+        return (self.must_stay_up and level + min(rule.changes) < 1) or self._exceeds(rule, level)
+
+    def _exceeds(self, rule: Rule, level: int | None) -> bool:
+        """Whether it can take the counter above its declared range."""
+        counter = self.levels.counter
+        if counter is None or counter.high is None or level is None or rule.role is Role.HELPER:
+            return False
+        landings = (
+            self.levels.value(target, level + change)
+            for _, change, target in rule.moves()
+            if target not in self._helpers
+        )
+        return max(landings, default=counter.high) > counter.high
+
+    @cached_property
+    def _helpers(self) -> set[int]:
+        return {rule.state for rule in self.rules if rule.role is Role.HELPER}
 
     @property
-    def _must_stay_up(self) -> bool:
-        return self.kind.goes_on_at_zero and self.kind.ending is None
+    def must_stay_up(self) -> bool:
+        return bool(self.levels.counter) or (self.kind.goes_on_at_zero and self.kind.ending is None)
 
     @cached_property
     def _doomed(self) -> dict[_Spot, _DeadEnd]:
@@ -77,12 +95,18 @@ class DeadEnds:
 
     def _cause(self, index: int, level: int) -> str:
         rule, place = self.rules[index], self.places[index]
-        where, fall = Configuration(self.states[rule.state], level + self.offset), -min(rule.changes)
+        where = Configuration(self.states[self.levels.original(rule.state)], self.levels.value(rule.state, level))
         if rule.is_filler:
             lines = f" (its lines begin at {place})" if place else ""
             return f"get to {where}, where {quoted(where.state)} has no action{lines}. {self._filling(rule)}"
         if EXIT in rule.targets and self.kind.counts_time:
             return f"stop at {where}"
+        if counter := self.levels.counter:
+            return (
+                f"get to {where}, from where {place} would take the counter out of its range, {counter}. Widen the "
+                "range, narrow that line with `when`, or bound its change with min or max"
+            )
+        fall = -min(rule.changes)
         return (
             f"get to {where}, from where {place} would take the counter below 0. Let that line "
             f"begin at `when {fall}..`, or bound the fall, as in -min(n, {fall})"
@@ -90,11 +114,9 @@ class DeadEnds:
 
     def _filling(self, gap: Rule) -> str:
         """A line for the gap, with what it does to the answer."""
-        state, ending = quoted(self.states[gap.state]), self.kind.ending
-        levels = str(gap.low + self.offset)
-        if gap.high != gap.low:
-            levels += ".." if gap.high is None else f"..{gap.high + self.offset}"
-        if self._must_stay_up:
+        state, ending = quoted(self.states[self.levels.original(gap.state)]), self.kind.ending
+        levels = range_text(*self.levels.side_of(gap.state).counters(gap.low, gap.high))
+        if self.must_stay_up:
             return (
                 f"It must go on: add a line that begins `{state} cost 0 when {levels}`, with the cost that you mean in "
                 "place of 0, or widen the `when` of another"

@@ -5,6 +5,7 @@ has one table from the kind to its own code: docs/development.md lists them.
 """
 
 import sys
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache
@@ -13,7 +14,7 @@ from typing import NamedTuple, TypedDict
 from flint import fmpq
 
 from ..base.errors import InputError
-from ..base.tokens import Number, exact, given_text
+from ..base.tokens import Number, exact, given_text, quoted
 
 if sys.version_info >= (3, 11):
     from typing import Unpack as Unpack
@@ -36,6 +37,10 @@ class Words(NamedTuple):
     formula_proof: tuple[str, ...] = ()  # the lines that say why a closed form is the value
     preface: str = ""  # to the idea of the proof, in a report
     measured: str = ""  # what is reported of a measure, if anything
+
+    def for_rewards(self) -> "Words":
+        fields = ("noun", "report_title", "curve_title", "curve_label")
+        return self._replace(**{name: getattr(self, name).replace("cost", "reward") for name in fields})
 
 
 class Ending(NamedTuple):
@@ -64,6 +69,7 @@ class Kind:
     ending: Ending | None = None  # set for a probability
     opposite: "Kind | None" = None  # set if it is 1 less a probability of that kind, which is what is solved
     discount: Discount | None = None
+    end: str | None = None  # set if only the stops of this name count
     goes_on_at_zero: bool = False  # otherwise a run ends when the counter reaches 0
     counts_cost: bool = True
     counts_time: bool = False  # whether it matters how long an action takes
@@ -74,6 +80,10 @@ class Kind:
     def goes_on_at(self, offset: int) -> bool:
         """Whether a run goes on at 0, in a model with this offset. For a probability, that takes an action there."""
         return self.goes_on_at_zero and (self.ending is None or offset != 0)
+
+    def asks_the_same(self, other: "Kind") -> bool:
+        """As far as a certificate says. A discount may be written in several ways."""
+        return (self.name, self.discount, self.end) == (other.name, other.discount, other.end)
 
     @property
     def option(self) -> str:
@@ -208,7 +218,7 @@ def _probability(choice: str, title: str, ending: Ending, goes_on_at_zero: bool 
         ),
         flag="probability",
         choice=choice,
-        flag_help="the probability that the counter reaches 0, that the run stops, of either end, or of none",
+        flag_help="the probability of reaching 0, of a stop, of either, of neither, or of the stops of one name",
         played_symbol="Prob",
         ending=ending,
         goes_on_at_zero=goes_on_at_zero,
@@ -253,6 +263,22 @@ KINDS = (COST, AVERAGE, *PROBABILITIES, NEVER_ENDING, UNTIL_A_STOP)
 DEFAULT_KIND = COST
 
 
+@cache
+def stopping_at(end: str) -> Kind:
+    event = f"the run stops at the end {quoted(end)}"
+    named = _probability("stop", f"the end {quoted(end)}", Ending(False, True, event, event), goes_on_at_zero=True)
+    words = named.words._replace(
+        report_title=STOPPING.words.report_title
+    )  # a template, so it holds no text of the user's
+    return replace(named, choice=end, end=end, words=words)
+
+
+def checked_end(name: str, place: str) -> str:
+    if name in (kind.choice for kind in KINDS if kind.flag == STOPPING.flag):
+        raise InputError(f"{place}: `--probability {name}` has a meaning of its own, so give this end another name")
+    return name
+
+
 def if_the_cost_is_infinite(kind: Kind, is_prism: bool, optimum: str) -> str:
     """`optimum` is "min" or "max" for the probability that tells more, or empty without choices."""
     if kind.discount:
@@ -280,6 +306,8 @@ def kind_of_option(flag: str | None, choice: object) -> Kind:
             exact(choice, f"the {flag.replace('-', ' ')}")  # which refuses a rounded float
         return _discounted(flag, " ".join(given_text(choice).partition("#")[0].split()))
     choices = {kind.choice: kind for kind in KINDS if kind.flag == flag}
+    if flag == STOPPING.flag and isinstance(choice, str) and choice not in choices and choice.isprintable() and choice:
+        return stopping_at(unicodedata.normalize("NFC", choice))
     if not (choice is None or isinstance(choice, str)) or choice not in choices:
         *others, last = map(str, choices)
         raise InputError(f"unknown {flag} {choice!r}: choose {', '.join(others)}{' or ' if others else ''}{last}")

@@ -1,7 +1,7 @@
 """The lines of a model on their way to its rules: their names, their gaps, and what only some questions use."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -9,11 +9,12 @@ from ..base.clock import checkpoint
 from ..base.errors import InputError
 from ..base.graphs import EXIT
 from ..base.limits import MAX_SINGLE_LEVELS
-from .actions import Action, Rule, checked_name
+from .actions import Action, MadeUp, Role, Rule, UnsaidCost, checked_name, unused_name
 from .asked import Wording
+from .chance import Chance
 from .configurations import Configuration
-from .drains import Drains
-from .expansion import Expansion, levels_of
+from .counter import Levels, Side, range_of
+from .expansion import Expansion, Layout
 from .measures import Named
 
 AT_ZERO = "at_0"  # the name of a line for level 0 alone, if it has none
@@ -38,19 +39,42 @@ class Line(NamedTuple):
     rules: list[Rule]
 
 
-def lines_of(drafts: list[Action], numbers: dict[str, int], places: list[str], drains: Drains) -> list[Line]:
+def plain_drafts(drafts: list[Action], levels: Levels) -> list[Action]:
+    """Each has its place, a cost in place of a reward, and a list of outcomes in place of its draws."""
+    rewarding = next((draft for draft in drafts if draft.reward is not None), None)
+    chance, lines_so_far, found = Chance(drafts, levels), Counter[str](), list[Action]()
+    for number, draft in enumerate(drafts, 1):
+        if draft.place is None:
+            draft = replace(draft, place=f"action {number} (of {draft.state!r})")
+        place, state = str(draft.place), checked_name(draft.state, str(draft.place))
+        if rewarding:
+            if not isinstance(draft.cost, UnsaidCost):
+                raise InputError(
+                    f"{place}: this line has a cost, and {rewarding.place or 'an action'} a reward. A model has one or "
+                    "the other: write a cost of 3 as `reward -3`"
+                )
+            draft = replace(draft, cost=0 if draft.reward is None else draft.reward, reward=None)
+        lines_so_far[state] += 1
+        found += chance.plain_actions(draft, place, f"a{lines_so_far[state]}")
+    return found + chance.made_up
+
+
+def lines_of(drafts: list[Action], layout: Layout) -> list[Line]:
     """The rules are counted before any is made, so that too many are refused at once."""
-    expansions, room = [], MAX_SINGLE_LEVELS
-    for draft, place in zip(drafts, places):
+    by_line, room, sides = [], MAX_SINGLE_LEVELS, layout.levels.sides
+    for draft in drafts:
         checkpoint()
-        expansions.append(Expansion(draft, numbers, place, drains))
-        room -= expansions[-1].single_levels()
+        counters = range_of(draft.when, place := str(draft.place), layout.levels)
+        # A line for level 0 alone has no rule here, but is still read for its faults.
+        parts = [(side, levels) for side in sides if (levels := side.levels(counters))] or [(sides[0], (1, 0))]
+        by_line.append([Expansion(draft, place, layout, side, levels) for side, levels in parts])
+        room -= sum(expansion.single_levels() for expansion in by_line[-1])
         if room < 0:
             raise InputError(
-                f"{place}: a line that uses n stands for one action at each level at which it changes, and up to here "
-                f"that makes more than the limit of {MAX_SINGLE_LEVELS:,} actions"
+                f"{place}: a line that uses {layout.levels.name} stands for one action at each level at which it "
+                f"changes, and up to here that makes more than the limit of {MAX_SINGLE_LEVELS:,} actions"
             )
-    return [Line(expansion.place, list(expansion.rules())) for expansion in expansions]
+    return [Line(own[0].place, [rule for expansion in own for rule in expansion.rules()]) for own in by_line]
 
 
 def name_actions(lines: list[Line], states: list[str]) -> None:
@@ -64,37 +88,41 @@ def name_actions(lines: list[Line], states: list[str]) -> None:
             name = f"a{position}"
             if len(own) == len(own[0]) == users[own] == 1:
                 name = "stop" if own[0][0] == EXIT else f"to_{states[own[0][0]]}"
-            while name in taken:
-                name += "_"
-            taken.add(name)
+            name = unused_name(name, taken)
             line.rules[:] = (rule._replace(name=name) for rule in line.rules)
 
 
-def action_names(drafts: list[Action], lines: list[Line], unused: Unused) -> Iterator[Named]:
+def action_names(drafts: list[Action], lines: list[Line], unused: Unused, levels: Levels) -> Iterator[Named]:
     """For measures to refer to."""
     for draft, line in zip(drafts, lines):
         state = checked_name(draft.state, line.place)
+        if _is_for_a_draw(draft):
+            continue
         if draft.name is not None:
-            yield Named(state, checked_name(draft.name, line.place), levels_of(draft.when, line.place))
+            yield Named(state, checked_name(draft.name, line.place), range_of(draft.when, line.place, levels))
         elif line.rules:
             yield Named(state, line.rules[0].name, None)
-    given = {(draft.state, draft.name) for draft in drafts if draft.when[0] == 0}
+    given = {(draft.state, draft.name) for draft in drafts if not draft.when[0]}
     for action in unused.at_zero:
         if (action.state, action.name) not in given:
             yield Named(checked_name(action.state, ""), checked_name(action.name, ""), None)
 
 
-def gaps_of(lines: list[Line], state: str) -> Iterator[tuple[int, int | None]]:
+def _is_for_a_draw(draft: Action) -> bool:
+    return isinstance(draft, MadeUp) and draft.role is Role.DRAW
+
+
+def gaps_of(
+    lines: list[Line], state: int, shown: Callable[[int, int], Configuration]
+) -> Iterator[tuple[int, int | None]]:
     """The ranges of levels at which the state has no action."""
     covered: int | None = 0
     latest: dict[str, Rule] = {}
     for place, rule in sorted(
-        ((place, rule) for place, rules in lines for rule in rules), key=lambda pair: pair[1].low
+        ((place, rule) for place, rules in lines for rule in rules if rule.state == state), key=lambda pair: pair[1].low
     ):
         if rule.name in latest and latest[rule.name].enabled(rule.low):
-            raise InputError(
-                f"{place}: two actions named [{rule.name}] are enabled at {Configuration(state, rule.low)}"
-            )
+            raise InputError(f"{place}: two actions named [{rule.name}] are enabled at {shown(state, rule.low)}")
         latest[rule.name] = rule
         if covered is not None:
             if rule.low > covered + 1:
@@ -117,13 +145,13 @@ def _actions_at_zero(drafts: list[Action], lines: list[Line]) -> Iterator[Action
 
 
 def _is_at_zero(draft: Action, line: Line) -> bool:
-    return levels_of(draft.when, line.place)[0] == 0
+    return range_of(draft.when, line.place, Levels())[0] == 0
 
 
-def _rules_at_zero(actions: tuple[Action, ...], numbers: dict[str, int], drains: Drains) -> Iterator[tuple[Rule, str]]:
+def _rules_at_zero(actions: tuple[Action, ...], layout: Layout) -> Iterator[tuple[Rule, str]]:
     taken = set[tuple[int, str]]()
     for action in actions:
-        for rule in Expansion(action, numbers, place := str(action.place), drains, at_zero=True).rules():
+        for rule in Expansion(action, place := str(action.place), layout, Side(), (0, 0)).rules():
             if (rule.state, rule.name) in taken:
                 where = Configuration(action.state, 0)
                 raise InputError(f"{place}: two actions named [{rule.name}] are enabled at {where}")
@@ -131,24 +159,29 @@ def _rules_at_zero(actions: tuple[Action, ...], numbers: dict[str, int], drains:
             yield rule, place
 
 
-def unused_of(drafts: list[Action], lines: list[Line], numbers: dict[str, int], drains: Drains) -> Unused:
-    at_zero = tuple(_actions_at_zero(drafts, lines))
+def unused_of(drafts: list[Action], lines: list[Line], layout: Layout) -> Unused:
+    at_zero = () if layout.levels.counter else tuple(_actions_at_zero(drafts, lines))
     try:
-        unused = Unused(at_zero, tuple(_rules_at_zero(at_zero, numbers, drains)))
+        unused = Unused(at_zero, tuple(_rules_at_zero(at_zero, layout)))
     except InputError as fault:
         unused = Unused(at_zero, fault_at_zero=str(fault))
-    untimed = (line.place for draft, line in zip(drafts, lines) if not draft.rates and draft.time is None)
-    timed = (line.place for draft, line in zip(drafts, lines) if draft.time is not None)
+    drafts = [draft for draft in drafts if not _is_for_a_draw(draft)]
+    untimed = (draft.place for draft in drafts if not draft.rates and draft.time is None)
+    timed = (draft.place for draft in drafts if draft.time is not None)
     has_rates = any(draft.rates for draft in drafts)
-    costed = (line.place for draft, line in zip(drafts, lines) if draft.cost not in (0, 1))
+    costed = (draft.place for draft in drafts if draft.cost not in (0, 1))
     without_time = next(untimed, None) if has_rates else None
     return unused._replace(with_time=next(timed, None), without_time=without_time, with_cost=next(costed, None))
 
 
-def asked_of(drafts: list[Action], rules: list[Rule]) -> Wording:
-    counted = "cost"
-    if all(draft.cost == 1 for draft in drafts) and len({bool(draft.rates) for draft in drafts}) == 1:
-        counted = "time" if drafts[0].rates else "number of steps"
+def asked_of(drafts: list[Action], rules: list[Rule], levels: Levels) -> Wording:
+    """From the actions as the author gave them."""
+    rewards = any(draft.reward is not None for draft in drafts)
+    asked = Wording("reward" if rewards else "cost", rewards=rewards)
+    if not rewards and all(draft.cost == 1 for draft in drafts) and len({bool(draft.rates) for draft in drafts}) == 1:
+        asked = asked._replace(counted="time" if drafts[0].rates else "number of steps")
+    if levels.counter:
+        return asked._replace(until="the run stops")
     if any(EXIT in rule.targets for rule in rules):
-        return Wording(counted, "the counter reaches 0 or the run stops")
-    return Wording(counted)
+        return asked._replace(until="the counter reaches 0 or the run stops")
+    return asked

@@ -1,5 +1,6 @@
 """Measures: quantities to report under a strategy, beside the cost that it minimises."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -11,25 +12,27 @@ from ..base.errors import InputError, suggestion
 from ..base.limits import MAX_DEGREE, MAX_SINGLE_LEVELS
 from ..base.polynomials import Amount, Cursor, first_positive_level, first_steady_level, simplest
 from ..base.ratios import Ratio, ratio_of
-from ..base.tokens import Varying, amount_of, quoted
+from ..base.tokens import NOT_RANDOM, Expression, Tokens, Varying, amount_at, amount_of, quoted
 from .actions import Weight, checked_name
-from .expansion import levels_of
+from .counter import Levels, Range, Side, Unsaid, common, range_of
+from .derived import try_out
 
-_Levels = tuple[int, int | None]
+_ALL_LEVELS = Unsaid((0, None))
 
 
 @dataclass(frozen=True)
 class Measure:
     """`value` accrues per unit of time or, with `each`, once a play. Measures of one name add up.
 
-    It counts only in `state`, under `action` and within `when`, as far as these are given.
+    It counts only in `state`, under `action` and within `when`, as far as these are given. A value that names earlier
+    measures, as in "waiting / let_in", is that expression in their results.
     """
 
     name: str
     value: Weight = 1
     state: str | None = None
     action: str | None = None
-    when: tuple[int, int | None] = (0, None)
+    when: Range = _ALL_LEVELS
     each: bool = False
     place: str | None = field(default=None, compare=False, repr=False)  # for messages
 
@@ -39,7 +42,7 @@ class Share(NamedTuple):
 
     state: str | None
     action: str | None
-    low: int
+    low: int | None
     high: int | None
     value: Ratio
     each: bool  # it accrues once a play, and not per unit of time
@@ -50,30 +53,63 @@ class Named(NamedTuple):
 
     state: str
     action: str
-    when: _Levels | None  # None if the name was made up, for want of one
+    when: Range | None  # None if the name was made up, for want of one
 
 
-def shares_of(measures: Iterable[Measure], lines: Sequence[Named]) -> dict[str, tuple[Share, ...]]:
-    """By name."""
-    found: dict[str, tuple[Share, ...]] = {}
+def shares_of(
+    measures: Iterable[Measure], lines: Sequence[Named], levels: Levels
+) -> tuple[dict[str, tuple[Share, ...]], dict[str, Expression]]:
+    """By name: the measures that accrue, and those that are expressions in others."""
+    found, derived = dict[str, tuple[Share, ...]](), dict[str, Expression]()
     for measure in measures:
         if not isinstance(measure, Measure):
             raise InputError(f"a measure is a Measure, not {type(measure).__name__}")
         place = measure.place or f"the measure {measure.name!r}"
-        name, amount = checked_name(measure.name, place), amount_of(measure.value, f"{place}: the value")
+        name, earlier = checked_name(measure.name, place), frozenset({*found, *derived} - {levels.name})
+        amount = amount_of(measure.value, f"{place}: the value", Tokens.amount, levels.name, earlier)
+        if isinstance(amount, Expression) and amount.draws:
+            raise InputError(f"{place}: a measure {NOT_RANDOM.format(amount.draws[-1].family)}")
+        is_derived = isinstance(amount, Expression) and amount.unknowns != {levels.name}
+        if name in derived or (is_derived and name in found):
+            raise InputError(
+                f"{place}: a measure that is an expression in others has one line, and {quoted(name)} has two"
+            )
+        if is_derived and isinstance(amount, Expression):
+            derived[name] = _checked_expression(measure, amount, place)
+            continue
         shares = (
             piece._replace(state=state, action=action)
-            for state, action, (low, high) in _where(measure, lines, place)
-            for piece in pieces_of(amount, low, high, bool(measure.each), place)
+            for state, action, counters in _where(measure, lines, place, levels)
+            for side in levels.sides
+            if counters and (own := side.levels(counters, 1 if levels.counter else 0))
+            for piece in pieces_of(amount, *own, bool(measure.each), place, side)
         )
         found[name] = (*found.get(name, ()), *shares)
-    return found
+    return found, derived
 
 
-def _where(measure: Measure, lines: Sequence[Named], place: str) -> list[tuple[str | None, str | None, _Levels]]:
+def _checked_expression(measure: Measure, expression: Expression, place: str) -> Expression:
+    if (
+        expression.uses_counter
+        or measure.state
+        or measure.action
+        or measure.each
+        or not isinstance(measure.when, Unsaid)
+    ):
+        raise InputError(
+            f"{place}: an expression in other measures is worked out from their results, so it cannot use the counter, "
+            "and has no state, action, `when` or `each`"
+        )
+    try_out(expression)
+    return expression
+
+
+def _where(
+    measure: Measure, lines: Sequence[Named], place: str, levels: Levels
+) -> list[tuple[str | None, str | None, Range | None]]:
     """A name that the author has given means only those lines, also if it was made up for another."""
     state, action = (None if name is None else checked_name(name, place) for name in (measure.state, measure.action))
-    when, own = levels_of(measure.when, place), [line for line in lines if state in (None, line.state)]
+    when, own = range_of(measure.when, place, levels), [line for line in lines if state in (None, line.state)]
     if state is not None and not own:
         states = (line.state for line in lines)
         raise InputError(f"{place}: there is no state {quoted(state)}{suggestion(state, states)}")
@@ -84,15 +120,11 @@ def _where(measure: Measure, lines: Sequence[Named], place: str) -> list[tuple[s
         raise InputError(f"{place}: {owner} action [{quoted(action)}]{hint}")
     given = [(line.state, line.when) for line in meant if line.when]
     if 0 < len(given) < len(meant):
-        return [(owner, action, _common(when, levels)) for owner, levels in given]
+        return [(owner, action, common(when, counters)) for owner, counters in given]
     return [(state, action, when)]
 
 
-def _common(one: _Levels, other: _Levels) -> _Levels:
-    return max(one[0], other[0]), min((high for _, high in (one, other) if high is not None), default=None)
-
-
-def pieces_of(amount: Amount | Varying, low: int, high: int | None, each: bool, place: str) -> list[Share]:
+def pieces_of(amount: Amount | Varying, low: int, high: int | None, each: bool, place: str, side: Side) -> list[Share]:
     """One for each level, until the value is one formula whose polynomials only rise or only fall.
 
     The single levels are counted before any is made, so that too many are refused at once.
@@ -100,7 +132,7 @@ def pieces_of(amount: Amount | Varying, low: int, high: int | None, each: bool, 
     singles, formulas = list[range](), list[Share]()
     level, room = low, MAX_SINGLE_LEVELS
     while high is None or level <= high:
-        value, steady, last = _form_at(amount, level, high, place)
+        value, steady, last = _form_at(amount, Cursor(level, side.variable), high, place)
         if (room := room - (steady - level)) < 0:
             raise InputError(
                 f"{place}: the measure needs a value of its own at each level until it only rises or only falls, and "
@@ -111,28 +143,33 @@ def pieces_of(amount: Amount | Varying, low: int, high: int | None, each: bool, 
             level = steady
             continue
         if value:
-            formulas.append(Share(None, None, level, last, value, each))
+            formulas.append(Share(None, None, *side.counters(level, last), ratio_of(side.in_the_counter(value)), each))
         if last is None:
             break
         level = last + 1
-    values = ((level, _number_at(amount, level)) for levels in singles for level in levels)
-    numbers = [Share(None, None, level, level, ratio_of(value), each) for level, value in values if value]
-    return sorted(numbers + formulas, key=lambda share: share.low)
+    values = (
+        (side.counter(level), _number_at(amount, Cursor(level, side.variable)))
+        for levels in singles
+        for level in levels
+    )
+    numbers = [Share(None, None, counter, counter, ratio_of(value), each) for counter, value in values if value]
+    return sorted(numbers + formulas, key=lambda share: -math.inf if share.low is None else share.low)
 
 
-def _form_at(amount: Amount | Varying, level: int, high: int | None, place: str) -> tuple[Ratio, int, int | None]:
+def _form_at(amount: Amount | Varying, cursor: Cursor, high: int | None, place: str) -> tuple[Ratio, int, int | None]:
     """The formula, the level from which one share will do, and the last level that has this form."""
     checkpoint()
-    cursor = Cursor(level)
+    level = cursor.level
     cursor.change_at(None if high is None else high + 1)
     with cursor.keeping_ratios():
-        value = ratio_of(amount.at(cursor) if isinstance(amount, Varying) else amount)
+        value = ratio_of(amount_at(amount, cursor))
     top, bottom, last = value.numerator, value.denominator, cursor.last
     if cursor.pinned or top.degree() - bottom.degree() > MAX_DEGREE:
         if last is None:
             raise InputError(
-                f"{place}: from level {level} on, a measure must be a polynomial in n or a ratio of two, and grow like "
-                f"n^{MAX_DEGREE} at most. End its range with `when`, or measure something else, as with min(n, 100)"
+                f"{place}: from level {cursor.value} on, a measure must be a polynomial in n or a ratio of two, and "
+                f"grow like n^{MAX_DEGREE} at most. End its range with `when`, or measure something else, as with "
+                "min(n, 100)"
             )
         return value, last + 1, last
     if isinstance(simplest(value), fmpq):
@@ -141,7 +178,6 @@ def _form_at(amount: Amount | Varying, level: int, high: int | None, place: str)
     return value, steady if last is None else min(steady, last + 1), last
 
 
-def _number_at(amount: Amount | Varying, level: int) -> fmpq:
+def _number_at(amount: Amount | Varying, cursor: Cursor) -> fmpq:
     checkpoint()
-    cursor = Cursor(level)
-    return cursor.number(amount.at(cursor) if isinstance(amount, Varying) else amount)
+    return cursor.number(amount_at(amount, cursor))

@@ -17,20 +17,24 @@ from ..base.limits import MAX_STATES
 from ..base.long_numbers import counting_long_numbers
 from ..base.polynomials import ratio_text
 from ..base.rationals import to_fraction
-from ..base.tokens import quoted
-from .actions import Action, Role, Rule, checked_name, stopping
+from ..base.rounding import allowing_rounding, rounding_text
+from ..base.tokens import Expression, quoted
+from .actions import Action, Role, Rule, checked_name, stopping, unused_name
 from .asked import Wording
-from .configurations import Configuration, Levels, Start, Valuation, read_configuration
+from .configurations import Configuration, Start, Valuation, read_configuration
+from .counter import Counter, Levels, checked_counter
 from .drains import Drains
+from .expansion import Layout
 from .free_cycles import may_cycle_for_free
 from .gaps import DeadEnds
-from .kinds import DEFAULT_KIND, Kind
-from .lines import Line, Unused, action_names, asked_of, gaps_of, lines_of, name_actions, unused_of
+from .kinds import DEFAULT_KIND, UNTIL_A_STOP, Kind, Words
+from .lines import Line, Unused, action_names, asked_of, gaps_of, lines_of, name_actions, plain_drafts, unused_of
 from .measures import Measure, Share, shares_of
 from .origin import Ceiling, PrismOrigin, Provenance
 
 _SHORT_RANGE = 16
-_SHARED = ("has_counter", "kind", "asked", "measures", "levels", "provenance", "prism")  # with a derived model
+_SHARED = ("has_counter", "kind", "asked", "measures", "derived", "levels", "provenance", "prism")  # see `of_rules`
+_MADE_UP_STATES = (Role.HELPER, Role.DRAW, Role.MISSED)
 
 
 class Model(Displayable):
@@ -52,46 +56,70 @@ class Model(Displayable):
     kind: Kind = DEFAULT_KIND  # the kind of question that the rules are prepared for
     asked: Wording = Wording()
     measures: Mapping[str, tuple[Share, ...]] = MappingProxyType({})
+    derived: Mapping[str, Expression] = MappingProxyType({})  # the measures that are expressions in others
     levels: Levels = Levels()
     provenance: Provenance = Provenance()
     prism: PrismOrigin | None = None
 
     @counting_long_numbers()
-    def __init__(self, actions: Iterable[Action], start: Start | None = None, measures: Iterable[Measure] = ()) -> None:
-        drafts = list(actions)
-        if not drafts or not all(isinstance(draft, Action) for draft in drafts):
+    def __init__(
+        self,
+        actions: Iterable[Action],
+        start: Start | None = None,
+        measures: Iterable[Measure] = (),
+        counter: Counter | None = None,
+    ) -> None:
+        written = list(actions)
+        if not written or not all(isinstance(draft, Action) for draft in written):
             raise InputError("a model needs one or more actions, each an Action")
-        places = [draft.place or f"action {i} (of {draft.state!r})" for i, draft in enumerate(drafts, 1)]
-        owners = [checked_name(draft.state, place) for draft, place in zip(drafts, places)]
+        with allowing_rounding() as rounded:
+            self._build(written, list(measures), counter and checked_counter(counter))
+        vars(self).update(asked=self.asked._replace(adjusted=rounding_text(rounded)))
+        if self.has_gaps or counter:
+            vars(self).update(levels=self.minding_dead_ends().levels)
+        vars(self).update(start=self.configuration(start))
+
+    def _build(self, written: list[Action], measures: list[Measure], counter: Counter | None) -> None:
+        """The states come in this order: the author's, those for draws, the mirror images of both, and the helpers."""
+        drafts = plain_drafts(written, Levels.of(counter, 1))
+        owners = [checked_name(draft.state, str(draft.place)) for draft in drafts]
         states = list(dict.fromkeys(owners))
         if len(states) > MAX_STATES:
-            raise InputError(f"{places[-1]}: {len(states):,} states are more than the limit of {MAX_STATES:,}")
-        numbers = {state: number for number, state in enumerate(states)}
-        drains = Drains(states)
-        lines = lines_of(drafts, numbers, places, drains)
+            raise InputError(f"{drafts[-1].place}: {len(states):,} states are more than the limit of {MAX_STATES:,}")
+        numbers, levels = {state: number for number, state in enumerate(states)}, Levels.of(counter, len(states))
+        taken = set(states)
+        images = [unused_name(f"{state}.below", taken) for state in states if levels.mirrored]
+        layout = Layout(numbers, levels, drains := Drains(states + images))
+        lines = lines_of(drafts, layout)
         by_state: list[list[Line]] = [[] for _ in states]
         for owner, line in zip(owners, lines):
             by_state[numbers[owner]].append(line)
-        fillers, targets = [], [*states, *(states[target] for target in drains.targets())]
-        for number, (state, own) in enumerate(zip(states, by_state)):
+        targets = [states[levels.original(state)] for state in (*range(len(states + images)), *drains.targets())]
+
+        def shown(state: int, level: int) -> Configuration:
+            return Configuration(targets[state], levels.value(state, level))
+
+        fillers = list[Line]()
+        for number, own in enumerate(by_state):
             name_actions(own, targets)
-            fillers += [Line(own[0].place, [stopping(number, low, high)]) for low, high in gaps_of(own, state)]
-        unused = unused_of(drafts, lines, numbers, drains)
-        asked = asked_of(drafts, [rule for line in lines for rule in line.rules])
-        if measures := list(measures):
-            vars(self).update(measures=shares_of(measures, list(action_names(drafts, lines, unused))))
+            for state in levels.both(number):
+                fillers += [Line(own[0].place, [stopping(state, *gap)]) for gap in gaps_of(own, state, shown)]
+        unused = unused_of(drafts, lines, layout)
+        asked = asked_of(written, [rule for line in lines for rule in line.rules], levels)
+        if measures:
+            shares, derived = shares_of(measures, list(action_names(drafts, lines, unused, levels)), levels)
+            vars(self).update(measures=shares, derived=derived)
         lines += [*fillers, Line("", list(drains.rules()))]
         vars(self).update(
-            states=(*states, *drains.names()),
+            states=(*states, *images, *drains.names()),
             rules=tuple(rule for line in lines for rule in line.rules),
             places=tuple(line.place for line in lines for _ in line.rules),
-            start=Configuration(states[0], 1),
+            start=Configuration(states[0], counter.nearest(0) if counter else 1),
             unused=unused,
             asked=asked,
+            levels=levels,
+            kind=UNTIL_A_STOP if counter else DEFAULT_KIND,
         )
-        if fillers:
-            vars(self).update(levels=self.minding_dead_ends().levels)
-        vars(self).update(start=self.configuration(start))
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise AttributeError(f"a Model cannot be changed, so `{name}` cannot be set")
@@ -119,27 +147,37 @@ class Model(Displayable):
         return self.with_rules(rule.negated() for rule in self.rules)
 
     def dead_ends(self) -> DeadEnds:
-        return DeadEnds(self.states, self.rules, self.places, self.levels.offset, self.kind)
+        return DeadEnds(self.states, self.rules, self.places, self.levels.bare(), self.kind)
 
     def minding_dead_ends(self) -> Model:
         """A copy that has no value where a run can get to a dead end, and no levels above its last action."""
         highs = [rule.high for rule in self.rules if rule.is_played]
         top = None if None in highs else max(filter(None, highs), default=None)
-        return self.but(levels=Levels(self.levels.offset, top, self.dead_ends()))
+        return self.but(levels=self.levels._replace(top=top, undefined=self.dead_ends()))
 
     def as_played(self, strategy: str) -> Model:
         """Worded as the Markov chain of the named strategy, for `of_rules` to build on."""
         return self.but(
             asked=self.asked._replace(played=strategy, maximize=None, threshold=None),
-            levels=Levels(self.levels.offset, None if self.has_counter else self.levels.top),
+            levels=self.levels.bare()._replace(top=None if self.has_counter else self.levels.top),
             prism=self.prism and replace(self.prism, origins={}, commands={}),
             measures={},
         )
 
     @property
     def is_shifted(self) -> bool:
-        """Whether a run goes on at the counter 0, which is then level 1."""
-        return self.kind.goes_on_at(self.levels.offset)
+        """Whether a run goes on at the counter's lowest value, which is then level 1."""
+        return bool(self.levels.counter) or self.kind.goes_on_at(self.levels.offset)
+
+    @property
+    def is_prepared(self) -> bool:
+        """Whether its rules or its words have been changed for its kind of question, so that it serves no other."""
+        return self.is_shifted and not (self.levels.counter and self.kind is UNTIL_A_STOP)
+
+    @property
+    def words(self) -> Words:
+        """Those of its kind of question."""
+        return self.kind.words.for_rewards() if self.asked.rewards else self.kind.words
 
     @property
     def ceiling(self) -> Ceiling | None:
@@ -217,7 +255,23 @@ class Model(Displayable):
     @cached_property
     def own_states(self) -> tuple[str, ...]:
         """Those that the author wrote. They come first."""
-        return tuple(name for state, name in enumerate(self.states) if state not in self.helpers)
+        return tuple(name for state, name in enumerate(self.states) if state not in self.made_up)
+
+    @cached_property
+    def made_up(self) -> frozenset[int]:
+        """The other states."""
+        return self.levels.images | {rule.state for rule in self.rules if rule.role in _MADE_UP_STATES}
+
+    @cached_property
+    def missed(self) -> int | None:
+        """The state that stands for all ends but the one that is asked about."""
+        return next((rule.state for rule in self.rules if rule.role is Role.MISSED), None)
+
+    @cached_property
+    def ends(self) -> list[str]:
+        """The names that stops have."""
+        rules = (*self.rules, *(rule for rule, _ in self.unused.rules_at_zero))
+        return list(dict.fromkeys(end for rule in rules for end in rule.ends if end))
 
     def reset_by(self, helper: int) -> tuple[int, int]:
         """The state and the level that an outcome with this helper state as its target stands for."""
@@ -257,7 +311,7 @@ class Model(Displayable):
             return self._valuation(where, place)
         if isinstance(where, Valuation):
             raise InputError(f"{place}: the model has a counter, so expected a configuration such as {self.start}")
-        if state not in self.numbers or self.is_helper(self.numbers[state]):
+        if state not in self.numbers or self.numbers[state] in self.made_up:
             raise InputError(f"{place}: there is no state {quoted(state)}{suggestion(state, self.own_states)}")
         return Configuration(state, counter)
 
@@ -274,6 +328,7 @@ class Model(Displayable):
         return Valuation(name, 1)
 
     def level(self, counter: int) -> int:
+        """In a state that is no mirror image."""
         return counter - self.levels.offset
 
     def place(self, state: int, level: int) -> Configuration:
@@ -281,11 +336,11 @@ class Model(Displayable):
         if self.is_helper(state):
             state, level = self.reset_by(state)
         kind = Configuration if self.has_counter else Valuation
-        return kind(self.states[state], level + self.levels.offset)
+        return kind(self.states[self.levels.original(state)], self.levels.value(state, level))
 
     def title(self, rule: Rule) -> str:
         rule = self.in_authors_terms(rule)
-        return f"{quoted(self.states[rule.state])} [{quoted(rule.name)}]"
+        return f"{quoted(self.states[self.levels.original(rule.state)])} [{quoted(rule.name)}]"
 
     def written_at(self, index: int) -> str:
         """The start of a message about a rule: its place in the file, if it has one."""
@@ -293,7 +348,9 @@ class Model(Displayable):
 
     def locate(self, where: Configuration, place: str = "start") -> tuple[int, int]:
         """The number of the state and the level. Refuses a configuration that the model's file does not define."""
-        state, level = self.numbers[where.state], self.level(where.counter)
+        if (declared := self.levels.counter) and not declared.holds(where.counter):
+            raise InputError(f"{place} {where}: that is outside the range of the counter {declared}")
+        state, level = self.levels.spot(self.numbers[where.state], where.counter)
         if reason := self.levels.undefined(state, level):
             raise InputError(f"{place} {where}: {reason}")
         return state, level
@@ -328,6 +385,10 @@ class Model(Displayable):
             return len(self.rules_of[state]) > 1
         rules = sorted((self.rules[index] for index in self.rules_of[state]), key=lambda rule: rule.low)
         return any(first.enabled(second.low) for first, second in pairwise(rules))
+
+    def is_choosing(self, state: int) -> bool:
+        """Whether it or its mirror image has a choice."""
+        return any(map(self.has_choice, self.levels.both(state)))
 
     @cached_property
     def has_choices(self) -> bool:

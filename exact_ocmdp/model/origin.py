@@ -15,6 +15,7 @@ class Provenance:
     constants: Mapping[str, str] = field(default_factory=dict)
     options: Mapping[str, str] = field(default_factory=dict)
     lines: tuple[str, ...] = ()  # of a short .ocmdp file
+    has_shorthand: bool = False  # whether a line stands for a family, or draws from a distribution
 
 
 @dataclass(frozen=True)

@@ -12,9 +12,9 @@ from ..base.rationals import Interval
 from ..base.tokens import Number, tolerance
 from .abilities import require
 from .configurations import Configuration, Start
-from .kinds import DEFAULT_KIND, Kind
+from .kinds import DEFAULT_KIND, UNTIL_A_STOP, Kind
 from .model import Model, checked_model
-from .preparing import question_that_goes_on
+from .preparing import never_stopping, question_that_goes_on
 
 DEFAULT_EPSILON = "1e-9"
 
@@ -84,7 +84,9 @@ class Query(NamedTuple):
 
 
 def is_greatest(model: Model, maximize: bool | None) -> bool:
-    """Without `maximize`, the model's own property decides, and else the least value is meant."""
+    """Without `maximize`, the model's own property decides. Else the least value is meant, or the greatest reward."""
+    if maximize is None and model.asked.rewards and model.kind.counts_cost:
+        return True
     stated = model.asked.maximize
     if maximize is not None and stated is not None and bool(maximize) != stated:
         raise InputError(f"the property asks for the {'maximum' if stated else 'minimum'}; say min or max there")
@@ -101,6 +103,8 @@ def is_among_stable(model: Model, greatest: bool) -> bool:
 def require_a_question(model: Model) -> None:
     if model.prism and model.prism.unasked:
         raise InputError(model.prism.unasked)
+    if model.levels.counter and model.kind is UNTIL_A_STOP and not (model.has_stop or model.prism):
+        raise never_stopping(model)
 
 
 def question_text(model: Model, *, greatest: bool, among_stable: bool, endless: str = "") -> str:
@@ -118,7 +122,7 @@ def question_text(model: Model, *, greatest: bool, among_stable: bool, endless: 
     if not model.has_counter:
         clauses.append("in the file as written")
     question = ", ".join(filter(None, [*clauses, asked.adjusted]))
-    return f"{question}; {endless} counts as infinite cost" if endless else question
+    return f"{question}; {endless} counts as infinite {asked.noun}" if endless else question
 
 
 def note_unused_input(model: Model, start: Configuration | None = None) -> None:
@@ -133,6 +137,6 @@ def note_unused_input(model: Model, start: Configuration | None = None) -> None:
         other = question_that_goes_on(model, start, timed=True)
         note(f"{unused.with_time}: `time` is not used, since {kind.words.unused_time}.{other}")
     if unused.with_cost and not kind.counts_cost and not model.prism:
-        note(f"{unused.with_cost}: costs are not used, since {kind.words.title} does not depend on them")
+        note(f"{unused.with_cost}: {model.asked.noun}s are not used, since {kind.words.title} does not depend on them")
     if unused.costly_stop and kind.counts_cost:
         note(f"{unused.costly_stop}: a line that only stops is a step too, and costs 1; write `cost 0` if it is free")

@@ -9,6 +9,8 @@ from ..base.display import Displayable
 from ..base.errors import InputError
 from ..base.files import FilePath, write_atomically
 from ..base.tokens import quoted
+from .actions import Rule
+from .counter import Range
 from .model import Model
 
 
@@ -40,6 +42,31 @@ class StrategyTable(NamedTuple):
     def in_chain(self, state: int, level: int) -> int:
         """The state of its Markov chain that stands for this configuration."""
         return level % self.period * len(self.rows) + state
+
+
+class _Run(NamedTuple):
+    """Actions that are played in turn, away from the end of the range that is closed."""
+
+    names: tuple[str, ...]
+    counters: Range
+
+    def text(self, lowest: int | None) -> str:
+        (low, high), repeats = self.counters, len(self.names) > 1
+        played = f"({', '.join(self.names)}) repeating" if repeats else self.names[0]
+        if low is not None and high is not None:
+            return f"{played} for {low}" + (f"..{high}" if high > low else "")
+        if high is not None:
+            return f"{played} {'down from' if repeats else 'up to'} {high}"
+        return played if low == lowest and not repeats else f"{played} from {low}"
+
+
+def _across_the_fold(below: list[_Run], above: list[_Run]) -> list[_Run]:
+    """Both lists begin at the fold."""
+    if below and above and below[0].names == above[0].names and len(above[0].names) == 1:
+        (low, last), (first, high) = below[0].counters, above[0].counters
+        if last is not None and first == last + 1:
+            return [*below[:0:-1], _Run(above[0].names, (low, high)), *above[1:]]
+    return [*reversed(below), *above]
 
 
 class Strategy(Displayable):
@@ -74,23 +101,46 @@ class Strategy(Displayable):
     @property
     def unsettled(self) -> dict[str, int]:
         """By state, the first counter value at which another action may be better by more than ε."""
-        return dict(self.model.place(state, level) for state, level in self.unsettled_from.items())
+        return self._unsettled(mirrored=False)
+
+    @property
+    def unsettled_up_to(self) -> dict[str, int]:
+        """The same on the way down, for a counter without a lowest value."""
+        return self._unsettled(mirrored=True)
+
+    def _unsettled(self, mirrored: bool) -> dict[str, int]:
+        spots = (spot for spot in self.unsettled_from.items() if (spot[0] in self.model.levels.images) == mirrored)
+        return dict(self.model.place(*spot) for spot in spots)
 
     def describe(self, state: str) -> str:
         """Such as 'sure for 1..20, gamble from 21'. No change of action is shown among levels that are not settled."""
+        levels = self.model.levels
         number = self.model.numbers[self.model.configuration((state, 1)).state]
-        level = self.unsettled_from.get(number)
-        mark = f"  # not settled from {level + self.model.levels.offset}" if level else ""
+        doubts = [
+            f"{'up to' if each in levels.images else 'from'} {levels.value(each, self.unsettled_from[each])}"
+            for each in reversed(levels.both(number))
+            if each in self.unsettled_from
+        ]
+        mark = f"  # not settled {', nor '.join(doubts)}" if doubts else ""
         return (", ".join(self._parts(number)[0]) + mark).strip()
 
     def thresholds(self) -> dict[tuple[str, str], int]:
-        """By state and action, the lowest counter value at which it is played. Only settled levels count."""
-        model, found = self.model, dict[tuple[str, str], int]()
-        for state in filter(model.has_choice, range(len(model.states))):
-            last = min(self.unsettled_from.get(state, math.inf) - 1, model.levels.top or math.inf)
-            for level, rule in enumerate(map(model.rules.__getitem__, self.rows[state]), 1):
-                if level <= last and not rule.is_filler:
-                    found.setdefault((model.states[state], rule.name), level + model.levels.offset)
+        """By state and action, the lowest counter value at which it is played. Only settled levels count.
+
+        An action that is played however low the counter falls has none.
+        """
+        model, levels, found = self.model, self.model.levels, dict[tuple[str, str], int]()
+        for name in self.choosing_states():
+            played, endless = list[tuple[int, Rule]](), set[str]()
+            for state in levels.both(model.numbers[name]):
+                last = min(self.unsettled_from.get(state, math.inf) - 1, levels.top or math.inf)
+                rules = [model.rules[index] for level, index in enumerate(self.rows[state], 1) if level <= last]
+                played += ((levels.value(state, level), rule) for level, rule in enumerate(rules, 1))
+                if state in levels.images:
+                    endless = {rule.name for rule in rules[min(self.height, len(rules)) - 1 :]}
+            for counter, rule in sorted(played, key=lambda pair: pair[0]):
+                if not rule.is_filler and rule.name not in endless:
+                    found.setdefault((name, rule.name), counter)
         return found
 
     def lines(self) -> list[str]:
@@ -98,7 +148,7 @@ class Strategy(Displayable):
         return self._switch_line() + [f"{quoted(name)}: {self.describe(name)}" for name in self.choosing_states()]
 
     def choosing_states(self) -> list[str]:
-        return [name for state, name in enumerate(self.model.states) if self.model.has_choice(state)]
+        return [name for state, name in enumerate(self.model.own_states) if self.model.is_choosing(state)]
 
     def save(self, path: FilePath) -> None:
         lines = ["version 1", *self._file_lines()]
@@ -135,32 +185,38 @@ class Strategy(Displayable):
 
     def _parts(self, state: int) -> tuple[list[str], list[str]]:
         """What can be shown, and the rest. There is a rest only if the action changes where it is not settled."""
-        model, offset, top = self.model, self.model.levels.offset, self.model.levels.top
-        # Where a state has no action, nothing is said.
-        names = ["" if rule.is_filler else quoted(rule.name) for rule in map(model.rules.__getitem__, self.rows[state])]
+        model, levels = self.model, self.model.levels
         if not model.has_counter:
-            return names[:1], []
+            return self._names(state)[:1], []
+        (settled, rest), *below = map(self._runs, levels.both(state))
+        if below:
+            settled, rest = _across_the_fold(below[0][0], settled), _across_the_fold(below[0][1], rest)
+        lowest = None if levels.mirrored else levels.offset + 1
+        return [run.text(lowest) for run in settled], [run.text(lowest) for run in rest]
+
+    def _names(self, state: int) -> list[str]:
+        """Where a state has no action, nothing is said."""
+        rules = map(self.model.rules.__getitem__, self.rows[state])
+        return ["" if rule.is_filler else quoted(rule.name) for rule in rules]
+
+    def _runs(self, state: int) -> tuple[list[_Run], list[_Run]]:
+        """The same for one side of the counter, by rising level."""
+        names, side, top = self._names(state), self.model.levels.side_of(state), self.model.levels.top
         height, period = self.height, _least_period([names[self.height - 1 :]], self.period)
         while height > 1 and names[height - 2] == names[height - 2 + period]:
             height -= 1
 
-        def ranges(first: int, stop: int) -> list[str]:
-            found = []
-            for name, run in groupby(range(first, stop), lambda level: names[column(level, height, period)]):
-                low, *more = (level + offset for level in run)
-                if name:
-                    found.append(f"{name} for {low}" + (f"..{more[-1]}" if more else ""))
-            return found
+        def ranges(first: int, stop: int) -> list[_Run]:
+            runs = groupby(range(first, stop), lambda level: names[column(level, height, period)])
+            spans = ((name, list(run)) for name, run in runs if name)
+            return [_Run((name,), side.counters(span[0], span[-1])) for name, span in spans]
 
-        def onward(first: int) -> list[str]:
+        def onward(first: int) -> list[_Run]:
             if top is not None:  # above a kept ceiling there is nothing to choose
                 return ranges(first, top + 1)
             begins = max(first, height)
-            cycle = [names[column(level, height, period)] for level in range(begins, begins + period)]
-            played = f"({', '.join(cycle)}) repeating" if period > 1 else cycle[0]
-            if begins > 1 or period > 1:
-                played += f" from {begins + offset}"
-            return [*ranges(first, begins), played] if cycle[0] else ranges(first, begins)
+            cycle = tuple(names[column(level, height, period)] for level in range(begins, begins + period))
+            return ranges(first, begins) + ([_Run(cycle, side.counters(begins, None))] if cycle[0] else [])
 
         doubtful = self.unsettled_from.get(state)
         if doubtful is None or (period == 1 and height < max(2, doubtful)):

@@ -1,12 +1,13 @@
 """A measure as a certificate has it: terms over the numbers of the rules, and in levels."""
 
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import NamedTuple
 
 from flint import fmpq_poly
 
 from ..base.clock import checkpoint
+from ..base.polynomials import substituted
 from ..base.ratios import Ratio, ratio_of
 from .actions import Rule
 from .discounting import discounted_time
@@ -26,15 +27,20 @@ Terms = dict[int, list[Term]]  # by rule
 
 def terms_of(model: Model, name: str) -> Terms:
     terms: Terms = {}
-    offset = model.levels.offset
-    for state, action, low, high, value, each in model.measures[name]:
-        term = Term(max(1, low - offset), None if high is None else high - offset, value.from_level(offset), each)
-        candidates = range(len(model.rules)) if state is None else model.rules_of[model.numbers[state]]
+    levels = model.levels
+    for (state, action, low, high, value, each), side in product(model.measures[name], levels.sides):
+        if (own := side.levels((low, high))) is None:
+            continue
+        term = Term(*own, ratio_of(substituted(value, side.variable)), each)
+        candidates = (
+            range(len(model.rules)) if state is None else model.rules_of[model.numbers[state] + side.first_state]
+        )
         for index in candidates:
             rule = model.rules[index]
             first = max(rule.low, term.low)
             overlaps = rule.enabled(first) and (term.high is None or first <= term.high)
-            if overlaps and action in (None, rule.name) and rule.is_played:
+            is_on_this_side = (rule.state in levels.images) == (side.sign < 0)
+            if overlaps and action in (None, rule.name) and rule.is_played and is_on_this_side:
                 terms.setdefault(index, []).append(term if each else _within_a_step(term, rule, model))
     return terms
 

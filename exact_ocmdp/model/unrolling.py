@@ -1,5 +1,6 @@
 """A model up to some level, with a rule of its own for each level at which a rule varies or sets the counter."""
 
+from ..base.graphs import EXIT
 from .actions import Rule
 from .model import Model
 
@@ -15,7 +16,12 @@ def unrolled(model: Model, height: int) -> Model:
             rules += [_with_jumps(model, rule.at(level), level) for level in levels]
         else:
             rules.append(rule)
-    return Model.of_rules(model.own_states, rules, model)
+    kept = [state for state in range(len(model.states)) if not model.is_helper(state)]
+    number = {state: position for position, state in enumerate(kept)} | {EXIT: EXIT}  # only that for a miss changes
+    rules = [
+        rule._replace(state=number[rule.state], targets=tuple(map(number.__getitem__, rule.targets))) for rule in rules
+    ]
+    return Model.of_rules((model.states[state] for state in kept), rules, model)
 
 
 def _with_jumps(model: Model, rule: Rule, level: int) -> Rule:

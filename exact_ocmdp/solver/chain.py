@@ -47,7 +47,8 @@ def chain_of(model: Model, strategy: StrategyTable, measure: Terms | None = None
         for state in range(size):
             add(1, state, strategy.rule(state, height), 1, None, switched=True)
     copies = 2 if switches else period
-    return Model.of_rules(model.states * copies, rules, model)
+    images = frozenset(copy * size + image for copy in range(copies) for image in model.levels.images)
+    return Model.of_rules(model.states * copies, rules, model, levels=model.levels._replace(images=images))
 
 
 def under(strategy: StrategyTable, question: Question) -> Question:

@@ -58,6 +58,8 @@ class ClosedForm(NamedTuple):
     def at(self, counter: int) -> Any:
         from ..closed_forms.naming import value_at
 
+        if (declared := self.result.model.levels.counter) and not declared.holds(counter):
+            raise InputError(f"at: {counter} is outside the range of the counter {declared}")
         if counter < self.valid_from:
             level = self.result.model.level(counter)
             ended = self.n * 0 + int(self.result.unrounded(0, 0).lower)

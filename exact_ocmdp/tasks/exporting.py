@@ -70,13 +70,15 @@ def exported(result: Result, height: int | None) -> tuple[Case, Interval]:
 
 
 def _last_level(result: Result, height: int | None) -> int:
-    model, counter = result.model, result.model.level(result.start.counter)
+    model, (_, counter) = result.model, result.model.locate(result.start)
     require(model, "export")
     if result.verified.paper:
         raise InputError("only a result of the default method can be exported")
     height = None if height is None else model.level(height)
     if height is not None and height < max(1, counter):
-        raise InputError("the height must be at least 1, and at least the start counter")
+        raise InputError(
+            f"the height must be at least {model.levels.offset + max(1, counter)}, so that it holds the start"
+        )
     height = height or max(1, model.levels.top or max(counter, 0) + result.findings.close_up_to() + result.period)
     if (height + model.rise) * len(model.states) > DEFAULT_MAX_SIZE:
         raise LimitReached(f"the finite MDP would pass the limit of {DEFAULT_MAX_SIZE:,} states; start lower")

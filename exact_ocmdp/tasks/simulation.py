@@ -135,7 +135,7 @@ def _run(result: Result, dice: Dice, start: _Position, steps: int) -> _Run:
         index = strategy.rule(state, frozen or level)
         played[index, level] += 1
         change, state = dice.outcome(index, level)
-        level = 0 if state == EXIT else level + change
+        level = 0 if state == EXIT or state == result.model.missed else level + change
     cost = time = ZERO
     for (index, at), count in played.items():
         rule = result.model.rules[index].at(at)

@@ -8,10 +8,11 @@ from fractions import Fraction
 from ..base.rationals import exact_text, short_text, with_decimal
 from ..base.words import counted
 from ..certificate.result import Result
+from ..model.actions import Role
 from ..model.model import Model
 from ..model.strategy import Strategy
 from .diagram import drawing_of, lacks_graphviz, legend
-from .document import Atom, Block, Diagram, Display, Formula, Paragraph, Table, Text, formula, typeset
+from .document import Atom, Block, Code, Diagram, Display, Formula, Paragraph, Table, Text, formula, typeset
 from .summary import (
     measure_heading,
     measure_text,
@@ -69,16 +70,20 @@ def question_blocks(result: Result) -> list[Block]:
     return [*blocks, *map(Paragraph, second_answer(result))]
 
 
-def model_blocks(model: Model, whole: bool = False) -> list[Block]:
-    size = f"{counted(len(model.own_states), 'state')} and {counted(len(shown_rules(model)), 'action')}"
+def model_blocks(model: Model, whole: bool = False, with_text: bool = True) -> list[Block]:
+    """Without `with_text`, the caller shows the file's lines."""
+    actions = sum(rule.role is not Role.DRAW for rule in shown_rules(model))
+    size = f"{counted(len(model.own_states), 'state')} and {counted(actions, 'action')}"
     if drawing := drawing_of(model):
         return [Paragraph(f"{size}. {legend(drawing)}"), Diagram(drawing)]
+    if model.provenance.lines and model.provenance.has_shorthand and not whole:  # a table would repeat its lines
+        return [Paragraph(f"{size}."), *([Code(list(model.provenance.lines))] if with_text else [])]
     header, rows = action_table(model)
     cells: Iterator[list[Text]] = (
         [*row[:-1], row[-1] if whole else textwrap.shorten(row[-1], 120, placeholder=" …")] for row in rows
     )
     has_cost_rates = model.kind.counts_cost and any(rule.rates for rule in model.rules)
-    rates = " With rates, a cost is paid per unit of time." if has_cost_rates else ""
+    rates = f" With rates, a {model.asked.noun} is paid per unit of time." if has_cost_rates else ""
     reason = "needs pygraphviz, which is not installed" if lacks_graphviz(model) else "would be hard to read"
     return [
         Paragraph(f"{size}: a diagram of them {reason}.{rates}"),
@@ -91,7 +96,7 @@ def strategy_blocks(strategy: Strategy, whole: bool = False) -> list[Block]:
     if not states:
         return [Paragraph("No state has a choice.")]
     rows: Iterator[list[Text]] = (
-        [name, re.sub(r"# (not settled from \S+)$", r"(\1)", line if whole else shortened(line, 200))]
+        [name, re.sub(r"# (not settled [-a-z0-9, ]+)$", r"(\1)", line if whole else shortened(line, 200))]
         for name, line in zip(states, map(strategy.describe, states))
     )
     blocks = clipped(

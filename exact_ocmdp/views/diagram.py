@@ -87,7 +87,7 @@ def _cross(a: Point, b: Point, c: Point, d: Point) -> bool:
 
 
 def _is_small(model: Model) -> bool:
-    return len(model.states) <= _MAX_STATES and sum(len(rule.targets) for rule in shown_rules(model)) <= _MAX_OUTCOMES
+    return len(model.own_states) <= _MAX_STATES and sum(len(rule.moves) for rule in shown_rules(model)) <= _MAX_OUTCOMES
 
 
 def lacks_graphviz(model: Model) -> bool:

@@ -59,6 +59,7 @@ class Chart(NamedTuple):
     counters: range
     curves: dict[str, list[float | None]]  # by label
     label: str  # of the vertical axis
+    counter: str  # the label of the other
 
 
 Block = Heading | Paragraph | Display | Table | Bullets | Diagram | Code | Chart

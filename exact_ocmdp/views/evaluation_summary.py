@@ -10,7 +10,7 @@ from .summary import as_written_sentence, measure_lines, measures_json, question
 
 def evaluation_lines(found: Evaluation, start: Configuration) -> list[str]:
     checked, optimum, places = found.checked, found.optimum, found.checked.places
-    subject = f"strategy's {checked.kind.words.noun} from {start}"
+    subject = f"strategy's {checked.model.words.noun} from {start}"
     lines = value_lines(f"The {subject}", found.cost, places)
     if optimum and found.distance:
         best = "the maximum" if optimum.maximize else "optimal"

@@ -7,10 +7,10 @@ import math
 from typing import NamedTuple
 
 from ..base.graphs import EXIT
-from ..model.actions import Rule
 from ..model.model import Model
+from ..model.written import Written
 from .lettering import FONT_SIZE, size_of
-from .wording import attributes, move_of, shown_rules, weights
+from .wording import attributes, change_text, shown_rules, stop_text, weights
 
 POINTS_AN_INCH = 72
 _MARGIN, _LEAST_SIDE, _DOT = 4.3, 32.4, 5  # in points
@@ -54,34 +54,35 @@ class Link(NamedTuple):
 class Graph:
     def __init__(self, model: Model, look: Look) -> None:
         self.model, self.look, self.nodes, self.links = model, look, dict[str, Node](), list[Link]()
-        own: list[list[Rule]] = [[] for _ in model.states]
+        own: list[list[Written]] = [[] for _ in model.states]
         for rule in shown_rules(model):
             own[rule.state].append(rule)
         self.rank = _ranks(model, own)
-        for state, name in enumerate(model.own_states):
-            self.nodes[f"s{state}"] = Node(
-                "box" if model.has_choice(state) else "ellipse", [name], name == model.start.state
-            )
-        if any(EXIT in rule.targets for rules in own for rule in rules):
-            self.nodes["stop"] = Node("plaintext", ["stop"])
+        for state, name in enumerate(model.states):
+            if own[state] or state not in model.made_up:
+                shape = "box" if model.is_choosing(state) else "ellipse"
+                self.nodes[f"s{state}"] = Node(shape, [name], name == model.start.state)
+        stops = (stop_text(move) for rules in own for rule in rules for move in rule.moves if move.target == EXIT)
+        self.stops = {text: f"stop{number or ''}" for number, text in enumerate(dict.fromkeys(stops))}
+        self.nodes |= {key: Node("plaintext", [text]) for text, key in self.stops.items()}
         for state, rules in enumerate(own):
             (self._add_merged if look.merged else self._add_with_dots)(state, rules)
 
-    def _add_with_dots(self, state: int, rules: list[Rule]) -> None:
+    def _add_with_dots(self, state: int, rules: list[Written]) -> None:
         for rule in rules:
             source, heading = f"s{state}", attributes(self.model, rule)
-            if self.model.has_choice(state):
+            if self.model.is_choosing(state):
                 heading.insert(0, rule.name)
             if heading and len(", ".join(heading)) < _SHORT_HEADING:
                 heading = [", ".join(heading)]
-            if heading and len(rule.targets) > 1:
+            if heading and len(rule.moves) > 1:
                 source = self._node("a", Node("point", []))
                 self._connect(f"s{state}", source, heading, forwards=True, arrow=False)
                 heading = []
             for target, lines in _by_target(self.model, [(rule, "")]).items():
                 self._step(state, source, target, heading + lines)
 
-    def _add_merged(self, state: int, rules: list[Rule]) -> None:
+    def _add_merged(self, state: int, rules: list[Written]) -> None:
         """An edge has a line for each action. What holds of a whole action stands in its state."""
         names = [rule.name for rule in rules]
         tags = [
@@ -94,12 +95,12 @@ class Graph:
         for target, lines in _by_target(self.model, tagged).items():
             self._step(state, f"s{state}", target, lines)
 
-    def _step(self, state: int, source: str, target: int, lines: list[str]) -> None:
-        name = "stop" if target == EXIT else f"s{target}"
+    def _step(self, state: int, source: str, target: int | str, lines: list[str]) -> None:
+        name = self.stops[target] if isinstance(target, str) else f"s{target}"
         if name == source:
             self.links.append(Link(source, source, lines, "forward"))
         else:
-            self._connect(source, name, lines, forwards=target == EXIT or self.rank[target] > self.rank[state])
+            self._connect(source, name, lines, forwards=isinstance(target, str) or self.rank[target] > self.rank[state])
 
     def _connect(self, source: str, target: str, lines: list[str], forwards: bool, arrow: bool = True) -> None:
         """An edge that leads back is given the other way round, so that its label is ranked between its ends."""
@@ -158,18 +159,20 @@ def _blank(label: Node) -> str:
     return f'<<table border="0" fixedsize="true" width="{width}" height="{height}"><tr><td></td></tr></table>>'
 
 
-def _by_target(model: Model, tagged: list[tuple[Rule, str]]) -> dict[int, list[str]]:
-    lines: dict[int, list[str]] = {}
+def _by_target(model: Model, tagged: list[tuple[Written, str]]) -> dict[int | str, list[str]]:
+    """A target is the number of a state, or the text of a stop."""
+    lines: dict[int | str, list[str]] = {}
     for rule, tag in tagged:
-        for weight, change, target in zip(weights(model, rule), rule.changes, rule.targets):
-            parts, (text, target) = [weight] if weight else [], move_of(model, change, target)
-            if target != EXIT and model.has_counter:
+        for weight, move in zip(weights(model, rule), rule.moves):
+            parts, text = [weight] if weight else [], change_text(move)
+            if move.target != EXIT and model.has_counter:
                 parts.append("±0" if text == "0" else text)
+            target = stop_text(move) if move.target == EXIT else move.target
             lines.setdefault(target, []).extend(filter(None, [(tag + ": ".join(parts)).rstrip()]))
     return lines
 
 
-def _ranks(model: Model, own: list[list[Rule]]) -> dict[int, int]:
+def _ranks(model: Model, own: list[list[Written]]) -> dict[int, int]:
     """The states in the order in which a search from the start meets them."""
     rank: dict[int, int] = {}
     for root in (model.numbers[model.start.state], *range(len(model.states))):
@@ -177,5 +180,5 @@ def _ranks(model: Model, own: list[list[Rule]]) -> dict[int, int]:
         for state in queue:
             if state not in rank:
                 rank[state] = len(rank)
-                queue += (move_of(model, d, r)[1] for rule in own[state] for _, d, r in rule.moves())
+                queue += (move.target for rule in own[state] for move in rule.moves if move.target != EXIT)
     return rank

@@ -10,7 +10,7 @@ from ..base.notes import collecting_notes
 from ..certificate.result import Result
 from ..tasks.closed_form import ClosedForm, closed_form
 from .document import Atom, Block, Chart, Code, Display, Heading, Paragraph, formula, variable
-from .extent import last_level_drawn
+from .extent import counters_drawn
 from .formula_text import formula_lines, proof_lines
 
 _CURVES = 6
@@ -62,9 +62,9 @@ def _piece(form: ClosedForm, first: int, last: int | None, value: Any) -> Displa
 
 
 def chart_of(result: Result) -> Chart:
-    model, levels = result.model, range(1, last_level_drawn(result) + 1)
+    model, counters = result.model, counters_drawn(result)
     curves = {}
     for state in sorted(model.own_states, key=lambda state: state != result.start.state)[:_CURVES]:
-        ends = (result.curve(model.numbers[state], level) for level in levels)
+        ends = (result.curve(*model.levels.spot(model.numbers[state], counter)) for counter in counters)
         curves[state] = [None if end is None else float(end.lower) for end in ends]
-    return Chart(range(levels.start + model.levels.offset, levels.stop + model.levels.offset), curves, result.symbol)
+    return Chart(counters, curves, result.symbol, model.levels.label)

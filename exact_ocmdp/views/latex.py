@@ -149,7 +149,8 @@ def _chart(chart: Chart) -> str:
     lines = [
         r"\begin{center}\small\begin{tikzpicture}[x=11cm,y=5cm]",
         r"\draw (0,1) -- (0,0) -- (1,0);",
-        rf"\node[below] at (0.5,-0.1) {{counter}}; \node[rotate=90] at (-0.11,0.5) {{{escape(chart.label)}}};",
+        rf"\node[below] at (0.5,-0.1) {{{escape(chart.counter)}}};",
+        rf"\node[rotate=90] at (-0.11,0.5) {{{escape(chart.label)}}};",
     ]
     for counter in chart.counters[:: -(-span // _TICKS)]:
         lines.append(rf"\draw ({(counter - first) / span:.4f},0) -- +(0,-0.015) node[below] {{${counter}$}};")

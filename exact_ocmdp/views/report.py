@@ -1,5 +1,6 @@
 """One page that goes from the model, through its linear programs, to the certified value."""
 
+import math
 from collections.abc import Iterator
 from fractions import Fraction
 from pathlib import Path
@@ -23,6 +24,7 @@ from .blocks import (
 )
 from .diagram import note_a_missing_diagram
 from .document import (
+    Atom,
     Block,
     Bullets,
     Code,
@@ -81,14 +83,14 @@ def report(
         Display(value_formula(result)),
         *question_blocks(result),
         Heading("The model"),
-        *model_blocks(model, whole),
+        *model_blocks(model, whole, with_text=False),
     ]
     if lines := model.provenance.lines:
         used = f" (it was solved for {_constants(result)})" if _constants(result) else ""
         blocks += [Paragraph(f"As it was written{used}:"), Code(list(lines))]
     # The programs are about the helper states too, and about whatever fills in at high levels.
     is_all_played = all(model.rules[index].role in (Role.PLAYED, Role.DECIDED) for index in model.tail_rules)
-    if result.verified.rounds is not None and model.ceiling_outcome != "kept" and is_all_played:
+    if result.verified.rounds is not None and model.ceiling_outcome != "kept" and is_all_played and not model.made_up:
         blocks += program_and_growth_blocks(result, analysis, whole)
     if result.kind.has_handout:
         blocks += formula_blocks(result)
@@ -121,7 +123,7 @@ def program_and_growth_blocks(result: Result, analysis: Analysis | None, whole: 
 
 def _title(result: Result) -> str:
     name = Path(result.model.provenance.name).stem or "a one-counter MDP"
-    return result.kind.words.report_title.format(name=name)
+    return result.model.words.report_title.format(name=name)
 
 
 def _constants(result: Result) -> str:
@@ -248,14 +250,20 @@ def _answer_blocks(result: Result, whole: bool) -> Iterator[Block]:
 def _values_by_start(result: Result, whole: bool) -> Iterator[Block]:
     model = result.model
     top = result.findings.close_up_to() if model.varies else model.levels.top
-    counters = (0, 1, 2, 10, 100) if model.is_shifted and model.levels.offset == -1 else None
-    levels = list(map(model.level, counters)) if counters and model.has_counter else [1, 2, 3, 10, 100]
-    levels = [level for level in levels if level <= (top or level)]
+    levels, starts_at_zero = model.levels, model.is_shifted and model.levels.offset == -1 and model.has_counter
+    counters = [0, 1, 2, 10, 100] if starts_at_zero else [levels.offset + level for level in (1, 2, 3, 10, 100)]
+    if levels.mirrored:
+        counters = [levels.offset + level for level in (-9, 0, 1, 2, 11)]
+    counters = [counter for counter in counters if levels.spot(0, counter)[1] <= (top or math.inf)]
+
+    def cell(state: int, level: int) -> Text:
+        return "" if levels.undefined(state, level) else _brief(result.at(*model.place(state, level)))
+
     rows: Iterator[list[Text]] = (
-        [name, *("" if model.levels.undefined(q, j) else _brief(result.at(*model.place(q, j))) for j in levels)]
-        for q, name in enumerate(model.own_states)
+        [name, *(cell(*levels.spot(state, value)) for value in counters)] for state, name in enumerate(model.own_states)
     )
-    header: list[Text] = ["state", *(formula(_COUNTER, "=", Fraction(j + model.levels.offset)) for j in levels)]
+    counter = Atom("name", levels.name) if levels.counter else _COUNTER
+    header: list[Text] = ["state", *(formula(counter, "=", Fraction(value)) for value in counters)]
     header = header if model.has_counter else ["state", result.symbol]
     yield from clipped(header, rows, len(model.own_states), "state", whole)
 

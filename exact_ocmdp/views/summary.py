@@ -134,7 +134,7 @@ def measures_json(result: Result) -> dict[str, Any]:
     if not (result.model.measures and result.kind.words.measured):
         return {}
     found = {name: ends(interval) for name, interval in result.measures.items()}
-    return {"measures": dict.fromkeys(result.model.measures) | found}
+    return {"measures": dict.fromkeys([*result.model.measures, *result.model.derived]) | found}
 
 
 def tie_lines(result: Result) -> list[str]:
@@ -211,6 +211,8 @@ def result_json(result: Result) -> dict[str, Any]:
         "verified": True,
         **measures_json(result),
     }
+    if result.model.levels.mirrored:
+        data["unsettled_up_to"] = {name: str(counter) for name, counter in strategy.unsettled_up_to.items()}
     if result.model.asked.threshold:
         data["verdict"] = result.verdict
     if result.ties:

@@ -68,7 +68,7 @@ def check_gaps(precision: Precision, model: Model, bounds: ProbabilityBounds) ->
             reject("probability-everywhere", f"from {model.place(state, level)} the gap may be {text(gap)}")
 
 
-def meaning(model: Model) -> str:
+def meaning(model: Model, event: str | None = None) -> str:
     falls = f"the counter falls to {text(model.offset)} or below"
     events = {
         "probability zero": f"{falls} before the run stops",
@@ -77,7 +77,7 @@ def meaning(model: Model) -> str:
         "probability never": f"the counter stays above {text(model.offset)} for ever, and the run never stops",
     }
     optimum = "greatest" if model.objective.greatest else "least"
-    return f"the {optimum} probability that {events[model.objective.question]}"
+    return f"the {optimum} probability that {event or events[model.objective.question]}"
 
 
 def _table(model: Model, f: Bound) -> Iterator[tuple[int, int]]:

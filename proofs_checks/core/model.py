@@ -86,12 +86,14 @@ class Lifted(NamedTuple):
 
 
 class Model:
+    mirrored = 0  # set only by the section `written`: the states from here to twice this count the counter downwards
+
     def __init__(
         self, states: list[str], actions: list[Action], objective: Objective, offset: int, lifted: Lifted | None = None
     ) -> None:
         self.states, self.actions, self.objective, self.lifted = states, actions, objective, lifted
         self.average = objective.question == "average"
-        self.offset = offset  # added to a level when it is printed, and used for nothing else
+        self.offset = offset  # added to a level when it is printed; only `written` uses it further
         self.actions_of: list[list[Action]] = [[] for _ in states]
         for action in actions:
             self.actions_of[action.state].append(action)
@@ -104,8 +106,14 @@ class Model:
     def name(self, state: int) -> str:
         return quoted(self.states[state])
 
+    def unfolded(self, state: int, level: int) -> tuple[int, int]:
+        """The state and the counter as users see them."""
+        is_image = self.mirrored <= state < 2 * self.mirrored
+        return (state - self.mirrored, self.offset + 1 - level) if is_image else (state, level + self.offset)
+
     def place(self, state: int, level: int) -> str:
-        return f"{self.name(state)}({text(level + self.offset)})"
+        state, counter = self.unfolded(state, level)
+        return f"{self.name(state)}({text(counter)})"
 
     def title(self, action: Action) -> str:
         return f"{self.name(action.state)} [{quoted(action.label)}]"

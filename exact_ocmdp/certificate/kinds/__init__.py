@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from proofs_checks import Verified
 from proofs_checks.proofs import VaryingBounds
 
-from ...model.kinds import AVERAGE, COST, PROBABILITIES, Kind, kind_named
+from ...model.kinds import AVERAGE, COST, PROBABILITIES, Kind, kind_named, kind_of_option, stopping_at
 from ...model.model import Model
 from ...solver.scheme import Found
 from ..numbers import Json, ends
@@ -46,8 +46,13 @@ def derived_claim(found: Found) -> Json:
 
 
 def kind_of(verified: Verified) -> Kind:
-    """A certificate has a discount as a chance to stop, so it does not tell the kinds of cost apart."""
-    return kind_named(verified.model.objective.question)
+    """Without its written model, a certificate has a discount as a chance to stop, and so does not tell of it."""
+    written, question = verified.written, verified.model.objective.question
+    if written and (discount := written.factor or written.rate):
+        return kind_of_option("discount" if written.factor else "discount-rate", discount)
+    if written and written.end:
+        return stopping_at(written.end)
+    return kind_named(question, going_on=question == COST.name and written is not None and not written.ends_below)
 
 
 def findings_of(verified: Verified) -> Findings:

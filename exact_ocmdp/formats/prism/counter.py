@@ -42,7 +42,7 @@ class Site(NamedTuple):
     bare: bool  # its threshold is written in numbers, and so may be a bare ceiling
 
 
-class Counter(Cursor):
+class CounterCursor(Cursor):
     def __init__(self, program: PrismFile, name: str) -> None:
         super().__init__()
         self.program, self.name = program, name

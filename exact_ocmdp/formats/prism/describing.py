@@ -115,11 +115,9 @@ def measures_of(system: System, read: Callable[[System], Model]) -> dict[str, tu
 
 
 def _shares(model: Model) -> Iterator[Share]:
-    offset = model.levels.offset
     for rule, place in zip(model.rules, model.places):
         if not rule.is_played or not (rule.cost or rule.variation):
             continue
-        cost, time, _ = rule.formulas
-        for _, _, low, high, value, each in pieces_of(cost / time, rule.low, rule.high, False, place):
-            last = None if high is None else high + offset
-            yield Share(model.states[rule.state], rule.name, low + offset, last, value.from_level(-offset), each)
+        (cost, time, _), side = rule.formulas, model.levels.side_of(rule.state)
+        for piece in pieces_of(side.in_the_counter(cost / time), rule.low, rule.high, False, place, side):
+            yield piece._replace(state=model.place(rule.state, rule.low).state, action=rule.name)

@@ -10,11 +10,12 @@ from typing import Any, NamedTuple
 
 from flint import fmpq
 
+from ...base.arithmetic import combined, numeral
 from ...base.errors import InputError, suggestion
 from ...base.limits import MAX_NESTING
 from ...base.polynomials import Amount
-from ...base.tokens import Number, combined, exact, numeral
-from .counter import HUGE_VALUES, RELATIONS, Counter, Site
+from ...base.tokens import Number, exact
+from .counter import HUGE_VALUES, RELATIONS, CounterCursor, Site
 from .names import NO_RENAMING, dependents, leaves, names_in
 from .syntax import Node, PrismFile, parts
 
@@ -44,7 +45,7 @@ class Scope(NamedTuple):
 
 class Compiler:
     def __init__(
-        self, program: PrismFile, counter: Counter, given: Mapping[str, Number], grown: frozenset[str]
+        self, program: PrismFile, counter: CounterCursor, given: Mapping[str, Number], grown: frozenset[str]
     ) -> None:
         self.program, self.counter, self.given, self.grown = program, counter, given, grown
         self.growing = dependents(program, grown, given)

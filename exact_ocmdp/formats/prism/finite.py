@@ -10,7 +10,7 @@ from ...base.graphs import EXIT
 from ...base.rationals import ONE
 from ...base.ratios import Ratio
 from ...model.actions import Role, Rule
-from ...model.configurations import Levels
+from ...model.counter import Levels
 from ...model.model import Model
 from .describing import described, require_an_optimum
 from .exploration import TARGET, Choice, Exploration, once_for_the_same

@@ -16,7 +16,7 @@ from ...base.rationals import ONE
 from ...base.tokens import Number
 from ..property_files import words_in
 from ..request import Request
-from .counter import HUGE_VALUES, OUT_OF_REACH, Counter
+from .counter import HUGE_VALUES, OUT_OF_REACH, CounterCursor
 from .expressions import Compiler, Function, NoValue, Scope, State, Typed
 from .goals import goal_for
 from .names import NO_RENAMING, ingredients, leaves, names_in
@@ -91,7 +91,7 @@ class System:
             wrong = f"there is no integer variable {counter}{suggestion(counter, numeric)}"
             known = ", ".join(numeric[:20]) or "the file has none"
             raise InputError(f"{program.source}: {wrong}; name the counter with --counter: {known}")
-        self.counter = Counter(program, counter)
+        self.counter = CounterCursor(program, counter)
         self.compiler = Compiler(program, self.counter, given, self.grown)
         self.variables = [variable for variable in self.declared.values() if variable.name != counter]
         self.slots = {variable.name: slot for slot, variable in enumerate(self.variables)}

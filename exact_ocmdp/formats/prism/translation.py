@@ -18,7 +18,8 @@ from ...base.rationals import ONE
 from ...base.ratios import Ratio
 from ...base.tokens import quoted
 from ...model.actions import UNDEFINED, Action, MadeUp, Role
-from ...model.configurations import Configuration, Levels
+from ...model.configurations import Configuration
+from ...model.counter import Levels
 from ...model.model import Model
 from ...model.origin import Ceiling
 from .describing import described, require_an_optimum

@@ -105,6 +105,7 @@ def theorem_of(certificate: Json, verified: Verified) -> Theorem:
         raise InputError(f"too large for Coq: {error}") from None
     check_size([(part, covered[name]) for name, part in parts.items()])
     notes = [fact.worded() for fact in verified.facts if fact.topic == "lifted"]
+    notes += _on_the_plain_model(verified)
     left_out = [fact for fact in verified.facts if fact.topic != "lifted"]
     if "" not in covered:
         facts = [fact for name, each in covered.items() for fact in _of_derived(_TITLES[name], each)]
@@ -116,6 +117,23 @@ def theorem_of(certificate: Json, verified: Verified) -> Theorem:
         notes.append(_WITHOUT_FINITE_MDP)
     left_out = [fact for fact in left_out if fact not in shared]
     return Theorem(coq_file(parts), list(_of_theorem(covered[""])), left_out, notes)
+
+
+def _on_the_plain_model(verified: Verified) -> list[str]:
+    """What stands in the theorem for the things that Coq's models lack."""
+    written, model = verified.written, verified.model
+    if written is None:
+        return []
+    ways = ["the discount is a chance to stop"] if written.factor or written.rate else []
+    ways += ["further states set the counter"] if written.helpers else []
+    if written.missed is not None:
+        ways.append(f"the other ends lead to the state {model.name(written.missed)}")
+    if written.mirrored:
+        image = f"{model.name(written.mirrored)}({text(model.offset + 1)})"
+        ways.append(
+            f"each state has a mirror image that counts down, and {image} is {model.place(written.mirrored, 1)}"
+        )
+    return [f"in the theorem's model, {'; '.join(ways)}"] if ways else []
 
 
 def _of_theorem(covered: Verified) -> Iterator[Statement]:

@@ -34,8 +34,8 @@ def figure_of(
 
     axes.set_yticks(range(len(numbers)), list(map(row_label, numbers)), fontsize=7)
     shown = f" ({len(numbers)} of {len(model.states):,} states)" if len(numbers) < len(model.states) else ""
-    label = result.kind.words.curve_label.format(symbol=result.symbol)
-    axes.set(title=result.kind.words.curve_title + shown, xlabel=label, ylim=(len(numbers) - 0.5, -0.5))
+    label = model.words.curve_label.format(symbol=result.symbol)
+    axes.set(title=model.words.curve_title + shown, xlabel=label, ylim=(len(numbers) - 0.5, -0.5))
     axes.grid(axis="y", linewidth=0.3)
     if beside:
         put_legend(axes)

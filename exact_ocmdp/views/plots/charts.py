@@ -12,7 +12,7 @@ def figure_of(chart: Chart) -> Picture:
     for label, values in chart.curves.items():
         heights = [math.nan if value is None else value for value in values]
         axes.plot(chart.counters, heights, marker="o" if len(values) <= 60 else "", markersize=4, label=literal(label))
-    axes.set(xlabel="counter", ylabel=chart.label, ylim=(-0.03, 1.03))
+    axes.set(xlabel=literal(chart.counter), ylabel=chart.label, ylim=(-0.03, 1.03))
     axes.locator_params(axis="x", integer=True)
     if len(chart.curves) > 1:
         put_legend(axes)

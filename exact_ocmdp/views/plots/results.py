@@ -1,35 +1,31 @@
 """Pictures of a result: its value, its strategy, and how its gap shrank."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter
 
 from ...base.errors import InputError
 from ...base.rationals import Interval, Value, brief_bound, magnitude
 from ...certificate.result import Result
 from ...model.abilities import require
-from ..extent import last_level_drawn
+from ..extent import counters_drawn
 from .figure import Picture, headed, literal, put_legend
+from .strategies import StrategyPanel, so_many_states
 
-_STATES, _ROWS, _LEVELS = 6, 30, 10_000
+_STATES, _LEVELS = 6, 10_000
 _MARKERS = "os^Dv<>ph*"
-# No action's name holds a line break.
-_NO_VALUE, _UNSETTLED = "no finite value\n", "not settled\n"
-_GREYS = {_NO_VALUE: (0.92, 0.92, 0.92, 1.0), _UNSETTLED: (0.72, 0.72, 0.72, 1.0)}
 _ValueAt = Callable[[int, int], Interval | None]  # from a state and a level
 
 
 class View(NamedTuple):
     """What part of a result is drawn."""
 
-    levels: range
+    counters: range
     states: list[str] | None  # None if they are ours to choose
     residual: bool
     beside: Mapping[str, _ValueAt]  # given strategies, by label
@@ -40,18 +36,16 @@ class View(NamedTuple):
     ) -> "View":
         model = result.model
         if up_to is not None and not 1 <= model.level(up_to) <= _LEVELS:
-            raise InputError(f"a plot reaches up to a counter between {1 + model.levels.offset} and {_LEVELS:,}")
+            lowest = 1 + model.levels.offset
+            raise InputError(f"a plot reaches up to a counter between {lowest} and {lowest + _LEVELS - 1:,}")
         if residual:
             require(model, "residual")
         if residual and model.levels.top is not None:
             raise InputError("a model with a last level has no asymptote to take away")
-        last = last_level_drawn(result) if up_to is None else model.level(up_to)
         if states is not None:
             listed = [states] if isinstance(states, str) else states
             states = [model.configuration((state, 1), "states").state for state in listed]
-        return View(
-            range(1, 1 + max(1, min(last, model.levels.top or last))), list(states or ()) or None, residual, beside
-        )
+        return View(counters_drawn(result, up_to), list(states or ()) or None, residual, beside)
 
 
 class _Curve(NamedTuple):
@@ -65,12 +59,11 @@ def figure_of(result: Result, kind: str, view: View, k: int | None) -> Picture:
     """A panel with nothing to draw is left out. If that leaves none, the picture says why."""
     curves = _curves(result, view) if kind in ("value", "all") else []
     choosing = [state for state in result.strategy.choosing_states() if state in (view.states or [state])]
-    has_strategy = kind in ("strategy", "all") and any(
-        set(_played(result, q, view.levels)) != {_NO_VALUE} for q in choosing
-    )
+    strategy = StrategyPanel(result, view.counters, choosing)
+    has_strategy = kind in ("strategy", "all") and not strategy.is_empty
     gaps = sum(bool(gap) for _, gap in result.history)
     has_gaps = gaps > 1 if kind == "all" else kind == "gap" and (gaps or k)
-    wanted = ((3.4, curves), (1.3 + 0.22 * len(choosing[:_ROWS]), has_strategy), (2.8, has_gaps))
+    wanted = ((3.4, curves), (strategy.inches, has_strategy), (2.8, has_gaps))
     heights = [inches for inches, is_drawn in wanted if is_drawn]
     figure = headed([result.question], 0.5 + (sum(heights) or 0.6))
     if not heights:
@@ -80,7 +73,7 @@ def figure_of(result: Result, kind: str, view: View, k: int | None) -> Picture:
     if curves:
         _values(next(panels), result, view, curves)
     if has_strategy:
-        _strategy(next(panels), result, view.levels, choosing)
+        strategy.draw(next(panels))
     if has_gaps:
         _gaps(next(panels), result, k)
     return figure
@@ -92,26 +85,23 @@ def _why_nothing(result: Result, kind: str, has_choices: bool) -> str:
     return "No state has a choice." if kind == "strategy" and not has_choices else "There is no finite value to draw."
 
 
-def _so_many_states(shown: int, total: int) -> str:
-    return f" ({shown} of {total:,} states)" if shown < total else ""
-
-
 def _curves(result: Result, view: View) -> list[_Curve]:
     """With given strategies, only the start's state is drawn, unless others are asked for."""
     model, curves = result.model, []
     states = [result.start.state] if view.beside else sorted(model.own_states, key=lambda q: q != result.start.state)
     for state in view.states or states:
-        number, growth = model.numbers[state], result.asymptotic_bounds(state)
+        spots = [model.levels.spot(model.numbers[state], counter) for counter in view.counters]
+        growth = result.asymptotic_bounds(state)
         for label, value_at in [(None, result.curve), *view.beside.items()]:
-            ends = [value_at(number, level) for level in view.levels]
-            missing = (level for level, end in zip(view.levels, ends) if not end)
-            note = " (∞ in part)" if any(not model.levels.undefined(number, j) for j in missing) else ""
+            ends = [value_at(*spot) for spot in spots]
+            missing = (spot for spot, end in zip(spots, ends) if not end)
+            note = " (∞ in part)" if any(not model.levels.undefined(*spot) for spot in missing) else ""
             if not result.kind.depends_on_start:  # there a curve only leaves out what no run reaches
                 note = ""
             if view.beside:
                 note = f", {'best' if label is None else literal(label)}{note}"
             if view.residual and growth:
-                taken = (growth.growth_at(level + model.levels.offset) for level in view.levels)
+                taken = map(growth.growth_at, view.counters)
                 ends = [end and Interval(end.lower - part, end.upper - part) for end, part in zip(ends, taken)]
             if (any(ends) or label is not None) and (growth or not view.residual):
                 curves.append(_Curve(state, ends, note, label is None))
@@ -122,7 +112,7 @@ def _curves(result: Result, view: View) -> list[_Curve]:
 
 def _values(axes: Axes, result: Result, view: View, curves: list[_Curve]) -> None:
     model, handles, has_bounds = result.model, list[Line2D](), False
-    counters = [level + model.levels.offset for level in view.levels]
+    counters = view.counters
     for number, (state, ends, note, is_best) in enumerate(curves):
         colour, marker = f"C{number % 10}", _MARKERS[number % len(_MARKERS)] if len(counters) <= 60 else ""
         lower, upper = (
@@ -144,48 +134,14 @@ def _values(axes: Axes, result: Result, view: View, curves: list[_Curve]) -> Non
     shape = "polynomial" if model.cost_grows else "linear"
     if has_bounds:
         handles.append(Line2D([], [], linestyle="--", color="grey", lw=0.7, label=f"its {shape} bounds"))
-    title, label = result.kind.words.curve_title, result.kind.words.curve_label.format(symbol=result.symbol)
+    title, label = model.words.curve_title, model.words.curve_label.format(symbol=result.symbol)
     if view.residual:
         title, label = f"{title}, less its {shape} growth", f"{label} − asymptote"
-    shown = _so_many_states(len({curve.state for curve in curves}), len(model.own_states))
-    axes.set(title=title + shown, xlabel="counter", ylabel=label, xlim=(counters[0] - 0.5, counters[-1] + 0.5))
+    shown = so_many_states(len({curve.state for curve in curves}), len(model.own_states))
+    limits = counters[0] - 0.5, counters[-1] + 0.5
+    axes.set(title=title + shown, xlabel=literal(model.levels.label), ylabel=label, xlim=limits)
     axes.locator_params(axis="x", integer=True)
     put_legend(axes, handles)
-
-
-def _played(result: Result, state: str, levels: range) -> Iterator[str]:
-    model, strategy, number = result.model, result.strategy, result.model.numbers[state]
-    for level in levels:
-        if result.curve(number, level) is None:
-            yield _NO_VALUE
-        elif level >= strategy.unsettled_from.get(number, math.inf):
-            yield _UNSETTLED
-        else:
-            yield model.rules[strategy.rule(number, level)].name
-
-
-def _strategy(axes: Axes, result: Result, levels: range, choosing: list[str]) -> None:
-    states, offset = choosing[:_ROWS], result.model.levels.offset
-    axes.set_title("The strategy" + _so_many_states(len(states), len(choosing)))
-    played = [list(_played(result, state, levels)) for state in states]
-    names = sorted(dict.fromkeys(name for row in played for name in row), key=lambda name: name not in _GREYS)
-    actions = [name for name in names if name not in _GREYS]
-    palette = colormaps["tab10" if len(actions) <= 10 else "tab20"]
-    colours = {name: palette(i % palette.N) for i, name in enumerate(actions)} | _GREYS
-    extent = (offset + 0.5, offset + levels[-1] + 0.5, len(states) - 0.5, -0.5)
-    axes.imshow(
-        [[colours[name] for name in row] for row in played],
-        aspect="auto",
-        extent=extent,
-        interpolation="nearest",
-    )
-    axes.hlines([row + 0.5 for row in range(len(states) - 1)], *extent[:2], color="white", linewidth=1)
-    axes.set_yticks(range(len(states)), [literal(state) for state in states], fontsize=10 if len(states) < 15 else 6)
-    axes.set_xlabel("counter")
-    axes.locator_params(axis="x", integer=True)
-    labels = {name: result.kind.words.no_curve if name == _NO_VALUE else literal(name.strip()) for name in names}
-    handles = [Patch(color=colours[name], label=labels[name]) for name in names]
-    put_legend(axes, handles, columns=1 + len(names) // (5 + len(states)))
 
 
 def _log10(number: Value) -> float:
