@@ -133,6 +133,23 @@ class Cursor:
         """Of the counter."""
         return int(self.variable(self.level).p)
 
+    def afresh(self) -> "Cursor":
+        """At the same level, having seen nothing."""
+        cursor = Cursor(self.level, self.variable)
+        cursor.keeps_ratios = self.keeps_ratios
+        return cursor
+
+    def serves(self, other: "Cursor") -> bool:
+        """Whether what was evaluated with this one is right for the other too."""
+        last = self.level if self.pinned else self.last
+        is_within = self.level <= other.level and (last is None or other.level <= last)
+        return is_within and self.keeps_ratios == other.keeps_ratios and self.variable == other.variable
+
+    def take_over(self, other: "Cursor") -> None:
+        """What the other has seen."""
+        self.pinned |= other.pinned
+        self.change_at(None if other.last is None else other.last + 1)
+
     def in_levels(self, amount: Amount) -> Amount:
         """From an amount in the counter."""
         return amount if self.variable is COUNTER else substituted(amount, self.variable)

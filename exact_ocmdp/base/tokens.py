@@ -14,7 +14,7 @@ from decimal import Decimal
 from fractions import Fraction
 from itertools import accumulate
 from numbers import Rational, Real
-from typing import NamedTuple, NoReturn
+from typing import Any, NamedTuple, NoReturn
 
 from flint import fmpq, fmpq_poly
 
@@ -404,6 +404,7 @@ class Expression(Varying):
     unknowns: frozenset[str]  # with the counter, if it uses that
     draws: tuple[Draw, ...] = ()  # those within it, each after the ones that it needs
     less_the_counter: bool = False  # whether n is to be taken away, which turns a new value into a change
+    _latest: list[Any] = field(default_factory=list, init=False, repr=False, compare=False)  # a cursor and its amount
 
     @property
     def words(self) -> list[str]:
@@ -414,10 +415,17 @@ class Expression(Varying):
         return self.tokens.counter in self.unknowns
 
     def at(self, cursor: Cursor) -> Amount:
-        tokens = copy.copy(self.tokens)
-        tokens.cursor, tokens.place = cursor, f"{tokens.place}, at level {cursor.value}"
-        value = tokens._sum(0)
-        return simplest(value - cursor.variable if self.less_the_counter else value)
+        """A line may need a rule for each level, although most of its expressions keep their form."""
+        value: Amount
+        own, value = self._latest or (None, ONE)
+        if own is None or not own.serves(cursor):
+            own, tokens = cursor.afresh(), copy.copy(self.tokens)
+            tokens.cursor, tokens.place = own, f"{tokens.place}, at level {cursor.value}"
+            value = tokens._sum(0)
+            value = simplest(value - cursor.variable if self.less_the_counter else value)
+            self._latest[:] = own, value
+        cursor.take_over(own)
+        return value
 
     def given(self, values: Mapping[str, fmpq], place: str) -> "Amount | Expression":
         """With these values for some of its unknowns."""

@@ -25,6 +25,8 @@ _WITH_GAPS = {
     "residual": "this model lacks an action at some levels, so it has no asymptote to take away",
 }
 _WITH_TWO_SIDES = {
+    "analyze": "the paper's quantities are about a run that ends at 0, and this counter has no lowest value",
+    "paper": "it finds the cost of a run that ends at 0, and this counter has no lowest value",
     "closed-form": "a closed form is one formula for all high values, and this counter has two sides; use `solve`",
     "residual": "a counter without a lowest value has an asymptote on each side, so no one can be taken away",
 }

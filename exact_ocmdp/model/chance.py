@@ -7,6 +7,7 @@ falls from there, so that each level needs one outcome and not all of them.
 
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from operator import eq, lt
 from typing import NamedTuple
 
 from flint import fmpq
@@ -35,14 +36,18 @@ class _Outcome(NamedTuple):
 
 
 class _OneOfAWhole(Varying):
-    """A probability that checks, at each level, that it and its fellows sum to 1."""
+    """A probability that checks, at each level, that it and its fellows are those of one draw's outcomes.
+
+    Their mean over all draws could hide a fault.
+    """
 
     def __init__(self, fellows: Sequence[_Number], place: str) -> None:
         self.fellows, self.place = fellows, place
 
     def at(self, cursor: Cursor) -> Amount:
         amounts = [amount_at(fellow, cursor) for fellow in self.fellows]
-        if not cursor.holds(fmpq.__eq__, sum(amounts, -ONE)):
+        is_negative = [cursor.holds(lt, amount) for amount in amounts]
+        if any(is_negative) or not cursor.holds(eq, sum(amounts, -ONE)):
             total_of(list(map(cursor.number, amounts)), "probability", f"{self.place}, at level {cursor.value}")
         return amounts[0]
 
@@ -107,19 +112,26 @@ class Chance:
     def _resolved(
         self, action: Action, draws: list[Draw], cost: _Number, outcomes: list[_Outcome], known: _Values, place: str
     ) -> Action:
-        costs, found = list[tuple[fmpq, _Number]](), list[_Outcome]()
+        """An outcome is worked out once for all values that its change does not tell apart."""
+        costs, kind = list[tuple[fmpq, _Number]](), "rate" if action.rates else "probability"
+        ways: dict[Hashable, tuple[_Outcome, _Values, list[tuple[fmpq, _Number]]]] = {}
         for chance, values in _all_values(draws, known, place):
             here = _with_values(place, values)
             costs.append((chance, _given(cost, values, here)))
             weights = [_given(outcome.weight, values, here) for outcome in outcomes]
-            if not all(isinstance(weight, fmpq) for weight in weights):
-                weights[0] = weights[0] if action.rates else _OneOfAWhole(list(weights), here)
-            else:
-                total_of([w for w in weights if isinstance(w, fmpq)], "rate" if action.rates else "probability", here)
-            for weight, outcome in zip(weights, outcomes):
+            if len(numbers := [weight for weight in weights if isinstance(weight, fmpq)]) == len(weights):
+                total_of(numbers, kind, here)
+            elif not action.rates:
+                weights[0] = _OneOfAWhole(list(weights), here)
+            for position, (weight, outcome) in enumerate(zip(weights, outcomes)):
+                names = outcome.change.unknowns if isinstance(outcome.change, Expression) else frozenset()
+                used = {name: value for name, value in values.items() if name in names}
                 if weight != ZERO:
-                    for p, change, target in self._steps(outcome, values, here):
-                        found.append(_Outcome(_sum([(chance * p, weight)], here), change, target))
+                    ways.setdefault((position, *used.values()), (outcome, used, []))[2].append((chance, weight))
+        found = list[_Outcome]()
+        for outcome, values, terms in ways.values():
+            here, weight = _with_values(place, values), _sum(terms, place)
+            found += (_Outcome(_sum([(p, weight)], here), d, r) for p, d, r in self._steps(outcome, values, here))
             _require_few(len(found), place)
         plain_outcomes = self._with_one_set(action.state, _merged(found), place)
         return replace(action, outcomes=plain_outcomes, cost=_sum(costs, place), draw=None, place=place)

@@ -60,18 +60,19 @@ class DeadEnds:
     def _exceeds(self, rule: Rule, level: int | None) -> bool:
         """Whether it can take the counter above its declared range."""
         counter = self.levels.counter
-        if counter is None or counter.high is None or level is None or rule.role is Role.HELPER:
+        if counter is None or counter.high is None or level is None or rule.state in self._levelless:
             return False
         landings = (
             self.levels.value(target, level + change)
             for _, change, target in rule.moves()
-            if target not in self._helpers
+            if target not in self._levelless
         )
         return max(landings, default=counter.high) > counter.high
 
     @cached_property
-    def _helpers(self) -> set[int]:
-        return {rule.state for rule in self.rules if rule.role is Role.HELPER}
+    def _levelless(self) -> set[int]:
+        """The states whose level is not a value of the counter."""
+        return {rule.state for rule in self.rules if rule.role in (Role.HELPER, Role.MISSED)}
 
     @property
     def must_stay_up(self) -> bool:

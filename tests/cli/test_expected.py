@@ -11,10 +11,7 @@ import pytest
 
 DATA = Path(__file__).parents[1] / "data"
 TABLES = [
-    *(
-        (folder, "expected.tsv")
-        for folder in ("ceilings", "questions", "misreads", "probabilities", "properties", "queues", "faults")
-    ),
+    *((folder, "expected.tsv") for folder in sorted(path.parent.name for path in DATA.glob("*/expected.tsv"))),
     ("questions", "averages.tsv"),
 ]
 ROWS = [

@@ -22,7 +22,7 @@ from .notes import notes_on
 from .objections import objections, remaining_cap
 from .start import start_of
 from .system import System, system_of
-from .translation import Translation
+from .translation import Translation, translated
 
 _MAX_COMBINED = 4  # with more constants in the bound, each is tried alone, and then all together
 
@@ -34,7 +34,7 @@ def with_a_counter(text: str, written: System) -> tuple[Model, list[str]]:
     if request.ceiling == "keep":
         if nothing_to_keep or request.lift:
             raise InputError(nothing_to_keep or "--lift and --ceiling keep contradict each other")
-        return _with_ceiling_kept(Translation(written))
+        return _with_ceiling_kept(translated(written))
     is_forced = _is_forced(request)
     try:
         lifted, *alike = _liftings(written)
@@ -45,7 +45,7 @@ def with_a_counter(text: str, written: System) -> tuple[Model, list[str]]:
     if not is_forced and (ignored := _ignored_constant(written, [lifted, *alike])):
         if nothing_to_keep:
             raise InputError(f"{nothing_to_keep}. To ignore the value given for {ignored}, say --ceiling lift")
-        return _with_ceiling_kept(Translation(written))
+        return _with_ceiling_kept(translated(written))
     if not (is_forced or nothing_to_keep) and (objection := next(objections(lifted), None)):
         return _kept(written, objection)
     read_as_written = None if nothing_to_keep else partial(_read_as_written, text, source, request, dict(constants))
@@ -79,7 +79,7 @@ def _lifted_ceiling(lifted: Translation, read_as_written: Callable[[], Model] | 
     system, name = lifted.system, lifted.system.counter.name
     if not system.has_ceiling:
         return None
-    phrase = f"with the ceiling of {name} lifted"
+    phrase = f"with the {'floor and the ' if lifted.is_bottomless else ''}ceiling of {name} lifted"
     if values := [f"{used} = {system.compiler.constants[used, None]}" for used in sorted(system.counter.still_used)]:
         phrase += f" and {', '.join(values)} everywhere else"
     if cap := remaining_cap(lifted):
@@ -96,7 +96,7 @@ def _with_ceiling_kept(kept: Translation, *reasons: str) -> tuple[Model, list[st
 def _kept(written: System, objection: str, failure: str | None = None) -> tuple[Model, list[str]]:
     """`failure` is the error that lifting met, which the file as written may have too."""
     try:
-        kept = Translation(written)
+        kept = translated(written)
     except InputError as error:
         if str(error) == failure:
             raise
@@ -137,7 +137,7 @@ def _liftings(written: System) -> list[Translation]:
         system = written.growing(grown)
         try:
             if not grown or (system.has_ceiling and system.ceiling_grows()):
-                candidates.append(Translation(system))
+                candidates.append(translated(system))
         except BeyondLimit:
             raise
         except InputError as error:

@@ -12,7 +12,7 @@ from typing import NamedTuple, TypeVar
 
 from flint import fmpq, fmpq_poly
 
-from ...base.polynomials import Amount, Cursor, next_change, tie_rule, with_its_sign
+from ...base.polynomials import COUNTER, Amount, Cursor, next_change, tie_rule, with_its_sign
 from ...base.rationals import ZERO
 from .syntax import Node, PrismFile
 
@@ -54,6 +54,9 @@ class CounterCursor(Cursor):
         self.kept: dict[int, tuple[Node, int]] = {}  # the other tests, each with a level at which it changes
         self.guarded_levels: set[int] = set()  # thresholds below a bare ceiling that were taken to guard it
         self.still_used: dict[str, set[int]] = {}  # lines in which a growing constant keeps its value
+        # Without a floor, one value stands for all below it. A test that still changes down there says how far to go.
+        self.nadir: int | None = None
+        self.deepest_change: int | None = None
 
     def move_to(self, level: int) -> None:
         super().move_to(level)
@@ -95,6 +98,19 @@ class CounterCursor(Cursor):
             self.change_at(last + 1)
         if pinned_by is not None and not self.pinned:
             self.pinned, self.pinned_by = True, pinned_by
+
+    def holds(self, relation: Relation, difference: Amount) -> bool:
+        self._look_down(relation, difference)
+        return super().holds(relation, difference)
+
+    def _look_down(self, relation: Relation, difference: Amount, site: Site | None = None) -> None:
+        if self.level != self.nadir or isinstance(difference := with_its_sign(difference), fmpq):
+            return
+        depth = next_change(relation, difference(-COUNTER), -self.level)
+        if depth is not None and site and site.grows and depth >= OUT_OF_REACH:
+            self.lifted[id(site.node)] = site.node, f"no longer holds {self.name} up"
+        elif depth is not None:
+            self.deepest_change = min(-depth, self.deepest_change or 0)
 
     def number_for(self, amount: Amount, node: Node) -> fmpq:
         if isinstance(amount, fmpq):
@@ -143,6 +159,7 @@ class CounterCursor(Cursor):
 
     def _follow(self, relation: Relation, difference: fmpq_poly, site: Site) -> bool:
         """Note where the answer changes next. Returns whether that is out of reach."""
+        self._look_down(relation, difference, site)
         change = next_change(relation, difference, self.level)
         if change is not None and not (site.grows and change >= OUT_OF_REACH):
             self.kept[id(site.node)] = site.node, change

@@ -61,10 +61,13 @@ class Stretch(NamedTuple):
 
 
 class Exploration:
-    def __init__(self, system: System) -> None:
+    """With a `nadir`, the counter has no lowest value, and that one stands for all below it."""
+
+    def __init__(self, system: System, nadir: int | None = None) -> None:
         self.system, self.program, self.counter = system, system.program, system.counter
         initial, self.start_value = start_of(system)
-        self.lowest = lowest_value(system, self.start_value)
+        self.lowest = lowest_value(system, self.start_value) if nadir is None else nadir
+        self.counter.nadir = nadir
         self.stepper = Stepper(system, self.lowest)
         self.names: dict[State, str] = {}
         self.origins: dict[str, tuple[str, tuple[int, ...]]] = {}
@@ -140,6 +143,9 @@ class Exploration:
 
     def _stretches(self, state: State, low: int, top: int | None) -> Iterator[Stretch]:
         counter = self.counter
+        if low == counter.nadir:
+            yield self._lowest_stretch(state)
+            low += 1
         while top is None or low <= top:
             step, error = self._attempt(state, low)
             high, is_one_level = counter.last, counter.pinned
@@ -164,6 +170,16 @@ class Exploration:
                     f"{counter.name} is {str(fmpq(high))[:40]}, beyond the limit of {MAX_LEVEL:,} levels"
                 )
 
+    def _lowest_stretch(self, state: State) -> Stretch:
+        with self.counter.keeping_ratios():
+            step, error = self._attempt(state, self.lowest)
+        if self.counter.pinned_by is not None:
+            self.counter.last = None
+            step, error = None, self._endless_dependence(self.counter.pinned_by, state)
+        is_deadlock = step is not None and not (step.firings or step.has_missed)
+        choices = self._choices(state, step, self.lowest, None) if step else []
+        return Stretch(self.lowest, self.lowest, choices, error, is_deadlock)
+
     def _attempt(self, state: State, value: int) -> tuple[Step | None, str | None]:
         """The step, or else the error."""
         try:
@@ -175,6 +191,7 @@ class Exploration:
 
     def _endless_dependence(self, node: Node, state: State) -> str:
         name, quoted = self.counter.name, self.program.quote(node)
+        moves, onward = ("falls", "down") if self.counter.level == self.counter.nadir else ("grows", "on")
         assignments = (a for command in self.system.commands for update in command.updates for a in update.assignments)
         if self.counter.last is not None:
             cause = f"{quoted} changes with {name} over more than the limit of {MAX_SINGLE_LEVELS:,} levels"
@@ -182,12 +199,11 @@ class Exploration:
             cause = f"{quoted} scales the counter, which can only move by a fixed step, or be set to a fixed value"
         else:
             cause = (
-                f"{quoted} keeps changing as {name} grows. From some value of {name} on, a rate, a probability "
+                f"{quoted} keeps changing as {name} {moves}. From some value of {name} {onward}, a rate, a probability "
                 "or a reward must be a polynomial or a ratio of two, and all else constant"
             )
-        return (
-            f"{self.program.place(node)}: {cause} (in state {self.names[state]}, from {name}={self.counter.level} on)"
-        )
+        where = f"in state {self.names[state]}, from {name}={self.counter.level} {onward}"
+        return f"{self.program.place(node)}: {cause} ({where})"
 
     def _choices(self, state: State, step: Step, low: int, high: int | None) -> list[Choice]:
         kind = self.program.kind
@@ -240,6 +256,21 @@ class Exploration:
             if len(values) <= _SHORT_RANGE and all(self.stepper.ends_at(following, value + change) for value in values):
                 return change, None
         return change, following if following in self.names else self._meet(following)
+
+
+def bottomless_exploration(system: System) -> Exploration:
+    """It is begun again, lower down, for as long as some test changes its answer below the nadir."""
+    nadir = min(start_of(system)[1], 0) - 1
+    while True:
+        if nadir <= -MAX_LEVEL:
+            raise InputError(
+                f"{system.program.place(system.declaration.node)}: the model starts or still changes where "
+                f"{system.counter.name} is {str(fmpq(nadir))[:40]}, beyond the limit of {MAX_LEVEL:,} levels"
+            )
+        explored = Exploration(system.afresh(system.request), nadir)
+        if explored.counter.deepest_change is None:
+            return explored
+        nadir = explored.counter.deepest_change
 
 
 def once_for_the_same(make: Callable[[tuple[Any, ...]], _Made]) -> Callable[[tuple[Any, ...]], _Made]:

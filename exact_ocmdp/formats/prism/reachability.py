@@ -2,7 +2,7 @@
 
 The counter may be unbounded, so one value, the summit, stands for itself and all above it. A fall
 from there may land anywhere that a fall from some higher value could. That can only add paths, and
-it adds none if the ceiling is kept.
+it adds none if the ceiling is kept. The same goes for the nadir of a counter without a lowest value.
 """
 
 import heapq
@@ -33,7 +33,8 @@ class Reachability:
         self.summit = max(self.last_test, min(explored.start_value, self.last_test + _EXACT_UP_TO)) + 1
 
     def spot(self, state: State, value: int) -> Spot:
-        return state, min(value, self.summit)
+        nadir = self.explored.counter.nadir
+        return state, min(value if nadir is None else max(value, nadir), self.summit)
 
     @property
     def size(self) -> int:
@@ -67,6 +68,8 @@ class Reachability:
         Above the last test all values act alike. A run that climbs further there than it has states to
         spend has gone round a rising cycle, and can repeat it.
         """
+        if self.explored.counter.nadir is not None:
+            return None
         stretches = self.explored.stretches
         unbounded = max(start[1], self.last_test) + self.rise * (len(stretches) + 1)
         pending, seen, highest = [(-start[1], start[0])], {start}, start[1]
@@ -98,7 +101,9 @@ class Reachability:
             return set()
         moves = {(d, r) for choice in stretch.choices for _, d, r in choice.outcomes if r is not None}
         successors = {self.spot(r, landing_from(value, d)) for d, r in moves}
+        steps = ((d, r) for d, r in moves if isinstance(d, int))
         if value == self.summit:
-            steps = ((d, r) for d, r in moves if isinstance(d, int))
-            successors.update((r, landing) for d, r in steps for landing in range(value + d, value + 1))
+            successors.update(self.spot(r, landing) for d, r in steps for landing in range(value + d, value + 1))
+        elif value == self.explored.counter.nadir:
+            successors.update(self.spot(r, landing) for d, r in steps for landing in range(value, value + d))
         return successors

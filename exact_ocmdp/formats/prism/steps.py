@@ -206,12 +206,14 @@ class Stepper:
     def _landing(self, following: State, value: Amount, node: Node) -> Landing:
         counter, integer = self.counter, self.system.compiler.integer
         above = self.top is not None and counter.holds(operator.gt, value - self.top)
-        if above or (self.target is not None and counter.holds(operator.lt, value - self.lowest)):
+        has_floor = self.target is not None and counter.nadir is None
+        if above or (has_floor and counter.holds(operator.lt, value - self.lowest)):
             cause = "outside its range" if above or self.lowest == self.system.floor else self._why_too_deep()
             self.program.fail(node, f"{counter.name} would be {str(ratio_of(value)(counter.level))[:40]}, {cause}")
         if isinstance(value, fmpq) and self.ends_at(following, integer(value, node)):
             return Reset(integer(value, node))
-        if counter.keeps_ratios and isinstance(value, fmpq) and counter.holds(operator.lt, value - COUNTER):
+        is_set = counter.keeps_ratios and isinstance(value, fmpq)
+        if is_set and (counter.level == counter.nadir or counter.holds(operator.lt, value - COUNTER)):
             return ratio_of(integer(value, node) - COUNTER), following
         change = integer(simplest(value - COUNTER), node)
         if abs(change) > MAX_JUMP:

@@ -118,8 +118,12 @@ class System:
 
     def measuring(self, reward: str) -> "System":
         """The same, with this reward as the cost."""
+        return self.afresh(self.request._replace(measured=reward))
+
+    def afresh(self, request: Request) -> "System":
+        """Nothing of it has been evaluated yet."""
         lifting = (self.written, self.grown) if self.lifted else None
-        return System(self.program, self.request._replace(measured=reward), self.given, self.asked, lifting)
+        return System(self.program, request, self.given, self.asked, lifting)
 
     @property
     def declaration(self) -> Variable:
@@ -148,8 +152,21 @@ class System:
         return names & self.program.constants.keys()
 
     def ceiling_grows(self) -> bool:
+        return self._bound_in_the_limit(1) >= OUT_OF_REACH
+
+    @property
+    def is_bottomless(self) -> bool:
+        """Whether the counter has no lower bound, or one that falls without end as the ceiling is lifted."""
+        if self.asked is None or self.floor is not None or not self.has_counter:
+            return False
+        with suppress(NoValue):
+            return not self.has_ceiling or self._bound_in_the_limit(0) <= -OUT_OF_REACH
+        return False
+
+    def _bound_in_the_limit(self, side: int) -> fmpq:
         scope = Scope(self.declaration.renaming, fixed=True, huge=HUGE_VALUES[0])
-        return bool(self.compiler.typed(parts(self.declaration.bounds)[1], False, scope)(()) >= OUT_OF_REACH)
+        bound: fmpq = self.compiler.typed(parts(self.declaration.bounds)[side], False, scope)(())
+        return bound
 
     def _bounds(self) -> tuple[int | None, int | None]:
         """Of the counter, as far as they have values."""

@@ -3,6 +3,7 @@
 Levels are counter values, shifted so that the run has ended at level 0 and below. Where a target holds
 at a higher level, the run stops there at no cost. Where the file says nothing, above a kept ceiling or
 at a configuration that it gets wrong, a filler stands in, and no question may start where it can be met.
+A counter that falls without end is declared as such, and then every target is a stop.
 """
 
 from collections.abc import Iterator, Mapping
@@ -11,7 +12,7 @@ from functools import cached_property
 
 from flint import fmpq_poly
 
-from ...base.errors import InputError, suggestion
+from ...base.errors import BeyondLimit, InputError, suggestion
 from ...base.limits import DEFAULT_MAX_SIZE, MAX_SEARCHED
 from ...base.polynomials import COUNTER, Amount, amount_from_level
 from ...base.rationals import ONE
@@ -19,11 +20,11 @@ from ...base.ratios import Ratio
 from ...base.tokens import quoted
 from ...model.actions import UNDEFINED, Action, MadeUp, Role
 from ...model.configurations import Configuration
-from ...model.counter import Levels
+from ...model.counter import Counter, Levels, Range
 from ...model.model import Model
 from ...model.origin import Ceiling
 from .describing import described, require_an_optimum
-from .exploration import TARGET, Choice, Exploration, Stretch
+from .exploration import TARGET, Choice, Exploration, Stretch, bottomless_exploration
 from .expressions import State
 from .goals import kind_of_model
 from .reachability import Reachability, Spot
@@ -38,7 +39,7 @@ class _Undefined:
     """Says why the file gives no value at a state and a level. It is a class so that models can be pickled."""
 
     counter: str
-    offset: int
+    levels: Levels
     lowest: int | None  # like `top` and `summit`, a value of the counter
     top: int | None
     summit: int
@@ -46,11 +47,13 @@ class _Undefined:
     covered: frozenset[tuple[int, int]] | None  # set if the model is right only where a run from its start can get
 
     def __call__(self, state: int, level: int) -> str | None:
-        value = level + self.offset
+        state, value = self.levels.original(state), self.levels.value(state, level)
         if self.top is not None and value > self.top:
             return (
                 f"the ceiling is kept, and {self.counter} is at most {self.top}; for higher values use --ceiling lift"
             )
+        if self.lowest is not None and self.levels.mirrored:
+            value = max(value, self.lowest)
         if self.lowest is not None and value < self.lowest:
             return f"the model was read for {self.counter} from {self.lowest} on; read it again with this start"
         spot = state, min(value, self.summit)
@@ -60,9 +63,20 @@ class _Undefined:
         return cause and f"a run from there can meet an error: {cause}"
 
 
+def translated(system: System) -> "Translation":
+    """Most runs keep above some value even where the file sets no bound, and a counter with one side is less work."""
+    try:
+        return Translation(Exploration(system))
+    except InputError as error:
+        if isinstance(error, BeyondLimit) or not system.is_bottomless:
+            raise
+    return Translation(bottomless_exploration(system))
+
+
 class Translation:
-    def __init__(self, system: System) -> None:
-        self.system, self.explored = system, Exploration(system)
+    def __init__(self, explored: Exploration) -> None:
+        self.system = system = explored.system
+        self.explored, self.is_bottomless = explored, explored.counter.nadir is not None
         self.graph, names = Reachability(self.explored), self.explored.names
         self.start = self._start_state(), self.explored.start_value
         ended = self._ended_values()
@@ -75,16 +89,15 @@ class Translation:
             )
 
         actions = [action for state in names for action in self._actions(state)]
-        model = Model(actions)
+        model = Model(actions, counter=Counter(system.counter.name) if self.is_bottomless else None)
+        levels = model.levels.bare() if self.is_bottomless else Levels(self.offset)
         kind = kind_of_model(system.goal, system.request.kind, model.has_stop)
-        self.model = model.but(
-            kind=kind, levels=Levels(self.offset), start=Configuration(names[self.start[0]], self.start[1])
-        )
+        self.model = model.but(kind=kind, levels=levels, start=Configuration(names[self.start[0]], self.start[1]))
         require_an_optimum(system, self.model)
         numbers = {state: self.model.numbers[name] for state, name in names.items()}
         self._undefined = _Undefined(
             system.counter.name,
-            self.offset,
+            levels,
             ended.start if system.asked else None,
             self.explored.stepper.top,
             self.graph.summit,
@@ -145,6 +158,8 @@ class Translation:
         lowest = self.explored.lowest
         if self.system.asked is None:
             return range(0)
+        if self.is_bottomless:
+            return range(lowest, lowest)
         running = sorted(
             (stretch.low, self.graph.summit if stretch.high is None else stretch.high)
             for own in self.explored.stretches.values()
@@ -210,7 +225,9 @@ class Translation:
         if self.explored.is_partial:
             yield Stretch(low, max(low, self.top or 0), [], _UNREAD)
 
-    def _levels(self, low: int, high: int | None) -> tuple[int, int | None]:
+    def _levels(self, low: int, high: int | None) -> Range:
+        if self.is_bottomless:
+            return None if low == self.explored.lowest else low, high
         if high is not None and self.top is not None:
             high = min(high, self.top)
         return max(1, low - self.offset), None if high is None else high - self.offset
@@ -220,7 +237,7 @@ class Translation:
 
         def ending(p: Odds, change: Change) -> tuple[Odds, Change, State | None]:
             falls = high is not None and isinstance(change, int) and high + change <= self.offset
-            return (p, change, state) if falls else (p, 0, None)
+            return (p, change, state) if falls and not self.is_bottomless else (p, 0, None)
 
         return choice._replace(outcomes=tuple(ending(p, d) if r is None else (p, d, r) for p, d, r in choice.outcomes))
 
@@ -230,13 +247,13 @@ class Translation:
         total = 1 / next(iter(times)) if rates else ONE
 
         def by_level(amount: Amount) -> Amount:
-            return amount_from_level(amount, self.offset)
+            return amount if self.is_bottomless else amount_from_level(amount, self.offset)
 
         def change_of(change: Change) -> int | Amount:
             """A reset to below the target is no step of the model: no question may start where it can be met."""
             if isinstance(change, int):
                 return change
-            return -COUNTER if change(0) < self.offset else by_level(change)
+            return -COUNTER if change(0) < self.offset and not self.is_bottomless else by_level(change)
 
         outcomes = [
             (by_level(p * total), change_of(d), None if r is None else self.explored.names[r])
@@ -246,7 +263,7 @@ class Translation:
         parts = state, outcomes, choice.name, cost, self._levels(low, high), rates, choice.place
         return Action(*parts) if choice.role is Role.PLAYED else MadeUp(*parts, role=choice.role)
 
-    def _filler(self, state: str, name: str, levels: tuple[int, int | None]) -> Action:
+    def _filler(self, state: str, name: str, levels: Range) -> Action:
         """It stands still. But it stops in a lifted model, where that would be a trap, and where all runs must end."""
         request = self.system.request
         must_end = self.explored.stepper.may_earn or request.measures or (request.kind and request.kind.discount)
@@ -255,5 +272,8 @@ class Translation:
     def described(self, ceiling: Ceiling | None) -> Model:
         """The model, with all that it takes to word its answers as the file does."""
         top = None if self.top is None else self.top - self.offset
-        model = described(self.model, self.explored, ceiling, lambda system: Translation(system).model)
-        return model.but(levels=Levels(self.offset, top, self._undefined))
+        model = described(self.model, self.explored, ceiling, self._model_like_this)
+        return model.but(levels=self.model.levels._replace(top=top, undefined=self._undefined))
+
+    def _model_like_this(self, system: System) -> Model:
+        return Translation(bottomless_exploration(system) if self.is_bottomless else Exploration(system)).model

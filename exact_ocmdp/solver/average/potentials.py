@@ -11,7 +11,7 @@ from typing import NamedTuple
 from flint import fmpq
 
 from ...base.errors import InternalError
-from ...base.graphs import EXIT
+from ...base.graphs import EXIT, strong_components
 from ...base.rationals import ONE, ZERO, Interval, to_fraction
 from ...lp.greatest import greatest
 from ...lp.mean_payoff import gains_of
@@ -112,4 +112,25 @@ def _potential(size: int, rows: list[Row]) -> list[fmpq] | _Cycle:
             return {index: share for index, share in zip(own, optimum.dual) if share}
     rows = [row._replace(constant=row.constant - descent) for row in rows]
     caps = [cap(number, ZERO) for number in range(size)]
-    return [-value for value in greatest(size, rows + caps, range(len(rows))).primal]
+    return [-value for value in _in_one_sweep(size, rows) or greatest(size, rows + caps, range(len(rows))).primal]
+
+
+def _in_one_sweep(size: int, rows: list[Row]) -> list[fmpq] | None:
+    """The greatest solution that is nowhere positive, if the only cycles are loops.
+
+    Helper states make long chains, along which policy iteration would advance one link a round.
+    """
+    own: dict[int, list[Row]] = {state: [] for state in range(size)}
+    for row in rows:
+        own[row.state].append(row)
+    order = strong_components({state: [r for row in own[state] for r in row.targets] for state in own})
+    if len(order) < size:
+        return None
+    values = [ZERO] * size
+    for (state,) in order:
+        for row in own[state]:
+            others = [(p, target) for p, target in zip(row.probabilities, row.targets) if target != state]
+            if others:  # a sure loop falls by itself
+                bound = sum((p * values[target] for p, target in others), row.constant) / sum(p for p, _ in others)
+                values[state] = min(values[state], bound)
+    return values
