@@ -94,7 +94,8 @@ def polynomial_text(coefficients: list[Fraction], variable: str) -> str:
 
 
 def range_text(low: int | None, high: int | None) -> str:
-    return "..".join("" if end is None else text(end) for end in (low, high))
+    first, last = ("" if end is None else text(end) for end in (low, high))
+    return first if first and first == last else f"{first}..{last}"
 
 
 def bellman_sides(

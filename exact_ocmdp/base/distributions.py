@@ -87,23 +87,23 @@ def _rounded(terms: Iterator[arb]) -> Chances:
     return [pair for pair in enumerate(rounded) if pair[1]]
 
 
-class Family(NamedTuple):
+class Distribution(NamedTuple):
     parameters: tuple[str, ...]
     chances: Callable[..., Chances]
     is_exact: Callable[..., bool] = lambda *parameters: True  # otherwise its tail is cut
 
 
-FAMILIES = {
-    "uniform": Family(("first", "last"), _uniform),
-    "binomial": Family(("trials", "p"), _binomial),
-    "geometric": Family(("p",), _geometric, lambda p: p == 1),
-    "poisson": Family(("mean",), _poisson, lambda mean: mean == 0),
+DISTRIBUTIONS = {
+    "uniform": Distribution(("first", "last"), _uniform),
+    "binomial": Distribution(("trials", "p"), _binomial),
+    "geometric": Distribution(("p",), _geometric, lambda p: p == 1),
+    "poisson": Distribution(("mean",), _poisson, lambda mean: mean == 0),
 }
 
 
 @lru_cache(maxsize=64)  # the lines of a family draw the same
 def _chances(name: str, parameters: tuple[fmpq, ...]) -> Chances:
-    return FAMILIES[name].chances(*parameters)
+    return DISTRIBUTIONS[name].chances(*parameters)
 
 
 def chances_of(name: str, parameters: tuple[fmpq, ...], place: str) -> Chances:
@@ -119,6 +119,6 @@ def chances_of(name: str, parameters: tuple[fmpq, ...], place: str) -> Chances:
         raise InputError(f"{place}: in {name}({', '.join(str(each)[:40] for each in parameters)}), {cause}") from None
     except InputError as cause:
         raise InputError(f"{place}: in {cause}") from None
-    if not FAMILIES[name].is_exact(*parameters):
+    if not DISTRIBUTIONS[name].is_exact(*parameters):
         record_rounding(name, place)
     return chances

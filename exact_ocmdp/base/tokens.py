@@ -19,7 +19,7 @@ from typing import Any, NamedTuple, NoReturn
 from flint import fmpq, fmpq_poly
 
 from .arithmetic import combined, numeral, within_limit
-from .distributions import FAMILIES
+from .distributions import DISTRIBUTIONS
 from .errors import InputError, suggestion
 from .files import plain
 from .limits import MAX_NESTING
@@ -40,7 +40,9 @@ _PLAIN_NUMBER = re.compile(r"([-+] )?([0-9]{1,18})(?: / ([1-9][0-9]{0,17}))? [:)
 _SHORT_FLOAT = 12  # significant digits; a rounded third or a sum such as 0.1 + 0.2 prints with 16 or 17
 _LONGEST_VALUE_IN_A_NAME = 200  # bits
 _IN_PLACE_OF = {"abs": "write max(x, -x)", "pow": "write x^2", "ln": "write log"}
-_KNOWN_CALLS = f"the functions are min, max, if, {', '.join(FUNCTIONS)}, and the distributions {', '.join(FAMILIES)}"
+_KNOWN_CALLS = (
+    f"the functions are min, max, if, {', '.join(FUNCTIONS)}, and the distributions {', '.join(DISTRIBUTIONS)}"
+)
 NOT_RANDOM = (
     "cannot hold {0}(…): a distribution stands in a change of the counter. For an action's cost or probabilities, "
     "give it a name before the arrow, as in `draw d ~ {0}(…)`"
@@ -77,7 +79,7 @@ class Draw(NamedTuple):
     """A random integer. One that stands within a change is named after its position."""
 
     name: str
-    family: str
+    distribution: str
     parameters: tuple["fmpq | Expression", ...]
 
 
@@ -214,7 +216,7 @@ class Tokens:
         return value
 
     def _may_vary(self) -> bool:
-        return bool(self.unknowns) or self.counter in self.words or not FAMILIES.keys().isdisjoint(self.words)
+        return bool(self.unknowns) or self.counter in self.words or not DISTRIBUTIONS.keys().isdisjoint(self.words)
 
     def change(self) -> "Amount | Expression":
         """Of the counter: an amount, or `=` and the new value."""
@@ -225,16 +227,16 @@ class Tokens:
 
     def draw(self, name: str, depth: int = 0) -> Draw:
         """A distribution with its parameters."""
-        if (family := self.peek()) not in FAMILIES or self.peek(1) != "(":
-            self.unexpected(f"a distribution: one of {', '.join(FAMILIES)}, as in uniform(1, 6)")
+        if (distribution := self.peek()) not in DISTRIBUTIONS or self.peek(1) != "(":
+            self.unexpected(f"a distribution: one of {', '.join(DISTRIBUTIONS)}, as in uniform(1, 6)")
         self.position += 2
         parameters = [self.amount(depth + 1)]
         while self.accept(","):
             parameters.append(self.amount(depth + 1))
-        if len(parameters) != len(wanted := FAMILIES[family].parameters):
-            self.fail(f"this distribution is written {family}({', '.join(wanted)})")
+        if len(parameters) != len(wanted := DISTRIBUTIONS[distribution].parameters):
+            self.fail(f"this distribution is written {distribution}({', '.join(wanted)})")
         self.expect(")")
-        return Draw(name, family, tuple(parameters))
+        return Draw(name, distribution, tuple(parameters))
 
     def _skim(self, read: Callable[[int], object], depth: int) -> _Met:
         before = self.cursor, self.met
@@ -285,7 +287,7 @@ class Tokens:
             value = self._choice(depth)
         elif self.peek(1) == "(" and word in FUNCTIONS:
             value = self._function(word, depth)
-        elif self.peek(1) == "(" and word in FAMILIES:
+        elif self.peek(1) == "(" and word in DISTRIBUTIONS:
             value = self._drawn(word, depth)
         else:
             value = self._named(word, self.name("a number", depth))
@@ -351,7 +353,7 @@ class Tokens:
             self.fail(f"{function} takes constants only, and not the counter {self.counter}")
         return number
 
-    def _drawn(self, family: str, depth: int) -> Amount:
+    def _drawn(self, distribution: str, depth: int) -> Amount:
         draw = self.draw(f"#{self.position}", depth)
         if self.met:
             inner = [parameter for parameter in draw.parameters if isinstance(parameter, Expression)]
@@ -359,7 +361,7 @@ class Tokens:
             self.met.draws += [*(each for parameter in inner for each in parameter.draws), draw]
             return ONE
         if draw.name not in self.constants:
-            self.fail(f"this number {NOT_RANDOM.format(family)}")
+            self.fail(f"this number {NOT_RANDOM.format(distribution)}")
         return self.constants[draw.name]
 
     def _named(self, word: str, name: str) -> Amount:

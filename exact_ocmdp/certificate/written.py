@@ -6,7 +6,7 @@ from ..base.rationals import ONE, ZERO, exact_text
 from ..base.ratios import Ratio, ratio_of, without_denominators
 from ..model.actions import Role
 from ..model.model import Model
-from ..model.written import Move, Written, written_rules
+from ..model.written import Landing, WrittenRule, written_rules
 from .numbers import Json, coefficients
 
 _LISTED = (Role.PLAYED, Role.DRAW, Role.DECIDED, Role.OUTSIDE, Role.GAP)
@@ -42,7 +42,7 @@ def _range(low: int | None, high: int | None) -> Json:
     return {key: None if end is None else exact_text(end) for key, end in (("from", low), ("to", high))}
 
 
-def _action(model: Model, action: Written) -> Json:
+def _action(model: Model, action: WrittenRule) -> Json:
     amounts: list[Amount] = list(action.numbers)
     if action.rates and action.time:
         amounts = [ratio_of(action.cost) / action.time, ONE, *(ratio_of(p) / action.time for p in action.odds)]
@@ -58,7 +58,7 @@ def _action(model: Model, action: Written) -> Json:
     return head | {"cost": cost, "time": time, "outcomes": outcomes}
 
 
-def _move(model: Model, move: Move) -> list[str | None]:
+def _move(model: Model, move: Landing) -> list[str | None]:
     if move.target == EXIT:
         return ["stop", None, move.end or None]
     way, amount = ("to", move.value) if move.change is None else ("by", move.change)

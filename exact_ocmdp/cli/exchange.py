@@ -13,6 +13,7 @@ from ..formats.finite_mdp import property_for
 from ..formats.loading import PRISM_SUFFIXES
 from ..formats.text_writing import format_model, in_the_levels_of_its_text
 from ..model.actions import Role
+from ..model.kinds import UNTIL_A_STOP
 from ..model.model import Model
 from ..model.question import Query, is_among_stable, is_greatest, question_text
 from ..tasks.evaluation import evaluation_of
@@ -41,8 +42,10 @@ def _lost_in_conversion(model: Model, maximize: bool | None) -> Iterator[str]:
         yield "A model file does not say which optimum is meant: solve it with --max."
     if model.kind.discount:
         yield f"Each line has --{model.kind.option} as a chance to stop. Solve it with --until stop."
-    elif model.kind.flag:
+    elif model.kind.flag and not (model.levels.counter and model.kind is UNTIL_A_STOP):
         yield f"Solve it with --{model.kind.option}."
+    if model.asked.adjusted:
+        yield f"Its numbers are those of the file, {model.asked.adjusted}."
     if not model.has_counter:
         yield "The file was read as written, so the counter here never moves."
     elif offset:

@@ -41,12 +41,13 @@ def format_finite_mdp(cut: FiniteMdp, format: str) -> str:
         f"question: {cut.question}",
         *interval_lines(cut.interval),
     ]
-    if offset := cut.model.levels.offset:
-        head.append(f"The counter of the question is the level below, plus {offset}.")
-    if cut.model.levels.mirrored:
-        head.append(
-            f"Each state has a mirror image for the values below. There the counter is {offset + 1} less the level."
-        )
+    levels = cut.model.levels
+    counter = f"The counter {levels.name}" if levels.counter else "The counter of the question"
+    if levels.offset:
+        head.append(f"{counter} is the level below, {'plus' if levels.offset > 0 else 'minus'} {abs(levels.offset)}.")
+    if levels.mirrored:
+        fold = levels.offset + 1
+        head.append(f"Below {fold}, each state has a mirror image. {counter} is then {fold} minus the level.")
     is_short = format == "prism" and not (cut.model.may_earn and cut.model.kind.counts_cost)
     return with_head(head, _prism(cut) if is_short else explicit_lines(listed_cut(cut), format))
 

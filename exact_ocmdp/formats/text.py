@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 from flint import fmpq
 
 from ..base.clock import checkpoint
-from ..base.distributions import FAMILIES
+from ..base.distributions import DISTRIBUTIONS
 from ..base.errors import InputError, suggestion
 from ..base.files import plain
 from ..base.long_numbers import counting_long_numbers
@@ -62,7 +62,7 @@ def parse_model(text: str, constants: Mapping[str, Number] | None = None, source
     <Model: 1 states, 1 actions, start x(1)>
     """
     with allowing_rounding():
-        reader, families = _Reader(constants or {}, source), Families()
+        reader, families = _FileReader(constants or {}, source), Families()
         for statement in statements(text, source, reader.known):
             _refuse_other_arrows(statement)
             statement.counter = reader.counter.name if reader.counter else statement.counter
@@ -72,7 +72,7 @@ def parse_model(text: str, constants: Mapping[str, Number] | None = None, source
         return reader.model()
 
 
-class _Reader:
+class _FileReader:
     def __init__(self, given: Mapping[str, Number], source: str) -> None:
         self.given, self.source = given, source
         self.overrides = {plain(name): exact(value, f"the constant {name}") for name, value in given.items()}
@@ -115,7 +115,7 @@ class _Reader:
         """What notes and reports need of a line of the file."""
         if statement.words[0] != "const" or "->" in statement.words:
             self.used.update(statement.words)
-        self.has_shorthand |= statement.words[0] == "for" or not FAMILIES.keys().isdisjoint(statement.words)
+        self.has_shorthand |= statement.words[0] == "for" or not DISTRIBUTIONS.keys().isdisjoint(statement.words)
         if len(self.texts) <= _SHOWN_LINES:
             self.texts.append(statement.line.rstrip())
 

@@ -13,7 +13,7 @@ from ..model.discounting import discounted_time
 from ..model.measures import Share
 from ..model.model import Model
 from ..model.preparing import shift_of
-from ..model.written import Move, Written, joined, written
+from ..model.written import Landing, WrittenRule, joined, written
 
 _UNWRITTEN = (Role.GAP, Role.HELPER, Role.MISSED)
 
@@ -51,7 +51,7 @@ def rule_text(model: Model, rule: Rule, timed: bool) -> str:
     return action_text(shown, written(shown, rule), timed)
 
 
-def action_text(model: Model, action: Written, timed: bool) -> str:
+def action_text(model: Model, action: WrittenRule, timed: bool) -> str:
     counter = model.levels.counter
     cost, time, *odds = (ratio_text(amount, counter=model.levels.name) for amount in action.numbers)
     words = [f"{quoted(model.states[action.state])} [{quoted(action.name)}]"]
@@ -70,7 +70,7 @@ def _range_text(counters: Range) -> str:
     return "" if not (low or high) else f"when {low}" if low == high else f"when {low}..{high}"
 
 
-def _step_text(model: Model, move: Move) -> str:
+def _step_text(model: Model, move: Landing) -> str:
     if move.target == EXIT:
         return f"stop {_in_quotes(move.end, ('cost', 'time', 'when', 'rates', 'rate', 'draw', 'reward'))}".rstrip()
     change = f"={move.value}" if move.change is None else f"{move.change:+}" if move.change else "0"

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from flint import fmpq
 
 from ..base.clock import checkpoint
-from ..base.distributions import FAMILIES, chances_of, require_chance_of_success
+from ..base.distributions import DISTRIBUTIONS, chances_of, require_chance_of_success
 from ..base.errors import InputError
 from ..base.files import plain
 from ..base.limits import MAX_DRAWN, MAX_SINGLE_LEVELS
@@ -144,7 +144,9 @@ class Chance:
         if not isinstance(change, Expression) or not isinstance(target, str):
             yield ONE, change, target
             return
-        endless = next((d for d in reversed(change.draws) if d.family == "geometric" and change.factor_of(d)), None)
+        endless = next(
+            (d for d in reversed(change.draws) if d.distribution == "geometric" and change.factor_of(d)), None
+        )
         for chance, values in _all_values([draw for draw in change.draws if draw is not endless], known, place):
             if endless and (step := self._step_by_step(change, endless, values, target, place)):
                 yield chance, *step
@@ -201,11 +203,15 @@ class Chance:
 
 def _may_draw(outcome: object) -> bool:
     change = outcome[1] if isinstance(outcome, tuple | list) and len(outcome) == 3 else None
-    return bool(change.draws) if isinstance(change, Expression) else isinstance(change, str) and _calls_a_family(change)
+    return (
+        bool(change.draws)
+        if isinstance(change, Expression)
+        else isinstance(change, str) and _calls_a_distribution(change)
+    )
 
 
-def _calls_a_family(text: str) -> bool:
-    return any(family in plain(text) for family in FAMILIES)
+def _calls_a_distribution(text: str) -> bool:
+    return any(name in plain(text) for name in DISTRIBUTIONS)
 
 
 def _each_value(counters: Range, place: str) -> range:
@@ -226,7 +232,7 @@ def _all_values(draws: Sequence[Draw], known: _Values, place: str) -> list[tuple
         for chance, values in earlier:
             checkpoint()
             here = _with_values(place, values) if values else place
-            chances = chances_of(draw.family, _parameters(draw, values, here), here)
+            chances = chances_of(draw.distribution, _parameters(draw, values, here), here)
             _require_few(len(ways) + len(chances), place)
             ways += ((chance * p, values | {draw.name: fmpq(value)}) for value, p in chances)
     return ways

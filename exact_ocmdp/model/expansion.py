@@ -262,7 +262,7 @@ def _fixed(value: object, what: str, counter: str, unknowns: frozenset[str] = fr
     """An amount with no distribution in it."""
     amount = amount_of(value, what, Tokens.amount, counter, unknowns)
     if isinstance(amount, Expression) and amount.draws:
-        raise InputError(f"{what} {NOT_RANDOM.format(amount.draws[-1].family)}")
+        raise InputError(f"{what} {NOT_RANDOM.format(amount.draws[-1].distribution)}")
     return amount
 
 

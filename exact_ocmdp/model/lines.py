@@ -1,7 +1,7 @@
 """The lines of a model on their way to its rules: their names, their gaps, and what only some questions use."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -77,8 +77,8 @@ def lines_of(drafts: list[Action], layout: Layout) -> list[Line]:
     return [Line(own[0].place, [rule for expansion in own for rule in expansion.rules()]) for own in by_line]
 
 
-def name_actions(lines: list[Line], states: list[str]) -> None:
-    """An unnamed action is called after its sole target where that tells it apart, else a1, a2, …"""
+def name_actions(lines: list[Line], states: list[str], hidden: Collection[str]) -> None:
+    """An unnamed action is called after its sole target where that tells it apart and is not hidden, else a1, a2, …"""
     lines = [line for line in lines if line.rules]
     taken = {line.rules[0].name for line in lines}
     targets = [tuple(dict.fromkeys(rule.targets for rule in line.rules)) for line in lines]
@@ -86,7 +86,7 @@ def name_actions(lines: list[Line], states: list[str]) -> None:
     for position, (line, own) in enumerate(zip(lines, targets), 1):
         if not line.rules[0].name:
             name = f"a{position}"
-            if len(own) == len(own[0]) == users[own] == 1:
+            if len(own) == len(own[0]) == users[own] == 1 and (own[0][0] == EXIT or states[own[0][0]] not in hidden):
                 name = "stop" if own[0][0] == EXIT else f"to_{states[own[0][0]]}"
             name = unused_name(name, taken)
             line.rules[:] = (rule._replace(name=name) for rule in line.rules)

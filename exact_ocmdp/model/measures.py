@@ -68,7 +68,7 @@ def shares_of(
         name, earlier = checked_name(measure.name, place), frozenset({*found, *derived} - {levels.name})
         amount = amount_of(measure.value, f"{place}: the value", Tokens.amount, levels.name, earlier)
         if isinstance(amount, Expression) and amount.draws:
-            raise InputError(f"{place}: a measure {NOT_RANDOM.format(amount.draws[-1].family)}")
+            raise InputError(f"{place}: a measure {NOT_RANDOM.format(amount.draws[-1].distribution)}")
         is_derived = isinstance(amount, Expression) and amount.unknowns != {levels.name}
         if name in derived or (is_derived and name in found):
             raise InputError(

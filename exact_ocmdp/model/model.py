@@ -19,7 +19,7 @@ from ..base.polynomials import ratio_text
 from ..base.rationals import to_fraction
 from ..base.rounding import allowing_rounding, rounding_text
 from ..base.tokens import Expression, quoted
-from .actions import Action, Role, Rule, checked_name, stopping, unused_name
+from .actions import Action, MadeUp, Role, Rule, checked_name, stopping, unused_name
 from .asked import Wording
 from .configurations import Configuration, Start, Valuation, read_configuration
 from .counter import Counter, Levels, checked_counter
@@ -100,8 +100,9 @@ class Model(Displayable):
             return Configuration(targets[state], levels.value(state, level))
 
         fillers = list[Line]()
+        drawing = {draft.state for draft in drafts if isinstance(draft, MadeUp) and draft.role is Role.DRAW}
         for number, own in enumerate(by_state):
-            name_actions(own, targets)
+            name_actions(own, targets, drawing)
             for state in levels.both(number):
                 fillers += [Line(own[0].place, [stopping(state, *gap)]) for gap in gaps_of(own, state, shown)]
         unused = unused_of(drafts, lines, layout)

@@ -44,7 +44,7 @@ class StrategyTable(NamedTuple):
         return level % self.period * len(self.rows) + state
 
 
-class _Run(NamedTuple):
+class _Cycle(NamedTuple):
     """Actions that are played in turn, away from the end of the range that is closed."""
 
     names: tuple[str, ...]
@@ -60,12 +60,12 @@ class _Run(NamedTuple):
         return played if low == lowest and not repeats else f"{played} from {low}"
 
 
-def _across_the_fold(below: list[_Run], above: list[_Run]) -> list[_Run]:
+def _across_the_fold(below: list[_Cycle], above: list[_Cycle]) -> list[_Cycle]:
     """Both lists begin at the fold."""
     if below and above and below[0].names == above[0].names and len(above[0].names) == 1:
         (low, last), (first, high) = below[0].counters, above[0].counters
         if last is not None and first == last + 1:
-            return [*below[:0:-1], _Run(above[0].names, (low, high)), *above[1:]]
+            return [*below[:0:-1], _Cycle(above[0].names, (low, high)), *above[1:]]
     return [*reversed(below), *above]
 
 
@@ -199,24 +199,24 @@ class Strategy(Displayable):
         rules = map(self.model.rules.__getitem__, self.rows[state])
         return ["" if rule.is_filler else quoted(rule.name) for rule in rules]
 
-    def _runs(self, state: int) -> tuple[list[_Run], list[_Run]]:
+    def _runs(self, state: int) -> tuple[list[_Cycle], list[_Cycle]]:
         """The same for one side of the counter, by rising level."""
         names, side, top = self._names(state), self.model.levels.side_of(state), self.model.levels.top
         height, period = self.height, _least_period([names[self.height - 1 :]], self.period)
         while height > 1 and names[height - 2] == names[height - 2 + period]:
             height -= 1
 
-        def ranges(first: int, stop: int) -> list[_Run]:
+        def ranges(first: int, stop: int) -> list[_Cycle]:
             runs = groupby(range(first, stop), lambda level: names[column(level, height, period)])
             spans = ((name, list(run)) for name, run in runs if name)
-            return [_Run((name,), side.counters(span[0], span[-1])) for name, span in spans]
+            return [_Cycle((name,), side.counters(span[0], span[-1])) for name, span in spans]
 
-        def onward(first: int) -> list[_Run]:
+        def onward(first: int) -> list[_Cycle]:
             if top is not None:  # above a kept ceiling there is nothing to choose
                 return ranges(first, top + 1)
             begins = max(first, height)
             cycle = tuple(names[column(level, height, period)] for level in range(begins, begins + period))
-            return ranges(first, begins) + ([_Run(cycle, side.counters(begins, None))] if cycle[0] else [])
+            return ranges(first, begins) + ([_Cycle(cycle, side.counters(begins, None))] if cycle[0] else [])
 
         doubtful = self.unsettled_from.get(state)
         if doubtful is None or (period == 1 and height < max(2, doubtful)):

@@ -72,7 +72,8 @@ def question_blocks(result: Result) -> list[Block]:
 
 def model_blocks(model: Model, whole: bool = False, with_text: bool = True) -> list[Block]:
     """Without `with_text`, the caller shows the file's lines."""
-    actions = sum(rule.role is not Role.DRAW for rule in shown_rules(model))
+    names = [(rule.state, rule.name) for rule in shown_rules(model) if rule.role is not Role.DRAW]
+    actions = len(set(names) if model.provenance.has_shorthand else names)  # there one line may make many rules
     size = f"{counted(len(model.own_states), 'state')} and {counted(actions, 'action')}"
     if drawing := drawing_of(model):
         return [Paragraph(f"{size}. {legend(drawing)}"), Diagram(drawing)]

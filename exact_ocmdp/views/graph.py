@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ..base.graphs import EXIT
 from ..model.model import Model
-from ..model.written import Written
+from ..model.written import WrittenRule
 from .lettering import FONT_SIZE, size_of
 from .wording import attributes, change_text, shown_rules, stop_text, weights
 
@@ -54,7 +54,7 @@ class Link(NamedTuple):
 class Graph:
     def __init__(self, model: Model, look: Look) -> None:
         self.model, self.look, self.nodes, self.links = model, look, dict[str, Node](), list[Link]()
-        own: list[list[Written]] = [[] for _ in model.states]
+        own: list[list[WrittenRule]] = [[] for _ in model.states]
         for rule in shown_rules(model):
             own[rule.state].append(rule)
         self.rank = _ranks(model, own)
@@ -68,7 +68,7 @@ class Graph:
         for state, rules in enumerate(own):
             (self._add_merged if look.merged else self._add_with_dots)(state, rules)
 
-    def _add_with_dots(self, state: int, rules: list[Written]) -> None:
+    def _add_with_dots(self, state: int, rules: list[WrittenRule]) -> None:
         for rule in rules:
             source, heading = f"s{state}", attributes(self.model, rule)
             if self.model.is_choosing(state):
@@ -82,7 +82,7 @@ class Graph:
             for target, lines in _by_target(self.model, [(rule, "")]).items():
                 self._step(state, source, target, heading + lines)
 
-    def _add_merged(self, state: int, rules: list[Written]) -> None:
+    def _add_merged(self, state: int, rules: list[WrittenRule]) -> None:
         """An edge has a line for each action. What holds of a whole action stands in its state."""
         names = [rule.name for rule in rules]
         tags = [
@@ -159,7 +159,7 @@ def _blank(label: Node) -> str:
     return f'<<table border="0" fixedsize="true" width="{width}" height="{height}"><tr><td></td></tr></table>>'
 
 
-def _by_target(model: Model, tagged: list[tuple[Written, str]]) -> dict[int | str, list[str]]:
+def _by_target(model: Model, tagged: list[tuple[WrittenRule, str]]) -> dict[int | str, list[str]]:
     """A target is the number of a state, or the text of a stop."""
     lines: dict[int | str, list[str]] = {}
     for rule, tag in tagged:
@@ -172,7 +172,7 @@ def _by_target(model: Model, tagged: list[tuple[Written, str]]) -> dict[int | st
     return lines
 
 
-def _ranks(model: Model, own: list[list[Written]]) -> dict[int, int]:
+def _ranks(model: Model, own: list[list[WrittenRule]]) -> dict[int, int]:
     """The states in the order in which a search from the start meets them."""
     rank: dict[int, int] = {}
     for root in (model.numbers[model.start.state], *range(len(model.states))):

@@ -12,10 +12,10 @@ from ..base.ratios import ratio_of
 from ..model.actions import Role
 from ..model.counter import range_text
 from ..model.model import Model
-from ..model.written import Move, Written, written_rules
+from ..model.written import Landing, WrittenRule, written_rules
 
 
-def shown_rules(model: Model) -> list[Written]:
+def shown_rules(model: Model) -> list[WrittenRule]:
     """Without those that only fill in where the author says nothing."""
     return written_rules(model, (Role.PLAYED, Role.DECIDED, Role.DRAW))
 
@@ -28,17 +28,17 @@ def _amount_text(model: Model, amount: Amount) -> str:
     return ratio_text(amount, _number, model.levels.name)
 
 
-def _as_written(rule: Written) -> tuple[Amount, Sequence[Amount]]:
+def _as_written(rule: WrittenRule) -> tuple[Amount, Sequence[Amount]]:
     """The cost and the weights. With rates, they are per unit of time."""
     cost, *odds = (ratio_of(amount) / rule.time if rule.rates else amount for amount in (rule.cost, *rule.odds))
     return cost, odds
 
 
-def _cost_text(model: Model, rule: Written) -> str:
+def _cost_text(model: Model, rule: WrittenRule) -> str:
     return _amount_text(model, _as_written(rule)[0])
 
 
-def _time_text(model: Model, rule: Written) -> str:
+def _time_text(model: Model, rule: WrittenRule) -> str:
     return "" if rule.rates else _amount_text(model, rule.time)
 
 
@@ -46,7 +46,7 @@ def _shows_time(model: Model) -> bool:
     return bool(model.kind.counts_time or model.kind.discount or model.measures)
 
 
-def attributes(model: Model, rule: Written) -> list[str]:
+def attributes(model: Model, rule: WrittenRule) -> list[str]:
     """All that differs from the defaults, but for the name."""
     cost, counter = _cost_text(model, rule), model.levels.counter
     is_usual = cost == ("0" if model.asked.rewards else "1")
@@ -58,22 +58,22 @@ def attributes(model: Model, rule: Written) -> list[str]:
     return words
 
 
-def weights(model: Model, rule: Written) -> list[str]:
+def weights(model: Model, rule: WrittenRule) -> list[str]:
     """Of each outcome. That of a sure one is empty."""
     texts = [_amount_text(model, weight) for weight in _as_written(rule)[1]]
     return [f"rate {text}" for text in texts] if rule.rates else ["" if text == "1" else text for text in texts]
 
 
-def change_text(move: Move) -> str:
+def change_text(move: Landing) -> str:
     text = f"={move.value}" if move.change is None else f"{move.change:+}" if move.change else "0"
     return text.replace("-", "−")
 
 
-def stop_text(move: Move) -> str:
+def stop_text(move: Landing) -> str:
     return f"stop {move.end}".rstrip()
 
 
-def _step_text(model: Model, move: Move) -> str:
+def _step_text(model: Model, move: Landing) -> str:
     if move.target == EXIT:
         return stop_text(move)
     return (

@@ -35,10 +35,12 @@ class Rendering:
                 matched.add(piece)
                 self._check_piece(action, piece)
         made_up = {*written.helpers, written.missed}
-        fillers = {action for action in model.actions if action not in matched and action.state not in made_up}
-        for filler in (action for action in model.actions if action in fillers):
-            if filler.stop != 1 or filler.varying:
-                reject("written-cover", f"{model.title(filler)} is not in the written model, and does not simply stop")
+        fillers = set[Action]()
+        for extra in (action for action in model.actions if action not in matched and action.state not in made_up):
+            if extra.stop == 1 and not extra.varying:
+                fillers.add(extra)
+            else:
+                reject("written-cover", f"{model.title(extra)} is not in the written model, and does not simply stop")
         for staying in model.actions_of[written.missed] if written.missed is not None else ():
             if staying.stop or staying.varying or any(target != staying.state for _, _, target in staying.outcomes):
                 reject("written-end", f"by {model.title(staying)} a run that has missed its end can still stop")

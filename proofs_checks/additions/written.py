@@ -106,11 +106,11 @@ class WrittenModel:
             raise Malformed("written.end: it goes with `missed`, and needs the question `probability stop`")
 
     def statements(self) -> list[Statement]:
-        values = self._in_range() or " in all integers"
+        values = self._in_range() and f" keeps {quoted(self.counter)}{self._in_range()}, and"
         if self.ends_below:
             found = [f"a run of the model as written ends once the counter is below {text(self.model.offset + 1)}"]
         else:
-            found = [f"in the model as written, every run keeps {quoted(self.counter)}{values}, and has an action"]
+            found = [f"in the model as written, every run{values} has an action until it stops"]
         if self.mirrored and self.model.average:
             found.append(f"what is said of a high counter holds of its distance from {text(self.model.offset + 1)}")
         if self.factor:

@@ -77,6 +77,13 @@ def test_stored_queues_open(ocmdp, name, options, value):
     assert Fraction(found["lower"]) <= Fraction(value) <= Fraction(found["upper"]) < Fraction(value) + Fraction(1, 50)
 
 
+@pytest.mark.parametrize(("name", "value"), [("steering", "28/5"), ("three_away", "8/9"), ("dice", "88/53")])
+def test_certificates_of_version_5_open(ocmdp, name, value):
+    """dice: v(2) = 1 + v(2)/8 + 3·v(1)/8, and v(1) = 1 + v(2)/8."""
+    folder = STORED.with_name("version5")
+    assert ocmdp("check", folder / f"{name}.json", "--model", folder / f"{name}.ocmdp", "--json").json["upper"] == value
+
+
 def test_a_stored_probability_opens(ocmdp):
     """With a first bet of +4 or -2, and then the walk whose ratio is 2/3: v = 1/2 + v·(2/3)^4/2."""
     folder = STORED.with_name("version4")

@@ -17,6 +17,7 @@ from proofs_checks.additions import (
     paper,
     probability,
     programs,
+    rendering,
     varying,
 )
 from proofs_checks.core import bounds, claim, infinity, model
@@ -219,7 +220,7 @@ def failures(certificate):
     """Every (condition, detail) that fails, where the checker itself stops at the first."""
     found = []
     modules = bounds, claim, infinity, model
-    modules += average, ending, evaluation, everywhere, geometric, paper, probability, programs, varying
+    modules += average, ending, evaluation, everywhere, geometric, paper, probability, programs, rendering, varying
     patches = [mock.patch.object(module, "reject", lambda *failure: found.append(failure)) for module in modules]
     try:
         for patch in patches:

@@ -14,7 +14,9 @@ from .forgeries.samples import CASE_A, CONNECTED, EVALUATION, FREE, PAPER, SQUAR
 from .forging import altered, paths, stored, verdict
 from .test_reading import MALFORMED
 
-_ANY_LENGTH = r"(actions|cost|time|stop|value|weights\.\d|polynomials|outcomes|states|anchors|components|terms)$"
+_ANY_LENGTH = (
+    r"(actions|cost|time|stop|value|weights\.\d|polynomials|outcomes|outcomes\.\d\.0|states|anchors|components|terms)$"
+)
 PINNED = Path(__file__).with_name("messages.txt")
 
 
@@ -23,7 +25,7 @@ def wrongly_typed():
     seen = set()
     older = CONNECTED, PAPER, CASE_A, VALUE, EVALUATION, SQUARES, FREE, stored("lazy", 3)
     newer = "a lifted ceiling", "timid play evaluated", "a measure at one level", "buying dearer than selling"
-    for certificate in (*older, *(HONEST[name] for name in (*newer, "a walk that speeds up"))):
+    for certificate in (*older, *(HONEST[name] for name in (*newer, "a walk that speeds up", "a set counter"))):
         for path, value in paths(certificate):
             question = certificate.get("objective", {}).get("question", "")
             kind = certificate["version"] + question + re.sub(r"(?<!outcomes\.\d)\.\d+", ".0", path)

@@ -29,10 +29,33 @@ from .forgeries.samples import (
     WORST,
     with_components,
 )
+from .forgeries.written import BOUNDED, DISCOUNTED, MIRRORED, NAMED, SET
 from .forging import action, altered, forge, latest, stored, vector
 
 SPEEDING, MEASURED = HONEST["a walk that speeds up"], HONEST["a measure per unit of time"]
 MALFORMED = {
+    "written in version 4": SET | {"version": "4"},
+    "written beyond the counter's range": altered(BOUNDED, {"written.actions.1.to": "2"}),
+    "written below the counter's range": altered(BOUNDED, {"written.actions.0.from": None}),
+    "a range that does not begin at level 1": altered(BOUNDED, {"written.counter.from": "-2"}),
+    "no lowest value, and no mirror": altered(DISCOUNTED, {"written.counter.from": None}),
+    "a mirror, and a lowest value": altered(MIRRORED, {"written.counter.from": "0", "written.actions.0.from": "0"}),
+    "a mirrored run that ends below": altered(MIRRORED, {"written.ends_below": True}),
+    "more mirror images than states": altered(MIRRORED, {"written.mirrored": "2"}),
+    "a mirror image that is written": altered(MIRRORED, {"written.actions.0.state": "y"}),
+    "a mirror image as a helper": altered(MIRRORED, {"written.helpers": [["y", "x", "0"]]}),
+    "a helper twice": altered(SET, {"written.helpers": SET["written"]["helpers"] * 2}),
+    "a helper for a helper": altered(SET, {"written.helpers.0.1": "h"}),
+    "a helper that is no state": altered(SET, {"written.helpers.0.0": "z"}),
+    "a start in a helper": altered(SET, {"claim.state": "h"}),
+    "a start below the range": altered(BOUNDED, {"claim.counter": "0"}),
+    "a stop that moves the counter": altered(BOUNDED, {"written.actions.1.outcomes.0.2": "1"}),
+    "a factor of 1": altered(DISCOUNTED, {"written.discount.1": "1"}),
+    "a rate of 0": altered(DISCOUNTED, {"written.discount": ["rate", "0"]}),
+    "a discount over too long a time": altered(DISCOUNTED, {"written.actions.0.time": ["1000000000"]}),
+    "a discounted probability": altered(NAMED, {"written.discount": ["rate", "1"]}),
+    "an end without a state for the others": altered(NAMED, {"written.missed": None}),
+    "an end that a fall would count for": altered(NAMED, {"objective.question": "probability end"}),
     "negative costs with a proof of infinity": altered(latest(VALUE), {"objective.signed": True}),
     "programs where every run ends": altered(HONEST["earning until a stop"], {"proof.programs": []}),
     "no steps where every run ends": altered(HONEST["earning until a stop"], {"proof.bounds.steps": None}),

@@ -203,8 +203,10 @@ def test_a_result_takes_its_question_from_the_certificate(name, question):
     assert (stored.interval, stored.question, stored.start) == (solved.interval, solved.question, solved.start)
 
 
-def test_a_discount_is_not_in_the_certificate_so_it_is_asked_for():
+def test_a_discount_is_asked_for_where_an_older_certificate_lacks_it():
     certificate = solve(load("stock"), discount="0.98").certificate
+    assert "discounted by 0.98" in Result(load("stock"), certificate).question
+    certificate = {key: value for key, value in certificate.items() if key != "written"} | {"version": "4"}
     with pytest.raises(InputError, match="Give the discount"):
         Result(load("stock"), certificate)
     assert "discounted by 0.98" in Result(load("stock", discount="0.98"), certificate).question

@@ -124,7 +124,7 @@ def test_a_certificate_is_tied_to_its_rates_its_discount_and_its_measures(ocmdp)
         Path("m.ocmdp").write_text(text.replace(old, new))
         assert ocmdp("check", "c.json", "--model", "m.ocmdp").status == 1
     ocmdp("solve", *ASKED["discount"], "--certificate", "c.json")
-    assert "Give the discount that it was made with" in ocmdp("check", "c.json", "--model", "stock").out
+    assert "discounted by the factor 4/5" in ocmdp("check", "c.json", "--model", "stock").out
     assert ocmdp("check", "c.json", "--model", "stock", "--discount", "0.9").status == 1
     assert ocmdp("check", "c.json", "--discount", "0.8").status == 2
 

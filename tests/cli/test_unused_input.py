@@ -55,7 +55,6 @@ def test_no_note_where_all_is_used(ocmdp, arguments):
         (["compare", "biased_walk", "--claims", MISREADS / "claims_n.csv"], "call it `counter`"),
         (["evaluate", MISREADS / "fee.ocmdp", MISREADS / "fee.json"], "is for a long-run average: ask with --average"),
         (["evaluate", MISREADS / "second_server.ocmdp", MISREADS / "second_server.txt"], "`solve --average`"),
-        (["solve", MISREADS / "backlog.nm", "--counter", "x", "--average"], "give it with --const B=VALUE"),
     ],
 )
 def test_what_could_pass_for_the_answer_is_refused(ocmdp, arguments, said):

@@ -283,8 +283,8 @@ def test_a_goal_that_a_run_can_jump_past():
     assert solve(model).value == 2 and solve(model, "x(10^6)").value == 499_999
     with pytest.raises(InputError, match="read for x from 1 on"):
         solve(model, "x(0)")
-    with pytest.raises(InputError, match="with no target to stop it"):
-        read(text, "x", None, property="R=? [F x=1]")
+    missable = read(text, "x", None, property="P=? [F x=1]")[0]
+    assert [solve(missable, f"x({start})").value for start in (7, 6, -3)] == [1, 0, 0]
 
 
 @pytest.mark.parametrize("name", ["countdown.pm", "symmetric.pm"])

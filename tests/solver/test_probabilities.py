@@ -214,7 +214,7 @@ def test_costs_and_times_get_a_note():
 @pytest.mark.parametrize(
     ("work", "cause"),
     [
-        (lambda: chance(RISING, asked="ruin"), "choose zero, stop, end or never"),
+        (lambda: chance(RISING, asked="ruin"), "Choose zero, stop, end or never"),
         (lambda: chance(RISING, average=True), "one question"),
         (lambda: chance(RISING, method="paper"), "not a probability"),
         (lambda: solve(load("setup_cost", average=True), probability="zero"), "read it again"),

@@ -30,6 +30,7 @@ class StrategyPanel:
     def __init__(self, result: Result, counters: range, choosing: list[str]) -> None:
         self.result, self.counters, self.total = result, counters, len(choosing)
         self.played = {state: list(self._played(state)) for state in choosing[:_ROWS]}
+        self.members = self._members()
         self.family = self._family()
 
     @property
@@ -51,13 +52,18 @@ class StrategyPanel:
             else:
                 yield model.rules[strategy.rule(number, level)].name
 
-    def _family(self) -> str | None:
-        """What the names of many actions begin with, if a number follows."""
+    def _members(self) -> dict[str, set[str]]:
+        """The names that end in a number, by what comes before it."""
         model, members = self.result.model, dict[str, set[str]]()
         states = (each for state in self.played for each in model.levels.both(model.numbers[state]))
         for name in {model.rules[index].name for state in states for index in model.rules_of[state]}:
             if numbered := _NUMBERED(name):
                 members.setdefault(numbered[1], set()).add(name)
+        return members
+
+    def _family(self) -> str | None:
+        """What the names of many actions begin with, if the strategy is best drawn as the number that follows."""
+        members = self.members
         family = max(sorted(members), key=lambda stem: len(members[stem]), default=None)
         if family is None or len(members[family]) < _FEWEST_NUMBERED or len(self.played) > _MOST_CURVES:
             return None
@@ -110,5 +116,8 @@ class StrategyPanel:
                     axes.axvspan(left, right, top - share, top, color=patches[name].get_facecolor(), alpha=0.3, lw=0)
         for patch in patches.values():
             patch.set_alpha(0.3)
+        numbers = list(map(self._number, self.members[self.family or ""]))
+        axes.update_datalim([(edges[0], min(numbers)), (edges[0], max(numbers))])  # all that could have been chosen
+        axes.autoscale_view()
         axes.set_ylabel(literal(self.family or "action"))
         put_legend(axes, [*curves, *patches.values()])

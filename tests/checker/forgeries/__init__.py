@@ -15,10 +15,11 @@ from . import (
     profits,
     programs,
     varying,
+    written,
 )
 
 _MODULES = (model, bounds, infinity, claim, everywhere, programs, evaluation, paper, average, probability)
-_MODULES += (ending, profits, varying, measures)
+_MODULES += (ending, profits, varying, measures, written)
 HONEST = {name: certificate for module in _MODULES for name, certificate in module.HONEST.items()}
 FORGERIES = {}
 for _module in _MODULES:
