@@ -144,9 +144,8 @@ class Chance:
         if not isinstance(change, Expression) or not isinstance(target, str):
             yield ONE, change, target
             return
-        endless = next(
-            (d for d in reversed(change.draws) if d.distribution == "geometric" and change.factor_of(d)), None
-        )
+        geometric = (draw for draw in reversed(change.draws) if draw.distribution == "geometric")
+        endless = next(filter(change.factor_of, geometric), None)
         for chance, values in _all_values([draw for draw in change.draws if draw is not endless], known, place):
             if endless and (step := self._step_by_step(change, endless, values, target, place)):
                 yield chance, *step
@@ -203,15 +202,9 @@ class Chance:
 
 def _may_draw(outcome: object) -> bool:
     change = outcome[1] if isinstance(outcome, tuple | list) and len(outcome) == 3 else None
-    return (
-        bool(change.draws)
-        if isinstance(change, Expression)
-        else isinstance(change, str) and _calls_a_distribution(change)
-    )
-
-
-def _calls_a_distribution(text: str) -> bool:
-    return any(name in plain(text) for name in DISTRIBUTIONS)
+    if isinstance(change, Expression):
+        return bool(change.draws)
+    return isinstance(change, str) and any(name in plain(change) for name in DISTRIBUTIONS)
 
 
 def _each_value(counters: Range, place: str) -> range:
