@@ -14,8 +14,8 @@ _LISTED = (Role.PLAYED, Role.DRAW, Role.DECIDED, Role.OUTSIDE, Role.GAP)
 
 def needs_written(model: Model) -> bool:
     """Whether more than a shift of the levels lies between the two. A strategy's chain has no author."""
-    has_steps = model.levels.counter or model.kind.discount or model.helpers or model.ends
-    return bool(has_steps) and model.has_counter and not model.asked.played
+    has_steps = model.has_counter and (model.levels.counter or model.helpers or model.ends)
+    return bool(has_steps or model.kind.discount) and not model.asked.played
 
 
 def written_section(model: Model) -> Json:

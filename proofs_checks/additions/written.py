@@ -107,10 +107,11 @@ class WrittenModel:
 
     def statements(self) -> list[Statement]:
         values = self._in_range() and f" keeps {quoted(self.counter)}{self._in_range()}, and"
-        if self.ends_below:
-            found = [f"a run of the model as written ends once the counter is below {text(self.model.offset + 1)}"]
-        else:
-            found = [f"in the model as written, every run{values} has an action until it stops"]
+        found = list[str]()
+        if not self.ends_below:
+            found.append(f"in the model as written, every run{values} has an action until it stops")
+        elif any(outcome.amount or outcome.is_set for action in self.actions for outcome in action.outcomes):
+            found.append(f"a run of the model as written ends once the counter is below {text(self.model.offset + 1)}")
         if self.mirrored and self.model.average:
             found.append(f"what is said of a high counter holds of its distance from {text(self.model.offset + 1)}")
         if self.factor:

@@ -228,6 +228,14 @@ def test_the_checker_shows_the_model_as_it_was_written(ocmdp):
     assert ocmdp("check", "c.json", "--model", "wider.ocmdp").status == 1
 
 
+def test_the_discount_of_a_finite_model_is_in_its_certificate(ocmdp):
+    path = LANGUAGE.with_name("faults") / "label_target.nm"
+    ocmdp("solve", path, "--discount", "1/2", "--certificate", "c.json")
+    assert "costs are discounted by the factor 1/2 for each unit of time" in ocmdp("check", "c.json").out
+    assert ocmdp("check", "c.json", "--model", path).status == 0
+    assert ocmdp("check", "c.json", "--model", path, "--discount", "1/3").status == 1
+
+
 def test_a_sweep_may_vary_the_size_of_a_family(ocmdp):
     """Bold play is best, and from half of the goal it takes one stake."""
     options = "--probability", "stop", "--max", "--const", "goal=22,44", "--digits", 3, "--jobs", 2

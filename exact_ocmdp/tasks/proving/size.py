@@ -32,7 +32,7 @@ def check_size(parts: list[tuple[Json, Verified]]) -> None:
     if (work := sum(work_of(*part) for part in parts)) > MAX_PROVED_WORK:
         raise InputError(
             f"too large for Coq: checking it takes about {work:,} operations, and the limit is {MAX_PROVED_WORK:,}. "
-            "A larger --eps often gives a smaller certificate"
+            "A larger --eps, or --method rounded, often gives a smaller certificate"
         )
 
 
