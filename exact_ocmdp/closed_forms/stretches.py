@@ -31,24 +31,21 @@ def pieces(chain: Model, values: list[Any], n: Any) -> list[Piece]:
             found += [Piece(counter, counter, value) for counter, value in points.items()]
         else:
             found.append(Piece(low + offset, high - 1 + offset, formula))
-    return _joined(found, n)
+    return joined(found, n)
 
 
-def _joined(parts: list[Piece], n: Any) -> list[Piece]:
+def joined(parts: list[Piece], n: Any) -> list[Piece]:
     """Next to a barrier an action is often split off, though the formula beside it holds there too."""
-    joined: list[Piece] = []
+    kept: list[Piece] = []
     for part in parts:
-        while joined:
-            single, wide = sorted((joined[-1], part), key=lambda piece: piece.last - piece.first)
-            if (
-                single.first < single.last
-                or wide.first == wide.last
-                or not _holds(wide.formula, {single.first: single.formula}, n)
-            ):
+        while kept:
+            narrow, wide = sorted((kept[-1], part), key=lambda piece: piece.last - piece.first)
+            values = {counter: narrow.formula.subs(n, counter) for counter in range(narrow.first, narrow.last + 1)}
+            if wide.first == wide.last or not _holds(wide.formula, values, n):
                 break
-            part = Piece(joined.pop().first, part.last, wide.formula)
-        joined.append(part)
-    return joined
+            part = Piece(kept.pop().first, part.last, wide.formula)
+        kept.append(part)
+    return kept
 
 
 def _holds(formula: Any, points: dict[int, Any], n: Any) -> bool:

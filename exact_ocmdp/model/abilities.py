@@ -27,7 +27,6 @@ _WITH_GAPS = {
 _WITH_TWO_SIDES = {
     "analyze": "the paper's quantities are about a run that ends at 0, and this counter has no lowest value",
     "paper": "it finds the cost of a run that ends at 0, and this counter has no lowest value",
-    "closed-form": "a closed form is one formula for all high values, and this counter has two sides; use `solve`",
     "residual": "a counter without a lowest value has an asymptote on each side, so no one can be taken away",
 }
 _WITH_DRAWS = {

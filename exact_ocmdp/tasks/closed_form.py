@@ -15,6 +15,7 @@ from ..closed_forms.recurrence import Recurrence
 from ..formats.strategies import strategy_for
 from ..model.abilities import require
 from ..model.actions import Rule
+from ..model.counter import Counter, Levels
 from ..model.kinds import KindKeywords, Unpack, kind_asked
 from ..model.model import Model
 from ..model.preparing import prepared_for
@@ -34,6 +35,7 @@ class ClosedForm(NamedTuple):
 
     Roots beyond square roots stand in a `RootSum` where all of a polynomial's occur. Otherwise each is a symbol,
     which `roots` gives as a `CRootOf`. Above a kept ceiling or a capacity there are no values, and `formula` is `nan`.
+    A counter without a lowest value also has `low_formula`, which holds up to n = `valid_up_to`.
     """
 
     state: str
@@ -43,6 +45,21 @@ class ClosedForm(NamedTuple):
     below: list[Any]
     roots: dict[Any, Any]
     result: Result  # the certified bounds that it was held against
+    image: "ClosedForm | None" = None  # that of the state's mirror image, whose n rises as the counter falls
+
+    def _mirrored(self, counter: Any) -> Any:
+        return 2 * self.result.model.levels.offset + 1 - counter
+
+    @property
+    def low_formula(self) -> Any:
+        return None if self.image is None else self._turned(self.image.formula)
+
+    @property
+    def valid_up_to(self) -> int | None:
+        return None if self.image is None else self._mirrored(self.image.valid_from)
+
+    def _turned(self, formula: Any) -> Any:
+        return formula.subs(self.n, self._mirrored(self.n)).expand(power_base=False)
 
     @property
     def question(self) -> str:
@@ -50,14 +67,18 @@ class ClosedForm(NamedTuple):
 
     @property
     def pieces(self) -> "list[Piece]":
-        """The values of `below` as (first counter, last counter, formula), over ranges where a formula fits."""
-        from ..closed_forms.stretches import pieces
+        """The other values as (first counter, last counter, formula), over ranges where a formula fits."""
+        from ..closed_forms.stretches import Piece, joined, pieces
 
-        return pieces(self.result.model, self.below, self.n)
+        images = reversed(self.image.pieces) if self.image else ()
+        turned = [Piece(self._mirrored(far), self._mirrored(near), self._turned(value)) for near, far, value in images]
+        return joined([*turned, *pieces(self.result.model, self.below, self.n)], self.n)
 
     def at(self, counter: int) -> Any:
         from ..closed_forms.naming import value_at
 
+        if self.image and counter <= self.result.model.levels.offset:
+            return self.image.at(self._mirrored(counter))
         if (declared := self.result.model.levels.counter) and not declared.holds(counter):
             raise InputError(f"at: {counter} is outside the range of the counter {declared}")
         if counter < self.valid_from:
@@ -87,10 +108,49 @@ def closed_form(
     if not model.has_counter:
         raise InputError("a closed form is a formula in the counter, so name one with --counter; `solve` gives a value")
     note_unused_input(model)
-    return lifted_or_as_written(model, lambda each: _closed_form(each, state, strategy))[0]
+    return lifted_or_as_written(model, lambda each: _on_each_side(each, state, strategy))[0]
 
 
-def _closed_form(model: Model, state: str | None, strategy: Strategy | Mapping[str, str] | None) -> ClosedForm:
+def _on_each_side(model: Model, state: str | None, strategy: Strategy | Mapping[str, str] | None) -> ClosedForm:
+    import sympy
+
+    start = model.start if state is None else model.configuration((state, model.start.counter))
+    number = model.numbers[start.state]
+    if not model.levels.mirrored:
+        return _closed_form(model, number, strategy)
+    sides = model.levels.both(number)
+    form, image = (_only_up_to(_top(model, side), _closed_form(model, side, strategy)) for side in sides)
+    names = {symbol: sympy.Symbol(symbol.name.replace("λ", "μ")) for symbol in image.roots}
+    image = image._replace(
+        formula=image.formula.xreplace(names),
+        below=[value.xreplace(names) for value in image.below],
+        roots={names[symbol]: root for symbol, root in image.roots.items()},
+    )
+    return form._replace(image=image, roots=form.roots | image.roots)
+
+
+def _top(model: Model, state: int) -> int | None:
+    """The last level with an action, on the state's side of the counter."""
+    if not (levels := model.levels).mirrored:
+        return levels.top
+    side = levels.side_of(state)
+    highs = [rule.high for rule in model.rules if rule.is_played and levels.side_of(rule.state) == side]
+    return None if None in highs else max(filter(None, highs), default=None)
+
+
+def _only_up_to(top: int | None, form: ClosedForm) -> ClosedForm:
+    import sympy
+
+    from ..closed_forms.naming import value_at
+
+    if top is None:
+        return form
+    beyond = form.result.model.levels.offset + top + 1
+    values = [*form.below, *(value_at(form.formula, form.n, counter) for counter in range(form.valid_from, beyond))]
+    return form._replace(formula=sympy.nan, valid_from=beyond, below=values[:top])
+
+
+def _closed_form(model: Model, state: int, strategy: Strategy | Mapping[str, str] | None) -> ClosedForm:
     import sympy
 
     from ..closed_forms.naming import written
@@ -99,12 +159,12 @@ def _closed_form(model: Model, state: str | None, strategy: Strategy | Mapping[s
         form = _closed_form(model.but(kind=kind), state, strategy)
         result = _bounds_on(form.result.model.but(kind=model.kind))
         return form._replace(formula=1 - form.formula, below=[1 - value for value in form.below], result=result)
-    chain = _chain(model, model.start.state if state is None else model.configuration((state, 1)).state, strategy)
+    chain = _chain(model, state, strategy)
     order = len(chain.states) * (chain.drop + chain.rise)
     if order > MAX_ORDER:
         raise LimitReached(f"the characteristic polynomial may have degree {order}, beyond the limit of {MAX_ORDER}")
-    n = sympy.Symbol("n", integer=True, positive=chain.levels.offset >= 0 or None)
-    if model.levels.top is not None:
+    n = sympy.Symbol("n", integer=True, positive=(chain.levels.offset >= 0 and not model.levels.mirrored) or None)
+    if model.levels.top is not None and not model.levels.mirrored:
         return _up_to(model.levels.top, solve(chain, eps="1e-30", everywhere=True, method="exact"), n)
     result = _bounds_on(chain)
     if any(
@@ -130,28 +190,30 @@ def _bounds_on(chain: Model) -> Result:
         return wide
 
 
-def _chain(model: Model, start: str, strategy: Strategy | Mapping[str, str] | None) -> Model:
+def _chain(model: Model, start: int, strategy: Strategy | Mapping[str, str] | None) -> Model:
     """The part that `start` reaches, with `start` as its first state."""
-    for level in range(1, 1 + (model.levels.top or model.tail_level + 1)):
-        model.locate(model.place(model.numbers[start], level), "the formula would cover")
+    for level in range(1, 1 + (_top(model, start) or model.tail_level + 1)):
+        model.locate(model.place(start, level), "the formula would cover")
     strategy = None if strategy is None else strategy_for(model, strategy)
-    order, rules, played = [model.numbers[start]], list[Rule](), []
+    order = [start] if model.missed is None else [start, model.missed]  # a named end needs it, reached or not
+    rules, played = list[Rule](), []
     for state in order:
         own = [model.rules[index] for index in model.rules_of[state]]
-        if model.has_choice(state):
+        sides = model.levels.both(model.levels.original(state))
+        if any(map(model.has_choice, sides)):
+            name = quoted(model.states[sides[0]])
             if strategy is None:
-                example = f"{quoted(model.states[state])}={quoted(own[0].name)}"
-                raise InputError(
-                    f"{quoted(model.states[state])} has a choice: fix it with --play {example}, or --strategy FILE"
-                )
-            names = {rule.name for index in strategy.rows[state] if (rule := model.rules[index]).is_played}
+                example = f"{name}={quoted(own[0].name)}"
+                raise InputError(f"{name} has a choice: fix it with --play {example}, or --strategy FILE")
+            chosen = (model.rules[index] for side in sides for index in strategy.rows[side])
+            names = {rule.name for rule in chosen if rule.is_played}
             if len(names) > 1:
                 raise InputError(
                     f"the strategy is not counterless, since its action depends on the counter: "
-                    f"{quoted(model.states[state])}: {strategy.describe(model.states[state])[:80]}"
+                    f"{name}: {strategy.describe(model.states[sides[0]])[:80]}"
                 )
             own = [rule for rule in own if rule.name in names or not rule.is_played]
-            played.append(f"{quoted(model.states[state])}={quoted(names.pop())}")
+            played.append(f"{name}={quoted(names.pop())}")
         rules += own
         order += dict.fromkeys(target for rule in own for target in rule.targets if target not in (*order, EXIT))
         if len(order) > MAX_ORDER:
@@ -161,7 +223,9 @@ def _chain(model: Model, start: str, strategy: Strategy | Mapping[str, str] | No
         rule._replace(state=number[rule.state], targets=tuple(number[target] for target in rule.targets))
         for rule in rules
     ]
-    left = model.as_played(", ".join(played))
+    left = model.as_played(", ".join(dict.fromkeys(played)))
+    if model.levels.mirrored:  # in the chain, a mirror image is a state like any other
+        left = left.but(levels=Levels.of(Counter(model.levels.name, model.levels.offset + 1), len(order)))
     if left.prism and left.ceiling:  # the file as written is no longer this model with its ceiling kept
         left = left.but(prism=replace(left.prism, ceiling=replace(left.ceiling, read_as_written=None)))
     return Model.of_rules((model.states[state] for state in order), renamed, left)

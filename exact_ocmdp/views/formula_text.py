@@ -58,16 +58,23 @@ def _has_tail(form: ClosedForm) -> bool:
 
 
 def formula_lines(form: ClosedForm) -> list[str]:
-    subject, has_tail = f"{form.result.symbol} {quoted(form.state)}", _has_tail(form)
-    formula, sums = _with_sums_named(form.formula)
-    lines = [
-        f"{subject}({first}) = {_pretty(value)}"
-        if first == last
-        else f"{subject}(n) = {_pretty(value)}   for {first} ≤ n ≤ {last}"
-        for first, last, value in form.pieces
-    ]
-    if has_tail:
-        lines += [f"{subject}(n) = {formula}   for n ≥ {form.valid_from}", *sums]
+    subject = f"{form.result.symbol} {quoted(form.state)}"
+
+    def holding(formula: Any, counters: str) -> list[str]:
+        text, sums = _with_sums_named(formula)
+        return [f"{subject}(n) = {text}   for {counters}", *sums]
+
+    if form.image and not form.pieces and form.low_formula == form.formula:
+        lines = holding(form.formula, "all n")
+    else:
+        lines = holding(form.low_formula, f"n ≤ {form.valid_up_to}") if form.image and _has_tail(form.image) else []
+        lines += [
+            f"{subject}({first}) = {_pretty(value)}"
+            if first == last
+            else f"{subject}(n) = {_pretty(value)}   for {first} ≤ n ≤ {last}"
+            for first, last, value in form.pieces
+        ]
+        lines += holding(form.formula, f"n ≥ {form.valid_from}") if _has_tail(form) else []
     for symbol, root in form.roots.items():
         lines.append(
             f"  {symbol} is the root of {str(root.expr).replace('**', '^')} near {_pretty(root.eval_approx(10))}"
@@ -77,7 +84,7 @@ def formula_lines(form: ClosedForm) -> list[str]:
 
 def closed_form_lines(form: ClosedForm) -> list[str]:
     lines = formula_lines(form) + question_lines(form.result)
-    if not _has_tail(form) or form.formula.is_infinite:
+    if not any(_has_tail(side) and not side.formula.is_infinite for side in (form, form.image) if side):
         return [*lines, "Verified by the independent checker."]
     return [*lines, *proof_lines(form)]
 
@@ -98,6 +105,7 @@ def _latex(formula: Any) -> str:
 
 
 def closed_form_json(form: ClosedForm) -> dict[str, Any]:
+    low_end = {"low_formula": form.image and _text(form.low_formula), "valid_up_to": form.valid_up_to}
     return {
         "state": form.state,
         **question_json(form.result),
@@ -105,6 +113,7 @@ def closed_form_json(form: ClosedForm) -> dict[str, Any]:
         "formula": _text(form.formula) if _has_tail(form) else None,
         "pieces": [{"from": first, "to": last, "formula": _text(value)} for first, last, value in form.pieces],
         "valid_from": form.valid_from,
+        **(low_end if form.image and _has_tail(form.image) else {}),
         "below": [_text(value) for value in form.below],
         "roots": {str(symbol): str(root) for symbol, root in form.roots.items()},
         "latex": _latex(form.formula) if _has_tail(form) and len(_text(form.formula)) < 4000 else None,

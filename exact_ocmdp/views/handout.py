@@ -25,7 +25,7 @@ def formula_blocks(result: Result) -> Iterator[Block]:
     if form is None or len(lines) > _MAX_LINES or max(map(len, lines)) > _MAX_LENGTH:
         return
     yield Heading("The formula")
-    if len(lines) > len(form.pieces) + 1:  # it names roots, which further lines explain
+    if form.image or len(lines) > len(form.pieces) + 1:  # it has two sides, or names roots that further lines explain
         yield Code(lines)
     else:
         yield from (_piece(form, first, last, value) for first, last, value in form.pieces)

@@ -203,6 +203,39 @@ def test_a_formula_is_in_the_authors_counter():
     assert [form.at(x) for x in range(-3, 4)] == [Fraction(64 - 2 ** (3 - x), 63) for x in range(-3, 4)]
 
 
+@pytest.mark.parametrize(
+    ("text", "options", "expected"),
+    [
+        (
+            "counter x\nw [go] cost x^2 -> 1/2: w(+1), 1/2: w(-1)\nw [stay] -> w(0)",
+            ["--discount", "9/10", "--play", "w=go"],
+            ["Cost w(n) = 10*n^2 + 90   for all n"],  # the mean square after t steps is n² + t
+        ),
+        (
+            "counter x\nw when ..-1 -> 3/4: w(+1), 1/4: w(-1)\nw when 1.. -> w(-1)\nw cost 0 when 0 -> stop",
+            [],
+            ["Val w(n) = -2*n   for n ≤ -1", "Val w(n) = n   for n ≥ 0"],
+        ),
+        (
+            "counter x in ..3\nw when ..2 -> 1/3: w(+1), 2/3: w(-1)\nw when 3 -> stop top",
+            ["--probability", "top"],
+            ["Prob w(n) = 2^n/8   for n ≤ 2", "Prob w(3) = 1"],
+        ),
+    ],
+)
+def test_a_counter_with_two_sides_has_a_formula_on_each(ocmdp, text, options, expected):
+    Path("m.ocmdp").write_text(text)
+    assert ocmdp("closed-form", "m.ocmdp", *options).out.partition("\nQuestion")[0].splitlines() == expected
+
+
+def test_each_side_gives_its_own_values():
+    """From x, a fair walk takes 100 - x² steps to be 10 away from 0."""
+    ends = "w cost 0 when 10.. -> stop\nw cost 0 when ..-10 -> stop"
+    form = closed_form(parse_model(f"counter x\nw when -9..9 -> 1/2: w(+1), 1/2: w(-1)\n{ends}"))
+    assert [form.at(x) for x in range(-12, 13)] == [max(0, 100 - x * x) for x in range(-12, 13)]
+    assert (form.low_formula, form.valid_up_to, [piece[:2] for piece in form.pieces]) == (0, -10, [(-9, 9)])
+
+
 def test_a_report_shows_a_family_as_its_line(reorder):
     page = report(reorder)
     assert "for y in 1..most: shelf [fill{y}]" in page and "fill11" not in page

@@ -185,7 +185,8 @@ def test_every_example_goes_through(coq):
         options = re.findall(r"--[a-z-]+", description)
         if not description.startswith("# For"):
             certificates[name] = certificate_of(load(name))
-        certificates |= {f"{name} {each}": certificate_of(load(name), **suggested[each]) for each in options}
+        model = load(name, {"mean": "1/100", "most": 2} if name == "reorder" else {})  # which Coq checks in seconds
+        certificates |= {f"{name} {each}": certificate_of(model, **suggested[each]) for each in options}
     assert {name.split()[0] for name in certificates} == set(examples())
     assert coq.failing(all_parts(certificates)) == {}
 
