@@ -194,7 +194,7 @@ def mirrored(average):
 
 def latest(certificate):
     """The same in the current version."""
-    return in_current_version(certificate) | {"version": "4"}
+    return in_current_version(certificate) | {"version": "5"}
 
 
 def altered(certificate, changes):

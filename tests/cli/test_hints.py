@@ -205,7 +205,7 @@ def test_a_result_takes_its_question_from_the_certificate(name, question):
 
 def test_a_discount_is_asked_for_where_an_older_certificate_lacks_it():
     certificate = solve(load("stock"), discount="0.98").certificate
-    assert "discounted by 0.98" in Result(load("stock"), certificate).question
+    assert "discounted by 49/50" in Result(load("stock"), certificate).question
     certificate = {key: value for key, value in certificate.items() if key != "written"} | {"version": "4"}
     with pytest.raises(InputError, match="Give the discount"):
         Result(load("stock"), certificate)

@@ -126,7 +126,7 @@ def test_a_certificate_is_tied_to_its_rates_its_discount_and_its_measures(ocmdp)
     ocmdp("solve", *ASKED["discount"], "--certificate", "c.json")
     assert "discounted by the factor 4/5" in ocmdp("check", "c.json", "--model", "stock").out
     assert ocmdp("check", "c.json", "--model", "stock", "--discount", "0.9").status == 1
-    assert ocmdp("check", "c.json", "--discount", "0.8").status == 2
+    assert [ocmdp("check", "c.json", "--discount", factor).status for factor in ("0.8", "0.9")] == [0, 1]
 
 
 @pytest.mark.parametrize("reading", [[], ["--counter", "q"], ["--counter", "q", "--ceiling", "keep"]])

@@ -90,7 +90,8 @@ def test_arithmetic(expression, value):
 def test_models_are_written_and_read_back(name):
     model = load(name)
     again = parse_model(format_model(model))
-    assert (again.actions, again.start) == (model.actions, model.start)
+    in_order = set if name == "reorder" else tuple  # the two sides of a counter are written as one range
+    assert (in_order(again.actions), again.start) == (in_order(model.actions), model.start)
 
 
 @given(
