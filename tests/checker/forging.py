@@ -193,8 +193,8 @@ def mirrored(average):
 
 
 def latest(certificate):
-    """The same in the current version."""
-    return in_current_version(certificate) | {"version": "5"}
+    """The same in version 4, or 5 if it needs that."""
+    return in_current_version(certificate) | {"version": "5" if "written" in certificate else "4"}
 
 
 def altered(certificate, changes):
