@@ -111,7 +111,9 @@ class _MainClaim(NamedTuple):
 def _verify_cost(sections: Json, model: Model, claim: Claim) -> _MainClaim:
     bounds, interval, at_start, diverges, rounds = check_proof(sections["proof"], model, claim)
     symbol, place = "MaxVal" if model.objective.greatest else "Val", model.place(claim.state, claim.counter)
-    facts = [Statement("claim", between(claim.lower, f"{symbol} {place}", claim.upper) + _proviso(model))]
+    is_among_finite = model.objective.signed and model.objective.finite_time and model.objective.greatest
+    proviso: Phrase = [f", among the strategies without {_endless(model)}"] if is_among_finite else _proviso(model)
+    facts = [Statement("claim", between(claim.lower, f"{symbol} {place}", claim.upper) + proviso)]
     if claim.upper is not None:
         facts.append(Statement("strategy", ["the expected cost of the certificate's strategy is within these bounds"]))
 
@@ -143,9 +145,9 @@ def _verify_average(sections: Json, model: Model, claim: Claim) -> _MainClaim:
     facts = [Statement("claim", between(claim.lower, f"{symbol} {place}", claim.upper))]
     if isinstance(bounds, VaryingBounds):
         relaxed_model, _ = bounds.models
-        facts += average.statements(relaxed_model, claim, reaches_all=False)
+        facts += average.statements(relaxed_model, claim, reaches_all=False, by_time=bounds.is_by_time)
     else:
-        facts += average.statements(model, claim, average.covers_every_run(model, bounds))
+        facts += average.statements(model, claim, average.covers_every_run(model, bounds), average.is_by_time(bounds))
     return _MainClaim(proved, facts)
 
 
@@ -192,9 +194,12 @@ def _checked(sections: Json, model: Model, claim: Claim) -> Proved:
 
 
 def _proviso(model: Model) -> Phrase:
+    return [f", where {_endless(model)} counts as infinite cost"] if model.objective.finite_time else []
+
+
+def _endless(model: Model) -> str:
     """If rates grow without bound, a run can take infinitely many steps in a finite time."""
-    what = "an infinite expected number of steps" if varies(model) else "infinite expected time"
-    return [f", where {what} counts as infinite cost"] if model.objective.finite_time else []
+    return "an infinite expected number of steps" if varies(model) else "infinite expected time"
 
 
 def _check_evaluation(ends_and_proof: list[Any], played: Played, model: Model, main: Claim) -> Claim:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from .additions.average import check_average
+from .additions.average import AverageBounds, check_average, is_by_time
 from .additions.ending import check_ending
 from .additions.evaluation import Played, induced_chain
 from .additions.probability import check_probability
@@ -42,9 +42,9 @@ def check_proof(value: Any, model: Model, claim: Claim) -> Proved:
         return Proved(of_probability, of_probability.interval, of_probability.interval(*start))
     raw_bounds, infinity, programs = fields(value, "proof", "bounds infinity programs")
     if model.objective.signed or infinity is None:
-        if infinity is not None or programs is not None:
-            raise Malformed("proof: one that shows every run to end has neither `infinity` nor `programs`")
-        ending = check_ending(raw_bounds, model)
+        if programs is not None:
+            raise Malformed("proof: one with `signed`, or without `infinity`, has no `programs`")
+        ending = check_ending(raw_bounds, infinity, model, claim)
         return Proved(ending, ending.interval, ending.interval(*start), [False] * len(model.states))
     bounds = CostBounds(raw_bounds, model)
     diverges = check_infinity(infinity, model, bounds.lower)
@@ -78,13 +78,18 @@ class VaryingBounds(Bounds):
         shape = read_shape(height, "1", model)
         played = Played(shape, rows := read_strategy(strategy, model, shape))
         self.cut = integer(raw_cut, "proof.cut", shape.height, MAX_LEVEL)
+        # Every choice of the parts must count, so none may be left out for being unstable or slow.
         against = objective._replace(greatest=not objective.greatest, among_stable=False)
+        against = against._replace(finite_time=objective.finite_time and not objective.signed)
         chain = induced_chain(played, model, against)
         self.models = relaxed(model, self.cut, objective), relaxed(chain, self.cut, against)
         parts = (fields(raw, "proof.all or proof.own", "lower upper proof") for raw in raw_sides)
         sides = [check_derived(part, each, *start) for part, each in zip(parts, self.models)]
         (low_claim, self._below), (high_claim, self._above) = reversed(sides) if objective.greatest else sides
         super().__init__(shape, self._below.bounds.lower, self._above.bounds.upper, rows)
+        self.is_by_time = any(is_by_time(proved.bounds) for _, proved in sides)
+        if self.is_by_time and isinstance(own := sides[1][1].bounds, AverageBounds) and own.price:
+            raise Malformed("proof.own: `gains` excludes a price")
         self.at_start = low_claim.lower, high_claim.upper
 
     def interval(self, state: int, level: int) -> Ends:

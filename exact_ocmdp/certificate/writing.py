@@ -13,7 +13,7 @@ from ..model.question import Question
 from ..model.strategy import StrategyTable
 from ..model.terms import Terms
 from ..solver.scheme import Found
-from .kinds import derived_claim, proof_of, suits_older_checkers
+from .kinds import derived_claim, leaves_strategies_aside, oldest_version, proof_of
 from .numbers import Json, coefficients, ends, strings
 from .versions import in_oldest_version
 from .written import needs_written, written_section
@@ -37,12 +37,15 @@ def certificate(
     model, question = found.model, found.question
     start = {"state": model.states[question.state], "counter": exact_text(question.level)}
     precision = {"epsilon": str(question.epsilon), "relative": question.relative}
+    proofs = [found] if evaluated is None else [found, evaluated[1]]
+    needed = [*map(oldest_version, proofs), *(max(4, oldest_version(measure.chain)) for measure in measures)]
+    version = 5 if needs_written(model) else max(*needed, 4 if question.signed else 1)
     document: Json = {
         "format": "exact-ocmdp certificate",
-        "version": "5" if question.kind.opposite or needs_written(model) else "4",
+        "version": str(max(4, version)),
         "claim": start | ends(found.interval),
         "everywhere": precision if question.everywhere and not found.shortfall else None,
-        "objective": _objective(question),
+        "objective": _objective(question, any(map(leaves_strategies_aside, proofs))),
         "paper": paper,
         "evaluation": None if evaluated is None else _evaluation(*evaluated),
         **({"written": written_section(model)} if needs_written(model) else {}),
@@ -53,17 +56,15 @@ def certificate(
         document["varying"] = _varying(model)
     if measures:
         document["measures"] = list(map(_measure, measures))
-    proofs = [found] if evaluated is None else [found, evaluated[1]]
-    is_plain = not (model.varies or question.signed or measures) and all(map(suits_older_checkers, proofs))
-    return in_oldest_version(document) if is_plain and document["version"] == "4" else document
+    return in_oldest_version(document) if version < 4 else document
 
 
-def _objective(question: Question) -> Json:
+def _objective(question: Question, finite_time: bool) -> Json:
     """A key that has its default is left out."""
     objective = {
         "question": question.kind.name,
         "greatest": question.maximize,
-        "finite_time": question.counts_steps and not question.signed,
+        "finite_time": finite_time,
     }
     if question.signed:
         objective["signed"] = True

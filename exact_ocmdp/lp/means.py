@@ -46,6 +46,16 @@ def least_mean(
     return program.of_several_classes(size, classes, means)
 
 
+def mean_of_component(
+    rows: Sequence[Row], times: Sequence[fmpq], unknowns: list[int], indices: list[int], numbers: Numbers
+) -> Mean:
+    """For one end component, with its rows. Raises `NoSolution` if none of its cycles takes time."""
+    program = _Program(rows, times, set(), numbers)
+    if any(times[index] <= 0 for index in indices):
+        program = program._replace(preferred=program.slowest_policy(unknowns, indices))
+    return program.mean_of(unknowns, indices)
+
+
 def highest_rate(rows: Iterable[Row], times: Iterable[fmpq], values: Sequence[fmpq]) -> fmpq:
     """The least rate at which these values satisfy the rows with ≥. Every time must be positive."""
     return max((row.value(values) - values[row.state]) / time for row, time in zip(rows, times))
@@ -90,7 +100,7 @@ class _Program(NamedTuple):
         candidates, closed = list(zip(classes, means)), {unknown for component in classes for unknown in component}
         for unknowns, indices in end_components(self.rows, self.rows_of(set(range(size)) - closed)):
             with suppress(NoSolution):  # its cycles may take no time
-                slowest = self._slowest_policy(unknowns, indices)
+                slowest = self.slowest_policy(unknowns, indices)
                 candidates.append((unknowns, self._replace(preferred=slowest).mean_of(unknowns, indices)))
         cheapest, mean = min(candidates, key=lambda candidate: candidate[1].rate)
         rate = mean.rate - mean.noise
@@ -102,7 +112,7 @@ class _Program(NamedTuple):
         other = next((component for component in classes if component is not cheapest), cheapest)
         return Mean(rate, solved, 2 * mean.noise, (cheapest[0], other[0]))
 
-    def _slowest_policy(self, unknowns: list[int], indices: list[int]) -> set[int]:
+    def slowest_policy(self, unknowns: list[int], indices: list[int]) -> set[int]:
         """Of an end component. Raises `NoSolution` if even that takes no time on average."""
         rows = with_constants(self.rows, (-time for time in self.times))
         mean = self._replace(rows=rows, times=[ONE] * len(rows), preferred=set()).mean_of(unknowns, indices)

@@ -111,11 +111,6 @@ def question_that_goes_on(model: Model, start: Configuration | None = None, *, t
     return ""
 
 
-def how_to_ask_for_one_end(model: Model) -> str:
-    way = "ask for P=? [F …]" if model.prism else "let that one alone stop, and ask for --probability stop instead"
-    return f"for the probability of one, {way}"
-
-
 def _may_suit(model: Model, kind: Kind, timed: bool) -> bool:
     if kind.counts_time:
         return _may_have_an_average(model)

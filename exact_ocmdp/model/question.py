@@ -28,7 +28,8 @@ class Question:
     everywhere: bool = False  # whether it must be met at every configuration
     maximize: bool = False  # the greatest expected cost, not the least
     kind: Kind = DEFAULT_KIND
-    among_stable: bool = True  # for an average. Otherwise every strategy is shown to be stable
+    # Whether a strategy is left aside if it is unstable or, for a signed total, slow to end. Otherwise none may be.
+    among_stable: bool = True
     # What the proof must allow for. The checker asks the same of a model that it derives, such as a strategy's chain.
     signed: bool = False  # costs may be negative
     counts_steps: bool = False  # a run may idle at cost 0, so that a total needs a bound on the expected steps
@@ -121,6 +122,9 @@ def question_text(model: Model, *, greatest: bool, among_stable: bool, endless: 
         clauses.append(model.ceiling.phrase)
     if not model.has_counter:
         clauses.append("in the file as written")
+    if endless and greatest and model.may_earn:  # a profit is not infinite for that
+        clauses.insert(1, f"among strategies without {endless}" if model.has_choices else "")
+        endless = ""
     question = ", ".join(filter(None, [*clauses, asked.adjusted]))
     return f"{question}; {endless} counts as infinite {asked.noun}" if endless else question
 

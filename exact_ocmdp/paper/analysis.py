@@ -114,6 +114,9 @@ def analyze(model: Model, start: Start | None = None, eps: Number = DEFAULT_EPSI
         why_not = None if paper else "Q_fin is empty, so there are no linear bounds, and the levels below |Q| decide"
     else:
         problem = Problem.of(model, question, DEFAULT_MAX_SIZE)
+        if traps := problem.finiteness.traps:
+            where = model.place(min(traps), problem.finiteness.height)
+            raise InputError(f"there are no linear bounds to analyze: from {where} on, a run falls into a trap")
         result = Result.of(rough_bounds(problem, with_sigma=True).found(model, question))
         paper, sharp = None, _sharp_constants(result)
     lines = {state: line for state in model.states if (line := result.asymptotic_bounds(state))}

@@ -17,7 +17,6 @@ from typing import NamedTuple
 
 from flint import fmpq, fmpq_poly
 
-from ..base.errors import InputError
 from ..base.graphs import EXIT, Edge, end_components, losing_ranks, routes
 from ..base.polynomials import from_level
 from ..base.rationals import ZERO, Scaled
@@ -31,8 +30,13 @@ from .components import SolvedComponent, cycle_gcd, row_of, with_rate, with_tren
 Coefficients = list[fmpq]  # of one power of the counter, by state; 0 outside Q_fin
 
 
-class TooFewGrowingCosts(InputError):
-    """The model fails the checker's `lower-degree`."""
+class Trends(NamedTuple):
+    """How the counter can move at high levels, whatever the costs."""
+
+    sign: int
+    rules: list[int]  # the tail rules that were looked at
+    components: list[SolvedComponent]  # their maximal end components
+    finite: dict[int, int]  # Q_fin, each state with its place in it
 
 
 class Round(NamedTuple):
@@ -85,10 +89,14 @@ def spread(values: Sequence[fmpq], numbers: Mapping[int, int], model: Model) -> 
     return [values[numbers[state]] if state in numbers else ZERO for state in range(len(model.states))]
 
 
-def asymptote_of(model: Model, sign: int, tail_rules: list[int], *, signed: bool = False) -> Asymptote:
-    rules = model.rules
-    components = [with_trend(model, found, sign) for found in end_components(rules, tail_rules)]
-    finite = finite_states(model, tail_rules, components, sign)
+def trends_of(model: Model, sign: int, tail_rules: list[int]) -> Trends:
+    components = [with_trend(model, found, sign) for found in end_components(model.rules, tail_rules)]
+    return Trends(sign, tail_rules, components, finite_states(model, tail_rules, components, sign))
+
+
+def asymptote_of(model: Model, trends: Trends, *, signed: bool = False) -> Asymptote:
+    """With signed costs it raises `NoSolution` if a run can earn without bound at high levels."""
+    rules, (sign, tail_rules, components, finite) = model.rules, trends
     safe = [i for i in tail_rules if all(q in finite or q == EXIT for q in (rules[i].state, *rules[i].targets))]
 
     search = _Search(model, sign, finite, safe, signed)
@@ -145,8 +153,6 @@ class _Search:
 
         fixed = self._greatest(power, caps, *_opening(capped, caps))
         self.kept = self._without_slack(power, fixed)
-        if not self.signed and power > 1 and any(self.h[power]) and not any(map(any, self.h[power + 1 :])):
-            self._require_costs_of_degree(power - 1)
 
         binding = [
             (component, rate)
@@ -210,22 +216,6 @@ class _Search:
             return bool(self._rest(index, power) * denominator + rules[index].mean(whole) == whole[rules[index].state])
 
         return [index for row, index in enumerate(self.kept) if row in basis or has_none(index)]
-
-    def _require_costs_of_degree(self, degree: int) -> None:
-        """The checker's `lower-degree`. Signed costs come with another proof, which takes its place."""
-        rules = self.model.rules
-        if light := end_components(rules, (index for index in self.safe if rules[index].cost.degree() < degree)):
-            rule, growth = rules[light[0].moves[0]], f"n^{degree}" if degree > 1 else "n"
-            if self.model.is_helper(rule.state):
-                raise TooFewGrowingCosts(
-                    f"some costs grow like {growth}, and {self.model.title(rule)} sets the counter from high values. "
-                    "A total is then answered only where every strategy ends the run in finite expected time"
-                )
-            raise TooFewGrowingCosts(
-                f"some costs grow like {growth}, but a run can go on for ever without paying one, by "
-                f"{self.model.title(rule)}. Such a model is outside the "
-                f"method; give every cycle of actions a cost that grows like {growth}"
-            )
 
 
 def _opening(capped: list[tuple[SolvedComponent, Optimal]], caps: dict[int, fmpq]) -> tuple[set[int], set[int]]:

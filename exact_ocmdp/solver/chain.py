@@ -55,4 +55,7 @@ def under(strategy: StrategyTable, question: Question) -> Question:
     """The same question, put to the strategy's Markov chain."""
     start = strategy.in_chain(question.state, question.level)
     # The checker wants a proof of the chain's least value, and for an opposite that of the event which is solved.
-    return replace(question, state=start, maximize=question.kind.opposite is not None, among_stable=True, is_open=None)
+    maximize = question.kind.opposite is not None
+    # Where a profit is sought, a strategy that may never end must not pass for an infinite one.
+    must_end = question.signed and question.maximize and not question.kind.counts_time
+    return replace(question, state=start, maximize=maximize, among_stable=not must_end, is_open=None)

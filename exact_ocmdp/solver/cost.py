@@ -5,7 +5,8 @@ table w repeats from some height on. Configurations with an infinite value are f
 
 Equations. The lower bound is the greatest f with f ≤ cost + E[f] for all actions. The strategy is read off it, and the
 upper bound is the least f with f ≥ cost + E[f] for the strategy's actions. The greatest cost is minus the least of the
-negated costs. Its proof shows that every strategy ends the run and needs no sign, so it also serves negative costs.
+negated costs. Its proof shows that every strategy ends the run and needs no sign, so it is tried first for negative
+costs. Where some strategy does not end the run, their optimum is taken among those that do.
 
 Stopping rule. The gap shrinks geometrically with the height. It is known to stall only where a walk at cost 0 can rise.
 """
@@ -16,28 +17,33 @@ from typing import NamedTuple
 from ..base import tuning
 from ..base.clock import begin
 from ..base.errors import InputError, LimitReached
-from ..base.rationals import ZERO, log2
+from ..base.graphs import EXIT, Edge, routes
+from ..base.rationals import ONE, ZERO, log2
 from ..lp.numbers import Numbers
+from ..lp.rows import NoSolution
+from ..model.actions import Rule
 from ..model.model import Model
 from ..model.question import Question
 from ..model.strategy import StrategyTable
-from .asymptote import Asymptote, TooFewGrowingCosts, asymptote_of
+from .asymptote import Asymptote, Trends, trends_of
 from .cost_tables import CostTables, Entries
 from .driver import refine
-from .finiteness import Finiteness, Trapped, finiteness, infinite_part
+from .earning import CanLast, EarnsWithoutBound, can_last, earning, earning_at_high_levels, gaining_row, gains_ever_more
+from .finiteness import Finiteness, Trapped, finite_part, infinite_part
 from .fold.bounds import FoldBounds, bounds_of, playing_sigma
 from .fold.strategies import bound_on_steps
 from .fold.system import CostFold, lowest_shape
 from .fold.ties import with_ties_settled
 from .free_walks import free_climb
-from .problem import Problem
+from .problem import Problem, TooFewGrowingCosts, light_cycles
 from .scheme import Effort, Found, Outlook, Scheme, Shape
 
 
 class CostProof(NamedTuple):
     tables: CostTables
     finiteness: Finiteness | None  # None if the tables show that every strategy ends the run
-    asymptote: Asymptote | None  # None if the tables do not rest on it
+    asymptote: Asymptote | None  # None if its programs are not shown
+    has_light_cycle: bool = False
 
     def found(self, model: Model, question: Question) -> Found:
         tables = self.tables
@@ -72,7 +78,19 @@ class CostScheme(Scheme[CostFold, FoldBounds]):
         return CostFold(self.problem, *shape)
 
     def attempt(self, system: CostFold, numbers: Numbers, earlier: FoldBounds | None, goal: Question) -> FoldBounds:
-        return bounds_of(system, numbers, earlier, goal)
+        try:
+            return bounds_of(system, numbers, earlier, goal)
+        except NoSolution:
+            if self.problem.asymptote.signed and self.problem.asymptote.sign > 0:
+                self._refuse_a_cycle_that_gains(system)
+            raise
+
+    def _refuse_a_cycle_that_gains(self, fold: CostFold) -> None:
+        """At the top, the fold also has cycles that no run has."""
+        costs = [fold.model.rules[rule].cost(level) for rule, level in zip(fold.rule_of, fold.level_of)]
+        if (row := gaining_row(fold.rows, costs, [level < fold.height for level in fold.level_of])) is not None:
+            where = self.model.place(*fold.places[fold.rows[row].state])
+            raise earning(self.model, self.question, fold.rule_of[row], f"at {where}")
 
     def floor(self, height: int, goal: Question) -> int:
         return self.above_start if self.model.rise and self.above_start < height and not goal.everywhere else 0
@@ -102,9 +120,10 @@ class CostScheme(Scheme[CostFold, FoldBounds]):
         tables = best.tables(bound_on_steps(best.fold, best.choice, numbers) if counts_steps else None)
         if self.question.maximize:
             tables = tables.negated()
-        proof = CostProof(tables, finiteness, asymptote)
-        if asymptote.signed:
-            proof = CostProof(tables._replace(may_be_negative=True), None, None)
+        proof = CostProof(tables._replace(may_be_negative=asymptote.signed), None, None)
+        if not (asymptote.signed and asymptote.sign < 0):
+            shown = None if asymptote.signed or finiteness.traps else asymptote
+            proof = CostProof(proof.tables, finiteness, shown, bool(light_cycles(self.problem.model, asymptote)))
         return proof.found(self.model, self.question)
 
 
@@ -126,61 +145,81 @@ def _climb(model: Model, question: Question) -> int:
 
 
 def total_cost(model: Model, question: Question, effort: Effort) -> Found:
+    def solved(problem: Problem) -> Found:
+        return refine(CostScheme(model, problem, question, effort))
+
+    if question.signed:
+        with suppress(CanLast):  # then the optimum is taken among the strategies that end the run
+            return solved(_where_all_end(model, question, effort, everywhere=True))
+        if not question.among_stable or any(gains_ever_more(model, index, question) for index in model.tail_rules):
+            return solved(_where_all_end(model, question, effort, question.everywhere))
     try:
-        problem = (
-            _where_all_end(model, question, effort) if question.signed else Problem.of(model, question, effort.max_size)
-        )
-    except TooFewGrowingCosts:
-        with suppress(CanLast):  # then the first refusal says more
-            if not (question.everywhere and question.relative):
-                return refine(CostScheme(model, _where_all_end(model, question, effort), question, effort))
-        raise
-    except Trapped as trap:
-        if lost := _lost_start(model, trap.asymptote, question, effort.max_size):
+        return solved(_problem(model, question, effort))
+    except InputError as refusal:
+        if isinstance(refusal, Trapped) and (lost := _lost_start(model, refusal.trends, question, effort.max_size)):
             return lost.found(model, question)
+        may_not_matter = isinstance(refusal, Trapped | TooFewGrowingCosts | EarnsWithoutBound)
+        if may_not_matter and not (question.everywhere and question.relative):
+            with suppress(CanLast):  # then the first refusal says more
+                return solved(_where_all_end(model, question, effort, question.everywhere))
         raise
-    return refine(CostScheme(model, problem, question, effort))
 
 
-class CanLast(InputError):
-    """Some strategy may keep a run going for an infinite expected time."""
-
-
-def can_last(model: Model, where: object) -> CanLast:
-    earning = next((index for index, rule in enumerate(model.rules) if rule.may_earn), None)
-    cause = "a cost is negative"
-    if earning is not None:
-        cause = f"{model.written_at(earning)}{model.title(model.rules[earning])} has a negative cost"
-    return CanLast(
-        f"{cause}, and from {where} a run can go on for an infinite expected time. A total with negative costs is "
-        "answered only where every strategy ends the run, as it does with a discount and no cycle of time 0. "
-        "A long-run average takes costs of either sign"
-    )
-
-
-def _where_all_end(model: Model, question: Question, effort: Effort) -> Problem:
-    """The greatest cost: of this model or, if the least is asked for, of the negated one."""
-    worst = model if question.maximize else model.negated()
-    begin("solving the linear programs")
-    asymptote = asymptote_of(worst, -1, worst.tail_rules, signed=True)
-    if lost := [state for state in range(len(model.states)) if state not in asymptote.finite]:
-        raise can_last(model, f"{model.place(lost[0], model.tail_level)} or higher")
+def _problem(model: Model, question: Question, effort: Effort) -> Problem:
     try:
-        proof = finiteness(worst, asymptote, effort.max_size)
+        problem = Problem.of(model, question, effort.max_size)
+    except NoSolution:
+        raise earning_at_high_levels(model, question) from None
+    if question.signed and question.maximize and not _is_finite_at_the_start(problem.finiteness, question):
+        start = model.place(question.state, question.level)
+        raise InputError(f"from {start} no strategy ends the run in finite expected time, so none has a total")
+    return problem
+
+
+def _is_finite_at_the_start(finiteness: Finiteness, question: Question) -> bool:
+    return question.level < 1 or finiteness.is_finite(question.state, question.level)
+
+
+def _where_all_end(model: Model, question: Question, effort: Effort, everywhere: bool) -> Problem:
+    """The greatest cost: of this model or, if the least is asked for, of the negated one.
+
+    Every strategy must end the run from everywhere, or else just from the start.
+    """
+    worst = model if question.maximize else model.negated()
+    worst = worst if everywhere else _without_the_unreached(worst, question.state)
+    begin("solving the linear programs")
+    trends = trends_of(worst, -1, worst.tail_rules)
+    if everywhere and (lost := [state for state in range(len(model.states)) if state not in trends.finite]):
+        raise can_last(model, question, f"{model.place(lost[0], model.tail_level)} or higher")
+    try:
+        asymptote, proof = finite_part(worst, trends, effort.max_size, signed=True)
     except Trapped as trap:
-        raise can_last(model, model.place(*trap.place)) from None
-    if proof.ranks:
-        raise can_last(model, model.place(*min(proof.ranks)))
+        raise can_last(model, question, model.place(*trap.place)) from None
+    if everywhere and proof.ranks:
+        raise can_last(model, question, model.place(*min(proof.ranks)))
+    if not _is_finite_at_the_start(proof, question):
+        raise can_last(model, question, model.place(question.state, question.level))
     return Problem(worst, asymptote, proof, counts_steps=True)
 
 
-def _lost_start(model: Model, asymptote: Asymptote, question: Question, max_size: int) -> CostProof | None:
+def _without_the_unreached(model: Model, start: int) -> Model:
+    """A state that no run gets to just climbs. It is then infinite, and so is left out of the tables."""
+    backwards = [Edge(target, (rule.state,)) for rule in model.rules for target in rule.targets if target != EXIT]
+    reached = {start, *routes(backwards, range(len(backwards)), [start])}
+
+    def climbing(rule: Rule) -> Rule:
+        return rule._replace(probabilities=(ONE,), changes=(1,), targets=(rule.state,))
+
+    return model.with_rules(rule if rule.state in reached else climbing(rule) for rule in model.rules)
+
+
+def _lost_start(model: Model, trends: Trends, question: Question, max_size: int) -> CostProof | None:
     """No table bounds a model with a lasting trap, but ranks can still show that the start is infinite."""
     detour = min(len(model.states) * (model.drop + model.rise), max(tuning.TRAP_DETOUR, model.rise))
     height = max(question.level, model.tail_level) + detour + 1
-    if question.everywhere or question.level < 1 or height * len(model.states) > max_size:
+    if question.signed or question.everywhere or question.level < 1 or height * len(model.states) > max_size:
         return None
-    proof = infinite_part(model, asymptote, max_size, height)
+    proof = infinite_part(model, trends, max_size, height)
     if proof.is_finite(question.state, question.level):
         return None
     states, levels = range(len(model.states)), range(1, proof.height + 1)

@@ -20,14 +20,15 @@ from ..base.graphs import EXIT, closed_classes, losing_ranks, spoiling_ranks
 from ..base.rationals import ONE, ZERO, log2
 from ..lp.means import highest_rate, least_mean
 from ..lp.numbers import Numbers
-from ..lp.rows import LostPrecision, NoSolution, Row, Solved
+from ..lp.rows import LostPrecision, NoSolution, Row, Solved, negated_rows
 from ..model.model import Model
 from ..model.question import Question
+from .average.finite_classes import ends_by_class
 from .average.potentials import AverageProof, Instants
-from .average.refusals import apart
 from .average.tables import AverageTables, RateFunction
-from .cost import CostProof, can_last
+from .cost import CostProof
 from .cost_tables import CostTables, Steps
+from .earning import can_last, earning, gaining_row
 from .finiteness import Finiteness
 from .probability.bounds import GeometricTable
 from .probability.reaching import best_chances
@@ -89,14 +90,16 @@ def finite_scheme(model: Model, question: Question, effort: Effort) -> _FiniteSc
 
 
 class _FiniteCost(_FiniteScheme):
-    """The graph tells where the cost is infinite. With negative costs, every strategy must end the run."""
+    """The graph tells where the cost is infinite. With negative costs, only strategies that end the run count."""
 
     def __init__(self, model: Model, question: Question, effort: Effort) -> None:
         super().__init__(model, question, effort)
-        self.of_all_strategies = question.maximize or question.signed
-        self.ranks = (spoiling_ranks if self.of_all_strategies else losing_ranks)(len(model.states), model.rules)
-        if question.signed and any(self.ranks):
-            raise can_last(model, model.place(next(state for state, rank in enumerate(self.ranks) if rank), 1))
+        size, self.of_all_strategies = len(model.states), question.maximize or question.signed
+        self.ranks = (spoiling_ranks if self.of_all_strategies else losing_ranks)(size, model.rules)
+        if question.signed and question.among_stable and any(self.ranks):
+            self.of_all_strategies, self.ranks = False, losing_ranks(size, model.rules)
+        if question.signed and self.ranks[question.state] and (question.maximize or self.of_all_strategies):
+            raise can_last(model, question, model.place(question.state, 1))
         finite = (state for state, rank in enumerate(self.ranks) if not rank)
         self.unknowns = {state: number for number, state in enumerate(finite)}
 
@@ -119,7 +122,14 @@ class _FiniteCost(_FiniteScheme):
             return [values[unknowns[state]] if state in unknowns else None for state in states]
 
         of_all, of_own = (numbers.least, numbers.greatest) if question.maximize else (numbers.greatest, numbers.least)
-        best = of_all(size, rows, ())
+        try:
+            best = of_all(size, rows, ())
+        except NoSolution:
+            losses = negated_rows(rows) if question.maximize else rows
+            if (row := gaining_row(losses, [row.constant for row in losses], [True] * len(rows))) is None:
+                raise
+            where = model.place(model.rules[rules[row]].state, 1)
+            raise earning(model, question, rules[row], f"at {where}") from None
         own = [rows[index] for index in best.policy]
         played = of_own(size, own, range(size)) if best.noise else best
         lower, upper = map(by_state, (played, best) if question.maximize else (best, played))
@@ -130,7 +140,8 @@ class _FiniteCost(_FiniteScheme):
         strategy = [[rules[best.policy[unknowns[q]]] if q in unknowns else model.rules_of[q][0]] for q in states]
         below, above = ([[value] for value in bound] for bound in (lower, upper))
         tables = CostTables(1, 1, [[ZERO] * len(states)] * 2, below, above, strategy, steps, question.signed)
-        return _Values(lower, upper, CostProof(tables, None if question.signed else self._finiteness(), None))
+        all_end = question.signed and self.of_all_strategies
+        return _Values(lower, upper, CostProof(tables, None if all_end else self._finiteness(), None))
 
     def _finiteness(self) -> Finiteness:
         """An action keeps the rank or may lower it. So it keeps a ray whose slope shrinks fast enough with the rank."""
@@ -152,18 +163,18 @@ class _FiniteAverage(_FiniteScheme):
     def values(self, system: list[Row], numbers: Numbers) -> _Values:
         model, rows, times = self.model, system, [rule.time for rule in self.model.rules]
         zeros, classes = [ZERO] * len(model.states), closed_classes(len(model.states), rows)
-        if len(classes) > 1:
-            raise apart(model, (classes[1][0], 1), (classes[0][0], 1))
-        mean = least_mean(len(zeros), rows, times, (), numbers, classes)
-        if mean.apart:
-            raise LostPrecision if numbers.bits else apart(model, *((state, 1) for state in mean.apart))
-        values, policy, noise = mean.solved
-        lower = upper = RateFunction(mean.rate, 2, 1, [zeros, zeros], [[value, None] for value in values])
-        if noise:  # the same function serves the upper end, at the highest rate that a row of the policy needs
-            upper = lower._replace(rate=highest_rate((rows[i] for i in policy), (times[i] for i in policy), values))
-        strategy = [[rule, rule] for rule in policy]
+        mean = least_mean(len(zeros), rows, times, (), numbers, classes) if len(classes) == 1 else None
+        if mean is None or mean.apart:
+            lower, upper, policy = ends_by_class(len(zeros), rows, times, self.question.state, numbers)
+        else:
+            values, policy, noise = mean.solved
+            lower = upper = RateFunction(mean.rate, 2, 1, [zeros, zeros], [[value, None] for value in values])
+            if noise:  # the same function serves the upper end, at the highest rate that a row of the policy needs
+                upper = lower._replace(rate=highest_rate((rows[i] for i in policy), (times[i] for i in policy), values))
+        strategy, is_by_time = [[rule, rule] for rule in policy], lower.gains is not None
         tables = AverageTables.of(lower, upper, strategy, self.question.maximize, self.question.signed)
-        return _Values([tables.lower.rate], [tables.upper.rate], AverageProof(tables, zeros, Instants(zeros, ZERO)))
+        proof = AverageProof(tables, zeros, Instants(zeros * (1 + is_by_time), ZERO), is_by_time=is_by_time)
+        return _Values([tables.lower.rate], [tables.upper.rate], proof)
 
 
 class _FiniteProbability(_FiniteScheme):

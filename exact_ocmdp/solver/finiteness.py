@@ -1,8 +1,9 @@
 """Which configurations have an infinite value, with a proof each way.
 
 The fold has unknowns for finite values only, so this comes first. A ray proves the value infinite
-at large counters, and ranks carry that down to small ones. Each finite configuration at a low level
-gets a way out: an action that, together with σ, makes a strategy that surely terminates. The ray costs
+at large counters, and ranks carry that down to small ones. Ranks also show a trap: a state from which
+the counter falls, and yet no run need end. Each finite configuration at a low level gets
+a way out: an action that, together with σ, makes a strategy that surely terminates. The ray costs
 two linear programs. The rest is graph search over the low levels, at a height that doubles until it suffices.
 """
 
@@ -18,17 +19,17 @@ from ..base.rationals import ONE, ZERO
 from ..lp.greatest import greatest
 from ..lp.rows import cap
 from ..model.model import Model
-from .asymptote import Asymptote, spread
+from .asymptote import Asymptote, Trends, asymptote_of, spread, trends_of
 from .components import row_of
 from .unfolding import Place, unfold
 
 
 class Trapped(InputError):
-    """At low levels, runs of a state of Q_fin need not end."""
+    """At low levels, runs of a state of Q_fin need not end, and no table of ranks says at which higher ones."""
 
-    def __init__(self, model: Model, asymptote: Asymptote, place: Place) -> None:
-        self.asymptote, self.place, where = asymptote, place, model.place(*place)
-        who = "no strategy is sure to terminate" if asymptote.sign > 0 else "some strategy may never terminate"
+    def __init__(self, model: Model, trends: Trends, place: Place) -> None:
+        self.trends, self.place, where = trends, place, model.place(*place)
+        who = "no strategy is sure to terminate" if trends.sign > 0 else "some strategy may never terminate"
         super().__init__(
             f"from {where} {who}, although the state counts down at higher levels: it is trapped at level "
             f"{where.counter}. A model with such a trap is outside the method; add an action there that leads on, "
@@ -43,60 +44,78 @@ class Trapped(InputError):
 class Finiteness:
     alpha: list[fmpq]
     beta: list[fmpq]
-    height: int  # from here on, exactly the states outside Q_fin are infinite
+    height: int  # from here on, exactly the diverging and the trapped states are infinite
     tail_ranks: dict[Place, int]
     ranks: dict[Place, int]  # the infinite configurations below `height`
+    traps: dict[int, int] = field(default_factory=dict)  # the rank of each trapped state, from `height` on
     way_out: dict[Place, int] = field(default_factory=dict)
 
     def is_finite(self, state: int, level: int) -> bool:
-        return not self.alpha[state] if level >= self.height else (state, level) not in self.ranks
+        if level < self.height:
+            return (state, level) not in self.ranks
+        return not self.alpha[state] and state not in self.traps
 
 
-def finiteness(model: Model, asymptote: Asymptote, max_size: int) -> Finiteness:
-    proof = infinite_part(model, asymptote, max_size)
+def finite_part(model: Model, trends: Trends, max_size: int, signed: bool) -> tuple[Asymptote, Finiteness]:
+    proof, asymptote = infinite_part(model, trends, max_size), None
     while True:
-        # A trap is an infinite configuration of a state of Q_fin. Up to the level `crowded`, σ may be
-        # disabled or fall into a trap, so the configurations there need ways out of their own.
-        traps = [place for place in proof.ranks if place[0] in asymptote.finite]
-        crowded = max([model.tail_level - 1] + [level + model.drop for _, level in traps])
+        if asymptote is None or not asymptote.finite.keys().isdisjoint(proof.traps):
+            asymptote = asymptote_of(model, _beside_traps(model, trends, proof), signed=signed)
+        # Up to the level `crowded`, σ may be disabled or lead to an infinite configuration of a state of Q_fin.
+        # So the configurations there need ways out of their own.
+        lost = [place for place in proof.ranks if place[0] in asymptote.finite]
+        crowded = max([model.tail_level - 1] + [level + model.drop for _, level in lost])
         if crowded >= proof.height:
-            stuck: Place | None = min(traps, key=lambda place: (proof.ranks[place], place[1]))
+            stuck: Place | None = min(lost, key=lambda place: (proof.ranks[place], place[1]))
         else:
             stuck = _find_ways_out(model, asymptote, proof, crowded)
         if stuck is None:
-            return proof
+            return asymptote, proof
         margin, size = proof.height - model.tail_level + 1, len(model.states)
         if margin > 4 * (size + 1) ** 2 * (model.drop + model.rise) or margin * size > tuning.TRAP_SEARCH:
-            raise Trapped(model, asymptote, stuck)
-        proof = infinite_part(model, asymptote, max_size, model.tail_level + 2 * margin + model.drop)
+            raise Trapped(model, trends, stuck)
+        proof = infinite_part(model, trends, max_size, model.tail_level + 2 * margin + model.drop)
 
 
-def infinite_part(model: Model, asymptote: Asymptote, max_size: int, least_height: int = 1) -> Finiteness:
+def _beside_traps(model: Model, trends: Trends, proof: Finiteness) -> Trends:
+    """Without the actions that may lead to a trapped state. The other states of Q_fin must not need them."""
+    if not proof.traps:
+        return trends
+    rules, trapped = model.rules, proof.traps.keys()
+    left = trends_of(model, 1, [i for i in trends.rules if trapped.isdisjoint((rules[i].state, *rules[i].targets))])
+    if len(left.finite) + len(trapped) < len(trends.finite):
+        raise Trapped(model, trends, (min(trapped, key=proof.traps.__getitem__), 1))
+    return left
+
+
+def infinite_part(model: Model, trends: Trends, max_size: int, least_height: int = 1) -> Finiteness:
     floor, size = model.tail_level, len(model.states)
-    diverging = [state for state in range(size) if state not in asymptote.finite]
+    diverging = [state for state in range(size) if state not in trends.finite]
     height = max(floor, least_height)
     while True:
         if height * size > max_size:
             raise LimitReached(f"deciding finiteness takes more than the size limit of {max_size:,} configurations")
-        tail_ranks = _ranks(model, asymptote, diverging, range(floor, height + 1))
+        tail_ranks = _ranks(model, trends, diverging, range(floor, height + 1))
         if all((state, height) in tail_ranks for state in diverging):
             break
         height += height - floor + model.drop
-    ranks = _ranks(model, asymptote, diverging if floor == 1 else range(size), range(1, height))
-    return Finiteness(*_ray(model, asymptote, diverging), height, tail_ranks, ranks)
+    may_be_trapped = list(trends.finite) if floor > 1 and trends.sign > 0 else []
+    ranks = _ranks(model, trends, diverging if floor == 1 else range(size), range(1, height), may_be_trapped)
+    traps = {state: ranks.pop((state, height)) for state in may_be_trapped if (state, height) in ranks}
+    return Finiteness(*_ray(model, trends, diverging), height, tail_ranks, ranks, traps)
 
 
-def _ray(model: Model, asymptote: Asymptote, diverging: list[int]) -> tuple[list[fmpq], list[fmpq]]:
+def _ray(model: Model, trends: Trends, diverging: list[int]) -> tuple[list[fmpq], list[fmpq]]:
     numbers = {state: number for number, state in enumerate(diverging)}
     size, rules = len(numbers), model.rules
     policies = [
         component.policy(component.trend)
-        for component in asymptote.components
+        for component in trends.components
         if not component.falls and component.states[0] in numbers
     ]
     known_good = {index for policy, _ in policies for index in policy}
     own = [index for index in model.tail_rules if rules[index].state in numbers]
-    if asymptote.sign < 0:  # one rule a state will do: head for a component that need not fall, and stay
+    if trends.sign < 0:  # one rule a state will do: head for a component that need not fall, and stay
         own = [*known_good, *routes(rules, own, {rules[index].state for index in known_good}).values()]
     rows = [row_of(rules[index], ZERO, numbers) for index in own]
     towards_finite = routes(rows, range(len(rows)))
@@ -112,18 +131,27 @@ def _ray(model: Model, asymptote: Asymptote, diverging: list[int]) -> tuple[list
     return alpha, spread(greatest(size, rows, preferred).primal, numbers, model)
 
 
-def _ranks(model: Model, asymptote: Asymptote, states: Sequence[int], levels: range) -> dict[Place, int]:
-    """The configurations that are infinite if the states outside Q_fin are so above `levels`."""
-    places = [(state, level) for level in levels for state in states]
+def _ranks(
+    model: Model, trends: Trends, states: Sequence[int], levels: range, folded: Sequence[int] = ()
+) -> dict[Place, int]:
+    """The configurations that are infinite if the states outside Q_fin are so above `levels`.
+
+    For each of the `folded` states, the next level is ranked too, and stands for all higher ones.
+    """
+    places = [(state, level) for level in levels for state in states] + [(state, levels.stop) for state in folded]
+    tops = {state: number for number, state in enumerate(folded, len(places) - len(folded))}
     infinite = len(places)  # one number stands for all the infinite configurations above
 
     def beyond(state: int, level: int) -> int | None:
-        if level < levels.stop or state in asymptote.finite:
+        if level < levels.stop:
             return EXIT
-        return None if asymptote.sign > 0 else infinite
+        if state in trends.finite:
+            return tops.get(state, EXIT)
+        return None if trends.sign > 0 else infinite
 
-    rows, _ = unfold(model, places, beyond)
-    ranks = (losing_ranks if asymptote.sign > 0 else spoiling_ranks)(len(places), rows)
+    higher = [(tops[state], (state, levels.stop + above)) for state in folded for above in range(1, model.drop + 1)]
+    rows, _ = unfold(model, places, beyond, higher)
+    ranks = (losing_ranks if trends.sign > 0 else spoiling_ranks)(len(places), rows)
     return {place: rank for place, rank in zip(places, ranks) if rank}
 
 

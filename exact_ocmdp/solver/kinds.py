@@ -28,7 +28,7 @@ def solved(model: Model, question: Question, effort: Effort) -> Found:
 
         return refine(ProbabilityScheme(model, question, effort))
     if question.kind.counts_time:
-        from .average.scheme import long_run_average
+        from .average.choosing import long_run_average
 
         return long_run_average(model, question, effort)
     return total_cost(model, question, effort)

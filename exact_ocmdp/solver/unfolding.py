@@ -16,11 +16,19 @@ class Unfolding(NamedTuple):
     rules: list[int]
 
 
-def unfold(model: Model, places: Sequence[Place], beyond: Callable[[int, int], int | None]) -> Unfolding:
-    """`beyond` numbers the configurations outside. Where it says None, the action is left out."""
+def unfold(
+    model: Model,
+    places: Sequence[Place],
+    beyond: Callable[[int, int], int | None],
+    further: Sequence[tuple[int, Place]] = (),
+) -> Unfolding:
+    """`beyond` numbers the configurations outside. Where it says None, the action is left out.
+
+    `further` has configurations outside whose actions count too, each with its number.
+    """
     numbers = {place: number for number, place in enumerate(places)}
     rows, rules = [], []
-    for number, (state, level) in enumerate(places):
+    for number, (state, level) in [*enumerate(places), *further]:
         checkpoint()
         for index in model.enabled(state, level):
             rule, targets = model.rules[index], []

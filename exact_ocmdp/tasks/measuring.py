@@ -20,7 +20,7 @@ def measured(model: Model, strategy: StrategyTable, question: Question, effort: 
     if not (model.measures and question.kind.words.measured):
         return []
     strategy = strategy.shortened(model)
-    asked, found = replace(under(strategy, question), everywhere=False), []
+    asked, found = replace(under(strategy, question), everywhere=False, among_stable=True), []
     for name in model.measures:
         terms = terms_of(model, name)
         try:

@@ -3,10 +3,13 @@
 Each end g of the claim has a function f that satisfies the Bellman inequalities for the costs
 cost - g·time. Summed along a run, they bound its average by g, as long as f(X_t) stays small beside t.
 A potential that falls at high levels sees to that (Lemma 10 and Theorem 11).
+
+A proof with `gains` is by time. There g may depend on the configuration, if no step makes it better on average.
 """
 
 from collections.abc import Callable, Iterator
 from fractions import Fraction
+from functools import partial
 from itertools import chain
 from typing import Any
 
@@ -17,30 +20,56 @@ from ..core.reading import Vector, fields, rational, vector
 from ..errors import Malformed, NotProved, reject
 from ..wording import Statement, bellman_sides, slack_growth, text
 
+_Rate = Callable[[int, int], Fraction]  # g at a state and a level
+
 
 class AverageBounds(Bounds):
     """Two functions and a strategy of one shape. Where a table says "inf", its function is not defined."""
 
     def __init__(self, value: Any, model: Model, claim: Claim) -> None:
         keys = "height period lower upper strategy potential instants"
-        height, period, lower, upper, strategy, potential, instants, price = fields(value, "proof", keys, price="0")
+        *parts, price, gains = fields(value, "proof", keys, price="0", gains=None)
+        height, period, lower, upper, strategy, potential, instants = parts
         if claim.lower is None or claim.upper is None:
             raise Malformed("claim: the ends of a long-run average are finite")
         shape, self.rates = read_shape(height, period, model), (claim.lower, claim.upper)
         below, above = _read_bound(lower, "proof.lower", model, shape), _read_bound(upper, "proof.upper", model, shape)
         super().__init__(shape, below, above, read_strategy(strategy, model, shape))
         self.potential = vector(potential, "proof.potential", self.shape.period * len(model.states))
-        self.instants = vector(instants, "proof.instants", model.tail_level * len(model.states))
         self.price, self.is_signed = rational(price, "proof.price"), model.objective.signed
+        self.gains = None if gains is None else _read_gains(gains, model, shape)
+        if self.gains and self.price:
+            raise Malformed("proof: `gains` excludes a price")
+        self.shape_of_y = shape if self.gains else Shape(model.tail_level, 1)
+        self.instants = vector(instants, "proof.instants", (sum(self.shape_of_y) - 1) * len(model.states))
+        self._start = claim.state, max(1, claim.counter)
+
+    def rate(self, side: int, state: int, level: int) -> Fraction:
+        """The g of the lower function (side 0) or of the upper. At the start it is the claim's end."""
+        if self.gains is None:
+            return self.rates[side]
+        here, at_start = (self.gains[side].at(*place) for place in ((state, level), self._start))
+        assert here is not None and at_start is not None
+        return self.rates[side] + here - at_start
 
     def covers(self, state: int, level: int) -> bool:
         return level >= 1 and None not in (self.lower.at(state, level), self.upper.at(state, level))
 
     def interval(self, state: int, level: int) -> Ends:
-        """The claim holds from every configuration at which both functions are defined."""
-        if self.is_signed and not self.covers(state, level):
+        """The same holds from every configuration at which both functions are defined, with the rates there."""
+        if self.covers(state, level):
+            return self.rate(0, state, level), self.rate(1, state, level)
+        if self.is_signed:
             raise NotProved
-        return self.rates if self.covers(state, level) else (Fraction(0), None)
+        return Fraction(0), None
+
+
+def _read_gains(value: Any, model: Model, shape: Shape) -> list[Bound]:
+    flat = [Vector(1, [0] * len(model.states))] * 2
+    gains = [Bound(raw, "proof.gains", model, shape, flat) for raw in fields(value, "proof.gains", "lower upper")]
+    if any(None in row for gain in gains for row in gain.table):
+        raise Malformed("proof.gains: an entry is infinite")
+    return gains
 
 
 def _read_bound(value: Any, where: str, model: Model, shape: Shape) -> Bound:
@@ -54,8 +83,10 @@ def check_average(value: Any, model: Model, claim: Claim) -> AverageBounds:
     _check_times(model, bounds)
     if not bounds.covers(claim.state, claim.counter):
         reject("average-start", f"the two functions are not both defined at {model.place(claim.state, claim.counter)}")
-    _check_lower(model, bounds.lower, bounds.moves(model, of_all_actions=not greatest), bounds.rates[0])
-    _check_upper(model, bounds.upper, bounds.moves(model, of_all_actions=greatest), bounds.rates[1])
+    _check_lower(model, bounds.lower, bounds.moves(model, of_all_actions=not greatest), partial(bounds.rate, 0))
+    _check_upper(model, bounds.upper, bounds.moves(model, of_all_actions=greatest), partial(bounds.rate, 1))
+    for f, gain, sign in zip((bounds.lower, bounds.upper), bounds.gains or (), (1, -1)):
+        _check_gain(model, f, gain, bounds.moves(model, of_all_actions=greatest == (sign < 0)), sign)
     of_all, of_own = functions(model, bounds)
     if model.objective.among_stable:
         _check_degree(model, of_all)
@@ -75,7 +106,11 @@ def stable_power(model: Model) -> int:
     return 1 + max((k for action in model.tail_actions for k, c in enumerate(action.costs) if c), default=0)
 
 
-def statements(model: Model, claim: Claim, reaches_all: bool) -> list[Statement]:
+def is_by_time(bounds: Bounds) -> bool:
+    return isinstance(bounds, AverageBounds) and bounds.gains is not None
+
+
+def statements(model: Model, claim: Claim, reaches_all: bool, by_time: bool) -> list[Statement]:
     greatest = model.objective.greatest
     for_all, for_own = (claim.upper, claim.lower) if greatest else (claim.lower, claim.upper)
     beyond, within, attained = ("above", "most", "least") if greatest else ("below", "least", "most")
@@ -89,12 +124,19 @@ def statements(model: Model, claim: Claim, reaches_all: bool) -> list[Statement]
     if reaches_all:
         found.append(Statement("reach", ["both hold from every configuration that a run can reach"]))
     stable = f"stable means E[counter^{stable_power(model)} after t steps] / t -> 0"
+    if by_time:
+        highest = f"E[highest counter^{stable_power(model)} until the time s]"
+        stable = f"stable means that time passes, and {highest} / s -> 0"
+        found.append(Statement("by time", ["an average is the expected cost until the time s, divided by s"]))
     return [*found, Statement("stable", [stable])]
 
 
 def covers_every_run(model: Model, bounds: Bounds) -> bool:
-    """No run leaves the function that answers for all actions. Is the strategy's function defined wherever that is?"""
+    """No run leaves the function that answers for all actions. Is the claim the same wherever that is defined?"""
     of_all, of_own = functions(model, bounds)
+    gains = bounds.gains or () if isinstance(bounds, AverageBounds) else ()
+    if any(len({g for g, f in zip(chain(*gain.table), chain(*of_all.table)) if f is not None}) > 1 for gain in gains):
+        return False
     entries = zip(chain(*of_all.table), chain(*of_own.table))
     return all(first is None or second is not None for first, second in entries)
 
@@ -117,25 +159,40 @@ def _check_price(model: Model, bounds: AverageBounds) -> None:
 def _check_times(model: Model, bounds: AverageBounds) -> None:
     """A step that takes no time lowers level + y on average, or pays for raising it.
 
-    y has one entry for each level up to G, and state.
+    In a proof by time that is among the stable strategies, only those of the certificate's strategy must.
     """
 
     def y(state: int, level: int) -> int:
-        return bounds.instants.numerators[(min(max(level, 1), model.tail_level) - 1) * len(model.states) + state]
+        return bounds.instants.numerators[bounds.shape_of_y.column(max(level, 1)) * len(model.states) + state]
 
     for action in model.actions:
         if action.time < 0:
             reject("time-sign", f"the time of {model.title(action)} is negative")
+    of_all, of_own = functions(model, bounds)
+    is_of_own = bounds.gains is not None and model.objective.among_stable
+    covered = [of_own] if is_of_own else [of_all, of_own]
+    for action, levels in bounds.moves(model, of_all_actions=not is_of_own):
         if action.time != 0 or action.stop:
             continue
-        for level in action.among(bounds.lower.levels):
-            is_defined = any(f.at(action.state, level) is not None for f in (bounds.lower, bounds.upper))
+        for level in levels:
+            is_defined = any(f.at(action.state, level) is not None for f in covered)
             paid = bounds.price and bounds.price * shifted(action.costs, level)[0]
             if is_defined and (change := _change(action, level, y, bounds.instants.denominator)) >= paid:
                 reject("no-instant-cycle", f"at {model.move(action, level)}: level + y changes by {text(change)}")
 
 
-def _check_lower(model: Model, f: Bound, moves: Moves, rate: Fraction) -> None:
+def _check_gain(model: Model, f: Bound, gain: Bound, moves: Moves, sign: int) -> None:
+    """Wherever f is defined, its actions do not lower sign · g on average."""
+    for action, levels in moves:
+        for level in levels:
+            if f.at(action.state, level) is not None:
+                here, *following = (gain.at(r, level + d) or 0 for _, d, r in [(1, 0, action.state), *action.outcomes])
+                change = sum(p * (after - here) for (p, _, _), after in zip(action.outcomes, following))
+                if sign * change < 0:
+                    reject("average-gain", f"at {model.move(action, level)}: g changes by {text(change)} on average")
+
+
+def _check_lower(model: Model, f: Bound, moves: Moves, rate: _Rate) -> None:
     for action, level, value, after, scale in _sides(model, f, moves, rate):
         if value * scale > after:
             reject("average-lower", _shown(model, f, action, level, value, after, scale))
@@ -150,7 +207,7 @@ def _check_degree(model: Model, f: Bound) -> None:
             reject("average-degree", f"at {model.name(state)} the {side} h has a degree above {power}")
 
 
-def _check_upper(model: Model, f: Bound, moves: Moves, rate: Fraction) -> None:
+def _check_upper(model: Model, f: Bound, moves: Moves, rate: _Rate) -> None:
     for action, level, value, after, scale in _sides(model, f, moves, rate):
         if value * scale < after:
             reject("average-upper", _shown(model, f, action, level, value, after, scale))
@@ -158,12 +215,10 @@ def _check_upper(model: Model, f: Bound, moves: Moves, rate: Fraction) -> None:
             reject("average-upper-tail", _growth(model, f, action))
 
 
-def _sides(model: Model, f: Bound, moves: Moves, rate: Fraction) -> Iterator[tuple[Action, int, int, int, int]]:
+def _sides(model: Model, f: Bound, moves: Moves, rate: _Rate) -> Iterator[tuple[Action, int, int, int, int]]:
     """Wherever f is defined: the action, the level, f, and cost - rate·time + E[f] times the scale that follows it."""
     for action, levels in moves:
-        # The charge is rate · time, as a numerator and a denominator.
-        charge, per = rate.numerator * action.time.numerator, rate.denominator * action.time.denominator
-        charge, lowest = charge * action.scale * f.denominator, 1 - min([0] + [d for _, d, _ in action.outcomes])
+        lowest, g = 1 - min([0] + [d for _, d, _ in action.outcomes]), None
         for level, value, after in zip(levels, f.along(action.state, levels), f.after(action, levels)):
             if value is None:
                 continue
@@ -172,6 +227,10 @@ def _sides(model: Model, f: Bound, moves: Moves, rate: Fraction) -> Iterator[tup
                     "average-closed", f"at {model.move(action, level)}: the run may end, or leave where f is defined"
                 )
             else:
+                if (here := rate(action.state, level)) is not g:
+                    # The charge is g · time, as a numerator and a denominator.
+                    g, per = here, here.denominator * action.time.denominator
+                    charge = here.numerator * action.time.numerator * action.scale * f.denominator
                 yield action, level, value, after * per - charge, action.scale * per
 
 

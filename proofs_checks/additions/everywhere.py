@@ -33,7 +33,9 @@ def check_everywhere(value: Any, model: Model, bounds: Bounds) -> Precision:
     """The bounds share their polynomials, so the gaps of the checked levels are all the gaps there are."""
     epsilon, relative = precision = read_precision(value)
     if relative and isinstance(bounds, EndingBounds):  # whose lower bound may fall
-        raise Malformed("everywhere.relative: a proof without `infinity` excludes it")
+        raise Malformed("everywhere.relative: a proof with `signed`, or without `infinity`, excludes it")
+    if isinstance(bounds, EndingBounds) and bounds.all_end and any(None in row for row in bounds.lower.table):
+        raise Malformed("everywhere: the bounds are not defined everywhere")
     for state in range(len(model.states)):
         for level in bounds.lower.levels:
             lower, upper = bounds.lower.at(state, level), bounds.upper.at(state, level)

@@ -8,6 +8,7 @@ from proofs_checks.proofs import VaryingBounds
 
 from ...model.kinds import AVERAGE, COST, PROBABILITIES, Kind, kind_named, kind_of_option, stopping_at
 from ...model.model import Model
+from ...solver.cost import CostProof
 from ...solver.scheme import Found
 from ..numbers import Json, ends
 from . import average, cost, probability, varying
@@ -17,12 +18,12 @@ from .findings import Findings
 class _Handling(NamedTuple):
     proof: Callable[[Model, Any], Json]  # from the proof that its scheme found
     findings: Callable[[Verified], Findings]
-    suits_older_checkers: Callable[[Any], bool] = lambda proof: True
+    oldest_version: Callable[[Any], int] = lambda proof: 4  # whose checker accepts that proof
 
 
 _HANDLINGS = {
-    COST.name: _Handling(cost.proof, cost.CostFindings, cost.suits_version_2),
-    AVERAGE.name: _Handling(average.proof, average.AverageFindings, average.suits_version_3),
+    COST.name: _Handling(cost.proof, cost.CostFindings, cost.oldest_version),
+    AVERAGE.name: _Handling(average.proof, average.AverageFindings, average.oldest_version),
     **{kind.name: _Handling(probability.proof, probability.ProbabilityFindings) for kind in PROBABILITIES},
 }
 
@@ -35,9 +36,21 @@ def proof_of(found: Found) -> Json:
     return _HANDLINGS[found.question.kind.name].proof(found.model, found.proof)
 
 
-def suits_older_checkers(found: Found) -> bool:
-    handling = _HANDLINGS.get(found.question.kind.name)
-    return handling is None or handling.suits_older_checkers(found.proof)
+def oldest_version(found: Found) -> int:
+    if found.question.kind.opposite:
+        return 5
+    if found.model.varies:
+        return max(4, oldest_version(found.proof.of_all), oldest_version(found.proof.own))
+    return _HANDLINGS[found.question.kind.name].oldest_version(found.proof)
+
+
+def leaves_strategies_aside(found: Found) -> bool:
+    """Whether the proof needs `finite_time`: its optimum is among the strategies that end the run."""
+    if found.model.varies and not found.question.kind.opposite:
+        return leaves_strategies_aside(found.proof.of_all)
+    if found.question.signed and isinstance(found.proof, CostProof):
+        return found.proof.finiteness is not None
+    return found.question.counts_steps
 
 
 def derived_claim(found: Found) -> Json:

@@ -10,8 +10,9 @@ from proofs_checks.additions.average import functions
 from proofs_checks.additions.everywhere import Precision
 from proofs_checks.core.bounds import Bound
 
-from ...base.rationals import Interval
+from ...base.rationals import ZERO, Interval
 from ...model.model import Model
+from ...solver.cost_tables import Entries
 from ..numbers import Json, strings, two_tables, vector
 from .findings import Findings, Reach
 
@@ -20,9 +21,11 @@ if TYPE_CHECKING:  # the solver is imported only if it is needed
     from ...solver.average.tables import RateFunction
 
 
-def suits_version_3(found: AverageProof) -> bool:
+def oldest_version(found: AverageProof) -> int:
     """A checker of version 3 rejects a cycle of time 0 even if it costs something, or no run can get there."""
-    return not (found.has_unreached_instant_cycle or found.instants.price)
+    if found.is_by_time:
+        return 5
+    return 4 if found.has_unreached_instant_cycle or found.instants.price else 3
 
 
 def proof(model: Model, found: AverageProof) -> Json:
@@ -31,6 +34,10 @@ def proof(model: Model, found: AverageProof) -> Json:
 
     lower, upper, strategy = found.tables
     below, above = two_tables(lower.table, upper.table)
+    further: Json = {"price": str(found.instants.price)} if found.instants.price else {}
+    if found.is_by_time:
+        none: Entries = [[ZERO] * len(row) for row in strategy]
+        further["gains"] = dict(zip(("lower", "upper"), two_tables(lower.gains or none, upper.gains or none)))
     return {
         "height": str(upper.height),
         "period": str(upper.period),
@@ -39,7 +46,7 @@ def proof(model: Model, found: AverageProof) -> Json:
         "strategy": [strings(row) for row in strategy],
         "potential": vector(found.potential),
         "instants": vector(found.instants.y),
-    } | ({"price": str(found.instants.price)} if found.instants.price else {})
+    } | further
 
 
 class AverageFindings(Findings):

@@ -20,12 +20,15 @@ from ...solver.cost_tables import CostTables
 from ...solver.finiteness import Finiteness
 from ...solver.unfolding import Place
 from ..numbers import Json, strings, table, two_tables, vector
-from .findings import AsymptoticBounds
+from .findings import AsymptoticBounds, Reach
 from .losses import Losses
 
 
-def suits_version_2(found: CostProof) -> bool:
-    return found.finiteness is not None
+def oldest_version(found: CostProof) -> int:
+    tables, finiteness, _, has_light_cycle = found
+    if finiteness is None:
+        return 5 if any(None in row for row in tables.lower) else 4
+    return 5 if tables.may_be_negative or finiteness.traps or has_light_cycle else 1
 
 
 def proof(model: Model, found: CostProof) -> Json:
@@ -58,13 +61,14 @@ def _infinity(model: Model, finiteness: Finiteness) -> Json:
         states = range(len(model.states))
         return [[str(known[q, j]) if (q, j) in known else None for j in levels] for q in states]
 
+    traps = finiteness.traps
     return {
         "height": str(finiteness.height),
         "alpha": vector(finiteness.alpha),
         "beta": vector(finiteness.beta),
         "tail_ranks": ranks(finiteness.tail_ranks, range(model.tail_level, finiteness.height + 1)),
         "ranks": ranks(finiteness.ranks, range(1, finiteness.height)),
-    }
+    } | ({"traps": [str(traps[q]) if q in traps else None for q in range(len(model.states))]} if traps else {})
 
 
 def _programs(model: Model, asymptote: Asymptote) -> list[Json]:
@@ -95,14 +99,26 @@ def cost_bounds(verified: Verified) -> CostBounds:
 
 
 class CostFindings(Losses):
+    @property
+    def _is_partial(self) -> bool:
+        """Whether the proof leaves out configurations that no run gets to."""
+        bounds = self.verified.bounds
+        return isinstance(bounds, EndingBounds) and bounds.all_end and any(None in row for row in bounds.lower.table)
+
+    def reach(self) -> Reach:
+        return Reach.WHERE_A_RUN_CAN_GET if self._is_partial else super().reach()
+
     def checks(self, top: int | None = None) -> list[str]:
         verified, paper = self.verified, self.verified.paper
         phrases = [self._bellman_check("counter value")]
         if isinstance(verified.bounds, EndingBounds):
-            phrases.append("that every strategy ends the run, by a bound on the expected number of steps")
+            who = "every" if verified.bounds.all_end else "the"
+            phrases.append(f"that {who} strategy ends the run, by a bound on the expected number of steps")
         elif cost_bounds(verified).steps:
             phrases.append("a bound on the expected number of steps, since some cycles are free")
-        if any(None in row[:top] for row in verified.bounds.lower.table):
+        if self._is_partial:
+            phrases[0] = self._bellman_check("configuration that a run can reach")
+        elif any(None in row[:top] for row in verified.bounds.lower.table):
             phrases.append("a proof for each infinite value")
         if verified.rounds is not None:
             components = [component for found in verified.rounds for component in found]
@@ -117,8 +133,8 @@ class CostFindings(Losses):
         return phrases
 
     def argument(self, model: Model) -> str:
-        all_end = isinstance(self.verified.bounds, EndingBounds)
-        if self.verified.rounds is None and model.has_counter and not all_end:
+        has_upper_bounds = any(entry is not None for row in self.upper.table for entry in row)
+        if self.verified.rounds is None and model.has_counter and not has_upper_bounds:
             return "Ranks on the configurations show that a run from the start can be caught in a trap."
         below, above = self._bounded_actions()
         along = "polynomials" if self.verified.rounds is None or model.helpers else "the curves above"

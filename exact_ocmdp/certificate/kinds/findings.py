@@ -7,7 +7,7 @@ from enum import Enum, auto
 from fractions import Fraction
 from typing import NamedTuple
 
-from proofs_checks import Verified
+from proofs_checks import NotProved, Verified
 from proofs_checks.additions.everywhere import Precision
 
 from ...base.rationals import Interval, Value, with_unlimited_repr
@@ -61,7 +61,10 @@ class Findings(ABC):
 
     def curve(self, state: int, level: int) -> Interval | None:
         """What a plot against the counter shows."""
-        found = interval_of(*self.verified.interval(state, level))
+        try:
+            found = interval_of(*self.verified.interval(state, level))
+        except NotProved:
+            return None
         return None if found.lower == math.inf else found
 
     def all_checks(self, top: int | None = None) -> list[str]:

@@ -18,7 +18,7 @@ from ...base.rationals import ZERO, magnitude, round_to, to_fmpq, to_fraction
 from ...lp.rows import NoSolution
 from ...model.actions import Rule
 from ...model.model import Model
-from ..asymptote import Asymptote, asymptote_of
+from ..asymptote import Asymptote, asymptote_of, trends_of
 from ..finiteness import Finiteness
 from ..problem import Problem
 from .refusals import refuse_unstable
@@ -89,16 +89,15 @@ class Asymptotes:
     def at(self, rate: fmpq) -> RatedAsymptote:
         """Raises `NoSolution` above the limit."""
         model = self._priced(lambda rule: self.sign * rule.cost - rate * rule.time)
-        h = asymptote_of(model, 1, self._rules, signed=True)
+        h = asymptote_of(model, trends_of(model, 1, self._rules), signed=True)
         if len(h.finite) < len(self.region.high_states):
             refuse_unstable(self.region, 1)
         h, nothing_infinite = (
             replace(h, period=math.lcm(h.period, self.period)),
             Finiteness([], [], self.height, {}, {}),
         )
-        timing = asymptote_of(
-            self._priced(lambda rule: fmpq_poly([rule.time])), 1, sorted(h.sigma.values()), signed=True
-        )
+        timed = self._priced(lambda rule: fmpq_poly([rule.time]))
+        timing = asymptote_of(timed, trends_of(timed, 1, sorted(h.sigma.values())), signed=True)
         return RatedAsymptote(rate, Problem(model, h, nothing_infinite, self._may_idle), timing)
 
     def towards(self, present: RatedAsymptote, low: fmpq, high: fmpq, precision: fmpq) -> RatedAsymptote:

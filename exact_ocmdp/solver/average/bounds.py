@@ -18,6 +18,7 @@ from flint import fmpq
 
 from ...base.graphs import routes
 from ...base.polynomials import rises_from
+from ...lp.mean_payoff import gains_of
 from ...lp.means import Mean, highest_rate, least_mean
 from ...lp.numbers import Numbers
 from ...lp.rows import NoSolution, negated_rows, with_constants
@@ -138,7 +139,7 @@ class _Programs(NamedTuple):
             rate = fold.asymptote.rate + highest_rate(fold.rows, fold.times, lower.values)
             return lower._replace(rate=rate, noise=rate - lower.rate)
         moved = fold.at(lower.rate)
-        if not mean.apart and attains(moved, mean.solved, choice):
+        if not mean.apart and attains(moved, mean.solved, choice) and lets_time_pass(fold, choice):
             return lower
         try:
             tail = tail_strategy(moved, mean.solved, self.numbers)
@@ -167,6 +168,8 @@ class _Programs(NamedTuple):
     def priced(self, choice: list[int]) -> RateSolution:
         """The greatest mean is minus the least mean of the negated rows."""
         fold, indices = self.fold, self.fold.rows_playing(choice)
+        if not lets_time_pass(fold, choice):
+            raise NoSolution
         rows, times = negated_rows([fold.rows[index] for index in indices]), [fold.times[index] for index in indices]
         mean = least_mean(len(fold.places), rows, times, fold.at_own_levels(indices), self.numbers)
         rate = fold.asymptote.rate - mean.rate
@@ -179,6 +182,16 @@ class _Programs(NamedTuple):
         """Whether the rows of these rules stand for all higher levels, at this rate too."""
         level = self.fold.height + self.fold.model.drop
         return all(rises_from(sign * self.fold.asymptote.slack(index, rate), level) for index in rules)
+
+
+def lets_time_pass(fold: MeanFold, choice: list[int]) -> bool:
+    """Whether each cycle of this strategy that takes no time lowers the counter."""
+    rules = fold.model.rules
+    if all(rules[rule].time for rule in set(choice)):
+        return True
+    instant = [index for index in fold.rows_playing(choice) if not rules[fold.rule_of[index]].time]
+    falls = gains_of(fold.rows, instant, lambda index: -rules[fold.rule_of[index]].drift)
+    return all(optimum.primal[-1] > 0 for _, optimum in falls)
 
 
 def _taking_time(fold: MeanFold, choice: list[int]) -> list[int]:

@@ -5,7 +5,7 @@ that time goes on, and there a cost counts as a fall too, at some price. Such nu
 component of these steps falls. Each witness takes two small programs, for each price that is tried.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from flint import fmpq
@@ -18,11 +18,11 @@ from ...lp.mean_payoff import gains_of
 from ...lp.rows import Row, cap, with_constants
 from ...model.model import Model
 from ...model.question import Question
-from ...model.strategy import StrategyTable
+from ...model.strategy import StrategyTable, column
 from ..scheme import Found
 from ..unfolding import Place
 from .refusals import instant_cycle
-from .tables import AverageTables
+from .tables import AverageTables, RateFunction
 
 _Cycle = dict[int, fmpq]  # the share of each row
 
@@ -37,6 +37,7 @@ class AverageProof(NamedTuple):
     potential: list[fmpq]
     instants: Instants
     has_unreached_instant_cycle: bool = False
+    is_by_time: bool = False  # y then has the shape of the tables
 
     def negated(self) -> "AverageProof":
         (lower, upper, strategy), (y, price) = self.tables, self.instants
@@ -48,6 +49,34 @@ class AverageProof(NamedTuple):
         lower, upper, strategy = self.tables
         interval = Interval(to_fraction(lower.rate), to_fraction(upper.rate))
         return Found(model, question, interval, StrategyTable(strategy, upper.height, upper.period), self)
+
+
+def proof_by_time(model: Model, tables: AverageTables, question: Question) -> AverageProof:
+    """Time need only pass under the strategies that are shown to be stable."""
+    of_all, of_own = (tables.upper, tables.lower) if question.maximize else (tables.lower, tables.upper)
+    end, size, rows, origins = of_own if question.among_stable else of_all, len(model.states), [], []
+
+    def number(state: int, level: int) -> int:
+        return column(level, end.height, end.period) * size + state
+
+    for state, level in defined_places(model, end):
+        own = [tables.strategy[state][column(level, end.height, end.period)]]
+        for index in own if question.among_stable else model.enabled(state, level):
+            if not (rule := model.rules[index]).time:
+                targets = tuple(number(r, level + d) for _, d, r in rule.outcomes())
+                rows.append(Row(number(state, level), -rule.drift, rule.probabilities, targets))
+                origins.append(index)
+    if isinstance(y := _potential(size * (end.height + end.period - 1), rows), dict):
+        raise instant_cycle(model, origins[next(iter(y))], ZERO)
+    potential = stability(model, tables._replace(upper=end), of_all_actions=not question.among_stable)
+    return AverageProof(tables, potential, Instants(y, ZERO), is_by_time=True)
+
+
+def defined_places(model: Model, end: RateFunction) -> Iterator[Place]:
+    """Where its function is defined, as far up as the checker looks."""
+    for level in range(1, end.height + model.drop + end.period):
+        place = column(level, end.height, end.period)
+        yield from ((state, level) for state, row in enumerate(end.table) if row[place] is not None)
 
 
 def stability(model: Model, ends: AverageTables, *, of_all_actions: bool) -> list[fmpq]:
@@ -66,8 +95,10 @@ def stability(model: Model, ends: AverageTables, *, of_all_actions: bool) -> lis
     return found
 
 
-def instants(model: Model, sign: int, places: Iterable[Place] | None = None) -> Instants:
-    """It holds at the given configurations, or else at all."""
+def instants(
+    model: Model, sign: int, places: Iterable[Place] | None = None, may_be_free: bool = False
+) -> Instants | None:
+    """It holds at the given configurations, or else at all. None if that fails only for cycles that may be free."""
     size, top, rows, origins, losses = len(model.states), model.tail_level, [], [], []
 
     def number(state: int, level: int) -> int:
@@ -93,6 +124,9 @@ def instants(model: Model, sign: int, places: Iterable[Place] | None = None) -> 
         if loss:
             least, most = (-fall / loss, most) if loss > 0 else (least, -fall / loss)
         if not loss or (most is not None and most <= least):
+            means = (optimum.primal[-1] for _, optimum in gains_of(rows, range(len(rows)), losses.__getitem__))
+            if may_be_free and min(means) >= 0:
+                return None
             raise instant_cycle(model, origins[next(iter(found))], sign * loss)
         price = 2 * least + 1 if most is None else (least + most) / 2
     return Instants(found, sign * price)

@@ -3,11 +3,10 @@
 from flint import fmpq
 
 from ...base.errors import InputError
-from ...base.graphs import EXIT, Edge, EndComponent, end_components, forced
-from ...base.rationals import short_text, to_fraction
+from ...base.graphs import EXIT, Edge, EndComponent, end_components, forced, routes
+from ...base.rationals import ZERO, short_text, to_fraction
 from ...base.tokens import quoted
 from ...model.model import Model
-from ...model.preparing import how_to_ask_for_one_end
 from ..asymptote import finite_states
 from ..components import SolvedComponent, cycle_gcd, with_trend
 from ..unfolding import Place
@@ -16,6 +15,10 @@ from .region import Region
 
 class InstantCycle(InputError):
     """A run can go round a cycle in no time, and nothing shows that it would not want to."""
+
+
+class Apart(InputError):
+    """A run may settle in one of several parts, so the average is not one number for all configurations."""
 
 
 def instant_cycle(model: Model, index: int, cost: fmpq) -> InstantCycle:
@@ -27,6 +30,16 @@ def instant_cycle(model: Model, index: int, cost: fmpq) -> InstantCycle:
         f"{model.written_at(index)}by {model.title(model.rules[index])} a run can go round a cycle that takes no time"
         f"{' and may gain by it' if cost else ''}, so it has no cost per unit of time; {advice}"
     )
+
+
+def refuse_timeless_parts(region: Region) -> None:
+    """Wherever a run gets, time must be able to go on."""
+    rules, moves = region.model.rules, region.moves
+    timed = {move.state for move, index in zip(moves, region.rules) if rules[index].time}
+    hopeful = timed | routes(moves, range(len(moves)), timed).keys()
+    stuck = [number for number, move in enumerate(moves) if move.state not in hopeful]
+    for _, cycle in end_components(moves, stuck):
+        raise instant_cycle(region.model, region.rules[cycle[0]], ZERO)
 
 
 def refuse_dead_ends(region: Region) -> None:
@@ -71,9 +84,6 @@ def refuse_unstable(region: Region, sign: int, signed: bool = True) -> None:
     )  # the least trend, or for the greatest the greatest
     trend = _trend(model, telling)
     if not telling.trend.primal[-1] and not _wanders_too_far(region, telling):
-        core, *others = region.closed_classes
-        if others:
-            raise apart(model, others[0][0], core[0])
         under = " under every strategy" if sign < 0 and model.has_choices else ""
         raise InputError(f"{trend}. A long-run average is answered only where it falls on average there{under}")
     if sign < 0:
@@ -87,7 +97,10 @@ def refuse_unstable(region: Region, sign: int, signed: bool = True) -> None:
     if 0 in forced(len(region.places), escapes + [move for move in region.moves if move.state not in leaving]):
         who = "no strategy is stable" if model.has_choices else "the model is unstable"
         raise InputError(f"{who}: {trend}, so it does not come back down in finite expected time")
-    raise never_returns(model, f"high counter values from which none comes back: {trend}")
+    raise InputError(
+        f"some strategy can reach high counter values from which none comes back: {trend}. A long-run average is "
+        "answered only where a stable strategy is left wherever a run gets"
+    )
 
 
 def _wanders_too_far(region: Region, component: SolvedComponent) -> bool:
@@ -99,16 +112,11 @@ def _wanders_too_far(region: Region, component: SolvedComponent) -> bool:
     return model.cost_grows and not model.has_choices and keeps_coming_back and wanders
 
 
-def never_returns(model: Model, part: str) -> InputError:
-    return InputError(
-        f"the model has a part that never returns. Some strategy can reach {part}. A long-run average is answered "
-        "only where every run can get back to one and the same configuration"
+def apart(model: Model, first: Place, second: Place) -> Apart:
+    return Apart(
+        f"no run is sure to get from {model.place(*first)} to {model.place(*second)}, and the two differ only in the "
+        "counter's remainder or in how high it is. Such parts are outside the method; give each a state of its own"
     )
-
-
-def apart(model: Model, first: Place, second: Place) -> InputError:
-    error = never_returns(model, f"{model.place(*first)}, from where none is sure to get to {model.place(*second)}")
-    return InputError(f"{error}. Here a run ends up in one of several parts; {how_to_ask_for_one_end(model)}")
 
 
 def _trend(model: Model, component: SolvedComponent) -> str:

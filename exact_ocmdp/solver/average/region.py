@@ -27,11 +27,12 @@ class Dead(NamedTuple):
 
 
 class Region:
-    def __init__(self, model: Model, start: Place, height: int) -> None:
-        self.model, self.height, self.period = model, height, _period(model)
+    def __init__(self, model: Model, start: Place, height: int, period: int | None = None) -> None:
+        self.model, self.height, self.period = model, height, period or _period(model)
         self.places = [self.folded(start)]
         self.numbers = {self.places[0]: 0}
         self.moves: list[Edge] = []  # over the numbers of the places
+        self.rules: list[int] = []  # by move
         self.dead: Dead | None = None
         self._explore()
 
@@ -86,6 +87,7 @@ class Region:
                             self.places.append(following)
                         targets.add(self.numbers[following])
                 self.moves.append(Edge(number, tuple(targets)))
+                self.rules.append(index)
 
 
 def _period(model: Model) -> int:

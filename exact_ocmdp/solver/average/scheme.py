@@ -11,49 +11,33 @@ sign · cost is sought throughout, so rates have that sign too.
 Stopping rule. The best ends may come from different tables. They stay apart where ever longer queues are cheaper.
 """
 
-from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import replace
+from itertools import chain
 
 from flint import fmpq
 
 from ...base import tuning
 from ...base.clock import begin
-from ...base.errors import InputError, LimitReached, NothingFound
+from ...base.errors import LimitReached, NothingFound
 from ...base.rationals import ZERO
 from ...lp.numbers import Numbers
 from ...lp.work import require_room
 from ...model.model import Model
 from ...model.question import Question
-from ...model.strategy import column
-from ..driver import refine
 from ..fold.system import lowest_shape
 from ..fold.ties import with_ties_settled
 from ..scheme import Effort, Found, Outlook, Remarks, Scheme, Shape
-from ..unfolding import Place
 from .asymptotes import Asymptotes
 from .best_ends import BestEnds
-from .bounds import MeanFold, RateSolution, average_of
-from .potentials import AverageProof, Instants, instants, stability
-from .refusals import InstantCycle, apart, refuse_dead_ends, refuse_unstable
+from .bounds import MeanFold, RateSolution, average_of, lets_time_pass
+from .potentials import AverageProof, Instants, defined_places, instants, proof_by_time, stability
+from .refusals import InstantCycle, apart, refuse_dead_ends, refuse_timeless_parts, refuse_unstable
 from .region import Region
 from .tables import AverageTables
 
 _LONGER_QUEUES = "the optimum needs ever longer queues"
 _NO_BEST = ": the longer a strategy lets them grow, the less it costs. A holding cost would give a best strategy"
 _LOWER_END_STUCK = "no higher lower bound was found, because cheap actions can keep the counter from falling"
-
-
-def long_run_average(model: Model, question: Question, effort: Effort) -> Found:
-    """A low region is quick to find, but may hold too much. So a refusal is checked with a high one."""
-    begin("finding where a run can get to")
-    reach = model.drop + model.rise
-    low = model.tail_level + 2 * reach
-    high = min(max(low, question.level) + (len(model.states) + 1) * reach, tuning.REGION_SEARCH // len(model.states))
-    if high > low:
-        with suppress(InputError):  # the high region decides
-            return refine(AverageScheme(model, question, effort, low))
-    return refine(AverageScheme(model, question, effort, max(low, high)))
 
 
 class AverageScheme(Scheme[MeanFold, BestEnds]):
@@ -64,23 +48,28 @@ class AverageScheme(Scheme[MeanFold, BestEnds]):
 
     pace = tuning.AVERAGE_PACE
 
-    def __init__(self, model: Model, question: Question, effort: Effort, region_height: int) -> None:
+    def __init__(
+        self, model: Model, question: Question, effort: Effort, region_height: int, within: Region | None = None
+    ) -> None:
+        """`within` is the region of a model whose classes are dealt with elsewhere. There may then be several."""
         super().__init__(model, question, effort)
         self.is_negated, self.sign = question.among_stable == question.maximize, 1 if question.among_stable else -1
         self.signed = question.signed or self.is_negated
-        self.region = Region(
-            model.negated() if self.is_negated else model, (question.state, question.level), region_height
-        )
+        self.has_one_class, period = within is None, within.period if within else None
+        start = question.state, question.level
+        self.region = Region(model.negated() if self.is_negated else model, start, region_height, period)
         refuse_dead_ends(self.region)
         self.instants: Instants | None = None
+        self.is_by_time = False
         try:
             self.instants = instants(self.region.model, self.sign)
-        except InstantCycle:  # it does no harm if no run gets to it
-            instants(self.region.model, self.sign, self.region.places)
+        except InstantCycle:  # it does no harm if no run gets to it, or if it is free and no strategy needs it
+            self.is_by_time = not instants(self.region.model, self.sign, self.region.places, question.among_stable)
+            refuse_timeless_parts(self.region)
         core, *others = self.region.closed_classes
         if self.sign < 0 or others or core[0][1] >= self.region.height:
             refuse_unstable(self.region, self.sign, self.signed)
-        if others:
+        if others and self.has_one_class:
             raise apart(model, others[0][0], core[0])
         begin("solving the linear programs")
         self.asymptotes = Asymptotes(self.region, self.sign)
@@ -123,7 +112,7 @@ class AverageScheme(Scheme[MeanFold, BestEnds]):
             raise LimitReached(_LONGER_QUEUES if self._gains_by_long_queues(latest, goal) else _LOWER_END_STUCK)
         if is_blocked:
             return Shape(height, period)
-        if before and before.width is not None and before.lower:
+        if self.has_one_class and before and before.width is not None and before.lower:
             self._refuse_a_cheaper_class(latest, before.lower, goal)
         return Shape(self._towards_the_last_temptation(latest, outlook.last.height, gain) or height, period)
 
@@ -137,15 +126,21 @@ class AverageScheme(Scheme[MeanFold, BestEnds]):
         note = _LONGER_QUEUES + _NO_BEST if self._gains_by_long_queues(best, precision) else None
         if model.has_choices and source.lower:
             if source.lower.rate == played.rate:
-                played = played._replace(choice=with_ties_settled(source.relative_costs).choice)
+                settled = with_ties_settled(source.relative_costs).choice
+                played = played._replace(choice=settled) if lets_time_pass(played.fold, settled) else played
             if not (shortfall or note):
                 unsettled = dict(sorted(best.unsettled(source, self.question), reverse=True))
         bound = best.lower.function() if best.lower else played.function().flat()
         strategy = played.fold.strategy(played.choice)
         tables = AverageTables.of(bound, played.function(), strategy, self.sign < 0, self.signed)
-        potential = stability(model, tables, of_all_actions=self.sign < 0)
-        timeless = self.instants or instants(model, self.sign, _defined_places(model, tables))
-        proof = AverageProof(tables, potential, timeless, has_unreached_instant_cycle=self.instants is None)
+        if self.is_by_time:
+            proof = proof_by_time(model, tables, replace(self.question, maximize=False))
+        else:
+            defined = chain(defined_places(model, tables.lower), defined_places(model, tables.upper))
+            timeless = self.instants or instants(model, self.sign, defined)
+            assert timeless
+            potential = stability(model, tables, of_all_actions=self.sign < 0)
+            proof = AverageProof(tables, potential, timeless, has_unreached_instant_cycle=self.instants is None)
         found = (proof.negated() if self.is_negated else proof).found(self.model, self.question)
         return found._replace(remarks=Remarks(unsettled, note))
 
@@ -192,11 +187,3 @@ class AverageScheme(Scheme[MeanFold, BestEnds]):
         lower, separate = ends.of_last_table.lower, ends.of_last_table.apart
         if separate and lower and abs(lower.rate - lower_before.rate) <= ends.precision(goal):
             raise apart(self.model, *(lower.fold.places[number] for number in separate))
-
-
-def _defined_places(model: Model, tables: AverageTables) -> Iterator[Place]:
-    """Where either function is defined, as far up as the checker looks."""
-    for end in (tables.lower, tables.upper):
-        for level in range(1, end.height + model.drop + end.period):
-            place = column(level, end.height, end.period)
-            yield from ((state, level) for state, row in enumerate(end.table) if row[place] is not None)

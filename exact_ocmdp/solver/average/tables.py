@@ -22,15 +22,17 @@ class RateFunction(NamedTuple):
     period: int
     h: list[list[fmpq]]
     table: Entries
+    gains: Entries | None = None  # by how much the rate there exceeds that at the start, if the proof is by time
 
     def negated(self) -> "RateFunction":
         h = [[-c for c in power] for power in self.h]
-        return self._replace(rate=-self.rate, h=h, table=negated_entries(self.table))
+        gains = self.gains and negated_entries(self.gains)
+        return self._replace(rate=-self.rate, h=h, table=negated_entries(self.table), gains=gains)
 
     def flat(self) -> "RateFunction":
         """The rate 0 with the function 0. If no cost is negative, that is a lower end."""
         table = [[None if entry is None else ZERO for entry in row] for row in self.table]
-        return self._replace(rate=ZERO, h=[[ZERO] * len(table)] * 2, table=table)
+        return self._replace(rate=ZERO, h=[[ZERO] * len(table)] * 2, table=table, gains=None)
 
 
 class AverageTables(NamedTuple):
@@ -49,9 +51,11 @@ class AverageTables(NamedTuple):
             columns = [column(level, end.height, end.period) for level in range(1, height + period)]
             return [[row[place] for place in columns] for row in rows]
 
-        lower, upper = (
-            RateFunction(end.rate, height, period, end.h, widened(end.table, end)) for end in (bound, played)
-        )
+        def in_common_shape(end: RateFunction) -> RateFunction:
+            gains = end.gains and widened(end.gains, end)
+            return RateFunction(end.rate, height, period, end.h, widened(end.table, end), gains)
+
+        lower, upper = in_common_shape(bound), in_common_shape(played)
         if maximize:
             lower, upper = upper.negated(), lower.negated()
         if lower.rate < 0 and not signed:

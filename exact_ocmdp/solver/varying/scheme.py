@@ -29,7 +29,7 @@ from ...model.question import Question
 from ...model.strategy import StrategyTable
 from ..average.refusals import InstantCycle
 from ..chain import chain_of
-from ..cost import CanLast
+from ..earning import CanLast
 from ..scheme import Effort, Found, Gap, Outlook, Remarks, Scheme, Shape
 from .relaxing import first_margin, relaxed, suits
 
