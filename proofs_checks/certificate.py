@@ -19,7 +19,7 @@ from .core.claim import Claim, Ends, EndsAt, check_claim, read_claim
 from .core.model import Model, read_model, well_formed
 from .core.reading import fields, flag, items, name
 from .errors import Malformed
-from .proofs import Proved, Rounds, VaryingBounds, check_derived, check_proof
+from .proofs import Proved, Rounds, VaryingBounds, check_derived, check_proof, is_by_time
 from .versions import Json, in_current_version
 from .wording import Phrase, Statement, between, quoted, text
 
@@ -68,8 +68,8 @@ def verify(certificate: Any) -> Verified:
     if sections["evaluation"] is not None:
         strategy, *ends_and_proof = fields(sections["evaluation"], "evaluation", "strategy lower upper proof")
         played = read_played(strategy, model)
-        evaluated = _check_evaluation(ends_and_proof, played, model, claim)
-        facts.append(_fact_of_evaluation(model, evaluated))
+        evaluated, of_chain = _check_evaluation(ends_and_proof, played, model, claim)
+        facts.append(_fact_of_evaluation(model, evaluated, _manner(of_chain)))
     if items(measures, "measures"):
         if model.objective.question not in ("cost", "average") or paper:
             raise Malformed("measures: they exclude a probability, and the section `paper`")
@@ -147,7 +147,7 @@ def _verify_average(sections: Json, model: Model, claim: Claim) -> _MainClaim:
         relaxed_model, _ = bounds.models
         facts += average.statements(relaxed_model, claim, reaches_all=False, by_time=bounds.is_by_time)
     else:
-        facts += average.statements(model, claim, average.covers_every_run(model, bounds), average.is_by_time(bounds))
+        facts += average.statements(model, claim, average.covers_every_run(model, bounds), is_by_time(bounds))
     return _MainClaim(proved, facts)
 
 
@@ -202,19 +202,23 @@ def _endless(model: Model) -> str:
     return "an infinite expected number of steps" if varies(model) else "infinite expected time"
 
 
-def _check_evaluation(ends_and_proof: list[Any], played: Played, model: Model, main: Claim) -> Claim:
+def _check_evaluation(ends_and_proof: list[Any], played: Played, model: Model, main: Claim) -> tuple[Claim, Proved]:
     state, counter, *_ = main
     # Without choices, least and greatest agree.
     chain = induced_chain(played, model, model.objective._replace(greatest=False, among_stable=True))
-    claim, _ = check_derived(ends_and_proof, chain, played.start(state, counter), counter)
-    return claim._replace(state=state)
+    claim, proved = check_derived(ends_and_proof, chain, played.start(state, counter), counter)
+    return claim._replace(state=state), proved
 
 
-def _fact_of_evaluation(model: Model, claim: Claim) -> Statement:
+def _manner(proved: Proved) -> str:
+    return ", by time" if is_by_time(proved.bounds) else ""
+
+
+def _fact_of_evaluation(model: Model, claim: Claim, manner: str = "") -> Statement:
     nouns = {"cost": "cost", "average": "long-run cost per unit of time"}
     noun = nouns.get(model.objective.question, "probability")
     subject = f"the evaluated strategy's {noun} from {model.place(claim.state, claim.counter)}"
-    return Statement("evaluation", between(claim.lower, subject, claim.upper) + _proviso(model))
+    return Statement("evaluation", [*between(claim.lower, subject, claim.upper), manner, *_proviso(model)])
 
 
 def _check_measures(
@@ -231,8 +235,8 @@ def _check_measures(
             greatest=False, finite_time=not model.average, signed=flag(signed, "measures.signed"), among_stable=True
         )
         chain = well_formed(induced_chain(played, model, objective, partial(repriced, terms)))
-        claim, _ = check_derived(ends_and_proof, chain, played.start(state, counter), counter)
+        claim, proved = check_derived(ends_and_proof, chain, played.start(state, counter), counter)
         quantity = "long-run average" if model.average else "expected total"
         phrase = between(claim.lower, f"the {quantity} of {quoted(label)} under the {whose} strategy", claim.upper)
-        fact = Statement("measure", phrase + (_proviso(chain) if claim.upper is None else []))
+        fact = Statement("measure", [*phrase, _manner(proved), *(_proviso(chain) if claim.upper is None else [])])
         yield CheckedMeasure(label, terms, claim._replace(state=state)), fact

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from .additions.average import AverageBounds, check_average, is_by_time
+from .additions.average import AverageBounds, check_average
 from .additions.ending import check_ending
 from .additions.evaluation import Played, induced_chain
 from .additions.probability import check_probability
@@ -63,6 +63,10 @@ def check_derived(ends_and_proof: list[Any], model: Model, state: int, counter: 
     return claim, proved
 
 
+def is_by_time(bounds: Bounds) -> bool:
+    return isinstance(bounds, AverageBounds | VaryingBounds) and bounds.is_by_time
+
+
 class VaryingBounds(Bounds):
     """A strategy, and a proof for each of two ordinary models (Theorem 19).
 
@@ -88,8 +92,10 @@ class VaryingBounds(Bounds):
         (low_claim, self._below), (high_claim, self._above) = reversed(sides) if objective.greatest else sides
         super().__init__(shape, self._below.bounds.lower, self._above.bounds.upper, rows)
         self.is_by_time = any(is_by_time(proved.bounds) for _, proved in sides)
-        if self.is_by_time and isinstance(own := sides[1][1].bounds, AverageBounds) and own.price:
-            raise Malformed("proof.own: `gains` excludes a price")
+        # A price shows less than that time passes. That must be shown of the strategy, or else of all.
+        timed = (proved.bounds for _, proved in (sides[1:] if objective.among_stable else sides))
+        if self.is_by_time and any(isinstance(bounds, AverageBounds) and bounds.price for bounds in timed):
+            raise Malformed("proof: `gains` excludes a price")
         self.at_start = low_claim.lower, high_claim.upper
 
     def interval(self, state: int, level: int) -> Ends:

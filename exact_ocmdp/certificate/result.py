@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import proofs_checks
 from proofs_checks.additions.everywhere import Precision
+from proofs_checks.proofs import is_by_time
 
 from ..base.clock import begin
 from ..base.display import Displayable
@@ -16,7 +17,7 @@ from ..base.files import FilePath, write_atomically
 from ..base.notes import note_each
 from ..base.rationals import Interval, Value, to_fraction, with_unlimited_repr
 from ..model.derived import with_derived
-from ..model.instants import may_outrun_a_discount
+from ..model.instants import may_cycle_at_once, may_outrun_a_discount
 from ..model.kinds import if_the_cost_is_infinite
 from ..model.model import Model, checked_model
 from ..model.question import DEFAULT_EPSILON, Question, question_text
@@ -30,10 +31,13 @@ from .writing import certificate, to_text
 
 
 def question_of(model: Model, verified: proofs_checks.Verified) -> str:
-    _, greatest, finite_time, _, among_stable = verified.model.objective
-    return question_text(
-        model, greatest=greatest, among_stable=among_stable, endless=_endless(model) if finite_time else ""
-    )
+    _, greatest, finite_time, signed, among_stable = verified.model.objective
+    endless, among = _endless(model) if finite_time else "", ""
+    if endless and greatest and signed:  # a profit is not infinite for that
+        endless, among = "", f"without {endless}"
+    elif among_stable and is_by_time(verified.bounds) and may_cycle_at_once(model, model.rules):
+        among = "under which time passes"
+    return question_text(model, greatest=greatest, among_stable=among_stable, endless=endless, among=among)
 
 
 def _endless(model: Model) -> str:

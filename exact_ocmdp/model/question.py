@@ -39,7 +39,10 @@ class Question:
     def about(self, model: Model) -> "Question":
         """With the kind of this model, and with what its proof must allow for."""
         is_total = model.kind.counts_cost and not model.kind.counts_time
-        return replace(self, kind=model.kind, signed=model.may_earn, counts_steps=is_total and model.has_free_cycle)
+        may_idle = is_total and model.has_free_cycle
+        # Idling for ever is the worst cost, but it is not the best reward. So a reward is treated as a profit.
+        signed = model.may_earn or (may_idle and self.maximize and model.asked.rewards)
+        return replace(self, kind=model.kind, signed=signed, counts_steps=may_idle)
 
     @property
     def sign(self) -> int:
@@ -108,23 +111,21 @@ def require_a_question(model: Model) -> None:
         raise never_stopping(model)
 
 
-def question_text(model: Model, *, greatest: bool, among_stable: bool, endless: str = "") -> str:
-    """`endless` is what counts as infinite cost by definition, if anything does."""
+def question_text(model: Model, *, greatest: bool, among_stable: bool, endless: str = "", among: str = "") -> str:
+    """`endless` is what counts as infinite cost by definition, and `among` says which strategies count at all."""
     words, asked = model.kind.words, model.asked
     subject = words.question.format(counted=asked.counted, until=asked.until)
     clauses = [f"the {subject}"]
     if model.has_choices:
         clauses = [f"the {'greatest' if greatest else 'least'} {subject}"]
-        clauses.append(words.proviso_of_stability if among_stable and model.has_counter else "")
+        stable = words.proviso_of_stability if among_stable and model.has_counter else ""
+        clauses.append(f"{stable or 'among strategies'} {among}" if among else stable)
     if asked.played:
         clauses.append(f"playing {asked.played}")
     if model.ceiling:
         clauses.append(model.ceiling.phrase)
     if not model.has_counter:
         clauses.append("in the file as written")
-    if endless and greatest and model.may_earn:  # a profit is not infinite for that
-        clauses.insert(1, f"among strategies without {endless}" if model.has_choices else "")
-        endless = ""
     question = ", ".join(filter(None, [*clauses, asked.adjusted]))
     return f"{question}; {endless} counts as infinite {asked.noun}" if endless else question
 

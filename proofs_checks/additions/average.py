@@ -4,7 +4,7 @@ Each end g of the claim has a function f that satisfies the Bellman inequalities
 cost - g·time. Summed along a run, they bound its average by g, as long as f(X_t) stays small beside t.
 A potential that falls at high levels sees to that (Lemma 10 and Theorem 11).
 
-A proof with `gains` is by time. There g may depend on the configuration, if no step makes it better on average.
+A proof with `gains` is by time. There g may depend on the configuration, if no step improves its mean (Theorem 22).
 """
 
 from collections.abc import Callable, Iterator
@@ -38,7 +38,8 @@ class AverageBounds(Bounds):
         self.potential = vector(potential, "proof.potential", self.shape.period * len(model.states))
         self.price, self.is_signed = rational(price, "proof.price"), model.objective.signed
         self.gains = None if gains is None else _read_gains(gains, model, shape)
-        if self.gains and self.price:
+        self.is_by_time = gains is not None
+        if self.is_by_time and self.price:
             raise Malformed("proof: `gains` excludes a price")
         self.shape_of_y = shape if self.gains else Shape(model.tail_level, 1)
         self.instants = vector(instants, "proof.instants", (sum(self.shape_of_y) - 1) * len(model.states))
@@ -106,10 +107,6 @@ def stable_power(model: Model) -> int:
     return 1 + max((k for action in model.tail_actions for k, c in enumerate(action.costs) if c), default=0)
 
 
-def is_by_time(bounds: Bounds) -> bool:
-    return isinstance(bounds, AverageBounds) and bounds.gains is not None
-
-
 def statements(model: Model, claim: Claim, reaches_all: bool, by_time: bool) -> list[Statement]:
     greatest = model.objective.greatest
     for_all, for_own = (claim.upper, claim.lower) if greatest else (claim.lower, claim.upper)
@@ -169,7 +166,7 @@ def _check_times(model: Model, bounds: AverageBounds) -> None:
         if action.time < 0:
             reject("time-sign", f"the time of {model.title(action)} is negative")
     of_all, of_own = functions(model, bounds)
-    is_of_own = bounds.gains is not None and model.objective.among_stable
+    is_of_own = bounds.is_by_time and model.objective.among_stable
     covered = [of_own] if is_of_own else [of_all, of_own]
     for action, levels in bounds.moves(model, of_all_actions=not is_of_own):
         if action.time != 0 or action.stop:

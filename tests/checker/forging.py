@@ -170,6 +170,19 @@ def forge_ending(actions, steps, *, signed=True, **rest):
     return altered(latest(forge2(actions, steps=steps, **rest)), {"objective.signed": signed, "proof.infinity": None})
 
 
+def forge_among_finite(actions, steps, **rest):
+    """A signed cost, among the strategies of finite time. `steps` holds for the certificate's alone."""
+    return altered(latest(forge2(actions, steps=steps, finite_time=True, **rest)), {"objective.signed": True})
+
+
+def by_time(average, lower=None, upper=None):
+    """With tables of gains, which are constant unless they are given."""
+    certificate = latest(average)
+    level = [[0] * len(row) for row in certificate["proof"]["strategy"]]
+    gains = {"lower": table(lower or level), "upper": table(upper or lower or level)}
+    return altered(certificate, {"proof.gains": gains, "version": "5"})
+
+
 def negative(text):
     return text if text == "inf" else str(-Fraction(text))
 
@@ -181,6 +194,10 @@ def mirrored(average):
     objective |= {"greatest": not objective["greatest"], "among_stable": not objective["greatest"], "signed": True}
     claim |= {"lower": negative(claim["upper"]), "upper": negative(claim["lower"])}
     proof |= {"lower": proof["upper"], "upper": proof["lower"], "price": negative(proof.get("price", "0"))}
+    if gains := proof.get("gains"):
+        rows = {side: [list(map(negative, row)) for row in gains[side]["rows"]] for side in gains}
+        proof["gains"] = {"lower": gains["upper"] | {"rows": rows["upper"]}}
+        proof["gains"]["upper"] = gains["lower"] | {"rows": rows["lower"]}
     for each in certificate["model"]["actions"]:
         each["cost"] = list(map(negative, each["cost"]))
     for side in ("lower", "upper"):
@@ -226,6 +243,8 @@ def failures(certificate):
         for patch in patches:
             patch.start()
         proofs_checks.verify(certificate)
+    except proofs_checks.NotProved:  # the claim is at a place that was rejected as left out
+        assert found
     finally:
         mock.patch.stopall()
     return found

@@ -30,9 +30,10 @@ from .forgeries.samples import (
     with_components,
 )
 from .forgeries.written import BOUNDED, DISCOUNTED, MIRRORED, NAMED, SET
-from .forging import action, altered, forge, latest, stored, vector
+from .forging import action, altered, forge, latest, stored, table, vector
 
 SPEEDING, MEASURED = HONEST["a walk that speeds up"], HONEST["a measure per unit of time"]
+PRICED = altered(HONEST["a queue that is served ever faster"]["proof"]["own"], {"proof.price": "-1"})
 MALFORMED = {
     "written in version 4": SET | {"version": "4"},
     "written beyond the counter's range": altered(BOUNDED, {"written.actions.1.to": "2"}),
@@ -57,6 +58,14 @@ MALFORMED = {
     "an end without a state for the others": altered(NAMED, {"written.missed": None}),
     "an end that a fall would count for": altered(NAMED, {"objective.question": "probability end"}),
     "negative costs with a proof of infinity": altered(latest(VALUE), {"objective.signed": True}),
+    "everywhere, with a part left out": HONEST["an earning cycle out of reach"]
+    | {"everywhere": {"epsilon": "0", "relative": False}},
+    "gains with a price": altered(HONEST["two classes at different paces"], {"proof.price": "1"}),
+    "an infinite gain": altered(HONEST["two classes at different paces"], {"proof.gains.upper.rows.2.1": "inf"}),
+    "a varying average by time, with a price for its strategy": altered(
+        HONEST["a queue that is served ever faster"],
+        {"proof.all.proof.gains": dict.fromkeys(("lower", "upper"), table([[0, 0]])), "proof.own": PRICED},
+    ),
     "programs where every run ends": altered(HONEST["earning until a stop"], {"proof.programs": []}),
     "no steps where every run ends": altered(HONEST["earning until a stop"], {"proof.bounds.steps": None}),
     "relative everywhere where every run ends": altered(

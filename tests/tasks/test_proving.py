@@ -16,7 +16,7 @@ from exact_ocmdp import InputError, LimitReached, load, parse_model, solve
 from exact_ocmdp.formats.coq.questions import proof_of, rounding_bits
 from exact_ocmdp.formats.coq.source import NO_AXIOMS, proof_sources, sources_for
 from exact_ocmdp.formats.loading import example_text, examples
-from exact_ocmdp.tasks.proving.parts import covered_parts
+from exact_ocmdp.tasks.proving.parts import beyond_coq, covered_parts
 from exact_ocmdp.tasks.proving.size import check_size
 
 from ..chances import chancy_model
@@ -48,9 +48,10 @@ def coq(tmp_path_factory):
 
 def proved_parts(certificate):
     """What `prove` hands to Coq."""
-    parts = list(covered_parts(certificate, proofs_checks.verify(certificate)).values())
-    check_size([(part, proofs_checks.verify(part)) for part in parts])
-    return parts
+    parts = covered_parts(certificate, proofs_checks.verify(certificate)).values()
+    covered = [(part, proofs_checks.verify(part)) for part in parts]
+    check_size(covered)
+    return [] if any(beyond_coq(*each) for each in covered) else list(parts)
 
 
 def all_parts(certificates):

@@ -3,10 +3,12 @@
 from fractions import Fraction
 
 from proofs_checks import Verified
+from proofs_checks.additions.ending import EndingBounds
 from proofs_checks.additions.polynomials import degree
+from proofs_checks.core.bounds import CostBounds
 from proofs_checks.core.claim import intervals_of
-from proofs_checks.core.model import Action, Model
-from proofs_checks.proofs import VaryingBounds
+from proofs_checks.core.model import Action, Model, lasting
+from proofs_checks.proofs import VaryingBounds, is_by_time
 from proofs_checks.versions import in_current_version
 
 from ...base.rationals import Interval, exact_text, round_to_digits
@@ -37,6 +39,25 @@ def covered_parts(certificate: Json, verified: Verified) -> dict[str, Json]:
         epsilon = round_to_digits(gap, 2, up=True)  # as `solve` prints it
         part["everywhere"] = {"epsilon": exact_text(epsilon), "relative": False}
     return {"": part}
+
+
+def beyond_coq(part: Json, verified: Verified) -> str | None:
+    """What the proof of this part uses, and the checkers in Coq lack."""
+    bounds = verified.bounds
+    if is_by_time(bounds):
+        return "an average with several closed classes, or with a free cycle of time 0"
+    if isinstance(bounds, EndingBounds):
+        ends_everywhere = bounds.all_end and all(None not in row for row in bounds.lower.table)
+        return None if ends_everywhere else "a total where some strategy does not end the run from somewhere"
+    if not isinstance(bounds, CostBounds):
+        return None
+    if any(part["proof"]["infinity"].get("traps") or ()):
+        return "a state that is trapped at all high levels"
+    needed = max((power for power, row in enumerate(bounds.h) if any(row.numerators)), default=0) - 1
+    light = (a for a in verified.model.tail_actions if needed > 0 and not any(a.costs[needed:]))
+    if lasting([action for action in light if not verified.diverges[action.state]]):
+        return "a cycle of actions that all lack the fastest growing cost"
+    return None
 
 
 def _widest_gap(verified: Verified) -> Fraction | None:

@@ -19,7 +19,7 @@ from ...certificate.numbers import Json
 from ...certificate.result import Result
 from ...certificate.stored import certificate_text, parse_and_verify
 from ...formats.coq.source import coq_file
-from .parts import RELAXED_CHAIN, RELAXED_MODEL, covered_parts
+from .parts import RELAXED_CHAIN, RELAXED_MODEL, beyond_coq, covered_parts
 from .running import run_coqc
 from .size import check_size
 
@@ -103,6 +103,9 @@ def theorem_of(certificate: Json, verified: Verified) -> Theorem:
         covered = {name: proofs_checks.verify(part) for name, part in parts.items()}
     except proofs_checks.Malformed as error:  # a derived model need not keep to the limits of a file
         raise InputError(f"too large for Coq: {error}") from None
+    for name, part in parts.items():
+        if feature := beyond_coq(part, covered[name]):
+            raise InputError(f"the proof in Coq does not cover {feature}; `ocmdp check` verifies this certificate")
     check_size([(part, covered[name]) for name, part in parts.items()])
     notes = [fact.worded() for fact in verified.facts if fact.topic == "lifted"]
     notes += _on_the_plain_model(verified)

@@ -4,6 +4,7 @@ from . import (
     average,
     bounds,
     claim,
+    classes,
     ending,
     evaluation,
     everywhere,
@@ -19,7 +20,7 @@ from . import (
 )
 
 _MODULES = (model, bounds, infinity, claim, everywhere, programs, evaluation, paper, average, probability)
-_MODULES += (ending, profits, varying, measures, written)
+_MODULES += (ending, profits, classes, varying, measures, written)
 HONEST = {name: certificate for module in _MODULES for name, certificate in module.HONEST.items()}
 FORGERIES = {}
 for _module in _MODULES:

@@ -41,7 +41,14 @@ TWO_PRICES = [*DOWN, DOWN[0] | {"cost": "3", "name": "dear"}]
 IDLING = [action("x", [(1, 0, "x")], cost=0, name="idle"), *DOWN]
 WORKING = {"finite_time": True, "strategy": [[1]], "slopes": [1], "upper": [[0]], "claimed": (1, 1)}
 QUITTING = [action("x", [], "0 0 1", name="quit", stop=1), *FAIR]
+SWITCHED = [*HOLDING, action("x", [(1, 0, "y")], name="off"), action("y", [(1, 0, "x")], name="on")]
+BOTH_SQUARE = {"slopes": [1, 1], "higher": [[1, 1]], "lower": [[0], [1]], "upper": [[0], [1]], "claimed": (2, 2)}
 HONEST = {
+    "light switches that last, and never raise the counter": forge2(SWITCHED, **BOTH_SQUARE),
+    "a light rise that leaves the switches for good": forge2(
+        [*SWITCHED, action("y", [(1, 1, "z")], name="out"), action("z", [(1, -1, "z")], "0 2")],
+        **BOTH_SQUARE | {"slopes": [1] * 3, "higher": [[1] * 3], "lower": [[0], [1], [0]], "upper": [[0], [1], [0]]},
+    ),
     "a holding cost": forge2(HOLDING, **EXACT_SQUARE),
     "a bound of degree 5": forge2(
         [action("x", [(1, -1, "x")], "1 -5 10 -10 5")], higher=[[0], [0], [0], [1]], upper=[[0]], at=2, claimed=(32, 32)
@@ -116,6 +123,12 @@ FORGERIES = {
         ),
     },
     "lower-degree": {
+        "a switch that raises the counter": forge2([*SWITCHED, action("x", [(1, 1, "y")], name="up")], **BOTH_SQUARE),
+        "a rise that lasts only by way of other light actions": forge2(
+            [*SWITCHED, action("y", [(1, 1, "z")], name="out"), action("z", [(1, -1, "x")])],
+            **BOTH_SQUARE
+            | {"slopes": [1, 1, -1], "higher": [[1] * 3], "lower": [[0], [1], [1]], "upper": [[0], [1], [1]]},
+        ),
         "a square, where a run can wander at cost 1": forge2(QUITTING, higher=[[1]], claimed=(1, "inf")),
         "a cube, where it can wander at cost n": forge2(
             [action("x", [], "0 0 0 1", stop=1), FAIR[0] | {"cost": "0 1", "name": "b"}], higher=[[0], [1]]

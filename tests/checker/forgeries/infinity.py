@@ -1,8 +1,22 @@
-from ..forging import action, altered, forge, forge2, vector
+from ..forging import action, altered, forge, forge2, latest, strings, vector
 from .samples import BIASED, DOWN, ESCAPING, ESCAPING_EXACT, FAIR, FAIR_INFINITE, INF, LANES, LOST, RAY
 
 ONE_BAD_CHOICE = [*DOWN, FAIR[0] | {"name": "walk"}, action("x", [(1, 0, "x")], name="wait")]
+TRAP = [action("x", [(1, 0, "x")], high=1), action("x", [(1, -1, "x")], low=2)]
+
+
+def trapped(actions, ranks, traps, **rest):
+    """The first state is claimed to be infinite from level 2 on."""
+    lower = [["inf" if rank else 0 for rank in (*row, trap)] for row, trap in zip(ranks, traps)]
+    certificate = forge2(actions, height=2, lower=lower, at=9, claimed=LOST, infinity={"ranks": ranks}, **rest)
+    return altered(latest(certificate), {"proof.infinity.traps": strings([traps])[0], "version": "5"})
+
+
 HONEST = {
+    "a state that falls into a trap": trapped(TRAP, [[1]], [2]),
+    "one action keeps the greatest cost in a trap": trapped(
+        [*TRAP, action("x", [], name="quit", stop=1)], [[1]], [2], greatest=True
+    ),
     "one action makes the greatest cost infinite": forge2(
         ONE_BAD_CHOICE, greatest=True, lower=INF, claimed=LOST, infinity=RAY
     ),
@@ -13,6 +27,7 @@ HONEST = {
 
 FORGERIES = {
     "rank-choice": {
+        "a trap that all actions leave": trapped([TRAP[0], action("x", [], low=2, stop=1)], [[1]], [2], greatest=True),
         "no action keeps the rank": forge2(
             DOWN,
             greatest=True,
@@ -54,6 +69,13 @@ FORGERIES = {
         ),
     },
     "rank-step": {
+        "a trap that one action leaves": trapped([*TRAP, action("x", [], low=2, name="quit", stop=1)], [[1]], [2]),
+        "a trap that a run jumps over": trapped([TRAP[0], action("x", [(1, -2, "x")], low=2)], [[1]], [2]),
+        "a trap that catches only the runs from its first level": trapped(
+            [action("x", [(1, -1, "y")]), action("y", [(1, 0, "y")], high=1), action("y", [], low=2, stop=1)],
+            [[None], [1]],
+            [2, None],
+        ),
         "a loop that may stop": forge2(
             [action("x", [("1/2", 0, "x")], stop="1/2")],
             height=2,

@@ -1,0 +1,172 @@
+"""Negative costs beside endless runs, light switches, free instants, traps and several closed classes."""
+
+import json
+import math
+import shlex
+from collections import Counter
+from fractions import Fraction
+from pathlib import Path
+from random import Random
+
+import pytest
+
+from exact_ocmdp import InputError, evaluate, load, parse_model, prove, solve
+
+from ..queues import STOP, Line, Quantity, Queue, check
+from ..storm import storm_average
+
+DATA = Path(__file__).parents[1] / "data/ordinary"
+COLLECTED = list(map(json.loads, (DATA / "random.jsonl").read_text("utf-8").splitlines()))
+# In two of these a cycle gains without bound. The others are slow, can explode, or have steps that take ever longer.
+UNANSWERED = {1, 34, 24, 29, 42, 28, 7, 35, 41}
+
+
+def ordinary_queue(random):
+    """The queue, and further lines into a trap. The first action of each state is stable and takes time."""
+    pick, states = random.choice, [f"s{i}" for i in range(random.randint(2, 4))]
+    question = pick(["average", "average", "zero", "until"])
+    asked = {"average": {"average": True}, "zero": {}, "until": {"until": "stop"}}[question]
+    is_profit, has_classes = random.random() < 0.3, question == "average" and random.random() < 0.7
+    holding, lines = pick(["n", "2*n", "n^2/4"]), []
+
+    def cost(formula):
+        return f"-({formula})" if is_profit else formula
+
+    for position, state in enumerate(states):
+        is_closed = has_classes and position >= max(1, len(states) - 2)
+        targets = [state] if is_closed else states[position:] if has_classes else states
+        up, ends = random.randint(1, 3), [("1/4", "0", STOP)] if question == "until" else []
+        for number in range(random.randint(1, 2)):
+            down = pick([f"{2 * up + random.randint(1, 3)}*min(n, 1)", f"{up + 1}*min(n, 3)"])
+            outcomes = [(str(up), "+1", pick(targets)), (down, "-1", pick(targets)), ("1", "0", pick(targets)), *ends]
+            fee = pick(["+ 0", "+ 2", "+ 5", "- 1/2", "- 1"])
+            lines.append(Line(state, f"a{number}", cost(f"{holding} {fee}"), outcomes, "rates"))
+        if random.random() < 0.3:
+            lines.append(Line(state, "idle", cost(f"{holding} + 1"), [(str(up), "+1", state)], "rates"))
+    if random.random() < 0.6 and not (has_classes and len(states) < 4):
+        fee = pick(["0", "0", "1"])
+        lines.append(Line("s0", "on", cost(fee), [("1", "0", "s1")], "time 0"))
+        lines.append(Line("s1", "off", cost("0"), [("1", "0", "s0")], "time 0"))
+    measure = Quantity(pick(["n", "1", "n - 1"]), pick([None, "s1"]), pick([None, "a0"]), pick([0, 0, 1]))
+    trap = ""
+    if question != "average" and random.random() < 0.4:
+        trap = f"s0 [risk] cost 0 when 0.. time 0 -> 1/2: s1(0), 1/2: t(+1)\nt cost {cost('1')} when 0..1 -> t(0)\n"
+        trap += f"t cost {cost(holding)} when 2.. -> t(-1)\n"
+    return Queue(lines, measure, ("s0", random.randint(1, 4)), asked | {"maximize": is_profit}), trap
+
+
+def widenings(certificate):
+    proof, objective = certificate["proof"], certificate["objective"]
+    gains = proof.get("gains", {}).get("lower", {}).get("rows", [])
+    yield from ["classes" if len({entry for row in gains for entry in row}) > 1 else "instants"] if gains else []
+    yield from ["trap"] if "traps" in (proof.get("infinity") or {}) else []
+    yield from ["signed"] if objective.get("signed") and proof.get("infinity") else []
+
+
+@pytest.mark.filterwarnings("ignore::exact_ocmdp.InputNote")
+def test_random_queues_agree_with_policy_iteration():
+    seen, settled = Counter(), 0
+    for seed in range(40):
+        queue, trap = ordinary_queue(Random(seed))
+        result = solve(parse_model(f"{queue}\n{trap}"), eps="1e-7", **queue.asked)
+        settled += check(queue, result)
+        seen.update(widenings(result.certificate))
+    assert settled >= 110 and len(seen) == 4 and min(seen.values()) >= 3
+
+
+@pytest.mark.parametrize("number", sorted(set(range(len(COLLECTED))) - UNANSWERED))
+def test_a_collected_model_gets_the_value_of_a_cut_off(ocmdp, number):
+    case = COLLECTED[number]
+    Path("m.ocmdp").write_text(case["model"], "utf-8")
+    found = ocmdp("solve", "m.ocmdp", *shlex.split(case["options"]), "--eps", "1e-6", "--json").json
+    assert float(Fraction(found["upper"])) == pytest.approx(float(case["value"]), rel=1e-4, abs=1e-5)
+
+
+def random_prism_file(random):
+    """Most moves lead onward, so that a run may settle in many places."""
+    size, kind = random.randint(3, 7), random.choice(["mdp", "mdp", "dtmc", "ctmc"])
+    commands = []
+    for state in range(size):
+        targets = range(max(0, state - random.choice([0, 0, 1])), state + 1 if random.random() < 0.4 else size)
+        for _ in range(random.randint(1, 2) if kind == "mdp" else 1):
+            weights = [random.randint(1, 4) for _ in range(random.randint(1, 3))]
+            total = 1 if kind == "ctmc" else sum(weights)
+            updates = " + ".join(f"{w}/{total}: (x'={random.choice(targets)})" for w in weights)
+            commands.append(f"  [] x={state} -> {updates};")
+    rewards = "".join(f"  x={state}: {random.randint(0, 9)};\n" for state in range(size))
+    text = (
+        f"{kind}\nmodule m\n  x: [0..{size - 1}];\n"
+        + "\n".join(commands)
+        + f"\nendmodule\nrewards\n{rewards}endrewards\n"
+    )
+    return text, f"R{random.choice(['min', 'max']) if kind == 'mdp' else ''}=? [{'LRA' if kind == 'mdp' else 'S'}]"
+
+
+@pytest.mark.filterwarnings("ignore::exact_ocmdp.InputNote")
+def test_finite_models_with_several_classes_agree_with_storm(tmp_path):
+    by_time = 0
+    for seed in range(60):
+        text, asked = random_prism_file(Random(seed))
+        (path := tmp_path / "m.prism").write_text(text, "utf-8")
+        result = solve(load(path, property=asked))
+        assert float(result.value) == pytest.approx(storm_average(path, asked.replace("[S]", "[LRA]")), abs=1e-4), text
+        by_time += "gains" in result.certificate["proof"]
+    assert by_time >= 5
+
+
+def test_each_class_has_its_own_average():
+    """Two M/M/1 queues, with the loads 1/2 and 1/3. Their mean lengths are 1 and 1/2."""
+    model = parse_model(
+        "start coin(0)\ncoin cost 0 when 0.. time 1 -> 1/4: a(0), 3/4: b(0)\n"
+        "a cost n when 0.. rates -> 1: a(+1), 2*min(n, 1): a(-1)\n"
+        "b cost n when 0.. rates -> 10: b(+1), 30*min(n, 1): b(-1)\nmeasure busy when 1.. = 1"
+    )
+    result = solve(model, average=True)
+    assert (result.value, result.at("a(3)").upper, result.at("b(3)").upper) == (Fraction(5, 8), 1, Fraction(1, 2))
+    assert tuple(result.measures["busy"]) == (Fraction(3, 8),) * 2
+
+
+def test_a_given_strategy_may_choose_the_dearer_class():
+    model = load(DATA / "purchase.ocmdp")
+    worst = solve(model, average=True, maximize=True)
+    assert evaluate(model, worst.strategy, average=True).upper == Fraction(3, 2)
+
+
+@pytest.mark.parametrize(
+    ("name", "asked", "words"),
+    [
+        ("neg_total", {}, "infinite expected time counts as infinite cost"),
+        ("free_switch", {"average": True}, "among stable strategies under which time passes"),
+    ],
+)
+def test_the_question_says_among_which_strategies(name, asked, words):
+    assert words in solve(load(DATA / f"{name}.ocmdp"), **asked).question
+
+
+def test_the_greatest_profit_is_among_the_strategies_that_end():
+    result = solve(parse_model("x [sell] reward 3 -> x(-1)\nx [keep] reward 0 -> x(0)"), "x(5)")
+    assert result.value == 15 and "among strategies without infinite expected time" in result.question
+
+
+def test_minus_infinity_is_refused_with_its_cycle():
+    with pytest.raises(InputError, match=r"lies on a cycle that gains.*minus infinity"):
+        solve(load(DATA / "pump.ocmdp"))
+
+
+def test_a_trapped_state_is_infinite_at_every_level():
+    result = solve(parse_model("x when 1 -> x(0)\nx when 2.. -> x(-1)"), "x(10^18)")
+    assert result.value == math.inf
+
+
+@pytest.mark.parametrize(
+    ("name", "asked", "feature"),
+    [
+        ("neg_total", {}, "does not end the run"),
+        ("switch_holding", {}, "lack the fastest growing cost"),
+        ("trap", {"until": "stop"}, "trapped"),
+        ("two_classes", {"average": True}, "several closed classes"),
+    ],
+)
+def test_prove_says_what_it_does_not_cover(name, asked, feature):
+    with pytest.raises(InputError, match=f"Coq does not cover .*{feature}"):
+        prove(solve(load(DATA / f"{name}.ocmdp"), **asked))
