@@ -10,6 +10,7 @@ from .contestants import Figures, command
 from .families import tangle
 from .pages import DOCS, number, table, write_section
 from .random_models import random_case
+from .unanswered import by_cause
 
 _ALLOWED = 2  # units
 _UNIT_EVERY = 250  # models, so that the unit is measured under the same load as they are
@@ -26,6 +27,8 @@ def summary(count: int) -> str:
     seeds = [each for seed in range(count) for each in ([seed] if seed % _UNIT_EVERY else [None, seed])]
     with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
         runs = list(zip(seeds, pool.map(_solved, seeds)))
+        messages = {seed: str(run["message"]) for seed, run in runs if seed is not None and run["status"]}
+        unanswered = by_cause(messages, sum(seed is not None and "value" in run for seed, run in runs), pool.map)
     unit = median(float(run["seconds"]) for seed, run in runs if seed is None)
     ranked = sorted((float(run["seconds"]) / unit, seed) for seed, run in runs if seed is not None)
     statuses = [run["status"] for seed, run in runs if seed is not None]
@@ -36,7 +39,7 @@ def summary(count: int) -> str:
     verdict = f"**missed** by the seeds {', '.join(too_slow)}" if too_slow else "met"
     return (
         f"{table(header, [[*counts, f'{number(unit)} s', *map(number, figures)]])}\n"
-        f"The target is at most {_ALLOWED} units for each. It is {verdict}.\n"
+        f"The target is at most {_ALLOWED} units for each. It is {verdict}.\n\n{unanswered}"
     )
 
 

@@ -107,12 +107,15 @@ def command(begin: Begin, name: str, text: str, options: str, tuned: str = "") -
         getattr(tuning, setting)  # a misspelt name must not pass for a heuristic that is worth nothing
         setattr(tuning, setting, literal_eval(value))
     constants_in("", "")
-    with tempfile.TemporaryDirectory() as folder, redirect_stdout(StringIO()) as output, redirect_stderr(StringIO()):
+    output, messages = StringIO(), StringIO()
+    with tempfile.TemporaryDirectory() as folder, redirect_stdout(output), redirect_stderr(messages):
         (path := Path(folder, name)).write_text(text, "utf-8")
         begin()
         began = time.perf_counter()
         status = cli.main(["solve", str(path), *shlex.split(options), "--json"])
         figures: Figures = {"seconds": time.perf_counter() - began, "status": status}
+    if status:
+        figures["message"] = messages.getvalue().splitlines()[-1]
     if status == 0 and "inf" not in (lower := json.loads(output.getvalue())["lower"]):
         figures["value"] = to_fraction(fmpq(lower))
     return figures

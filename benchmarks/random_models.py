@@ -26,9 +26,11 @@ class _Features(NamedTuple):
     earns: bool
     rates: tuple[str, ...]  # none if the lines have probabilities
     longest_jump: int
+    ceiling: int | None
 
 
-def random_case(seed: int) -> Case:
+def random_case(seed: int, ceiling: int | None = None) -> Case:
+    """With a ceiling it is the same model, cut off: no step leads higher."""
     dice = random.Random(seed)
     question = dice.choice(_QUESTIONS)
     ends_at_zero = question in ("", "--probability zero", "--probability never")
@@ -41,6 +43,7 @@ def random_case(seed: int) -> Case:
         earns=dice.random() < 0.15,
         rates=(_RATES + _VARYING_RATES if dice.random() < 0.4 else _RATES) if has_rates else (),
         longest_jump=dice.choice((1, 1, 2, 3, 10)),
+        ceiling=ceiling,
     )
     lines = [f"start a({dice.choice((1, 1, 1, 5, 40, 300))})"]
     for state in features.states:
@@ -58,6 +61,8 @@ def _line(dice: random.Random, features: _Features, state: str, action: int) -> 
     levels = f"{features.lowest}.."
     if action:
         levels = dice.choice((levels, levels, "3..", f"{features.lowest}..{dice.choice((4, 30))}"))
+    if features.ceiling and levels.endswith(".."):
+        levels += str(features.ceiling)
     targets = [_target(dice, features) for _ in range(dice.randint(2, 4))]
     if features.rates:
         manner, odds = "rates", [dice.choice(features.rates) for _ in targets]
@@ -75,7 +80,8 @@ def _target(dice: random.Random, features: _Features) -> str:
         return "stop"
     size = dice.randint(1, features.longest_jump)
     fall = f"-{size}" if features.lowest else f"-min(n, {size})"
-    change = dice.choice((fall, fall, fall, "0", f"+{size}", f"+{size}"))
+    rise = f"+min({size}, {features.ceiling} - n)" if features.ceiling else f"+{size}"
+    change = dice.choice((fall, fall, fall, "0", rise, rise))
     if features.resets and dice.random() < 0.15:
         change = f"={dice.choice((1, 2, 8))}"
     return f"{dice.choice(features.states)}({change})"

@@ -209,6 +209,14 @@ class Result(Displayable):
             where = self.model.place(state, level)
             raise InputError(f"the certificate says nothing about {where}; solve from there") from None
 
+    def covers(self, state: int, level: int) -> bool:
+        """A total with negative costs leaves out where no run gets to or, for the greatest, where none ends."""
+        try:
+            self.verified.interval(self._tie.states[state], level)
+        except proofs_checks.NotProved:
+            return False
+        return True
+
     def upper_bound(self, state: int, level: int) -> Value:
         return self.unrounded(state, level).upper
 

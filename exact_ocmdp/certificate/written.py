@@ -22,9 +22,8 @@ def written_section(model: Model) -> Json:
     levels, discount, counter = model.levels, model.kind.discount, model.levels.counter
     low, high = (counter.low, counter.high) if counter else (levels.offset + 1, None)
     # A filler that stops is where the author says nothing. One that falls ends the run, as it is meant to.
-    actions = (
-        each for each in written_rules(model, _LISTED) if each.role is not Role.GAP or each.moves[0].target != EXIT
-    )
+    listed = (each for each in written_rules(model, _LISTED) if not model.is_helper(each.state))
+    actions = (each for each in listed if each.role is not Role.GAP or each.moves[0].target != EXIT)
     settings = ((model.states[helper], model.place(helper, 1)) for helper in sorted(model.helpers))
     return {
         "counter": {"name": levels.name, **_range(low, high)},

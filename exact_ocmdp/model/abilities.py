@@ -14,7 +14,7 @@ _WITH_VARYING_NUMBERS = {
     "residual": "with numbers that keep changing with n, there is no asymptote to take away",
 }
 _WITH_NEGATIVE_COSTS = {
-    "analyze": "the paper's quantities are about costs that are not negative",
+    "analyze": "the paper's quantities are about costs, not about what a run earns",
     "paper": "it takes no negative cost",
     "relative everywhere": "a value that may be negative may also be 0, so it cannot be relatively close at every "
     "counter value; ask for `everywhere` or for `relative`",
@@ -44,7 +44,7 @@ def why_not(model: Model, task: str) -> str | None:
         return kind.refusals[task]
     if task in _WITH_VARYING_NUMBERS and model.varies:
         return _WITH_VARYING_NUMBERS[task]
-    if task in _WITH_NEGATIVE_COSTS and kind.counts_cost and model.may_earn:
+    if task in _WITH_NEGATIVE_COSTS and kind.counts_cost and model.is_signed(greatest=True):
         return _WITH_NEGATIVE_COSTS[task]
     if task in _WITH_GAPS and model.has_gaps and not model.is_shifted:
         return _WITH_GAPS[task]

@@ -187,8 +187,8 @@ AVERAGE = Kind(
     refusals={
         "analyze": "the paper's quantities are about the cost until the end, not a long-run average",
         "closed-form": "a long-run average is one number, not a formula in the counter; `solve` gives it",
-        "curves": "a long-run average is one number for all starts; `evaluate` gives that of a strategy",
-        "everywhere": "a long-run average is one number for all starts, so `everywhere` does not apply",
+        "curves": "a long-run average is one number, not a curve; `evaluate` gives that of a strategy",
+        "everywhere": "a long-run average is one number, for the start, so `everywhere` does not apply",
         "paper": "it finds the cost until the end, not a long-run average",
         "residual": "a long-run average has no asymptote to take away",
     },

@@ -416,6 +416,11 @@ class Model(Displayable):
     def may_earn(self) -> bool:
         return any(rule.may_earn for rule in self.rules)
 
+    def is_signed(self, greatest: bool) -> bool:
+        """Idling for ever is the worst cost, but not the best reward. So such a reward is treated as a profit."""
+        is_total_reward = self.asked.rewards and self.kind.counts_cost and not self.kind.counts_time
+        return self.may_earn or (greatest and is_total_reward and self.has_free_cycle)
+
     @cached_property
     def cost_grows(self) -> bool:
         return any(self.rules[index].cost.degree() > 0 for index in self.tail_rules)

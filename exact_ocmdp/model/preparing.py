@@ -119,12 +119,14 @@ def _may_suit(model: Model, kind: Kind, timed: bool) -> bool:
 
 
 def _may_have_an_average(model: Model) -> bool:
-    """Quick tests. They miss some unstable models, and those with parts that never meet."""
+    """Quick tests. They miss some unstable models."""
     tail = [rule for rule in model.rules if rule.high is None and rule.role in (Role.PLAYED, Role.DRAW)]
     if tail and not any(_falls(model, rule) for rule in tail):
         return False
     rules = [*model.rules, *(rule for rule, _ in model.unused.rules_at_zero)]
-    return not may_cycle_at_once(model, [rule for rule in rules if rule.may_earn or not rule.cost])
+    if not any(rule.formulas[1] for rule in rules):
+        return False
+    return not may_cycle_at_once(model, [rule for rule in rules if rule.may_earn])
 
 
 def _falls(model: Model, rule: Rule) -> bool:

@@ -39,10 +39,8 @@ class Question:
     def about(self, model: Model) -> "Question":
         """With the kind of this model, and with what its proof must allow for."""
         is_total = model.kind.counts_cost and not model.kind.counts_time
-        may_idle = is_total and model.has_free_cycle
-        # Idling for ever is the worst cost, but it is not the best reward. So a reward is treated as a profit.
-        signed = model.may_earn or (may_idle and self.maximize and model.asked.rewards)
-        return replace(self, kind=model.kind, signed=signed, counts_steps=may_idle)
+        signed = model.is_signed(self.maximize)
+        return replace(self, kind=model.kind, signed=signed, counts_steps=is_total and model.has_free_cycle)
 
     @property
     def sign(self) -> int:
@@ -99,7 +97,7 @@ def is_greatest(model: Model, maximize: bool | None) -> bool:
 
 def is_among_stable(model: Model, greatest: bool) -> bool:
     """The best average is sought among the stable strategies, unless a long queue gains, or the worst cost is asked."""
-    if not model.may_earn:
+    if not model.is_signed(greatest):
         return not greatest
     return all(rule.cost_trend != (1 if greatest else -1) for rule in model.rules)
 

@@ -12,6 +12,7 @@ from typing import Any
 from ..base.errors import InputError, LimitReached
 from ..base.limits import DEFAULT_MAX_SIZE
 from ..base.rationals import Interval, magnitude, round_to
+from ..certificate.kinds.findings import Reach
 from ..certificate.result import Result
 from ..formats.clamping import clamped
 from ..formats.explicit_text import TEXT_FORMATS, explicit_lines, with_head
@@ -98,9 +99,15 @@ def _cut(result: Result, asked_height: int | None) -> FiniteMdp:
     places = 3 - magnitude(width) if isinstance(width, Fraction) and width else None
     closing, excess = dict[tuple[int, int], Fraction | None](), Fraction(0)
     for state, level in sorted(above):
-        bound = result.upper_bound(state, level)
         closing[state, level] = None
-        if isinstance(bound, Fraction):
+        if not result.covers(state, level):
+            if result.findings.reach() is Reach.WHERE_A_RUN_CAN_GET:
+                continue
+            raise InputError(
+                f"from {result.model.place(state, level)} no run ends, and a finite MDP cannot say that the greatest "
+                "total leaves such strategies aside"
+            )
+        if isinstance(bound := result.upper_bound(state, level), Fraction):
             # Long fractions are rounded up, and the interval is widened by as much.
             short = bound if places is None or bound.denominator < 10**9 else round_to(bound, places, up=True)
             closing[state, level], excess = short, max(excess, short - bound + result.rounding(state, level))

@@ -257,7 +257,8 @@ def _values_by_start(result: Result, whole: bool) -> Iterator[Block]:
     counters = [counter for counter in counters if levels.spot(0, counter)[1] <= (top or math.inf)]
 
     def cell(state: int, level: int) -> Text:
-        return "" if levels.undefined(state, level) else _brief(result.at(*model.place(state, level)))
+        has_value = not levels.undefined(state, level) and result.covers(state, level)
+        return _brief(result.at(*model.place(state, level))) if has_value else ""
 
     rows: Iterator[list[Text]] = (
         [name, *(cell(*levels.spot(state, value)) for value in counters)] for state, name in enumerate(model.own_states)

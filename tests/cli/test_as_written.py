@@ -132,9 +132,11 @@ def test_what_needs_a_counter_or_a_question_says_so(walk):
     assert "--counter" in walk("solve", *ENDS, "--ceiling", "lift").err
 
 
-def test_an_average_over_several_parts_points_to_the_probability(ocmdp):
-    message = ocmdp("solve", DATA / "two_ends.pm", "--property", "S=? [x=0]").err
-    assert "ends up in one of several parts" in message and "P=? [F" in message
+def test_an_average_over_absorbing_states_is_the_chance_to_end_there(ocmdp):
+    share, chance = (
+        ocmdp("solve", DATA / "two_ends.pm", "--property", p, "--json") for p in ("S=? [x=0]", "P=? [F x=0]")
+    )
+    assert share.json["lower"] == share.json["upper"] == chance.json["lower"]
 
 
 @pytest.mark.skipif(not shutil.which("coqc"), reason="needs Coq")

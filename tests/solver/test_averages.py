@@ -215,16 +215,13 @@ def test_ever_longer_queues_are_named_with_the_interval_reached():
         (SINGLE.format(1), False, "the model is unstable: .* changes by 0 a step"),
         (SINGLE.format(2) + "\nq [b] rates -> 3: q(+1), 2: q(-1)", False, r"no strategy is stable: .* at best \+1/5"),
         (NO_HOLDING.format("1/2"), True, "some strategy is unstable"),
-        ("a when 0.. -> 1/2: b(0), 1/2: c(0)\nb when 0.. -> b(0)\nc when 0.. -> c(0)", False, "never returns"),
-        (SINGLE.format("1/2") + "\nq [quit] time 1 -> r(0)\nr cost 9 time 1 when 0.. -> r(0)", False, "never returns"),
-        (SINGLE.format("1/2") + "\nq [jam] time 1 -> r(0)\nr time 1 -> r(+1)", False, "never returns"),
-        (SINGLE.format("1/2") + QUIT, False, "never returns"),
-        (SINGLE.format("1/2") + QUIT.replace("cost 9", "cost 1/9"), True, "never returns"),
+        (SINGLE.format("1/2") + "\nq [quit] time 1 -> r(0)\nr time 1 when 0.. -> r(0)", False, r"as in r\(=0\)"),
+        (SINGLE.format("1/2") + "\nq [jam] time 1 -> r(0)\nr time 1 -> r(+1)", False, "none comes back"),
         ("q cost n rates -> 1: q(+1), 2: q(-1)", False, r":1: a run can go from q\(1\) to q\(0\).*`q cost 0 when 0`"),
         ("q when 0.. rates -> 1: q(+1), 2: q(-1)", False, r":1: from q\(0\) the counter would fall to -1.*`when 1..`"),
         (SINGLE.format("1/2") + ", 1: stop", False, r"can stop at q\(1\)"),
         (SINGLE.format("1/2") + "\nq [b] -> q(-1)", False, ":2: other lines have rates"),
-        (SINGLE.format("1/2") + "\nq [b] cost 0 time 0 -> q(0)", False, r":2: by q \[b\] .* takes no time"),
+        (SINGLE.format("1/2") + "\nq [b] cost -1 time 0 -> q(0)", False, r":2: by q \[b\] .* takes no time"),
         ("q time 2 rates -> 1: q(-1)", False, "`time` cannot be given too"),
         ("q time -1 -> q(-1)", False, "the time -1 is negative"),
     ],
@@ -307,7 +304,7 @@ MISREADS = SPEEDS.parents[1] / "misreads"
 
 @pytest.mark.parametrize(
     ("name", "start", "found"),
-    [("freeze", None, "never returns"), ("fair", None, "by 0 a step"), ("seesaw", "a(1000000)", "by 0 a step")],
+    [("freeze", None, "by 0 a step"), ("fair", None, "by 0 a step"), ("seesaw", "a(1000000)", "by 0 a step")],
 )
 def test_a_trend_of_0_is_not_called_unstable(name, start, found):
     """In each the mean counter stays bounded, or grows like the root of the time."""
@@ -337,12 +334,19 @@ def test_a_strategy_that_is_proved_for_less_is_marked():
     assert result.findings.first_unsettled(1, result.precision) == 1
 
 
-def test_only_a_cycle_of_time_0_that_a_run_can_reach_is_refused():
+def test_only_a_cycle_of_time_0_that_a_run_can_reach_needs_a_proof_by_time():
     high_up = "q cost n when 0..2 rates -> 1: q(+1), min(n, 1): q(-1)\nq cost n when 3 rates -> 1: q(-1)\n"
     result = average(high_up + "q [spin] cost 0 time 0 when 4.. -> q(0)")
     assert result.value == Fraction(3, 2) and result.certificate["version"] == "4"
-    with pytest.raises(InputError, match="takes no time"):
-        average(high_up + "q [spin] cost 0 time 0 when 3.. -> q(0)")
+    result = average(high_up + "q [spin] cost 0 time 0 when 3.. -> q(0)")
+    assert result.value == Fraction(3, 2) and result.certificate["version"] == "5"
+
+
+def test_the_best_class_is_chosen():
+    """The queue's mean is 1. After quitting, it is empty 3/4 of the time, and then costs half as much."""
+    assert average(SINGLE.format("1/2") + QUIT).value == 1
+    assert average(SINGLE.format("1/2") + QUIT, maximize=True).value == 9 * Fraction(5, 4)
+    assert average(SINGLE.format("1/2") + QUIT.replace("cost 9", "cost 1/9")).value == Fraction(5, 36)
 
 
 def test_a_limit_after_the_first_table_leaves_an_interval():

@@ -22,18 +22,25 @@ def test_when_ranges_and_free_actions(text, start, value):
 
 @pytest.mark.parametrize(
     "text",
-    ["x when 1 -> x(0)\nx when 2.. -> x(-1)", "x when 1 -> y(0)\nx when 2.. -> x(-1)\ny -> 1/2: y(+1), 1/2: x(+1)"],
+    [
+        "x when 1 -> x(0)\nx when 2.. -> x(-1)",
+        "x when 1 -> x(0)\nx when 2.. -> 1/4: x(+1), 3/4: x(-1)",
+        "x when 1 -> y(0)\nx when 2.. -> x(-1)\ny -> 1/2: y(+1), 1/2: x(+1)",
+    ],
 )
-def test_a_trap_is_refused_with_its_place(text):
+def test_a_trap_makes_every_level_above_it_infinite(text):
+    assert solve(parse_model(text), "x(10^9)").value == math.inf
+
+
+def test_a_trap_that_catches_some_high_levels_is_refused_with_its_place():
     with pytest.raises(InputError, match=r"x\(1\).*level 1"):
-        solve(parse_model(text), "x(10^9)")
+        solve(parse_model("x when 1 -> x(0)\nx when 2.. -> x(-2)"), "x(10^9)")
 
 
 @pytest.mark.parametrize(
     ("text", "maximize"),
     [
-        ("x when 1 -> x(0)\nx when 2.. -> x(-1)", False),
-        ("x when 1 -> x(0)\nx when 2.. -> 1/4: x(+1), 3/4: x(-1)", False),
+        ("x when 1..2 -> x(0)\nx when 3 -> x(-3)\nx when 4.. -> x(-2)", False),
         ("x -> x(-1)\nx when 2 -> x(0)", True),
     ],
 )

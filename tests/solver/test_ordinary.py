@@ -10,7 +10,7 @@ from random import Random
 
 import pytest
 
-from exact_ocmdp import InputError, evaluate, load, parse_model, prove, solve
+from exact_ocmdp import InputError, evaluate, export, load, parse_model, prove, report, solve
 
 from ..queues import STOP, Line, Quantity, Queue, check
 from ..storm import storm_average
@@ -144,8 +144,17 @@ def test_the_question_says_among_which_strategies(name, asked, words):
 
 
 def test_the_greatest_profit_is_among_the_strategies_that_end():
-    result = solve(parse_model("x [sell] reward 3 -> x(-1)\nx [keep] reward 0 -> x(0)"), "x(5)")
+    result = solve(parse_model("x [sell] reward 3 -> x(-1)\nx [keep] reward 0 -> x(0)\ny reward 0 -> y(+1)"), "x(5)")
     assert result.value == 15 and "among strategies without infinite expected time" in result.question
+    assert "<td>y</td>" in report(result)
+    with pytest.raises(InputError, match="no run ends"):
+        export(result)
+
+
+def test_the_chance_of_a_stop_where_the_counter_is_set():
+    """The run stops with 1/4, is lost with 1/4, and otherwise begins anew."""
+    model = parse_model("x when 0.. -> 1/4: stop, 1/4: y(0), 1/2: x(=3)\ny when 0.. -> y(+1)")
+    assert solve(model, probability="stop").value == Fraction(1, 2)
 
 
 def test_minus_infinity_is_refused_with_its_cycle():

@@ -101,8 +101,8 @@ def test_a_treatment_is_chosen_where_the_other_action_explodes():
         ("q cost n when 0.. rates -> 3: q(+1), 2*n/(n + 1): q(-1)", {"average": True}, "no strategy is stable"),
         (SELF_SERVICE, {"everywhere": True}, "close only up to some level"),
         (SELF_SERVICE, {"method": "paper"}, "keep changing with n"),
-        ("q cost -1 -> 1/2: q(+1), 1/2: q(-1)", {}, r"<text>:1: q \[a1\] has a negative cost, and from q\(1\)"),
-        ("q cost -1 -> q(-1)\nq [idle] when 3 -> q(0)", {}, r"from q\(3\) a run can go on"),
+        ("q cost -1 -> q(+1)\nq cost 0 -> q(-1)", {}, r"<text>:1: q \[a1\] lies on a cycle that gains"),
+        ("q cost -n -> q(-1)\nq [idle] when 3 -> q(0)", {}, r"<text>:1: q \[a1\] gains ever more .* from q\(3\)"),
         ("q cost -1 -> q(-1)", {"everywhere": True, "relative": True}, "may also be 0"),
         ("q cost -n when 0.. rates -> 2: q(+1), min(n, 1): q(-1)", {"average": True}, "Where a long queue gains"),
         (SELF_SERVICE, {"discount": "1/2"}, "<text>:1: a line with rates .* --discount-rate"),
@@ -226,7 +226,7 @@ def test_measures_of_a_total():
 
 
 def test_a_measure_without_a_value_spoils_nothing():
-    text = "x -> x(-1)\ny -> y(+1)\nmeasure m = -1"
+    text = "x -> x(-1)\nx [up] cost 9 -> x(+1)\nmeasure m = 1 each\nmeasure r = 1/(m - 1)"
     with pytest.warns(InputNote, match="the measure m has no value"):
         result = solved(text)
     assert result.value == 1 and result.measures == {}

@@ -37,9 +37,10 @@ def test_the_cost_of_a_given_strategy(name, strategy, start, cost, distance):
 def test_a_strategy_that_stalls_low_down():
     model = parse_model("x [go] -> x(-1)\nx [wait] -> x(0)")
     stalling = parse_strategy("x: wait for 1..2, go from 3", model)
-    assert evaluate(model, stalling, "x(40)").lower == math.inf
+    assert evaluate(model, stalling, "x(10^18)").lower == math.inf
+    model = parse_model("x [go] -> x(-2)\nx [wait] -> x(0)")
     with pytest.raises(InputError, match=r"x\(1\) the strategy may never terminate"):
-        evaluate(model, stalling, "x(10^18)")
+        evaluate(model, parse_strategy("x: wait for 1, go from 2", model), "x(10^18)")
 
 
 def test_a_strategy_that_switches():
@@ -82,7 +83,7 @@ def test_a_hard_optimum_does_not_hold_back_the_strategys_cost(ocmdp):
 
 @pytest.mark.parametrize("strategy", ["q: serve", "q: (serve, also) repeating from 1"])
 def test_nor_does_an_optimum_that_is_refused(ocmdp, strategy):
-    """Quitting leads to a part that never returns. Serving gives the mean queue 1."""
+    """After quitting the counter stands still. Serving gives the mean queue 1."""
     rates = "cost n when 0.. rates -> 1: q(+1), 2*min(n, 1): q(-1)"
     Path("m.ocmdp").write_text(
         f"q [serve] {rates}\nq [also] {rates}\nq [quit] time 1 -> r(0)\nr time 1 when 0.. -> r(0)"
@@ -90,5 +91,5 @@ def test_nor_does_an_optimum_that_is_refused(ocmdp, strategy):
     Path("s.txt").write_text(strategy + ", serve for 0" * ("repeating" in strategy))
     run = ocmdp("evaluate", "m.ocmdp", "s.txt", "--average", "--json", "--certificate", "c.json")
     assert (run.status, run.json["lower"], run.json["upper"], run.json["optimum"]) == (3, "1", "1", None)
-    assert "never returns" in run.err and "playing the given strategy" in run.json["question"]
+    assert "falls on average" in run.err and "playing the given strategy" in run.json["question"]
     assert ocmdp("check", "c.json", "--json").json["upper"] == "1"

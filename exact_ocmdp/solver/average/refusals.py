@@ -85,7 +85,11 @@ def refuse_unstable(region: Region, sign: int, signed: bool = True) -> None:
     trend = _trend(model, telling)
     if not telling.trend.primal[-1] and not _wanders_too_far(region, telling):
         under = " under every strategy" if sign < 0 and model.has_choices else ""
-        raise InputError(f"{trend}. A long-run average is answered only where it falls on average there{under}")
+        refusal = f"{trend}. A long-run average is answered only where it falls on average there{under}"
+        if not any(any(model.rules[index].changes) for index in telling.rules):
+            state = quoted(model.place(telling.states[0], 1).state)
+            refusal += f". If the counter no longer matters there, set it on the way in, as in {state}(=0)"
+        raise InputError(refusal)
     if sign < 0:
         asked = "Where a long queue gains, the" if signed else "The greatest"
         raise InputError(

@@ -35,7 +35,7 @@ def covered_parts(certificate: Json, verified: Verified) -> dict[str, Json]:
         proved = interval_of(*intervals_of(verified.bounds)(claim.state, claim.counter))
         weaker = Interval(min(claimed.lower, proved.lower), max(claimed.upper, proved.upper))
         part |= {"paper": None, "claim": part["claim"] | ends(weaker)}
-    if verified.everywhere is None and (gap := _widest_gap(verified)) is not None:
+    if verified.everywhere is None and not beyond_coq(part, verified) and (gap := _widest_gap(verified)) is not None:
         epsilon = round_to_digits(gap, 2, up=True)  # as `solve` prints it
         part["everywhere"] = {"epsilon": exact_text(epsilon), "relative": False}
     return {"": part}
