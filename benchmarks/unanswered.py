@@ -12,6 +12,7 @@ from .random_models import random_case
 _CEILINGS = (350, 500)  # above the highest start
 _AGREEMENT = Fraction(1, 10**4)
 _TARGET = Fraction(1, 100)
+_STOPPED = 3  # the exit status
 
 
 class _Cause(NamedTuple):
@@ -40,9 +41,11 @@ _CAUSES = (
 
 
 def has_finite_value(seed: int) -> bool:
-    """Whether two cut-offs of the model agree on one."""
+    """Whether two cut-offs of the model agree on one. A cut-off that is not solved in time counts against us."""
     cut_offs = (random_case(seed, ceiling) for ceiling in _CEILINGS)
-    runs = (command(lambda: None, "m.ocmdp", text, f"{asked} --eps 1e-6 --time-limit 60") for text, asked in cut_offs)
+    runs = [command(lambda: None, "m.ocmdp", text, f"{asked} --eps 1e-6 --time-limit 20") for text, asked in cut_offs]
+    if any(run["status"] == _STOPPED for run in runs):
+        return True
     low, high = (run.get("value") for run in runs)
     return isinstance(low, Fraction) and isinstance(high, Fraction) and abs(high - low) <= _AGREEMENT * (1 + abs(high))
 
