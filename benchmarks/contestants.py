@@ -47,7 +47,7 @@ from .families import clamped_prism
 for _module in walk_packages(solver.__path__, f"{solver.__name__}."):
     import_module(_module.name)
 
-Figures = dict[str, float | Fraction]
+Figures = dict[str, Any]  # numbers, and the message of a run without an answer
 Begin = Callable[[], None]  # starts the time limit
 
 _CALLS = 50

@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from .additions import average, probability
+from .additions.best import BestActions, check_best
 from .additions.evaluation import Played, induced_chain, read_played, shortened
 from .additions.everywhere import Precision, check_everywhere, read_precision
 from .additions.measures import CheckedMeasure, read_terms, repriced
@@ -38,6 +39,7 @@ class Verified(NamedTuple):
     measures: tuple[CheckedMeasure, ...] = ()
     opposite: "Verified | None" = None  # if no end is asked for: the same about an end, which `bounds` belong to
     written: WrittenModel | None = None  # if set, the claim is about this model too
+    best: BestActions | None = None
 
     @property
     def statements(self) -> list[str]:
@@ -48,8 +50,10 @@ class Verified(NamedTuple):
 def verify(certificate: Any) -> Verified:
     """Check a parsed certificate, or raise `Malformed` or `Rejected`."""
     sections, keys = in_current_version(certificate), "format version model objective claim everywhere proof"
-    optional: Json = {"varying": [], "measures": [], "written": None}
-    *_, varying, measures, raw_written = fields(sections, "certificate", f"{keys} evaluation paper", **optional)
+    optional: Json = {"varying": [], "measures": [], "written": None, "best": None}
+    *_, varying, measures, raw_written, raw_best = fields(
+        sections, "certificate", f"{keys} evaluation paper", **optional
+    )
     if is_about_no_end(sections):
         return _opposite_of(verify(about_an_end(sections)))
     model = read_model(sections["model"], sections["objective"])
@@ -63,6 +67,13 @@ def verify(certificate: Any) -> Verified:
     verifier = {"cost": _verify_cost, "average": _verify_average}.get(model.objective.question, _verify_probability)
     proved, facts, everywhere, paper = verifier(sections, model, claim)
     facts = _as_written(facts, written, model)
+
+    best = None
+    if raw_best is not None:
+        if paper:
+            raise Malformed("best: it excludes the section `paper`")
+        best = check_best(raw_best, model, claim, proved.bounds)
+        facts += best.statements(model)
 
     played, evaluated, measured = Played(proved.bounds.shape, proved.bounds.strategy), None, ()
     if sections["evaluation"] is not None:
@@ -83,7 +94,7 @@ def verify(certificate: Any) -> Verified:
         facts.append(Statement("lifted", [caveat]))
     bounds, interval, _, diverges, rounds = proved
     additions = list(diverges), everywhere, rounds, paper, measured
-    return Verified(model, claim, bounds, interval, facts, evaluated, *additions, written=written)
+    return Verified(model, claim, bounds, interval, facts, evaluated, *additions, written=written, best=best)
 
 
 def _as_written(facts: list[Statement], written: WrittenModel | None, model: Model) -> list[Statement]:
@@ -178,13 +189,13 @@ def _opposite_of(of_end: Verified) -> Verified:
     evaluated = of_end.strategy_claim and opposite_claim(of_end.strategy_claim)
     facts = _facts_of_probability(model, claim) + ([_fact_of_evaluation(model, evaluated)] if evaluated else [])
     facts = _as_written(facts, of_end.written, model)
-    facts += [fact for fact in of_end.facts if fact.topic in ("everywhere", "lifted")]
+    facts += [fact for fact in of_end.facts if fact.topic in ("everywhere", "best", "lifted")]
 
     def interval(state: int, level: int) -> Ends:
         return opposite_ends(of_end.interval(state, level))
 
     opposite = Verified(model, claim, of_end.bounds, interval, facts, evaluated)
-    return opposite._replace(everywhere=of_end.everywhere, opposite=of_end, written=of_end.written)
+    return opposite._replace(everywhere=of_end.everywhere, opposite=of_end, written=of_end.written, best=of_end.best)
 
 
 def _checked(sections: Json, model: Model, claim: Claim) -> Proved:

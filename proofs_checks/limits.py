@@ -21,6 +21,7 @@ MAX_POWER_BITS = 400_000
 MAX_RATIO_BITS = 20_000
 # A power of a ratio is exact up to so many bits. Beyond that it is rounded, and not followed below 10^-SMALLEST_POWER.
 EXACT_POWER_BITS = 14_000
+FOLLOWED_PERIODS = 100
 POWER_DIGITS = 1000
 SMALLEST_POWER = 100_000
 
@@ -46,6 +47,16 @@ def on_free_pairs(pairs: int) -> None:
 def on_chain(entries: int) -> None:
     if entries > MAX_CHAIN_ENTRIES:
         raise TooLarge("evaluation: the strategy's chain is beyond the checker's limit")
+
+
+def on_comparisons(levels: int, states: int) -> None:
+    if levels * states > MAX_ENTRIES:
+        raise TooLarge("best: the common shape of its functions is beyond the checker's limit")
+
+
+def periods_followed(ratio_bits: int) -> int:
+    """Above a table, the sign of a sum of geometric terms is looked for in so many periods."""
+    return max(1, min(FOLLOWED_PERIODS, EXACT_POWER_BITS // ratio_bits))
 
 
 def on_derived_actions(where: str, count: int) -> None:

@@ -98,5 +98,10 @@ class VaryingBounds(Bounds):
             raise Malformed("proof: `gains` excludes a price")
         self.at_start = low_claim.lower, high_claim.upper
 
+    def sides(self) -> list[tuple[Model, Bounds]]:
+        """The relaxed model and the proof of the lower end, and then those of the upper."""
+        models = reversed(self.models) if self.models[0].objective.greatest else self.models
+        return list(zip(models, (self._below.bounds, self._above.bounds)))
+
     def interval(self, state: int, level: int) -> Ends:
         return self._below.interval(state, level)[0], self._above.interval(state, level)[1]

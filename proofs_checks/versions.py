@@ -22,8 +22,9 @@ def in_current_version(certificate: Any) -> Json:
         return _from_version_2(certificate)
     if version == "3":
         return _from_version_3(certificate)
-    if version == "4" and "written" in certificate:
-        raise Malformed("certificate: the section `written` needs version 5")
+    for section in ("written", "best"):
+        if version == "4" and section in certificate:
+            raise Malformed(f"certificate: the section `{section}` needs version 5")
     if version in ("4", "5"):
         return certificate
     raise Malformed('unknown version: this checker reads the versions "1" to "5"')

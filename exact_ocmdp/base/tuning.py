@@ -49,6 +49,12 @@ GRACE = 0.5  # seconds by which the check may pass the limit
 # Further goals
 FREE_SHARE = 3  # a table is solved for no other reason than closer bounds if so many times its size is still small
 DECIDING_ROUNDS = 6  # of narrowing the bounds for a threshold: by 10 digits, then by 20, 40 and so on
+INSISTING = 8  # where actions are to be ruled out, a table for that may have so many times more outcomes
+BEST_ROUNDS = 2  # of narrowing the bounds to rule out more: by 10 digits, and then by 20
+DECIDED_MARGIN, HIGHEST_DECIDED = 64, 1000  # with varying rates, they are decided so many levels higher, up to so many
+HOME_STEPS, HOME_STEPS_A_LEVEL = 500, 10  # of the run that finds a home for the relative costs of an average
+MARGIN_BITS = 64  # if its ends meet, they count as so far apart
+NEAR_TIE, MOST_ALLOWANCE_BITS = 1024, 48  # slack, in gaps: below which an action should lead home, and the most used
 LEADING_DIGITS = 7  # that a small probability is given, where that is cheap
 
 # Exact numbers

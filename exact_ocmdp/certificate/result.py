@@ -23,6 +23,7 @@ from ..model.model import Model, checked_model
 from ..model.question import DEFAULT_EPSILON, Question, question_text
 from ..model.strategy import Strategy
 from ..solver.scheme import Found, Remarks
+from .best import ActionRange, BestActions
 from .kinds import findings_of
 from .kinds.findings import AsymptoticBounds
 from .matching import Match, Mismatch, match, prepared_as
@@ -194,7 +195,23 @@ class Result(Displayable):
         for state in filter(self.model.has_choice, range(len(self.model.states))):
             if level := self.findings.first_unsettled(self._tie.states[state], self.precision):
                 strategy.unsettled_from[state] = min(level, strategy.unsettled_from.get(state, level))
+        if self.best:  # an action that is proved best is settled
+            doubts = ((state, level, self.best.first_doubt(state)) for state, level in strategy.unsettled_from.items())
+            strategy.unsettled_from = {state: max(level, doubt) for state, level, doubt in doubts if doubt}
         return strategy
+
+    @cached_property
+    def best(self) -> BestActions | None:
+        return self.verified.best and BestActions(self.model, self.verified.best, self._tie.states)
+
+    @cached_property
+    def best_actions(self) -> dict[str, list[ActionRange]] | None:
+        """By state, the actions that are not ruled out. None unless they were asked for."""
+        return self.best.ranges() if self.best else None
+
+    @property
+    def may_change_higher_up(self) -> bool:
+        return self._remarks.may_change
 
     def at(self, state: str, counter: int | None = None) -> Interval:
         """The bounds at any configuration: at('q', 12) or at('q(12)')."""

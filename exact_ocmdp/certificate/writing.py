@@ -31,6 +31,7 @@ def certificate(
     paper: Json | None = None,
     evaluated: tuple[StrategyTable, Found] | None = None,
     measures: Sequence[Measured] = (),
+    best: Json | None = None,
 ) -> Json:
     """`evaluated` is a given strategy, and what was found about its Markov chain."""
     begin("writing the certificate")
@@ -39,7 +40,7 @@ def certificate(
     precision = {"epsilon": str(question.epsilon), "relative": question.relative}
     proofs = [found] if evaluated is None else [found, evaluated[1]]
     needed = [*map(oldest_version, proofs), *(max(4, oldest_version(measure.chain)) for measure in measures)]
-    version = 5 if needs_written(model) else max(*needed, 4 if question.signed else 1)
+    version = 5 if needs_written(model) or best else max(*needed, 4 if question.signed else 1)
     document: Json = {
         "format": "exact-ocmdp certificate",
         "version": str(max(4, version)),
@@ -56,6 +57,8 @@ def certificate(
         document["varying"] = _varying(model)
     if measures:
         document["measures"] = list(map(_measure, measures))
+    if best:
+        document["best"] = best
     return in_oldest_version(document) if version < 4 else document
 
 

@@ -42,7 +42,7 @@ EXAMPLES = {
     "solve": [
         "two_speeds --certificate c.json",
         "two_slopes --from 'fork(30)' --save-strategy s.txt",
-        "setup_cost --average",
+        "setup_cost --average --best-actions",
         "ruin --probability zero --from 'x(1000)'",
         "stock --discount 0.98",
     ],
@@ -119,14 +119,14 @@ def _overview() -> str:
 
 
 def _add_answering(add: _Add) -> None:
-    command = add("solve", "core", "from eps relative everywhere json certificate time size method constants")
+    command = add("solve", "core", "from eps relative everywhere best json certificate time size method constants")
     command.add_argument("--save-strategy", metavar="FILE", help="write the strategy")
     command.add_argument("--strategy", dest="save_strategy", help=argparse.SUPPRESS)  # its released name
 
     command = add("evaluate", "exchange", "from eps json certificate time size", "MODEL STRATEGY")
     command.add_argument("strategy", metavar="STRATEGY", help="a strategy file, or a certificate")
 
-    command = add("sweep", "sweep", "starts eps relative title xlabel ylabel time size")
+    command = add("sweep", "sweep", "starts eps relative best title xlabel ylabel time size")
     command.add_argument(
         "-o", "--output", metavar="FILE", help="a .csv, .md or .tex table, or a .pdf, .png or .svg figure"
     )
@@ -178,11 +178,11 @@ def _add_making_sure(add: _Add) -> None:
 
 
 def _add_showing(add: _Add) -> None:
-    command = add("report", "showing", "from eps relative certificate time size", "MODEL -o FILE")
+    command = add("report", "showing", "from eps relative best certificate time size", "MODEL -o FILE")
     command.add_argument("-o", "--output", required=True, metavar="FILE", help="a .html or .tex file")
     command.add_argument("--whole", action="store_true", help="show every table in full")
 
-    command = add("plot", "showing", "from eps relative title xlabel ylabel time size", "MODEL -o FILE")
+    command = add("plot", "showing", "from eps relative best title xlabel ylabel time size", "MODEL -o FILE")
     command.add_argument(
         "-o", "--output", required=True, metavar="FILE", help="a .png, .svg or .pdf file, or .dot for the model"
     )

@@ -129,6 +129,7 @@ _SHARED: dict[str, dict[str, tuple[str, dict[str, Any]]]] = {
         "eps": ("--eps", {"default": DEFAULT_EPSILON, "help": "the widest gap allowed (default: %(default)s)"}),
         "relative": ("--relative", {"action": "store_true", "help": "measure the error as a share of the value"}),
         "everywhere": ("--everywhere", {"action": "store_true", "help": "reach eps at every configuration"}),
+        "best": ("--best-actions", {"action": "store_true", "help": "also prove which actions are the best"}),
     },
     "options": {
         "json": ("--json", {"action": "store_true", "help": "print one JSON object"}),

@@ -96,6 +96,7 @@ def solving_options(options: Namespace) -> dict[str, Any]:
         "relative": getattr(options, "relative", False),
         "everywhere": getattr(options, "everywhere", False),
         "maximize": options.max,
+        "best_actions": getattr(options, "best_actions", False),
         "method": getattr(options, "method", "auto"),
         "constants": getattr(options, "constants", None) or "paper",
         "time_limit": options.time_limit,

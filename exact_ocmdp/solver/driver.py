@@ -64,6 +64,7 @@ class _Driver:
         self.precision = scheme.question  # the tightest question that must be answered
         self.met: list[_Goal] = []
         self.shape, self.system = scheme.first(), None  # the table in hand
+        self.answering = self.shape  # the table that answered the question
         self.latest: _Trial | None = None  # of that table
         self.earlier: _Trial | None = None  # of the last table before it that held bounds
         self.best: _Trial | None = None
@@ -74,6 +75,7 @@ class _Driver:
     def goals(self) -> Iterator[_Goal]:
         question = self.scheme.question
         yield _Goal(question)
+        self.answering = self.shape
         if question.kind.ending:
             digits = max(question.epsilon, fmpq(1, 10**tuning.LEADING_DIGITS))
             yield _Goal(replace(question, epsilon=digits, relative=True, everywhere=False), is_optional=True)
@@ -230,14 +232,19 @@ class _Driver:
 
     def _is_worth_settling(self, shape: Shape) -> bool:
         """A change of action near the top of a table may be due to the top alone."""
+        if self.model.has_choices and self.effort.decides_up_to:
+            allowed = max(self.scheme.pace.optional_outcomes, self._outcomes(self.answering))
+            return self._outcomes(shape) <= tuning.INSISTING * allowed
         if self.model.has_choices and self.effort.settle:
             return self._is_cheap(shape)
         return self.scheme.pace.tightens_all and self._is_free(shape)
 
     def _is_cheap(self, shape: Shape) -> bool:
+        return self._outcomes(shape) <= self.scheme.pace.optional_outcomes
+
+    def _outcomes(self, shape: Shape) -> int:
         levels = shape.levels + 1
-        outcomes = sum(len(rule.targets) * ((rule.high or levels) - rule.low + 1) for rule in self.model.rules)
-        return outcomes <= self.scheme.pace.optional_outcomes
+        return sum(len(rule.targets) * ((rule.high or levels) - rule.low + 1) for rule in self.model.rules)
 
     def _is_free(self, shape: Shape) -> bool:
         return self.arithmetic.is_small(tuning.FREE_SHARE * (shape.levels + 1))

@@ -35,6 +35,8 @@ class Effort(NamedTuple):
     settle: bool = True  # whether the strategy will be shown, and so should be good everywhere
     closes: bool = True  # whether a gap that seems closed is worth making exact
     far_enough: float = math.inf  # past this height any two bounds will do, however wide their gap
+    decides_up_to: int = 0  # unless 0, actions are to be ruled out: with varying rates, up to this level
+    covers: Callable[[int, int], bool] | None = None  # further starts, from which an average should be bounded too
 
 
 class Shape(NamedTuple):
@@ -96,6 +98,7 @@ class Remarks(NamedTuple):
 
     unsettled_from: dict[int, int]  # by state, the first level at which the action was left in doubt
     note: str | None = None
+    may_change: bool = False  # whether another action seems best far above the levels that are settled
 
 
 class Found(NamedTuple):

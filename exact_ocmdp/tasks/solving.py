@@ -11,6 +11,7 @@ from ..base.limits import DEFAULT_MAX_SIZE
 from ..base.notes import note
 from ..base.settings import collecting_seldom
 from ..base.tokens import Number
+from ..certificate.best import best_section
 from ..certificate.result import Result
 from ..model.configurations import Start
 from ..model.kinds import KindKeywords, Unpack, kind_asked
@@ -20,12 +21,13 @@ from ..model.question import DEFAULT_EPSILON, Query, Question
 from ..solver.kinds import solved
 from ..solver.scheme import METHODS, Effort, Progress
 from .as_written import beside, lifted_or_as_written
+from .deciding import with_best_actions
 from .measuring import measured
 
 
 @collecting_seldom()
-def answer(model: Model, question: Question, effort: Effort) -> Result:
-    """Solve, write the certificate, and have it checked."""
+def answer(model: Model, question: Question, effort: Effort, asked: Question | None = None) -> Result:
+    """Solve, write the certificate, and have it checked. `asked` sets the digits shown."""
     try:
         found = solved(model, question, effort)
     except InputError as refusal:
@@ -33,7 +35,9 @@ def answer(model: Model, question: Question, effort: Effort) -> Result:
             refusal.args = (f"{refusal}. Or solve the file as written, with --ceiling keep",)
         raise
     has_strategy = effort.settle and found.interval.lower != math.inf
-    result = Result.of(found, measures=measured(model, found.strategy, question, effort) if has_strategy else [])
+    plain = effort._replace(decides_up_to=0)
+    measures = measured(model, found.strategy, asked or question, plain) if has_strategy else []
+    result = Result.of(found, asked, measures=measures, best=best_section(found) if effort.decides_up_to else None)
     if found.shortfall and found.narrowed_to:
         if result.verdict is None:
             raise LimitReached(f"{found.shortfall} before the threshold was decided", result)
@@ -42,11 +46,11 @@ def answer(model: Model, question: Question, effort: Effort) -> Result:
     return result
 
 
-def _decided(model: Model, question: Question, effort: Effort) -> Result:
+def _decided(model: Model, asked: Question, question: Question, effort: Effort) -> Result:
     """If the model's property has a threshold, the bounds must lie on one side of it."""
     if (threshold := model.asked.threshold) is None:
-        return answer(model, question, effort)
-    result = answer(model, replace(question, is_open=lambda bounds: threshold.verdict(bounds) is None), effort)
+        return answer(model, question, effort, asked)
+    result = answer(model, replace(question, is_open=lambda bounds: threshold.verdict(bounds) is None), effort, asked)
     if result.verdict is None:
         raise LimitReached("the bounds still hold the threshold, which may be the value itself", result)
     return result
@@ -60,6 +64,7 @@ def solve(
     relative: bool = False,
     everywhere: bool = False,
     maximize: bool | None = None,
+    best_actions: bool = False,
     method: str = "auto",
     constants: str = "paper",
     time_limit: float | None = None,
@@ -72,6 +77,7 @@ def solve(
     With `maximize` it is the greatest expected cost, and the strategy is the worst one.
     With `average` the run goes on for ever, and the cost per unit of time is bounded. With `until="stop"`, a
     `discount` or a `discount_rate` it goes on at 0 too, and the total is bounded.
+    With `best_actions` the checker also rules out actions, at all counter values.
     A limit or Ctrl-C raises `LimitReached`, whose `result` is the best certified result so far.
 
     >>> from exact_ocmdp import load
@@ -83,6 +89,8 @@ def solve(
         raise InputError(f"unknown method {method!r}: choose from {', '.join(METHODS)}, paper")
     if not isinstance(constants, str):
         raise InputError("`constants` belongs to the method 'paper'; a model's constants are given to `load`")
+    if method == "paper" and best_actions:
+        raise InputError("the method 'paper' rules out no action; ask for the best actions without it")
     if method != "paper" and constants != "paper":
         note("`constants` is not used, since it belongs to the method 'paper'")
     query = Query(model.configuration(start), eps, relative, everywhere, maximize)
@@ -98,7 +106,9 @@ def solve(
                 note("the measures are not reported with the method 'paper'")
 
             return solve_as_in_the_paper(model, question, constants, max_size)
-        return _decided(model, question, effort)
+        if best_actions:
+            return with_best_actions(model, question, effort, partial(_decided, model, question))
+        return _decided(model, question, question, effort)
 
     with time_limited(time_limit):
         try:

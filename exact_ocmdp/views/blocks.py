@@ -14,12 +14,12 @@ from ..model.strategy import Strategy
 from .diagram import drawing_of, lacks_graphviz, legend
 from .document import Atom, Block, Code, Diagram, Display, Formula, Paragraph, Table, Text, formula, typeset
 from .summary import (
+    choice_lines,
     measure_heading,
     measure_text,
     second_answer,
     shortened,
     strategy_reach,
-    tie_lines,
     verdict_lines,
     why_no_strategy,
 )
@@ -127,5 +127,5 @@ def result_strategy_blocks(result: Result, whole: bool = False) -> list[Block]:
     return [
         *strategy_blocks(result.strategy, whole),
         Paragraph(f"The checked bounds cover this strategy: {strategy_reach(result)}."),
-        *map(Paragraph, tie_lines(result)),
+        *map(Paragraph, choice_lines(result)),
     ]

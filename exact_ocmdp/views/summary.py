@@ -16,6 +16,7 @@ from ..certificate.result import Result
 from ..model.abilities import why_not
 from ..model.question import DEFAULT_EPSILON
 from ..model.strategy import Strategy
+from .best_actions import best_json, best_lines
 
 _STRATEGY_LINES = 12
 _WIDTH = 100
@@ -137,7 +138,12 @@ def measures_json(result: Result) -> dict[str, Any]:
     return {"measures": dict.fromkeys([*result.model.measures, *result.model.derived]) | found}
 
 
-def tie_lines(result: Result) -> list[str]:
+def choice_lines(result: Result) -> list[str]:
+    """What is known about the other actions, or how to learn it."""
+    if result.best:
+        return best_lines(result)
+    if result.strategy.unsettled_from and not result.verified.paper:
+        return ["--best-actions settles more levels, and proves which actions are the best."]
     if not result.ties:
         return []
     state, (counter, action) = next(iter(result.ties.items()))
@@ -148,8 +154,10 @@ def tie_lines(result: Result) -> list[str]:
 def strategy_reach(result: Result) -> str:
     """From where the strategy is shown to be good."""
     gap, reach, unsettled = result.widest_gap, result.findings.reach(), result.strategy.unsettled_from
+    if result.best and result.best.is_optimal:
+        gap, unsettled, reach = Fraction(0), {}, Reach.WHERE_A_RUN_CAN_GET if result.average else reach
     if reach is Reach.START:
-        return f"{_quality(result, result.interval.width)} from {result.start}"
+        return f"{_quality(result, gap and result.interval.width)} from {result.start}"
     if reach is Reach.WHERE_A_RUN_CAN_GET:
         return f"{_quality(result, gap)} from every configuration that a run can reach"
     epsilon, relative = result.precision
@@ -188,7 +196,7 @@ def result_lines(result: Result) -> list[str]:
     if reason := why_no_strategy(result):
         lines.append(f"Strategy: {reason}.")
     else:
-        lines += [f"Strategy ({strategy_reach(result)}):", *strategy_lines(result.strategy), *tie_lines(result)]
+        lines += [f"Strategy ({strategy_reach(result)}):", *strategy_lines(result.strategy), *choice_lines(result)]
     if (paper := result.verified.paper) and paper.truncation and (kind := paper.truncation.constants):
         lines.append(
             f"Method: the paper's, with k = {paper.constants[kind].k} from the {kind} constants; the upper end is ν."
@@ -209,6 +217,7 @@ def result_json(result: Result) -> dict[str, Any]:
         "height": result.height,
         "period": result.period,
         "verified": True,
+        **best_json(result),
         **measures_json(result),
     }
     if result.model.levels.mirrored:

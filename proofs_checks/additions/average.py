@@ -33,7 +33,7 @@ class AverageBounds(Bounds):
         if claim.lower is None or claim.upper is None:
             raise Malformed("claim: the ends of a long-run average are finite")
         shape, self.rates = read_shape(height, period, model), (claim.lower, claim.upper)
-        below, above = _read_bound(lower, "proof.lower", model, shape), _read_bound(upper, "proof.upper", model, shape)
+        below, above = read_bound(lower, "proof.lower", model, shape), read_bound(upper, "proof.upper", model, shape)
         super().__init__(shape, below, above, read_strategy(strategy, model, shape))
         self.potential = vector(potential, "proof.potential", self.shape.period * len(model.states))
         self.price, self.is_signed = rational(price, "proof.price"), model.objective.signed
@@ -73,7 +73,7 @@ def _read_gains(value: Any, model: Model, shape: Shape) -> list[Bound]:
     return gains
 
 
-def _read_bound(value: Any, where: str, model: Model, shape: Shape) -> Bound:
+def read_bound(value: Any, where: str, model: Model, shape: Shape) -> Bound:
     polynomials, table = fields(value, where, "polynomials table")
     return Bound(table, where, model, shape, read_polynomials(polynomials, where, model))
 
@@ -84,13 +84,13 @@ def check_average(value: Any, model: Model, claim: Claim) -> AverageBounds:
     _check_times(model, bounds)
     if not bounds.covers(claim.state, claim.counter):
         reject("average-start", f"the two functions are not both defined at {model.place(claim.state, claim.counter)}")
-    _check_lower(model, bounds.lower, bounds.moves(model, of_all_actions=not greatest), partial(bounds.rate, 0))
-    _check_upper(model, bounds.upper, bounds.moves(model, of_all_actions=greatest), partial(bounds.rate, 1))
+    check_from_below(model, bounds.lower, bounds.moves(model, of_all_actions=not greatest), partial(bounds.rate, 0))
+    check_from_above(model, bounds.upper, bounds.moves(model, of_all_actions=greatest), partial(bounds.rate, 1))
     for f, gain, sign in zip((bounds.lower, bounds.upper), bounds.gains or (), (1, -1)):
         _check_gain(model, f, gain, bounds.moves(model, of_all_actions=greatest == (sign < 0)), sign)
     of_all, of_own = functions(model, bounds)
     if model.objective.among_stable:
-        _check_degree(model, of_all)
+        check_degree(model, of_all)
         _check_stability(model, of_own, bounds.moves(model, of_all_actions=False), bounds.potential)
     else:
         _check_stability(model, of_all, bounds.moves(model, of_all_actions=True), bounds.potential)
@@ -189,30 +189,30 @@ def _check_gain(model: Model, f: Bound, gain: Bound, moves: Moves, sign: int) ->
                     reject("average-gain", f"at {model.move(action, level)}: g changes by {text(change)} on average")
 
 
-def _check_lower(model: Model, f: Bound, moves: Moves, rate: _Rate) -> None:
-    for action, level, value, after, scale in _sides(model, f, moves, rate):
+def check_from_below(model: Model, f: Bound, moves: Moves, rate: _Rate) -> None:
+    for action, level, value, after, scale in sides(model, f, moves, rate):
         if value * scale > after:
             reject("average-lower", _shown(model, f, action, level, value, after, scale))
         if level >= f.repeats_from and min(f.growth(action)) < 0:
             reject("average-lower-tail", _growth(model, f, action))
 
 
-def _check_degree(model: Model, f: Bound) -> None:
+def check_degree(model: Model, f: Bound) -> None:
     power, side = stable_power(model), "upper" if model.objective.greatest else "lower"
     for state, h in enumerate(f.h):
         if any(h[power + 1 :]):
             reject("average-degree", f"at {model.name(state)} the {side} h has a degree above {power}")
 
 
-def _check_upper(model: Model, f: Bound, moves: Moves, rate: _Rate) -> None:
-    for action, level, value, after, scale in _sides(model, f, moves, rate):
+def check_from_above(model: Model, f: Bound, moves: Moves, rate: _Rate) -> None:
+    for action, level, value, after, scale in sides(model, f, moves, rate):
         if value * scale < after:
             reject("average-upper", _shown(model, f, action, level, value, after, scale))
         if level >= f.repeats_from and max(f.growth(action)) > 0:
             reject("average-upper-tail", _growth(model, f, action))
 
 
-def _sides(model: Model, f: Bound, moves: Moves, rate: _Rate) -> Iterator[tuple[Action, int, int, int, int]]:
+def sides(model: Model, f: Bound, moves: Moves, rate: _Rate) -> Iterator[tuple[Action, int, int, int, int]]:
     """Wherever f is defined: the action, the level, f, and cost - rate·time + E[f] times the scale that follows it."""
     for action, levels in moves:
         lowest, g = 1 - min([0] + [d for _, d, _ in action.outcomes]), None

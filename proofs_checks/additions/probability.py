@@ -68,6 +68,13 @@ def check_gaps(precision: Precision, model: Model, bounds: ProbabilityBounds) ->
             reject("probability-everywhere", f"from {model.place(state, level)} the gap may be {text(gap)}")
 
 
+def has_the_same_zeros(model: Model, bounds: ProbabilityBounds) -> bool:
+    """Whether each entry and limit of the lower f is positive where that of the upper f is, and else is 0 too."""
+    places = _table(model, bounds.lower)
+    pairs = (pair for place in places for pair in zip(_extremes(bounds.lower, *place), _extremes(bounds.upper, *place)))
+    return all(low > 0 or low == high for low, high in pairs)
+
+
 def meaning(model: Model, event: str | None = None) -> str:
     falls = f"the counter falls to {text(model.offset)} or below"
     events = {

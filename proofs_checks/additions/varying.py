@@ -48,6 +48,14 @@ def relaxed(model: Model, cut: int, objective: Objective) -> Model:
     return well_formed(Model(model.states, actions, objective, model.offset))
 
 
+def at_level(model: Model, action: Action, level: int) -> Action:
+    """With the numbers that it has at a level below the cut."""
+    if action.varying is None:
+        return action
+    cost, *numbers = (shifted(each, level)[0] for each in action.varying)
+    return next(_ordinary(model, action, action.label, level, level, [cost], numbers))
+
+
 def _parts(model: Model, action: Action, polynomials: list[Polynomial], cut: int) -> Iterator[Action]:
     """Part k has the coefficients of (level - cut)^k. The part of the cost that the weights divide is paid by all."""
     cost, time, *weights = polynomials

@@ -95,6 +95,10 @@ class Bound:
         costs = [action.scale] if self.counts_steps else action.scaled_costs
         return [c * self.denominator for c in costs]
 
+    def paid(self, action: Action) -> list[Fraction]:
+        """What the action adds to E[f], as a polynomial in the level."""
+        return [Fraction(c, action.scale * self.denominator) for c in self._costs(action)]
+
     def after(self, action: Action, levels: range) -> Sequence[int | None]:
         """cost + E[f] at these levels, times action.scale · denominator."""
         totals: Sequence[int | None] = values_at(self._costs(action), levels)
@@ -120,9 +124,9 @@ class Bounds:
     def __init__(self, shape: Shape, lower: Bound, upper: Bound, strategy: list[list[Action]]) -> None:
         self.shape, self.lower, self.upper, self.strategy = shape, lower, upper, strategy
 
-    def moves(self, model: Model, of_all_actions: bool) -> Iterator[tuple[Action, range]]:
+    def moves(self, model: Model, of_all_actions: bool, levels: range | None = None) -> Iterator[tuple[Action, range]]:
         """The actions that a bound must hold for, each with its levels."""
-        levels = self.lower.levels
+        levels = levels or self.lower.levels
         if of_all_actions:
             yield from ((action, action.among(levels)) for action in model.actions)
             return

@@ -106,6 +106,9 @@ class Model:
     def name(self, state: int) -> str:
         return quoted(self.states[state])
 
+    def enabled(self, state: int, level: int) -> list[Action]:
+        return [action for action in self.actions_of[state] if action.enabled(level)]
+
     def unfolded(self, state: int, level: int) -> tuple[int, int]:
         """The state and the counter as users see them."""
         is_image = self.mirrored <= state < 2 * self.mirrored

@@ -6,7 +6,9 @@ can add configurations but never lose one, and it adds fewer the higher the tabl
 """
 
 import math
+from collections.abc import Callable
 from functools import cached_property
+from itertools import product
 from typing import NamedTuple
 
 from ...base import tuning
@@ -27,10 +29,20 @@ class Dead(NamedTuple):
 
 
 class Region:
-    def __init__(self, model: Model, start: Place, height: int, period: int | None = None) -> None:
+    def __init__(
+        self,
+        model: Model,
+        start: Place,
+        height: int,
+        period: int | None = None,
+        covers: Callable[[int, int], bool] | None = None,
+    ) -> None:
+        """`covers` tells the further starts, by state and level."""
         self.model, self.height, self.period = model, height, period or _period(model)
-        self.places = [self.folded(start)]
-        self.numbers = {self.places[0]: 0}
+        further = product(range(len(model.states)), range(1, height + self.period))
+        starts = [start, *(place for place in further if covers(*place))] if covers else [start]
+        self.places = list(dict.fromkeys(map(self.folded, starts)))
+        self.numbers = {place: number for number, place in enumerate(self.places)}
         self.moves: list[Edge] = []  # over the numbers of the places
         self.rules: list[int] = []  # by move
         self.dead: Dead | None = None

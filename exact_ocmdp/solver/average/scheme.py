@@ -56,8 +56,8 @@ class AverageScheme(Scheme[MeanFold, BestEnds]):
         self.is_negated, self.sign = question.among_stable == question.maximize, 1 if question.among_stable else -1
         self.signed = question.signed or self.is_negated
         self.has_one_class, period = within is None, within.period if within else None
-        start = question.state, question.level
-        self.region = Region(model.negated() if self.is_negated else model, start, region_height, period)
+        start, least = (question.state, question.level), model.negated() if self.is_negated else model
+        self.region = Region(least, start, region_height, period, effort.covers)
         refuse_dead_ends(self.region)
         self.instants: Instants | None = None
         self.is_by_time = False

@@ -24,6 +24,12 @@ class RateFunction(NamedTuple):
     table: Entries
     gains: Entries | None = None  # by how much the rate there exceeds that at the start, if the proof is by time
 
+    def entry(self, state: int, level: int) -> fmpq | None:
+        return self.table[state][column(level, self.height, self.period)]
+
+    def is_defined(self, state: int, level: int) -> bool:
+        return self.entry(state, level) is not None
+
     def negated(self) -> "RateFunction":
         h = [[-c for c in power] for power in self.h]
         gains = self.gains and negated_entries(self.gains)

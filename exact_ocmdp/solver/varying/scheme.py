@@ -14,6 +14,7 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from fractions import Fraction
+from itertools import product
 from typing import NamedTuple
 
 from flint import fmpq
@@ -76,7 +77,7 @@ class VaryingScheme(Scheme[int, VaryingProof]):
     ) -> None:
         """`solve` answers questions about ordinary models."""
         super().__init__(model, question, effort)
-        self.solve, self.base = solve, max(model.tail_level, question.level) + 1
+        self.solve, self.base = solve, max(model.tail_level, question.level, effort.decides_up_to) + 1
         self._had_a_gap = False
 
     def floor(self, height: int, goal: Question) -> int:
@@ -145,7 +146,10 @@ class VaryingScheme(Scheme[int, VaryingProof]):
         for state, level in best.of_all.remarks.unsettled_from.items():
             if state in unsettled:
                 unsettled[state] = min(level, unsettled[state])
-        return Found(self.model, self.question, best.interval.tidied(), best.strategy, best, Remarks(unsettled))
+        at_last = (best.of_all.model.rules[row[-1]].name for row in best.of_all.strategy.rows)
+        may_change = any(self.model.rules[row[-1]].name != name for row, name in zip(best.strategy.rows, at_last))
+        remarks = Remarks(unsettled, may_change=may_change)
+        return Found(self.model, self.question, best.interval.tidied(), best.strategy, best, remarks)
 
     def _is_last_try(self, cut: int) -> bool:
         """For a cut at which both ends exist."""
@@ -155,18 +159,24 @@ class VaryingScheme(Scheme[int, VaryingProof]):
     def _at(self, cut: int, question: Question, far_enough: float) -> VaryingProof:
         # Once the parts have left a gap, they leave one at every cut, and exact ends would gain nothing.
         closes = self.effort.closes and not self._had_a_gap and far_enough > 0
-        effort = self.effort._replace(progress=None, settle=False, closes=closes, far_enough=far_enough)
+        effort = self.effort._replace(
+            progress=None, settle=False, closes=closes, far_enough=far_enough, decides_up_to=0
+        )
         question = replace(question, is_open=None)
         ordinary, origins = relaxed(self.model, cut)
         of_all = self.solve(ordinary, question, effort)
         effort = effort._replace(closes=closes and of_all.interval.exact)
         against = replace(question, maximize=not question.maximize, among_stable=False)
-        strategies = list(self._strategies(of_all.strategy, origins, cut))
-        for strategy in strategies:
+        efforts = [effort]
+        if self.effort.decides_up_to and question.kind.counts_time:  # also where only other strategies lead
+            of_any = of_all.proof.tables.upper if question.maximize else of_all.proof.tables.lower
+            efforts.insert(0, effort._replace(covers=of_any.is_defined))
+        tries = list(product(efforts, self._strategies(of_all.strategy, origins, cut)))
+        for count, (effort, strategy) in enumerate(tries, 1):
             try:
                 own = self.solve(relaxed(chain_of(self.model, strategy), cut).model, against, effort)
             except InputError:  # its words are about choosing the parts
-                if strategy is strategies[-1]:
+                if count == len(tries):
                     raise _NoOtherEnd(f"only one end was found, because {_UNBOUNDED}") from None
                 continue
             if own.interval.upper != math.inf:
