@@ -3,9 +3,11 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from proofs_checks import Malformed, Rejected, TooLarge, Verified
 from proofs_checks.additions.best import BestActions as Checked
-from proofs_checks.additions.best import Choice
+from proofs_checks.additions.best import Choice, check_best
 
+from ..base.errors import InternalError, LimitReached
 from ..base.rationals import exact_text, with_unlimited_repr
 from ..model.model import Model
 from ..model.spans import Span, in_counters
@@ -46,6 +48,17 @@ class ActionRange(NamedTuple):
     status: str  # "best" if each of them is proved best, "open", or "no value" if it is infinite or no run gets there
 
 
+@with_unlimited_repr
+class Mistake(NamedTuple):
+    """Where a given strategy plays an action that is ruled out, and the actions that are not."""
+
+    low: int | None
+    high: int | None
+    step: int
+    played: str
+    actions: tuple[str, ...]
+
+
 class BestActions:
     """`states` has the checker's number of each state of the model."""
 
@@ -65,6 +78,14 @@ class BestActions:
     def _in_levels(self, state: int) -> Iterator[Span]:
         own = self.checked.stretches[self._states[state]]
         return (Span(stretch.first, stretch.last, stretch.step, stretch.fact) for stretch in own)
+
+    @property
+    def summary(self) -> str:
+        if self.is_optimal:
+            return "ties" if self.ties else "only best"
+        lows = [span.low for _, span in [*self.open, *self.beaten]]
+        is_a_tail = self.checked.are_compared and self.model.has_counter and lows and None not in lows
+        return f"open from {exact_text(min(low for low in lows if low is not None))}" if is_a_tail else "open"
 
     def ranges(self) -> dict[str, list[ActionRange]]:
         def public(state: int, level: int, choice: Choice) -> tuple[tuple[str, ...], str]:
@@ -95,8 +116,8 @@ class BestActions:
                 return low
         return None
 
-    def mistakes_of(self, strategy: Strategy) -> dict[str, list[Span]]:
-        """By state, where the strategy plays an action that is ruled out. Each fact is that, and those that are not."""
+    def mistakes_of(self, strategy: Strategy) -> dict[str, list[Mistake]]:
+        """By state, where the strategy plays an action that is ruled out."""
 
         def mistake(state: int, level: int, choice: Choice) -> tuple[str, tuple[str, ...]] | None:
             played = self.model.rules[strategy.rule(state, level)].name
@@ -106,4 +127,15 @@ class BestActions:
             (name, in_counters(self.model, state, self._in_levels, mistake, (strategy.height, strategy.period)))
             for state, name in enumerate(self.model.own_states)
         )
-        return {name: spans for name, spans in found if spans}
+        return {name: [Mistake(*span[:3], *span.fact) for span in spans] for name, spans in found if spans}
+
+
+def beside_the_certificate(found: Found, verified: Verified, states: Sequence[int]) -> BestActions:
+    """The checker is given the section on its own, so that the certificate can stay in an older version."""
+    own = verified.opposite or verified
+    try:
+        return BestActions(found.model, check_best(best_section(found), own.model, own.claim, own.bounds), states)
+    except TooLarge as error:
+        raise LimitReached(str(error)) from error
+    except (Rejected, Malformed) as error:
+        raise InternalError(f"the checker did not accept the solver's result: {error}") from error

@@ -92,6 +92,7 @@ class Result(Displayable):
             raise InternalError(f"the checker did not accept the solver's result: {error}") from error
         except Mismatch as error:
             raise InputError(f"the certificate is not about this model: {error}") from None
+        self.checked_states = self._tie.states  # the checker's number of each state
         claim, evaluated = self.verified.claim, self.verified.strategy_claim
         self.model, self.certificate, self.history = model, certificate, list(history or ())
         self.start = model.place(model.numbers[self.verified.model.states[claim.state]], claim.counter)
@@ -181,7 +182,7 @@ class Result(Displayable):
         """By state, the first counter at which another action is proved as good as the strategy's, and that action."""
         model, found = self.model, dict[str, tuple[int, str]]()
         for state in filter(model.has_choice, range(len(model.states))):
-            ties = sorted(self.findings.ties(self._tie.states[state]))
+            ties = sorted(self.findings.ties(self.checked_states[state]))
             defined = ((level, action) for level, action in ties if not model.levels.undefined(state, level))
             if tie := next(defined, None):
                 where = model.place(state, tie[0])
@@ -193,7 +194,7 @@ class Result(Displayable):
         strategy = strategy_of(self.model, self.verified, self._tie)
         strategy.unsettled_from = dict(self._remarks.unsettled_from)
         for state in filter(self.model.has_choice, range(len(self.model.states))):
-            if level := self.findings.first_unsettled(self._tie.states[state], self.precision):
+            if level := self.findings.first_unsettled(self.checked_states[state], self.precision):
                 strategy.unsettled_from[state] = min(level, strategy.unsettled_from.get(state, level))
         if self.best:  # an action that is proved best is settled
             doubts = ((state, level, self.best.first_doubt(state)) for state, level in strategy.unsettled_from.items())
@@ -202,7 +203,7 @@ class Result(Displayable):
 
     @cached_property
     def best(self) -> BestActions | None:
-        return self.verified.best and BestActions(self.model, self.verified.best, self._tie.states)
+        return self.verified.best and BestActions(self.model, self.verified.best, self.checked_states)
 
     @cached_property
     def best_actions(self) -> dict[str, list[ActionRange]] | None:
@@ -221,7 +222,7 @@ class Result(Displayable):
     def unrounded(self, state: int, level: int) -> Interval:
         """The certificate's own bounds, by the number of the state."""
         try:
-            return interval_of(*self.verified.interval(self._tie.states[state], level))
+            return interval_of(*self.verified.interval(self.checked_states[state], level))
         except proofs_checks.NotProved:
             where = self.model.place(state, level)
             raise InputError(f"the certificate says nothing about {where}; solve from there") from None
@@ -229,7 +230,7 @@ class Result(Displayable):
     def covers(self, state: int, level: int) -> bool:
         """A total with negative costs leaves out where no run gets to or, for the greatest, where none ends."""
         try:
-            self.verified.interval(self._tie.states[state], level)
+            self.verified.interval(self.checked_states[state], level)
         except proofs_checks.NotProved:
             return False
         return True
@@ -238,7 +239,7 @@ class Result(Displayable):
         return self.unrounded(state, level).upper
 
     def rounding(self, state: int, level: int) -> Fraction:
-        return self.findings.rounding(self._tie.states[state], level)
+        return self.findings.rounding(self.checked_states[state], level)
 
     def curve(self, state: int, level: int) -> Interval | None:
         """What a plot against the counter shows there, if anything."""
@@ -246,7 +247,7 @@ class Result(Displayable):
             return None
         if self.verified.opposite:
             return self.unrounded(state, level)
-        return self.findings.curve(self._tie.states[state], level)
+        return self.findings.curve(self.checked_states[state], level)
 
     def asymptotic_bounds(self, state: str) -> AsymptoticBounds | None:
         """A polynomial that the state's value stays close to. None unless it is shown finite at all high levels."""
@@ -254,7 +255,7 @@ class Result(Displayable):
         number = model.numbers[model.configuration((state, 1)).state]
         if model.has_gaps and model.levels.undefined(number, model.tail_level + model.drop):
             return None
-        return self.findings.asymptotic_bounds(self._tie.states[number])
+        return self.findings.asymptotic_bounds(self.checked_states[number])
 
     def linear_bounds(self, state: str) -> LinearBounds | None:
         """Two parallel lines around the state's finite values. None if there are none."""

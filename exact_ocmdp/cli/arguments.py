@@ -54,8 +54,12 @@ EXAMPLES = {
     "convert": ["three_servers --const servers=4 -o four.ocmdp"],
     "export": ["golden -o golden.drn", "setup_cost --average -o setup.npz"],
     "suite": ["--trap free_cycles", "--question min_cost,max_cost --size small -o cases"],
-    "compare": ["golden --claim 3.2361", "busy_period --claim '115/119 (approx. 0.966)'"],
-    "evaluate": ["two_slopes s.txt"],
+    "compare": [
+        "golden --claim 3.2361",
+        "golden --claim '<= 2*n + 2'",
+        "busy_period --claim '115/119 (approx. 0.966)'",
+    ],
+    "evaluate": ["two_slopes s.txt", "two_slopes 'fork: sure'"],
     "sweep": [
         "setup_cost --average --const setup=20:20:100 --digits 2 -o table.tex",
         "three_servers --const servers=3:8 --from 'q(1),q(5)' -o figure.pdf",
@@ -124,7 +128,9 @@ def _add_answering(add: _Add) -> None:
     command.add_argument("--strategy", dest="save_strategy", help=argparse.SUPPRESS)  # its released name
 
     command = add("evaluate", "exchange", "from eps json certificate time size", "MODEL STRATEGY")
-    command.add_argument("strategy", metavar="STRATEGY", help="a strategy file, or a certificate")
+    command.add_argument(
+        "strategy", metavar="STRATEGY", help="a strategy file, a certificate, or text such as 'q: slow'"
+    )
 
     command = add("sweep", "sweep", "starts eps relative best title xlabel ylabel time size")
     command.add_argument(
@@ -142,7 +148,9 @@ def _add_answering(add: _Add) -> None:
     command.add_argument("--jobs", type=count, metavar="N", help="the processes to use (default: one for each core)")
     drawn = command.add_mutually_exclusive_group()
     drawn.add_argument("--draw", metavar="MEASURE", help="draw this measure, in place of the value")
-    drawn.add_argument("--threshold", metavar="[STATE=]ACTION", help="draw the counter from which this is played")
+    drawn.add_argument(
+        "--threshold", metavar="[STATE=]ACTION", help="draw or list the counter from which this is played"
+    )
 
     fixed = add("closed-form", "closed_form", "from json").add_mutually_exclusive_group()
     fixed.add_argument("--strategy", metavar="FILE", help="read a strategy that does not depend on the counter")
@@ -162,7 +170,7 @@ def _add_making_sure(add: _Add) -> None:
 
     command = add("compare", "compare", "from relative json certificate time size")
     claims = command.add_mutually_exclusive_group()
-    claims.add_argument("--claim", metavar="NUMBER", help="a decimal, a fraction or inf")
+    claims.add_argument("--claim", metavar="NUMBER", help="a decimal, a fraction, inf, or a bound such as '<= 2*n + 1'")
     claims.add_argument(
         "--claims", metavar="FILE", help="a table with a column `claim`, or a PRISM property file with RESULT comments"
     )

@@ -1,7 +1,9 @@
 """convert, export and evaluate: working with other tools."""
 
+import os
+import re
 from argparse import Namespace
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
@@ -11,11 +13,13 @@ from ..certificate.numbers import ends
 from ..certificate.stored import load_strategy
 from ..formats.finite_mdp import property_for
 from ..formats.loading import PRISM_SUFFIXES
+from ..formats.strategies import as_lines, parse_strategy
 from ..formats.text_writing import format_model, in_the_levels_of_its_text
 from ..model.actions import Role
 from ..model.kinds import UNTIL_A_STOP
 from ..model.model import Model
 from ..model.question import Query, is_among_stable, is_greatest, question_text
+from ..model.strategy import Strategy
 from ..tasks.evaluation import evaluation_of
 from ..tasks.exporting import export, exported
 from ..views.evaluation_summary import evaluation_json, evaluation_lines
@@ -77,12 +81,19 @@ def run_export(options: Namespace) -> int:
     return failure
 
 
+def _strategy_reader(given: str) -> Callable[[Model], Strategy]:
+    """A file of that name comes first. A colon after one letter and before a slash belongs to a drive."""
+    if os.path.exists(given) or ":" not in re.sub(r"^[A-Za-z]:[\\/]", "", given):
+        return partial(load_strategy, given)
+    return partial(parse_strategy, as_lines(given), source="the strategy")
+
+
 def run_evaluate(options: Namespace) -> int:
     check_outputs(options, options.certificate)
     model = model_of(options)
     query = Query(model.start, options.eps, maximize=options.max)
     with working():
-        found = evaluation_of(model, partial(load_strategy, options.strategy), query, options.max_size)
+        found = evaluation_of(model, _strategy_reader(options.strategy), query, options.max_size)
     failure = save_certificate(options, found.checked)
     show(options, evaluation_json(found), evaluation_lines(found, model.start))
     return 3 if found.shortfall else failure

@@ -11,7 +11,9 @@ from ..certificate.numbers import ends
 from ..formats.claims import ClaimRow
 from ..model.configurations import Start
 from ..model.model import Model
+from ..tasks.bounding import BoundComparison
 from ..tasks.comparison import Comparison, compare
+from ..views.best_actions import span_json
 from ..views.summary import question_json, question_lines
 from .shared import assignments, show
 
@@ -28,7 +30,23 @@ def compared(
     return comparison
 
 
-def comparison_json(comparison: Comparison) -> dict[str, Any]:
+def _bound_json(comparison: BoundComparison) -> dict[str, Any]:
+    result = comparison.result
+    data: dict[str, Any] = {
+        "verdict": comparison.verdict,
+        "claim": comparison.claim,
+        "from": str(result.start),
+        **ends(result.interval),
+    }
+    if failure := comparison.failure:
+        counter = exact_text(failure.where.counter) if result.model.has_counter else None
+        data["fails_at"] = {"counter": counter, **ends(failure.value), "bound": exact_text(failure.bound)}
+    return data | {"open": [span_json(result.model, *span[:3]) for span in comparison.open]} | question_json(result)
+
+
+def comparison_json(comparison: Comparison | BoundComparison) -> dict[str, Any]:
+    if isinstance(comparison, BoundComparison):
+        return _bound_json(comparison)
     data = {
         "verdict": comparison.verdict,
         "claim": exact_text(comparison.claim),

@@ -38,7 +38,9 @@ def run_plot(options: Namespace) -> int:
     if ending in ("dot", "gv") or options.kind == "model":
         note_unused_input(model)
         note_unused(
-            options, ("states", "residual", "up_to", "eps", "relative", "max", "strategies"), "only the model is drawn"
+            options,
+            ("states", "residual", "up_to", "eps", "relative", "max", "best_actions", "strategies"),
+            "only the model is drawn",
         )
     elif options.kind in ("strategy", "gap"):
         note_unused(options, ("residual", "strategies"), "the value is not drawn")

@@ -15,7 +15,7 @@ from ..base.rationals import to_fraction
 from ..base.tokens import tolerance
 from ..formats.loading import read_source
 from ..formats.ranges import expanded, split_list
-from ..tasks.sweeping import SweepRow, solve_rows, tasks_of
+from ..tasks.sweeping import SweepRow, chosen, solve_rows, tasks_of
 from ..views.plots import image, plot, require_matplotlib
 from ..views.sweep_tables import LATEX_DIGITS, SweepTable
 from .options import LABELS, labels_of
@@ -31,7 +31,7 @@ def run_sweep(options: Namespace) -> int:
     format, folder = _format(options), _folder(options)
     epsilon = _epsilon(options, format)
     if format not in _PICTURES:
-        note_unused(options, ("draw", "threshold", *LABELS), "a table is written, and no figure")
+        note_unused(options, ("draw", *LABELS), "a table is written, and no figure")
     lists = {name: split_list(values) for name, values in assignments(options.const).items()}
     starts = [start for listed in options.start or () for start in _starts_in(listed)]
     counters = [
@@ -45,6 +45,7 @@ def run_sweep(options: Namespace) -> int:
         raise InputError("a sweep needs values, as in --const load=0.5,0.9,0.99 or --const load=0.1:0.1:0.9")
     source = read_source(options.model)
     solving = {"eps": epsilon, "maximize": options.max, "relative": options.relative}
+    solving["best_actions"] = options.best_actions or options.threshold is not None
     limits = {"time_limit": options.time_limit, "max_size": options.max_size}
     rows = solve_rows(source, request_of(options), tasks, solving | limits, None, options.jobs)
     # The constants of a PRISM file can change what its ceiling means, so there each row names its question.
@@ -63,7 +64,10 @@ def run_sweep(options: Namespace) -> int:
         write_atomically(options.output, image(figure, format))
         print(f"Wrote {options.output}.")
     else:
-        emit(SweepTable(rows, labels, paths, options.digits, epsilon, each_asks).text(format), options.output)
+        threshold = None if options.threshold is None else chosen(rows, options.threshold)
+        emit(
+            SweepTable(rows, labels, paths, options.digits, epsilon, each_asks, threshold).text(format), options.output
+        )
     statuses = {row.status for row in rows}
     if "bad input" in statuses:
         return 2

@@ -1,6 +1,7 @@
 """Strategy files: the lines that `solve` prints, such as `fork: sure for 1..20, gamble from 21`."""
 
 import math
+import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -57,8 +58,19 @@ def parse_strategy(text: str, model: Model, source: str = "<text>", **kind: Unpa
     return _tabulate(model, plans, switch_at, source, listed_commands(plain(text)))
 
 
-def strategy_for(model: Model, actions: Strategy | Mapping[str, str]) -> Strategy:
-    """A strategy of this very model, or a counterless one from the action of each state."""
+def as_lines(inline: str) -> str:
+    """Outside a file, a semicolon may take the place of a line break.
+
+    >>> as_lines('a: x; "b;c": y')
+    'a: x\\n "b;c": y'
+    """
+    return re.sub(r'("[^"\n]*"|#.*)|;', lambda found: found[1] or "\n", inline)
+
+
+def strategy_for(model: Model, actions: Strategy | Mapping[str, str] | str) -> Strategy:
+    """A strategy of this very model, one from its text, or a counterless one from the action of each state."""
+    if isinstance(actions, str) and ":" in actions:
+        return parse_strategy(as_lines(actions), model, "the strategy")
     if isinstance(actions, Strategy):
         require_kind_of_strategy(actions.model.kind, actions.model.levels.offset, model, "the strategy")
         if not actions.model.acts_like(model):
@@ -69,7 +81,7 @@ def strategy_for(model: Model, actions: Strategy | Mapping[str, str]) -> Strateg
             )
         return actions
     if not isinstance(actions, Mapping) or not all(isinstance(name, str) for name in actions.values()):
-        raise InputError("a strategy is a Strategy, or a mapping from states to the names of actions")
+        raise InputError("a strategy is a Strategy, text such as 'q: slow', or a mapping from states to actions")
     plans = {
         each: [_Part([name], 1, None, "strategy")]
         for state, name in actions.items()

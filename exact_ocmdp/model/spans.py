@@ -6,6 +6,7 @@ from itertools import groupby
 from typing import Any, NamedTuple
 
 from ..base.rationals import with_unlimited_repr
+from .actions import Role
 from .counter import range_text
 from .model import Model
 
@@ -37,14 +38,19 @@ def in_counters(
     in_levels: Callable[[int], Iterable[Span]],
     detail: Detail,
     shape: tuple[int, int] = (1, 1),
+    ended: bool = False,
 ) -> list[Span]:
-    """For a state and its mirror image, wherever the model has a value. `detail` repeats with the given shape."""
+    """For a state and its mirror image, wherever the model has a value. `detail` repeats with the given shape.
+
+    With `ended` it also covers the configurations at which a run has reached its target, and so chooses nothing.
+    """
     height, levels, found = max(shape[0], model.tail_level + model.drop), model.levels, list[Span]()
     for each in levels.both(state):
 
         def wanted(level: int, fact: Any, each: int = each) -> Any:
-            is_left_out = levels.undefined(each, level) or not model.rules[model.enabled(each, level)[0]].is_played
-            return None if is_left_out else detail(each, level, fact)
+            rule = model.rules[model.enabled(each, level)[0]]
+            is_shown = rule.is_played or (ended and rule.role is Role.DECIDED)
+            return None if levels.undefined(each, level) or not is_shown else detail(each, level, fact)
 
         for span in in_levels(each):
             for first, last, step, fact in _pieces(span, wanted, height, shape[1]):

@@ -1,9 +1,10 @@
 """Confirming or refuting the numbers of other solvers."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypeVar
 
 from flint import fmpq
 
@@ -22,6 +23,7 @@ from ..model.preparing import prepared_for
 from ..model.question import DEFAULT_EPSILON, Query, Question
 from ..solver.scheme import Effort
 from .as_written import beside, lifted_or_as_written
+from .bounding import Bound, BoundComparison, decided_bound, is_a_bound
 from .solving import answer
 
 _FLOAT_TOLERANCE = fmpq(1, 10**6)  # relative; the default precision of Storm and PRISM
@@ -84,7 +86,10 @@ class Comparison:
         return f"<Comparison {self}>"
 
 
-class Comparisons(list[Comparison]):
+_Judged = TypeVar("_Judged", Comparison, BoundComparison)
+
+
+class Comparisons(list[Comparison | BoundComparison]):
     """One for each of several claims."""
 
     @property
@@ -116,6 +121,7 @@ def compare(
     """Decide whether `claim` is within `tolerance` of the value, refining as far as that takes.
 
     Without a tolerance, a string must be right to the digits it shows, and a float to a relative 1e-6.
+    A bound such as "<= 2*n + 1" is judged at all counter values of the start's state.
     The result is a `Comparison`. Several claims go with a start each, or come as a mapping from starts to
     claims, and give `Comparisons`.
 
@@ -128,7 +134,20 @@ def compare(
     model = prepared_for(model, kind_asked(**kind))
     effort = Effort(max_size=max_size or DEFAULT_MAX_SIZE, settle=False)
 
-    def one(claimed: object, where: Start | None, place: str) -> Comparison:
+    def judged(decided: Callable[[Model], _Judged]) -> _Judged:
+        with time_limited(time_limit):
+            found, seconds = lifted_or_as_written(model, decided)
+            if found.verdict == "refuted":
+                found = replace(found, as_written=beside(found.result, seconds, decided))
+        return found
+
+    def one(claimed: object, where: Start | None, place: str) -> Comparison | BoundComparison:
+        if is_a_bound(claimed):
+            if tolerance is not None or relative:
+                raise InputError(f"{place}: a bound is judged exactly, so it takes no tolerance")
+            asked = Query(model.configuration(where), maximize=maximize)
+            bound = Bound.read(str(claimed), model, place)
+            return judged(lambda model: decided_bound(model, asked.put_to(model), effort, bound))
         value, allowed = claimed_number(claimed, place)
         is_relative = relative
         if tolerance is not None:
@@ -143,11 +162,8 @@ def compare(
         def decided(model: Model) -> Comparison:
             return _decide(model, query.put_to(model), effort, value, to_fraction(allowed), is_relative)
 
-        with time_limited(time_limit):
-            found, seconds = lifted_or_as_written(model, decided)
-            if found.verdict == "refuted":
-                found = replace(found, as_written=beside(found.result, seconds, decided))
-        return replace(found, written=str(claimed).strip() if isinstance(claimed, str) or is_float(claimed) else None)
+        written = str(claimed).strip() if isinstance(claimed, str) or is_float(claimed) else None
+        return replace(judged(decided), written=written)
 
     found = Comparisons(one(*each) for each in listed_claims(claim, start))
     return found if is_many(claim) else found[0]

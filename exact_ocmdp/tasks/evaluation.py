@@ -9,12 +9,13 @@ from functools import cached_property, partial
 from flint import fmpq
 
 from ..base.clock import time_limited
-from ..base.errors import InputError, LimitReached
+from ..base.errors import STOPS, InputError, LimitReached, why_stopped
 from ..base.files import FilePath
 from ..base.limits import DEFAULT_MAX_SIZE
 from ..base.notes import note
 from ..base.rationals import Interval
 from ..base.tokens import Number
+from ..certificate.best import Mistake, beside_the_certificate
 from ..certificate.result import Result
 from ..formats.strategies import parse_strategy, strategy_for
 from ..model.abilities import require
@@ -29,6 +30,7 @@ from ..solver.finiteness import Trapped
 from ..solver.kinds import solved
 from ..solver.scheme import Effort, Found
 from .as_written import beside, lifted_or_as_written
+from .deciding import deciding
 from .measuring import measured
 
 _DRAWN = fmpq(1, 10**6)  # finer than any picture shows
@@ -38,6 +40,7 @@ class Evaluation:
     """`cost` brackets the strategy's expected cost, `optimum` the value, and `distance` their difference.
 
     If the optimum was not found within ε, `shortfall` says why. `optimum` and `distance` are then wider, or None.
+    `mistakes` has, by state, the counter values at which another action is proved better.
     """
 
     solve_as_written: "Callable[[Result], Evaluation | None] | None" = None
@@ -49,6 +52,7 @@ class Evaluation:
         self.cost = checked.evaluated or checked.interval
         self.lower, self.upper = self.cost
         self.measures = checked.measures
+        self.mistakes: dict[str, list[Mistake]] = {}
 
     @property
     def distance(self) -> Interval | None:
@@ -75,7 +79,7 @@ class Evaluation:
 
 def evaluate(
     model: Model,
-    strategy: Strategy | Mapping[str, str],
+    strategy: Strategy | Mapping[str, str] | str,
     start: Start | None = None,
     eps: Number = DEFAULT_EPSILON,
     *,
@@ -109,7 +113,7 @@ def evaluation_of(
     return found
 
 
-def _fitted(strategy: Strategy | Mapping[str, str], given: Model, model: Model) -> Strategy:
+def _fitted(strategy: Strategy | Mapping[str, str] | str, given: Model, model: Model) -> Strategy:
     """A strategy of a lifted model is carried over to its file as written."""
     if model is not given and isinstance(strategy, Strategy) and strategy.model.acts_like(given):
         return parse_strategy(str(strategy), model, "the strategy")
@@ -124,7 +128,7 @@ def _evaluated(strategy_in: Callable[[Model], Strategy], query: Query, max_size:
     if cost.shortfall:
         raise LimitReached(cost.shortfall)
     try:
-        optimum = solved(model, question, effort)
+        optimum = solved(model, question, deciding(effort, model, question, strategy.height))
     except (InputError, LimitReached) as obstacle:
         alone = _standing_alone(chain, model)
         checked = Result.of(
@@ -132,9 +136,16 @@ def _evaluated(strategy_in: Callable[[Model], Strategy], query: Query, max_size:
         )
         return Evaluation(strategy, checked, str(obstacle))
     measures = measured(model, strategy.table, question, effort)
-    return Evaluation(
-        strategy, Result.of(optimum, asked, evaluated=(strategy.table, cost), measures=measures), optimum.shortfall
-    )
+    checked = Result.of(optimum, asked, evaluated=(strategy.table, cost), measures=measures)
+    found = Evaluation(strategy, checked, optimum.shortfall)
+    if model.has_choices and not optimum.shortfall:
+        try:
+            found.mistakes = beside_the_certificate(optimum, checked.verified, checked.checked_states).mistakes_of(
+                strategy
+            )
+        except STOPS as stop:
+            note(f"the strategy's actions were not compared with the others: {why_stopped(stop)}")
+    return found
 
 
 def curves_of(strategy: Strategy | Mapping[str, str], best: Result) -> Callable[[int, int], Interval | None]:

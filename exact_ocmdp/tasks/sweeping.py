@@ -11,7 +11,7 @@ from itertools import product
 from types import MappingProxyType
 from typing import Any, NamedTuple, cast
 
-from ..base.errors import InputError, LimitReached
+from ..base.errors import InputError, LimitReached, suggestion
 from ..base.files import FilePath
 from ..base.notes import collecting_notes, note_each
 from ..base.rationals import Interval, with_unlimited_repr
@@ -53,6 +53,7 @@ class SweepRow(_Cells):
     measures: Mapping[str, Interval] = MappingProxyType({})
     # By state and action, the lowest counter value at which the strategy plays it, if it is settled there.
     thresholds: Mapping[tuple[str, str], int] = MappingProxyType({})
+    best: str | None = None  # if the best actions were asked for: "only best", "ties", "open from 82" or "open"
 
 
 def sweep(
@@ -84,6 +85,18 @@ def sweep(
         request = read_property_file(properties).choosing(request)
     tasks = tasks_of(constants, start, start_counter)
     return solve_rows(read_source(path), request, tasks, {"eps": eps, **options}, executor, jobs)
+
+
+def chosen(rows: Sequence[SweepRow], written: str) -> tuple[str, str]:
+    """The state and the action of a threshold, from ACTION or STATE=ACTION."""
+    played = sorted({choice for row in rows for choice in row.thresholds})
+    found = [(state, action) for state, action in played if written in (action, f"{state}={action}")]
+    if not found:
+        hint = suggestion(written, (action for _, action in played))
+        raise InputError(f"no strategy of the sweep chooses {written} at a settled level{hint}")
+    if len(found) > 1:
+        raise InputError(f"several states play {written}; name one, as in {'='.join(found[0])}")
+    return found[0]
 
 
 class Task(NamedTuple):
@@ -191,6 +204,7 @@ def _row_of(task: Task, result: Result, status: str, message: str = "") -> Sweep
     row.as_written = result.as_written.interval if result.as_written else None
     row.measures = result.measures
     if result.model.has_choices and result.lower != math.inf:
+        row.best = result.best.summary if result.best else None
         row.thresholds = result.strategy.thresholds()
         row.strategy = {state: result.strategy.describe(state) for state in result.strategy.choosing_states()}
     return row

@@ -1,5 +1,6 @@
 """The parts of a report, which `html` and `latex` each write in their own way."""
 
+from collections.abc import Iterable
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -130,6 +131,15 @@ def with_formulas(text: str) -> list[Inline]:
 def factor(number: Fraction) -> Formula:
     """To stand before a variable: nothing for 1."""
     return Formula([]) if number == 1 else formula(number)
+
+
+def sum_of(terms: Iterable[tuple[Fraction, Formula]]) -> Formula:
+    """Each term is a coefficient, and what it multiplies. Those with the coefficient 0 are left out."""
+    signed_terms = (
+        formula("+" if c > 0 else "−", factor(abs(c)) if rest.atoms else abs(c), rest) for c, rest in terms if c
+    )
+    atoms = formula(*signed_terms).atoms or formula(Fraction(0)).atoms
+    return Formula(atoms[1:] if atoms[0].text == "+" else atoms)
 
 
 def power_of_counter(power: int) -> Atom:

@@ -1,4 +1,4 @@
-"""One page that goes from the model, through its linear programs, to the certified value."""
+"""One page that goes from the model to the certified value, and shows why that is true."""
 
 import math
 from collections.abc import Iterator
@@ -34,17 +34,16 @@ from .document import (
     Paragraph,
     Table,
     Text,
-    factor,
     formula,
     power_of_counter,
     sentence,
-    signed,
+    sum_of,
     typeset,
     variable,
-    with_formulas,
 )
 from .handout import chart_of, formula_blocks
 from .report_programs import TREND, action_name, listed, program_blocks
+from .report_working import working_blocks
 from .summary import checks, statement_lines
 
 _COUNTER = variable("n")
@@ -88,10 +87,6 @@ def report(
     if lines := model.provenance.lines:
         used = f" (it was solved for {_constants(result)})" if _constants(result) else ""
         blocks += [Paragraph(f"As it was written{used}:"), Code(list(lines))]
-    # The programs are about the helper states too, and about whatever fills in at high levels.
-    is_all_played = all(model.rules[index].role in (Role.PLAYED, Role.DECIDED) for index in model.tail_rules)
-    if result.verified.rounds is not None and model.ceiling_outcome != "kept" and is_all_played and not model.made_up:
-        blocks += program_and_growth_blocks(result, analysis, whole)
     if result.kind.has_handout:
         blocks += formula_blocks(result)
     blocks += [Heading(result.kind.words.heading), *_answer_blocks(result, whole)]
@@ -99,6 +94,11 @@ def report(
         blocks += [Heading("The strategy"), *result_strategy_blocks(result, whole)]
     if result.measures:
         blocks += [Heading("The measures"), *measure_blocks(result)]
+    blocks += [Heading("Why it is true"), *working_blocks(result, whole)]
+    # The programs are about the helper states too, and about whatever fills in at high levels.
+    is_all_played = all(model.rules[index].role in (Role.PLAYED, Role.DECIDED) for index in model.tail_rules)
+    if result.verified.rounds is not None and model.ceiling_outcome != "kept" and is_all_played and not model.made_up:
+        blocks += program_and_growth_blocks(result, analysis, whole)
     blocks += [
         Heading("What the checker verified"),
         Paragraph("A separate program, which solves nothing, confirmed in exact arithmetic:"),
@@ -139,6 +139,8 @@ def _settings(result: Result) -> Iterator[list[Text]]:
         options.append("max")
     if result.kind.flag:
         options.append(result.kind.option)
+    if result.best:
+        options.append("best-actions")
     if result.verified.paper:
         options.append("the paper's method")
     precision = f"{'relative' if relative else 'absolute'} {short_text(epsilon, fractions=False)}"
@@ -162,18 +164,11 @@ def _analysis_checks(analysis: Analysis | None) -> list[str]:
 
 def _curve(bounds: AsymptoticBounds, offset: Fraction, up: bool) -> Formula:
     """An offset that is not short is rounded outward."""
-    terms = [
-        formula("+" if c > 0 else "−", factor(abs(c)), power_of_counter(power))
-        for power, c in reversed(list(enumerate(bounds.growth, 1)))
-        if c
-    ]
-    constant = signed(offset)
-    if max(abs(offset.numerator), offset.denominator) >= 10**4:
-        constant = formula(
-            "+" if offset > 0 else "−", typeset(brief_bound(abs(offset), up=up == (offset > 0), digits=4))
-        )
-    atoms = formula(*terms, constant).atoms or formula(Fraction(0)).atoms
-    return Formula(atoms[1:] if atoms[0].text == "+" else atoms)
+    terms = [(c, formula(power_of_counter(power))) for power, c in reversed(list(enumerate(bounds.growth, 1)))]
+    if max(abs(offset.numerator), offset.denominator) < 10**4:
+        return sum_of([*terms, (offset, formula())])
+    size = typeset(brief_bound(abs(offset), up=up == (offset > 0), digits=4))
+    return sum_of([*terms, (offset / abs(offset), size)])
 
 
 def _growth_blocks(result: Result, analysis: Analysis | None, whole: bool) -> Iterator[Block]:
@@ -235,14 +230,13 @@ def _constant_blocks(paper: Constants, sharp: Constants, analysis: Analysis) -> 
 
 
 def _answer_blocks(result: Result, whole: bool) -> Iterator[Block]:
-    yield Paragraph(with_formulas(result.kind.words.preface + result.findings.argument(result.model)))
     yield from interval_blocks(result)
     if result.kind.has_handout and result.model.has_counter:
         yield chart_of(result)
     if result.kind.depends_on_start:
         yield from _values_by_start(result, whole)
     else:
-        facts = [fact for fact in result.verified.facts if fact.topic not in ("claim", "evaluation", "measure")]
+        facts = [fact for fact in result.verified.facts if fact.topic not in ("claim", "evaluation", "measure", "best")]
         yield Paragraph("In the checker's words:")
         yield Bullets([line.strip() for line in statement_lines(facts)])
 

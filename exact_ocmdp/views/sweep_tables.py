@@ -24,6 +24,7 @@ class SweepTable(NamedTuple):
     digits: int | None
     epsilon: Fraction
     each_asks: bool  # whether the rows may answer different questions
+    threshold: tuple[str, str] | None = None  # the state and the action whose first counter value gets a column
 
     def text(self, format: str) -> str:
         if format == "latex":
@@ -46,6 +47,10 @@ class SweepTable(NamedTuple):
             columns += ["ceiling", "question"]
         if any(row.strategy for row in self.rows):
             columns.append("strategy")
+        if self.threshold:
+            columns.append("threshold")
+        if any(row.best for row in self.rows):
+            columns.append("best_actions")
         if any(row.as_written for row in self.rows):
             columns += ["as_written_lower", "as_written_upper"]
         columns += [f"{name}.{end}" for name in self._measures() for end in ("lower", "upper")]
@@ -76,9 +81,15 @@ class SweepTable(NamedTuple):
             "ceiling": row.ceiling or "",
             "question": row.question or "",
             "strategy": _thresholds(row),
+            "threshold": self._threshold(row),
+            "best_actions": row.best or "",
             "as_written_lower": written_lower,
             "as_written_upper": written_upper,
         }
+
+    def _threshold(self, row: SweepRow) -> str:
+        level = row.thresholds.get(self.threshold) if self.threshold else None
+        return "" if level is None else exact_text(level)
 
     def _ends(self, interval: Interval | None, in_full: bool) -> tuple[str, str]:
         """Decimals rounded outward: a spreadsheet would read 17/4 as a date."""
@@ -109,6 +120,10 @@ class SweepTable(NamedTuple):
             columns.append(
                 [name, *(_rounded(row.measures[name], digits) if name in row.measures else "" for row in rows)]
             )
+        if self.threshold:
+            columns.append([f"{self.threshold[1]} from", *map(self._threshold, rows)])
+        if any(row.best for row in rows):
+            columns.append(["best actions", *(row.best or "" for row in rows)])
         layout = "r" * len(columns)
         if any(row.strategy for row in rows):
             room = _LINE - sum(max(map(len, column)) + 3 for column in columns)

@@ -137,8 +137,7 @@ class CostFindings(Losses):
         if self.verified.rounds is None and model.has_counter and not has_upper_bounds:
             return "Ranks on the configurations show that a run from the start can be caught in a trap."
         below, above = self._bounded_actions()
-        along = "polynomials" if self.verified.rounds is None or model.helpers else "the curves above"
-        continued = f", continued along {along} with period {self.verified.bounds.shape.period}"
+        continued = f", continued along polynomials with period {self.verified.bounds.shape.period}"
         return (
             f"A function with $f ≤ cost + E [ f ]$ for {below} is a lower bound. One with $f ≥ cost + E [ f ]$ for "
             f"{above} is an upper bound. {self._extent(model, continued)}"

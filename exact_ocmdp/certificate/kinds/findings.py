@@ -69,7 +69,8 @@ class Findings(ABC):
 
     def all_checks(self, top: int | None = None) -> list[str]:
         of_measures = ["the same for each measure, on the strategy's Markov chain"] if self.verified.measures else []
-        return [*self.checks(top), *of_measures]
+        of_best = ["the sign of what each other action loses"] if self.verified.best else []
+        return [*self.checks(top), *of_measures, *of_best]
 
     def close_up_to(self) -> int:
         """The level above which the bounds only repeat."""

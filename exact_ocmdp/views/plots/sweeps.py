@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ...base.errors import InputError, suggestion
 from ...base.rationals import Interval, to_fraction
 from ...base.tokens import exact, given_text, quoted
-from ...tasks.sweeping import SweepRow
+from ...tasks.sweeping import SweepRow, chosen
 from .figure import Picture, headed, literal, put_legend
 
 _Setting = dict[str, object]
@@ -68,29 +68,18 @@ def _quantity(rows: Sequence[SweepRow], measure: str | None, threshold: str | No
     if measure is not None and threshold is not None:
         raise InputError("a figure shows a measure or a threshold, not both")
     if threshold is not None:
-        state, action = _choice(rows, threshold)
+        state, action = chosen(rows, threshold)
         levels = (row.thresholds.get((state, action)) for row in rows)
         ends = [None if level is None else Interval(Fraction(level), Fraction(level)) for level in levels]
         label = f"counter from which {quoted(state)} plays {quoted(action)}"
-        return _Quantity(ends, label, "in which it is played at no settled level")
+        is_proved = all(row.best in ("only best", "ties") for row, level in zip(rows, ends) if level is None)
+        return _Quantity(ends, label, f"in which it is {'never played' if is_proved else 'played at no settled level'}")
     if measure is None:
         return _Quantity([row.interval for row in rows])
     known = {name for row in rows for name in row.measures}
     if measure not in known:
         raise InputError(f"no row of the sweep has the measure {quoted(measure)}{suggestion(measure, known)}")
     return _Quantity([row.measures.get(measure) for row in rows], measure)
-
-
-def _choice(rows: Sequence[SweepRow], written: str) -> tuple[str, str]:
-    """From ACTION or STATE=ACTION."""
-    played = sorted({choice for row in rows for choice in row.thresholds})
-    found = [(state, action) for state, action in played if written in (action, f"{state}={action}")]
-    if not found:
-        hint = suggestion(written, (action for _, action in played))
-        raise InputError(f"no strategy of the sweep chooses {written} at a settled level{hint}")
-    if len(found) > 1:
-        raise InputError(f"several states play {written}; name one, as in {'='.join(found[0])}")
-    return found[0]
 
 
 def _setting(row: SweepRow) -> _Setting:
