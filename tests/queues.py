@@ -144,6 +144,9 @@ class CutOff:
         return np.linalg.solve(np.eye(len(policy)) - self.matrix[policy], costs[policy])
 
     def optimum(self):
+        return self.optimal_values()[self.number[self.queue.start]]
+
+    def optimal_values(self):
         sign = -1 if self.queue.asked["maximize"] else 1
         policy = np.searchsorted(self.owners, range(len(self.number)))
         for _ in range(200):
@@ -154,7 +157,7 @@ class CutOff:
                 break
             better = better[np.argsort(gains[better])]
             policy[self.owners[better]] = better
-        return sign * values[self.number[self.queue.start]]
+        return sign * values
 
     def under(self, strategy):
         """The cost and the measure."""
@@ -172,6 +175,23 @@ def estimates(queue, strategy, height):
     if "average" not in queue.asked:
         return total(None)
     return 2 * _SLIGHT * total(_SLIGHT) - 2 * _SLIGHT * total(2 * _SLIGHT)  # the first-order errors cancel
+
+
+def regrets(queue, top):
+    """By configuration up to the top, whether each action clearly loses. Only where two cut-offs agree on that."""
+    found = []
+    for height in (60, 100):
+        cut, own = CutOff(queue, height, _SLIGHT if "average" in queue.asked else None), {}
+        values = cut.optimal_values()
+        losses = np.abs(cut.costs + cut.matrix @ values - values[cut.owners])
+        for (line, level), lost in zip(cut.rows, losses):
+            if level <= top:
+                own.setdefault((line.state, level), {})[line.name] = lost
+        found.append(own)
+    clear = 1e-2 if "average" in queue.asked else 1e-7
+    shallow, deep = found
+    agreed = (place for place, own in deep.items() if all(abs(shallow[place][a] - own[a]) < clear / 10 for a in own))
+    return {place: {name: lost > clear for name, lost in deep[place].items()} for place in agreed}
 
 
 def check(queue, result):

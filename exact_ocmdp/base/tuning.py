@@ -53,6 +53,7 @@ INSISTING = 8  # where actions are to be ruled out, a table for that may have so
 BEST_ROUNDS = 2  # of narrowing the bounds to rule out more: by 10 digits, and then by 20
 DECIDED_MARGIN, HIGHEST_DECIDED = 64, 1000  # with varying rates, they are decided so many levels higher, up to so many
 HOME_STEPS, HOME_STEPS_A_LEVEL = 500, 10  # of the run that finds a home for the relative costs of an average
+QUICK_STEPS = 50_000  # of exact work for the time until home
 MARGIN_BITS = 64  # if its ends meet, they count as so far apart
 NEAR_TIE, MOST_ALLOWANCE_BITS = 1024, 48  # slack, in gaps: below which an action should lead home, and the most used
 LEADING_DIGITS = 7  # that a small probability is given, where that is cheap

@@ -210,10 +210,6 @@ class Result(Displayable):
         """By state, the actions that are not ruled out. None unless they were asked for."""
         return self.best.ranges() if self.best else None
 
-    @property
-    def may_change_higher_up(self) -> bool:
-        return self._remarks.may_change
-
     def at(self, state: str, counter: int | None = None) -> Interval:
         """The bounds at any configuration: at('q', 12) or at('q(12)')."""
         where = self.model.configuration(state if counter is None else (state, counter), "at")

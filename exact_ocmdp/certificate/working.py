@@ -18,6 +18,8 @@ class Inequality(NamedTuple):
     is_played: bool
     value: Fraction  # f
     after: Fraction | None  # cost + E[f], or what the question has in its place. None is infinite
+    slack: Fraction | None
+    time: Fraction
 
 
 class Identity(NamedTuple):
@@ -52,7 +54,9 @@ class Working:
         for action, is_played in self._actions(state, level):
             value = self._f.at(own, level)
             assert value is not None
-            yield Inequality(action.label, is_played, value, self._after(action, self.rate(state, level)).at(level))
+            after = self._after(action, self.rate(state, level)).at(level)
+            slack = None if after is None else value - after if self.is_upper else after - value
+            yield Inequality(action.label, is_played, value, after, slack, action.time)
 
     def identities(self, state: int, level: int) -> Iterator[Identity]:
         """For a level of the last period."""

@@ -40,13 +40,15 @@ def certificate(
     precision = {"epsilon": str(question.epsilon), "relative": question.relative}
     proofs = [found] if evaluated is None else [found, evaluated[1]]
     needed = [*map(oldest_version, proofs), *(max(4, oldest_version(measure.chain)) for measure in measures)]
-    version = 5 if needs_written(model) or best else max(*needed, 4 if question.signed else 1)
+    objective = _objective(question, any(map(leaves_strategies_aside, proofs)))
+    has_newer_keys = "signed" in objective or "among_stable" in objective
+    version = 5 if needs_written(model) or best else max(*needed, 4 if has_newer_keys else 1)
     document: Json = {
         "format": "exact-ocmdp certificate",
         "version": str(max(4, version)),
         "claim": start | ends(found.interval),
         "everywhere": precision if question.everywhere and not found.shortfall else None,
-        "objective": _objective(question, any(map(leaves_strategies_aside, proofs))),
+        "objective": objective,
         "paper": paper,
         "evaluation": None if evaluated is None else _evaluation(*evaluated),
         **({"written": written_section(model)} if needs_written(model) else {}),

@@ -30,6 +30,7 @@ class Question:
     kind: Kind = DEFAULT_KIND
     # Whether a strategy is left aside if it is unstable or, for a signed total, slow to end. Otherwise none may be.
     among_stable: bool = True
+    or_among_stable: bool = False  # whether the unstable ones are left aside after all, if there are any
     # What the proof must allow for. The checker asks the same of a model that it derives, such as a strategy's chain.
     signed: bool = False  # costs may be negative
     counts_steps: bool = False  # a run may idle at cost 0, so that a total needs a bound on the expected steps
@@ -82,7 +83,9 @@ class Query(NamedTuple):
             require(model, "relative everywhere")
         greatest = is_greatest(model, self.maximize)
         asked = Question(state, level, epsilon, bool(self.relative), bool(self.everywhere), greatest)
-        return replace(asked, among_stable=is_among_stable(model, greatest)).about(model)
+        among_stable = is_among_stable(model, greatest)
+        or_among_stable = kind.counts_time and not among_stable and not _long_queues_gain(model, greatest)
+        return replace(asked, among_stable=among_stable, or_among_stable=or_among_stable).about(model)
 
 
 def is_greatest(model: Model, maximize: bool | None) -> bool:
@@ -99,7 +102,11 @@ def is_among_stable(model: Model, greatest: bool) -> bool:
     """The best average is sought among the stable strategies, unless a long queue gains, or the worst cost is asked."""
     if not model.is_signed(greatest):
         return not greatest
-    return all(rule.cost_trend != (1 if greatest else -1) for rule in model.rules)
+    return not _long_queues_gain(model, greatest)
+
+
+def _long_queues_gain(model: Model, greatest: bool) -> bool:
+    return any(rule.cost_trend == (1 if greatest else -1) for rule in model.rules)
 
 
 def require_a_question(model: Model) -> None:

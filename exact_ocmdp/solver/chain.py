@@ -58,4 +58,6 @@ def under(strategy: StrategyTable, question: Question) -> Question:
     maximize = question.kind.opposite is not None
     # Where a profit is sought, a strategy that may never end must not pass for an infinite one.
     must_end = question.signed and question.maximize and not question.kind.counts_time
-    return replace(question, state=start, maximize=maximize, among_stable=not must_end, is_open=None)
+    return replace(
+        question, state=start, maximize=maximize, among_stable=not must_end, or_among_stable=False, is_open=None
+    )

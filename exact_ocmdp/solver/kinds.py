@@ -1,7 +1,9 @@
 """Which scheme answers which question. Each is imported on first use, so that a command starts quickly."""
 
+from contextlib import suppress
 from dataclasses import replace
 
+from ..base.errors import InputError
 from ..base.rationals import Interval
 from ..model.model import Model
 from ..model.question import Question
@@ -15,6 +17,8 @@ def solved(model: Model, question: Question, effort: Effort) -> Found:
         is_open = (test := question.is_open) and (lambda interval: test(_complement(interval)))
         found = solved(model, replace(question, kind=kind, maximize=not question.maximize, is_open=is_open), effort)
         return found._replace(question=question, interval=_complement(found.interval), proof=found)
+    if question.or_among_stable:
+        return _among_all_or_the_stable(model, replace(question, or_among_stable=False), effort)
     if model.varies:
         from .varying.scheme import VaryingScheme
 
@@ -32,6 +36,18 @@ def solved(model: Model, question: Question, effort: Effort) -> Found:
 
         return long_run_average(model, question, effort)
     return total_cost(model, question, effort)
+
+
+def _among_all_or_the_stable(model: Model, question: Question, effort: Effort) -> Found:
+    """The answer about all strategies says more, so it is tried first."""
+    try:
+        return solved(model, question, effort)
+    except InputError:
+        if not model.has_choices:
+            raise
+        with suppress(InputError):  # then the first refusal stands
+            return solved(model, replace(question, among_stable=True), effort)
+        raise
 
 
 def _complement(interval: Interval) -> Interval:

@@ -98,7 +98,6 @@ class Remarks(NamedTuple):
 
     unsettled_from: dict[int, int]  # by state, the first level at which the action was left in doubt
     note: str | None = None
-    may_change: bool = False  # whether another action seems best far above the levels that are settled
 
 
 class Found(NamedTuple):

@@ -7,6 +7,7 @@ from dataclasses import replace
 from ..base import tuning
 from ..base.errors import LimitReached
 from ..certificate.result import Result
+from ..certificate.working import Working
 from ..model.model import Model
 from ..model.question import Question
 from ..solver.scheme import Effort
@@ -44,7 +45,22 @@ def _higher(result: Result, question: Question, effort: Effort) -> Effort | None
     reach = effort.decides_up_to
     if reach > tuning.HIGHEST_DECIDED + question.level + result.model.tail_level:
         return None
-    if result.may_change_higher_up:
-        return effort._replace(decides_up_to=tuning.CUT_GROWTH * reach)
-    needed = deciding(effort, result.model, question, result.strategy.height)
-    return needed if needed.decides_up_to > reach + tuning.DECIDED_MARGIN // 2 else None
+    last_change, decided = result.strategy.height, max([reach, *result.strategy.unsettled_from.values()])
+    if decided < last_change + max(last_change, tuning.DECIDED_MARGIN) // 2:
+        return deciding(effort, result.model, question, last_change)
+    return effort._replace(decides_up_to=2 * reach) if _is_a_rival_catching_up(result, reach) else None
+
+
+def _is_a_rival_catching_up(result: Result, reach: int) -> bool:
+    """Whether its slack for each unit of time heads below 0, judging by how it fell in the last two doublings."""
+    working = Working(result)
+    for state in filter(result.model.has_choice, range(len(result.model.states))):
+        early, middle, late = (
+            {own.action: own.slack / (own.time or 1) for own in working.inequalities(state, level) if own.slack}
+            for level in (reach // 4, reach // 2, reach)
+        )
+        for rival in early.keys() & middle.keys() & late.keys():
+            before, last = early[rival] - middle[rival], middle[rival] - late[rival]
+            if last > result.precision.epsilon and last * last > 2 * late[rival] * (before - last):
+                return True
+    return False

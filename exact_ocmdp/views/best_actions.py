@@ -66,7 +66,7 @@ def _advice(result: Result, best: BestActions) -> list[str]:
     if not result.model.varies:
         return [f"{closer}."]
     higher = "The rates keep changing, so the proof ends at some level. A higher --from moves it up."
-    return [higher if all(span.high is None or span.low is None for _, span in best.open) else f"{closer}. {higher}"]
+    return [f"{closer}. {higher}" if best.open_below(result.findings.close_up_to() // 2) else higher]
 
 
 def best_json(result: Result) -> dict[str, Any]:

@@ -74,8 +74,7 @@ def _inequality_rows(result: Result, working: Working, states: list[int], most: 
 
     def add(state: int, level: int) -> None:
         found = list(working.inequalities(state, level))
-        for number, (action, is_played, value, after) in enumerate(found[:most]):
-            slack = None if after is None else value - after if working.is_upper else after - value
+        for number, (action, is_played, value, after, slack, _) in enumerate(found[:most]):
             head: list[Text] = ["", ""] if number else [model.place(state, level).briefly(), formula(value)]
             rows.append([*head, _action(action, is_played, len(found) > 1), _number(after), _number(slack)])
 
@@ -101,7 +100,7 @@ def _above(result: Result, working: Working) -> Text:
     text.append(" 0, 1, 2, ….")
     if not result.kind.counts_cost:
         return [*text, " The checker adds up the terms of each slack from the slowest on, and finds no sum negative."]
-    return [*text, " No coefficient of a slack is negative, so none is at any higher level."]
+    return [*text, " No slack has a negative coefficient, so it is never negative."]
 
 
 def _identity_table(result: Result, working: Working, states: list[int], most: int) -> Table | None:

@@ -142,8 +142,8 @@ def choice_lines(result: Result) -> list[str]:
     """What is known about the other actions, or how to learn it."""
     if result.best:
         return best_lines(result)
-    if result.strategy.unsettled_from and not result.verified.paper:
-        return ["--best-actions settles more levels, and proves which actions are the best."]
+    if result.strategy.unsettled_from and (result.widest_gap or result.model.varies) and not result.verified.paper:
+        return ["Add --best-actions to settle more levels, and to prove which actions are the best."]
     if not result.ties:
         return []
     state, (counter, action) = next(iter(result.ties.items()))

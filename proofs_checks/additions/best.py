@@ -1,7 +1,7 @@
 """Which actions are ruled out, and which are proved best, at all levels (Theorem 25).
 
-The advantage of the strategy's action over a rival is a weighted sum of values. Each value lies between two checked
-functions, so the advantage lies between two sums of these. The certificate claims nothing here: their signs decide.
+The regret of playing a rival in place of the strategy's action is a weighted sum of values. Each lies between two
+checked functions, so the regret lies between two sums of these. Their signs decide: the certificate claims nothing.
 """
 
 from collections import defaultdict

@@ -58,8 +58,8 @@ def check_relative(value: Any, model: Model, claim: Claim, below: Side, above: S
         for f in (lower, upper):
             check_degree((above if model.objective.greatest else below).model, f)
     start = claim.state, claim.counter
-    if any(f.at(*home) != 0 or f.at(*start) is None or home[1] >= f.shape.height for f in (lower, upper)):
-        reject("best-home", f"a function is not 0 at {model.place(*home)} below its height, or lacks the start")
+    if any(f.at(*home) != 0 or f.at(*start) is None for f in (lower, upper)):
+        reject("best-home", f"a function is not 0 at {model.place(*home)}, or lacks the start")
 
     def toward(estimate: Bound, f: Bound, share: Fraction) -> End:
         at_home = estimate.at(*home) or Fraction(0)
@@ -80,8 +80,8 @@ def _checked(value: Any, side: Side, home: tuple[int, int], rate: Fraction, is_l
     (model, bounds), where = side, "best.lower" if is_lower else "best.upper"
     height, period, function = fields(value, where, "height period function")
     shape = read_shape(height, period, model)
-    if shape.height < bounds.shape.height or shape.period % bounds.shape.period:
-        raise Malformed(f"{where}: its shape must hold that of the proof")
+    if shape.height < max(bounds.shape.height, home[1] + 1) or shape.period % bounds.shape.period:
+        raise Malformed(f"{where}: its shape must hold that of the proof, and reach above home")
     f = read_bound(function, where, model, shape)
     moves = list(bounds.moves(model, of_all_actions=model.objective.greatest != is_lower, levels=f.levels))
 

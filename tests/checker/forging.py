@@ -17,6 +17,7 @@ from proofs_checks.additions import (
     paper,
     probability,
     programs,
+    relative,
     rendering,
     varying,
 )
@@ -211,7 +212,7 @@ def mirrored(average):
 
 def latest(certificate):
     """The same in version 4, or 5 if it needs that."""
-    return in_current_version(certificate) | {"version": "5" if "written" in certificate else "4"}
+    return in_current_version(certificate) | {"version": "5" if {"written", "best"} & set(certificate) else "4"}
 
 
 def altered(certificate, changes):
@@ -238,6 +239,7 @@ def failures(certificate):
     found = []
     modules = bounds, claim, infinity, model
     modules += average, ending, evaluation, everywhere, geometric, paper, probability, programs, rendering, varying
+    modules += (relative,)
     patches = [mock.patch.object(module, "reject", lambda *failure: found.append(failure)) for module in modules]
     try:
         for patch in patches:

@@ -126,6 +126,15 @@ def test_each_class_has_its_own_average():
     assert tuple(result.measures["busy"]) == (Fraction(3, 8),) * 2
 
 
+def test_a_bounded_reward_is_greatest_among_the_stable_strategies():
+    """To idle earns nothing, and lets the queue grow. To serve earns 1 for half of the time."""
+    text = (
+        "q [serve] reward min(n, 1) when 0.. rates -> 1: q(+1), 2*min(n, 1): q(-1)\nq [idle] when 0.. rates -> 1: q(+1)"
+    )
+    result = solve(parse_model(text), average=True)
+    assert result.value == Fraction(1, 2) and "among stable strategies" in result.question
+
+
 def test_a_given_strategy_may_choose_the_dearer_class():
     model = load(DATA / "purchase.ocmdp")
     worst = solve(model, average=True, maximize=True)

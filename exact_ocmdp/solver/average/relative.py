@@ -8,6 +8,7 @@ time that it adds. So τ is the least solution of τ ≥ time - slack/κ + E[τ]
 import random
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cache
 from typing import NamedTuple
 
@@ -18,8 +19,8 @@ from ...base.graphs import routes
 from ...base.rationals import ONE, ZERO
 from ...lp.mean_payoff import gains_of
 from ...lp.numbers import Numbers
-from ...lp.rows import NoSolution, cap
-from ...model.model import Model
+from ...lp.rows import NoSolution, Row, cap
+from ...lp.work import Budget, OverBudget
 from ...model.strategy import column
 from ..cost_tables import Entries
 from ..fold.system import Baseline, Finite, Fold
@@ -130,8 +131,7 @@ class _End:
             row, rule = fold.rows[index], model.rules[fold.rule_of[index]]
             rows.append(row._replace(constant=rule.time + slope * rule.drift - allowance))
         tight = [place for place, allowance in enumerate(allowances.values(), len(places)) if not allowance]
-        first = routes(rows, tight, [origin]).values()
-        entries = _numbers(model, len(places)).least(len(places), rows, first).values
+        entries = _least(len(places), rows, list(routes(rows, tight, [origin]).values()))
         entries[origin] = -slope * home[1]
 
         away, at_home = -self.sign * gap, self.value(*home)
@@ -155,6 +155,10 @@ def _slope(fold: Fold, indices: list[int]) -> fmpq:
     return fmpq((2 * max(ONE, longest) / min([ONE, *(fall for fall in falls if fall > 0)])).ceil())
 
 
-def _numbers(model: Model, unknowns: int) -> Numbers:
-    is_small = len(model.states) <= tuning.SMALL_STATES and unknowns <= tuning.SMALL_UNKNOWNS
-    return Numbers(is_small=True) if is_small else Numbers(tuning.GUARD_BITS)
+def _least(size: int, rows: list[Row], first: list[int]) -> list[fmpq]:
+    """In exact numbers while those are quicker than importing scipy."""
+    if size <= tuning.SMALL_UNKNOWNS:
+        with suppress(OverBudget):  # then rounded ones will do
+            budget = Budget(tuning.QUICK_STEPS, tuning.QUICK_STEPS)
+            return Numbers(budget=budget, is_small=True).least(size, rows, first).values
+    return Numbers(tuning.GUARD_BITS).least(size, rows, first).values

@@ -146,10 +146,7 @@ class VaryingScheme(Scheme[int, VaryingProof]):
         for state, level in best.of_all.remarks.unsettled_from.items():
             if state in unsettled:
                 unsettled[state] = min(level, unsettled[state])
-        at_last = (best.of_all.model.rules[row[-1]].name for row in best.of_all.strategy.rows)
-        may_change = any(self.model.rules[row[-1]].name != name for row, name in zip(best.strategy.rows, at_last))
-        remarks = Remarks(unsettled, may_change=may_change)
-        return Found(self.model, self.question, best.interval.tidied(), best.strategy, best, remarks)
+        return Found(self.model, self.question, best.interval.tidied(), best.strategy, best, Remarks(unsettled))
 
     def _is_last_try(self, cut: int) -> bool:
         """For a cut at which both ends exist."""

@@ -2,6 +2,7 @@
 
 from . import (
     average,
+    best,
     bounds,
     claim,
     classes,
@@ -20,7 +21,7 @@ from . import (
 )
 
 _MODULES = (model, bounds, infinity, claim, everywhere, programs, evaluation, paper, average, probability)
-_MODULES += (ending, profits, classes, varying, measures, written)
+_MODULES += (ending, profits, classes, varying, measures, written, best)
 HONEST = {name: certificate for module in _MODULES for name, certificate in module.HONEST.items()}
 FORGERIES = {}
 for _module in _MODULES:
