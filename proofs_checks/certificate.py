@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from .additions import average, probability
-from .additions.best import BestActions, check_best
+from .additions.best import Standings, check_best
 from .additions.evaluation import Played, induced_chain, read_played, shortened
 from .additions.everywhere import Precision, check_everywhere, read_precision
 from .additions.measures import CheckedMeasure, read_terms, repriced
@@ -39,7 +39,7 @@ class Verified(NamedTuple):
     measures: tuple[CheckedMeasure, ...] = ()
     opposite: "Verified | None" = None  # if no end is asked for: the same about an end, which `bounds` belong to
     written: WrittenModel | None = None  # if set, the claim is about this model too
-    best: BestActions | None = None
+    best: Standings | None = None
 
     @property
     def statements(self) -> list[str]:

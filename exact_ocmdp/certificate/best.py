@@ -4,8 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from proofs_checks import Malformed, Rejected, TooLarge, Verified
-from proofs_checks.additions.best import BestActions as Checked
-from proofs_checks.additions.best import Choice, check_best
+from proofs_checks.additions.best import Standing, Standings, check_best
 
 from ..base.errors import InternalError, LimitReached
 from ..base.rationals import exact_text, with_unlimited_repr
@@ -62,7 +61,7 @@ class Mistake(NamedTuple):
 class BestActions:
     """`states` has the checker's number of each state of the model."""
 
-    def __init__(self, model: Model, checked: Checked, states: Sequence[int]) -> None:
+    def __init__(self, model: Model, checked: Standings, states: Sequence[int]) -> None:
         self.model, self.checked, self._states = model, checked, states
         self.spans = {
             name: in_counters(model, state, self._in_levels, lambda state, level, choice: choice)
@@ -88,7 +87,7 @@ class BestActions:
         return f"open from {exact_text(min(low for low in lows if low is not None))}" if is_a_tail else "open"
 
     def ranges(self) -> dict[str, list[ActionRange]]:
-        def public(state: int, level: int, choice: Choice) -> tuple[tuple[str, ...], str]:
+        def public(state: int, level: int, choice: Standing) -> tuple[tuple[str, ...], str]:
             is_decided = choice.are_best or len(choice.kept) == 1
             return choice.kept, (BEST if is_decided else OPEN) if choice.has_value else NO_VALUE
 
@@ -119,7 +118,7 @@ class BestActions:
     def mistakes_of(self, strategy: Strategy) -> dict[str, list[Mistake]]:
         """By state, where the strategy plays an action that is ruled out."""
 
-        def mistake(state: int, level: int, choice: Choice) -> tuple[str, tuple[str, ...]] | None:
+        def mistake(state: int, level: int, choice: Standing) -> tuple[str, tuple[str, ...]] | None:
             played = self.model.rules[strategy.rule(state, level)].name
             return None if played in choice.kept else (played, choice.kept)
 

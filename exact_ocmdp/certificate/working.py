@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 from proofs_checks.additions.average import AverageBounds
 from proofs_checks.additions.polynomials import total
-from proofs_checks.additions.signs import Series, Sum, Term
+from proofs_checks.additions.signs import Series, Sum, Summand
 from proofs_checks.core.model import Action
 from proofs_checks.proofs import VaryingBounds
 
 from .result import Result
 
 
-class Inequality(NamedTuple):
+class WorkedStep(NamedTuple):
     action: str
     is_played: bool
     value: Fraction  # f
@@ -49,18 +49,18 @@ class Working:
             return Fraction(0)
         return self._bounds.rate(self.is_upper, self._result.checked_states[state], level)
 
-    def inequalities(self, state: int, level: int) -> Iterator[Inequality]:
+    def inequalities(self, state: int, level: int) -> Iterator[WorkedStep]:
         own = self._result.checked_states[state]
         for action, is_played in self._actions(state, level):
             value = self._f.at(own, level)
             assert value is not None
             after = self._after(action, self.rate(state, level)).at(level)
             slack = None if after is None else value - after if self.is_upper else after - value
-            yield Inequality(action.label, is_played, value, after, slack, action.time)
+            yield WorkedStep(action.label, is_played, value, after, slack, action.time)
 
     def identities(self, state: int, level: int) -> Iterator[Identity]:
         """For a level of the last period."""
-        own = Term(Fraction(1), self._f, self._result.checked_states[state])
+        own = Summand(Fraction(1), self._f, self._result.checked_states[state])
         for action, is_played in self._actions(state, level):
             value = Sum([Fraction(0)], [own]).series(level, self.period)
             assert value is not None
@@ -81,4 +81,4 @@ class Working:
 
     def _after(self, action: Action, rate: Fraction) -> Sum:
         paid = total([self._f.paid(action), [-rate * action.time]])
-        return Sum(paid, (Term(p, self._f, r, d) for p, d, r in action.outcomes))
+        return Sum(paid, (Summand(p, self._f, r, d) for p, d, r in action.outcomes))

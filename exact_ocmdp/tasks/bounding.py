@@ -95,13 +95,13 @@ def _depends_on_the_counter(model: Model) -> bool:
     return model.has_counter and model.kind.depends_on_start
 
 
-class Bound(NamedTuple):
+class PolynomialBound(NamedTuple):
     text: str
     signs: set[int]
     polynomial: fmpq_poly  # in the counter
 
     @staticmethod
-    def read(claim: str, model: Model, place: str) -> "Bound":
+    def read(claim: str, model: Model, place: str) -> "PolynomialBound":
         written = _BOUND.match(plain(claim))
         assert written
         constants = {name: exact(value, name) for name, value in model.provenance.constants.items() if not model.prism}
@@ -115,7 +115,7 @@ class Bound(NamedTuple):
         if as_polynomial(amount).degree() > 0 and not _depends_on_the_counter(model):
             why = "a long-run average is bounded at its start" if model.has_counter else "this model has no counter"
             raise InputError(f"{place}: {why}, so its bound must be a number")
-        return Bound(f"{written[1]} {written[2].strip()}", _RELATIONS[written[1]], as_polynomial(amount))
+        return PolynomialBound(f"{written[1]} {written[2].strip()}", _RELATIONS[written[1]], as_polynomial(amount))
 
     def verdict(self, lower: Sign, upper: Sign) -> str:
         """From the signs of the two ends, each less the bound."""
@@ -123,7 +123,7 @@ class Bound(NamedTuple):
         return "confirmed" if possible <= self.signs else "undecided" if possible & self.signs else "refuted"
 
 
-def decided_bound(model: Model, question: Question, effort: Effort, bound: Bound) -> BoundComparison:
+def decided_bound(model: Model, question: Question, effort: Effort, bound: PolynomialBound) -> BoundComparison:
     """After a first answer, the bounds are made close everywhere, and then narrowed."""
     found = _judged(bound, answer(model, question, effort))
     everywhere = _depends_on_the_counter(model) and not why_not(model, "everywhere")
@@ -138,7 +138,7 @@ def decided_bound(model: Model, question: Question, effort: Effort, bound: Bound
     return found
 
 
-def _judged(bound: Bound, result: Result) -> BoundComparison:
+def _judged(bound: PolynomialBound, result: Result) -> BoundComparison:
     model, (state, start) = result.model, result.start
 
     def in_levels(state: int) -> Iterator[Span]:

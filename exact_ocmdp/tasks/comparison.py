@@ -23,7 +23,7 @@ from ..model.preparing import prepared_for
 from ..model.question import DEFAULT_EPSILON, Query, Question
 from ..solver.scheme import Effort
 from .as_written import beside, lifted_or_as_written
-from .bounding import Bound, BoundComparison, decided_bound, is_a_bound
+from .bounding import BoundComparison, PolynomialBound, decided_bound, is_a_bound
 from .solving import answer
 
 _FLOAT_TOLERANCE = fmpq(1, 10**6)  # relative; the default precision of Storm and PRISM
@@ -146,7 +146,7 @@ def compare(
             if tolerance is not None or relative:
                 raise InputError(f"{place}: a bound is judged exactly, so it takes no tolerance")
             asked = Query(model.configuration(where), maximize=maximize)
-            bound = Bound.read(str(claimed), model, place)
+            bound = PolynomialBound.read(str(claimed), model, place)
             return judged(lambda model: decided_bound(model, asked.put_to(model), effort, bound))
         value, allowed = claimed_number(claimed, place)
         is_relative = relative

@@ -1,5 +1,6 @@
 """The part of a report that shows why the answer is true: the first inequalities, and the identity for all others."""
 
+import math
 from collections.abc import Iterator
 from fractions import Fraction
 from itertools import islice
@@ -23,7 +24,7 @@ from .document import (
     with_formulas,
 )
 
-_LEVELS, _ROWS, _WHOLE_ROWS = 4, 12, 200
+_LEVELS, _ACTIONS, _ROWS, _WHOLE_ROWS = 4, 4, 12, 200
 _F, _T = variable("f"), variable("t")
 
 
@@ -74,9 +75,13 @@ def _inequality_rows(result: Result, working: Working, states: list[int], most: 
 
     def add(state: int, level: int) -> None:
         found = list(working.inequalities(state, level))
-        for number, (action, is_played, value, after, slack, _) in enumerate(found[:most]):
+        if (left_out := len(found) - _most_actions(most)) > 0:
+            found = sorted(found, key=lambda step: math.inf if step.slack is None else step.slack)[:-left_out]
+        for number, (action, is_played, value, after, slack, _) in enumerate(found):
             head: list[Text] = ["", ""] if number else [model.place(state, level).briefly(), formula(value)]
             rows.append([*head, _action(action, is_played, len(found) > 1), _number(after), _number(slack)])
+        if left_out > 0:
+            rows.append(["", "", f"{left_out:,} more", "", "no less"])
 
     levels, shown = range(1, 1 + (_LEVELS if model.has_counter else 1)), set[tuple[int, int]]()
     for place in ((state, level) for level in levels for state in states):
@@ -89,6 +94,10 @@ def _inequality_rows(result: Result, working: Working, states: list[int], most: 
         for place in sorted({(states[0], change - 1), (states[0], change)} - shown):
             add(*place)
     return rows
+
+
+def _most_actions(rows: int) -> int:
+    return _ACTIONS if rows == _ROWS else rows
 
 
 def _number(number: Fraction | None) -> Formula:
@@ -111,9 +120,11 @@ def _identity_table(result: Result, working: Working, states: list[int], most: i
             name, counter = model.place(state, level)
             step = Fraction(working.period * model.levels.side_of(state).sign)
             where = formula(Atom("name", name), "(", sum_of([(Fraction(counter), formula()), (step, formula(_T))]), ")")
-            for number, (action, is_played, value, slack) in enumerate(found[:most]):
+            for number, (action, is_played, value, slack) in enumerate(found[: _most_actions(most)]):
                 head: list[Text] = ["", ""] if number else [where, _series(value)]
                 rows.append([*head, _action(action, is_played, len(found) > 1), _series(slack)])
+            if (left_out := len(found) - _most_actions(most)) > 0:
+                rows.append(["", "", f"{left_out:,} more", ""])
     return Table(["at", formula(_F), "action", "slack"], rows) if rows else None
 
 

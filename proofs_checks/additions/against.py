@@ -6,16 +6,16 @@ from fractions import Fraction
 from ..certificate import Verified
 from ..errors import NotProved
 from .polynomials import Polynomial, total
-from .signs import Ladder, Sign, Stretch, Sum, Term, side_by_side
+from .signs import Ladder, LevelRun, Sign, Sum, Summand, side_by_side
 
 
-def against(verified: Verified, state: int, polynomial: Polynomial) -> list[Stretch[tuple[Sign, Sign]]]:
+def against(verified: Verified, state: int, polynomial: Polynomial) -> list[LevelRun[tuple[Sign, Sign]]]:
     """The signs of each end of a cost or a probability, less the polynomial. The lower end comes first."""
     if verified.opposite:
         of_end = against(verified.opposite, state, total([[Fraction(1)], [-c for c in polynomial]]))
-        return [Stretch(s.first, s.last, s.step, (_minus(s.fact[1]), _minus(s.fact[0]))) for s in of_end]
+        return [LevelRun(s.first, s.last, s.step, (_minus(s.fact[1]), _minus(s.fact[0]))) for s in of_end]
     model, bounds, minus = verified.model, verified.bounds, [-c for c in polynomial]
-    sums = [Sum(minus, [Term(Fraction(1), f, state)]) for f in (bounds.lower, bounds.upper)]
+    sums = [Sum(minus, [Summand(Fraction(1), f, state)]) for f in (bounds.lower, bounds.upper)]
     sums += [Sum(total([minus, [Fraction(limit)]]), []) for limit in (0, 1)]
     is_probability = model.objective.question != "cost"
 

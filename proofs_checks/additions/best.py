@@ -20,12 +20,12 @@ from ..wording import Statement, quoted, range_text
 from .average import AverageBounds
 from .polynomials import total
 from .probability import ProbabilityBounds, has_the_same_zeros
-from .relative import End, Side, check_relative
-from .signs import Ladder, Sign, Stretch, Sum, Term, side_by_side
+from .relative import Envelope, ProvedEnd, check_relative
+from .signs import Ladder, LevelRun, Sign, Sum, Summand, side_by_side
 from .varying import at_level
 
 
-class Choice(NamedTuple):
+class Standing(NamedTuple):
     """What is known at one configuration."""
 
     kept: tuple[str, ...]  # the names of the actions that are not ruled out
@@ -34,8 +34,8 @@ class Choice(NamedTuple):
     keeps_played: bool = True  # whether the strategy's action is among them
 
 
-class BestActions(NamedTuple):
-    stretches: list[list[Stretch[Choice]]]  # by state
+class Standings(NamedTuple):
+    stretches: list[list[LevelRun[Standing]]]  # by state
     attains: bool  # whether the strategy is optimal if all its actions are best
     are_compared: bool = True  # false for an average without bounds on its relative costs
 
@@ -50,25 +50,26 @@ class BestActions(NamedTuple):
         if found:
             sense = "in the optimality equation" if model.average else "than another, even if it is played just once"
             found.append(Statement("best", [f"an action that is ruled out is worse {sense}"]))
-        if self.attains and choices and all(choice.are_best and choice.keeps_played for choice in choices):
+        if found and self.attains and all(choice.are_best and choice.keeps_played for choice in choices):
             found.append(
                 Statement(
-                    "best", ["each action that is not ruled out is best, and the certificate's strategy is optimal"]
+                    "best",
+                    ["wherever actions are listed, each of them is best, and the certificate's strategy is optimal"],
                 )
             )
         return found
 
 
-def _worded(model: Model, state: int, stretch: Stretch[Choice]) -> str:
+def _worded(model: Model, state: int, stretch: LevelRun[Standing]) -> str:
     ends = [level and model.unfolded(state, level)[1] for level in (stretch.first, stretch.last)]
     counters = range_text(*(ends if model.unfolded(state, 1)[0] == state else reversed(ends)))
     step = f" in steps of {stretch.step}" if stretch.step > 1 else ""
     return f"{' '.join(f'[{quoted(label)}]' for label in stretch.fact.kept)} for {counters}{step}"
 
 
-def check_best(value: Any, model: Model, claim: Claim, bounds: Bounds) -> BestActions:
+def check_best(value: Any, model: Model, claim: Claim, bounds: Bounds) -> Standings:
     (relative,) = fields(value, "best", "relative")
-    ends, rates = (End.of(bounds.lower), End.of(bounds.upper)), (Fraction(0), Fraction(0))
+    ends, rates = (Envelope.of(bounds.lower), Envelope.of(bounds.upper)), (Fraction(0), Fraction(0))
     if relative is not None:
         if not model.average:
             raise Malformed("best.relative: only a long-run average has relative costs")
@@ -82,18 +83,23 @@ def check_best(value: Any, model: Model, claim: Claim, bounds: Bounds) -> BestAc
     # Where a run may never end, a strategy can keep its chance for ever and still not take it.
     is_doubtful = model.objective.greatest and model.objective.question.startswith("probability")
     attains = not is_doubtful or (isinstance(bounds, ProbabilityBounds) and has_the_same_zeros(model, bounds))
-    return BestActions(list(map(judge.stretches, range(len(model.states)))), attains and are_compared, are_compared)
+    return Standings(list(map(judge.stretches, range(len(model.states)))), attains and are_compared, are_compared)
 
 
-def _sides(model: Model, bounds: Bounds) -> Iterator[Side]:
+def _sides(model: Model, bounds: Bounds) -> Iterator[ProvedEnd]:
     for own_model, own in bounds.sides() if isinstance(bounds, VaryingBounds) else [(model, bounds)] * 2:
         assert isinstance(own, AverageBounds)
-        yield Side(own_model, own)
+        yield ProvedEnd(own_model, own)
 
 
 class _Judge:
     def __init__(
-        self, model: Model, bounds: Bounds, ends: tuple[End, End], rates: tuple[Fraction, Fraction], compares: bool
+        self,
+        model: Model,
+        bounds: Bounds,
+        ends: tuple[Envelope, Envelope],
+        rates: tuple[Fraction, Fraction],
+        compares: bool,
     ) -> None:
         self.model, self.bounds, self.ends, self.rates, self.compares = model, bounds, ends, rates, compares
         self.of_all, self.of_own = reversed(ends) if model.objective.greatest else ends
@@ -101,16 +107,16 @@ class _Judge:
         self.ladder = Ladder.of(model, (f for end in ends for _, f in end.parts), max(self.cut, bounds.shape.height))
         self._regret = cache(self._regret_of)
 
-    def stretches(self, state: int) -> list[Stretch[Choice]]:
+    def stretches(self, state: int) -> list[LevelRun[Standing]]:
         return self.ladder.stretches(lambda level, period: self._choices(state, level, period))
 
-    def _choices(self, state: int, level: int, period: int) -> Iterator[tuple[int, Choice]]:
+    def _choices(self, state: int, level: int, period: int) -> Iterator[tuple[int, Standing]]:
         enabled = self.model.enabled(state, level)
         played = self.bounds.strategy[state][self.bounds.shape.column(level)]
         for_all, for_own = self.of_all.is_finite(state, level), self.of_own.is_finite(state, level)
         if not (self.compares and for_all and for_own):
             has_value = for_all or (for_own and not self.model.average)
-            yield 0, Choice(tuple(action.label for action in enabled), has_value=has_value)
+            yield 0, Standing(tuple(action.label for action in enabled), has_value=has_value)
         else:
             rivals = [action for action in enabled if action is not played]
             both_ends = [signs for rival in rivals for signs in self._signs(rival, played, level, period)]
@@ -139,8 +145,8 @@ class _Judge:
         cost = total([self.bounds.lower.paid(worse), [-c for c in self.bounds.lower.paid(better)]])
         charges = sorted((better.time - worse.time) * rate for rate in self.rates)
 
-        def bound(charge: Fraction, if_positive: End, if_negative: End) -> Sum:
-            constant, terms = charge, list[Term]()
+        def bound(charge: Fraction, if_positive: Envelope, if_negative: Envelope) -> Sum:
+            constant, terms = charge, list[Summand]()
             for (state, change), weight in weights.items():
                 end = if_positive if weight > 0 else if_negative
                 constant += weight * end.constant
@@ -151,10 +157,10 @@ class _Judge:
         return [bound(charges[0], lower, upper), bound(charges[1], upper, lower)]
 
 
-def _choice(enabled: list[Action], played: Action, regrets: dict[Action, tuple[Sign, Sign]]) -> Choice:
+def _choice(enabled: list[Action], played: Action, regrets: dict[Action, tuple[Sign, Sign]]) -> Standing:
     """`regrets` has the signs of the least and the most that each rival loses against the action played."""
     regrets = regrets | {played: (0, 0)}
     is_beaten = any(most == -1 for _, most in regrets.values())
     kept = [action for action in enabled if regrets[action][0] not in ((0, 1) if is_beaten else (1,))]
     are_best = len(kept) == 1 or all(regrets[action] == (0, 0) for action in kept)
-    return Choice(tuple(action.label for action in kept), are_best, keeps_played=not is_beaten)
+    return Standing(tuple(action.label for action in kept), are_best, keeps_played=not is_beaten)

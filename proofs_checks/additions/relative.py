@@ -16,34 +16,36 @@ from ..core.reading import fields, integer, rational
 from ..errors import Malformed, reject
 from ..wording import text
 from .average import AverageBounds, check_degree, check_from_above, check_from_below, read_bound, sides
-from .signs import Ladder, Sum, Term
+from .signs import Ladder, Sum, Summand
 
 
-class End(NamedTuple):
+class Envelope(NamedTuple):
     """One bound on a value or a relative cost: a constant, plus these functions with their weights."""
 
     parts: list[tuple[Fraction, Bound]]
     constant: Fraction = Fraction(0)
 
     @staticmethod
-    def of(f: Bound) -> "End":
-        return End([(Fraction(1), f)])
+    def of(f: Bound) -> "Envelope":
+        return Envelope([(Fraction(1), f)])
 
-    def terms(self, weight: Fraction, state: int, change: int = 0) -> Iterator[Term]:
-        return (Term(weight * share, f, state, change) for share, f in self.parts)
+    def terms(self, weight: Fraction, state: int, change: int = 0) -> Iterator[Summand]:
+        return (Summand(weight * share, f, state, change) for share, f in self.parts)
 
     def is_finite(self, state: int, level: int) -> bool:
         return level < 1 or all(f.table[state][f.shape.column(level)] is not None for _, f in self.parts)
 
 
-class Side(NamedTuple):
+class ProvedEnd(NamedTuple):
     """The model and the proof that one end of the claim comes from."""
 
     model: Model
     bounds: AverageBounds
 
 
-def check_relative(value: Any, model: Model, claim: Claim, below: Side, above: Side) -> tuple[End, End]:
+def check_relative(
+    value: Any, model: Model, claim: Claim, below: ProvedEnd, above: ProvedEnd
+) -> tuple[Envelope, Envelope]:
     raw_state, raw_level, raw_margin, *raw_functions = fields(value, "best", "state level margin lower upper")
     home = integer(raw_state, "best.state", 0, len(model.states) - 1), integer(raw_level, "best.level", 1)
     for gain in chain(below.bounds.gains or (), above.bounds.gains or ()):
@@ -61,9 +63,9 @@ def check_relative(value: Any, model: Model, claim: Claim, below: Side, above: S
     if any(f.at(*home) != 0 or f.at(*start) is None for f in (lower, upper)):
         reject("best-home", f"a function is not 0 at {model.place(*home)}, or lacks the start")
 
-    def toward(estimate: Bound, f: Bound, share: Fraction) -> End:
+    def toward(estimate: Bound, f: Bound, share: Fraction) -> Envelope:
         at_home = estimate.at(*home) or Fraction(0)
-        return End([(1 - share, estimate), (share, f)], (share - 1) * at_home)
+        return Envelope([(1 - share, estimate), (share, f)], (share - 1) * at_home)
 
     shares = Fraction(0), (high - low) / (high - low + margin or 1), Fraction(1)
     low_estimate, low_end, lowest = (toward(below.bounds.lower, lower, share) for share in shares)
@@ -75,7 +77,7 @@ def check_relative(value: Any, model: Model, claim: Claim, below: Side, above: S
     return low_end, high_end
 
 
-def _checked(value: Any, side: Side, home: tuple[int, int], rate: Fraction, is_lower: bool) -> Bound:
+def _checked(value: Any, side: ProvedEnd, home: tuple[int, int], rate: Fraction, is_lower: bool) -> Bound:
     """It has the actions of the claim's function on its side."""
     (model, bounds), where = side, "best.lower" if is_lower else "best.upper"
     height, period, function = fields(value, where, "height period function")
@@ -95,7 +97,7 @@ def _checked(value: Any, side: Side, home: tuple[int, int], rate: Fraction, is_l
     return f
 
 
-def _check_order(model: Model, ladder: Ladder, smaller: End, larger: End, of_all: Bound) -> None:
+def _check_order(model: Model, ladder: Ladder, smaller: Envelope, larger: Envelope, of_all: Bound) -> None:
     for state in range(len(model.states)):
         terms = [*larger.terms(Fraction(1), state), *smaller.terms(Fraction(-1), state)]
         difference = Sum([larger.constant - smaller.constant], terms)

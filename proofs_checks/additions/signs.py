@@ -70,7 +70,7 @@ class Series(NamedTuple):
         return [*found, (len(found), None)]
 
 
-class Term(NamedTuple):
+class Summand(NamedTuple):
     """weight · f(state, level + change)"""
 
     weight: Fraction
@@ -82,7 +82,7 @@ class Term(NamedTuple):
 class Sum:
     """A polynomial in the level, plus terms."""
 
-    def __init__(self, polynomial: Polynomial, terms: Iterable[Term]) -> None:
+    def __init__(self, polynomial: Polynomial, terms: Iterable[Summand]) -> None:
         self.polynomial, self.terms = polynomial, [term for term in terms if term.weight]
         # The same again in integers, which is much faster.
         factors = [*polynomial, *(term.weight / term.f.denominator for term in self.terms)]
@@ -140,7 +140,7 @@ def side_by_side(signs: Sequence[list[tuple[int, Sign]]]) -> Iterator[tuple[int,
         yield s, [each[bisect_right(own, s) - 1][1] for each, own in zip(signs, firsts)]
 
 
-class Stretch(Generic[_Fact]):
+class LevelRun(Generic[_Fact]):
     """What holds at the levels first, first + step, … up to last, which is None if there is no end."""
 
     def __init__(self, first: int, last: int | None, step: int, fact: _Fact) -> None:
@@ -160,7 +160,7 @@ class Ladder(NamedTuple):
         limits.on_comparisons(sum(ladder), len(model.states))
         return ladder
 
-    def stretches(self, facts: Callable[[int, int], Iterable[tuple[int, _Fact]]]) -> list[Stretch[_Fact]]:
+    def stretches(self, facts: Callable[[int, int], Iterable[tuple[int, _Fact]]]) -> list[LevelRun[_Fact]]:
         """`facts` takes a level and a period, as `Sum.signs` does. Equal facts are joined, by rising first level."""
         low = {level: fact for level in range(1, self.top) for _, fact in facts(level, 0)}
         tails = [_without_repeats(facts(self.top + residue, self.period)) for residue in range(self.period)]
@@ -172,10 +172,10 @@ class Ladder(NamedTuple):
                 first = level + s * step
                 while first - step in low and low[first - step] == fact:
                     del low[first := first - step]
-                found.append(Stretch(first, last, step, fact))
+                found.append(LevelRun(first, last, step, fact))
         for (_, fact), run in groupby(enumerate(low), lambda pair: (pair[1] - pair[0], low[pair[1]])):
             levels = [level for _, level in run]
-            found.append(Stretch(levels[0], levels[-1], 1, fact))
+            found.append(LevelRun(levels[0], levels[-1], 1, fact))
         return sorted(found, key=lambda stretch: stretch.first)
 
 

@@ -84,6 +84,14 @@ def test_certificates_of_version_5_open(ocmdp, name, value):
     assert ocmdp("check", folder / f"{name}.json", "--model", folder / f"{name}.ocmdp", "--json").json["upper"] == value
 
 
+def test_stored_best_actions_open(ocmdp):
+    folder = STORED.with_name("version5")
+    assert (
+        "calm: [slow] for 0..2; [fast] for 3.."
+        in ocmdp("check", folder / "moods.json", "--model", folder / "moods.ocmdp").out
+    )
+
+
 def test_a_stored_probability_opens(ocmdp):
     """With a first bet of +4 or -2, and then the walk whose ratio is 2/3: v = 1/2 + v·(2/3)^4/2."""
     folder = STORED.with_name("version4")

@@ -69,5 +69,5 @@ def optimal(certificate):
 
 def test_keeping_a_chance_is_not_attaining_it():
     """To wait for ever keeps the probability 1 in each step, and has the probability 0."""
-    idle = forge_probability(WAITING[1:], strategy=[[0]], greatest=True)
+    idle = forge_probability([WAITING[1], WAITING[1] | {"name": "rest"}], greatest=True)
     assert not optimal(with_best(idle)) and optimal(HONEST["waiting keeps a chance"])

@@ -110,7 +110,7 @@ def test_a_discount_speaks_of_endless_runs_only_if_there_can_be_any():
     ("text", "options"),
     [
         ("a -> a(=0)", "--average"),
-        ("a [idle] cost 0 -> 1/2: a(=2), 1/2: a(+1)\na [serve] cost n^2 -> a(-1)\na [up] -> a(+1)", ""),
+        ("a [idle] cost -n -> 1/2: a(=2), 1/2: a(+1)\na [serve] cost n^2 -> a(-1)\na [up] -> a(+1)", ""),
         ("a cost -1 -> 1/2: a(=3), 1/2: a(+1)\na [quit] -> stop", ""),
         ("a when 0.. -> 1/2: b(=3), 1/2: c(=3)\nb when 0.. -> b(=3)\nc time 0 cost 0 when 0.. -> c(=3)", "--average"),
     ],

@@ -170,7 +170,14 @@ def test_the_report_is_a_handout():
     result = solve(load("ruin"), probability="zero")
     page, source = report(result), report(result, format="tex")
     assert re.findall("<h2>(.*)</h2>", page) == [
-        *("The model", "The formula", "The probability", "What the checker verified", "How it was computed")
+        *(
+            "The model",
+            "The formula",
+            "The probability",
+            "Why it is true",
+            "What the checker verified",
+            "How it was computed",
+        )
     ]
     assert "<mfrac><mn>2</mn><mn>3</mn></mfrac>" in page and '<img alt="A plot of Prob' in page
     assert r"\left(\frac{2}{3}\right)^{n}" in source and "(0.0000,0.6667) -- (0.0909,0.4444)" in source

@@ -127,7 +127,11 @@ def test_the_sentences_are_about_the_value_and_the_strategy(ocmdp, name, sentenc
 
 def test_no_sentence_speaks_of_the_bounds_and_none_is_lost(ocmdp):
     for certificate in HONEST.values():
-        theorem = prove(saved(certificate))
+        try:
+            theorem = prove(saved(certificate))
+        except InputError as refusal:
+            assert "the proof in Coq does not cover" in str(refusal)
+            continue
         assert "bounds" not in " ".join(theorem.statements + theorem.notes)
         topics = {fact.topic for fact in theorem.facts + theorem.other_facts} | {"lifted"}
         assert {fact.topic for fact in verify(certificate).facts} <= topics

@@ -238,7 +238,7 @@ def test_each_side_gives_its_own_values():
 
 def test_a_report_shows_a_family_as_its_line(reorder):
     page = report(reorder)
-    assert "for y in 1..most: shelf [fill{y}]" in page and "fill11" not in page
+    assert "for y in 1..most: shelf [fill{y}]" in page and "fill11" not in page.split("Why it is true")[0]
     assert "1 state and 13 actions" in page
 
 

@@ -214,7 +214,7 @@ def test_ever_longer_queues_are_named_with_the_interval_reached():
     [
         (SINGLE.format(1), False, "the model is unstable: .* changes by 0 a step"),
         (SINGLE.format(2) + "\nq [b] rates -> 3: q(+1), 2: q(-1)", False, r"no strategy is stable: .* at best \+1/5"),
-        (NO_HOLDING.format("1/2"), True, "some strategy is unstable"),
+        (SINGLE.format("1/2") + "\nq [b] cost n rates -> 3: q(+1), 2: q(-1)", True, "some strategy is unstable"),
         (SINGLE.format("1/2") + "\nq [quit] time 1 -> r(0)\nr time 1 when 0.. -> r(0)", False, r"as in r\(=0\)"),
         (SINGLE.format("1/2") + "\nq [jam] time 1 -> r(0)\nr time 1 -> r(+1)", False, "none comes back"),
         ("q cost n rates -> 1: q(+1), 2: q(-1)", False, r":1: a run can go from q\(1\) to q\(0\).*`q cost 0 when 0`"),

@@ -75,8 +75,8 @@ def test_a_smaller_eps_settles_more_levels():
 
 
 def test_a_threshold_far_above_the_first_cut_is_found():
-    """A level costs 1 + 1/n or 1 + n/90000, whatever is played at the others. Those are equal at 300."""
-    model = parse_model("x [wide] cost 1 + 1/n -> x(-1)\nx [near] cost 1 + n/90000 -> x(-1)")
+    """A level costs 1 + 1/n or n/300 + 1/n, whatever is played at the others. Those are equal at 300."""
+    model = parse_model("x [wide] cost 1 + 1/n -> x(-1)\nx [near] cost n/300 + 1/n -> x(-1)")
     below, tie, above, *_ = solve(model, best_actions=True).best_actions["x"]
     assert (below[:2], below.actions, tie.low, above.low, above.actions) == ((1, 299), ("near",), 300, 301, ("wide",))
 

@@ -226,10 +226,10 @@ def test_measures_of_a_total():
 
 
 def test_a_measure_without_a_value_spoils_nothing():
-    text = "x -> 1/2: x(+1), 1/2: x(-1)\nmeasure m = -1"
-    with pytest.warns(InputNote, match="the measure m has no value"):
+    text = "x -> x(-1)\nmeasure m = 1 each\nmeasure r = 1/(m - 1)"
+    with pytest.warns(InputNote, match="the measure r has no value"):
         result = solved(text)
-    assert result.value == math.inf and result.measures == {}
+    assert result.value == 1 and list(result.measures) == ["m"]
     with pytest.warns(InputNote, match="the measures are not reported"):
         solved(text, probability="zero")
 

@@ -65,7 +65,7 @@ def is_wholly_covered(certificate):
         return certificate in FORGERIES["ending-finite"].values()  # Coq allows no part to be left out
     if "gains" in proof or "traps" in infinity or (infinity and certificate.get("objective", {}).get("signed")):
         return False
-    return not any(certificate.get(section) for section in ("evaluation", "paper", "measures", "varying"))
+    return not any(certificate.get(section) for section in ("evaluation", "paper", "measures", "varying", "best"))
 
 
 def certificate_of(model, *start, **options):

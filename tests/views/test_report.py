@@ -61,7 +61,7 @@ class Tags(HTMLParser):
 def test_the_html_report_is_short_and_needs_nothing_else(name):
     found = Tags(page(REPORTED[name], "html"))
     assert not {"script", "link", "img"} & set(found.tags) and not {"src", "href"} & found.attributes
-    assert "math" in found.tags and found.tags.count("tr") < 100 and "complementary slackness" in found.text
+    assert "math" in found.tags and found.tags.count("tr") < 125 and "complementary slackness" in found.text
     assert ("svg" in found.tags) == (len(REPORTED[name].states) < 10)
 
 

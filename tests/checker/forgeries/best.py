@@ -42,7 +42,9 @@ HONEST = {
     "an average whose actions are not compared": with_best(one_state([*BUSY, DEAR], ("2/3", "2/3"), LINE)),
     "a tie, and a dearer action": with_best(forge(STEPS, slopes=[1], upper=[[0]], claimed=(1, 1))),
     "no action is ruled out without an upper bound": with_best(forge(STEPS, slopes=[1])),
-    "a strategy that is beaten": with_best(forge(STEPS, strategy=[[2]], slopes=[1], claimed=(1, "inf"))),
+    "a strategy that is beaten": with_best(
+        forge(STEPS, strategy=[[2, 0]], slopes=[1], height=2, upper=[[1, 1]], claimed=(1, 2))
+    ),
     "waiting keeps a chance": with_best(forge_probability(WAITING, lower=ONES, claimed=(1, 1), greatest=True)),
 }
 FORGERIES = {
