@@ -112,12 +112,16 @@ class RandomModel:
                             landing = max(-WINDOW, min(WINDOW, moved + x * (change[0] != "=")))
                             if (spot := number.get((target, landing))) is not None:
                                 row[spot] = row.get(spot, 0) + p * further
-                yield number[line.state, x], cost, row
+                yield number[line.state, x], cost, row, (line.state, x, line.name.format(k=k))
 
     def value(self):
+        return self.solved()[0]
+
+    def solved(self):
+        """The value, and by state, counter and action, what is lost by playing it once."""
         counters = range(-WINDOW if self.low is None else self.low, 1 + (WINDOW if self.high is None else self.high))
         number = {spot: i for i, spot in enumerate((state, x) for state in self.states for x in counters)}
-        owners, costs, rows = zip(*self._actions(counters, number))
+        owners, costs, rows, names = zip(*self._actions(counters, number))
         entries = [(p, action, spot) for action, row in enumerate(rows) for spot, p in row.items()]
         odds, *places = zip(*entries)
         steps = csr_array((odds, places), shape=(len(rows), len(number))) * (0.8 if self.question == "discount" else 1)
@@ -129,7 +133,8 @@ class RandomModel:
         for _ in range(150):
             earlier, values = values, np.full(len(number), -np.inf if self.maximize else np.inf)
             best.at(values, list(owners), costs + steps @ earlier)
-        return values[start] - earlier[start] * (self.question == "average")
+        losses = np.abs(costs + steps @ earlier - values[list(owners)])
+        return values[start] - earlier[start] * (self.question == "average"), dict(zip(names, losses))
 
 
 def _range(opening, low, high):

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from proofs_checks import Malformed, Rejected, TooLarge, Verified
 from proofs_checks.additions.best import Standing, Standings, check_best
 
+from ..base.clock import begin
 from ..base.errors import InternalError, LimitReached
 from ..base.rationals import exact_text, with_unlimited_repr
 from ..model.model import Model
@@ -22,6 +23,7 @@ def best_section(found: Found) -> Json:
         return {"relative": None}
     from ..solver.average.relative import relative_costs
 
+    begin("bounding the relative costs")
     if (costs := relative_costs(found)) is None:
         return {"relative": None}
     functions = {

@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import cached_property, partial
 
 from ..base.clock import time_limited
-from ..base.errors import InputError, LimitReached
+from ..base.errors import STOPS, InputError, LimitReached, why_stopped
 from ..base.limits import DEFAULT_MAX_SIZE
 from ..base.notes import note
 from ..base.settings import collecting_seldom
@@ -37,7 +37,11 @@ def answer(model: Model, question: Question, effort: Effort, asked: Question | N
     has_strategy = effort.settle and found.interval.lower != math.inf
     plain = effort._replace(decides_up_to=0)
     measures = measured(model, found.strategy, asked or question, plain) if has_strategy else []
-    result = Result.of(found, asked, measures=measures, best=best_section(found) if effort.decides_up_to else None)
+    try:
+        best = best_section(found) if effort.decides_up_to and not found.shortfall else None
+    except STOPS as stop:
+        best, found = None, found._replace(shortfall=f"{why_stopped(stop)} before the best actions were decided")
+    result = Result.of(found, asked, measures=measures, best=best)
     if found.shortfall and found.narrowed_to:
         if result.verdict is None:
             raise LimitReached(f"{found.shortfall} before the threshold was decided", result)

@@ -1,5 +1,6 @@
 """What is proved about the best actions, in words and as JSON."""
 
+import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -80,7 +81,7 @@ def best_json(result: Result) -> dict[str, Any]:
     return {
         "best_actions": {state: list(map(entry, ranges)) for state, ranges in found.items()},
         "open": {state: ranges for state, ranges in unsettled.items() if ranges},
-        "optimal": result.best.is_optimal,
+        "optimal": result.best.is_optimal and result.lower != math.inf,
     }
 
 

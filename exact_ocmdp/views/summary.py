@@ -155,7 +155,7 @@ def strategy_reach(result: Result) -> str:
     """From where the strategy is shown to be good."""
     gap, reach, unsettled = result.widest_gap, result.findings.reach(), result.strategy.unsettled_from
     if result.best and result.best.is_optimal:
-        gap, unsettled, reach = Fraction(0), {}, Reach.WHERE_A_RUN_CAN_GET if result.average else reach
+        gap, reach = Fraction(0), Reach.WHERE_A_RUN_CAN_GET if result.average else reach
     if reach is Reach.START:
         return f"{_quality(result, gap and result.interval.width)} from {result.start}"
     if reach is Reach.WHERE_A_RUN_CAN_GET:

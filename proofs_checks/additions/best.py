@@ -20,7 +20,7 @@ from ..wording import Statement, quoted, range_text
 from .average import AverageBounds
 from .polynomials import total
 from .probability import ProbabilityBounds, has_the_same_zeros
-from .relative import Envelope, ProvedEnd, check_relative
+from .relative import ProvedEnd, ValueBound, check_relative
 from .signs import Ladder, LevelRun, Sign, Sum, Summand, side_by_side
 from .varying import at_level
 
@@ -51,12 +51,8 @@ class Standings(NamedTuple):
             sense = "in the optimality equation" if model.average else "than another, even if it is played just once"
             found.append(Statement("best", [f"an action that is ruled out is worse {sense}"]))
         if found and self.attains and all(choice.are_best and choice.keeps_played for choice in choices):
-            found.append(
-                Statement(
-                    "best",
-                    ["wherever actions are listed, each of them is best, and the certificate's strategy is optimal"],
-                )
-            )
+            proved = "wherever actions are listed, each of them is best, and the certificate's strategy is optimal"
+            found.append(Statement("best", [proved]))
         return found
 
 
@@ -69,15 +65,13 @@ def _worded(model: Model, state: int, stretch: LevelRun[Standing]) -> str:
 
 def check_best(value: Any, model: Model, claim: Claim, bounds: Bounds) -> Standings:
     (relative,) = fields(value, "best", "relative")
-    ends, rates = (Envelope.of(bounds.lower), Envelope.of(bounds.upper)), (Fraction(0), Fraction(0))
+    ends, rates = (ValueBound.of(bounds.lower), ValueBound.of(bounds.upper)), (Fraction(0), Fraction(0))
     if relative is not None:
         if not model.average:
             raise Malformed("best.relative: only a long-run average has relative costs")
         below, above = _sides(model, bounds)
-        ends, rates = (
-            check_relative(relative, model, claim, below, above),
-            (below.bounds.rates[0], above.bounds.rates[1]),
-        )
+        ends = check_relative(relative, model, claim, below, above)
+        rates = below.bounds.rates[0], above.bounds.rates[1]
     are_compared = relative is not None or not model.average
     judge = _Judge(model, bounds, ends, rates, are_compared)
     # Where a run may never end, a strategy can keep its chance for ever and still not take it.
@@ -97,7 +91,7 @@ class _Judge:
         self,
         model: Model,
         bounds: Bounds,
-        ends: tuple[Envelope, Envelope],
+        ends: tuple[ValueBound, ValueBound],
         rates: tuple[Fraction, Fraction],
         compares: bool,
     ) -> None:
@@ -145,7 +139,7 @@ class _Judge:
         cost = total([self.bounds.lower.paid(worse), [-c for c in self.bounds.lower.paid(better)]])
         charges = sorted((better.time - worse.time) * rate for rate in self.rates)
 
-        def bound(charge: Fraction, if_positive: Envelope, if_negative: Envelope) -> Sum:
+        def bound(charge: Fraction, if_positive: ValueBound, if_negative: ValueBound) -> Sum:
             constant, terms = charge, list[Summand]()
             for (state, change), weight in weights.items():
                 end = if_positive if weight > 0 else if_negative

@@ -19,15 +19,15 @@ from .average import AverageBounds, check_degree, check_from_above, check_from_b
 from .signs import Ladder, Sum, Summand
 
 
-class Envelope(NamedTuple):
+class ValueBound(NamedTuple):
     """One bound on a value or a relative cost: a constant, plus these functions with their weights."""
 
     parts: list[tuple[Fraction, Bound]]
     constant: Fraction = Fraction(0)
 
     @staticmethod
-    def of(f: Bound) -> "Envelope":
-        return Envelope([(Fraction(1), f)])
+    def of(f: Bound) -> "ValueBound":
+        return ValueBound([(Fraction(1), f)])
 
     def terms(self, weight: Fraction, state: int, change: int = 0) -> Iterator[Summand]:
         return (Summand(weight * share, f, state, change) for share, f in self.parts)
@@ -45,7 +45,7 @@ class ProvedEnd(NamedTuple):
 
 def check_relative(
     value: Any, model: Model, claim: Claim, below: ProvedEnd, above: ProvedEnd
-) -> tuple[Envelope, Envelope]:
+) -> tuple[ValueBound, ValueBound]:
     raw_state, raw_level, raw_margin, *raw_functions = fields(value, "best", "state level margin lower upper")
     home = integer(raw_state, "best.state", 0, len(model.states) - 1), integer(raw_level, "best.level", 1)
     for gain in chain(below.bounds.gains or (), above.bounds.gains or ()):
@@ -63,9 +63,9 @@ def check_relative(
     if any(f.at(*home) != 0 or f.at(*start) is None for f in (lower, upper)):
         reject("best-home", f"a function is not 0 at {model.place(*home)}, or lacks the start")
 
-    def toward(estimate: Bound, f: Bound, share: Fraction) -> Envelope:
+    def toward(estimate: Bound, f: Bound, share: Fraction) -> ValueBound:
         at_home = estimate.at(*home) or Fraction(0)
-        return Envelope([(1 - share, estimate), (share, f)], (share - 1) * at_home)
+        return ValueBound([(1 - share, estimate), (share, f)], (share - 1) * at_home)
 
     shares = Fraction(0), (high - low) / (high - low + margin or 1), Fraction(1)
     low_estimate, low_end, lowest = (toward(below.bounds.lower, lower, share) for share in shares)
@@ -97,7 +97,7 @@ def _checked(value: Any, side: ProvedEnd, home: tuple[int, int], rate: Fraction,
     return f
 
 
-def _check_order(model: Model, ladder: Ladder, smaller: Envelope, larger: Envelope, of_all: Bound) -> None:
+def _check_order(model: Model, ladder: Ladder, smaller: ValueBound, larger: ValueBound, of_all: Bound) -> None:
     for state in range(len(model.states)):
         terms = [*larger.terms(Fraction(1), state), *smaller.terms(Fraction(-1), state)]
         difference = Sum([larger.constant - smaller.constant], terms)

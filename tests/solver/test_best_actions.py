@@ -13,8 +13,11 @@ import pytest
 import sympy
 
 from exact_ocmdp import InputError, LimitReached, evaluate, load, parse_model, solve
+from exact_ocmdp.base.clock import listening
 
+from ..language import RandomModel
 from ..queues import random_queue, regrets
+from .test_language import SEEDS
 from .test_ordinary import ordinary_queue
 
 DATA = Path(__file__).parents[1] / "data/best"
@@ -119,6 +122,16 @@ def test_no_action_is_ruled_out_between_two_classes_of_one_average():
     assert range_at(result.best_actions["z"], 0)[3:] == (("left", "right"), "open")
 
 
+def test_a_limit_on_the_way_keeps_the_answer():
+    def strike(phase):
+        if "relative costs" in phase:
+            raise KeyboardInterrupt
+
+    with listening(strike), pytest.raises(LimitReached, match="before the best actions were decided") as stop:
+        solve(load("setup_cost"), average=True, best_actions=True)
+    assert (stop.value.result.value, stop.value.result.best_actions) == (Fraction(21, 2), None)
+
+
 def test_the_method_of_the_paper_refuses_the_flag():
     with pytest.raises(InputError, match="rules out no action"):
         solve(load("parrondo"), method="paper", best_actions=True)
@@ -139,6 +152,17 @@ def test_no_optimal_action_of_a_random_queue_is_ruled_out():
                 assert own.status == "open" or clearly_worse.isdisjoint(own.actions), (seed, state, level)
                 seen[next(iter(queue.asked)), own.status] += 1
     assert all(seen[kind, "best"] > 20 for kind in ("average", "discount_rate", "until", "maximize")), seen
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_best_actions_in_the_whole_language_are_those_of_value_iteration(seed):
+    drawn = RandomModel(seed)
+    result = solve(parse_model(str(drawn)), eps="1e-7", maximize=drawn.maximize, best_actions=True, **drawn.keywords)
+    losses = {place: lost for place, lost in drawn.solved()[1].items() if abs(place[1]) <= 8}
+    for (state, counter, action), lost in losses.items():
+        own = range_at(result.best_actions[state], counter)
+        if own.status != "no value":
+            assert action not in own.actions if lost > 1e-5 else lost > 1e-13 or action in own.actions, (state, counter)
 
 
 def small_game(random):
