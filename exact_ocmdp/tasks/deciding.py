@@ -4,6 +4,8 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 
+from proofs_checks.proofs import is_by_time
+
 from ..base import tuning
 from ..base.errors import LimitReached
 from ..certificate.result import Result
@@ -16,7 +18,7 @@ from ..solver.scheme import Effort
 def deciding(effort: Effort, model: Model, question: Question, last_change: int = 0) -> Effort:
     """With rates that keep changing, the levels that can be decided end somewhere. That is well above these."""
     highest = max(model.tail_level, question.level, last_change + last_change // 2)
-    return effort._replace(decides_up_to=highest + tuning.DECIDED_MARGIN)
+    return effort._replace(decides_up_to=highest + tuning.DECIDED_MARGIN if model.has_choices else 1)
 
 
 def with_best_actions(
@@ -24,8 +26,10 @@ def with_best_actions(
 ) -> Result:
     effort, narrowings = deciding(effort, model, question), 0
     result, was_open = answer(question, effort), None
-    while result.best and result.lower != math.inf:
+    while result.best and model.has_choices and result.lower != math.inf:
         is_open = result.best.open_below(effort.decides_up_to if model.varies else None)
+        if not result.best.checked.are_compared and is_by_time(result.verified.bounds):
+            break  # closer bounds would not lead several classes to one home
         if model.varies and (higher := _higher(result, question, effort)):
             effort = higher
         elif is_open and is_open != was_open and narrowings < tuning.BEST_ROUNDS:

@@ -139,7 +139,7 @@ def test_the_method_of_the_paper_refuses_the_flag():
 
 def test_no_optimal_action_of_a_random_queue_is_ruled_out():
     seen = Counter()
-    for seed in range(32):
+    for seed in [*range(32), 180]:
         queue = random_queue(Random(seed)) if seed % 3 else ordinary_queue(Random(seed))[0]
         try:
             result = solve(parse_model(str(queue)), eps="1e-7", best_actions=True, **queue.asked)

@@ -180,7 +180,7 @@ class ClassesScheme(Scheme[Fold, _Ends]):
         if (state := next((q for q in range(len(model.states)) if not model.enabled(q, height)), None)) is not None:
             raise apart(least, (state, height), (state, height + 1))
         question = replace(question, maximize=False, signed=True, is_open=None)
-        effort = self.effort._replace(progress=None, settle=False)
+        effort = self.effort._replace(decides_up_to=0, progress=None, settle=False)
         reach = max(self.region.height, model.tail_level + model.drop + model.rise)
         found = refine(AverageScheme(model, question, effort, reach, within=self.region))
         lower, upper, strategy = found.proof.tables

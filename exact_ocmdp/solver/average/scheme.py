@@ -92,7 +92,8 @@ class AverageScheme(Scheme[MeanFold, BestEnds]):
         return ends.joined(average_of(system, numbers, ends.upper, sigma_from, good_gap), goal)
 
     def advise(self, latest: BestEnds | None, outlook: Outlook, goal: Question) -> Shape:
-        assert latest
+        if latest is None:  # each table has some ends, unless exact numbers were optional and too dear
+            raise LimitReached("no table will settle the strategy")
         before, self._before = self._before, latest
         if goal.everywhere and (latest.gap(goal) is None or self._gains_by_long_queues(latest, goal)):
             raise LimitReached("no table will settle the strategy")
