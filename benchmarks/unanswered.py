@@ -33,7 +33,7 @@ _CAUSES = (
         is_aimed_at=False,
     ),
     _Cause("An unstable strategy could be the best", ("some strategy is unstable", "ever longer queues")),
-    _Cause("The counter can climb cheaply", ("rise again and again", "wander off", "keep the counter from falling")),
+    _Cause("The counter can climb cheaply", ("wander off", "keep the counter from falling")),
     _Cause("A step gains ever more", ("gains ever more",)),
     _Cause("A trap, or a part that cannot be made stable", ("is trapped", "none comes back")),
     _Cause("Other", ("",)),

@@ -48,7 +48,7 @@ def check_proof(value: Any, model: Model, claim: Claim) -> Proved:
         return Proved(ending, ending.interval, ending.interval(*start), [False] * len(model.states))
     bounds = CostBounds(raw_bounds, model)
     diverges = check_infinity(infinity, model, bounds.lower)
-    check_lower(model, bounds, diverges)
+    check_lower(model, bounds)
     check_upper(model, bounds)
     rounds = None if programs is None else check_programs(programs, model, bounds, diverges)
     return Proved(bounds, intervals_of(bounds), intervals_of(bounds)(*start), diverges, rounds)

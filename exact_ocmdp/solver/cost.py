@@ -35,7 +35,7 @@ from .fold.strategies import bound_on_steps
 from .fold.system import CostFold, lowest_shape
 from .fold.ties import with_ties_settled
 from .free_walks import free_climb
-from .problem import Problem, TooFewGrowingCosts, light_cycles
+from .problem import Problem, light_cycles
 from .scheme import Effort, Found, Outlook, Scheme, Shape
 
 
@@ -158,7 +158,7 @@ def total_cost(model: Model, question: Question, effort: Effort) -> Found:
     except InputError as refusal:
         if isinstance(refusal, Trapped) and (lost := _lost_start(model, refusal.trends, question, effort.max_size)):
             return lost.found(model, question)
-        may_not_matter = isinstance(refusal, Trapped | TooFewGrowingCosts | EarnsWithoutBound)
+        may_not_matter = isinstance(refusal, Trapped | EarnsWithoutBound)
         if may_not_matter and not (question.everywhere and question.relative):
             with suppress(CanLast):  # then the first refusal says more
                 return solved(_where_all_end(model, question, effort, question.everywhere))

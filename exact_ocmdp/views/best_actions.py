@@ -62,7 +62,7 @@ def _extent(best: BestActions, is_average: bool) -> str:
 def _advice(result: Result, best: BestActions) -> list[str]:
     if not best.open:
         is_unattained = not (best.checked.attains or best.beaten)
-        return ["Its actions keep the probability, but it is not proved to attain it."] * is_unattained
+        return ["Its actions keep the value in each step, but it is not proved to attain it."] * is_unattained
     closer = "A smaller --eps settles more levels, unless the actions tie there, which only exact bounds can show"
     if not result.model.varies:
         return [f"{closer}."]

@@ -74,10 +74,17 @@ def check_best(value: Any, model: Model, claim: Claim, bounds: Bounds) -> Standi
         rates = below.bounds.rates[0], above.bounds.rates[1]
     are_compared = relative is not None or not model.average
     judge = _Judge(model, bounds, ends, rates, are_compared)
-    # Where a run may never end, a strategy can keep its chance for ever and still not take it.
-    is_doubtful = model.objective.greatest and model.objective.question.startswith("probability")
-    attains = not is_doubtful or (isinstance(bounds, ProbabilityBounds) and has_the_same_zeros(model, bounds))
-    return Standings(list(map(judge.stretches, range(len(model.states)))), attains and are_compared, are_compared)
+    attains = are_compared and _attains(model, bounds)
+    return Standings(list(map(judge.stretches, range(len(model.states)))), attains, are_compared)
+
+
+def _attains(model: Model, bounds: Bounds) -> bool:
+    """A strategy can keep the greatest value in each step, and still put off taking it for ever."""
+    if model.average or not model.objective.greatest:
+        return True
+    if isinstance(bounds, ProbabilityBounds):
+        return has_the_same_zeros(model, bounds)
+    return model.objective.question == "cost" and (model.objective.signed or not isinstance(bounds, VaryingBounds))
 
 
 def _sides(model: Model, bounds: Bounds) -> Iterator[ProvedEnd]:

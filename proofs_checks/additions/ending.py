@@ -1,7 +1,7 @@
 """The cost until the end, where the strategies that count end the run soon. The costs may then have either sign.
 
 A bound on the steps with one slope shows that runs end at a geometric rate, which no polynomial outgrows (Lemma 16).
-If it holds for all actions, the two Bellman inequalities need no sign and no degree. If it holds for the strategy's
+If it holds for all actions, the two Bellman inequalities need no sign. If it holds for the strategy's
 alone, the optimum is taken among the strategies of finite expected time, and the core bounds the others (Theorem 17).
 """
 
@@ -64,7 +64,8 @@ def _check_least(infinity: Any, model: Model, bounds: CostBounds) -> None:
     for action in model.tail_actions:
         if (power := degree(action.costs)) > 0 and action.costs[power] < 0:
             reject("cost-floor", f"by {model.title(action)}, a step can gain without bound")
-    check_lower(model, bounds, check_infinity(infinity, model, bounds.lower))
+    check_infinity(infinity, model, bounds.lower)
+    check_lower(model, bounds)
     check_from_above(model, bounds.upper, bounds.moves(model, of_all_actions=False))
 
 

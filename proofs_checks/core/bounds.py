@@ -15,7 +15,7 @@ from .. import limits
 from ..errors import Malformed, reject
 from ..limits import MAX_DEGREE, MAX_ENTRIES
 from ..wording import bellman_sides, slack_growth
-from .model import Action, Model, climbing, shifted, values_at
+from .model import Action, Model, shifted, values_at
 from .reading import Vector, fields, integer, items, remembering, vector
 
 
@@ -209,16 +209,9 @@ def check_sign(model: Model, f: Bound) -> None:
                 reject("upper-sign", f"{f.letter} is negative at {model.place(state, level)}, or falls above it")
 
 
-def check_lower(model: Model, bounds: CostBounds, diverges: list[bool]) -> None:
+def check_lower(model: Model, bounds: CostBounds) -> None:
     """The least cost is bounded from below by all actions, the greatest by the strategy's."""
     check_from_below(model, bounds.lower, bounds.moves(model, of_all_actions=not model.objective.greatest))
-
-    # A bound of degree m + 1 may grow so fast that only costs of degree m keep it in check.
-    m = max((k for k, part in enumerate(bounds.h) if any(part.numerators)), default=0) - 1
-    lost = [diverging or row[-1] is None for diverging, row in zip(diverges, bounds.lower.table)]
-    light = [a for a in model.tail_actions if m > 0 and not any(a.costs[m:]) and not lost[a.state]]
-    if actions := climbing(light):
-        reject("lower-degree", f"by {model.title(actions[0])} a run can keep rising at costs of degree below {m}")
 
 
 def check_upper(model: Model, bounds: CostBounds) -> None:

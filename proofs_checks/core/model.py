@@ -240,22 +240,3 @@ def lasting(actions: list[Action]) -> list[int]:
             left[state] = kept
         order.reverse()
     return [state for state in own if left[state]]
-
-
-def climbing(actions: list[Action]) -> list[Action]:
-    """Those of these tail actions that may raise the level, and that a run may keep playing without any other."""
-    while True:
-        rising = [a for a in actions if not a.stop and any(d > 0 for _, d, _ in a.outcomes)]
-        sources: dict[int, set[int]] = {}
-        for action in actions:
-            for _, _, target in action.outcomes:
-                sources.setdefault(target, set()).add(action.state)
-        hopeful = {action.state for action in rising}  # the states from which one can be reached
-        pending = list(hopeful)
-        while pending:
-            pending += (found := sources.get(pending.pop(), set()) - hopeful)
-            hopeful |= found
-        kept = [a for a in actions if not a.stop and all(r in hopeful for _, _, r in a.outcomes)]
-        if len(kept) == len(actions):
-            return rising
-        actions = kept

@@ -135,6 +135,12 @@ def test_a_bounded_reward_is_greatest_among_the_stable_strategies():
     assert result.value == Fraction(1, 2) and "among stable strategies" in result.question
 
 
+def test_a_light_action_may_raise_the_counter():
+    """A fair step for 1 adds 1 to the mean square, and to quit costs the square. So to quit at once is best."""
+    model = parse_model("x [walk] -> 1/2: x(+1), 1/2: x(-1)\nx [up] -> x(+1)\nx [quit] cost n^2 -> stop")
+    assert solve(model, "x(7)").value == 49
+
+
 def test_a_given_strategy_may_choose_the_dearer_class():
     model = load(DATA / "purchase.ocmdp")
     worst = solve(model, average=True, maximize=True)

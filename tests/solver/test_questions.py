@@ -116,7 +116,6 @@ def test_closed_forms_from_level_40(text, options, value):
     [
         ("x cost 0 -> 1/2: x(+1), 1/2: x(-1)\nx -> x(-1)", {}, "wander up and down"),
         ("x cost 0 -> 1/2: x(+1), 1/2: x(-1)\nx -> x(-1)", {"maximize": True}, "wander up and down"),
-        ("x cost n -> x(-1)\nx -> 1/2: x(+1), 1/2: x(-1)", {}, r"by x \[a2\] the counter can rise again and again"),
         ("x when 1 -> x(+1)\nx -> 1/4: x(+1), 3/4: x(-1)", {"maximize": True}, r"from x\(1\) some strategy may never"),
     ],
 )

@@ -38,6 +38,7 @@ PAGE = (ROOT / "docs/certificate.md").read_text("utf-8")
 COVERED_PAGE = PAGE[: PAGE.index("## Linear programs")] + PAGE[PAGE.index("## Where runs") : PAGE.index("## Varying")]
 SOURCES = proof_sources()
 COVERED = set(re.findall(r'^  \("([a-z-]+)",', "".join(SOURCES.values()), re.M))
+ONLY_IN_COQ = {"reading", "lower-degree"}
 PROOFS = ["CostSoundness", "EndingSoundness", "AverageSoundness", "ProbabilitySoundness"]
 
 
@@ -141,7 +142,7 @@ def comparable(failed):
 
 def test_the_coq_checkers_have_the_conditions_of_the_page():
     named = set(re.findall(r"^\| `([a-z-]+)` \|", COVERED_PAGE, re.M))
-    assert named - {"height", "cost-floor", "average-gain"} | {"reading"} == COVERED
+    assert named - {"height", "cost-floor", "average-gain"} | ONLY_IN_COQ == COVERED
 
 
 def test_the_lemmas_have_the_names_of_the_page():
@@ -235,11 +236,11 @@ def test_random_results_go_through(coq, draw, count, kinds):
 def test_each_forgery_fails_its_own_condition_alone(coq):
     cases = {
         (condition, name): certificate
-        for condition in sorted(COVERED - {"reading"})
+        for condition in sorted(COVERED - ONLY_IN_COQ)
         for name, certificate in FORGERIES[condition].items()
         if is_wholly_covered(certificate)
     }
-    assert {condition for condition, _ in cases} == COVERED - {"reading"}
+    assert {condition for condition, _ in cases} == COVERED - ONLY_IN_COQ
     assert coq.failing(cases) == {case: {case[0]} for case in cases}
 
 
@@ -287,7 +288,8 @@ def test_the_question_of_an_average_is_the_one_that_is_printed():
 
 def assert_same_failures(coq, cases, different):
     certificates, expected = zip(*filter(None, cases))
-    assert list(map(comparable, coq.failures(certificates))) == list(map(comparable, expected))
+    in_coq = (failed - {"lower-degree"} for failed in coq.failures(certificates))
+    assert list(map(comparable, in_coq)) == list(map(comparable, expected))
     assert len(set().union(*expected)) >= different and set() in expected
 
 

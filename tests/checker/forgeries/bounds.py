@@ -44,6 +44,15 @@ QUITTING = [action("x", [], "0 0 1", name="quit", stop=1), *FAIR]
 SWITCHED = [*HOLDING, action("x", [(1, 0, "y")], name="off"), action("y", [(1, 0, "x")], name="on")]
 BOTH_SQUARE = {"slopes": [1, 1], "higher": [[1, 1]], "lower": [[0], [1]], "upper": [[0], [1]], "claimed": (2, 2)}
 HONEST = {
+    "a switch that raises the counter": forge2([*SWITCHED, action("x", [(1, 1, "y")], name="up")], **BOTH_SQUARE),
+    "a rise that lasts only by way of other light actions": forge2(
+        [*SWITCHED, action("y", [(1, 1, "z")], name="out"), action("z", [(1, -1, "x")])],
+        **BOTH_SQUARE | {"slopes": [1, 1, -1], "higher": [[1] * 3], "lower": [[0], [1], [1]], "upper": [[0], [1], [1]]},
+    ),
+    "a square, where a run can wander at cost 1": forge2(QUITTING, higher=[[1]], claimed=(1, "inf")),
+    "a cube, where it can wander at cost n": forge2(
+        [action("x", [], "0 0 0 1", stop=1), FAIR[0] | {"cost": "0 1", "name": "b"}], higher=[[0], [1]]
+    ),
     "light switches that last, and never raise the counter": forge2(SWITCHED, **BOTH_SQUARE),
     "a light rise that leaves the switches for good": forge2(
         [*SWITCHED, action("y", [(1, 1, "z")], name="out"), action("z", [(1, -1, "z")], "0 2")],
@@ -122,18 +131,6 @@ FORGERIES = {
             IDLING, finite_time=True, upper=[[0]], steps=([1], INF), claimed=(0, 0)
         ),
     },
-    "lower-degree": {
-        "a switch that raises the counter": forge2([*SWITCHED, action("x", [(1, 1, "y")], name="up")], **BOTH_SQUARE),
-        "a rise that lasts only by way of other light actions": forge2(
-            [*SWITCHED, action("y", [(1, 1, "z")], name="out"), action("z", [(1, -1, "x")])],
-            **BOTH_SQUARE
-            | {"slopes": [1, 1, -1], "higher": [[1] * 3], "lower": [[0], [1], [1]], "upper": [[0], [1], [1]]},
-        ),
-        "a square, where a run can wander at cost 1": forge2(QUITTING, higher=[[1]], claimed=(1, "inf")),
-        "a cube, where it can wander at cost n": forge2(
-            [action("x", [], "0 0 0 1", stop=1), FAIR[0] | {"cost": "0 1", "name": "b"}], higher=[[0], [1]]
-        ),
-    },
     "height": {
         "a low action played for ever": evaluating(
             STEPPED, [["0", "0"]], False, [STEPPED[0] | {"to": "1"}, STEPPED[0] | {"from": "2", "to": None}], 2
@@ -178,6 +175,9 @@ FORGERIES = {
         "above an infinite level": altered(ESCAPING_EXACT, {"proof.bounds.lower.rows.0.0": "2"}),
     },
     "lower-tail": {
+        "a square, where light actions rise and fall": forge2(
+            [*DOWN, action("x", [(1, 1, "x")], name="up")], higher=[["1/100"]], at=1000, claimed=(10000, "inf")
+        ),
         "a quadratic bound that fails only far above the table": forge2(
             HOLDING, higher=[["1001/1000"]], at=10**6, claimed=(1001 * 10**9, "inf")
         ),

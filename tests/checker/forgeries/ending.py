@@ -6,7 +6,7 @@ TWO_STEPS = ([0], [[2]])
 EXACT = forge_ending(EARNING, TWO_STEPS, lower=[[-2]], upper=[[-2]], claimed=(-2, -2))
 SELLING = [action("x", [(1, -1, "x")], cost="0 -1")]  # -j(j + 1)/2
 QUITTING = action("x", [], cost=-1, name="quit", stop=1)
-# After one step that costs j², the counter falls for free. The core's `lower-degree` would reject the bound.
+# After one step that costs j², the counter falls for free.
 SQUARE = [action("x", [(1, 0, "y")], cost="0 0 1"), action("y", [(1, -1, "y")], cost=0)]
 LANE_STEPS = ([1, 1], [[1], [0]])
 IDLE = action("x", [(1, 0, "x")], cost=0, name="idle")
@@ -20,6 +20,13 @@ NEVER_ENDS = {"steps": ([0], [["inf"]]), "lower": [["inf"]], "infinity": RAY}
 SOLD = {"steps": ([1], [[0]]), "slopes": ["-1/2"], "higher": [["-1/2"]], "upper": [[0]], "claimed": (-1, -1)}
 
 HONEST = {
+    "a fair walk that earns, beside a square": forge_among_finite(
+        [action("x", [], "0 0 1", stop=1), action("x", [("1/2", 1, "x"), ("1/2", -1, "x")], cost=-1, name="b")],
+        ([0], [[1]]),
+        higher=[[1]],
+        upper=[[0]],
+        claimed=(1, 1),
+    ),
     "earning, beside an idle cycle": AMONG_FINITE,
     "the greatest earning, beside an idle cycle": forge_among_finite([QUITTING, IDLE], greatest=True, **QUITS),
     "earning, where no run ends": forge_among_finite([CLIMB], claimed=LOST, **NEVER_ENDS),
@@ -53,15 +60,6 @@ FORGERIES = {
             [SELLING[0] | {"cost": "0 1"}, IDLE],
             greatest=True,
             **SOLD | {"slopes": ["1/2"], "higher": [["1/2"]], "claimed": (1, 1)},
-        ),
-    },
-    "lower-degree": {
-        "a fair walk that earns, beside a square": forge_among_finite(
-            [action("x", [], "0 0 1", stop=1), action("x", [("1/2", 1, "x"), ("1/2", -1, "x")], cost=-1, name="b")],
-            ([0], [[1]]),
-            higher=[[1]],
-            upper=[[0]],
-            claimed=(1, 1),
         ),
     },
     "infinite-proved": {
