@@ -143,7 +143,7 @@ SEEDS = st.integers(0, 2**32).map(Random)
 
 
 def unless_trapped(work, *arguments, **options):
-    """Lasting traps, free fair walks and too few growing costs are outside the method."""
+    """Lasting traps and free fair walks are outside the method."""
     try:
         return work(*arguments, **options)
     except InputError as error:
