@@ -1,7 +1,7 @@
 """What holds over ranges of the counter, as its author counts."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from itertools import groupby
 from typing import Any, NamedTuple
 
@@ -19,10 +19,6 @@ class Span(NamedTuple):
     high: int | None
     step: int
     fact: Any
-
-    def holds(self, value: int) -> bool:
-        is_inside = (self.low is None or self.low <= value) and (self.high is None or value <= self.high)
-        return is_inside and (value - (self.low if self.low is not None else self.high or 0)) % self.step == 0
 
     @property
     def text(self) -> str:
@@ -61,7 +57,7 @@ def in_counters(
 
 def _pieces(
     span: Span, wanted: Callable[[int, Any], Any], height: int, period: int
-) -> Iterator[tuple[int, int | None, int, Any]]:
+) -> list[tuple[int, int | None, int, Any]]:
     first, last, step, fact = span
     assert first is not None
     low = range(first, height if last is None else min(height, last + 1), step)
@@ -73,21 +69,18 @@ def _pieces(
     }
     if len(set(tails.values())) == 1:
         begins = pieces.pop()[0] if pieces and pieces[-1][3] == tails[above] else above
-        return iter([*pieces, (begins, last, step, tails[above])])
-    return iter(
-        [*pieces, *((level, last and last - (last - level) % stride, stride, own) for level, own in tails.items())]
-    )
+        return [*pieces, (begins, last, step, tails[above])]
+    for level, own in tails.items():
+        pieces.append((level, None if last is None else last - (last - level) % stride, stride, own))
+    return pieces
 
 
 def _joined(spans: list[Span]) -> list[Span]:
     joined = spans[:1]
     for span in spans[1:]:
         before = joined[-1]
-        if (
-            (before.step, before.fact, span.step) == (1, span.fact, 1)
-            and before.high is not None
-            and span.low == before.high + 1
-        ):
+        is_next = before.high is not None and span.low == before.high + 1
+        if is_next and before.step == span.step == 1 and before.fact == span.fact:
             joined[-1] = before._replace(high=span.high)
         else:
             joined.append(span)

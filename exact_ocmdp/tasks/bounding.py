@@ -153,9 +153,7 @@ def _judged(bound: PolynomialBound, result: Result) -> BoundComparison:
         number = to_fraction(bound.polynomial(0))
         spans = [Span(start, start, 1, bound.verdict(*((end > number) - (end < number) for end in result.interval)))]
     if not spans:
-        raise InputError(
-            f"{quoted(state)} has a value at no counter value with an action, so there is nothing to bound"
-        )
+        raise InputError(f"{quoted(state)} has no value above 0, so there is nothing to bound")
     failure = None
     if failing := next((span for span in spans if span.fact == "refuted"), None):
         counter = next((end for end in (failing.low, failing.high) if end is not None), start)

@@ -7,7 +7,7 @@ from dataclasses import replace
 from proofs_checks.proofs import is_by_time
 
 from ..base import tuning
-from ..base.errors import LimitReached
+from ..base.errors import InputError, LimitReached
 from ..certificate.result import Result
 from ..certificate.working import Working
 from ..model.model import Model
@@ -41,6 +41,8 @@ def with_best_actions(
             result = answer(question, effort)
         except LimitReached as limit:
             raise LimitReached(f"{limit} before the best actions were decided", result) from None
+        except InputError:  # a higher cut can be refused where a lower one was not. The levels then stay open
+            break
     return result
 
 

@@ -74,6 +74,8 @@ def test_a_bound_uses_the_counter_and_the_constants_of_the_file():
 def test_only_the_levels_that_the_model_has_are_judged():
     model = parse_model("x when 1..5 -> x(-1)")
     assert "for n in 1..5" in str(compare(model, "= n"))
+    with pytest.raises(InputError, match="nothing to bound"):
+        compare(parse_model("x -> x(-1)\ny when 3 -> y(+1)"), "<= 1", "y(0)")
 
 
 def test_an_average_is_bounded_by_a_number():

@@ -47,10 +47,8 @@ def relative_costs(found: Found) -> RelativeCosts | None:
     if not all(own.f.is_defined(*place) for place in everyones.above(places, own)):
         return None
     gap = abs(own.f.rate - everyones.f.rate)
-    home, margin = (
-        own.most_visited(start, min(own.height, everyones.height)),
-        ZERO if gap else ONE / 2**tuning.MARGIN_BITS,
-    )
+    home = own.most_visited(start, min(own.height, everyones.height))
+    margin = ZERO if gap else ONE / 2**tuning.MARGIN_BITS
     try:
         own_places = places if of_own is of_all else own.reached_from(*everyones.above(places, own))
         ends = everyones.moved(places, home, gap + margin), own.moved(own_places, home, gap + margin)
@@ -125,7 +123,8 @@ class _End:
             for index, (row, rule, level) in enumerate(zip(fold.rows, fold.rule_of, fold.level_of))
             if row.state != origin and (self.has_all_actions or rule == self.strategy.rule(places[row.state][0], level))
         }
-        slope = _slope(fold, [index for index in fold.wrapping if allowances.get(index, -1) in range(tuning.NEAR_TIE)])
+        near = tuning.NEAR_TIE
+        slope = _slope(fold, [index for index in fold.wrapping if allowances.get(index, near) < near])
         rows = [cap(unknown, -slope * level) for unknown, (_, level) in enumerate(places)]  # τ ≥ 0
         for index, allowance in allowances.items():
             row, rule = fold.rows[index], model.rules[fold.rule_of[index]]
