@@ -25,7 +25,7 @@ class _Cause(NamedTuple):
 _CAUSES = (
     _Cause("The question does not suit the model", ("no line has a `stop`", "cannot be relative"), may_be_finite=False),
     _Cause("No strategy is stable", ("no strategy is stable", "the model is unstable"), may_be_finite=False),
-    _Cause("A cycle gains without bound", ("cycle that gains",), may_be_finite=False),
+    _Cause("A cycle gains, or may gain, without bound", ("cycle that gains",)),
     _Cause("Rates that can explode", ("grow without bound",), is_aimed_at=False),
     _Cause(
         "The drift vanishes at high levels",

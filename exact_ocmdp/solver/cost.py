@@ -28,7 +28,15 @@ from ..model.strategy import StrategyTable
 from .asymptote import Asymptote, Trends, trends_of
 from .cost_tables import CostTables, Entries
 from .driver import refine
-from .earning import CanLast, EarnsWithoutBound, can_last, earning, earning_at_high_levels, gaining_row, gains_ever_more
+from .earning import (
+    CanLast,
+    EarnsWithoutBound,
+    can_last,
+    earning,
+    earning_at_high_levels,
+    gaining_cycles,
+    gains_ever_more,
+)
 from .finiteness import Finiteness, Trapped, finite_part, infinite_part
 from .fold.bounds import FoldBounds, bounds_of, playing_sigma
 from .fold.strategies import bound_on_steps
@@ -88,9 +96,10 @@ class CostScheme(Scheme[CostFold, FoldBounds]):
     def _refuse_a_cycle_that_gains(self, fold: CostFold) -> None:
         """At the top, the fold also has cycles that no run has."""
         costs = [fold.model.rules[rule].cost(level) for rule, level in zip(fold.rule_of, fold.level_of)]
-        if (row := gaining_row(fold.rows, costs, [level < fold.height for level in fold.level_of])) is not None:
-            where = self.model.place(*fold.places[fold.rows[row].state])
-            raise earning(self.model, self.question, fold.rule_of[row], f"at {where}")
+        for reach, row in gaining_cycles(fold.rows, costs, fold.level_of):
+            if reach < fold.height:
+                where = self.model.place(*fold.places[fold.rows[row].state])
+                raise earning(self.model, self.question, fold.rule_of[row], f"at {where}", reach)
 
     def floor(self, height: int, goal: Question) -> int:
         return self.above_start if self.model.rise and self.above_start < height and not goal.everywhere else 0

@@ -1,6 +1,9 @@
 """Why a total with negative costs has no value that the method can bound."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
+from itertools import accumulate
+from typing import NamedTuple
 
 from flint import fmpq
 
@@ -19,6 +22,14 @@ class CanLast(InputError):
 
 class EarnsWithoutBound(InputError):
     """A run can go round a cycle that gains for as long as it likes, and still end."""
+
+    action = ""  # of that cycle, with its place in the file
+    reach: float = math.inf  # the cycle gains whatever happens above this level
+
+
+class GainingCycle(NamedTuple):
+    reach: int  # the levels above it are visited too seldom to matter
+    row: int  # the one that gains most
 
 
 def can_last(model: Model, question: Question, where: object) -> CanLast:
@@ -45,22 +56,27 @@ def earning_at_high_levels(model: Model, question: Question) -> EarnsWithoutBoun
     return earning(model, question, index, "at high counter values")
 
 
-def earning(model: Model, question: Question, index: int, where: str) -> EarnsWithoutBound:
+def earning(model: Model, question: Question, index: int, where: str, reach: float = math.inf) -> EarnsWithoutBound:
     value = f"greatest {model.asked.noun} is infinite" if question.maximize else "least cost is minus infinity"
-    return EarnsWithoutBound(
+    refusal = EarnsWithoutBound(
         f"{_named(model, index)} lies on a cycle that gains, {where}. A run can go round it as often as it likes "
         f"before it ends, so from there the {value}. Give the cycle a cost, or ask for a discount or a long-run average"
     )
+    refusal.action, refusal.reach = _named(model, index), reach
+    return refusal
 
 
-def gaining_row(rows: Sequence[Row], costs: Sequence[fmpq], is_real: Sequence[bool]) -> int | None:
-    """The row that gains most on a cycle of a negative mean. A cycle that needs rows which are not real is none."""
+def gaining_cycles(rows: Sequence[Row], costs: Sequence[fmpq], levels: Sequence[int]) -> Iterator[GainingCycle]:
+    """The cheapest cycle of each end component, if its mean is negative. `costs` and `levels` are by row."""
     for own, optimum in gains_of(rows, range(len(rows)), lambda index: rows[index].constant):
+        if (gain := -optimum.primal[-1]) <= 0:
+            continue
         shares = {index: share for index, share in zip(own, optimum.dual) if share}
-        unreal = sum(share for index, share in shares.items() if not is_real[index])
-        if optimum.primal[-1] < -unreal * tuning.REAL_CYCLE:
-            return min(shares, key=lambda index: shares[index] * costs[index])
-    return None
+        negligible = gain / (tuning.REAL_CYCLE * max(abs(rows[index].constant) for index in own))
+        from_the_top = sorted(shares, key=levels.__getitem__, reverse=True)
+        shares_so_far = accumulate(map(shares.__getitem__, from_the_top))
+        reach = next(levels[index] for index, share in zip(from_the_top, shares_so_far) if share > negligible)
+        yield GainingCycle(reach, min(shares, key=lambda index: shares[index] * costs[index]))
 
 
 def _named(model: Model, index: int) -> str:

@@ -28,7 +28,7 @@ from .average.potentials import AverageProof, Instants
 from .average.tables import AverageTables, RateFunction
 from .cost import CostProof
 from .cost_tables import CostTables, Steps
-from .earning import can_last, earning, gaining_row
+from .earning import can_last, earning, gaining_cycles
 from .finiteness import Finiteness
 from .probability.bounds import GeometricTable
 from .probability.reaching import best_chances
@@ -126,10 +126,11 @@ class _FiniteCost(_FiniteScheme):
             best = of_all(size, rows, ())
         except NoSolution:
             losses = negated_rows(rows) if question.maximize else rows
-            if (row := gaining_row(losses, [row.constant for row in losses], [True] * len(rows))) is None:
+            cycle = next(gaining_cycles(losses, [row.constant for row in losses], [1] * len(rows)), None)
+            if cycle is None:
                 raise
-            where = model.place(model.rules[rules[row]].state, 1)
-            raise earning(model, question, rules[row], f"at {where}") from None
+            where = model.place(model.rules[rules[cycle.row]].state, 1)
+            raise earning(model, question, rules[cycle.row], f"at {where}", cycle.reach) from None
         own = [rows[index] for index in best.policy]
         played = of_own(size, own, range(size)) if best.noise else best
         lower, upper = map(by_state, (played, best) if question.maximize else (best, played))

@@ -10,7 +10,7 @@ from random import Random
 
 import pytest
 
-from exact_ocmdp import InputError, evaluate, export, load, parse_model, prove, report, solve
+from exact_ocmdp import InputError, LimitReached, evaluate, export, load, parse_model, prove, report, solve
 
 from ..queues import STOP, Line, Quantity, Queue, check
 from ..storm import storm_average
@@ -175,6 +175,44 @@ def test_the_chance_of_a_stop_where_the_counter_is_set():
 def test_minus_infinity_is_refused_with_its_cycle():
     with pytest.raises(InputError, match=r"lies on a cycle that gains.*minus infinity"):
         solve(load(DATA / "pump.ocmdp"))
+
+
+@pytest.mark.parametrize("unit", [Fraction(1, 10**12), 1, 10**12])
+def test_a_cycle_that_seems_to_gain_in_a_low_table_is_not_refused_in_any_unit(unit):
+    """Work pays at the levels 1 to 4, and no run comes back to them."""
+    model = parse_model(f"q [work] cost {unit}*(n - 5) when 0.. -> q(+1)\nq [leave] cost 0 when 0.. -> stop")
+    result = solve(model, "q(1)", until="stop", eps=Fraction(unit, 10**9))
+    assert result.lower <= -(4 + 3 + 2 + 1) * unit <= result.upper
+
+
+RETURNING = """
+    const prize = 1
+    idle [quit] when 0.. cost 0 -> stop
+    idle [go] when 0 cost -prize -> busy(+1)
+    busy [home] when 0 cost 0 -> idle(0)
+    busy [slow] when 1.. cost 1 rates -> 100: busy(+1), n: busy(-1)
+    busy [fast] when 1.. cost 10^50 rates -> 1: busy(+1), 100*n: busy(-1)
+"""
+
+
+def test_a_cycle_gains_only_if_it_does_with_the_true_rates():
+    """With infinitely many servers at the load 100, a busy period takes (e^100 - 1)/100, or about 2.7e41."""
+    assert solve(parse_model(RETURNING, {"prize": 10**41}), "idle(0)", until="stop").value == 0
+    with pytest.raises(InputError, match=r"idle \[go\] lies on a cycle that gains, at idle\(0\).*minus infinity"):
+        solve(parse_model(RETURNING, {"prize": 10**42}), "idle(0)", until="stop")
+
+
+def test_a_cycle_among_rates_that_keep_changing_is_only_suspected():
+    model = parse_model("q [earn] cost -1 rates -> 2: q(+1), 1 + 1/n: q(-1)\nq [leave] cost 0 rates -> 1: q(-1)")
+    with pytest.raises(InputError, match=r"q \[earn\] may lie on a cycle that gains"):
+        solve(model)
+
+
+def test_a_measure_without_a_value_gets_a_note_and_spoils_nothing_else():
+    model = parse_model("q -> 1/2 + 1/(n + 2): q(-1), 1/2 - 1/(n + 2): q(+1)\nmeasure m = -n^2")
+    with pytest.warns(UserWarning, match="the measure m has no value here"), pytest.raises(LimitReached) as stopped:
+        solve(model)
+    assert stopped.value.result.measures == {} and stopped.value.result.lower > 1
 
 
 def test_a_trapped_state_is_infinite_at_every_level():

@@ -30,7 +30,7 @@ from ...model.question import Question
 from ...model.strategy import StrategyTable
 from ..average.refusals import InstantCycle
 from ..chain import chain_of
-from ..earning import CanLast
+from ..earning import CanLast, EarnsWithoutBound
 from ..scheme import Effort, Found, Gap, Outlook, Remarks, Scheme, Shape
 from .relaxing import first_margin, relaxed, suits
 
@@ -121,6 +121,8 @@ class VaryingScheme(Scheme[int, VaryingProof]):
             near = self._at(system, of_an_end, tuning.CUT_REACH * system + tuning.LEAST_CUT_REACH)
             return self._at(system, of_an_end, math.inf) if near.needs_narrower_ends(goal) else near
         except InputError as refusal:
+            if isinstance(refusal, EarnsWithoutBound) and refusal.reach < system:  # it does not count on the parts
+                raise
             if self._had_a_gap or self._is_last_try(system):
                 raise self._explained(refusal) from None
             raise NoSolution from None
@@ -194,6 +196,11 @@ class VaryingScheme(Scheme[int, VaryingProof]):
 
     def _explained(self, refusal: InputError) -> InputError:
         """A refusal of the relaxed model speaks of its parts, which users do not know."""
+        if isinstance(refusal, EarnsWithoutBound):
+            return InputError(
+                f"{refusal.action} may lie on a cycle that gains. That depends on high counter values, where the "
+                "rates keep changing, so no bound was found. Ask for a discount or a long-run average"
+            )
         cause = self._explosion()
         if cause and (isinstance(refusal, InstantCycle | CanLast | _NoOtherEnd) or not self.model.has_choices):
             return InputError(f"{cause}. Such a counter may run away or even explode, and is outside the method")
