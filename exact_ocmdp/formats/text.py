@@ -226,7 +226,7 @@ def _measure(tokens: Tokens) -> Measure:
 
 
 def _action(tokens: Tokens) -> Action:
-    state, name = tokens.name("a state, `const`, `start` or `measure`"), None
+    state, name = tokens.name("a state, `const`, `counter`, `for`, `start` or `measure`"), None
     if tokens.accept("["):
         name = tokens.name("the name of an action")
         tokens.expect("]")
