@@ -104,7 +104,9 @@ ARRAY_PASSES, FEW_ROWS = 3, 200  # of striking out rows in numpy, for end compon
 # Where a run can get to
 TRAP_SEARCH = 100_000  # configurations that are searched for a way out of a trap
 TRAP_DETOUR = 100  # levels above the start that a run may visit on its way into a trap
-REAL_CYCLE = 10**6  # a cycle gains if it still would with steps at the top that cost so many times the dearest step
+# The top of a table is not exact. So a cycle counts as gaining only if it would still gain when each of its steps at
+# the top cost this many times the largest cost.
+REAL_CYCLE = 10**6
 REGION_SEARCH = 200_000  # configurations that are searched before an average is refused for where a run can get
 CLASS_SHARE = 16  # with several closed classes, each average on the way gets ε over this, and then over its powers
 REGION_PERIOD = 1000  # the longest period of that region

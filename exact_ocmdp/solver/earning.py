@@ -1,8 +1,7 @@
 """Why a total with negative costs has no value that the method can bound."""
 
 import math
-from collections.abc import Iterator, Sequence
-from itertools import accumulate
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from flint import fmpq
@@ -10,6 +9,7 @@ from flint import fmpq
 from ..base import tuning
 from ..base.errors import InputError
 from ..base.graphs import end_components
+from ..base.rationals import ZERO
 from ..lp.mean_payoff import gains_of
 from ..lp.rows import Row
 from ..model.model import Model
@@ -23,13 +23,13 @@ class CanLast(InputError):
 class EarnsWithoutBound(InputError):
     """A run can go round a cycle that gains for as long as it likes, and still end."""
 
-    action = ""  # of that cycle, with its place in the file
-    reach: float = math.inf  # the cycle gains whatever happens above this level
+    action = ""  # the name of an action on that cycle, with its place in the file
+    reach: float = math.inf  # as in `GainingCycle`
 
 
 class GainingCycle(NamedTuple):
-    reach: int  # the levels above it are visited too seldom to matter
-    row: int  # the one that gains most
+    reach: int  # a run on this cycle is too seldom above this level for those steps to cancel the gain
+    row: int  # the row of the cycle that gains most
 
 
 def can_last(model: Model, question: Question, where: object) -> CanLast:
@@ -58,11 +58,12 @@ def earning_at_high_levels(model: Model, question: Question) -> EarnsWithoutBoun
 
 def earning(model: Model, question: Question, index: int, where: str, reach: float = math.inf) -> EarnsWithoutBound:
     value = f"greatest {model.asked.noun} is infinite" if question.maximize else "least cost is minus infinity"
+    action = _named(model, index)
     refusal = EarnsWithoutBound(
-        f"{_named(model, index)} lies on a cycle that gains, {where}. A run can go round it as often as it likes "
-        f"before it ends, so from there the {value}. Give the cycle a cost, or ask for a discount or a long-run average"
+        f"{action} lies on a cycle that gains, {where}. A run can go round it as often as it likes before it ends, "
+        f"so from there the {value}. Give the cycle a cost, or ask for a discount or a long-run average"
     )
-    refusal.action, refusal.reach = _named(model, index), reach
+    refusal.action, refusal.reach = action, reach
     return refusal
 
 
@@ -72,11 +73,20 @@ def gaining_cycles(rows: Sequence[Row], costs: Sequence[fmpq], levels: Sequence[
         if (gain := -optimum.primal[-1]) <= 0:
             continue
         shares = {index: share for index, share in zip(own, optimum.dual) if share}
-        negligible = gain / (tuning.REAL_CYCLE * max(abs(rows[index].constant) for index in own))
-        from_the_top = sorted(shares, key=levels.__getitem__, reverse=True)
-        shares_so_far = accumulate(map(shares.__getitem__, from_the_top))
-        reach = next(levels[index] for index, share in zip(from_the_top, shares_so_far) if share > negligible)
-        yield GainingCycle(reach, min(shares, key=lambda index: shares[index] * costs[index]))
+        largest_cost = max(abs(rows[index].constant) for index in own)
+        negligible = gain / (tuning.REAL_CYCLE * largest_cost)
+        best_row = min(shares, key=lambda index: shares[index] * costs[index])
+        yield GainingCycle(_reach(shares, levels, negligible), best_row)
+
+
+def _reach(shares: Mapping[int, fmpq], levels: Sequence[int], negligible: fmpq) -> int:
+    """The lowest level above which the cycle takes only a negligible share of its steps."""
+    from_here_up = ZERO
+    for index in sorted(shares, key=levels.__getitem__, reverse=True):
+        from_here_up += shares[index]
+        if from_here_up > negligible:
+            break
+    return levels[index]
 
 
 def _named(model: Model, index: int) -> str:

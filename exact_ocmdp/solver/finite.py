@@ -130,7 +130,7 @@ class _FiniteCost(_FiniteScheme):
             if cycle is None:
                 raise
             where = model.place(model.rules[rules[cycle.row]].state, 1)
-            raise earning(model, question, rules[cycle.row], f"at {where}", cycle.reach) from None
+            raise earning(model, question, rules[cycle.row], f"at {where}") from None
         own = [rows[index] for index in best.policy]
         played = of_own(size, own, range(size)) if best.noise else best
         lower, upper = map(by_state, (played, best) if question.maximize else (best, played))

@@ -121,7 +121,8 @@ class VaryingScheme(Scheme[int, VaryingProof]):
             near = self._at(system, of_an_end, tuning.CUT_REACH * system + tuning.LEAST_CUT_REACH)
             return self._at(system, of_an_end, math.inf) if near.needs_narrower_ends(goal) else near
         except InputError as refusal:
-            if isinstance(refusal, EarnsWithoutBound) and refusal.reach < system:  # it does not count on the parts
+            # Below the cut the relaxed model is the real one, so a higher cut would find the same cycle.
+            if isinstance(refusal, EarnsWithoutBound) and refusal.reach < system:
                 raise
             if self._had_a_gap or self._is_last_try(system):
                 raise self._explained(refusal) from None
