@@ -6,8 +6,8 @@ from pathlib import Path
 
 from ..base.errors import InputError
 from ..base.files import read_text
+from ..base.given import exact_integer
 from ..base.notes import note
-from ..base.tokens import exact_integer
 from ..certificate.numbers import ends
 from ..formats.claims import ClaimRow, parse_claims
 from ..formats.expected_results import expected_results, is_property_file

@@ -5,8 +5,8 @@ import math
 from typing import Any
 
 from ..base.errors import InputError
+from ..base.given import exact_integer
 from ..base.notes import note
-from ..base.tokens import exact_integer
 from ..formats.request import CEILINGS
 from ..model.kinds import DISCOUNTS, KINDS, kind_of_option
 from ..model.question import DEFAULT_EPSILON

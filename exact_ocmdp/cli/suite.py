@@ -7,8 +7,8 @@ from pathlib import Path
 
 from ..base.errors import InputError
 from ..base.files import make_folder, read_text, write_atomically
+from ..base.given import tolerance
 from ..base.rationals import Interval
-from ..base.tokens import tolerance
 from ..base.words import counted
 from ..formats.arrays import npz_of
 from ..formats.claimed import claimed_number

@@ -11,8 +11,8 @@ from pathlib import Path
 
 from ..base.errors import InputError
 from ..base.files import make_folder, write_atomically
+from ..base.given import tolerance
 from ..base.rationals import to_fraction
-from ..base.tokens import tolerance
 from ..formats.loading import read_source
 from ..formats.ranges import expanded, split_list
 from ..tasks.sweeping import SweepRow, chosen, solve_rows, tasks_of

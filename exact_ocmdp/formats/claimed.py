@@ -11,8 +11,9 @@ from flint import fmpq
 from ..base.arithmetic import numeral
 from ..base.errors import InputError
 from ..base.files import plain
+from ..base.given import Number, exact, is_float
 from ..base.rationals import ZERO, Value, to_fraction
-from ..base.tokens import NUMERAL, Number, exact, is_float
+from ..base.tokens import NUMERAL
 from ..model.configurations import Start
 
 Claimed = Number

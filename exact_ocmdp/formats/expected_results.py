@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from contextlib import suppress
 
 from ..base.errors import InputError
+from ..base.given import exact
 from ..base.notes import note
-from ..base.tokens import exact
 from .claims import ClaimRow
 from .property_files import PropertyFile
 

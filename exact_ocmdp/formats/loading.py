@@ -10,10 +10,10 @@ from typing import NamedTuple
 from ..base.clock import begin
 from ..base.errors import InputError, suggestion
 from ..base.files import FilePath, plain, read_text
+from ..base.given import Number
 from ..base.long_numbers import counting_long_numbers
 from ..base.notes import note_each
 from ..base.settings import collecting_seldom
-from ..base.tokens import Number
 from ..model.configurations import Valuation
 from ..model.kinds import KindKeywords, Unpack, kind_asked
 from ..model.model import Model

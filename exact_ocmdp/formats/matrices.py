@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 from flint import fmpq
 
 from ..base.errors import InputError
+from ..base.given import RoundedFloat, exact
 from ..base.rationals import ZERO, to_fmpq
-from ..base.tokens import RoundedFloat, exact
 
 
 class Entry(NamedTuple):

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 from flint import fmpq
 
 from ..base.errors import InputError
+from ..base.given import Number, tolerance
 from ..base.notes import note
 from ..base.rationals import ONE, ZERO, brief_bound, short_text, to_fraction
-from ..base.tokens import Number, tolerance
 from ..model.actions import Action
 from ..model.configurations import Start
 from ..model.model import Model

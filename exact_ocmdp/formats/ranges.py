@@ -3,8 +3,9 @@
 import re
 
 from ..base.errors import InputError
+from ..base.given import exact
 from ..base.rationals import decimal_text, exact_text, to_fraction
-from ..base.tokens import NESTING, exact
+from ..base.tokens import NESTING
 
 MAX_ROWS = 100_000
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ..base.errors import InputError
-from ..base.tokens import Number, exact_integer
+from ..base.given import Number, exact_integer
 from ..model.configurations import Start, Valuation, read_configuration
 from ..model.kinds import Kind
 

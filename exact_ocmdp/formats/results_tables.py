@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 from ..base.errors import InputError
 from ..base.files import plain
+from ..base.given import exact
 from ..base.notes import note
-from ..base.tokens import NUMERAL, exact
+from ..base.tokens import NUMERAL
 from .spreadsheets import decimal_marks, plain_number, read_sheet
 
 _COLUMNS = {"case": "case", "file": "case", "name": "case", "value": "value", "result": "value", "state": "state"}

@@ -11,10 +11,11 @@ from ..base.clock import checkpoint
 from ..base.distributions import DISTRIBUTIONS
 from ..base.errors import InputError, suggestion
 from ..base.files import plain
+from ..base.given import Number, exact, given_text
 from ..base.long_numbers import counting_long_numbers
 from ..base.notes import collecting_notes, note, note_each
 from ..base.rounding import allowing_rounding
-from ..base.tokens import NESTING, Draw, Expression, Number, Tokens, exact, given_text, quoted
+from ..base.tokens import NESTING, Draw, Expression, Tokens, quoted
 from ..model.actions import Action, Stop, UnsaidCost, Weight
 from ..model.counter import Counter, Range, checked_counter
 from ..model.measures import Measure

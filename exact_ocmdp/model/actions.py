@@ -8,12 +8,14 @@ from typing import NamedTuple
 
 from flint import fmpq, fmpq_poly, fmpz
 
+from ..base.amounts import Varying
 from ..base.errors import InputError
+from ..base.given import Number
 from ..base.graphs import EXIT
 from ..base.polynomials import Amount, as_polynomial, from_level, simplest
 from ..base.rationals import ONE, ZERO, with_unlimited_repr
 from ..base.ratios import Ratio, quotient
-from ..base.tokens import Draw, Number, Varying
+from ..base.tokens import Draw
 from .counter import Range, Unsaid
 from .variation import ActionNumbers, Variation
 

@@ -12,14 +12,16 @@ from typing import NamedTuple
 
 from flint import fmpq
 
+from ..base.amounts import Varying, WeightedSum, amount_at
 from ..base.clock import checkpoint
 from ..base.distributions import DISTRIBUTIONS, chances_of, require_chance_of_success
 from ..base.errors import InputError
 from ..base.files import plain
+from ..base.given import amount_of
 from ..base.limits import MAX_DRAWN, MAX_SINGLE_LEVELS
 from ..base.polynomials import COUNTER, Amount, Cursor, simplest
 from ..base.rationals import ONE, ZERO
-from ..base.tokens import Draw, Expression, Tokens, Varying, WeightedSum, amount_at, amount_of, value_in_a_name
+from ..base.tokens import Draw, Expression, Tokens, value_in_a_name
 from .actions import Action, MadeUp, Role, Stop, checked_name, unused_name
 from .counter import Levels, Range, range_of
 from .expansion import cost_of, outcome_of, total_of, value_set

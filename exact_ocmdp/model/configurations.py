@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 from ..base.errors import InputError
 from ..base.files import plain
+from ..base.given import exact_integer
 from ..base.rationals import exact_text, with_unlimited_repr
-from ..base.tokens import Tokens, exact_integer, quoted
+from ..base.tokens import Tokens, quoted
 from .actions import checked_name
 
 _BRIEF = 30  # characters

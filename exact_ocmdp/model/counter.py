@@ -12,10 +12,11 @@ from typing import NamedTuple
 from flint import fmpq_poly
 
 from ..base.errors import InputError
+from ..base.given import exact_integer
 from ..base.limits import MAX_LEVEL
 from ..base.polynomials import COUNTER, Amount, substituted
 from ..base.rationals import short_text, with_unlimited_repr
-from ..base.tokens import exact_integer, quoted
+from ..base.tokens import quoted
 
 Range = tuple[int | None, int | None]  # of the counter. None leaves an end open
 LevelRange = tuple[int, int | None]

@@ -6,15 +6,17 @@ from typing import NamedTuple
 
 from flint import fmpq, fmpq_poly
 
+from ..base.amounts import Varying, amount_at
 from ..base.clock import checkpoint
 from ..base.errors import InputError, suggestion
+from ..base.given import amount_of, exact, exact_integer
 from ..base.graphs import EXIT
 from ..base.limits import MAX_DEGREE, MAX_JUMP, MAX_LEVEL, MAX_VARYING_DEGREE
 from ..base.long_numbers import count_long_numbers
 from ..base.polynomials import COUNTER, Amount, Cursor, as_polynomial, first_steady_level, ratio_text, simplest
 from ..base.rationals import ONE, ZERO, short_text, to_fraction
 from ..base.ratios import Ratio, ratio_of
-from ..base.tokens import NOT_RANDOM, Expression, Tokens, Varying, amount_at, amount_of, exact, exact_integer, quoted
+from ..base.tokens import NOT_RANDOM, Expression, Tokens, quoted
 from .actions import Action, MadeUp, Role, Rule, Stop, checked_name
 from .counter import LevelRange, Levels, Side
 from .drains import Drains

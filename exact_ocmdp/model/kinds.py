@@ -14,7 +14,8 @@ from typing import NamedTuple, TypedDict
 from flint import fmpq
 
 from ..base.errors import InputError
-from ..base.tokens import Number, exact, given_text, quoted
+from ..base.given import Number, exact, given_text
+from ..base.tokens import quoted
 
 if sys.version_info >= (3, 11):
     from typing import Unpack as Unpack

@@ -7,12 +7,14 @@ from typing import NamedTuple
 
 from flint import fmpq
 
+from ..base.amounts import Varying, amount_at
 from ..base.clock import checkpoint
 from ..base.errors import InputError, suggestion
+from ..base.given import amount_of
 from ..base.limits import MAX_DEGREE, MAX_SINGLE_LEVELS
 from ..base.polynomials import Amount, Cursor, first_positive_level, first_steady_level, simplest
 from ..base.ratios import Ratio, ratio_of
-from ..base.tokens import NOT_RANDOM, Expression, Tokens, Varying, amount_at, amount_of, quoted
+from ..base.tokens import NOT_RANDOM, Expression, Tokens, quoted
 from .actions import Weight, checked_name
 from .counter import Levels, Range, Side, Unsaid, common, range_of
 from .derived import try_out

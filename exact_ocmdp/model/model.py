@@ -1,4 +1,4 @@
-"""One-counter Markov decision processes, and what makes one well-formed."""
+"""A one-counter Markov decision process, and the facts that follow from its rules."""
 
 from __future__ import annotations
 
@@ -13,23 +13,21 @@ from typing import Any, NoReturn
 from ..base.display import Displayable
 from ..base.errors import InputError, InternalError, suggestion
 from ..base.graphs import EXIT
-from ..base.limits import MAX_STATES
 from ..base.long_numbers import counting_long_numbers
 from ..base.polynomials import ratio_text
 from ..base.rationals import to_fraction
 from ..base.rounding import allowing_rounding, rounding_text
 from ..base.tokens import Expression, quoted
-from .actions import Action, MadeUp, Role, Rule, checked_name, stopping, unused_name
+from .actions import Action, Role, Rule
 from .asked import Wording
+from .building import fields_of
 from .configurations import Configuration, Start, Valuation, read_configuration
 from .counter import Counter, Levels, checked_counter
-from .drains import Drains
-from .expansion import Layout
 from .free_cycles import may_cycle_for_free
 from .gaps import DeadEnds
 from .kinds import DEFAULT_KIND, UNTIL_A_STOP, Kind, Words
-from .lines import Line, Unused, action_names, asked_of, gaps_of, lines_of, name_actions, plain_drafts, unused_of
-from .measures import Measure, Share, shares_of
+from .lines import Unused
+from .measures import Measure, Share
 from .origin import Ceiling, PrismOrigin, Provenance
 
 _SHORT_RANGE = 16
@@ -73,54 +71,11 @@ class Model(Displayable):
         if not written or not all(isinstance(draft, Action) for draft in written):
             raise InputError("a model needs one or more actions, each an Action")
         with allowing_rounding() as rounded:
-            self._build(written, list(measures), counter and checked_counter(counter))
+            vars(self).update(fields_of(written, list(measures), counter and checked_counter(counter)))
         vars(self).update(asked=self.asked._replace(adjusted=rounding_text(rounded)))
         if self.has_gaps or counter:
             vars(self).update(levels=self.minding_dead_ends().levels)
         vars(self).update(start=self.configuration(start))
-
-    def _build(self, written: list[Action], measures: list[Measure], counter: Counter | None) -> None:
-        """The states come in this order: the author's, those for draws, the mirror images of both, and the helpers."""
-        drafts = plain_drafts(written, Levels.of(counter, 1))
-        owners = [checked_name(draft.state, str(draft.place)) for draft in drafts]
-        states = list(dict.fromkeys(owners))
-        if len(states) > MAX_STATES:
-            raise InputError(f"{drafts[-1].place}: {len(states):,} states are more than the limit of {MAX_STATES:,}")
-        numbers, levels = {state: number for number, state in enumerate(states)}, Levels.of(counter, len(states))
-        taken = set(states)
-        images = [unused_name(f"{state}.below", taken) for state in states if levels.mirrored]
-        layout = Layout(numbers, levels, drains := Drains(states + images))
-        lines = lines_of(drafts, layout)
-        by_state: list[list[Line]] = [[] for _ in states]
-        for owner, line in zip(owners, lines):
-            by_state[numbers[owner]].append(line)
-        targets = [states[levels.original(state)] for state in (*range(len(states + images)), *drains.targets())]
-
-        def shown(state: int, level: int) -> Configuration:
-            return Configuration(targets[state], levels.value(state, level))
-
-        fillers = list[Line]()
-        drawing = {draft.state for draft in drafts if isinstance(draft, MadeUp) and draft.role is Role.DRAW}
-        for number, own in enumerate(by_state):
-            name_actions(own, targets, drawing)
-            for state in levels.both(number):
-                fillers += [Line(own[0].place, [stopping(state, *gap)]) for gap in gaps_of(own, state, shown)]
-        unused = unused_of(drafts, lines, layout)
-        asked = asked_of(written, [rule for line in lines for rule in line.rules], levels)
-        if measures:
-            shares, derived = shares_of(measures, list(action_names(drafts, lines, unused, levels)), levels)
-            vars(self).update(measures=shares, derived=derived)
-        lines += [*fillers, Line("", list(drains.rules()))]
-        vars(self).update(
-            states=(*states, *images, *drains.names()),
-            rules=tuple(rule for line in lines for rule in line.rules),
-            places=tuple(line.place for line in lines for _ in line.rules),
-            start=Configuration(states[0], counter.nearest(0) if counter else 1),
-            unused=unused,
-            asked=asked,
-            levels=levels,
-            kind=UNTIL_A_STOP if counter else DEFAULT_KIND,
-        )
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise AttributeError(f"a Model cannot be changed, so `{name}` cannot be set")

@@ -7,9 +7,9 @@ from typing import NamedTuple
 from flint import fmpq
 
 from ..base.errors import InputError
+from ..base.given import Number, tolerance
 from ..base.notes import note
 from ..base.rationals import Interval
-from ..base.tokens import Number, tolerance
 from .abilities import require
 from .configurations import Configuration, Start
 from .kinds import DEFAULT_KIND, UNTIL_A_STOP, Kind

@@ -10,9 +10,9 @@ from proofs_checks.additions.programs import CheckedComponent, Optimum
 from ..base.display import Displayable
 from ..base.errors import InputError, LimitReached
 from ..base.files import FilePath
+from ..base.given import Number
 from ..base.limits import DEFAULT_MAX_SIZE
 from ..base.rationals import ZERO, to_fmpq, to_fraction, with_unlimited_repr
-from ..base.tokens import Number
 from ..certificate.result import Result
 from ..model.abilities import why_not
 from ..model.configurations import Start

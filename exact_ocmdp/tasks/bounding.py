@@ -13,12 +13,14 @@ from proofs_checks.additions.against import against
 from proofs_checks.additions.signs import Sign
 
 from ..base import tuning
+from ..base.amounts import amount_at
 from ..base.errors import InputError, LimitReached
 from ..base.files import plain
+from ..base.given import exact
 from ..base.polynomials import Cursor, as_polynomial
 from ..base.rationals import Interval, short_text, to_fraction
 from ..base.ratios import Ratio
-from ..base.tokens import Tokens, amount_at, exact, quoted
+from ..base.tokens import Tokens, quoted
 from ..certificate.result import Result
 from ..model.abilities import why_not
 from ..model.configurations import Configuration

@@ -11,10 +11,10 @@ from typing import Any
 from flint import fmpq
 
 from ..base.errors import InputError
+from ..base.given import Number, is_float
+from ..base.given import tolerance as read_tolerance
 from ..base.graphs import Edge, closed_classes
 from ..base.rationals import Interval, Value, brief_bound, short_text, to_fraction
-from ..base.tokens import Number, is_float
-from ..base.tokens import tolerance as read_tolerance
 from ..certificate.result import Result
 from ..formats.claimed import NotANumber, claimed_number, is_many
 from ..formats.explicit_text import explicit_lines, property_of, with_head

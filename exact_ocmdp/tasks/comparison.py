@@ -10,10 +10,10 @@ from flint import fmpq
 
 from ..base.clock import time_limited
 from ..base.errors import InputError, LimitReached
+from ..base.given import is_float
+from ..base.given import tolerance as read_tolerance
 from ..base.limits import DEFAULT_MAX_SIZE
 from ..base.rationals import Interval, Value, short_text, to_fraction
-from ..base.tokens import is_float
-from ..base.tokens import tolerance as read_tolerance
 from ..certificate.result import Result
 from ..formats.claimed import Claimed, ManyClaims, NotANumber, Starts, claimed_number, is_many, listed_claims
 from ..model.configurations import Start

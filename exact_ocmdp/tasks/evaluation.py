@@ -11,10 +11,10 @@ from flint import fmpq
 from ..base.clock import time_limited
 from ..base.errors import STOPS, InputError, LimitReached, why_stopped
 from ..base.files import FilePath
+from ..base.given import Number
 from ..base.limits import DEFAULT_MAX_SIZE
 from ..base.notes import note
 from ..base.rationals import Interval
-from ..base.tokens import Number
 from ..certificate.best import Mistake, beside_the_certificate
 from ..certificate.result import Result
 from ..formats.strategies import parse_strategy, strategy_for

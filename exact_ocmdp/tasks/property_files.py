@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 from ..base.clock import time_limited
 from ..base.errors import InputError, LimitReached, suggestion
 from ..base.files import FilePath
+from ..base.given import Number
 from ..base.notes import collecting_notes, note_each
-from ..base.tokens import Number
 from ..certificate.result import Result
 from ..formats.loading import Source, read_source
 from ..formats.property_files import Listed, PropertyFile, read_property_file, words_in

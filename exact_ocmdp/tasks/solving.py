@@ -7,10 +7,10 @@ from functools import cached_property, partial
 
 from ..base.clock import time_limited
 from ..base.errors import STOPS, InputError, LimitReached, why_stopped
+from ..base.given import Number
 from ..base.limits import DEFAULT_MAX_SIZE
 from ..base.notes import note
 from ..base.settings import collecting_seldom
-from ..base.tokens import Number
 from ..certificate.best import best_section
 from ..certificate.result import Result
 from ..model.configurations import Start

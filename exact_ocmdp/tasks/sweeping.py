@@ -13,9 +13,9 @@ from typing import Any, NamedTuple, cast
 
 from ..base.errors import InputError, LimitReached, suggestion
 from ..base.files import FilePath
+from ..base.given import Number
 from ..base.notes import collecting_notes, note_each
 from ..base.rationals import Interval, with_unlimited_repr
-from ..base.tokens import Number
 from ..certificate.result import Result
 from ..certificate.writing import to_text
 from ..formats.claimed import Starts, is_several

@@ -5,8 +5,8 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 from ..base.errors import InputError
+from ..base.given import Number, exact
 from ..base.rationals import exact_text, to_fraction
-from ..base.tokens import Number, exact
 from ..model.explicit import QUESTIONS, Asked, ExplicitMdp, ListedAction
 from ..tasks.cases import Case
 

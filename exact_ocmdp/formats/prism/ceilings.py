@@ -12,8 +12,8 @@ from functools import partial
 from itertools import combinations
 
 from ...base.errors import BeyondLimit, InputError, suggestion
+from ...base.given import Number
 from ...base.notes import note_each
-from ...base.tokens import Number
 from ...model.model import Model
 from ...model.origin import Ceiling
 from ..request import Request

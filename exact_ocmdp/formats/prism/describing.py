@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from ...base.errors import InputError
+from ...base.given import given_text
 from ...base.rationals import to_fraction
-from ...base.tokens import given_text
 from ...model.asked import Threshold, Wording
 from ...model.discounting import discounted
 from ...model.measures import Share, pieces_of

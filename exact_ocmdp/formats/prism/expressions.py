@@ -12,9 +12,9 @@ from flint import fmpq
 
 from ...base.arithmetic import combined, numeral
 from ...base.errors import InputError, suggestion
+from ...base.given import Number, exact
 from ...base.limits import MAX_NESTING
 from ...base.polynomials import Amount
-from ...base.tokens import Number, exact
 from .counter import HUGE_VALUES, RELATIONS, CounterCursor, Site
 from .names import NO_RENAMING, dependents, leaves, names_in
 from .syntax import Node, PrismFile, parts

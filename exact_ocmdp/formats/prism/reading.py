@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 
 from ...base.errors import BeyondLimit, InputError
-from ...base.tokens import Number
+from ...base.given import Number
 from ...model.model import Model
 from ..request import Request
 from .ceilings import with_a_counter

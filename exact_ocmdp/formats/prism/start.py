@@ -1,7 +1,7 @@
 """Where the run of a PRISM program begins: as the file says, or as the user does."""
 
 from ...base.errors import InputError, suggestion
-from ...base.tokens import exact_integer
+from ...base.given import exact_integer
 from ...model.configurations import Valuation
 from .expressions import State
 from .initial_block import InitialBlock

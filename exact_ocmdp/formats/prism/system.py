@@ -10,10 +10,10 @@ from flint import fmpq
 
 from ...base.errors import BeyondLimit, InputError, suggestion
 from ...base.files import plain
+from ...base.given import Number
 from ...base.limits import MAX_VARIABLE_BITS
 from ...base.polynomials import COUNTER
 from ...base.rationals import ONE
-from ...base.tokens import Number
 from ..property_files import words_in
 from ..request import Request
 from .counter import HUGE_VALUES, OUT_OF_REACH, CounterCursor
@@ -21,6 +21,7 @@ from .expressions import Compiler, Function, NoValue, Scope, State, Typed
 from .goals import goal_for
 from .names import NO_RENAMING, ingredients, leaves, names_in
 from .properties import Property, property_asked
+from .reward_choice import chosen_reward, takes_a_reward
 from .syntax import Node, PrismFile, parts, read_program
 
 
@@ -217,50 +218,12 @@ class System:
 
     @property
     def takes_a_reward(self) -> bool:
-        return self.goal.kind.counts_cost and (self.asked is None or self.asked.operator == "R")
+        return takes_a_reward(self.goal, self.asked)
 
     @cached_property
     def reward_name(self) -> str | None:
-        """A property that names no reward means the first one, as in PRISM."""
-        if self.request.measured is not None:
-            return self._reward_called(self.request.measured)
-        names, in_property = list(self.program.rewards), self.asked.reward if self.asked else None
-        if not (in_property is None or isinstance(in_property, str)):
-            position = self.compiler.typed(in_property, False, Scope(fixed=True))(())
-            in_property = self._reward_at(self.compiler.integer(position, in_property))
-        chosen = {self._reward_called(word) for word in (in_property, self.request.reward) if word is not None}
-        if len(chosen) > 1:
-            raise InputError("the property and --reward name different rewards")
-        if not self.takes_a_reward:
-            if chosen:
-                asked = {"S": "a share of time", "T": "an expected time"}.get(self.asked.operator if self.asked else "")
-                raise InputError(f"the question is {asked or self.goal.title}, so --reward does not apply")
-            return None
-        is_unclear = not names or (len(names) > 1 and self.request.property is None)
-        if not self.goal.has_target and not chosen and is_unclear:
-            way = f"name one of {', '.join(names)} with --reward" if names else "the file has none; add one"
-            variable = self.counter.name or next(iter(self.declared), "x")
-            raise InputError(
-                f"{self.program.source}: {self.goal.kind.words.title} needs a reward: {way}, "
-                f"or ask for a share of time, as in --property 'S=? [{variable}=0]'"
-            )
-        if chosen:
-            return chosen.pop()
-        return names[0] if self.asked and names else None
-
-    def _reward_at(self, position: int) -> str:
-        names = list(self.program.rewards)
-        if not 1 <= position <= len(names):
-            raise InputError(f"{self.program.source}: there is no reward number {position}; the file has {len(names)}")
-        return names[position - 1]
-
-    def _reward_called(self, word: str) -> str:
-        names = list(self.program.rewards)
-        by_position = {str(position): name for position, name in enumerate(names, 1)}
-        if word not in names and word not in by_position:
-            known = ", ".join(names) or "none"
-            raise InputError(f"{self.program.source}: there is no reward {word!r}; the file has: {known}")
-        return word if word in names else by_position[word]
+        variable = self.counter.name or next(iter(self.declared), "x")
+        return chosen_reward(self.compiler, self.request, self.goal, self.asked, variable)
 
     @cached_property
     def rewards(self) -> list[Reward] | None:

@@ -6,8 +6,9 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from ...base.errors import InputError, suggestion
+from ...base.given import exact, given_text
 from ...base.rationals import Interval, to_fraction
-from ...base.tokens import exact, given_text, quoted
+from ...base.tokens import quoted
 from ...tasks.sweeping import SweepRow, chosen
 from .figure import Picture, headed, literal, put_legend
 
