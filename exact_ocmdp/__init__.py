@@ -34,6 +34,7 @@ if TYPE_CHECKING:
     from .tasks.exporting import export
     from .tasks.property_files import solve_properties
     from .tasks.proving.theorems import prove
+    from .tasks.ranges import ranges
     from .tasks.simulation import simulate
     from .tasks.sweeping import sweep
     from .views.diagram import to_dot
@@ -45,7 +46,7 @@ __all__ = [
     "Action", "Counter", "InputError", "InputNote", "InternalError", "Interval", "LimitReached", "Measure", "Model",
     "OcmdpError", "Result", "Stop", "Strategy", "analyze", "assert_value", "closed_form", "compare", "evaluate",
     "examples", "export", "format_model", "from_qbd", "load", "load_strategy", "parse_model", "parse_strategy",
-    "plot", "prove", "reduce_cnf", "report", "simulate", "solve", "solve_properties", "sweep", "to_dot",
+    "plot", "prove", "ranges", "reduce_cnf", "report", "simulate", "solve", "solve_properties", "sweep", "to_dot",
 ]  # fmt: skip
 
 # Imported on first use, so that a plain solve starts quickly.
@@ -61,6 +62,7 @@ _MODULES = {
     "parse_strategy": "formats.strategies",
     "plot": "views.plots",
     "prove": "tasks.proving.theorems",
+    "ranges": "tasks.ranges",
     "reduce_cnf": "paper.reduction",
     "report": "views.report",
     "simulate": "tasks.simulation",

@@ -5,7 +5,7 @@ import io
 import sys
 from pathlib import Path
 
-from . import Malformed, Rejected, parse, verify
+from . import Malformed, Rejected, parse, verify_either
 
 
 def main(arguments: list[str] | None = None) -> int:
@@ -16,7 +16,7 @@ def main(arguments: list[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        verified = verify(parse(Path(options.file).read_bytes()))
+        verified = verify_either(parse(Path(options.file).read_bytes()))
     except Rejected as error:
         print(f"REJECTED {error}")
         return 1
@@ -26,7 +26,7 @@ def main(arguments: list[str] | None = None) -> int:
             print("To get the certificate of a model: ocmdp solve MODEL --certificate c.json", file=sys.stderr)
         return 2
     if options.show_model:
-        print(verified.written or verified.model)
+        print(*verified.models(), sep="\n")
     print("VERIFIED", *verified.statements, sep="\n  ")
     return 0
 

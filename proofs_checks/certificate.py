@@ -46,17 +46,23 @@ class Verified(NamedTuple):
         """The facts as sentences, with exact numbers."""
         return [fact.worded() for fact in self.facts]
 
+    def models(self) -> list[str]:
+        return [str(self.written or self.model)]
 
-def verify(certificate: Any) -> Verified:
-    """Check a parsed certificate, or raise `Malformed` or `Rejected`."""
+
+def verify(certificate: Any, *, has_formulas: bool = False) -> Verified:
+    """Check a parsed certificate, or raise `Malformed` or `Rejected`. The flag is for `verify_pieces` alone."""
+    if isinstance(certificate, dict) and "symbols" in certificate:
+        raise Malformed("certificate: it has `symbols`, and a claim at one setting of the constants is needed here")
     sections, keys = in_current_version(certificate), "format version model objective claim everywhere proof"
     optional: Json = {"varying": [], "measures": [], "written": None, "best": None}
     *_, varying, measures, raw_written, raw_best = fields(
         sections, "certificate", f"{keys} evaluation paper", **optional
     )
     if is_about_no_end(sections):
-        return _opposite_of(verify(about_an_end(sections)))
+        return _opposite_of(verify(about_an_end(sections), has_formulas=has_formulas))
     model = read_model(sections["model"], sections["objective"])
+    model.has_formulas = has_formulas
     read_varying(varying, model)
     claim = read_claim(sections["claim"], model)
     if varies(model) and sections["everywhere"] is not None:

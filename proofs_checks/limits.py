@@ -19,6 +19,9 @@ MAX_SEARCHED = 10_000_000
 MAX_DISCOUNT_BITS = 20_000_000
 MAX_POWER_BITS = 400_000
 MAX_RATIO_BITS = 20_000
+MAX_EXPONENT = 10_000
+MAX_FORMULA_WORK = 200_000_000
+MAX_CELLS = 10_000
 # A power of a ratio is exact up to so many bits. Beyond that it is rounded, and not followed below 10^-SMALLEST_POWER.
 EXACT_POWER_BITS = 14_000
 FOLLOWED_PERIODS = 100
@@ -27,7 +30,7 @@ SMALLEST_POWER = 100_000
 
 
 def on_table(where: str, entries: int, denominator: int, numerators: Iterable[int | None], terms: int) -> None:
-    bits = denominator.bit_length() + max(map(int.bit_length, filter(None, numerators)), default=0)
+    bits = denominator.bit_length() + max((x.bit_length() for x in numerators if isinstance(x, int)), default=0)
     if entries > MAX_ENTRIES or entries * bits > MAX_TABLE_BITS:
         raise TooLarge(f"{where}: {entries} entries of up to {bits} bits are beyond the checker's limit")
     if terms > MAX_TERMS:
@@ -77,6 +80,16 @@ def on_search(configurations: int) -> None:
 def on_discount(bits: int) -> None:
     if bits > MAX_DISCOUNT_BITS:
         raise TooLarge("written.discount: a power of the factor is beyond the checker's limit")
+
+
+def on_formulas(products: int) -> None:
+    if products > MAX_FORMULA_WORK:
+        raise TooLarge("pieces: multiplying out the formulas is beyond the checker's limit")
+
+
+def on_exponent(exponent: int) -> None:
+    if exponent > MAX_EXPONENT:
+        raise TooLarge("pieces: an exponent is beyond the checker's limit")
 
 
 def on_power(bits: int) -> None:

@@ -14,6 +14,8 @@ def text(number: Fraction | int | None) -> str:
     """A number written exactly. None is infinity, here and throughout the checker."""
     if number is None:
         return "inf"
+    if not isinstance(number, Fraction | int):  # a formula
+        return str(number)
     top, bottom = number.numerator, number.denominator
     places = bottom.bit_length()
     if bottom > 1000 and 10**places % bottom == 0:  # its decimals end
@@ -25,7 +27,7 @@ def text(number: Fraction | int | None) -> str:
 
 
 def ratio(numerator: int | None, denominator: int) -> str:
-    return text(None if numerator is None else Fraction(numerator, denominator))
+    return text(None if numerator is None else numerator * Fraction(1, denominator))
 
 
 class Statement(NamedTuple):
@@ -86,9 +88,10 @@ def polynomial_text(coefficients: list[Fraction], variable: str) -> str:
     """As in a model file."""
     terms = []
     for power, c in reversed(list(enumerate(coefficients))):
-        factors = ([] if power and abs(c) == 1 else [text(abs(c))]) + [variable] * bool(power)
-        if c:
-            terms.append(f"{'-' if c < 0 else '+'} {'*'.join(factors)}{f'^{power}' if power > 1 else ''}")
+        size = text(c).removeprefix("-")
+        factors = ([] if power and size == "1" else [size]) + [variable] * bool(power)
+        if size != "0":
+            terms.append(f"{'+' if size == text(c) else '-'} {'*'.join(factors)}{f'^{power}' if power > 1 else ''}")
     joined = " ".join(terms) or "+ 0"
     return joined[2:] if joined[0] == "+" else f"-{joined[2:]}"
 

@@ -10,6 +10,7 @@ from flint import arb, fmpq, fmpz
 from .arithmetic import power
 from .errors import InputError
 from .limits import MAX_DRAWN
+from .marks import refuse_symbols
 from .rationals import ONE, ZERO
 from .rounding import PLACES, nearest, record_rounding
 from .settings import ball_precision
@@ -121,4 +122,5 @@ def chances_of(name: str, parameters: tuple[fmpq, ...], place: str) -> Chances:
         raise InputError(f"{place}: in {cause}") from None
     if not DISTRIBUTIONS[name].is_exact(*parameters):
         record_rounding(name, place)
+        refuse_symbols(parameters[0], place, f"stands in {name}, which is rounded")
     return chances

@@ -8,6 +8,7 @@ from flint import arb, fmpq
 
 from .errors import InputError
 from .limits import MAX_DIGITS
+from .marks import refuse_symbols
 from .settings import ball_precision, setting
 
 PLACES = 30
@@ -52,6 +53,7 @@ def function_value(name: str, argument: fmpq, place: str) -> fmpq:
     >>> function_value("sqrt", fmpq(9, 4), "here")
     3/2
     """
+    refuse_symbols(argument, place, f"stands in {name}")
     if (name == "sqrt" and argument < 0) or (name == "log" and argument <= 0):
         raise InputError(f"{place}: {name}({str(argument)[:40]}) is not defined")
     if name == "exp" and abs(argument) > 2 * MAX_DIGITS:

@@ -19,6 +19,7 @@ from .distributions import DISTRIBUTIONS
 from .errors import InputError, suggestion
 from .files import plain
 from .limits import MAX_NESTING
+from .marks import refuse_symbols
 from .polynomials import COUNTER, Amount, Cursor, simplest
 from .rationals import ONE
 from .rounding import FUNCTIONS, function_value
@@ -296,7 +297,10 @@ class Tokens:
                 return value
 
     def _lesser_or_greater(self, least: bool, left: Amount, right: Amount) -> Amount:
-        return left if self.met else (self.cursor or Cursor()).extreme(least, left, right)
+        if self.met:
+            return left
+        refuse_symbols(left - right, self.place, "stands in a minimum or a maximum")
+        return (self.cursor or Cursor()).extreme(least, left, right)
 
     def _choice(self, depth: int) -> Amount:
         """Only the side that is chosen is worked out, so that the other may divide by zero."""
@@ -332,6 +336,7 @@ class Tokens:
         return not self.met and self._holds(_RELATIONS[sign], difference)
 
     def _holds(self, relation: Callable[[fmpq, fmpq], bool], difference: Amount) -> bool:
+        refuse_symbols(difference, self.place, "stands in a comparison")
         return (self.cursor or Cursor()).holds(relation, difference)
 
     def _function(self, name: str, depth: int) -> Amount:

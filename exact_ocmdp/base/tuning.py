@@ -129,3 +129,9 @@ LONGEST_ESTIMATE = 20_000  # levels over which that chance is estimated
 CUT_GROWTH, LONGEST_CUT_SEARCH = 4, 4096  # while an end is missing: the margin's factor, and its most table entries
 CUT_REACH, LEAST_CUT_REACH = 2, 500  # the table of an end first stops at so many times the cut, plus so many levels
 ENTRIES_AN_ACTION = 4  # each copy of a varying action takes the memory of so many table entries
+
+# Formulas in the constants
+FORMULA_STATES = 24  # states times residues, up to which geometric terms are looked for
+FEW_CONDITIONS = 8  # each of the first so many is tried for whether it follows from the others
+POINTS_IN_A_PIECE = 4  # without a formula, a strategy is tried at so many values on the way to each end of its gap
+FAILING_PARTS = 16  # where a range has no value, it is tried in about so many parts

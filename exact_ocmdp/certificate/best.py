@@ -121,7 +121,7 @@ class BestActions:
         """By state, where the strategy plays an action that is ruled out."""
 
         def mistake(state: int, level: int, choice: Standing) -> tuple[str, tuple[str, ...]] | None:
-            played = self.model.rules[strategy.rule(state, level)].name
+            played = strategy.model.rules[strategy.rule(state, level)].name
             return None if played in choice.kept else (played, choice.kept)
 
         found = (

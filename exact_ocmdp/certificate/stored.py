@@ -3,8 +3,9 @@
 import os
 import re
 import shlex
+from collections.abc import Callable
 from contextlib import suppress
-from typing import Any
+from typing import Any, TypeVar
 
 import proofs_checks
 
@@ -22,6 +23,8 @@ from .kinds import kind_of
 from .matching import Mismatch, match_actions, model_of
 from .result import strategy_of
 
+_Checked = TypeVar("_Checked")
+
 
 def certificate_text(path: FilePath, limit: int) -> str:
     if not os.path.exists(path) and os.fspath(path) in examples():
@@ -37,21 +40,21 @@ def _no_certificate(path: FilePath) -> InputError:
 
 
 def read_certificate(text: str, source: FilePath) -> proofs_checks.Verified:
-    return parse_and_verify(text, source)[1]
+    return parse_and_verify(text, source, proofs_checks.verify)[1]
 
 
-def parse_and_verify(text: str, source: FilePath) -> tuple[Any, proofs_checks.Verified]:
+def parse_and_verify(text: str, source: FilePath, verify: Callable[[Any], _Checked]) -> tuple[Any, _Checked]:
     """The JSON, and what it proves. Raises `proofs_checks.Rejected` if a condition fails."""
     if not plain(text[:1000]).lstrip().startswith(("{", "[")) and re.search("->|→", text):
         raise _no_certificate(source)
     try:
         try:
             certificate = proofs_checks.parse(text)
-            return certificate, proofs_checks.verify(certificate)
+            return certificate, verify(certificate)
         except proofs_checks.Malformed:
             if plain(text) == text:
                 raise
-            return parse_and_verify(plain(text), source)  # it may have been pasted from a page
+            return parse_and_verify(plain(text), source, verify)  # it may have been pasted from a page
     except proofs_checks.Malformed as error:
         raise InputError(f"{source}: {error}") from None
 

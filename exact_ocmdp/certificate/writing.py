@@ -43,6 +43,7 @@ def certificate(
     objective = _objective(question, any(map(leaves_strategies_aside, proofs)))
     has_newer_keys = "signed" in objective or "among_stable" in objective
     version = 5 if needs_written(model) or best else max(*needed, 4 if has_newer_keys else 1)
+    sections = model_sections(model)
     document: Json = {
         "format": "exact-ocmdp certificate",
         "version": str(max(4, version)),
@@ -51,17 +52,19 @@ def certificate(
         "objective": objective,
         "paper": paper,
         "evaluation": None if evaluated is None else _evaluation(*evaluated),
-        **({"written": written_section(model)} if needs_written(model) else {}),
-        "model": _model(model),
+        **{key: section for key, section in sections.items() if key != "varying"},
         "proof": proof_of(found),
-    }
-    if model.varies:
-        document["varying"] = _varying(model)
+    } | sections
     if measures:
         document["measures"] = list(map(_measure, measures))
     if best:
         document["best"] = best
     return in_oldest_version(document) if version < 4 else document
+
+
+def model_sections(model: Model) -> Json:
+    written = {"written": written_section(model)} if needs_written(model) else {}
+    return written | {"model": _model(model)} | ({"varying": _varying(model)} if model.varies else {})
 
 
 def _objective(question: Question, finite_time: bool) -> Json:

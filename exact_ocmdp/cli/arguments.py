@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Any, NoReturn
 
 from .. import __version__
+from ..base.limits import DEFAULT_PIECES
 from ..views.plots import PLOT_KINDS
 from .options import Options, StoreValue, add_shared_options, count, digits, seconds
 
@@ -14,7 +15,8 @@ PURPOSES = {
         "solve": "find the best value of a model, and a strategy that attains it",
         "evaluate": "find what a strategy of your own costs, beside the best one",
         "sweep": "solve for many constants or starts, into a table or a figure",
-        "closed-form": "give the exact value as a formula in the counter",
+        "closed-form": "give the exact value as a formula in the counter, or in constants",
+        "ranges": "find the range of a constant in which each strategy is the best",
     },
     "Make sure of an answer": {
         "check": "verify a saved certificate again, without solving anything",
@@ -67,10 +69,17 @@ EXAMPLES = {
     ],
     "report": ["parrondo -o parrondo.html"],
     "plot": ["parrondo --kind model -o model.svg", "parrondo --kind value --states r0,r1 --residual -o value.pdf"],
-    "closed-form": ["golden", "ruin --probability zero", "parrondo --play r0=A,r1=B,r2=B"],
+    "closed-form": [
+        "golden",
+        "ruin --probability zero",
+        "parrondo --play r0=A,r1=B,r2=B",
+        "setup_cost --average --symbols setup",
+    ],
+    "ranges": ["setup_cost --average --vary setup=20..200 -o ranges.pdf"],
     "simulate": ["parrondo --runs 5000"],
     "tour": ["-o tour.ipynb"],
 }
+_TABLE_OR_FIGURE = "a .csv, .md or .tex table, or a .pdf, .png or .svg figure"
 
 
 class _Parser(argparse.ArgumentParser):
@@ -133,9 +142,7 @@ def _add_answering(add: _Add) -> None:
     )
 
     command = add("sweep", "sweep", "starts eps relative best title xlabel ylabel time size")
-    command.add_argument(
-        "-o", "--output", metavar="FILE", help="a .csv, .md or .tex table, or a .pdf, .png or .svg figure"
-    )
+    command.add_argument("-o", "--output", metavar="FILE", help=_TABLE_OR_FIGURE)
     command.add_argument("--digits", type=digits, metavar="N", help="the decimals of each value (default for LaTeX: 4)")
     command.add_argument(
         "--format", choices=("csv", "markdown", "latex"), help="of the table (default: by the file's ending, else csv)"
@@ -152,9 +159,18 @@ def _add_answering(add: _Add) -> None:
         "--threshold", metavar="[STATE=]ACTION", help="draw or list the counter from which this is played"
     )
 
-    fixed = add("closed-form", "closed_form", "from json").add_mutually_exclusive_group()
-    fixed.add_argument("--strategy", metavar="FILE", help="read a strategy that does not depend on the counter")
+    command = add("closed-form", "closed_form", "from json certificate time")
+    command.add_argument("--symbols", action="append", default=[], metavar="A,B", help="keep these constants in it")
+    fixed = command.add_mutually_exclusive_group()
+    fixed.add_argument("--strategy", metavar="FILE", help="read a strategy: without --symbols, a counterless one")
     fixed.add_argument("--play", action="append", metavar="STATE=ACTION", help="fix one choice (repeatable)")
+
+    command = add("ranges", "closed_form", "from eps json certificate title xlabel ylabel time", "MODEL --vary C=A..B")
+    command.add_argument("--vary", required=True, metavar="NAME=LOW..HIGH", help="the constant and its range")
+    command.add_argument(
+        "--max-pieces", type=count, default=DEFAULT_PIECES, metavar="N", help="stop at so many (default: %(default)s)"
+    )
+    command.add_argument("-o", "--output", metavar="FILE", help=_TABLE_OR_FIGURE)
 
 
 def _add_making_sure(add: _Add) -> None:

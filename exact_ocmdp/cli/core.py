@@ -3,7 +3,7 @@
 import sys
 from argparse import Namespace
 
-from proofs_checks import Rejected, Verified
+from proofs_checks import Rejected, Verified, verify_either
 from proofs_checks.wording import Statement
 
 from ..base.errors import InputError, LimitReached
@@ -14,7 +14,7 @@ from ..certificate.kinds import findings_of, kind_of
 from ..certificate.matching import Mismatch, match, prepared_as, require_the_same_question
 from ..certificate.numbers import ends, interval_of
 from ..certificate.result import question_of
-from ..certificate.stored import certificate_text, read_certificate
+from ..certificate.stored import certificate_text, parse_and_verify
 from ..formats.loading import example_text, examples, read_source
 from ..model.configurations import Configuration, Valuation
 from ..model.model import Model
@@ -66,9 +66,14 @@ def run_check(options: Namespace) -> int:
         if getattr(options, option) and not options.model:
             raise InputError(f"--{option.replace('_', '-')} says how to read a model, so it needs --model")
     try:
-        verified = read_certificate(certificate_text(options.file, MAX_CERTIFICATE_BYTES), options.file)
+        text = certificate_text(options.file, MAX_CERTIFICATE_BYTES)
+        certificate, verified = parse_and_verify(text, options.file, verify_either)
     except Rejected as error:
         return rejected(error.condition, str(error))
+    if not isinstance(verified, Verified):
+        from .closed_form import check_pieces
+
+        return check_pieces(options, certificate, verified, rejected)
     if options.max and not verified.model.objective.greatest:
         return rejected("same-question", "the certificate is about the least value, not the greatest")
     kind, claim = kind_of(verified), verified.claim

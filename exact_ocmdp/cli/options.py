@@ -77,10 +77,11 @@ def check_repeated_options(options: argparse.Namespace) -> None:
 
 def _add_kinds(group: Options, name: str) -> None:
     """A kind of question that the command lacks is not offered, but is still read, to be refused with its reason."""
+    # With --symbols, `closed-form` has them all.
     for flag in dict.fromkeys(filter(None, (kind.flag for kind in KINDS))):
         kinds = {kind.choice: kind for kind in KINDS if kind.flag == flag}
         first = next(iter(kinds.values()))
-        shown = argparse.SUPPRESS if name in first.refusals else first.flag_help
+        shown = argparse.SUPPRESS if name in first.refusals and name != "closed-form" else first.flag_help
         values: dict[str, Any] = {"choices": list(kinds)} if first.choice else {"nargs": 0}
         if first.ending:  # it also takes the name of an end
             values = {"metavar": f"{{{','.join(map(str, kinds))},END}}"}

@@ -69,7 +69,8 @@ def model_of(options: Namespace, has_one_start: bool = False) -> Model:
     request = request.starting(getattr(options, "start", None) or None, options.start_counter)
     with working():
         model = read_source(options.model).model(request, assignments(options.const))
-    require(model, options.command)
+    if not getattr(options, "symbols", None):
+        require(model, options.command)
     options.read = model  # for the JSON, should the work stop before any bound is found
     return model
 

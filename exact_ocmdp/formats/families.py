@@ -9,6 +9,7 @@ from flint import fmpq
 
 from ..base.clock import checkpoint
 from ..base.limits import MAX_FAMILY, MAX_NESTING
+from ..base.marks import refuse_symbols
 from ..base.rationals import ONE
 from ..base.tokens import Tokens, value_in_a_name
 
@@ -92,4 +93,5 @@ def _loop(tokens: Tokens) -> _Loop:
     if not (step := tokens.expression() if tokens.accept("step") else ONE):
         tokens.fail("the step of a loop cannot be 0")
     tokens.expect(":")
+    refuse_symbols((last - first) / step, tokens.place, "sets the size of this family", shapes_the_model=True)
     return _Loop(name, first, step, max(0, int(((last - first) / step).floor()) + 1), tokens.position)

@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -20,7 +21,7 @@ from ..model.model import Model
 from ..model.preparing import prepared_for
 from .property_files import read_property_file
 from .request import Declarations, Request
-from .text import declared_constants, parse_model
+from .text import declared_constants, parse_model, readable_again
 
 _EXAMPLES = Path(__file__).parent.parent / "examples"
 PRISM_SUFFIXES = (".nm", ".pm", ".sm", ".prism")
@@ -79,7 +80,7 @@ class Source(NamedTuple):
 
             model, notes = parse_prism(self.text, self.name, request, constants or {})
             note_each(notes)
-            return model
+            return readable_again(model, partial(self.model, request), constants)
         if request.needs_prism():
             raise InputError(
                 f"{self.name}: only a PRISM file ({' '.join(PRISM_SUFFIXES)}) takes a counter, a reward, "

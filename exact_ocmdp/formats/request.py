@@ -45,7 +45,8 @@ class Request(NamedTuple):
     ) -> "Request":
         if ceiling not in CEILINGS:
             raise InputError(f"unknown ceiling {ceiling!r}: choose from {', '.join(CEILINGS)}")
-        return Request(counter, None, None, reward, property, ceiling, _names(lift), kind, measures=_names(measures))
+        grown, measured = names_in(lift), names_in(measures)
+        return Request(counter, None, None, reward, property, ceiling, grown, kind, measures=measured)
 
     def starting(self, start: Start | None, counter: Number | None = None) -> "Request":
         """From a configuration, or from the model's own start with another counter."""
@@ -64,6 +65,6 @@ class Request(NamedTuple):
         return is_named or self.ceiling != "auto" or bool(self.lift)
 
 
-def _names(listed: str | Sequence[str]) -> tuple[str, ...]:
+def names_in(listed: str | Sequence[str]) -> tuple[str, ...]:
     names = listed.split(",") if isinstance(listed, str) else list(listed)
     return tuple(dict.fromkeys(name.strip() for name in names))

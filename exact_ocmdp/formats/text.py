@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import replace
+from functools import partial
 from itertools import islice, takewhile
 from typing import Any, TypeVar
 
@@ -70,7 +72,16 @@ def parse_model(text: str, constants: Mapping[str, Number] | None = None, source
             for line in families.lines(statement):
                 reader.read(line)
             reader.keep(statement)
-        return reader.model()
+        return readable_again(reader.model(), partial(parse_model, text, source=source), constants)
+
+
+def readable_again(model: Model, read: Callable[[Any], Model], constants: Mapping[str, Number] | None) -> Model:
+    """`read` takes the constants."""
+    return model.but(provenance=replace(model.provenance, read_again=partial(_read_with, read, dict(constants or {}))))
+
+
+def _read_with(read: Callable[[Any], Model], given: dict[str, Number], others: Mapping[str, Number]) -> Model:
+    return read({plain(name): value for name, value in given.items()} | dict(others))
 
 
 class _FileReader:
@@ -159,7 +170,7 @@ class _FileReader:
         model = model.but(
             start=model.configuration(*self.start) if self.start else model.start,
             unused=model.unused._replace(costly_stop=costly_stop(without_cost)),
-            provenance=Provenance(constants=values, lines=shown, has_shorthand=self.has_shorthand),
+            provenance=Provenance(constants=values, lines=shown, has_shorthand=self.has_shorthand, values=self.known),
         )
         for name in sorted(self.overrides.keys() & unused_constants(self.definitions, self.used)):
             # A name in quotes or with a value in it can be spelt in several ways, so its uses are not known.

@@ -187,7 +187,8 @@ AVERAGE = Kind(
     depends_on_start=False,
     refusals={
         "analyze": "the paper's quantities are about the cost until the end, not a long-run average",
-        "closed-form": "a long-run average is one number, not a formula in the counter; `solve` gives it",
+        "closed-form": "a long-run average is one number, not a formula in the counter; `solve` gives it, and "
+        "--symbols gives it as a formula in the constants",
         "curves": "a long-run average is one number, not a curve; `evaluate` gives that of a strategy",
         "everywhere": "a long-run average is one number, for the start, so `everywhere` does not apply",
         "paper": "it finds the cost until the end, not a long-run average",

@@ -4,6 +4,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from flint import fmpq
+
 from .kinds import Kind
 
 
@@ -16,6 +18,9 @@ class Provenance:
     options: Mapping[str, str] = field(default_factory=dict)
     lines: tuple[str, ...] = ()  # of a short .ocmdp file
     has_shorthand: bool = False  # whether a line stands for a family, or draws from a distribution
+    values: Mapping[str, fmpq] = field(default_factory=dict)  # of the numeric constants
+    # Reads the `Model` with other values for some constants.
+    read_again: Callable[[Mapping[str, Any]], Any] | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True)

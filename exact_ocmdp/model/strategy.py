@@ -124,6 +124,9 @@ class Strategy(Displayable):
         mark = f"  # not settled {', nor '.join(doubts)}" if doubts else ""
         return (", ".join(self._parts(number)[0]) + mark).strip()
 
+    def described(self) -> dict[str, str]:
+        return {state: self.describe(state) for state in self.choosing_states()}
+
     def thresholds(self) -> dict[tuple[str, str], int]:
         """By state and action, the lowest counter value at which it is played. Only settled levels count.
 

@@ -1,17 +1,19 @@
 """The value of a model without choices, as an exact formula in the counter n."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any
 
 from ..base.errors import InputError, LimitReached
 from ..base.graphs import EXIT
 from ..base.rationals import Interval
 from ..base.tokens import quoted
 from ..certificate.result import Result
+from ..closed_forms.form import ClosedForm
 from ..closed_forms.probabilities import recurrence_of_probability
 from ..closed_forms.recurrence import Recurrence
+from ..formats.request import names_in
 from ..formats.strategies import strategy_for
 from ..model.abilities import require
 from ..model.actions import Rule
@@ -24,86 +26,39 @@ from ..model.strategy import Strategy
 from .as_written import lifted_or_as_written
 from .solving import solve
 
-if TYPE_CHECKING:
-    from ..closed_forms.stretches import Piece
-
 MAX_ORDER = 60  # states × (largest fall + largest rise): the degree of the characteristic polynomial
-
-
-class ClosedForm(NamedTuple):
-    """`formula` is a sympy expression in `n`, and holds from n = `valid_from` on. `below` has the earlier values.
-
-    Roots beyond square roots stand in a `RootSum` where all of a polynomial's occur. Otherwise each is a symbol,
-    which `roots` gives as a `CRootOf`. Above a kept ceiling or a capacity there are no values, and `formula` is `nan`.
-    A counter without a lowest value also has `low_formula`, which holds up to n = `valid_up_to`.
-    """
-
-    state: str
-    n: Any
-    formula: Any
-    valid_from: int
-    below: list[Any]
-    roots: dict[Any, Any]
-    result: Result  # the certified bounds that it was held against
-    image: "ClosedForm | None" = None  # that of the state's mirror image, whose n rises as the counter falls
-
-    def _mirrored(self, counter: Any) -> Any:
-        return 2 * self.result.model.levels.offset + 1 - counter
-
-    @property
-    def low_formula(self) -> Any:
-        return None if self.image is None else self._turned(self.image.formula)
-
-    @property
-    def valid_up_to(self) -> int | None:
-        return None if self.image is None else self._mirrored(self.image.valid_from)
-
-    def _turned(self, formula: Any) -> Any:
-        return formula.subs(self.n, self._mirrored(self.n)).expand(power_base=False)
-
-    @property
-    def question(self) -> str:
-        return self.result.question
-
-    @property
-    def pieces(self) -> "list[Piece]":
-        """The other values as (first counter, last counter, formula), over ranges where a formula fits."""
-        from ..closed_forms.stretches import Piece, joined, pieces
-
-        images = reversed(self.image.pieces) if self.image else ()
-        turned = [Piece(self._mirrored(far), self._mirrored(near), self._turned(value)) for near, far, value in images]
-        return joined([*turned, *pieces(self.result.model, self.below, self.n)], self.n)
-
-    def at(self, counter: int) -> Any:
-        from ..closed_forms.naming import value_at
-
-        if self.image and counter <= self.result.model.levels.offset:
-            return self.image.at(self._mirrored(counter))
-        if (declared := self.result.model.levels.counter) and not declared.holds(counter):
-            raise InputError(f"at: {counter} is outside the range of the counter {declared}")
-        if counter < self.valid_from:
-            level = self.result.model.level(counter)
-            ended = self.n * 0 + int(self.result.unrounded(0, 0).lower)
-            return self.below[level - 1].subs(self.roots) if level > 0 else ended
-        return value_at(self.formula, self.n, counter).subs(self.roots)
 
 
 def closed_form(
     model: Model,
     state: str | None = None,
     strategy: Strategy | Mapping[str, str] | None = None,
+    *,
+    symbols: str | Sequence[str] = (),
+    maximize: bool | None = None,
     **kind: Unpack[KindKeywords],
 ) -> ClosedForm:
     """The exact value from `state` of a model without choices, or the cost of a counterless `strategy`.
+
+    The constants among the `symbols` stay in the formula, which then has `conditions` and a `certificate`. Any
+    strategy may be given, and by default it is the one that is best at the constants' present values.
 
     >>> from exact_ocmdp import load
     >>> closed_form(load("golden")).at(1).expand()
     1 + sqrt(5)
     >>> closed_form(load("ruin"), probability="zero").formula
     (2/3)**n
+    >>> closed_form(load("setup_cost"), symbols="setup", average=True).conditions
+    [setup >= 90, setup <= 110]
     """
     model = prepared_for(model, kind_asked(**kind))
     require_a_question(model)
+    if symbols:
+        from .symbolic_form import symbolic_form
+
+        start = model.start if state is None else model.configuration((state, model.start.counter))
+        note_unused_input(model, start)
+        return symbolic_form(model.but(start=start), names_in(symbols), strategy, maximize)
     require(model, "closed-form")
     if not model.has_counter:
         raise InputError("a closed form is a formula in the counter, so name one with --counter; `solve` gives a value")

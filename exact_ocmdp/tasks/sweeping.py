@@ -206,5 +206,5 @@ def _row_of(task: Task, result: Result, status: str, message: str = "") -> Sweep
     if result.model.has_choices and result.lower != math.inf:
         row.best = result.best.summary if result.best else None
         row.thresholds = result.strategy.thresholds()
-        row.strategy = {state: result.strategy.describe(state) for state in result.strategy.choosing_states()}
+        row.strategy = result.strategy.described()
     return row

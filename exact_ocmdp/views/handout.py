@@ -8,7 +8,8 @@ from ..base.clock import time_limited
 from ..base.errors import InputError, LimitReached
 from ..base.notes import collecting_notes
 from ..certificate.result import Result
-from ..tasks.closed_form import ClosedForm, closed_form
+from ..closed_forms.form import ClosedForm
+from ..tasks.closed_form import closed_form
 from .document import Atom, Block, Chart, Code, Display, Heading, Paragraph, formula, variable
 from .extent import counters_drawn
 from .formula_text import formula_lines, proof_lines

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import groupby
 from string import punctuation
 
@@ -64,6 +64,17 @@ def _character(character: str) -> str:
 def escape(text: str) -> str:
     """A character that pdflatex has no glyph for is shown by its code point."""
     return "".join(map(_character, text))
+
+
+def tabular(layout: str, cells: Sequence[Sequence[str]], notes: Iterable[str]) -> str:
+    """For a paper. The cells are LaTeX already, and the first row is the header. The notes become comments."""
+    wrap = r"\raggedright " if layout.endswith("}") else ""
+    header, *body = (
+        " & ".join([*row[:-1], wrap + row[-1]]) + (r" \tabularnewline" if wrap else r" \\") for row in cells
+    )
+    comments = ["% " + re.sub(r"[^ -~]|\^\^", "?", note) for note in notes]
+    lines = [rf"\begin{{tabular}}{{{layout}}}", r"\hline", header, r"\hline", *body, r"\hline", r"\end{tabular}"]
+    return "\n".join([*lines, *comments, ""])
 
 
 def _digits(text: str) -> str:

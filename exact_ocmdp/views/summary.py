@@ -72,7 +72,7 @@ def statement_lines(facts: list[wording.Statement]) -> list[str]:
 def _end_of_claim(end: Fraction | None) -> str:
     """A fraction gets its decimal, or gives way to it if it is long."""
     exactly = wording.text(end)
-    if end is None or "/" not in exactly:
+    if not isinstance(end, Fraction) or "/" not in exactly:
         return exactly
     return with_decimal(end, Interval(end, end).places_for(Fraction(DEFAULT_EPSILON)))
 

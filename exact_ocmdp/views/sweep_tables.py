@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ..base.rationals import Interval, decimal_text, exact_text, is_short, magnitude, outward
 from ..tasks.sweeping import SweepRow
-from .latex import escape
+from .latex import escape, tabular
 from .tables import as_csv, as_markdown
 
 LATEX_DIGITS = 4
@@ -131,17 +131,11 @@ class SweepTable(NamedTuple):
             columns.append(["strategy", *texts])
             fits = max(map(len, columns[-1])) <= room
             layout += "l" if fits else rf"p{{{max(0.2, room / _LINE - 0.05):.2f}\linewidth}}"
-        wrap = r"\raggedright " if layout.endswith("}") else ""
         cells = [list(map(_typeset, row)) for row in zip(*columns)]
-        header, *body = (
-            " & ".join([*row[:-1], wrap + row[-1]]) + (r" \tabularnewline" if wrap else r" \\") for row in cells
-        )
         notes = [f"Question: {question}." for question in dict.fromkeys(row.question for row in rows if row.question)]
         notes.append("Each value is proved to round to the digits shown, or to lie in the interval given.")
         notes += ["The certificates, row by row:", *(f"  {path or 'none'}" for path in self.certificates)]
-        comments = ["% " + re.sub(r"[^ -~]|\^\^", "?", note) for note in notes]
-        tabular = [rf"\begin{{tabular}}{{{layout}}}", r"\hline", header, r"\hline", *body, r"\hline", r"\end{tabular}"]
-        return "\n".join([*tabular, *comments, ""])
+        return tabular(layout, cells, notes)
 
 
 class _Scientific(str):

@@ -16,9 +16,10 @@ from typing import Any
 from ..core.bounds import Bound, Bounds, Moves, Shape, read_polynomials, read_shape, read_strategy
 from ..core.claim import Claim, Ends
 from ..core.model import Action, Model, shifted
-from ..core.reading import Vector, fields, rational, vector
+from ..core.reading import Vector, fields, quotient, rational, vector
 from ..errors import Malformed, NotProved, reject
 from ..wording import Statement, bellman_sides, slack_growth, text
+from .polynomials import degree
 
 _Rate = Callable[[int, int], Fraction]  # g at a state and a level
 
@@ -104,7 +105,7 @@ def functions(model: Model, bounds: Bounds) -> tuple[Bound, Bound]:
 
 def stable_power(model: Model) -> int:
     """The m + 1 in the definition of a stable strategy."""
-    return 1 + max((k for action in model.tail_actions for k, c in enumerate(action.costs) if c), default=0)
+    return 1 + max((degree(action.costs) for action in model.tail_actions), default=0)
 
 
 def statements(model: Model, claim: Claim, reaches_all: bool, by_time: bool) -> list[Statement]:
@@ -141,7 +142,7 @@ def covers_every_run(model: Model, bounds: Bounds) -> bool:
 def _change(action: Action, level: int, z: Callable[[int, int], int], denominator: int) -> Fraction:
     """The mean change of level + z, for a z that is given by its numerators."""
     mean = sum([weight * (d * denominator + z(r, level + d)) for weight, d, r in action.weights])
-    return Fraction(mean - action.scale * z(action.state, level), action.scale * denominator)
+    return quotient(mean - action.scale * z(action.state, level), action.scale * denominator)
 
 
 def _check_price(model: Model, bounds: AverageBounds) -> None:
@@ -193,7 +194,7 @@ def check_from_below(model: Model, f: Bound, moves: Moves, rate: _Rate) -> None:
     for action, level, value, after, scale in sides(model, f, moves, rate):
         if value * scale > after:
             reject("average-lower", _shown(model, f, action, level, value, after, scale))
-        if level >= f.repeats_from and min(f.growth(action)) < 0:
+        if level >= f.repeats_from and any(c < 0 for c in f.growth(action)):
             reject("average-lower-tail", _growth(model, f, action))
 
 
@@ -208,7 +209,7 @@ def check_from_above(model: Model, f: Bound, moves: Moves, rate: _Rate) -> None:
     for action, level, value, after, scale in sides(model, f, moves, rate):
         if value * scale < after:
             reject("average-upper", _shown(model, f, action, level, value, after, scale))
-        if level >= f.repeats_from and max(f.growth(action)) > 0:
+        if level >= f.repeats_from and any(c > 0 for c in f.growth(action)):
             reject("average-upper-tail", _growth(model, f, action))
 
 

@@ -39,8 +39,12 @@ class Standings(NamedTuple):
     attains: bool  # whether the strategy is optimal if all its actions are best
     are_compared: bool = True  # false for an average without bounds on its relative costs
 
-    def statements(self, model: Model) -> list[Statement]:
+    @property
+    def is_optimal(self) -> bool:
         choices = [stretch.fact for own in self.stretches for stretch in own if stretch.fact.has_value]
+        return self.attains and all(choice.are_best and choice.keeps_played for choice in choices)
+
+    def statements(self, model: Model) -> list[Statement]:
         found = [
             Statement("best", [f"not ruled out at {model.name(model.unfolded(state, 1)[0])}: {listed}"])
             for state, own in enumerate(self.stretches)
@@ -50,7 +54,7 @@ class Standings(NamedTuple):
         if found:
             sense = "in the optimality equation" if model.average else "than another, even if it is played just once"
             found.append(Statement("best", [f"an action that is ruled out is worse {sense}"]))
-        if found and self.attains and all(choice.are_best and choice.keeps_played for choice in choices):
+        if found and self.is_optimal:
             proved = "wherever actions are listed, each of them is best, and the certificate's strategy is optimal"
             found.append(Statement("best", [proved]))
         return found

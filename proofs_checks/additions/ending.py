@@ -9,11 +9,12 @@ import copy
 from itertools import chain
 from typing import Any
 
-from ..core.bounds import Bound, CostBounds, check_from_above, check_from_below, check_lower, check_sign
+from ..core.bounds import Bound, CostBounds, Moves, check_from_above, check_from_below, check_lower, check_sign
 from ..core.claim import Claim, Ends
 from ..core.infinity import check_infinity
 from ..core.model import Action, Model
 from ..errors import Malformed, NotProved, reject
+from .geometric import GeometricBound
 from .polynomials import degree
 
 
@@ -31,20 +32,24 @@ class EndingBounds(CostBounds):
 
 
 def check_ending(value: Any, infinity: Any, model: Model, claim: Claim) -> EndingBounds:
-    bounds, greatest = EndingBounds(value, model), model.objective.greatest
+    fades = model.has_formulas and infinity is None
+    bounds, greatest = EndingBounds(value, model, GeometricBound if fades else Bound), model.objective.greatest
     if (steps := bounds.steps) is None:
         raise Malformed("bounds.steps: a proof with `signed`, or without `infinity`, needs it")
     if infinity is not None and not model.objective.finite_time:
         raise Malformed("proof: with `signed`, `infinity` needs `finite_time`")
     bounds.all_end, bounds.proves_infinity = infinity is None, infinity is not None and not greatest
     _check_defined(model, bounds, steps, claim)
-    if len({h[1] for h in steps.h}) > 1 or any(any(h[2:]) for h in steps.h):
+    if any(h[1] != steps.h[0][1] or any(h[2:]) for h in steps.h):
         reject("ending-slope", "the bound on the steps does not have one slope for all states")
     check_sign(model, steps)
     check_from_above(model, steps, bounds.moves(model, of_all_actions=bounds.all_end))
     if bounds.all_end:
         check_from_below(model, bounds.lower, bounds.moves(model, of_all_actions=not greatest))
         check_from_above(model, bounds.upper, bounds.moves(model, of_all_actions=greatest))
+        for f, sign in (bounds.lower, 1), (bounds.upper, -1):
+            if isinstance(f, GeometricBound):
+                _check_fading(model, f, bounds.moves(model, of_all_actions=greatest == (sign < 0)), sign)
     else:
         _check_least(infinity, *(_negated(model, bounds) if greatest else (model, bounds)))
     return bounds
@@ -57,6 +62,15 @@ def _check_defined(model: Model, bounds: EndingBounds, steps: Bound, claim: Clai
             reject("ending-finite", "the bounds and the steps are not infinite at the same configurations")
     if not bounds.covers(claim.state, claim.counter):
         reject("ending-finite", f"nothing bounds the steps from {model.place(claim.state, claim.counter)}")
+
+
+def _check_fading(model: Model, f: GeometricBound, moves: Moves, sign: int) -> None:
+    for action, levels in moves:
+        for level, value, after in zip(levels, f.along(action.state, levels), f.after(action, levels)):
+            if value is None or after is None:
+                continue
+            if any(sign * part < 0 for part in f.slower_parts(action, level, after - value * action.scale)):
+                reject("ending-tail", f"above {model.move(action, level)}: the slowest terms have the wrong sign")
 
 
 def _check_least(infinity: Any, model: Model, bounds: CostBounds) -> None:
@@ -84,5 +98,6 @@ def _negated(model: Model, bounds: CostBounds) -> tuple[Model, CostBounds]:
 def _minus(f: Bound) -> Bound:
     minus = copy.copy(f)
     minus.h = [[-c for c in h] for h in f.h]
-    minus.table, minus.values = ([[x and -x for x in row] for row in rows] for rows in (f.table, f.values))
+    minus.table = [[None if x is None else -x for x in row] for row in f.table]
+    minus.values = [[None if x is None else -x for x in row] for row in f.values]
     return minus

@@ -1,7 +1,5 @@
 """The probability that a run never ends. Under each strategy it is 1 less the probability that it does (Lemma 20)."""
 
-from decimal import Decimal
-from fractions import Fraction
 from typing import Any
 
 from ..core.claim import Claim, Ends
@@ -31,11 +29,7 @@ def _with_opposite_ends(section: Any, where: str) -> dict[str, Any]:
     if not isinstance(section, dict):
         raise Malformed(f"{where}: expected an object")
     lower, upper = (rational(section.get(end), where) for end in ("lower", "upper"))
-    return section | {"lower": _written(1 - upper), "upper": _written(1 - lower)}
-
-
-def _written(number: Fraction) -> str:
-    return f"{Decimal(number.numerator)}/{Decimal(number.denominator)}"  # str() has a limit on digits
+    return section | {"lower": 1 - upper, "upper": 1 - lower}
 
 
 def opposite_ends(ends: Ends) -> Ends:

@@ -17,8 +17,12 @@ def read_polynomial(value: Any, where: str, highest_degree: int) -> Polynomial:
     return [rational(coefficient, where) for coefficient in value]
 
 
+def sign(number: Fraction | int) -> int:
+    return (number > 0) - (number < 0)
+
+
 def degree(polynomial: Polynomial) -> int:
-    return max((power for power, coefficient in enumerate(polynomial) if coefficient), default=0)
+    return next((power for power in range(len(polynomial) - 1, 0, -1) if polynomial[power]), 0)
 
 
 def total(polynomials: Iterable[Polynomial]) -> Polynomial:

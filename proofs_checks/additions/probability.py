@@ -5,16 +5,15 @@ bound. One with f ≤ E[f] is a lower bound if no run can go on for ever with f 
 a run would have to climb without bound, and a potential that it cannot (Lemma 12 to Theorem 14).
 """
 
-from collections import defaultdict
 from collections.abc import Iterator
 from fractions import Fraction
-from itertools import accumulate, product
-from typing import Any
+from itertools import product
+from typing import Any, cast
 
 from ..core.bounds import Bound, Bounds, Moves, read_shape, read_strategy
 from ..core.claim import Ends
 from ..core.model import Action, Model
-from ..core.reading import Vector, fields, vector
+from ..core.reading import Vector, fields, quotient, vector
 from ..errors import reject
 from ..wording import ratio, text
 from .everywhere import Precision
@@ -93,27 +92,27 @@ def _table(model: Model, f: Bound) -> Iterator[tuple[int, int]]:
 
 def _extremes(f: GeometricBound, state: int, level: int) -> list[int]:
     """Numbers with the signs of the entry and, in the last period, of its limit. f lies between those two."""
-    entry = f.values[state][level - 1] or 0
+    entry = cast(int, f.values[state][level - 1])
     return [entry] if level < f.shape.height else [entry, f.scaled_limit(state, level)]
 
 
 def _check_upper(model: Model, f: GeometricBound, moves: Moves) -> None:
     for state, level in _table(model, f):
-        if min(_extremes(f, state, level)) < 0:
+        if any(x < 0 for x in _extremes(f, state, level)):
             reject("probability-upper-sign", f"f is negative at {model.place(state, level)}, or in its limit")
     for action, level, slack in _slacks(f, moves):
         if slack > 0:
             reject("probability-upper", _shown(model, f, action, level, slack))
-        if _has_terms(f, level) and (part := max(_slack_without_fast_terms(f, action, level))) > 0:
-            reject("probability-upper-tail", _shown_above(model, action, level, part))
+        if wrong := [part for part in f.slower_parts(action, level, slack) if part > 0]:
+            reject("probability-upper-tail", _shown_above(model, action, level, max(wrong)))
 
 
 def _check_lower(model: Model, f: GeometricBound, moves: Moves) -> None:
     for action, level, slack in _slacks(f, moves):
         if slack < 0:
             reject("probability-lower", _shown(model, f, action, level, slack))
-        if _has_terms(f, level) and (part := min(_slack_without_fast_terms(f, action, level))) < 0:
-            reject("probability-lower-tail", _shown_above(model, action, level, part))
+        if wrong := [part for part in f.slower_parts(action, level, slack) if part < 0]:
+            reject("probability-lower-tail", _shown_above(model, action, level, min(wrong)))
 
 
 def _slacks(f: GeometricBound, moves: Moves) -> Iterator[tuple[Action, int, int]]:
@@ -124,27 +123,10 @@ def _slacks(f: GeometricBound, moves: Moves) -> Iterator[tuple[Action, int, int]
             yield action, level, after - value * action.scale
 
 
-def _has_terms(f: GeometricBound, level: int) -> bool:
-    """Whether an inequality at this level stands for higher ones that differ from it."""
-    return level >= f.repeats_from and not f.is_flat
-
-
-def _slack_without_fast_terms(f: GeometricBound, action: Action, level: int) -> list[Fraction]:
-    """E[f] - f in the limit, then with the terms of the greatest ratio, and so on, short of the whole."""
-    in_limit, by_ratio = f.at_stop * action.stop, defaultdict[Fraction, Fraction](Fraction)
-    for weight, change, target in [*action.outcomes, (Fraction(-1), 0, action.state)]:
-        limit, distance, rho = f.approach(target, level + change)
-        in_limit += weight * limit
-        if distance:
-            by_ratio[rho] += weight * distance * rho ** f.periods_above(level + change)
-    slowest_first = [by_ratio[rho] for rho in sorted(by_ratio, reverse=True)]
-    return list(accumulate([in_limit, *slowest_first[:-1]]))
-
-
 def _check_variant(model: Model, f: GeometricBound, moves: Moves, variant: Bound) -> None:
     """Wherever f is positive there is a variant, and each action may lower it or lead to where there is none."""
     for state, level in _table(model, f):
-        if variant.values[state][level - 1] is None and max(_extremes(f, state, level)) > 0:
+        if variant.values[state][level - 1] is None and any(x > 0 for x in _extremes(f, state, level)):
             reject("variant-covers", f"f is positive at {model.place(state, level)} or above, with no variant")
     for action, levels in moves:
         if action.stop:
@@ -164,16 +146,15 @@ def _check_potential(model: Model, f: GeometricBound, moves: Moves, z: Vector) -
     for action, levels in moves:
         for level in range(max(levels.start, f.repeats_from), levels.stop):
             change = sum([w * at(r, level + d) for w, d, r in action.weights]) - action.scale * at(action.state, level)
-            if change > 0 and not action.stop:
-                touched = [(action.state, level), *((r, level + d) for _, d, r in action.outcomes)]
-                if all(f.scaled_limit(*configuration) > 0 for configuration in touched):
-                    mean = ratio(change, action.scale * z.denominator)
-                    reject("no-escape", f"at {model.move(action, level)}: level + z changes by {mean}")
+            touched = [(action.state, level), *((r, level + d) for _, d, r in action.outcomes)]
+            if not action.stop and all(f.scaled_limit(*place) > 0 for place in touched) and change > 0:
+                mean = ratio(change, action.scale * z.denominator)
+                reject("no-escape", f"at {model.move(action, level)}: level + z changes by {mean}")
 
 
 def _shown(model: Model, f: GeometricBound, action: Action, level: int, slack: int) -> str:
     value = f.at(action.state, level)
-    mean = value + Fraction(slack, action.scale * f.denominator)
+    mean = value + quotient(slack, action.scale * f.denominator)
     return f"at {model.move(action, level)}: f = {text(value)}, E[f] = {text(mean)}"
 
 

@@ -94,13 +94,13 @@ class Rendering:
             zip(*(values_at(each, counters) for each in ours)),
             zip(*(values_at(e, levels) for e in theirs)),
         )
-        times = set[Fraction]()
+        times = list[Fraction]()
         for level, (cost, time, *weights), (plain_cost, plain_time, *plain_weights) in zip(levels, written, plain):
             where, whole = self.model.move(piece, level), sum(weights, Fraction(0))
             if not whole:
                 reject("written-numbers", f"at {where}: the written weights sum to 0")
                 return
-            times.add(time / whole)
+            times.append(time / whole)
             kept, lost = self._discounted(whole, time, times, where)
             stop = lost + kept * sum(w for w, outcome in zip(weights, action.outcomes) if self._stops(outcome))
             moves = [kept * w for w, outcome in zip(weights, action.outcomes) if not self._stops(outcome)]
@@ -111,11 +111,11 @@ class Rendering:
                 reject("written-numbers", f"at {where}: its cost, time or probabilities are not the written ones")
 
     def _discounted(
-        self, whole: Fraction, time: Fraction, times: set[Fraction], where: str
+        self, whole: Fraction, time: Fraction, times: list[Fraction], where: str
     ) -> tuple[Fraction, Fraction]:
         """The factor on each weight, and the weight of the stop that stands for the discount."""
         factor, rate, duration = self.written.factor, self.written.rate, time / whole
-        if (factor or rate) and (duration < 0 or (factor and (len(times) > 1 or duration.denominator > 1))):
+        if (factor or rate) and (duration < 0 or (factor and (duration != times[0] or duration.denominator > 1))):
             reject("written-time", f"at {where}: the time {text(duration)} does not suit the discount")
         if factor:
             limits.on_discount(factor.denominator.bit_length() * abs(int(duration)))

@@ -15,21 +15,17 @@ from .. import limits
 from ..core.bounds import Bound
 from ..core.model import Model, shifted
 from .geometric import GeometricBound
-from .polynomials import Polynomial, degree, total
+from .polynomials import Polynomial, degree, sign, total
 
 Sign = int | None  # -1, 0 or 1. None if it is not known, or if a function in the sum is infinite or not defined
 _Fact = TypeVar("_Fact")
-
-
-def _sign(number: Fraction | int) -> int:
-    return (number > 0) - (number < 0)
 
 
 def _sign_changes(polynomial: Polynomial) -> list[tuple[int, int]]:
     """Each integer s ≥ 0 from which the polynomial has a new sign, with that sign."""
 
     def sign_at(s: int) -> int:
-        return _sign(shifted(polynomial, s)[0])
+        return sign(shifted(polynomial, s)[0])
 
     changes, top = [(0, sign_at(0))], degree(polynomial)
     if top == 0:
@@ -37,7 +33,7 @@ def _sign_changes(polynomial: Polynomial) -> list[tuple[int, int]]:
     # Between the changes of sign of its steps it is monotone, and at last it has the sign of its leading coefficient.
     turns = [s for s, _ in _sign_changes(total([shifted(polynomial, 1), [-c for c in polynomial]]))]
     far = turns[-1] + 1
-    while sign_at(far) != _sign(polynomial[top]):
+    while sign_at(far) != sign(polynomial[top]):
         far *= 2
     for first, last in pairwise([*turns, far]):
         while sign_at(last) != changes[-1][1]:
@@ -64,8 +60,8 @@ class Series(NamedTuple):
         for s in range(limits.periods_followed(max(ratio.denominator.bit_length() for ratio in ratios))):
             constant, *growth = shifted(self.polynomial, s)
             sums = list(accumulate([constant, *(self.weights[ratio] * ratio**s for ratio in ratios)]))
-            found.append((s, sign := _sign(sums[-1])))
-            if sign and all(sign * number >= 0 for number in (*growth, *sums)):  # then it keeps this sign
+            found.append((s, here := sign(sums[-1])))
+            if here and all(here * number >= 0 for number in (*growth, *sums)):  # then it keeps this sign
                 return found
         return [*found, (len(found), None)]
 
@@ -120,7 +116,7 @@ class Sum:
     def signs(self, level: int, period: int) -> list[tuple[int, Sign]]:
         """Those of the series or, for the period 0, that at this level alone."""
         if not period:
-            return [(0, None if (scaled := self._scaled(level)) is None else _sign(scaled))]
+            return [(0, None if (scaled := self._scaled(level)) is None else sign(scaled))]
         series = self.series(level, period)
         return [(0, None)] if series is None else series.signs()
 

@@ -16,7 +16,7 @@ from ..errors import Malformed, reject
 from ..limits import MAX_DEGREE, MAX_ENTRIES
 from ..wording import bellman_sides, slack_growth
 from .model import Action, Model, shifted, values_at
-from .reading import Vector, fields, integer, items, remembering, vector
+from .reading import Vector, fields, integer, items, numerator, quotient, remembering, vanishes, vector
 
 
 class Shape(NamedTuple):
@@ -52,7 +52,7 @@ class Bound:
         self.denominator = math.lcm(table_denominator, *(part.denominator for part in h))
         self.unit = self.denominator // table_denominator
         self.table = [
-            [None if entry == "inf" else integer(entry, where) for entry in row]
+            [None if entry == "inf" else numerator(entry, where) for entry in row]
             for row in shape.rows(rows, f"{where}.rows", model)
         ]
         # Levels 1 … K+D+P-1 are checked directly. The last period of them stands for all higher ones.
@@ -65,7 +65,7 @@ class Bound:
         limits.on_table(where, len(model.states) * len(reach), self.denominator, numerators, terms)
         units = [self.denominator // part.denominator for part in h]
         self.h = [[part.numerators[q] * unit for part, unit in zip(h, units)] for q in range(len(model.states))]
-        self.grows = any(any(part.numerators) for part in h[1:])
+        self.grows = not all(vanishes(c) for part in h[1:] for c in part.numerators)
         # f at the levels 1 … K+D+P-1+rise, by state.
         columns, unit = list(map(shape.column, reach)), self.unit
         self.values = [
@@ -81,7 +81,7 @@ class Bound:
             return Fraction(0)
         entry = self.table[state][self.shape.column(level)]
         return (
-            None if entry is None else Fraction(shifted(self.h[state], level)[0] + entry * self.unit, self.denominator)
+            None if entry is None else quotient(shifted(self.h[state], level)[0] + entry * self.unit, self.denominator)
         )
 
     def along(self, state: int, levels: range, change: int = 0) -> list[int | None]:
@@ -97,7 +97,7 @@ class Bound:
 
     def paid(self, action: Action) -> list[Fraction]:
         """What the action adds to E[f], as a polynomial in the level."""
-        return [Fraction(c, action.scale * self.denominator) for c in self._costs(action)]
+        return [quotient(c, action.scale * self.denominator) for c in self._costs(action)]
 
     def after(self, action: Action, levels: range) -> Sequence[int | None]:
         """cost + E[f] at these levels, times action.scale · denominator."""
@@ -142,14 +142,14 @@ class Bounds:
 class CostBounds(Bounds):
     """The section `bounds`. Both bounds share their polynomials, and there may be a bound on the steps."""
 
-    def __init__(self, value: Any, model: Model) -> None:
+    def __init__(self, value: Any, model: Model, kind: type[Bound] = Bound) -> None:
         keys = "height period lower upper strategy polynomials steps"
         height, period, raw_lower, raw_upper, strategy, polynomials, steps = fields(value, "bounds", keys)
         shape = read_shape(height, period, model)
         self.h = read_polynomials(polynomials, "bounds", model)
         self.offsets, self.slopes = self.h[:2]
-        lower = Bound(raw_lower, "bounds.lower", model, shape, self.h)
-        upper = lower if raw_upper == raw_lower else Bound(raw_upper, "bounds.upper", model, shape, self.h)
+        lower = kind(raw_lower, "bounds.lower", model, shape, self.h)
+        upper = lower if raw_upper == raw_lower else kind(raw_upper, "bounds.upper", model, shape, self.h)
         super().__init__(shape, lower, upper, read_strategy(strategy, model, shape))
         self.steps = None
         if steps is not None:
@@ -185,7 +185,7 @@ def check_from_below(model: Model, f: Bound, moves: Moves) -> None:
                 if value * action.scale > after:
                     reject("lower-bellman", _sides(model, f, action, level, value, after))
                 in_tail = level >= f.repeats_from
-        if in_tail and min(f.growth(action)) < 0:
+        if in_tail and any(c < 0 for c in f.growth(action)):
             reject("lower-tail", _growth(model, f, action))
 
 
@@ -197,15 +197,15 @@ def check_from_above(model: Model, f: Bound, moves: Moves) -> None:
                 if after is None or value * action.scale < after:
                     reject("upper-bellman", _sides(model, f, action, level, value, after))
                 in_tail = level >= f.repeats_from
-        if in_tail and max(f.growth(action)) > 0:
+        if in_tail and any(c > 0 for c in f.growth(action)):
             reject("upper-tail", _growth(model, f, action))
 
 
 def check_sign(model: Model, f: Bound) -> None:
     for state, values in enumerate(f.values):
-        falls = min(shifted(f.h[state], f.repeats_from)[1:]) < 0
+        growth = shifted(f.h[state], f.repeats_from)[1:]
         for level, value in zip(f.levels, values):
-            if value is not None and (value < 0 or (falls and level >= f.repeats_from)):
+            if value is not None and (value < 0 or (level >= f.repeats_from and any(c < 0 for c in growth))):
                 reject("upper-sign", f"{f.letter} is negative at {model.place(state, level)}, or falls above it")
 
 

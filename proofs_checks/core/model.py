@@ -86,6 +86,7 @@ class Lifted(NamedTuple):
 
 
 class Model:
+    has_formulas = False  # whether its certificate is a piece with symbols
     mirrored = 0  # set only by the section `written`: the states from here to twice this count the counter downwards
 
     def __init__(
@@ -198,7 +199,7 @@ def _read_lifted(value: Any) -> Lifted | None:
 
 
 def _check_action(model: Model, action: Action) -> None:
-    if not model.objective.signed and min(shifted(action.scaled_costs, action.low)) < 0:
+    if not model.objective.signed and any(c < 0 for c in shifted(action.scaled_costs, action.low)):
         reject("cost-sign", f"the cost of {model.title(action)} is negative, or may fall as the level rises")
     if action.scaled_stop < 0 or any(weight <= 0 for weight, _, _ in action.weights):
         reject("probability-sign", f"{model.title(action)} has a probability that is not positive")

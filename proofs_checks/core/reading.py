@@ -4,7 +4,7 @@ import json
 import re
 from collections.abc import Callable
 from fractions import Fraction
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar, cast
 
 from .. import limits
 from ..errors import Malformed
@@ -13,6 +13,22 @@ from ..wording import text
 SAFE_DIGITS = 640  # int() may refuse more, and that limit belongs to the whole process
 INTEGER = re.compile(r"-?[0-9]+")
 _Number = TypeVar("_Number")
+
+
+class Formula:
+    """It stands in for a number in a certificate with symbols. No JSON is read as one: see `pieces`."""
+
+
+_READ = Formula, Fraction  # what the checker itself may put into a certificate
+
+
+def vanishes(number: Any) -> bool:
+    """For short cuts. A formula never does, and is not compared, which would narrow its region."""
+    return not isinstance(number, Formula) and not number
+
+
+def quotient(top: Any, bottom: int) -> Fraction:
+    return Fraction(top, bottom) if isinstance(top, int) else cast(Fraction, top / bottom)
 
 
 def parse(data: bytes | str) -> Any:
@@ -79,7 +95,14 @@ def _long_integer(digits: str) -> int:
     return int(_long_integer(digits[:-half]) * 10**half + sign * _long_integer(digits[-half:]))
 
 
+def numerator(value: Any, where: str) -> int:
+    """Of an entry in a table or a vector."""
+    return cast(int, value) if type(value) is not str and isinstance(value, _READ) else integer(value, where)
+
+
 def rational(value: Any, where: str) -> Fraction:
+    if isinstance(value, _READ):
+        return cast(Fraction, value)
     if isinstance(value, str) and "/" in value:
         top, bottom = value.split("/", 1)
         return Fraction(integer(top, where), integer(bottom, f"{where}, denominator", 1))
@@ -91,8 +114,10 @@ def remembering(read: Callable[[Any, str], _Number]) -> Callable[[Any, str], _Nu
     known: dict[str, _Number] = {}
 
     def remembered(value: Any, where: str) -> _Number:
-        if not isinstance(value, str) or value not in known:
-            known[value] = read(value, where)  # which refuses all but a string
+        if not isinstance(value, str):
+            return read(value, where)
+        if value not in known:
+            known[value] = read(value, where)
         return known[value]
 
     return remembered
@@ -105,12 +130,12 @@ class Vector(NamedTuple):
     numerators: list[int]
 
     def at(self, index: int) -> Fraction:
-        return Fraction(self.numerators[index], self.denominator)
+        return quotient(self.numerators[index], self.denominator)
 
 
 def vector(value: Any, where: str, length: int) -> Vector:
     denominator, numerators = fields(value, where, "denominator numerators")
     return Vector(
         integer(denominator, f"{where}, denominator", 1),
-        [integer(entry, where) for entry in items(numerators, where, length)],
+        [numerator(entry, where) for entry in items(numerators, where, length)],
     )

@@ -101,9 +101,10 @@ def _provenance(system: System, ceiling: Ceiling | None) -> Provenance:
         "measure": ",".join(request.measures),
         "ceiling": ceiling.outcome if ceiling else None,
     }
-    return Provenance(
-        Path(program.source).name, constants, {option: value for option, value in options.items() if value}
-    )
+    given = {option: value for option, value in options.items() if value}
+    known = system.compiler.constants.items()
+    values = {name: value for (name, huge), value in known if huge is None and not isinstance(value, bool)}
+    return Provenance(Path(program.source).name, constants, given, values=values)
 
 
 def measures_of(system: System, read: Callable[[System], Model]) -> dict[str, tuple[Share, ...]]:

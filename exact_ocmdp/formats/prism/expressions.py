@@ -6,7 +6,7 @@ clamp or an update of it, they are huge. Everywhere else they keep the value tha
 
 from collections.abc import Callable, Mapping
 from functools import partial, reduce
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from flint import fmpq
 
@@ -14,6 +14,7 @@ from ...base.arithmetic import combined, numeral
 from ...base.errors import InputError, suggestion
 from ...base.given import Number, exact
 from ...base.limits import MAX_NESTING
+from ...base.marks import is_marking, refuse_symbols
 from ...base.polynomials import Amount
 from .counter import HUGE_VALUES, RELATIONS, CounterCursor, Site
 from .names import NO_RENAMING, dependents, leaves, names_in
@@ -156,6 +157,20 @@ class Compiler:
     def _each(self, nodes: list[Node], boolean: bool, scope: Scope) -> list[Function]:
         return [self.typed(node, boolean, scope) for node in nodes]
 
+    def _steering(self, nodes: list[Node], scope: Scope) -> list[Function]:
+        """Numbers that are compared or rounded, which a symbol must not be."""
+        functions = self._each(nodes, False, scope)
+        if not is_marking():
+            return functions
+        has_counter = any(self._site(node, scope) for node in nodes)
+
+        def guarded(function: Function, node: Node, state: State) -> Amount:
+            use = "is compared with the counter, and so sets a level" if has_counter else "is compared or rounded"
+            refuse_symbols(value := function(state), self.program.place(node), use, shapes_the_model=has_counter)
+            return cast(Amount, value)
+
+        return [partial(guarded, *pair) for pair in zip(functions, nodes)]
+
     def _name(self, node: Node, scope: Scope) -> Typed:
         name, program = str(node.children[0]), self.program
         if name in program.formulas:  # expanded before the renaming applies
@@ -261,11 +276,11 @@ class Compiler:
     def _test(self, node: Node, left: Node, sign: str, right: Node, scope: Scope) -> Function:
         relation, test, guards = RELATIONS[sign], self.counter.test, scope.guards
         if not (site := self._site(node, scope)):
-            first, second = self._each([left, right], False, scope)
+            first, second = self._steering([left, right], scope)
             return lambda s: relation(first(s), second(s))
 
         def build(scope: Scope) -> Function:
-            first, second = self._each([left, right], False, scope)
+            first, second = self._steering([left, right], scope)
             return lambda s: test(relation, first(s) - second(s), site, partial(guards, s) if guards else None)
 
         return self.in_the_limit(node, scope, build)
@@ -301,7 +316,7 @@ class Compiler:
             site = self._site(node, scope)
 
             def build(scope: Scope) -> Function:
-                functions = self._each(arguments, False, scope)
+                functions = self._steering(arguments, scope)
                 extreme = min if name == "min" else max
                 pick = partial(counter.clamp, name == "min", site=site) if site else extreme
                 return lambda s: reduce(pick, (function(s) for function in functions))
@@ -325,7 +340,7 @@ class Compiler:
             self.program.fail(node, "log is not read, since its value is not rational; put in the number meant")
         if (name, len(arguments)) not in known:
             self.program.fail(node, f"there is no function {name} of {len(arguments)} argument(s)")
-        function, operands = known[name, len(arguments)], self._each(arguments, False, scope)
+        function, operands = known[name, len(arguments)], self._steering(arguments, scope)
         return lambda s: function(*(counter.number_for(operand(s), node) for operand in operands))
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import proofs_checks
-from proofs_checks import Verified
+from proofs_checks import Verified, verify
 from proofs_checks.additions.opposite import about_an_end
 from proofs_checks.wording import Statement, between, text
 
@@ -85,7 +85,7 @@ def require_name_for_coq(path: FilePath) -> None:
 
 def theorem_in(path: FilePath) -> Theorem:
     """Raises `proofs_checks.Rejected` if a condition fails."""
-    certificate, verified = parse_and_verify(certificate_text(path, MAX_PROVED_BYTES), path)
+    certificate, verified = parse_and_verify(certificate_text(path, MAX_PROVED_BYTES), path, verify)
     try:
         return theorem_of(certificate, verified)
     except InputError as error:

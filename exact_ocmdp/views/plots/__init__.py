@@ -12,6 +12,7 @@ from ...model.strategy import Strategy
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from ...tasks.ranges import Ranges
     from ...tasks.sweeping import SweepRow  # every command imports this file, and few need multiprocessing
     from .figure import Picture
 
@@ -19,7 +20,7 @@ PLOT_KINDS = ("value", "strategy", "gap", "model", "all")
 
 
 def plot(
-    result: "Result | Model | Sequence[SweepRow]",
+    result: "Result | Model | Sequence[SweepRow] | Ranges",
     kind: str = "value",
     *,
     up_to: int | None = None,
@@ -33,7 +34,7 @@ def plot(
     xlabel: str | None = None,
     ylabel: str | None = None,
 ) -> "Figure":
-    """Draw a result, a model's diagram, or the rows of a sweep.
+    """Draw a result, a model's diagram, the rows of a sweep, or the pieces of a range.
 
     For a result `kind` is "value", "strategy", "gap", "model" or "all". `up_to` is the last counter, `states` are
     those drawn, `residual` takes the asymptote away from the value, and `k` is marked among the gaps.
@@ -43,13 +44,16 @@ def plot(
     if kind not in PLOT_KINDS:
         raise InputError(f"unknown plot {kind!r}: choose from {', '.join(PLOT_KINDS)}")
     require_matplotlib()
-    from . import models, sweeps
+    from ...tasks.ranges import Ranges
+    from . import models, ranges, sweeps
     from .figure import relabel
 
-    if isinstance(result, Model | Result) and (draw, threshold) != (None, None):
+    if isinstance(result, Model | Result | Ranges) and (draw, threshold) != (None, None):
         raise InputError("a measure or a threshold is drawn against a parameter, so it needs the rows of a sweep")
     try:
-        if not isinstance(result, Model | Result):
+        if isinstance(result, Ranges):
+            figure = ranges.figure_of(result)
+        elif not isinstance(result, Model | Result):
             figure = sweeps.figure_of(result, draw, threshold)
         elif isinstance(result, Model) or kind == "model":
             figure = models.figure_of(result if isinstance(result, Model) else result.model)
