@@ -21,7 +21,7 @@ MAX_POWER_BITS = 400_000
 MAX_RATIO_BITS = 20_000
 MAX_EXPONENT = 10_000
 MAX_FORMULA_WORK = 200_000_000
-MAX_CELLS = 10_000
+MAX_CELLS = 2_000
 # A power of a ratio is exact up to so many bits. Beyond that it is rounded, and not followed below 10^-SMALLEST_POWER.
 EXACT_POWER_BITS = 14_000
 FOLLOWED_PERIODS = 100

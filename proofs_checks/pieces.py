@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from .additions.average import stable_power
 from .additions.formulas import POSITIVE, ZERO, Signs, Symbolic, Terms, Trace
-from .additions.regions import Region
+from .additions.regions import SignRegion
 from .additions.varying import varies
 from .certificate import Verified, verify
 from .core.reading import fields, flag, integer, items, name, rational
@@ -38,13 +38,13 @@ class Condition(NamedTuple):
         return f"{self.polynomial.trace.text(factor)} {relation}{'' if self.is_strict else '='} 0"
 
 
-class Case(NamedTuple):
+class PieceCase(NamedTuple):
     point: list[Fraction]
     verified: Verified
 
 
 class CheckedPiece(NamedTuple):
-    cases: list[Case]
+    cases: list[PieceCase]
     conditions: list[Condition] | None = None  # if set, its one case holds wherever these do
     holds_between: bool = False  # whether the strategy of its two cases is optimal between their points
 
@@ -185,7 +185,7 @@ def verify_pieces(certificate: Any) -> VerifiedPieces:
 def _check_region(value: Any, symbols: Symbols) -> CheckedPiece:
     point, sections, raw_conditions, lemmas = fields(value, "pieces", "point sections conditions lemmas")
     trace = symbols.trace(point)
-    verified, region, conditions = symbols.traced(sections, trace), Region(trace), []
+    verified, region, conditions = symbols.traced(sections, trace), SignRegion(trace), []
 
     def polynomial(raw: Any) -> Symbolic:
         if not isinstance(number := symbols.formula(raw, trace), Symbolic) or list(number.powers.values()) != [1]:
@@ -208,7 +208,7 @@ def _check_region(value: Any, symbols: Symbols) -> CheckedPiece:
         if not region.signs_of_product(dict(powers)) <= allowed:
             needed = Symbolic(trace, Fraction(1), dict(powers))
             reject("region-sign", f"the conditions do not settle the sign of {needed}")
-    return CheckedPiece([Case(list(trace.point), verified)], conditions)
+    return CheckedPiece([PieceCase(list(trace.point), verified)], conditions)
 
 
 def _check_points(value: Any, symbols: Symbols) -> CheckedPiece:
@@ -216,12 +216,12 @@ def _check_points(value: Any, symbols: Symbols) -> CheckedPiece:
     for entry in items(value, "pieces") or [None]:
         point, sections = fields(entry, "pieces", "point sections")
         trace = symbols.trace(point)
-        cases.append(Case(list(trace.point), symbols.at(sections, trace)))
+        cases.append(PieceCase(list(trace.point), symbols.at(sections, trace)))
     holds_between = len(cases) == 2 and symbols.is_linear_in_costs(trace) and _share_an_optimum(cases)
     return CheckedPiece(cases, holds_between=holds_between)
 
 
-def _share_an_optimum(cases: list[Case]) -> bool:
+def _share_an_optimum(cases: list[PieceCase]) -> bool:
     """Whether both answer the same question, and one strategy is optimal for both."""
     results = [case.verified for case in cases]
     if any(varies(each.model) or each.claim.upper is None for each in results):

@@ -1,4 +1,4 @@
-"""While a model is read with symbols, their values are so long that whatever depends on one is long too.
+"""While a model is read with symbols, whatever depends on one has a very long denominator.
 
 Such a number must not steer the reader, as it would in a comparison: the formula would hold on one side only.
 """
@@ -32,7 +32,7 @@ def refuse_symbols(amount: fmpq | fmpq_poly | Ratio, place: str, use: str, *, sh
         return
     ratio = ratio_of(amount)
     coefficients = [*ratio.numerator.coeffs(), *ratio.denominator.coeffs()]
-    if any(coefficient.height_bits() > bits for coefficient in coefficients):
+    if any(coefficient.q.bit_length() > bits for coefficient in coefficients):
         if len(coefficients) > 2:
             raise InputError(f"{place}: a symbol is compared with the counter, and so sets a level")
         if shapes_the_model:

@@ -132,6 +132,7 @@ ENTRIES_AN_ACTION = 4  # each copy of a varying action takes the memory of so ma
 
 # Formulas in the constants
 FORMULA_STATES = 24  # states times residues, up to which geometric terms are looked for
-FEW_CONDITIONS = 8  # each of the first so many is tried for whether it follows from the others
+FITTED_TERMS = 100  # no formula in n is sought for low levels whose values have more terms
+FEW_CONDITIONS = 30  # each of the first so many is tried for whether it follows from the others
 POINTS_IN_A_PIECE = 4  # without a formula, a strategy is tried at so many values on the way to each end of its gap
 FAILING_PARTS = 16  # where a range has no value, it is tried in about so many parts

@@ -58,9 +58,11 @@ def run_ranges(options: Namespace) -> int:
         require_matplotlib()
     else:
         note_unused(options, LABELS, "no figure is drawn")
-    # A PRISM file may give the constant no value.
-    options.const.append(f"{name}={sum(exact(end, f'--vary {name}') for end in (low, high)) / 2}")
-    model = model_of(options)
+    first, last = (exact(end, f"--vary {name}") for end in (low, high))
+    try:  # a PRISM file may give the constant no value
+        model = model_of(Namespace(**vars(options) | {"const": [*options.const, f"{name}={(first + last) / 2}"]}))
+    except InputError:  # `ranges` then says what is wrong with the values between the ends
+        model = model_of(Namespace(**vars(options) | {"const": [*options.const, f"{name}={first}"]}))
     with working():
         found = ranges(model, {name: (low, high)}, eps=options.eps, maximize=options.max, max_pieces=options.max_pieces)
     if found.limit:

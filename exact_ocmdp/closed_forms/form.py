@@ -47,11 +47,16 @@ class ClosedForm(NamedTuple):
     @property
     def pieces(self) -> "list[Piece]":
         """The other values as (first counter, last counter, formula), over ranges where a formula fits."""
-        from .stretches import Piece, joined, pieces
+        from .stretches import Piece, joined
 
         images = reversed(self.image.pieces) if self.image else ()
         turned = [Piece(self._mirrored(far), self._mirrored(near), self._turned(value)) for near, far, value in images]
-        return joined([*turned, *pieces(self.result.model, self.below, self.n)], self.n)
+        return joined([*turned, *self._own_pieces()], self.n)
+
+    def _own_pieces(self) -> "list[Piece]":
+        from .stretches import pieces
+
+        return pieces(self.result.model, self.below, self.n)
 
     def at(self, counter: int) -> Any:
         from .naming import value_at

@@ -19,14 +19,14 @@ from ..base.rationals import magnitude, round_to, to_fmpq
 from ..certificate.result import Result
 from ..closed_forms.symbolic.functions import FormulaTooLarge
 from ..closed_forms.symbolic.intervals import End, ends_around
-from ..closed_forms.symbolic.reading import SymbolicModel, present_values, read_at, setting_text
+from ..closed_forms.symbolic.reading import MUST_VARY, SymbolicModel, read_at, setting_text
 from ..closed_forms.symbolic.regions import Traced, traced
 from ..model.model import Model
 from .solving import solve
 
 
 @dataclass
-class Stretch:
+class RangeStretch:
     """What is known between two ends: a proof with formulas, the results at the ends, or why there is neither."""
 
     low: End
@@ -39,12 +39,12 @@ class Stretch:
     def result(self) -> Result:
         return next(iter(self.results.values()))
 
-    def goes_on_in(self, other: "Stretch") -> bool:
-        """A proof may end before its strategy does."""
+    def goes_on_in(self, other: "RangeStretch") -> bool:
+        """A proof may end before its strategy and its formula do."""
         if not (self.proof and other.proof) or other.low.value > self.high.value:
             return False
         lacks_a_point = other.low.value == self.high.value and other.low.is_open and self.high.is_open
-        is_alike = (self.result.lower == math.inf) == (other.result.lower == math.inf)
+        is_alike = self.proof.sections["claim"] == other.proof.sections["claim"]
         return is_alike and not lacks_a_point and self.result.strategy.table == other.result.strategy.table
 
 
@@ -64,22 +64,21 @@ class RangeSearch:
         self.model, self.name, self.low, self.high, self.maximize = model, name, low, high, maximize
         self.places = max(0, -magnitude(min(epsilon, (high - low) / 1000)))
         self.epsilon = Fraction(1, 10**self.places)
-        self.stretches, self.results = list[Stretch](), dict[Fraction, Result]()
+        self.stretches, self.results = list[RangeStretch](), dict[Fraction, Result]()
         self.symbolic = self._symbolic()
 
     def _at(self, value: Fraction) -> str:
         return f"with {setting_text([self.name], [to_fmpq(value)])}"
 
     def _symbolic(self) -> SymbolicModel | None:
+        refusals = []
         for value in (self.low + self.epsilon, self.high - self.epsilon):
             try:
                 read_at(self.model, [self.name], [to_fmpq(value)])
             except InputError as error:
-                with suppress(NoFormula, FormulaTooLarge):  # it has the better words for a constant that sets a level
-                    SymbolicModel.of(self.model, [self.name], present_values(self.model, [self.name]))
-                raise InputError(
-                    f"the range reaches too far. The file cannot be read {self._at(value)}: {error}"
-                ) from None
+                refusals.append(f"{self._at(value)}: {error}")
+        if refusals:
+            raise InputError(f"{MUST_VARY if refusals[1:] else 'the range reaches too far'}; {refusals[0]}")
         with suppress(NoFormula, FormulaTooLarge):
             return SymbolicModel.of(self.model, [self.name], [to_fmpq(_inside(self.low, self.high))])
         return None
@@ -106,9 +105,9 @@ class RangeSearch:
             return why_stopped(stop)
         return None
 
-    def groups(self) -> list[list[Stretch]]:
+    def groups(self) -> list[list[RangeStretch]]:
         """The stretches of each piece."""
-        groups = list[list[Stretch]]()
+        groups = list[list[RangeStretch]]()
         for stretch in (each for each in self.stretches if not each.failure):
             if not groups or stretch.high.value > groups[-1][-1].high.value:
                 if groups and groups[-1][-1].goes_on_in(stretch):
@@ -120,7 +119,7 @@ class RangeSearch:
     def _probes(self) -> Iterator[_Probe]:
         """Holes come first. Then the pieces grow outwards, on the side where they are wider."""
 
-        def width(stretch: Stretch | None) -> Fraction | None:
+        def width(stretch: RangeStretch | None) -> Fraction | None:
             return (
                 max(stretch.high.value - stretch.low.value, 4 * self.epsilon) if stretch and stretch.results else None
             )
@@ -138,22 +137,22 @@ class RangeSearch:
             if stretch and stretch.high.value >= low:
                 low, below = stretch.high.value, above
 
-    def _stretch(self, probe: _Probe) -> Stretch:
+    def _stretch(self, probe: _Probe) -> RangeStretch:
         _, low, value, high = probe
         try:
             result = self._solved(value)
         except (InputError, LimitReached) as error:
             checkpoint()
             ends = (low, high) if high - low <= (self.high - self.low) / tuning.FAILING_PARTS else (value, value)
-            return Stretch(End(ends[0]), End(ends[1]), failure=f"{self._at(value)}, {error}")
+            return RangeStretch(End(ends[0]), End(ends[1]), failure=f"{self._at(value)}, {error}")
         if self.symbolic:
             with suppress(NoFormula, FormulaTooLarge):
                 proof = traced(self.symbolic, [to_fmpq(value)], result)
                 first, last = ends_around(proof.needs, self.low, self.high, self.places + 1)
                 if first.value <= value <= last.value and first.value < last.value:
-                    return Stretch(first, last, {value: result}, proof)
+                    return RangeStretch(first, last, {value: result}, proof)
         points = [self._farthest(value, end) for end in (low, high)]
-        return Stretch(End(points[0]), End(points[1]), {point: self.results[point] for point in points})
+        return RangeStretch(End(points[0]), End(points[1]), {point: self.results[point] for point in points})
 
     def _farthest(self, start: Fraction, end: Fraction) -> Fraction:
         """Towards the end, the last value that is found at which the strategy of the start is not beaten."""

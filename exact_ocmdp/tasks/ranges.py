@@ -32,7 +32,7 @@ from ..model.model import Model
 from ..model.preparing import prepared_for
 from ..model.question import DEFAULT_EPSILON, Query
 from ..model.strategy import Strategy
-from .range_search import RangeSearch, Stretch
+from .range_search import RangeSearch, RangeStretch
 from .symbolic_form import counter_symbol, optimal_strategy
 
 
@@ -135,7 +135,7 @@ def _answer(search: RangeSearch, limit: str | None, shortfall: str) -> Ranges:
     return Ranges(search.name, pieces, left, question, asked[question], search.places, certificate, limit)
 
 
-def _written(stretch: Stretch, writer: Writer) -> Any:
+def _written(stretch: RangeStretch, writer: Writer) -> Any:
     if stretch.proof is None:
         return [writer.case([to_fmpq(point)], result) for point, result in stretch.results.items()]
     symbol, conditions = Function(stretch.proof.needs.ring.gen(0)), {}
@@ -144,7 +144,7 @@ def _written(stretch: Stretch, writer: Writer) -> Any:
     return stretch.proof.piece(conditions, writer)
 
 
-def _piece(search: RangeSearch, group: list[Stretch], accepted: CheckedPiece) -> RangePiece:
+def _piece(search: RangeSearch, group: list[RangeStretch], accepted: CheckedPiece) -> RangePiece:
     low, high, result = group[0].low, group[-1].high, group[0].result
     formula, is_proved = _formula(search.name, accepted, result), bool(accepted.conditions or accepted.holds_between)
     strategy = optimal_strategy(result) if is_proved else result.strategy

@@ -23,6 +23,7 @@ from ..closed_forms.symbolic.showing import Shower
 from ..closed_forms.symbolic.values import StateValues
 from ..closed_forms.symbolic.writing import Writer, function_of
 from ..formats.strategies import strategy_for
+from ..model.configurations import Configuration
 from ..model.model import Model
 from ..model.strategy import Strategy
 from ..solver.chain import chain_of
@@ -38,10 +39,12 @@ class SymbolicForm(ClosedForm):
     symbols: list[Any]
     signs: list[Any]
     conditions: list[Any]
+    start: Configuration
     value: Any
     strategy: Strategy | None  # None if it was given, or there is no choice
     certificate: Json
     verified: Verified
+    _values: StateValues
 
     @property
     def question(self) -> str:
@@ -51,9 +54,8 @@ class SymbolicForm(ClosedForm):
     def depends_on_the_counter(self) -> bool:
         return self.result.model.has_counter and self.result.kind.depends_on_start
 
-    @property
-    def pieces(self) -> list[Piece]:
-        return [piece for piece in super().pieces if piece.formula is not sympy.nan]
+    def _own_pieces(self) -> list[Piece]:
+        return self._values.pieces(self.below) if self.below else []
 
     def save_certificate(self, path: FilePath) -> None:
         write_atomically(path, to_text(self.certificate))
@@ -93,11 +95,13 @@ def symbolic_form(
     head, n = model.start.state, shower.symbols[-1]
     form = SymbolicForm(head, n, value, model.levels.offset + 1, [], {}, result)
     if form.depends_on_the_counter:
-        own, *image = (_of_side(head, values_of(side), result) for side in model.levels.both(model.numbers[head]))
-        form = SymbolicForm(*own._replace(image=next(iter(image), None)))
+        own, *images = model.levels.both(model.numbers[head])
+        image = _of_side(head, values_of(images[0]), result) if images else None
+        form = _of_side(head, values_of(own), result, image)
     form.symbols, form.value, form.certificate, form.verified = shower.symbols[:-1], value, certificate, verified
-    form.signs = [shower.inequality(*each) for each in conditions.items() if each[0] in signs]
-    form.conditions = [shower.inequality(*each) for each in conditions.items() if each[0] not in signs]
+    form.start = model.start
+    form.signs = shower.inequalities({each: strict for each, strict in conditions.items() if each in signs})
+    form.conditions = shower.inequalities({each: strict for each, strict in conditions.items() if each not in signs})
     form.strategy = optimal_strategy(result) if value is not sympy.oo else None
     return form
 
@@ -107,10 +111,12 @@ def optimal_strategy(result: Result) -> Strategy | None:
     return Strategy(result.model, *result.strategy.table) if result.model.has_choices else None
 
 
-def _of_side(state: str, values: StateValues, result: Result) -> ClosedForm:
+def _of_side(state: str, values: StateValues, result: Result, image: ClosedForm | None = None) -> SymbolicForm:
     formula, first = values.formula()
     below = list(map(values.at, range(1, first)))
-    return ClosedForm(state, values.shower.symbols[-1], formula, first + values.offset, below, {}, result)
+    form = SymbolicForm(state, values.shower.symbols[-1], formula, first + values.offset, below, {}, result, image)
+    form._values = values
+    return form
 
 
 def _carried_over(strategy: Strategy, model: Model) -> Strategy:

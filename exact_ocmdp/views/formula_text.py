@@ -21,7 +21,9 @@ def _positive_first(printer: Any) -> Any:
         found = ordered(expression, order)
         if all(symbol.is_integer or symbol.name[0] in "λμ" for symbol in expression.free_symbols):
             return list(found)
-        return sorted(found, key=lambda term: term.could_extract_minus_sign())
+        found = found[::-1] if found[0].could_extract_minus_sign() else found
+        first = next((term for term in found if not term.could_extract_minus_sign()), found[0])
+        return [first, *(term for term in found if term is not first)]
 
     printer._as_ordered_terms = terms
     return printer
@@ -110,8 +112,10 @@ def formula_lines(form: ClosedForm) -> list[str]:
 
 
 def _symbolic_lines(form: SymbolicForm) -> list[str]:
-    at_start = [f"{form.result.symbol} {form.result.start} = {pretty(form.value)}"]
+    at_start = [f"{form.result.symbol} {form.start} = {pretty(form.value)}"]
     lines = formula_lines(form) if form.depends_on_the_counter else at_start
+    if any(" ≤ n ≤ " in line and "/" in line for line in lines):
+        lines.append("Where a formula for a range of n divides by 0, --json has each value under `below`.")
     signs = ", ".join(map(pretty, form.signs)) or "all values"
     lines.append(f"This holds for {signs}{', wherever' if form.conditions else '.'}")
     lines += [*(f"  {pretty(condition)}" for condition in form.conditions), f"Question: {form.question}."]

@@ -12,7 +12,7 @@ from operator import add
 from typing import Any, NoReturn
 
 from .. import limits
-from ..core.reading import Formula
+from ..core.reading import StandIn
 from ..errors import Malformed
 from ..wording import quoted, text
 from .polynomials import sign
@@ -86,7 +86,7 @@ def _parts(number: Any) -> tuple[Fraction, Powers]:
     return (number.scale, number.powers) if isinstance(number, Symbolic) else (Fraction(number), {})
 
 
-class Symbolic(Formula):
+class Symbolic(StandIn):
     """scale · Π factor^power. The conditions clear denominators to be quick, and to them a formula has none."""
 
     denominator = 1

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from functools import lru_cache
 from itertools import pairwise, product
 from typing import Any
 
@@ -10,7 +11,7 @@ from ..core.model import shifted
 from .formulas import ANY_SIGN, NEGATIVE, POSITIVE, ZERO, Factor, Powers, Signs, Symbolic, Trace
 from .polynomials import sign
 
-_Line = list[Any]  # a polynomial in one symbol: its coefficients, the constant first
+_Line = tuple[Any, ...]  # a polynomial in one symbol: its coefficients, the constant first
 
 
 def _times(left: Iterable[int], right: Iterable[int]) -> Signs:
@@ -24,7 +25,7 @@ def _of_sum(parts: Sequence[Signs]) -> Signs:
     return occurring if all(0 in part for part in parts) else occurring - ZERO
 
 
-class Region:
+class SignRegion:
     """Where each factor that is listed has one of its signs."""
 
     def __init__(self, trace: Trace) -> None:
@@ -73,9 +74,10 @@ class Region:
             return False
         own = [(_line(each), signs) for each, signs in self._conditions.items() if _symbols_in(each) == symbols]
         enough = [*((line, ANY_SIGN - signs) for line, signs in own), (_line(factor), frozenset({wanted}))]
-        # No polynomial has a root beyond this.
-        far = 1 + max(abs(c) for line, _ in enough for c in line)
-        cuts = sorted({-far, far, *(Fraction(-line[0], line[1]) for line, _ in own if len(line) == 2)})
+        far = max(_beyond_all_roots(line) for line, _ in enough)
+        cuts: list[Any] = sorted(
+            {Fraction(-far), Fraction(far), *(Fraction(-line[0], line[1]) for line, _ in own if len(line) == 2)}
+        )
         points, cells = list(cuts), list(pairwise(cuts))
         for _ in range(limits.MAX_CELLS):
             if not all(any(sign(shifted(line, x)[0]) in signs for line, signs in enough) for x in points):
@@ -95,9 +97,16 @@ def _symbols_in(factor: Factor) -> set[int]:
 
 def _line(factor: Factor) -> _Line:
     by_power = {sum(exponents): c for exponents, c in factor}
-    return [by_power.get(power, 0) for power in range(max(by_power) + 1)]
+    return tuple(by_power.get(power, 0) for power in range(max(by_power) + 1))
 
 
+def _beyond_all_roots(line: _Line) -> int:
+    """There each lower term is less than 2^-k times the leading one, for the k powers that it lacks."""
+    *others, lead = (abs(c).bit_length() for c in line)
+    return 2 << int(max(0, *(-((lead - 1 - bits) // k) for k, bits in enumerate(reversed(others), 1))))
+
+
+@lru_cache(maxsize=10_000)
 def _sign_between(line: _Line, low: Fraction, high: Fraction) -> int | None:
     """Put x = low + (high - low)/(1 + t). If all coefficients in t have one sign, so has it for low < x < high."""
     unit, degree = low.denominator * high.denominator, len(line) - 1

@@ -54,7 +54,7 @@ def _check_ray(model: Model, alpha: Vector, beta: Vector) -> None:
                 sum(p * alpha.at(r) for p, _, r in action.outcomes),
                 sum(p * (alpha.at(r) * d + beta.at(r)) for p, d, r in action.outcomes),
             )
-            if own <= mean:  # in lexicographic order
+            if own[0] < mean[0] or (own[0] == mean[0] and own[1] <= mean[1]):
                 served.add(action.state)
             elif not model.objective.greatest:
                 sides = " > ".join(f"({text(a)}, {text(b)})" for a, b in (own, mean))

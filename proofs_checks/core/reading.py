@@ -15,16 +15,16 @@ INTEGER = re.compile(r"-?[0-9]+")
 _Number = TypeVar("_Number")
 
 
-class Formula:
+class StandIn:
     """It stands in for a number in a certificate with symbols. No JSON is read as one: see `pieces`."""
 
 
-_READ = Formula, Fraction  # what the checker itself may put into a certificate
+_READ = StandIn, Fraction  # what the checker itself may put into a certificate
 
 
 def vanishes(number: Any) -> bool:
     """For short cuts. A formula never does, and is not compared, which would narrow its region."""
-    return not isinstance(number, Formula) and not number
+    return not isinstance(number, StandIn) and not number
 
 
 def quotient(top: Any, bottom: int) -> Fraction:

@@ -8,6 +8,7 @@ from pathlib import Path
 from unittest import mock
 
 import proofs_checks
+from proofs_checks import pieces
 from proofs_checks.additions import (
     average,
     ending,
@@ -239,12 +240,12 @@ def failures(certificate):
     found = []
     modules = bounds, claim, infinity, model
     modules += average, ending, evaluation, everywhere, geometric, paper, probability, programs, rendering, varying
-    modules += (relative,)
+    modules += relative, pieces
     patches = [mock.patch.object(module, "reject", lambda *failure: found.append(failure)) for module in modules]
     try:
         for patch in patches:
             patch.start()
-        proofs_checks.verify(certificate)
+        proofs_checks.verify_either(certificate)
     except proofs_checks.NotProved:  # the claim is at a place that was rejected as left out
         assert found
     finally:
@@ -254,6 +255,6 @@ def failures(certificate):
 
 def verdict(certificate):
     try:
-        return "VERIFIED " + "; ".join(proofs_checks.verify(certificate).statements)
+        return "VERIFIED " + "; ".join(proofs_checks.verify_either(certificate).statements)
     except (proofs_checks.Malformed, proofs_checks.Rejected) as error:
         return f"{type(error).__name__} {error}"

@@ -24,7 +24,7 @@ def test_an_honest_certificate_is_accepted(name):
 @pytest.mark.parametrize(("condition", "certificate"), CASES)
 def test_one_condition_alone_rejects_the_forgery(condition, certificate):
     with pytest.raises(proofs_checks.Rejected) as caught:
-        proofs_checks.verify(certificate)
+        proofs_checks.verify_either(certificate)
     assert caught.value.condition == condition
     assert {failed for failed, _ in failures(certificate)} == {condition}
 

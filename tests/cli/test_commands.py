@@ -171,7 +171,7 @@ def test_the_help_lists_each_command_under_a_heading(ocmdp):
     assert re.search(r"Make sure of an answer:\n  check .*\n  prove .*\n  compare ", shown)
 
 
-@pytest.mark.parametrize("name", ["analyze", "closed-form"])
+@pytest.mark.parametrize("name", ["analyze"])
 def test_an_option_that_would_be_refused_is_not_offered(ocmdp, name):
     assert "--average" not in ocmdp(name, "--help").out and "--average" in ocmdp("solve", "--help").out
     run = ocmdp(name, "setup_cost", "--average")

@@ -2,19 +2,20 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from itertools import product
 from typing import Any
 
 from flint import fmpq
 
 from proofs_checks.additions.formulas import POSITIVE, ZERO, Signs, Trace
-from proofs_checks.additions.regions import Region
+from proofs_checks.additions.regions import SignRegion
 
 from ...base import tuning
 from ...base.clock import checkpoint
 from ...base.rationals import to_fraction
 from ...certificate.numbers import Json
-from .functions import Function, Point, ring_of, sign_of
+from .functions import FormulaTooLarge, Function, Point, ring_of, sign_of
 from .writing import Writer, polynomial_of, terms_of
 
 Inequalities = dict[Function, bool]  # each irreducible polynomial is ≥ 0, and > 0 if it is marked as strict
@@ -54,20 +55,22 @@ class Needs:
         """Beside the signs of the symbols. The simplest and tightest come first, since the others tend to follow."""
         given, found = self.signs_of_symbols(), Inequalities()
         deduction = Deduction(self, given)
-        for polynomial in sorted(self.inequalities, key=lambda each: (len(each.variables), self._slackness(each))):
+        for polynomial in sorted(self.inequalities, key=self._rank):
             if not deduction.shows(polynomial, self.inequalities[polynomial]):
                 found[polynomial] = self.inequalities[polynomial]
                 deduction = Deduction(self, given | found)
-        for polynomial in reversed(list(found)[: tuning.FEW_CONDITIONS]):
+        for polynomial in list(found)[: tuning.FEW_CONDITIONS]:
             others = {other: is_strict for other, is_strict in found.items() if other != polynomial}
             deduction = Deduction(self, given | others)
             if deduction.shows(polynomial, found[polynomial]) and deduction.shows_all():
                 found = others
         return found
 
-    def _slackness(self, polynomial: Function) -> fmpq:
-        sizes = polynomial.top.context().from_dict({powers: abs(c) for powers, c in polynomial.top.terms()})
-        return polynomial.at(self.point) / (Function(sizes).at(list(map(abs, self.point))) or 1)
+    def _rank(self, polynomial: Function) -> tuple[bool, int, fmpq]:
+        """The last entry is roughly the share by which the symbols may change."""
+        slopes = (Function(polynomial.top.derivative(place)).at(self.point) * x for place, x in enumerate(self.point))
+        degree = polynomial.top.total_degree()
+        return degree > 1, len(polynomial.variables), degree * polynomial.at(self.point) / (sum(map(abs, slopes)) or 1)
 
     def written(self, conditions: Inequalities, writer: Writer) -> Json:
         """The keys `conditions` and `lemmas` of a piece."""
@@ -83,12 +86,12 @@ class Needs:
 
 
 class Deduction:
-    """A search for lemmas. The checker's own `Region` says what follows from them."""
+    """A search for lemmas. The checker's own `SignRegion` says what follows from them."""
 
     def __init__(self, needs: Needs, conditions: Mapping[Function, bool]) -> None:
         self.needs, self.conditions, self.lemmas = needs, conditions, list[tuple[Function, list[Function]]]()
         self._trace = Trace(needs.trace.names, needs.trace.point)
-        self._region, self._tried = Region(self._trace), set[Function]()
+        self._region, self._tried = SignRegion(self._trace), set[Function]()
         for polynomial, is_strict in conditions.items():
             self._region.assume(self._for_the_checker(polynomial), POSITIVE if is_strict else POSITIVE | ZERO)
 
@@ -103,18 +106,23 @@ class Deduction:
     def shows_all(self) -> bool:
         return all(self.shows(*inequality) for inequality in self.needs.inequalities.items())
 
-    def shows(self, polynomial: Function, is_strict: bool) -> bool:
+    def shows(self, polynomial: Function, is_strict: bool, is_inner: bool = False) -> bool:
+        """Within a search, only conditions without further symbols are used, so that it ends."""
         wanted = POSITIVE if is_strict else POSITIVE | ZERO
         if not self._signs([polynomial]) <= wanted and polynomial not in self._tried:
             self._tried.add(polynomial)
-            for terms in self._decompositions(polynomial):
-                checkpoint()
-                if all(map(self._may_serve, terms)) and all(map(self._is_not_negative, terms)):
-                    self.lemmas.append((polynomial, terms))
-                    self._region.assume(self._for_the_checker(polynomial), self._signs(terms), is_implied=True)
-                    if self._signs([polynomial]) == POSITIVE:
-                        break
+            with suppress(FormulaTooLarge):  # it then stays a condition
+                self._search(polynomial, is_inner)
         return self._signs([polynomial]) <= wanted
+
+    def _search(self, polynomial: Function, is_inner: bool) -> None:
+        for terms in self._decompositions(polynomial, is_inner):
+            checkpoint()
+            if all(map(self._may_serve, terms)) and all(map(self._is_not_negative, terms)):
+                self.lemmas.append((polynomial, terms))
+                self._region.assume(self._for_the_checker(polynomial), self._signs(terms), is_implied=True)
+                if self._signs([polynomial]) == POSITIVE:
+                    return
 
     def _may_serve(self, term: Function) -> bool:
         return bool(Function(term.bottom).at(self.needs.point)) and term.at(self.needs.point) >= 0
@@ -122,15 +130,20 @@ class Deduction:
     def _is_not_negative(self, term: Function) -> bool:
         for factor, power in term.factors()[1]:
             oriented = factor * (sign_of(factor.at(self.needs.point)) or 1)
-            if not self.shows(oriented, is_strict=power < 0) and power % 2 and factor.at(self.needs.point):
+            if (
+                not self.shows(oriented, is_strict=power < 0, is_inner=True)
+                and power % 2
+                and factor.at(self.needs.point)
+            ):
                 return False
         return self._signs([term]) <= POSITIVE | ZERO
 
-    def _decompositions(self, polynomial: Function) -> Iterator[list[Function]]:
+    def _decompositions(self, polynomial: Function, is_inner: bool) -> Iterator[list[Function]]:
         """Sums of products of conditions, with coefficients that have one symbol less."""
         variables = polynomial.variables
-        usable = [condition for condition in self.conditions if condition.variables <= variables]
-        for variable in sorted(variables, key=polynomial.top.degrees().__getitem__) if len(variables) > 1 else ():
+        usable = [condition for condition in self.conditions if condition.variables <= variables or not is_inner]
+        needs_help = len(variables.union(*(condition.variables for condition in usable))) > 1
+        for variable in sorted(variables, key=polynomial.top.degrees().__getitem__) if needs_help else ():
             lines = [(each, line) for each in usable if len(line := each.by_power_of(variable)) == 2]
             one = polynomial**0
             for (first, line), (second, other) in product(lines, [(one, [one, one * 0]), *lines]):
@@ -138,7 +151,8 @@ class Deduction:
                 if slopes[0] and (second is one or slopes[0] > 0 > slopes[1]):
                     yield from _in_terms_of(polynomial.by_power_of(variable), first, line, second, other)
         # By Pólya's theorem, enough of these factors clear a positive form of negative coefficients.
-        total = sum(each for each in usable if each.top.total_degree() == len(each.top) == 1)
+        symbols = (each for each in usable if each.top.total_degree() == len(each.top) == 1)
+        total = sum(symbol for symbol in symbols if symbol.variables <= variables)
         if isinstance(total, Function) and len(total.top) > 1:
             for power in (1, 4):
                 terms = (polynomial * total**power).top.terms()

@@ -15,12 +15,12 @@ from typing import Any, NamedTuple
 
 from ...base.clock import checkpoint
 from ...base.graphs import EXIT
-from .functions import Function, distinct
+from .functions import Function
 
 Unknown = tuple[int, ...]
 Row = dict[Unknown, Any]  # a linear form, which is to be 0
 # The first entry of an unknown. The greatest in a row is eliminated, so those that stay free are the least.
-CONSTANT, GAIN, ENTRY, LIMIT, DISTANCE, POWER = range(6)
+CONSTANT, GAIN, SLOPE, ENTRY, LIMIT, DISTANCE, POWER = range(7)
 
 
 class Play(NamedTuple):
@@ -43,6 +43,9 @@ class Ansatz(NamedTuple):
     ratios: Sequence[Any] = ()
     has_one_slope: bool = False
 
+    def coefficient(self, state: int, power: int) -> Unknown:
+        return (SLOPE, power) if self.has_one_slope else (POWER, power, state)
+
     def value(self, state: int, level: int, part: int | None = None) -> Row:
         """`part` picks one term above the table: -1 for h + w, or the number of a ratio."""
         if level <= 0:
@@ -50,7 +53,7 @@ class Ansatz(NamedTuple):
         periods, residue = divmod(level - self.height, self.period)
         row: Row = {}
         if part in (None, -1) and (periods >= 0 or self.has_one_slope):
-            row = {(POWER, k, 0 if self.has_one_slope else state): level**k for k in range(1, self.degree + 1)}
+            row = {self.coefficient(state, k): level**k for k in range(1, self.degree + 1)}
         if self.play(state, level) is None:
             return row if self.has_one_slope else {}
         if periods < 0:
@@ -82,14 +85,14 @@ class Ansatz(NamedTuple):
         for level, state in product(range(1, self.height + self.drop), range(self.states)):
             yield self.equation(state, level)
 
-    def roots(self, variable: Function) -> list[Function]:
-        """The rational ones of the characteristic polynomial, in this spare variable."""
+    def roots(self, variable: Function) -> list[tuple[int, Function]]:
+        """Each k and rational r for which z^k - r divides the characteristic polynomial. z is the spare variable."""
         trial, (place,) = self._replace(ratios=[variable]), variable.variables
         leads = list[Any]()
         eliminated((trial.equation(state, level, 0) for state, level in self.last_period()), leads)
         _, factors = math.prod(leads, start=variable).factors()
-        lines = (factor.by_power_of(place) for factor, power in factors if power > 0)
-        return distinct(-line[0] / line[1] for line in lines if len(line) == 2 and line[0])
+        parts = (factor.by_power_of(place) for factor, power in factors if power > 0)
+        return [(len(c) - 1, -c[0] / c[-1]) for c in parts if len(c) > 1 and c[0] and not any(c[1:-1])]
 
 
 def add_to(row: Row, weight: Any, other: Mapping[Unknown, Any]) -> None:

@@ -1,5 +1,6 @@
 """The proof of a result at one point, made again with formulas: one function that is both bounds, and its witnesses."""
 
+import math
 from collections.abc import Callable, Iterator
 from functools import cache, partial
 from itertools import product
@@ -18,7 +19,7 @@ from ...base.marks import NoFormula
 from ...base.rationals import ONE, to_fmpq
 from ...certificate.numbers import Json
 from ...certificate.result import Result
-from .equations import CONSTANT, DISTANCE, GAIN, LIMIT, POWER, Ansatz, Play, Row, add_to, solution
+from .equations import CONSTANT, DISTANCE, GAIN, LIMIT, Ansatz, Play, Row, add_to, solution
 from .functions import Function, Point, distinct
 from .reading import SymbolicModel
 
@@ -37,7 +38,7 @@ class _Solved(NamedTuple):
         return self.value(self.ansatz.value(state, level))
 
     def h(self, state: int, power: int) -> Function:
-        return self.value({(POWER, power, 0 if self.ansatz.has_one_slope else state): 1})
+        return self.value({self.ansatz.coefficient(state, power): 1})
 
     def entry(self, state: int, level: int) -> Function:
         powers = (self.h(state, k) * level**k for k in range(1, self.ansatz.degree + 1))
@@ -125,14 +126,13 @@ class SymbolicProof:
         return bool(solution(ansatz._replace(ratios=[ratio.at(self.point) for ratio in ratios]).rows(), ONE))
 
     def _ratios(self, height: int, period: int) -> tuple[int, list[Function]]:
-        """A negative one takes twice the period."""
+        """The period grows until they are rational and positive."""
         if self.result.average or len(self.states) * period > tuning.FORMULA_STATES:
             raise NoFormula(NOT_RATIONAL)
         roots = self.ansatz(height, period).roots(Function(self.symbolic.ring.gens()[-1]))
-        small = [root for root in roots if Function(root.bottom).at(self.point) and 0 < abs(root.at(self.point)) < 1]
-        if all(root.at(self.point) > 0 for root in small):
-            return period, small
-        return 2 * period, distinct(root**2 for root in small)
+        small = [(k, r) for k, r in roots if Function(r.bottom).at(self.point) and 0 < abs(r.at(self.point)) < 1]
+        multiple = math.lcm(*(k if root.at(self.point) > 0 else 2 * k for k, root in small))
+        return multiple * period, distinct(root ** (multiple // k) for k, root in small)
 
     def _sections(self, f: _Solved, reuses: bool) -> Json:
         objective, (height, period) = dict(self.numeric["objective"]), (f.ansatz.height, f.ansatz.period)

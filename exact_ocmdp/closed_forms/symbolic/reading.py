@@ -28,6 +28,7 @@ from ...model.preparing import prepared_for
 from ...model.variation import Variation
 from .functions import FormulaTooLarge, Function, Point, ring_of
 
+MUST_VARY = "the constant must be free to vary, and so cannot set a level, a change or the size of a family"
 _PRIME = 1_000_000_007  # T is a power of it, so that a small common divisor of two numbers is invertible
 _NUMBER_KEYS = ("cost", "time", "stop", "weights")
 
@@ -70,10 +71,7 @@ class SymbolicModel:
         try:
             control = read_at(model, names, near)
         except InputError as error:
-            raise InputError(
-                "a symbol must be free to vary, and so cannot set a level, a change or the size of a family. With "
-                f"{setting_text(names, near)}: {error}"
-            ) from None
+            raise InputError(f"{MUST_VARY}; with {setting_text(names, near)}: {error}") from None
         expected, heights = model_sections(control), list[int]()
         with_each_number(expected, lambda text: heights.append(fmpq(text).height_bits()))
         base, degree = fmpz(_PRIME) ** (8 + max(heights) // 5), 2

@@ -45,10 +45,11 @@ def traced(symbolic: SymbolicModel, point: Point, result: Result) -> Traced:
         except proofs_checks.TooLarge as error:
             raise LimitReached(f"the certificate is too large to check: {error}") from error
         except (proofs_checks.Rejected, proofs_checks.Malformed) as error:
-            reason = f"the strategy's equations have a rational solution, but no proof was found for it ({error})"
+            condition = str(error).partition(":")[0]
+            reason = f"the strategy's equations have a rational solution, but its proof fails at `{condition}`"
         else:
             return Traced(sections, Needs(trace, point))
-    raise NoFormula(reason[:400])
+    raise NoFormula(reason)
 
 
 def checked(certificate: Json) -> VerifiedPieces:

@@ -1,11 +1,13 @@
 """Rational functions and inequalities as sympy expressions, in the shortest of a few factored forms."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import sympy
 
 from .functions import Function, Point, sign_of
+
+_READABLE = 60  # terms. A longer formula is only factored
 
 
 def _shortest(forms: Sequence[Any]) -> Any:
@@ -38,27 +40,35 @@ class Shower:
 
     def formula(self, function: Function, may_split: int = 2) -> Any:
         """It may be split by the powers of a symbol that is not in its denominator, as a price often is."""
-        forms = [self.factored(function)]
+        whole, forms = self.factored(function), []
+        may_split *= len(function.top) <= _READABLE and len(function.variables) > 1
         for variable in sorted(function.variables - Function(function.bottom).variables) if may_split else ():
             parts = [(k, part) for k, part in enumerate(function.by_power_of(variable)) if part]
             if len(parts) > 1:
                 terms = (self.formula(part, may_split - 1) * self.symbols[variable] ** k for k, part in parts)
                 forms.append(sympy.Add(*terms))
-        return _shortest(forms)
+        return _shortest(forms) if forms and 3 * len(str(_shortest(forms))) < 4 * len(str(whole)) else whole
 
-    def inequality(self, polynomial: Function, is_strict: bool) -> Any:
-        """That the polynomial is positive. It is solved for a symbol where that is short."""
+    def inequalities(self, conditions: Mapping[Function, bool]) -> list[Any]:
+        """Where it can be done, all are solved for the same symbol. Lower bounds come first."""
+        linear = ({place for place, degree in enumerate(each.top.degrees()) if degree == 1} for each in conditions)
+        common = set(range(len(self.point))).intersection(*linear)
+        shown = (self._inequality(each, is_strict, common or each.variables) for each, is_strict in conditions.items())
+        return sorted(shown, key=lambda each: (len(each.free_symbols), each.rel_op[0] == "<"))
+
+    def _inequality(self, polynomial: Function, is_strict: bool, variables: set[int]) -> Any:
+        """That the polynomial is positive. It is solved for one of these symbols where that is short."""
 
         def relation(left: Any, right: Any, sign: int) -> Any:
             return sympy.Rel(left, right, (">" if sign > 0 else "<") + ("" if is_strict else "="), evaluate=False)
 
         forms = []
-        for variable in sorted(polynomial.variables):
+        for variable in sorted(variables):
             if len(line := polynomial.by_power_of(variable)) == 2 and (sign := sign_of(line[1].at(self.point))):
                 symbol, (rest, slope) = self.symbols[variable], line
                 if len({sign_of(Function(term).at(self.point)) for term in _terms(slope)}) == 1:  # it keeps its sign
-                    forms.append(relation(symbol, self.formula(-rest / slope), sign))
-                forms.append(relation(self.factored(slope * sign) * symbol, self.formula(-rest * sign), sign))
+                    forms.append(relation(symbol, self.factored(-rest / slope), sign))
+                forms.append(relation(self.factored(slope * sign) * symbol, self.factored(-rest * sign), sign))
         solved = [form for form in forms if form.lhs.is_Symbol and len(str(form)) < 2 * len(str(_shortest(forms)))]
         if forms:
             return _shortest(solved or forms)

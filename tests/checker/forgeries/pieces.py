@@ -1,0 +1,108 @@
+"""Certificates with symbols: regions with their lemmas, and strategies that are optimal at two points."""
+
+from ..forging import action, altered, forge, forge_ending, latest, table, vector
+
+P, FALLS, DRIFT, Q, BOTH, SQUARE = range(6)
+POLYNOMIALS = [
+    [["1", "1", "0"]],  # p
+    [["1", "0", "0"], ["-1", "1", "0"]],  # 1 - p
+    [["1", "0", "0"], ["-2", "1", "0"]],  # 1 - 2p
+    [["1", "0", "1"]],  # q
+    [["1", "0", "0"], ["-1", "1", "1"]],  # 1 - pq
+    [["1", "2", "0"]],  # p²
+]
+
+
+def formula(*powers, times=1):
+    return {"times": str(times), "powers": [[str(number), str(power)] for number, power in powers]}
+
+
+def positive(number, times=1, strict=True):
+    return {"polynomial": formula((number, 1), times=times), "strict": strict}
+
+
+def lemma(number, *terms):
+    return {"polynomial": formula((number, 1)), "sum": list(terms)}
+
+
+def with_symbols(model, pieces):
+    head = {"format": "exact-ocmdp certificate", "version": "5", "shared": {"model": model}}
+    return head | {"symbols": {"names": ["p", "q"], "polynomials": POLYNOMIALS}, "pieces": pieces}
+
+
+def region(certificate, conditions, lemmas=()):
+    sections = {key: certificate[key] for key in ("objective", "claim", "proof")}
+    piece = {"point": ["1/4", "1/2"], "sections": sections, "conditions": conditions, "lemmas": list(lemmas)}
+    return with_symbols(certificate["model"], [piece])
+
+
+def walk(conditions, lemmas=(), cost=None):
+    """It rises with the probability p, and takes 1/(1 - 2p) steps for each level."""
+    value = formula((DRIFT, -1), *([] if cost is None else [(cost, 1)]))
+    changes = {"claim.lower": value, "claim.upper": value, "proof.bounds.polynomials.1.numerators.0": value}
+    changes |= {f"model.actions.0.outcomes.{i}.0": formula((p, 1)) for i, p in enumerate((P, FALLS))}
+    changes |= {} if cost is None else {"model.actions.0.cost.0": formula((cost, 1))}
+    plain = latest(forge([action("x", [(1, 1, "x"), (1, -1, "x")])], upper=[[0]]))
+    return region(altered(plain, changes), conditions, lemmas)
+
+
+def fading(lower, upper=(1, 2, "1/2")):
+    """Each step stops or falls, so the cost is 2 - 2/2^n. Each bound is its first entry, its limit and its ratio."""
+    plain = forge_ending([action("x", [("1/2", -1, "x")], stop="1/2")], ([0], [[2]]), claimed=(lower[0], upper[0]))
+    bounds = {
+        f"proof.bounds.{side}": {"table": table([[entry]]), "limits": vector([limit]), "ratios": [ratio]}
+        for side, (entry, limit, ratio) in (("lower", lower), ("upper", upper))
+    }
+    return region(altered(plain, bounds), [])
+
+
+def at_points(cost, *cases):
+    """Each case is p, the bounds and the action. `sure` costs 1 for each level, and `other` the formula."""
+    actions = [action("x", [(1, -1, "x")], name=name) for name in ("sure", "other")]
+    piece = []
+    for p, lower, upper, played in cases:
+        plain = latest(forge(actions, slopes=[lower], upper=[[0]], strategy=[[played]], claimed=(lower, upper)))
+        piece.append({"point": [p, "1"], "sections": {key: plain[key] for key in ("objective", "claim", "proof")}})
+        piece[-1]["sections"]["best"] = None
+    return with_symbols(altered(plain, {"model.actions.1.cost.0": cost})["model"], [piece])
+
+
+STABLE = [positive(P), positive(DRIFT)]
+PRICED = [*STABLE, positive(Q), {"polynomial": formula((BOTH, 1)), "strict": True}]
+LINEAR = formula((P, 1))
+HONEST = {
+    "a walk": walk(STABLE),
+    "a walk with a cost in two symbols": walk(PRICED, cost=BOTH),
+    "a geometric term": fading((1, 2, "1/2")),
+    "one strategy at two points": at_points(LINEAR, ("2", 1, 1, 0), ("3", 1, 1, 0)),
+}
+# These are verified at their points, and say nothing of what lies between.
+ONLY_AT_POINTS = {
+    "a cost that is not linear": at_points(formula((SQUARE, 1)), ("-2", 1, 1, 0), ("2", 1, 1, 0)),
+    "a cost that is a ratio": at_points(formula((P, 1), (FALLS, -1), times=-1), ("2", 1, 1, 0), ("3", 1, 1, 0)),
+    "two strategies": at_points(LINEAR, ("1/2", "1/2", "1/2", 1), ("3", 1, 1, 0)),
+    "a strategy that is not proved optimal": at_points(LINEAR, ("2", 1, 1, 0), ("3", 1, 2, 0)),
+    "an infinite upper end": at_points(LINEAR, ("2", 1, "inf", 0), ("3", 1, 1, 0)),
+    "two starts": altered(
+        at_points(LINEAR, ("2", 1, 1, 0), ("3", 1, 1, 0)),
+        {"pieces.0.1.sections.claim": {"state": "x", "counter": "2", "lower": "2", "upper": "2"}},
+    ),
+    "three points": at_points(LINEAR, ("2", 1, 1, 0), ("3", 1, 1, 0), ("4", 1, 1, 0)),
+}
+FORGERIES = {
+    "region-point": {"conditions that nothing meets": walk([*STABLE, positive(DRIFT, times=-1)])},
+    "region-lemma": {
+        "a polynomial that is said to be 1": walk([positive(P), positive(FALLS)], [lemma(DRIFT, formula())])
+    },
+    "region-sign": {
+        "no condition on the drift": walk([positive(P), positive(FALLS)]),
+        "a drift that may be 0": walk([positive(P), positive(DRIFT, strict=False)]),
+        "a probability that may be negative": walk([positive(DRIFT)]),
+        "a cost that may be negative": walk([*STABLE, positive(Q)], cost=BOTH),
+        "a lemma that assumes itself": walk([positive(P), positive(FALLS)], [lemma(DRIFT, formula((DRIFT, 1)))]),
+    },
+    "ending-tail": {
+        "a lower bound whose limit is too high": fading((0, 3, "9/10")),
+        "an upper bound whose limit is too low": fading((1, 2, "1/2"), upper=(4, 1, "9/10")),
+    },
+}
