@@ -87,7 +87,7 @@ def test_the_figure_and_the_tables(ocmdp):
     for ending in ("svg", "csv", "md", "tex"):
         assert ocmdp("ranges", SETUP, "--average", "--vary", "K=3..12", "-o", f"r.{ending}").status == 0
     assert Path("r.csv").read_text().splitlines()[1].startswith('3,6,"off: wait for 0..1, start from 2",')
-    assert r"$\frac{K}{4} + \frac{3}{2}$" in Path("r.tex").read_text()
+    assert r"$\frac{K + 6}{4}$" in Path("r.tex").read_text()
 
 
 @pytest.mark.parametrize(
