@@ -37,6 +37,7 @@ if TYPE_CHECKING:
     from .tasks.ranges import ranges
     from .tasks.simulation import simulate
     from .tasks.sweeping import sweep
+    from .tasks.tradeoff import tradeoff
     from .views.diagram import to_dot
     from .views.plots import plot
     from .views.report import report
@@ -46,7 +47,8 @@ __all__ = [
     "Action", "Counter", "InputError", "InputNote", "InternalError", "Interval", "LimitReached", "Measure", "Model",
     "OcmdpError", "Result", "Stop", "Strategy", "analyze", "assert_value", "closed_form", "compare", "evaluate",
     "examples", "export", "format_model", "from_qbd", "load", "load_strategy", "parse_model", "parse_strategy",
-    "plot", "prove", "ranges", "reduce_cnf", "report", "simulate", "solve", "solve_properties", "sweep", "to_dot",
+    "plot", "prove", "ranges", "reduce_cnf", "report", "simulate", "solve", "solve_properties", "sweep",
+    "to_dot", "tradeoff",
 ]  # fmt: skip
 
 # Imported on first use, so that a plain solve starts quickly.
@@ -69,6 +71,7 @@ _MODULES = {
     "solve_properties": "tasks.property_files",
     "sweep": "tasks.sweeping",
     "to_dot": "views.diagram",
+    "tradeoff": "tasks.tradeoff",
 }
 
 

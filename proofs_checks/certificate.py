@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from .additions import average, probability
 from .additions.best import Standings, check_best
+from .additions.constraints import Constraints
 from .additions.evaluation import Played, induced_chain, read_played, shortened
 from .additions.everywhere import Precision, check_everywhere, read_precision
 from .additions.measures import CheckedMeasure, read_terms, repriced
@@ -19,7 +20,7 @@ from .core.bounds import Bounds, CostBounds
 from .core.claim import Claim, Ends, EndsAt, check_claim, read_claim
 from .core.model import Model, read_model, well_formed
 from .core.reading import fields, flag, items, name
-from .errors import Malformed
+from .errors import Malformed, NotProved
 from .proofs import Proved, Rounds, VaryingBounds, check_derived, check_proof, is_by_time
 from .versions import Json, in_current_version
 from .wording import Phrase, Statement, between, quoted, text
@@ -40,6 +41,8 @@ class Verified(NamedTuple):
     opposite: "Verified | None" = None  # if no end is asked for: the same about an end, which `bounds` belong to
     written: WrittenModel | None = None  # if set, the claim is about this model too
     best: Standings | None = None
+    constraints: Constraints | None = None  # if set, `bounds` are those of the priced model
+    played: Played | None = None  # the strategy of the section `evaluation`
 
     @property
     def statements(self) -> list[str]:
@@ -55,8 +58,8 @@ def verify(certificate: Any, *, has_formulas: bool = False) -> Verified:
     if isinstance(certificate, dict) and "symbols" in certificate:
         raise Malformed("certificate: it has `symbols`, and a claim at one setting of the constants is needed here")
     sections, keys = in_current_version(certificate), "format version model objective claim everywhere proof"
-    optional: Json = {"varying": [], "measures": [], "written": None, "best": None}
-    *_, varying, measures, raw_written, raw_best = fields(
+    optional: Json = {"varying": [], "measures": [], "written": None, "best": None, "constraints": None}
+    *_, varying, _, raw_written, raw_best, raw_constraints = fields(
         sections, "certificate", f"{keys} evaluation paper", **optional
     )
     if is_about_no_end(sections):
@@ -70,6 +73,8 @@ def verify(certificate: Any, *, has_formulas: bool = False) -> Verified:
     written = None if raw_written is None else WrittenModel(raw_written, model)
     if written:
         Rendering(written).check(claim)
+    if raw_constraints is not None:
+        return _verify_constrained(sections, model, claim, written)
     verifier = {"cost": _verify_cost, "average": _verify_average}.get(model.objective.question, _verify_probability)
     proved, facts, everywhere, paper = verifier(sections, model, claim)
     facts = _as_written(facts, written, model)
@@ -81,26 +86,63 @@ def verify(certificate: Any, *, has_formulas: bool = False) -> Verified:
         best = check_best(raw_best, model, claim, proved.bounds)
         facts += best.statements(model)
 
-    played, evaluated, measured = Played(proved.bounds.shape, proved.bounds.strategy), None, ()
+    own = Played(proved.bounds.shape, proved.bounds.strategy)
+    played, evaluated, measured, about_them = _check_strategy(sections, own, model, claim)
+    bounds, interval, _, diverges, rounds = proved
+    additions = list(diverges), everywhere, rounds, paper, measured, None, written, best
+    return Verified(model, claim, bounds, interval, facts + about_them, evaluated, *additions, played=played)
+
+
+def _check_strategy(
+    sections: Json, own: Played | None, model: Model, claim: Claim
+) -> tuple[Played | None, Claim | None, tuple[CheckedMeasure, ...], list[Statement]]:
+    """The sections `evaluation` and `measures`. Their facts end with the caveat about the model, if it has one."""
+    played, evaluated, measured, facts = None, None, (), []
     if sections["evaluation"] is not None:
         strategy, *ends_and_proof = fields(sections["evaluation"], "evaluation", "strategy lower upper proof")
         played = read_played(strategy, model)
         evaluated, of_chain = _check_evaluation(ends_and_proof, played, model, claim)
         facts.append(_fact_of_evaluation(model, evaluated, _manner(of_chain)))
-    if items(measures, "measures"):
-        if model.objective.question not in ("cost", "average") or paper:
+    if (measures := items(sections.get("measures", []), "measures")) and (strategy := played or own):
+        if model.objective.question not in ("cost", "average") or sections["paper"] is not None:
             raise Malformed("measures: they exclude a probability, and the section `paper`")
         whose = "evaluated" if evaluated else "certificate's"
-        measured, about_them = zip(*_check_measures(measures, shortened(played, model), whose, model, claim))
+        measured, about_them = zip(*_check_measures(measures, shortened(strategy, model), whose, model, claim))
         facts += about_them
     if model.lifted is not None:
         variable, ceiling = quoted(model.lifted.variable), model.lifted.ceiling
         bound = f"of {variable}" if ceiling is None else f"{variable} <= {text(ceiling)}"
         caveat = f"the ceiling {bound} was lifted to make this model, so the claim is not about its file as written"
         facts.append(Statement("lifted", [caveat]))
-    bounds, interval, _, diverges, rounds = proved
-    additions = list(diverges), everywhere, rounds, paper, measured
-    return Verified(model, claim, bounds, interval, facts, evaluated, *additions, written=written, best=best)
+    return played, evaluated, measured, facts
+
+
+def _verify_constrained(sections: Json, model: Model, claim: Claim, written: WrittenModel | None) -> Verified:
+    played, evaluated, measured, about_them = _check_strategy(sections, None, model, claim)
+    if not (evaluated and measured) or any(sections.get(key) is not None for key in ("everywhere", "paper", "best")):
+        raise Malformed(
+            "constraints: they need `evaluation` and `measures`, and exclude `everywhere`, `paper` and `best`"
+        )
+    constraints = Constraints(sections["constraints"], model, claim, measured)
+    priced = constraints.priced()
+    proved, of_priced, *_ = (_verify_average if model.average else _verify_cost)(
+        sections, priced, constraints.priced_claim
+    )
+    constraints.check(evaluated)
+    symbol = ("Max" if model.objective.greatest else "") + ("Avg" if model.average else "Val")
+    stable = "stable strategies" if priced.objective.among_stable else "strategies"
+    facts = constraints.statements(symbol, stable if model.average else f"strategies without {_endless(priced)}")
+    facts += [fact for fact in of_priced if fact.topic in ("stable", "by time")]
+
+    def interval(state: int, level: int) -> Ends:
+        if (state, level) != claim[:2]:
+            raise NotProved
+        return claim.lower, claim.upper
+
+    verified = Verified(
+        model, claim, proved.bounds, interval, _as_written(facts, written, model) + about_them, evaluated
+    )
+    return verified._replace(measures=measured, written=written, constraints=constraints, played=played)
 
 
 def _as_written(facts: list[Statement], written: WrittenModel | None, model: Model) -> list[Statement]:
@@ -201,6 +243,7 @@ def _opposite_of(of_end: Verified) -> Verified:
         return opposite_ends(of_end.interval(state, level))
 
     opposite = Verified(model, claim, of_end.bounds, interval, facts, evaluated)
+    opposite = opposite._replace(played=of_end.played)
     return opposite._replace(everywhere=of_end.everywhere, opposite=of_end, written=of_end.written, best=of_end.best)
 
 

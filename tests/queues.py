@@ -7,6 +7,7 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
+from scipy.optimize import linprog
 
 STOP = None
 _SLIGHT = 1e-6  # a discount rate under which the total, times the rate, is nearly the average
@@ -118,6 +119,7 @@ class CutOff:
         self.rows = [(line, n) for q, n in places for line in queue.lines if line.state == q]
         self.owners = np.array([self.number[line.state, n] for line, n in self.rows])
         self.matrix, self.costs, self.measured = np.zeros((len(self.rows), len(places))), [], []
+        self.times = []
         rate = at(asked.get("discount_rate", "0"), 0) if rate is None else rate
         for row, (line, n) in enumerate(self.rows):
             weights = [at(weight, n) for weight, _, _ in line.outcomes]
@@ -137,6 +139,7 @@ class CutOff:
             self.costs.append(ruin if "probability" in asked else at(line.cost, n) * per)
             value, state, action, each = queue.measure
             counts = state in (None, line.state) and action in (None, line.name)
+            self.times.append(time)
             self.measured.append(at(value, n) * (1 if each else time) if counts else 0)
         self.costs, self.measured = np.array(self.costs, float), np.array(self.measured, float)
 
@@ -158,6 +161,18 @@ class CutOff:
             better = better[np.argsort(gains[better])]
             policy[self.owners[better]] = better
         return sign * values
+
+    def program(self, objective, bounded=(), per=None):
+        """The least objective over the occupation measures. Each of `bounded` is a number by row, and its bound."""
+        flows = np.eye(len(self.number))[self.owners].T - self.matrix.T
+        sources, rows = np.eye(len(self.number))[self.number[self.queue.start]], [row for row, _ in bounded]
+        limits = [bound for _, bound in bounded]
+        if "average" in self.queue.asked:
+            flows, sources = np.vstack([flows, self.times if per is None else per]), [*0 * sources, 1]
+            rows, limits = [row - bound * np.array(self.times) for row, bound in bounded], [0] * len(bounded)
+        tight = {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10}
+        found = linprog(objective, rows or None, limits or None, flows, sources, options=tight)
+        return {0: found.fun, 2: np.inf}.get(found.status, np.nan)
 
     def under(self, strategy):
         """The cost and the measure."""

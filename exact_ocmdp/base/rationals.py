@@ -29,7 +29,7 @@ def to_fmpq(number: Fraction | int) -> fmpq:
 def exact_text(number: Value | fmpq) -> str:
     """An integer, `p/q` or `inf`. Unlike `str`, it has no limit on digits."""
     if isinstance(number, float):
-        return "inf"
+        return str(number)
     return str(number if isinstance(number, fmpq) else to_fmpq(number))
 
 
@@ -105,7 +105,7 @@ def short_text(number: Value, digits: int = 7, fractions: bool = True) -> str:
     ['17/4', '1e-9', '4.225502…e29']
     """
     if isinstance(number, float):
-        return "inf"
+        return str(number)
     is_simple = max(abs(number.numerator), number.denominator) < 10**digits and number.denominator % 10**4
     if is_simple and (fractions or number.denominator == 1):
         return exact_text(number)

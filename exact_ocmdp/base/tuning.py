@@ -136,3 +136,13 @@ FITTED_TERMS = 100  # no formula in n is sought for low levels whose values have
 FEW_CONDITIONS = 30  # each of the first so many is tried for whether it follows from the others
 POINTS_IN_A_PIECE = 4  # without a formula, a strategy is tried at so many values on the way to each end of its gap
 FAILING_PARTS = 16  # where a range has no value, it is tried in about so many parts
+
+# Constraints
+PRICE_ROUNDS = 200  # of solving at new prices
+PRICE_RETREATS = 8  # halvings of the way back to prices that had an answer
+PRICES_BEFORE_UNMET = 2  # rounds of raising the prices, before the constraints are tried without the cost
+CROSSINGS, MOST_LOTTERIES = (
+    60,
+    40,
+)  # of the strategies in a mixture, and the configurations at which they may then differ
+LOTTERY_DIGITS = 6  # that a rounded probability has beyond ε

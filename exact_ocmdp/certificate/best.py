@@ -121,8 +121,8 @@ class BestActions:
         """By state, where the strategy plays an action that is ruled out."""
 
         def mistake(state: int, level: int, choice: Standing) -> tuple[str, tuple[str, ...]] | None:
-            played = strategy.model.rules[strategy.rule(state, level)].name
-            return None if played in choice.kept else (played, choice.kept)
+            names = (strategy.model.rules[index].name for _, index in strategy.odds(state, level))
+            return next(((played, choice.kept) for played in names if played not in choice.kept), None)
 
         found = (
             (name, in_counters(self.model, state, self._in_levels, mistake, (strategy.height, strategy.period)))

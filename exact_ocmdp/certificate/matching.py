@@ -69,6 +69,10 @@ def _polynomial(coefficients: Sequence[Fraction]) -> fmpq_poly:
     return fmpq_poly(list(map(to_fmpq, coefficients)))
 
 
+def _in_flint(weights: dict[str, Fraction]) -> dict[str, fmpq]:
+    return {name: to_fmpq(weight) for name, weight in weights.items()}
+
+
 def _fractions(ratio: Ratio) -> tuple[tuple[Fraction, ...], ...]:
     return tuple(tuple(map(to_fraction, part.coeffs())) for part in (ratio.numerator, ratio.denominator))
 
@@ -97,7 +101,13 @@ def prepared_as(verified: proofs_checks.Verified, model: Model) -> Model:
 def match(verified: proofs_checks.Verified, model: Model) -> Match:
     """The model may have measures that the certificate lacks."""
     tie = match_actions(verified, model)
-    rule_of = dict(zip(verified.model.actions, tie.rules))
+    rule_of, stored = dict(zip(verified.model.actions, tie.rules)), verified.constraints
+    bounds = [(dict(each.weights), each.bound) for each in model.asked.constraints], dict(model.asked.per)
+    if bounds != (
+        [(_in_flint(each.weights), to_fmpq(each.bound)) for each in stored.bounds] if stored else [],
+        _in_flint(stored.per or {}) if stored else {},
+    ):
+        raise Mismatch("the two differ in --subject-to or --objective")
     for name, terms, _ in verified.measures:
         if name not in model.measures:
             raise Mismatch(f"only the certificate has the measure {quoted(name)}")

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import proofs_checks
 from proofs_checks.additions.everywhere import Precision
+from proofs_checks.additions.lotteries import Mixture
 from proofs_checks.proofs import is_by_time
 
 from ..base.clock import begin
@@ -15,10 +16,11 @@ from ..base.display import Displayable
 from ..base.errors import InputError, InternalError, LimitReached
 from ..base.files import FilePath, write_atomically
 from ..base.notes import note_each
-from ..base.rationals import Interval, Value, to_fraction, with_unlimited_repr
+from ..base.rationals import Interval, Value, to_fmpq, to_fraction, with_unlimited_repr
 from ..model.derived import with_derived
 from ..model.instants import may_cycle_at_once, may_outrun_a_discount
 from ..model.kinds import if_the_cost_is_infinite
+from ..model.lotteries import Lottery
 from ..model.model import Model, checked_model
 from ..model.question import DEFAULT_EPSILON, Question, question_text
 from ..model.strategy import Strategy
@@ -32,7 +34,7 @@ from .writing import certificate, to_text
 
 
 def question_of(model: Model, verified: proofs_checks.Verified) -> str:
-    _, greatest, finite_time, signed, among_stable = verified.model.objective
+    _, greatest, finite_time, signed, among_stable = (verified.constraints or verified.model).objective
     endless, among = _endless(model) if finite_time else "", ""
     if endless and greatest and signed:  # a profit is not infinite for that
         endless, among = "", f"without {endless}"
@@ -48,9 +50,24 @@ def _endless(model: Model) -> str:
     return "an infinite expected number of steps" if model.varies else "infinite expected time"
 
 
+def interval_at_start(verified: proofs_checks.Verified) -> Interval:
+    """The greatest value among no strategies is minus infinity."""
+    if verified.constraints and verified.constraints.is_unmet and verified.model.objective.greatest:
+        return Interval(-math.inf, -math.inf)
+    return interval_of(verified.claim.lower, verified.claim.upper)
+
+
 def strategy_of(model: Model, verified: proofs_checks.Verified, tie: Match) -> Strategy:
     """The strategy of a verified certificate about `model`."""
     rule = dict(zip(verified.model.actions, tie.rules))
+    if verified.constraints and (played := verified.played):
+        mixtures = dict.fromkeys(action for row in played.rows for action in row if isinstance(action, Mixture))
+        lotteries = [
+            Lottery.at(model, each.low, {rule[part]: to_fmpq(p) for p, part, _ in each.parts}) for each in mixtures
+        ]
+        rule |= {mixture: number for number, mixture in enumerate(mixtures, len(model.rules))}
+        rows = [[rule[action] for action in played.rows[state]] for state in tie.states]
+        return Strategy(model, rows, *played.shape, played.switches, lotteries)
     rows = [[rule[action] for action in verified.bounds.strategy[state]] for state in tie.states]
     if verified.paper and (truncation := verified.paper.truncation):
         rows = [[*map(rule.__getitem__, truncation.strategy[q]), sigma[-1]] for q, sigma in zip(tie.states, rows)]
@@ -97,7 +114,7 @@ class Result(Displayable):
         self.model, self.certificate, self.history = model, certificate, list(history or ())
         self.start = model.place(model.numbers[self.verified.model.states[claim.state]], claim.counter)
         model.locate(self.start)
-        self.interval = interval_of(claim.lower, claim.upper)
+        self.interval = interval_at_start(self.verified)
         self.lower, self.upper = self.interval
         self.evaluated = None if evaluated is None else interval_of(evaluated.lower, evaluated.upper)
         self.height, self.period = self.verified.bounds.shape
@@ -120,6 +137,17 @@ class Result(Displayable):
     @property
     def average(self) -> bool:
         return self.verified.model.average
+
+    @property
+    def is_unmet(self) -> bool:
+        """Whether no strategy meets the constraints. The strategy and the measures are then those of the closest."""
+        return bool(self.verified.constraints and self.verified.constraints.is_unmet)
+
+    @property
+    def prices(self) -> dict[str, Fraction]:
+        """By constraint, the most that the value gains for each unit by which its bound is loosened."""
+        checked = self.verified.constraints.bounds if self.verified.constraints and not self.is_unmet else []
+        return {asked.text: own.price for asked, own in zip(self.model.asked.constraints, checked)}
 
     @property
     def exact(self) -> bool:
@@ -166,7 +194,7 @@ class Result(Displayable):
     @property
     def hint(self) -> str | None:
         """The caveat and, for an infinite value, the question that tells more about it."""
-        if self.lower != math.inf:
+        if self.lower != math.inf or self.is_unmet:
             return self.caveat
         optimum = "min" if self.maximize else "max"  # the least cost is finite if some strategy ends soon
         pointer = if_the_cost_is_infinite(self.kind, bool(self.model.prism), optimum if self.model.has_choices else "")

@@ -9,11 +9,10 @@ from ..base.graphs import EXIT
 from ..base.rationals import exact_text
 from ..model.actions import Rule
 from ..model.model import Model
-from ..model.question import Question
 from ..model.strategy import StrategyTable
 from ..model.terms import Terms
 from ..solver.scheme import Found
-from .kinds import derived_claim, leaves_strategies_aside, oldest_version, proof_of
+from .kinds import derived_claim, leaves_strategies_aside, objective_of, oldest_version, proof_of
 from .numbers import Json, coefficients, ends, strings
 from .versions import in_oldest_version
 from .written import needs_written, written_section
@@ -32,17 +31,22 @@ def certificate(
     evaluated: tuple[StrategyTable, Found] | None = None,
     measures: Sequence[Measured] = (),
     best: Json | None = None,
+    priced: tuple[Found, Json] | None = None,
 ) -> Json:
-    """`evaluated` is a given strategy, and what was found about its Markov chain."""
+    """`evaluated` is a given strategy, and what was found about its Markov chain.
+
+    With constraints, the proof is that of the `priced` model, which comes with their section.
+    """
     begin("writing the certificate")
     model, question = found.model, found.question
     start = {"state": model.states[question.state], "counter": exact_text(question.level)}
     precision = {"epsilon": str(question.epsilon), "relative": question.relative}
-    proofs = [found] if evaluated is None else [found, evaluated[1]]
+    proofs = ([] if priced else [found]) + ([] if evaluated is None else [evaluated[1]])
     needed = [*map(oldest_version, proofs), *(max(4, oldest_version(measure.chain)) for measure in measures)]
-    objective = _objective(question, any(map(leaves_strategies_aside, proofs)))
+    objective = objective_of(question, any(map(leaves_strategies_aside, proofs)))
     has_newer_keys = "signed" in objective or "among_stable" in objective
-    version = 5 if needs_written(model) or best else max(*needed, 4 if has_newer_keys else 1)
+    is_newest = needs_written(model) or best or priced or (evaluated and evaluated[0].lotteries)
+    version = 5 if is_newest else max(*needed, 4 if has_newer_keys else 1)
     sections = model_sections(model)
     document: Json = {
         "format": "exact-ocmdp certificate",
@@ -53,7 +57,8 @@ def certificate(
         "paper": paper,
         "evaluation": None if evaluated is None else _evaluation(*evaluated),
         **{key: section for key, section in sections.items() if key != "varying"},
-        "proof": proof_of(found),
+        **({"constraints": priced[1]} if priced else {}),
+        "proof": proof_of(priced[0] if priced else found),
     } | sections
     if measures:
         document["measures"] = list(map(_measure, measures))
@@ -65,20 +70,6 @@ def certificate(
 def model_sections(model: Model) -> Json:
     written = {"written": written_section(model)} if needs_written(model) else {}
     return written | {"model": _model(model)} | ({"varying": _varying(model)} if model.varies else {})
-
-
-def _objective(question: Question, finite_time: bool) -> Json:
-    """A key that has its default is left out."""
-    objective = {
-        "question": question.kind.name,
-        "greatest": question.maximize,
-        "finite_time": finite_time,
-    }
-    if question.signed:
-        objective["signed"] = True
-    if question.kind.counts_time and question.among_stable == question.maximize:
-        objective["among_stable"] = question.among_stable
-    return objective
 
 
 def to_text(document: Json) -> str:
@@ -131,8 +122,12 @@ def _varying(model: Model) -> list[Json]:
 
 
 def _evaluation(strategy: StrategyTable, chain: Found) -> Json:
-    rows, height, period, switches = strategy
-    table = {"height": str(height), "period": str(period), "switches": switches, "rows": list(map(strings, rows))}
+    rows, height, period, switches, lotteries = strategy
+    table: Json = {"height": str(height), "period": str(period), "switches": switches, "rows": list(map(strings, rows))}
+    if lotteries:
+        table["lotteries"] = [
+            {"level": level and str(level), "odds": list(map(strings, odds))} for odds, level in lotteries
+        ]
     return {"strategy": table, **derived_claim(chain)}
 
 

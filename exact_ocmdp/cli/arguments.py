@@ -17,6 +17,7 @@ PURPOSES = {
         "sweep": "solve for many constants or starts, into a table or a figure",
         "closed-form": "give the exact value as a formula in the counter, or in constants",
         "ranges": "find the range of a constant in which each strategy is the best",
+        "tradeoff": "give the best value for each budget on a measure",
     },
     "Make sure of an answer": {
         "check": "verify a saved certificate again, without solving anything",
@@ -47,6 +48,7 @@ EXAMPLES = {
         "setup_cost --average --best-actions",
         "ruin --probability zero --from 'x(1000)'",
         "stock --discount 0.98",
+        "power --average --subject-to 'power <= 3/2'",
     ],
     "check": ["c.json --model two_speeds"],
     "prove": ["c.json -o c.v"],
@@ -76,6 +78,7 @@ EXAMPLES = {
         "setup_cost --average --symbols setup",
     ],
     "ranges": ["setup_cost --average --vary setup=20..200 -o ranges.pdf"],
+    "tradeoff": ["power power --average --max-corners 8 -o curve.pdf"],
     "simulate": ["parrondo --runs 5000"],
     "tour": ["-o tour.ipynb"],
 }
@@ -172,6 +175,15 @@ def _add_answering(add: _Add) -> None:
     )
     command.add_argument("-o", "--output", metavar="FILE", help=_TABLE_OR_FIGURE)
 
+    command = add("tradeoff", "tradeoff", "from eps json title xlabel ylabel time", "MODEL MEASURE")
+    command.add_argument("against", metavar="MEASURE", help="a measure, or a sum of multiples of measures")
+    command.add_argument("--at-least", action="store_true", help="the budget is a lower bound on it")
+    command.add_argument(
+        "--max-corners", type=count, default=DEFAULT_PIECES, metavar="N", help="stop at so many (default: %(default)s)"
+    )
+    command.add_argument("--certificates", metavar="FOLDER", help="write one for each corner")
+    command.add_argument("-o", "--output", metavar="FILE", help=_TABLE_OR_FIGURE)
+
 
 def _add_making_sure(add: _Add) -> None:
     command = add("check", "core", "json", "FILE")
@@ -196,6 +208,7 @@ def _add_making_sure(add: _Add) -> None:
     command.add_argument("--tolerance", help="the error allowed (default: half a unit of the claim's last decimal)")
 
     command = add("simulate", "simulate", "from eps json time size")
+    command.add_argument("--strategy", metavar="STRATEGY", help="play this, as `evaluate` takes it, and not the best")
     command.add_argument("--runs", type=count, metavar="N", help="the number of runs (default: to suit the question)")
     command.add_argument("--max-steps", type=count, metavar="N", help="the steps of one run (default: likewise)")
     command.add_argument("--seed", type=int, default=0, help="of the random numbers (default: %(default)s)")

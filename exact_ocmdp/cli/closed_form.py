@@ -3,13 +3,14 @@
 import sys
 from argparse import Namespace
 from collections.abc import Callable
+from functools import partial
 
 from proofs_checks.pieces import VerifiedPieces
 from proofs_checks.wording import Statement
 
 from ..base.clock import unlimited
 from ..base.errors import InputError
-from ..base.files import plain, write_atomically
+from ..base.files import plain
 from ..base.given import exact
 from ..base.rationals import exact_text
 from ..certificate.kinds import kind_of
@@ -21,13 +22,10 @@ from ..tasks.closed_form import closed_form
 from ..tasks.ranges import ranges
 from ..tasks.symbolic_form import SymbolicForm
 from ..views.formula_text import closed_form_json, closed_form_lines
-from ..views.plots import image, plot, require_matplotlib
 from ..views.ranges import ranges_json, ranges_lines, ranges_table
 from ..views.summary import statement_lines
-from .options import LABELS, labels_of
-from .shared import assignments, check_outputs, model_of, note_unused, required_ending, saved, show, working
-
-_TABLES, _PICTURES = ("csv", "md", "tex"), ("pdf", "png", "svg")
+from .outputs import TableOrFigure
+from .shared import assignments, check_outputs, model_of, saved, show, working
 
 
 def run_closed_form(options: Namespace) -> int:
@@ -52,12 +50,7 @@ def run_ranges(options: Namespace) -> int:
         raise InputError(f"--vary {options.vary[:40]}: expected one constant and its range, as in --vary lam=1/2..2")
     if name in assignments(options.const):
         raise InputError(f"{name} is varied, so --const cannot set it")
-    check_outputs(options, options.output, options.certificate)
-    ending = required_ending(options, (*_TABLES, *_PICTURES)) if options.output else ""
-    if ending in _PICTURES:
-        require_matplotlib()
-    else:
-        note_unused(options, LABELS, "no figure is drawn")
+    output = TableOrFigure(options)
     first, last = (exact(end, f"--vary {name}") for end in (low, high))
     try:  # a PRISM file may give the constant no value
         model = model_of(Namespace(**vars(options) | {"const": [*options.const, f"{name}={(first + last) / 2}"]}))
@@ -68,14 +61,9 @@ def run_ranges(options: Namespace) -> int:
     if found.limit:
         print(f"stopped: {found.limit}; these are the pieces so far", file=sys.stderr)
 
-    def write(path: str) -> None:
-        is_drawn = ending in _PICTURES
-        content = image(plot(found, **labels_of(options)), ending) if is_drawn else ranges_table(found, ending)
-        write_atomically(path, content)
-
     with unlimited():
         show(options, ranges_json(found) if options.json else {}, [] if options.json else ranges_lines(found))
-        failures = saved(options.certificate, found.save_certificate), saved(options.output, write)
+        failures = saved(options.certificate, found.save_certificate), output.save(found, partial(ranges_table, found))
     return max(*failures, 3 if found.limit else 0)
 
 

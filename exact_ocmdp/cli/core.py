@@ -12,8 +12,8 @@ from ..base.notes import collecting_notes, note_each
 from ..base.rationals import exact_text
 from ..certificate.kinds import findings_of, kind_of
 from ..certificate.matching import Mismatch, match, prepared_as, require_the_same_question
-from ..certificate.numbers import ends, interval_of
-from ..certificate.result import question_of
+from ..certificate.numbers import ends
+from ..certificate.result import interval_at_start, question_of
 from ..certificate.stored import certificate_text, parse_and_verify
 from ..formats.loading import example_text, examples, read_source
 from ..model.configurations import Configuration, Valuation
@@ -101,7 +101,7 @@ def run_check(options: Namespace) -> int:
         facts.append(Statement("finite", ["the counter never moves, so this is a claim about a finite model"]))
     data = {
         "verified": True,
-        **ends(interval_of(claim.lower, claim.upper)),
+        **ends(interval_at_start(verified)),
         "state": start.state,
         "counter": exact_text(start.counter),
         "maximize": verified.model.objective.greatest,
@@ -121,7 +121,9 @@ def _model_of_claim(options: Namespace, verified: Verified, start: Configuration
     if asked.property is None:
         asked = asked._replace(kind=asked.kind or kind_of(verified))
     if source.is_prism():
-        asked = asked._replace(measures=tuple(measure.name for measure in verified.measures))
+        asked = asked._replace(
+            measures=tuple(each.name for each in verified.measures if each.name != "cost" or '"cost"' in source.text)
+        )
     counter = start.counter if options.start_counter is None else options.start_counter
     requests = [asked.starting(None, counter)]
     if source.is_prism() and asked.counter is None and options.start_counter is None and Valuation(*start).values():

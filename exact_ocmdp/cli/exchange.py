@@ -20,7 +20,7 @@ from ..model.kinds import UNTIL_A_STOP
 from ..model.model import Model
 from ..model.question import Query, is_among_stable, is_greatest, question_text
 from ..model.strategy import Strategy
-from ..tasks.evaluation import evaluation_of
+from ..tasks.evaluation import Evaluation, evaluation_of
 from ..tasks.exporting import export, exported
 from ..views.evaluation_summary import evaluation_json, evaluation_lines
 from .shared import check_ending, check_outputs, emit, model_of, save_certificate, show, solved, working
@@ -81,19 +81,23 @@ def run_export(options: Namespace) -> int:
     return failure
 
 
-def _strategy_reader(given: str) -> Callable[[Model], Strategy]:
+def strategy_reader(given: str) -> Callable[[Model], Strategy]:
     """A file of that name comes first. A colon after one letter and before a slash belongs to a drive."""
     if os.path.exists(given) or ":" not in re.sub(r"^[A-Za-z]:[\\/]", "", given):
         return partial(load_strategy, given)
     return partial(parse_strategy, as_lines(given), source="the strategy")
 
 
-def run_evaluate(options: Namespace) -> int:
-    check_outputs(options, options.certificate)
+def evaluated(options: Namespace) -> Evaluation:
     model = model_of(options)
     query = Query(model.start, options.eps, maximize=options.max)
     with working():
-        found = evaluation_of(model, _strategy_reader(options.strategy), query, options.max_size)
+        return evaluation_of(model, strategy_reader(options.strategy), query, options.max_size)
+
+
+def run_evaluate(options: Namespace) -> int:
+    check_outputs(options, options.certificate)
+    found = evaluated(options)
     failure = save_certificate(options, found.checked)
-    show(options, evaluation_json(found), evaluation_lines(found, model.start))
+    show(options, evaluation_json(found), evaluation_lines(found, found.start))
     return 3 if found.shortfall else failure

@@ -8,6 +8,7 @@ from ..base.errors import InputError
 from ..base.given import exact_integer
 from ..base.notes import note
 from ..formats.request import CEILINGS
+from ..model.abilities import ONLY_WITHOUT_PRICES
 from ..model.kinds import DISCOUNTS, KINDS, kind_of_option
 from ..model.question import DEFAULT_EPSILON
 from ..solver.scheme import METHODS
@@ -15,7 +16,7 @@ from ..solver.scheme import METHODS
 Options = argparse._ArgumentGroup
 
 _PART_OF_THE_QUESTION = {
-    *("model", "counter", "reward", "property", "properties", "ceiling", "lift"),
+    *("model", "counter", "reward", "property", "properties", "ceiling", "lift", "objective"),
     *("start", "start_counter", "strategy", "claim", "claims"),
 }
 
@@ -92,6 +93,15 @@ def _add_kinds(group: Options, name: str) -> None:
     special = {"analyze": argparse.SUPPRESS, "check": "also confirm that the claim is about the greatest value"}
     group.add_argument(
         "--max", action="store_const", const=True, help=special.get(name, "the greatest value, not the least")
+    )
+    hidden = name in ONLY_WITHOUT_PRICES
+    group.add_argument("--objective", metavar="MEASURE", help="optimise this in place of the cost")
+    group.add_argument(
+        "--subject-to",
+        action="append",
+        default=[],
+        metavar="'m <= 3'",
+        help=argparse.SUPPRESS if hidden else "keep a measure within a bound (repeatable)",
     )
 
 

@@ -48,7 +48,19 @@ def assignments(settings: Iterable[str], flag: str = "--const") -> dict[str, str
     return found
 
 
-MODEL_OPTIONS = ("const", "counter", "start_counter", "reward", "measure", "property", "properties", "ceiling", "lift")
+MODEL_OPTIONS = (
+    "const",
+    "counter",
+    "start_counter",
+    "reward",
+    "measure",
+    "property",
+    "properties",
+    "ceiling",
+    "lift",
+    "objective",
+    "subject_to",
+)
 
 
 def request_of(options: Namespace) -> Request:
@@ -61,7 +73,8 @@ def plain_request_of(options: Namespace) -> Request:
     """Also without what a file of properties adds."""
     ceiling, lift = options.ceiling or "auto", options.lift or ()
     measures = [name for listed in options.measure for name in listed.split(",")]
-    return Request.of(options.counter, options.reward, options.property, ceiling, lift, options.question, measures)
+    request = Request.of(options.counter, options.reward, options.property, ceiling, lift, options.question, measures)
+    return request.with_goal(options.objective, options.subject_to)
 
 
 def model_of(options: Namespace, has_one_start: bool = False) -> Model:
@@ -69,7 +82,7 @@ def model_of(options: Namespace, has_one_start: bool = False) -> Model:
     request = request.starting(getattr(options, "start", None) or None, options.start_counter)
     with working():
         model = read_source(options.model).model(request, assignments(options.const))
-    if not getattr(options, "symbols", None):
+    if not (getattr(options, "symbols", None) or options.command == "tradeoff"):  # these two see to it themselves
         require(model, options.command)
     options.read = model  # for the JSON, should the work stop before any bound is found
     return model

@@ -4,22 +4,21 @@ import re
 import sys
 from argparse import Namespace
 from fractions import Fraction
-from functools import partial
-from hashlib import sha256
 from itertools import cycle, zip_longest
 from pathlib import Path
 
 from ..base.errors import InputError
-from ..base.files import make_folder, write_atomically
+from ..base.files import write_atomically
 from ..base.given import tolerance
 from ..base.rationals import to_fraction
 from ..formats.loading import read_source
 from ..formats.ranges import expanded, split_list
-from ..tasks.sweeping import SweepRow, chosen, solve_rows, tasks_of
+from ..tasks.sweeping import chosen, solve_rows, tasks_of
 from ..views.plots import image, plot, require_matplotlib
 from ..views.sweep_tables import LATEX_DIGITS, SweepTable
 from .options import LABELS, labels_of
-from .shared import assignments, check_ending, check_outputs, emit, note_unused, request_of, saved
+from .outputs import stored_certificates
+from .shared import assignments, check_ending, check_outputs, emit, note_unused, request_of
 
 _ENDINGS = {".csv": "csv", ".md": "markdown", ".tex": "latex", ".pdf": "pdf", ".png": "png", ".svg": "svg"}
 _PICTURES = ("pdf", "png", "svg")
@@ -58,7 +57,7 @@ def run_sweep(options: Namespace) -> int:
         if row.message:
             setting = ", ".join([*(f"{name}={value}" for name, value in row.constants.items()), *filter(None, [start])])
             print(f"{row.status} at {setting}: {row.message}", file=sys.stderr)
-    paths, failure = _stored(rows, folder, Path(options.model).stem)
+    paths, failure = stored_certificates([row.certificate for row in rows], folder, Path(options.model).stem)
     if format in _PICTURES:
         figure = plot(rows, draw=options.draw, threshold=options.threshold, **labels_of(options))
         write_atomically(options.output, image(figure, format))
@@ -108,23 +107,3 @@ def _folder(options: Namespace) -> Path:
     if folder.exists() and not folder.is_dir():
         raise InputError(f"cannot write into {folder}: it is not a folder")
     return folder
-
-
-def _stored(rows: list[SweepRow], folder: Path, stem: str) -> tuple[list[str], int]:
-    """By row, the path of its certificate, and then the exit status. After a failure the other rows get none.
-
-    Each is named by its content, so that a later sweep never replaces a certificate that an earlier table cites.
-    """
-    paths = [""] * len(rows)
-    for number, row in enumerate(rows):
-        if row.certificate:
-            path = (folder / f"{stem}-{sha256(row.certificate.encode()).hexdigest()[:12]}.json").as_posix()
-            if failure := saved(path, partial(_write, row.certificate, folder)):
-                return paths, failure
-            paths[number] = path
-    return paths, 0
-
-
-def _write(certificate: str, folder: Path, path: str) -> None:
-    make_folder(folder)
-    write_atomically(path, certificate)

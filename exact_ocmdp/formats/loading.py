@@ -13,9 +13,11 @@ from ..base.errors import InputError, suggestion
 from ..base.files import FilePath, plain, read_text
 from ..base.given import Number
 from ..base.long_numbers import counting_long_numbers
-from ..base.notes import note_each
+from ..base.notes import collecting_notes, note_each
 from ..base.settings import collecting_seldom
+from ..base.tokens import Tokens
 from ..model.configurations import Valuation
+from ..model.goals import with_goal
 from ..model.kinds import KindKeywords, Unpack, kind_asked
 from ..model.model import Model
 from ..model.preparing import prepared_for
@@ -75,12 +77,31 @@ class Source(NamedTuple):
     @counting_long_numbers()
     def model(self, request: Request, constants: Mapping[str, Number] | None = None) -> Model:
         begin("reading the model")
+        named = self._names_in_the_goal(request)
+        if self.is_prism():
+            rewards = re.findall(r'rewards\s*"([^"\n]*)"', plain(self.text))
+            request = request._replace(
+                measures=tuple(dict.fromkeys([*request.measures, *filter(named.__contains__, rewards)]))
+            )
+        notes = list[str]()
+        try:
+            with collecting_notes() as notes:
+                model = with_goal(self._model(request, constants), request.objective, request.subject_to)
+        finally:  # a budget may be a constant that only a constraint uses
+            note_each(each for each in notes if not any(f"given for {name} is not used" in each for name in named))
+        return readable_again(model, partial(self.model, request), constants)
+
+    def _names_in_the_goal(self, request: Request) -> set[str]:
+        texts = (text for text in (request.objective, *request.subject_to) if isinstance(text, str))
+        return {word.strip('"') for text in texts for word in Tokens(plain(text), self.name).words}
+
+    def _model(self, request: Request, constants: Mapping[str, Number] | None) -> Model:
         if self.is_prism():
             from .prism import parse_prism
 
             model, notes = parse_prism(self.text, self.name, request, constants or {})
             note_each(notes)
-            return readable_again(model, partial(self.model, request), constants)
+            return model
         if request.needs_prism():
             raise InputError(
                 f"{self.name}: only a PRISM file ({' '.join(PRISM_SUFFIXES)}) takes a counter, a reward, "
@@ -131,6 +152,8 @@ def load(
     ceiling: str = "auto",
     lift: str | Sequence[str] = (),
     measures: str | Sequence[str] = (),
+    objective: str | None = None,
+    subject_to: str | Sequence[str] = (),
     **kind: Unpack[KindKeywords],
 ) -> Model:
     """Read a `.ocmdp` file, a PRISM file, or an example by its name.
@@ -142,6 +165,7 @@ def load(
     ('x',)
     """
     request = Request.of(counter, reward, property, ceiling, lift, kind_asked(**kind), measures)
+    request = request.with_goal(objective, subject_to)
     if properties is not None:
         request = read_property_file(properties).choosing(request)
     return read_source(path).model(request.starting(None, start_counter), constants)

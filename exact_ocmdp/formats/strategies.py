@@ -3,14 +3,19 @@
 import math
 import re
 from collections.abc import Mapping
+from itertools import starmap
 from typing import NamedTuple
+
+from flint import fmpq
 
 from ..base.errors import InputError, suggestion
 from ..base.files import plain
 from ..base.limits import DEFAULT_MAX_SIZE, MAX_LEVEL
-from ..base.tokens import Tokens, quoted
+from ..base.rationals import ONE, ZERO, short_text, to_fraction
+from ..base.tokens import NESTING, Tokens, quoted
 from ..model.counter import Range, common
 from ..model.kinds import Kind, KindKeywords, Unpack, kind_asked
+from ..model.lotteries import Lottery
 from ..model.model import Model
 from ..model.preparing import prepared_for, question_that_goes_on
 from ..model.strategy import Strategy
@@ -20,8 +25,11 @@ from .text import level_range, statements
 _MAX_ENTRIES = 5 * DEFAULT_MAX_SIZE
 
 
+_Choice = dict[str, fmpq]  # the probability of each action
+
+
 class _Part(NamedTuple):
-    names: list[str]  # played in turn, level by level
+    names: list[_Choice]  # played in turn, level by level
     low: int
     high: int | None
     place: str
@@ -83,7 +91,7 @@ def strategy_for(model: Model, actions: Strategy | Mapping[str, str] | str) -> S
     if not isinstance(actions, Mapping) or not all(isinstance(name, str) for name in actions.values()):
         raise InputError("a strategy is a Strategy, text such as 'q: slow', or a mapping from states to actions")
     plans = {
-        each: [_Part([name], 1, None, "strategy")]
+        each: [_Part([{name: ONE}], 1, None, "strategy")]
         for state, name in actions.items()
         for each in model.levels.both(model.numbers[model.configuration((state, 1), "strategy").state])
     }
@@ -105,15 +113,42 @@ def _level(tokens: Tokens, level: int, model: Model) -> int:
     return level
 
 
+def _at_lottery(tokens: Tokens) -> bool:
+    """A colon comes before the next comma, and within the same brackets."""
+    depth = 0
+    for word in tokens.words[tokens.position :]:
+        depth += NESTING.get(word, 0)
+        if depth == 0 or (depth == 1 and word in ",:"):
+            return word == ":"
+    return False
+
+
+def _choice(tokens: Tokens) -> _Choice:
+    if not tokens.accept("("):
+        return {tokens.name("an action"): ONE}
+    odds: _Choice = {}
+    while not odds or tokens.accept(","):
+        chance = tokens.expression()
+        tokens.expect(":")
+        if (name := tokens.name("an action")) in odds or chance < 0:
+            tokens.fail(f"in a lottery, {quoted(name)} appears twice or has a negative probability")
+        odds[name] = chance
+    tokens.expect(")")
+    if (total := sum(odds.values(), ZERO)) != 1:
+        tokens.fail(f"the probabilities of a lottery sum to {short_text(to_fraction(total))}, not 1")
+    return {name: chance for name, chance in odds.items() if chance}
+
+
 def _read_part(tokens: Tokens, model: Model, state: int, plans: _Plans) -> None:
-    if tokens.accept("("):
-        names = [tokens.name("an action")]
+    if tokens.peek() == "(" and not _at_lottery(tokens):
+        tokens.position += 1
+        names = [_choice(tokens)]
         while tokens.accept(","):
-            names.append(tokens.name("an action"))
+            names.append(_choice(tokens))
         tokens.expect(")")
         tokens.expect("repeating")
     else:
-        names = [tokens.name("an action")]
+        names = [_choice(tokens)]
     low, high = counters = _counters(tokens)
     levels, falls = model.levels, low is None and high is not None
     for end in (end for end in counters if end is not None):
@@ -154,39 +189,54 @@ def _tabulate(model: Model, plans: _Plans, switch_at: int | None, source: str, c
         height = switch_at
     if len(model.states) * (height + period) > _MAX_ENTRIES:
         raise InputError(f"{source}: the strategy's table is beyond the limit of {_MAX_ENTRIES:,} entries")
-    names = ActionNames(model, (name for part in parts for name in part.names), commands)
-    rows = [_row(names, state, plans.get(state, []), height + period, source) for state in range(len(model.states))]
+    names = ActionNames(model, (name for part in parts for odds in part.names for name in odds), commands)
+    numbers = dict[Lottery, int]()
+
+    def entry(level: int, odds: dict[int, fmpq]) -> int:
+        if len(odds) == 1:
+            return next(iter(odds))
+        if (lottery := Lottery.at(model, level, odds)).level and level >= height:
+            raise InputError(f"{source}: a lottery over actions whose numbers keep changing with n needs a last level")
+        return numbers.setdefault(lottery, len(model.rules) + len(numbers))
+
+    by_state = (_row(names, state, plans.get(state, []), height + period, source) for state in range(len(model.states)))
+    rows = [list(starmap(entry, enumerate(row, 1))) for row in by_state]
+    strategy = Strategy(model, rows, height, period, switch_at is not None, list(numbers))
     for row in rows:
-        if switch_at and (rule := model.rules[row[-1]]).low > 1:
+        if switch_at and (rule := strategy.rules[row[-1]]).low > 1:
             raise InputError(f"{source}: [{rule.name}] is kept after the switch, but is not enabled at level 1")
-    return Strategy(model, rows, height, period, switch_at is not None)
+    return strategy
 
 
-def _row(names: ActionNames, state: int, parts: list[_Part], stop: int, source: str) -> list[int]:
-    model, chosen = names.model, dict[int, int]()
+def _row(names: ActionNames, state: int, parts: list[_Part], stop: int, source: str) -> list[dict[int, fmpq]]:
+    """By level, the probability of each rule."""
+    model, chosen = names.model, dict[int, dict[int, fmpq]]()
     original, top = model.levels.original(state), model.levels.top
     own = [index for each in model.levels.both(original) for index in model.rules_of[each]]
     has_a_lowest_level = model.is_shifted and not model.levels.mirrored
     for part in parts:
-        for action in part.names:
+        for action in (action for odds in part.names for action in odds):
             if not names.among(own, action):
                 hint = suggestion(action, (model.rules[index].name for index in own))
                 raise InputError(f"{part.place}: {quoted(model.states[original])} has no action {quoted(action)}{hint}")
         last = top if part.high is None else part.high
         end = stop if last is None else last + 1
         for level in range(part.low, end):
-            action, enabled = part.names[(level - part.low) % len(part.names)], model.enabled(state, level)
-            found = names.among(enabled, action)
-            if not found and part.is_open and not model.rules[enabled[0]].is_played:
+            odds, enabled = part.names[(level - part.low) % len(part.names)], model.enabled(state, level)
+            found = {action: names.among(enabled, action) for action in odds}
+            is_absent = part.is_open and not any(found.values())
+            if is_absent and not model.rules[enabled[0]].is_played:
                 continue  # the run has ended there, or never gets there
-            if not found and part.is_open and has_a_lowest_level and level == len(enabled) == 1:
+            if is_absent and has_a_lowest_level and level == len(enabled) == 1:
                 continue  # so a strategy for the question until 0 serves as it is, if nothing is chosen at 0
-            if len(found) != 1 or level in chosen:
-                raise InputError(f"{part.place}: {_clash(model, action, found)} at {model.place(state, level)}")
-            chosen[level] = found[0]
+            for action, own in found.items():
+                if len(own) != 1 or level in chosen or list(found.values()).count(own) > 1:
+                    raise InputError(f"{part.place}: {_clash(model, action, own)} at {model.place(state, level)}")
+            chosen[level] = {found[action][0]: chance for action, chance in odds.items()}
     for level in range(1, stop):
         if level not in chosen:
-            chosen[level], *others = model.enabled(state, level)
+            only, *others = model.enabled(state, level)
+            chosen[level] = {only: ONE}
             if others:
                 place = parts[0].place if parts else source
                 raise InputError(f"{place}: no action is given at {model.place(state, level)}, which has a choice")

@@ -38,8 +38,20 @@ _WITH_RESETS = {
 }
 
 
+# With constraints or a ratio there is a claim at the start, and no table of values.
+ONLY_WITHOUT_PRICES = {
+    *("analyze", "paper", "everywhere", "best actions", "curves", "residual", "bound"),
+    *("closed-form", "symbols", "ranges", "evaluate", "report", "plot", "export", "convert", "tradeoff"),
+}
+
+
 def why_not(model: Model, task: str) -> str | None:
-    kind = model.kind
+    kind, asked = model.kind, model.asked
+    if (asked.needs_prices and task in ONLY_WITHOUT_PRICES) or (asked.per and task == "simulate"):
+        what = "a ratio as the objective" if asked.per else "--subject-to"
+        return (
+            f"`{task}` does not go with {what}. `solve` and `sweep` do, and `evaluate` takes their strategy without it"
+        )
     if task in kind.refusals:
         return kind.refusals[task]
     if task in _WITH_VARYING_NUMBERS and model.varies:

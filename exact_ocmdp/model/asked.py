@@ -4,6 +4,8 @@ import operator
 from fractions import Fraction
 from typing import NamedTuple
 
+from flint import fmpq
+
 from ..base.rationals import Interval
 
 _RELATIONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
@@ -22,6 +24,17 @@ class Threshold(NamedTuple):
         return at_lower if at_lower == at_upper else None
 
 
+Weights = tuple[tuple[str, fmpq], ...]  # a sum of multiples of measures
+
+
+class Constraint(NamedTuple):
+    """The sum is at most the bound."""
+
+    text: str
+    weights: Weights
+    bound: fmpq
+
+
 class Wording(NamedTuple):
     counted: str = "cost"
     until: str = "the counter reaches 0"
@@ -30,6 +43,13 @@ class Wording(NamedTuple):
     played: str = ""  # if the model is the Markov chain of a strategy: that strategy's name
     adjusted: str = ""  # if the reader has changed the author's numbers: by how much
     rewards: bool = False  # the lines have rewards in place of costs, so the greatest value is meant
+    objective: str = ""  # if a measure has taken the place of the cost: as it was asked for
+    per: Weights = ()  # if that is a ratio: its denominator
+    constraints: tuple[Constraint, ...] = ()
+
+    @property
+    def needs_prices(self) -> bool:
+        return bool(self.constraints or self.per)
 
     @property
     def noun(self) -> str:

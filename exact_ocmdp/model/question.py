@@ -125,6 +125,8 @@ def question_text(model: Model, *, greatest: bool, among_stable: bool, endless: 
         clauses = [f"the {'greatest' if greatest else 'least'} {subject}"]
         stable = words.proviso_of_stability if among_stable and model.has_counter else ""
         clauses.append(f"{stable or 'among strategies'} {among}" if among else stable)
+    if asked.constraints:
+        clauses.append(f"subject to {' and '.join(constraint.text for constraint in asked.constraints)}")
     if asked.played:
         clauses.append(f"playing {asked.played}")
     if model.ceiling:

@@ -3,14 +3,18 @@
 import math
 from collections.abc import Sequence
 from itertools import groupby
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+from flint import fmpq
 
 from ..base.display import Displayable
 from ..base.errors import InputError
 from ..base.files import FilePath, write_atomically
+from ..base.rationals import ONE, to_fraction
 from ..base.tokens import quoted
 from .actions import Rule
 from .counter import Range
+from .lotteries import Lottery
 from .model import Model
 
 
@@ -26,18 +30,22 @@ class StrategyTable(NamedTuple):
     height: int
     period: int
     switches: bool = False
+    lotteries: tuple[Lottery, ...] = ()  # their numbers follow those of the rules
+
+    def rules(self, model: Model) -> list[Rule]:
+        return [*model.rules, *(lottery.mixture(model) for lottery in self.lotteries)]
 
     def rule(self, state: int, level: int) -> int:
         return self.rows[state][column(level, self.height, self.period)]
 
     def shortened(self, model: Model) -> "StrategyTable":
         """With the least height that says the same."""
-        rows, height, period, switches = self
+        rows, height, period, switches, _ = self
         while not switches and height > model.tail_level:
             if any(row[height - 2] != row[height - 2 + period] for row in rows):
                 break
             height -= 1
-        return StrategyTable([tuple(row[: height + period - 1]) for row in rows], height, period, switches)
+        return self._replace(rows=tuple(tuple(row[: height + period - 1]) for row in rows), height=height)
 
     def in_chain(self, state: int, level: int) -> int:
         """The state of its Markov chain that stands for this configuration."""
@@ -70,19 +78,28 @@ def _across_the_fold(below: list[_Cycle], above: list[_Cycle]) -> list[_Cycle]:
 
 
 class Strategy(Displayable):
-    """Call it with a state and a counter to get the name of the action.
+    """Call it with a state and a counter to get the name of the action or, for a lottery, each name's probability.
 
     If `switch_at` is a level, then once the counter has reached it each state keeps the action that
     it has there, whatever the counter does later. Pass `switched=True` from then on.
     """
 
     def __init__(
-        self, model: Model, rows: Sequence[Sequence[int]], height: int, period: int, switches: bool = False
+        self,
+        model: Model,
+        rows: Sequence[Sequence[int]],
+        height: int,
+        period: int,
+        switches: bool = False,
+        lotteries: Sequence[Lottery] = (),
     ) -> None:
         # Keep the least period and height that say the same.
         cycles = [list(row[height - 1 :]) for row in rows]
-        self.table = StrategyTable(rows, height, _least_period(cycles, period), switches).shortened(model)
-        self.model, (self.rows, height, self.period, _) = model, self.table
+        self.table = StrategyTable(rows, height, _least_period(cycles, period), switches, tuple(lotteries)).shortened(
+            model
+        )
+        self.model, (self.rows, height, self.period, *_) = model, self.table
+        self.rules = self.table.rules(model)  # by the entries of the table
         self.height = height
         self.switch_level = height if switches else None
         self.switch_at = height + model.levels.offset if switches else None
@@ -92,11 +109,18 @@ class Strategy(Displayable):
     def rule(self, state: int, level: int) -> int:
         return self.table.rule(state, level)
 
-    def __call__(self, state: str, counter: int, switched: bool = False) -> str:
+    def __call__(self, state: str, counter: int, switched: bool = False) -> Any:
         number, level = self.model.locate(self.model.configuration((state, counter), "strategy"), "strategy")
         if level < 1:
             raise InputError(f"strategy: a run has ended once the counter is {self.model.levels.offset} or less")
-        return self.model.rules[self.rule(number, self.switch_level if switched and self.switch_level else level)].name
+        odds = self.odds(number, self.switch_level if switched and self.switch_level else level)
+        names = {self.model.rules[index].name: to_fraction(p) for p, index in odds}
+        return names if len(names) > 1 else names.popitem()[0]
+
+    def odds(self, state: int, level: int) -> Sequence[tuple[fmpq, int]]:
+        """The rules that it may play there, each after its probability."""
+        index, count = self.rule(state, level), len(self.model.rules)
+        return [(ONE, index)] if index < count else self.table.lotteries[index - count].odds
 
     @property
     def unsettled(self) -> dict[str, int]:
@@ -137,10 +161,11 @@ class Strategy(Displayable):
             played, endless = list[tuple[int, Rule]](), set[str]()
             for state in levels.both(model.numbers[name]):
                 last = min(self.unsettled_from.get(state, math.inf) - 1, levels.top or math.inf)
-                rules = [model.rules[index] for level, index in enumerate(self.rows[state], 1) if level <= last]
-                played += ((levels.value(state, level), rule) for level, rule in enumerate(rules, 1))
+                settled = range(1, int(min(last, len(self.rows[state]))) + 1)
+                rules = [(level, model.rules[index]) for level in settled for _, index in self.odds(state, level)]
+                played += ((levels.value(state, level), rule) for level, rule in rules)
                 if state in levels.images:
-                    endless = {rule.name for rule in rules[min(self.height, len(rules)) - 1 :]}
+                    endless = {rule.name for level, rule in rules if level >= min(self.height, len(settled))}
             for counter, rule in sorted(played, key=lambda pair: pair[0]):
                 if not rule.is_filler and rule.name not in endless:
                     found.setdefault((name, rule.name), counter)
@@ -199,8 +224,8 @@ class Strategy(Displayable):
 
     def _names(self, state: int) -> list[str]:
         """Where a state has no action, nothing is said."""
-        rules = map(self.model.rules.__getitem__, self.rows[state])
-        return ["" if rule.is_filler else quoted(rule.name) for rule in rules]
+        rules = ((self.rules[index], index >= len(self.model.rules)) for index in self.rows[state])
+        return ["" if rule.is_filler else rule.name if is_lottery else quoted(rule.name) for rule, is_lottery in rules]
 
     def _runs(self, state: int) -> tuple[list[_Cycle], list[_Cycle]]:
         """The same for one side of the counter, by rising level."""

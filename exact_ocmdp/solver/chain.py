@@ -13,20 +13,24 @@ from flint import fmpq_poly
 from ..base.graphs import EXIT
 from ..base.rationals import ONE
 from ..model.actions import Role, Rule
+from ..model.lotteries import Lottery
 from ..model.model import Model
 from ..model.question import Question
 from ..model.strategy import StrategyTable
-from ..model.terms import Terms, repriced
+from ..model.terms import Term, Terms, repriced
 
 
 def chain_of(model: Model, strategy: StrategyTable, measure: Terms | None = None) -> Model:
     """Laid out as docs/certificate.md prescribes, since the checker builds it too. A measure replaces the costs."""
-    _, height, period, switches = strategy
-    size, rules = len(model.states), list[Rule]()
+    _, height, period, switches, lotteries = strategy
+    size, rules, playable = len(model.states), list[Rule](), strategy.rules(model)
+    if measure is not None:
+        mixed = (_mixed_terms(model, lottery, measure) for lottery in lotteries)
+        measure = measure | dict(enumerate(mixed, len(model.rules)))
 
     def add(copy: int, state: int, index: int | None, low: int, high: int | None, switched: bool = False) -> None:
         unused = Rule(state, "unused", fmpq_poly([1]), 1, None, (ONE,), (-1,), (state,), role=Role.GAP)
-        rule = unused if index is None else model.rules[index]
+        rule = unused if index is None else playable[index]
         copies = (1 if switched else (copy + change) % period for change in rule.changes)
         targets = tuple(
             EXIT if target == EXIT else landing * size + target for landing, target in zip(copies, rule.targets)
@@ -49,6 +53,15 @@ def chain_of(model: Model, strategy: StrategyTable, measure: Terms | None = None
     copies = 2 if switches else period
     images = frozenset(copy * size + image for copy in range(copies) for image in model.levels.images)
     return Model.of_rules(model.states * copies, rules, model, levels=model.levels._replace(images=images))
+
+
+def _mixed_terms(model: Model, lottery: Lottery, terms: Terms) -> list[Term]:
+    """Each rule's count by its probability, and with its own time."""
+    return [
+        term.times(p if term.each else p * rule.time)._replace(each=True)
+        for (p, rule), (_, index) in zip(lottery.drawn(model), lottery.odds)
+        for term in terms.get(index, [])
+    ]
 
 
 def under(strategy: StrategyTable, question: Question) -> Question:

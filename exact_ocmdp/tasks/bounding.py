@@ -22,7 +22,7 @@ from ..base.rationals import Interval, short_text, to_fraction
 from ..base.ratios import Ratio
 from ..base.tokens import Tokens, quoted
 from ..certificate.result import Result
-from ..model.abilities import why_not
+from ..model.abilities import require, why_not
 from ..model.configurations import Configuration
 from ..model.model import Model
 from ..model.question import DEFAULT_EPSILON, Question
@@ -127,6 +127,7 @@ class PolynomialBound(NamedTuple):
 
 def decided_bound(model: Model, question: Question, effort: Effort, bound: PolynomialBound) -> BoundComparison:
     """After a first answer, the bounds are made close everywhere, and then narrowed."""
+    require(model, "bound")
     found = _judged(bound, answer(model, question, effort))
     everywhere = _depends_on_the_counter(model) and not why_not(model, "everywhere")
     for round_ in range(tuning.BEST_ROUNDS + 1):

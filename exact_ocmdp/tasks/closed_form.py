@@ -56,6 +56,7 @@ def closed_form(
     if symbols:
         from .symbolic_form import symbolic_form
 
+        require(model, "symbols")
         start = model.start if state is None else model.configuration((state, model.start.counter))
         note_unused_input(model, start)
         return symbolic_form(model.but(start=start), names_in(symbols), strategy, maximize)
@@ -160,8 +161,10 @@ def _chain(model: Model, start: int, strategy: Strategy | Mapping[str, str] | No
             if strategy is None:
                 example = f"{name}={quoted(own[0].name)}"
                 raise InputError(f"{name} has a choice: fix it with --play {example}, or --strategy FILE")
-            chosen = (model.rules[index] for side in sides for index in strategy.rows[side])
+            chosen = (strategy.rules[index] for side in sides for index in strategy.rows[side])
             names = {rule.name for rule in chosen if rule.is_played}
+            if strategy.table.lotteries:
+                raise InputError("a strategy with a lottery has a formula only with --symbols")
             if len(names) > 1:
                 raise InputError(
                     f"the strategy is not counterless, since its action depends on the counter: "

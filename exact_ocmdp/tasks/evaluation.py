@@ -19,7 +19,7 @@ from ..certificate.best import Mistake, beside_the_certificate
 from ..certificate.result import Result
 from ..formats.strategies import parse_strategy, strategy_for
 from ..model.abilities import require
-from ..model.configurations import Start
+from ..model.configurations import Configuration, Start
 from ..model.kinds import KindKeywords, Unpack, kind_asked
 from ..model.model import Model
 from ..model.preparing import prepared_for
@@ -43,6 +43,7 @@ class Evaluation:
     `mistakes` has, by state, the counter values at which another action is proved better.
     """
 
+    start: Configuration
     solve_as_written: "Callable[[Result], Evaluation | None] | None" = None
 
     def __init__(self, strategy: Strategy, checked: Result, shortfall: str | None = None) -> None:
@@ -104,8 +105,10 @@ def evaluation_of(
     model: Model, strategy_in: Callable[[Model], Strategy], query: Query, max_size: int | None
 ) -> Evaluation:
     """The strategy and the question are made for each model anew, since it may become the file as written."""
+    require(model, "evaluate")
     evaluated = partial(_evaluated, strategy_in, query, max_size or DEFAULT_MAX_SIZE)
     found, seconds = lifted_or_as_written(model, evaluated)
+    found.start = model.configuration(query.start)
     found.solve_as_written = partial(beside, seconds=seconds, answer=evaluated)
     if found.shortfall:
         missing = "within eps" if found.optimum else "at all"

@@ -12,7 +12,14 @@ from ..model.strategy import StrategyTable
 from ..model.terms import terms_of
 from ..solver.chain import chain_of, under
 from ..solver.kinds import solved
-from ..solver.scheme import Effort
+from ..solver.scheme import Effort, Found
+
+
+def total_under(chain: Model, strategy: StrategyTable, question: Question, effort: Effort) -> Found:
+    """The value of the strategy's chain, whatever its costs are."""
+    asked = replace(under(strategy, question), everywhere=False, among_stable=True)
+    asked = replace(asked, signed=chain.may_earn, counts_steps=True)
+    return solved(chain, asked, effort._replace(progress=None, settle=False))
 
 
 def measured(model: Model, strategy: StrategyTable, question: Question, effort: Effort) -> list[Measured]:
@@ -20,16 +27,11 @@ def measured(model: Model, strategy: StrategyTable, question: Question, effort: 
     if not (model.measures and question.kind.words.measured):
         return []
     strategy = strategy.shortened(model)
-    asked, found = replace(under(strategy, question), everywhere=False, among_stable=True), []
+    found = []
     for name in model.measures:
         terms = terms_of(model, name)
         try:
-            chain = chain_of(model, strategy, terms)
-            solution = solved(
-                chain,
-                replace(asked, signed=chain.may_earn, counts_steps=True),
-                effort._replace(progress=None, settle=False),
-            )
+            solution = total_under(chain_of(model, strategy, terms), strategy, question, effort)
         except (InputError, *STOPS) as obstacle:
             reason = str(obstacle) if isinstance(obstacle, InputError) else why_stopped(obstacle)
             note(f"the measure {quoted(name)} has no value here. With it as the cost of this strategy, {reason}")

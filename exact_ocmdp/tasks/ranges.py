@@ -26,6 +26,7 @@ from ..closed_forms.symbolic.regions import checked
 from ..closed_forms.symbolic.showing import Shower
 from ..closed_forms.symbolic.values import StateValues
 from ..closed_forms.symbolic.writing import Writer, function_of
+from ..model.abilities import require
 from ..model.configurations import Start
 from ..model.kinds import KindKeywords, Unpack, kind_asked
 from ..model.model import Model
@@ -93,6 +94,7 @@ def ranges(
     ['90', '110', '120']
     """
     model = prepared_for(model, kind_asked(**kind))
+    require(model, "ranges")
     model = model.but(start=model.configuration(start))
     Query(None, eps, maximize=maximize).put_to(model)
     if not isinstance(vary, Mapping) or len(vary) != 1:

@@ -14,8 +14,10 @@ from ..base.errors import InputError, LimitReached
 from ..base.graphs import EXIT
 from ..base.rationals import ONE, ZERO, common_denominator, to_fraction, with_unlimited_repr
 from ..certificate.result import Result
+from ..model.abilities import require
 from ..model.kinds import AVERAGE, COST, NEVER_ENDING, PROBABILITIES
-from ..model.model import Model
+from ..model.strategy import Strategy
+from .evaluation import Evaluation
 
 _Z_95 = Fraction(196, 100)
 _WARM_UP = 5  # one step in so many, at the head of a run, is left out of an average
@@ -33,8 +35,8 @@ _Position = tuple[int, int, int]  # the state, the level, and the level whose ac
 
 
 class Dice:
-    def __init__(self, model: Model, seed: int) -> None:
-        self.generator, self.rules = random.Random(seed), model.rules
+    def __init__(self, strategy: Strategy, seed: int) -> None:
+        self.generator, self.strategy, self.rules = random.Random(seed), strategy, strategy.rules
         self._thresholds: dict[tuple[int, int], list[int]] = {}
 
     def outcome(self, index: int, level: int) -> tuple[int, int]:
@@ -63,19 +65,24 @@ class _Sampling(NamedTuple):
     out_of_reach: str  # what no run can do if it starts too high
 
 
-def simulate(result: Result, runs: int | None = None, seed: int = 0, max_steps: int | None = None) -> Simulation:
+def simulate(
+    result: Result | Evaluation, runs: int | None = None, seed: int = 0, max_steps: int | None = None
+) -> Simulation:
     """By default 2,000 runs of at most 10,000 steps, or 2,000 for a probability. An average gets 40 runs of 25,000.
 
     >>> from exact_ocmdp import load, solve
     >>> simulate(solve(load("finite_only_when_low"), "a(1)"), runs=10)
     Simulation(runs=10, capped=0, mean=Fraction(1, 1), half_width=Fraction(0, 1))
     """
-    model, dice, sampling = result.model, Dice(result.model, seed), _SAMPLINGS[result.kind.name]
+    where = result.start
+    dice, result = Dice(result.strategy, seed), result if isinstance(result, Result) else result.checked
+    require(model := dice.strategy.model, "simulate")
+    sampling = _SAMPLINGS[result.kind.name]
     runs = sampling.runs if runs is None else runs
     max_steps = sampling.steps if max_steps is None else max_steps
     if runs < 2 or max_steps < 1:
         raise InputError("a simulation takes at least 2 runs of at least 1 step")
-    start = (*model.locate(result.start), 0)
+    start = (*model.locate(where), 0)
     if start[1] > max_steps * model.drop and not (result.kind.depends_on_start and model.has_stop):
         raise LimitReached(
             f"no run from this start can {sampling.out_of_reach} within the cap of {max_steps:,} steps; "
@@ -93,27 +100,27 @@ def usual_steps(result: Result) -> int:
 
 
 def _total_cost(result: Result, dice: Dice, start: _Position, steps: int) -> tuple[fmpq, bool]:
-    run = _run(result, dice, start, steps)
+    run = _run(dice, start, steps)
     return run.cost, run.end[1] > 0
 
 
 def _cost_per_time(result: Result, dice: Dice, start: _Position, steps: int) -> tuple[fmpq, bool]:
     warm_up = steps // _WARM_UP  # the first steps show the start, and not the long run
-    run = _run(result, dice, _run(result, dice, start, warm_up).end, steps - warm_up)
+    run = _run(dice, _run(dice, start, warm_up).end, steps - warm_up)
     if not run.time:
         raise InputError("a run took no time at all; raise --max-steps")
     return run.cost / run.time, False
 
 
 def _has_ended_as_asked(result: Result, dice: Dice, start: _Position, steps: int) -> tuple[fmpq, bool]:
-    asked, (state, level, _) = result.kind.ending, _run(result, dice, start, steps).end
+    asked, (state, level, _) = result.kind.ending, _run(dice, start, steps).end
     assert asked is not None
     is_asked_for = asked.at_stop if state == EXIT else asked.at_zero
     return ONE if level <= 0 and is_asked_for else ZERO, level > 0
 
 
 def _has_not_ended(result: Result, dice: Dice, start: _Position, steps: int) -> tuple[fmpq, bool]:
-    is_running = _run(result, dice, start, steps).end[1] > 0
+    is_running = _run(dice, start, steps).end[1] > 0
     return ONE if is_running else ZERO, is_running
 
 
@@ -125,8 +132,8 @@ _SAMPLINGS = {
 }
 
 
-def _run(result: Result, dice: Dice, start: _Position, steps: int) -> _Run:
-    strategy, (state, level, frozen), played = result.strategy, start, Counter[tuple[int, int]]()
+def _run(dice: Dice, start: _Position, steps: int) -> _Run:
+    strategy, (state, level, frozen), played = dice.strategy, start, Counter[tuple[int, int]]()
     for _ in range(steps):
         if level <= 0:
             break
@@ -135,9 +142,9 @@ def _run(result: Result, dice: Dice, start: _Position, steps: int) -> _Run:
         index = strategy.rule(state, frozen or level)
         played[index, level] += 1
         change, state = dice.outcome(index, level)
-        level = 0 if state == EXIT or state == result.model.missed else level + change
+        level = 0 if state == EXIT or state == strategy.model.missed else level + change
     cost = time = ZERO
     for (index, at), count in played.items():
-        rule = result.model.rules[index].at(at)
+        rule = dice.rules[index].at(at)
         cost, time = cost + count * rule.cost(at), time + count * rule.time
     return _Run(cost, time, (state, level, frozen))

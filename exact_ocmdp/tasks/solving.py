@@ -1,7 +1,7 @@
 """From a model to a checked result."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 
@@ -13,7 +13,9 @@ from ..base.notes import note
 from ..base.settings import collecting_seldom
 from ..certificate.best import best_section
 from ..certificate.result import Result
+from ..model.abilities import require
 from ..model.configurations import Start
+from ..model.goals import with_goal
 from ..model.kinds import KindKeywords, Unpack, kind_asked
 from ..model.model import Model
 from ..model.preparing import prepared_for
@@ -29,6 +31,10 @@ from .measuring import measured
 def answer(model: Model, question: Question, effort: Effort, asked: Question | None = None) -> Result:
     """Solve, write the certificate, and have it checked. `asked` sets the digits shown."""
     try:
+        if model.asked.needs_prices:
+            from .constrained import constrained
+
+            return constrained(model, question, effort)
         found = solved(model, question, effort)
     except InputError as refusal:
         if (ceiling := model.ceiling) and ceiling.read_as_written and ceiling.is_forced:
@@ -69,6 +75,8 @@ def solve(
     everywhere: bool = False,
     maximize: bool | None = None,
     best_actions: bool = False,
+    objective: str | None = None,
+    subject_to: str | Sequence[str] = (),
     method: str = "auto",
     constants: str = "paper",
     time_limit: float | None = None,
@@ -82,13 +90,16 @@ def solve(
     With `average` the run goes on for ever, and the cost per unit of time is bounded. With `until="stop"`, a
     `discount` or a `discount_rate` it goes on at 0 too, and the total is bounded.
     With `best_actions` the checker also rules out actions, at all counter values.
+    An `objective` is a measure that takes the place of the cost, and `subject_to` bounds measures: "power <= 3/2".
     A limit or Ctrl-C raises `LimitReached`, whose `result` is the best certified result so far.
 
     >>> from exact_ocmdp import load
     >>> solve(load("parrondo"), "r0(1)").value
     Fraction(17, 4)
     """
-    model = prepared_for(model, kind_asked(**kind))
+    model = with_goal(prepared_for(model, kind_asked(**kind)), objective, subject_to)
+    if model.asked.needs_prices and (best_actions or method == "paper"):
+        require(model, "best actions" if best_actions else "paper")
     if method not in (*METHODS, "paper"):
         raise InputError(f"unknown method {method!r}: choose from {', '.join(METHODS)}, paper")
     if not isinstance(constants, str):

@@ -81,6 +81,7 @@ def sweep(
     """
     kind = kind_asked(**{key: options.pop(key) for key in KindKeywords.__annotations__ if key in options})
     request = Request.of(counter, reward, property, ceiling, lift, kind, measures)
+    request = request.with_goal(options.pop("objective", None), options.pop("subject_to", ()))
     if properties is not None:
         request = read_property_file(properties).choosing(request)
     tasks = tasks_of(constants, start, start_counter)
@@ -203,7 +204,7 @@ def _row_of(task: Task, result: Result, status: str, message: str = "") -> Sweep
     row.start, row.symbol, row.verdict = result.start, result.symbol, result.verdict
     row.as_written = result.as_written.interval if result.as_written else None
     row.measures = result.measures
-    if result.model.has_choices and result.lower != math.inf:
+    if result.model.has_choices and abs(result.lower) != math.inf:
         row.best = result.best.summary if result.best else None
         row.thresholds = result.strategy.thresholds()
         row.strategy = result.strategy.described()

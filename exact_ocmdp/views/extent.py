@@ -20,6 +20,6 @@ def _last_change(strategy: Strategy) -> int:
     """A declared counter tends to need many rules for one action, and so a table that is far higher than this."""
     if not strategy.model.levels.counter:
         return strategy.height
-    names = ([strategy.model.rules[index].name for index in row] for row in strategy.rows)
+    names = ([strategy.rules[index].name for index in row] for row in strategy.rows)
     played = (row for state, row in enumerate(names) if not strategy.model.is_helper(state))
     return max((level for row in played for level in range(1, len(row)) if row[level] != row[level - 1]), default=1)

@@ -73,6 +73,7 @@ def report(
     """
     if format not in ("html", "tex"):
         raise InputError(f"unknown format {format!r}: choose html or tex")
+    require(result.model, "report")
     if analysis and not analysis.result.model.acts_like(result.model):
         raise InputError("the analysis is of another model than the result")
     analysis = None if result.maximize else analysis or analysis_beside(result)  # it is about the least cost

@@ -25,7 +25,7 @@ _WIDTH = 100
 def value_lines(subject: str, interval: Interval, places: int) -> list[str]:
     """The value to the digits proved, but to no more than `places` decimals."""
     if interval.exact:
-        proof = "proved" if interval.lower == math.inf else "exact"
+        proof = "proved" if isinstance(interval.lower, float) else "exact"
         if not is_short(interval.lower):
             proof += "; --json gives the fraction"
         return [f"{subject} {interval.shown(places)}  ({proof})"]
@@ -114,6 +114,8 @@ def second_answer(result: Result) -> list[str]:
 
 def measure_heading(result: Result) -> str:
     strategy = "the given strategy" if result.evaluated or result.model.asked.played else "this strategy"
+    if result.verified.constraints:
+        strategy = "the strategy that comes closest" if result.is_unmet else "this strategy"
     under = f" under {strategy}" if result.model.has_choices or result.model.asked.played else ""
     return f"Measures{under} (the {result.kind.words.measured} of each)"
 
@@ -128,6 +130,12 @@ def measure_text(interval: Interval, result: Result) -> str:
 def measure_lines(result: Result) -> list[str]:
     lines = [f"  {quoted(name)} {measure_text(interval, result)}" for name, interval in result.measures.items()]
     return [f"{measure_heading(result)}:", *lines] if lines else []
+
+
+def price_lines(result: Result) -> list[str]:
+    lines = [f"  {text}: {with_decimal(price, result.places)}" for text, price in result.prices.items()]
+    gain = "the value times the denominator" if result.model.asked.per else "the value"
+    return [f"Prices (the most that {gain} gains for each unit of slack):", *lines] if lines else []
 
 
 def measures_json(result: Result) -> dict[str, Any]:
@@ -157,7 +165,8 @@ def strategy_reach(result: Result) -> str:
     if result.best and result.best.is_optimal:
         gap, reach = Fraction(0), Reach.WHERE_A_RUN_CAN_GET if result.average else reach
     if reach is Reach.START:
-        return f"{_quality(result, gap and result.interval.width)} from {result.start}"
+        meets = "proved to meet the constraints, and " if result.model.asked.constraints else ""
+        return f"{meets}{_quality(result, gap and result.interval.width)} from {result.start}"
     if reach is Reach.WHERE_A_RUN_CAN_GET:
         return f"{_quality(result, gap)} from every configuration that a run can reach"
     epsilon, relative = result.precision
@@ -181,6 +190,8 @@ def _quality(result: Result, gap: Value) -> str:
 
 
 def why_no_strategy(result: Result) -> str | None:
+    if result.is_unmet:
+        return "none meets the constraints"
     if not result.model.has_choices:
         return "no state has a choice"
     if result.lower != math.inf:
@@ -201,7 +212,7 @@ def result_lines(result: Result) -> list[str]:
         lines.append(
             f"Method: the paper's, with k = {paper.constants[kind].k} from the {kind} constants; the upper end is ν."
         )
-    return [*lines, *measure_lines(result), "Verified by the independent checker."]
+    return [*lines, *measure_lines(result), *price_lines(result), "Verified by the independent checker."]
 
 
 def result_json(result: Result) -> dict[str, Any]:
@@ -224,6 +235,8 @@ def result_json(result: Result) -> dict[str, Any]:
         data["unsettled_up_to"] = {name: str(counter) for name, counter in strategy.unsettled_up_to.items()}
     if result.model.asked.threshold:
         data["verdict"] = result.verdict
+    if result.model.asked.constraints:
+        data["prices"] = {text: exact_text(price) for text, price in result.prices.items()}
     if result.ties:
         data["ties"] = {state: str(counter) for state, (counter, _) in result.ties.items()}
     if result.as_written:

@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 from .. import limits
 from ..core.bounds import Shape, read_shape, read_strategy
 from ..core.model import Action, Model, Objective
-from ..core.reading import fields, flag
+from ..core.reading import fields, flag, items
 from ..errors import Malformed, reject
+from .lotteries import read_lottery
 
 Repricing = Callable[[Action, int, int | None], Iterable[Action]]  # an action over some levels, with other costs
 
@@ -33,9 +34,16 @@ def shortened(played: Played, model: Model) -> Played:
 
 
 def read_played(value: Any, model: Model) -> Played:
-    raw_height, raw_period, raw_switches, rows = fields(value, "evaluation", "height period switches rows")
-    shape = read_shape(raw_height, raw_period, model)
-    played = Played(shape, read_strategy(rows, model, shape), flag(raw_switches, "evaluation.switches"))
+    *raw_shape, raw_switches, raw_rows, listed = fields(
+        value, "evaluation", "height period switches rows", lotteries=[]
+    )
+    shape = read_shape(raw_shape[0], raw_shape[1], model)
+    lotteries = [read_lottery(each, model) for each in items(listed, "evaluation.lotteries")]
+    played = Played(shape, read_strategy(raw_rows, model, shape, lotteries), flag(raw_switches, "evaluation.switches"))
+    if any(
+        lottery.high is not None and lottery in row[shape.height - 1 :] for lottery in lotteries for row in played.rows
+    ):
+        raise Malformed("evaluation: a lottery for one level is played in the last period")
     if played.switches and shape.period != 1:
         raise Malformed("evaluation: a strategy that switches has the period 1")
     return played

@@ -10,6 +10,7 @@ from ..core.claim import Claim
 from ..core.model import Action, Model
 from ..core.reading import fields, flag, integer, items
 from ..limits import MAX_LEVEL, MAX_VARYING_DEGREE
+from .lotteries import Mixture
 from .polynomials import Polynomial, product, read_polynomial, total
 
 
@@ -19,6 +20,9 @@ class CheckedTerm(NamedTuple):
     value: Polynomial
     over: Polynomial  # by which the value is divided
     each: bool  # it accrues once a play, and not per unit of time
+
+    def times(self, factor: Fraction) -> "CheckedTerm":
+        return self._replace(value=[factor * c for c in self.value])
 
 
 CheckedTerms = dict[Action, list[CheckedTerm]]
@@ -46,9 +50,19 @@ def read_terms(value: Any, model: Model) -> CheckedTerms:
     return terms
 
 
-def repriced(terms: CheckedTerms, action: Action, low: int, high: int | None) -> Iterator[Action]:
-    """The action over these levels, cut wherever a term begins or ends, and with the terms as its cost."""
-    own = terms.get(action, [])
+def _terms_of(terms: CheckedTerms, action: Action) -> list[CheckedTerm]:
+    """In a lottery, each action's terms count by its probability, and with its own time."""
+    if not isinstance(action, Mixture):
+        return terms.get(action, [])
+    weighted = ((term, p if term.each else p * time) for p, part, time in action.parts for term in terms.get(part, []))
+    return [term.times(factor)._replace(each=True) for term, factor in weighted]
+
+
+def repriced(
+    terms: CheckedTerms, action: Action, low: int, high: int | None, keeps_cost: bool = False
+) -> Iterator[Action]:
+    """The action over these levels, cut wherever a term begins or ends. The terms are its cost, or are added to it."""
+    own = _terms_of(terms, action)
     cuts = {term.low for term in own} | {term.high + 1 for term in own if term.high is not None}
     inner = sorted(cut for cut in cuts if low < cut and (high is None or cut <= high))
     ranges = [(first, following - 1) for first, following in pairwise([low, *inner])] + [(max([low, *inner]), high)]
@@ -58,18 +72,18 @@ def repriced(terms: CheckedTerms, action: Action, low: int, high: int | None) ->
             present.append(waiting.pop())
         present = [term for term in present if term.high is None or first <= term.high]
         is_plain = action.varying is None and all(term.over == [1] for term in present)
-        polynomials = _with_costs(action, present)
+        polynomials = _with_costs(action, present, keeps_cost)
         costs = polynomials[0] if is_plain else [Fraction(0)]
         piece = Action(action.state, action.label, costs, first, last, action.outcomes, action.stop, action.time)
         piece.varying = None if is_plain else polynomials
         yield piece
 
 
-def _with_costs(action: Action, terms: list[CheckedTerm]) -> list[Polynomial]:
+def _with_costs(action: Action, terms: list[CheckedTerm], keeps_cost: bool) -> list[Polynomial]:
     """Its polynomials as a varying action, all multiplied by the denominators of the terms."""
-    constants = [[number] for number in (Fraction(0), action.time, action.stop, *(p for p, _, _ in action.outcomes))]
-    _, time, *weights = action.varying or constants
-    cost, common = [Fraction(0)], [Fraction(1)]
+    constants = [[number] for number in (action.time, action.stop, *(p for p, _, _ in action.outcomes))]
+    own_cost, time, *weights = action.varying or [action.costs, *constants]
+    cost, common = own_cost if keeps_cost else [Fraction(0)], [Fraction(1)]
     for term in terms:
         share = product(term.value, total(weights) if term.each else time)
         cost, common = total([product(cost, term.over), product(share, common)]), product(common, term.over)

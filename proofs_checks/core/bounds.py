@@ -164,8 +164,9 @@ def read_polynomials(value: Any, where: str, model: Model) -> list[Vector]:
     return [vector(part, f"{where}, coefficients of degree {k}", len(model.states)) for k, part in enumerate(value)]
 
 
-def read_strategy(value: Any, model: Model, shape: Shape) -> list[list[Action]]:
-    named = remembering(lambda entry, where: model.actions[integer(entry, where, 0, len(model.actions) - 1)])
+def read_strategy(value: Any, model: Model, shape: Shape, lotteries: Sequence[Action] = ()) -> list[list[Action]]:
+    actions = [*model.actions, *lotteries]
+    named = remembering(lambda entry, where: actions[integer(entry, where, 0, len(actions) - 1)])
     strategy = [[named(entry, "strategy") for entry in row] for row in shape.rows(value, "strategy", model)]
     for state, row in enumerate(strategy):
         for level, action in enumerate(row, 1):

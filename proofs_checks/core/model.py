@@ -169,7 +169,7 @@ def read_model(value: Any, raw_objective: Any) -> Model:
         return Action(state(source, where), label(raw_label, where), costs, low, high, outcomes, stop, time)
 
     actions = [action(raw, f"model.actions[{i}]") for i, raw in enumerate(items(raw_actions, "model.actions"))]
-    objective = _read_objective(raw_objective)
+    objective = read_objective(raw_objective)
     return well_formed(Model(states, actions, objective, integer(offset, "model.offset"), _read_lifted(lifted)))
 
 
@@ -183,7 +183,7 @@ def well_formed(model: Model) -> Model:
     return model
 
 
-def _read_objective(value: Any) -> Objective:
+def read_objective(value: Any) -> Objective:
     is_least = isinstance(value, dict) and value.get("greatest") is False
     question, *flags = fields(value, "objective", "question greatest finite_time", signed=False, among_stable=is_least)
     if question not in QUESTIONS:

@@ -8,11 +8,12 @@ from proofs_checks.proofs import VaryingBounds
 
 from ...model.kinds import AVERAGE, COST, PROBABILITIES, Kind, kind_named, kind_of_option, stopping_at
 from ...model.model import Model
+from ...model.question import Question
 from ...solver.cost import CostProof
 from ...solver.scheme import Found
 from ..numbers import Json, ends
 from . import average, cost, probability, varying
-from .findings import Findings
+from .findings import ConstrainedFindings, Findings
 
 
 class _Handling(NamedTuple):
@@ -53,6 +54,20 @@ def leaves_strategies_aside(found: Found) -> bool:
     return found.question.counts_steps
 
 
+def objective_of(question: Question, finite_time: bool) -> Json:
+    """A key that has its default is left out."""
+    objective = {
+        "question": question.kind.name,
+        "greatest": question.maximize,
+        "finite_time": finite_time,
+    }
+    if question.signed:
+        objective["signed"] = True
+    if question.kind.counts_time and question.among_stable == question.maximize:
+        objective["among_stable"] = question.among_stable
+    return objective
+
+
 def derived_claim(found: Found) -> Json:
     """About a model that the checker builds for itself."""
     return {**ends(found.interval), "proof": proof_of(found)}
@@ -71,6 +86,8 @@ def kind_of(verified: Verified) -> Kind:
 def findings_of(verified: Verified) -> Findings:
     """For an opposite they are about the event that was solved. Gaps and ties are the same for both."""
     verified = verified.opposite or verified
+    if verified.constraints:
+        return ConstrainedFindings(verified)
     findings = _HANDLINGS[verified.model.objective.question].findings(verified)
     return (
         varying.VaryingFindings(findings, verified.bounds) if isinstance(verified.bounds, VaryingBounds) else findings

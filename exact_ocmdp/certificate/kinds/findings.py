@@ -115,3 +115,14 @@ class Findings(ABC):
             return "the Bellman inequalities in every state"
         height, period = self.verified.bounds.shape
         return f"the Bellman inequalities at every {where} (height {height}, period {period})"
+
+
+class ConstrainedFindings(Findings):
+    def checks(self, top: int | None = None) -> list[str]:
+        return [
+            f"{self._bellman_check('counter value')}, with the priced measures in the cost",
+            "the same for the cost on the strategy's Markov chain",
+        ]
+
+    def argument(self, model: Model) -> str:
+        return "With each constraint priced into the cost, the optimum bounds all strategies that meet them."

@@ -23,6 +23,7 @@ from ...base.tokens import quoted
 from ...certificate.numbers import Json
 from ...certificate.writing import model_sections
 from ...model.actions import Rule
+from ...model.goals import with_goal
 from ...model.model import Model
 from ...model.preparing import prepared_for
 from ...model.variation import Variation
@@ -52,6 +53,8 @@ def read_at(model: Model, names: Sequence[str], point: Point) -> Model:
     assert model.provenance.read_again
     with collecting_notes():
         other = prepared_for(model.provenance.read_again(dict(zip(names, point))), model.kind)
+    if model.asked.objective and not other.asked.objective:
+        other = with_goal(other, model.asked.objective, ())
     if other.prism and other.ceiling:
         other = other.but(prism=replace(other.prism, ceiling=replace(other.ceiling, read_as_written=None)))
     return other.but(start=model.start, measures={}, derived={})

@@ -1,10 +1,13 @@
 """What it takes to word the answers about a model as its PRISM file does."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from pathlib import Path
 
+from flint import fmpq
+
 from ...base.errors import InputError
-from ...base.given import given_text
+from ...base.given import exact, given_text
 from ...base.rationals import to_fraction
 from ...model.asked import Threshold, Wording
 from ...model.discounting import discounted
@@ -103,7 +106,11 @@ def _provenance(system: System, ceiling: Ceiling | None) -> Provenance:
     }
     given = {option: value for option, value in options.items() if value}
     known = system.compiler.constants.items()
-    values = {name: value for (name, huge), value in known if huge is None and not isinstance(value, bool)}
+    values = dict[str, fmpq]()
+    for name, text in constants.items():  # one that the model does not need may still be a budget
+        with suppress(InputError):
+            values[name] = exact(text, name)
+    values |= {name: value for (name, huge), value in known if huge is None and not isinstance(value, bool)}
     return Provenance(Path(program.source).name, constants, given, values=values)
 
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from ...base.errors import InputError
 from ...certificate.result import Result
+from ...model.abilities import require
 from ...model.model import Model
 from ...model.strategy import Strategy
 
@@ -14,13 +15,14 @@ if TYPE_CHECKING:
 
     from ...tasks.ranges import Ranges
     from ...tasks.sweeping import SweepRow  # every command imports this file, and few need multiprocessing
+    from ...tasks.tradeoff import Tradeoff
     from .figure import Picture
 
 PLOT_KINDS = ("value", "strategy", "gap", "model", "all")
 
 
 def plot(
-    result: "Result | Model | Sequence[SweepRow] | Ranges",
+    result: "Result | Model | Sequence[SweepRow] | Ranges | Tradeoff",
     kind: str = "value",
     *,
     up_to: int | None = None,
@@ -34,7 +36,7 @@ def plot(
     xlabel: str | None = None,
     ylabel: str | None = None,
 ) -> "Figure":
-    """Draw a result, a model's diagram, the rows of a sweep, or the pieces of a range.
+    """Draw a result, a model's diagram, the rows of a sweep, the pieces of a range, or a trade-off.
 
     For a result `kind` is "value", "strategy", "gap", "model" or "all". `up_to` is the last counter, `states` are
     those drawn, `residual` takes the asymptote away from the value, and `k` is marked among the gaps.
@@ -45,14 +47,17 @@ def plot(
         raise InputError(f"unknown plot {kind!r}: choose from {', '.join(PLOT_KINDS)}")
     require_matplotlib()
     from ...tasks.ranges import Ranges
-    from . import models, ranges, sweeps
+    from ...tasks.tradeoff import Tradeoff
+    from . import models, ranges, sweeps, tradeoffs
     from .figure import relabel
 
-    if isinstance(result, Model | Result | Ranges) and (draw, threshold) != (None, None):
+    if isinstance(result, Model | Result | Ranges | Tradeoff) and (draw, threshold) != (None, None):
         raise InputError("a measure or a threshold is drawn against a parameter, so it needs the rows of a sweep")
     try:
         if isinstance(result, Ranges):
             figure = ranges.figure_of(result)
+        elif isinstance(result, Tradeoff):
+            figure = tradeoffs.figure_of(result)
         elif not isinstance(result, Model | Result):
             figure = sweeps.figure_of(result, draw, threshold)
         elif isinstance(result, Model) or kind == "model":
@@ -77,6 +82,7 @@ def _figure_of(
     from ...tasks.evaluation import curves_of
     from . import by_state, results
 
+    require(result.model, "plot")
     drawn = strategies if kind in ("value", "all") else {}
     beside = {label: curves_of(strategy, result) for label, strategy in drawn.items()}
     if not result.model.has_counter and kind != "gap":
