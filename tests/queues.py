@@ -219,3 +219,22 @@ def check(queue, result):
             assert ends.lower - slack <= second <= ends.upper + slack, (str(queue), queue.asked, ends, second)
             settled += 1
     return settled
+
+
+def budgeted(random, constraints=1):
+    """A queue with choices, its text with a second measure, and budgets between the least use and the free one."""
+    while "probability" in (queue := random_queue(random)).asked or not any(line.name == "a1" for line in queue.lines):
+        pass
+    queue = queue._replace(measure=queue.measure._replace(state=None, action=random.choice(["a0", "a1", None])))
+    other = Quantity("1", None, "a1", True)
+    cut, second = (CutOff(queue._replace(measure=measure), 70) for measure in (queue.measure, other))
+    costs, bounded, texts = cut.costs * (-1 if queue.asked["maximize"] else 1), [], []
+    for name, uses in list(zip("mk", (cut.measured, second.measured)))[:constraints]:
+        sign = -1 if name == "m" and random.random() < 0.25 else 1
+        least, free = cut.program(sign * uses), (cut.program(costs + 1e-4 * sign * uses) - cut.program(costs)) / 1e-4
+        bound = round(least + (free - least) * random.choice([0.3, 0.6, 0.9]) + random.choice([0.002] * 7 + [-0.1]), 3)
+        bounded.append((sign * uses, bound))
+        texts.append(f"{name} {'<=' if sign > 0 else '>='} {sign * bound}")
+    value = cut.program(costs, bounded) if np.isfinite([bound for _, bound in bounded]).all() else np.nan
+    text = f"{queue}\n{str(other).replace('measure m', 'measure k')}"
+    return text, queue.asked | {"subject_to": texts}, -value if queue.asked["maximize"] else value

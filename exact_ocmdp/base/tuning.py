@@ -138,6 +138,7 @@ POINTS_IN_A_PIECE = 4  # without a formula, a strategy is tried at so many value
 FAILING_PARTS = 16  # where a range has no value, it is tried in about so many parts
 
 # Constraints
+FINER_THAN_ASKED = 10**5  # the numbers on the way are so much closer than ε, over the size of the prices
 PRICE_ROUNDS = 200  # of solving at new prices
 PRICE_RETREATS = 8  # halvings of the way back to prices that had an answer
 PRICES_BEFORE_UNMET = 2  # rounds of raising the prices, before the constraints are tried without the cost

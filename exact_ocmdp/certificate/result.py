@@ -146,7 +146,7 @@ class Result(Displayable):
     @property
     def prices(self) -> dict[str, Fraction]:
         """By constraint, the most that the value gains for each unit by which its bound is loosened."""
-        checked = self.verified.constraints.bounds if self.verified.constraints and not self.is_unmet else []
+        checked = self.verified.constraints.bounds if self.verified.constraints and abs(self.lower) != math.inf else []
         return {asked.text: own.price for asked, own in zip(self.model.asked.constraints, checked)}
 
     @property

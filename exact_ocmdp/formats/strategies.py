@@ -229,9 +229,9 @@ def _row(names: ActionNames, state: int, parts: list[_Part], stop: int, source: 
                 continue  # the run has ended there, or never gets there
             if is_absent and has_a_lowest_level and level == len(enabled) == 1:
                 continue  # so a strategy for the question until 0 serves as it is, if nothing is chosen at 0
-            for action, own in found.items():
-                if len(own) != 1 or level in chosen or list(found.values()).count(own) > 1:
-                    raise InputError(f"{part.place}: {_clash(model, action, own)} at {model.place(state, level)}")
+            for action, rules in found.items():
+                if len(rules) != 1 or level in chosen or list(found.values()).count(rules) > 1:
+                    raise InputError(f"{part.place}: {_clash(model, action, rules)} at {model.place(state, level)}")
             chosen[level] = {found[action][0]: chance for action, chance in odds.items()}
     for level in range(1, stop):
         if level not in chosen:

@@ -27,7 +27,7 @@ class Threshold(NamedTuple):
 Weights = tuple[tuple[str, fmpq], ...]  # a sum of multiples of measures
 
 
-class Constraint(NamedTuple):
+class MeasureBound(NamedTuple):
     """The sum is at most the bound."""
 
     text: str
@@ -45,7 +45,7 @@ class Wording(NamedTuple):
     rewards: bool = False  # the lines have rewards in place of costs, so the greatest value is meant
     objective: str = ""  # if a measure has taken the place of the cost: as it was asked for
     per: Weights = ()  # if that is a ratio: its denominator
-    constraints: tuple[Constraint, ...] = ()
+    constraints: tuple[MeasureBound, ...] = ()
 
     @property
     def needs_prices(self) -> bool:

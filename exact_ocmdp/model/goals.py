@@ -12,7 +12,7 @@ from ..base.files import plain
 from ..base.rationals import ONE, ZERO
 from ..base.ratios import ratio_of
 from ..base.tokens import Tokens, quoted
-from .asked import Constraint, Weights
+from .asked import MeasureBound, Weights
 from .measures import Share
 from .model import Model
 from .terms import priced
@@ -110,7 +110,7 @@ def _tokens(text: object, flag: str, model: Model) -> _LinearTokens:
     return tokens
 
 
-def _constraint(text: str, model: Model) -> Constraint:
+def _constraint(text: str, model: Model) -> MeasureBound:
     tokens = _tokens(text, "--subject-to", model)
     left = tokens.value()
     relation = next((words for words in _RELATIONS if words == tuple(map(tokens.peek, range(len(words))))), None)
@@ -121,7 +121,7 @@ def _constraint(text: str, model: Model) -> Constraint:
     tokens.end()
     difference = _as_sum(difference).times(fmpq(_RELATIONS[relation]))
     bound = -difference.pop("", ZERO)
-    return Constraint(" ".join(plain(text).split()), tokens.weights(difference), bound)
+    return MeasureBound(" ".join(plain(text).split()), tokens.weights(difference), bound)
 
 
 def with_goal(model: Model, objective: str | None, subject_to: str | Sequence[str]) -> Model:

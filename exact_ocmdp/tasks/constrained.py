@@ -77,9 +77,10 @@ class _Rounds:
 
     def result(self) -> Result:
         count = len(self.bounds)
-        last = self._near(Prices((ZERO,) * count), Prices((fmpq(2),) * count))
+        rate = fmpq(2 * self.pricing.asked.sign if self.pricing.per else 0)
+        last = self._near(Prices((ZERO,) * count), Prices((fmpq(2),) * count, rate))
         if last.bound is None:
-            return self._without_a_value()
+            return self._without_a_value(last)
         mix, shortfall = None, f"the prices did not settle in {tuning.PRICE_ROUNDS} rounds"
         try:
             for number in range(tuning.PRICE_ROUNDS):
@@ -103,12 +104,11 @@ class _Rounds:
             raise LimitReached(f"{shortfall}, before a strategy was found that meets the constraints")
         return self._certified(mix, shortfall)
 
-    def _without_a_value(self) -> Result:
+    def _without_a_value(self, optimum: PricedOptimum) -> Result:
         """No strategy has a finite time."""
         if self.pricing.asked.maximize:
             raise InputError("without the constraints the greatest value is infinite, so they cannot be priced")
-        free = self.pricing.optimum(Prices((ZERO,) * len(self.bounds), keeps_cost=False))
-        result = self.pricing.certified(free, free.strategy, is_unmet=True)
+        result = self.pricing.certified(optimum, optimum.strategy)
         assert result
         return result
 

@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 from flint import fmpq
 
+from ..base import tuning
+from ..base.clock import checkpoint
 from ..base.errors import InputError, LimitReached
 from ..base.rationals import ONE, ZERO, Interval, magnitude, round_to_digits, to_fmpq, to_fraction
 from ..base.tokens import quoted
@@ -23,8 +25,6 @@ from ..solver.columns import Column, Prices
 from ..solver.kinds import solved
 from ..solver.scheme import Effort, Found, Remarks
 from .measuring import measured, total_under
-
-_FINER = 10**9  # than ε are the numbers on the way
 
 
 class PricedOptimum(NamedTuple):
@@ -43,11 +43,17 @@ class PricedOptimum(NamedTuple):
 class Pricing:
     def __init__(self, model: Model, question: Question, effort: Effort) -> None:
         self.model, self.asked, self.effort = model, question, effort._replace(progress=None)
-        self.question = replace(question, epsilon=question.epsilon / _FINER, everywhere=False, is_open=None)
+        self.question = replace(question, everywhere=False, is_open=None)
         self.constraints, self.per = model.asked.constraints, model.asked.per
-        self._columns = dict[StrategyTable, Column]()
+        self._columns, self._seeks_exact = dict[StrategyTable, Column](), True
+
+    def _sharpen(self, prices: Prices) -> None:
+        """An error in a measure counts times its price."""
+        weight = (1 + sum(prices.prices, abs(prices.rate))).ceil()
+        self.question = replace(self.question, epsilon=self.asked.epsilon / (tuning.FINER_THAN_ASKED * weight))
 
     def optimum(self, prices: Prices) -> PricedOptimum:
+        self._sharpen(prices)
         factors = {name: -self.question.sign * prices.rate * weight for name, weight in self.per}
         for price, constraint in zip(prices.prices, self.constraints):
             for name, weight in constraint.weights:
@@ -60,13 +66,16 @@ class Pricing:
         found = solved(model, question, self.effort)
         if found.shortfall:
             raise LimitReached(found.shortfall)
+        # Exact numbers for the strategy are dear, and of no use beside a bound that is not exact.
+        self._seeks_exact = found.interval.exact
         rows, height, period = found.strategy[:3]
         strategy = Strategy(self.model, [[origins[index] for index in row] for row in rows], height, period)
         return PricedOptimum(prices, found, strategy.table)
 
     def total(self, strategy: StrategyTable, terms: Terms | None) -> tuple[fmpq, fmpq]:
         """Without terms, that of the cost."""
-        found = total_under(chain_of(self.model, strategy, terms), strategy, self.question, self.effort)
+        effort = self.effort._replace(closes=self._seeks_exact)
+        found = total_under(chain_of(self.model, strategy, terms), strategy, self.question, effort)
         lower, upper = found.interval
         if found.shortfall or isinstance(lower, float) or isinstance(upper, float):
             raise LimitReached(found.shortfall or "a strategy on the way has an infinite cost")
@@ -81,12 +90,15 @@ class Pricing:
             sums = [self._sum(strategy, constraint.weights) for constraint in self.constraints]
             per = self._sum(strategy, self.per) if self.per else (ONE, ONE)
             is_exact = all(lower == upper for lower, upper in (*sums, per))
-            if optimum and optimum.prices.keeps_cost and optimum.found.interval.exact and is_exact:
-                charges = sum((price * own for price, (own, _) in zip(optimum.prices.prices, sums)), ZERO)
-                cost = (optimum.bound or ZERO) - charges + (optimum.prices.rate * per[0] if self.per else 0)
-            else:
-                ends = [self.question.sign * end for end in self.total(strategy, None)]
-                cost, is_exact = max(ends), is_exact and ends[0] == ends[1]
+            known = (
+                optimum if optimum and optimum.prices.keeps_cost and math.inf not in optimum.found.interval else None
+            )
+            value = [to_fmpq(Fraction(end)) for end in known.found.interval] if known else self.total(strategy, None)
+            best, cost = sorted(self.question.sign * end for end in value)
+            is_exact &= best == cost
+            if known:
+                cost -= sum((price * lower for price, (lower, _) in zip(known.prices.prices, sums)), ZERO)
+                cost += max(known.prices.rate * end for end in per) if self.per else 0
             highest = tuple(upper for _, upper in sums)
             self._columns[strategy] = Column(strategy, cost, per[0], highest, is_exact)
         return self._columns[strategy]
@@ -104,10 +116,12 @@ class Pricing:
     def certified(self, optimum: PricedOptimum, strategy: StrategyTable, is_unmet: bool = False) -> Result | None:
         """None if the strategy is not shown to meet the constraints."""
         model, sign = self.model, self.question.sign
-        own = solved(chain_of(model, strategy), under(strategy, self.question), self.effort._replace(settle=False))
-        measures = measured(model, strategy, self.question, self.effort)
+        self._sharpen(optimum.prices)
+        effort = self.effort._replace(settle=False, closes=optimum.found.interval.exact)
+        own = solved(chain_of(model, strategy), under(strategy, self.question), effort)
+        measures = measured(model, strategy, self.question, effort)
         interval = Interval(math.inf, math.inf)
-        if not is_unmet:
+        if not is_unmet and optimum.bound is not None:
             sums = (_ends(each.weights, measures)[1] <= each.bound for each in self.constraints)
             divisors = _ends(self.per, measures) if self.per else (ONE, ONE)
             if not all(sums) or divisors[0] <= 0 or math.inf in own.interval:
@@ -129,6 +143,7 @@ def _ends(weights: Weights, measures: list[Measured]) -> tuple[fmpq, fmpq]:
     for name, weight in weights:
         ends = [weight * to_fmpq(end) for end in known.get(name, ()) if not isinstance(end, float)]
         if len(ends) < 2:
+            checkpoint()
             raise InputError(f"the measure {quoted(name)} has no finite value under the strategy that was found")
         lower, upper = lower + min(ends), upper + max(ends)
     return lower, upper

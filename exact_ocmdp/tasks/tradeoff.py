@@ -87,7 +87,7 @@ def tradeoff(
     model = with_goal(model, None, f"{measure} {'>=' if at_least else '<='} 0")
     if model.asked.constraints[0].bound:
         raise InputError(f"{measure}: expected a measure or a sum of multiples of measures, with no constant term")
-    curve, limit = _Curve(Pricing(model, Query(start, eps, maximize=maximize).put_to(model), Effort())), None
+    curve, limit = _Hull(Pricing(model, Query(start, eps, maximize=maximize).put_to(model), Effort())), None
     with collecting_notes():
         try:
             with time_limited(time_limit):
@@ -111,7 +111,7 @@ def tradeoff(
     return Tradeoff(measure, at_least, corners, beyond, not corners[-1].price, shortfall, limit)
 
 
-class _Curve:
+class _Hull:
     def __init__(self, pricing: Pricing) -> None:
         self.pricing, self.tolerance = pricing, pricing.asked.epsilon / 2
         self.optima, self.columns = dict[fmpq, PricedOptimum](), list[Column]()

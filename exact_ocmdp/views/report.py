@@ -10,6 +10,7 @@ from ..base.rationals import Interval, brief_bound, short_text
 from ..base.version import VERSION
 from ..certificate.kinds.findings import AsymptoticBounds
 from ..certificate.result import Result
+from ..model.abilities import require
 from ..model.actions import Role
 from ..paper.analysis import Analysis, Constants, analysis_beside
 from . import html, latex

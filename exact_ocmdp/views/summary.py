@@ -49,7 +49,8 @@ def shortened(line: str, width: int) -> str:
 
 def strategy_lines(strategy: Strategy) -> list[str]:
     lines = strategy.lines()
-    shown = [shortened(line, _WIDTH - 2) for line in lines[:_STRATEGY_LINES]]
+    width = 4 * _WIDTH if strategy.table.lotteries else _WIDTH - 2  # a lottery must not be cut off
+    shown = [shortened(line, width) for line in lines[:_STRATEGY_LINES]]
     if shown != lines:
         more = f"{counted(len(lines) - len(shown), 'more state')}; " if len(lines) > len(shown) else ""
         shown.append(f"… ({more}--save-strategy FILE writes all of it)")

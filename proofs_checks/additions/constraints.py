@@ -38,8 +38,9 @@ class Constraints:
         self.sign = -1 if model.objective.greatest else 1
         if self.objective[:2] != model.objective[:2] or (self.per is not None and not model.average):
             raise Malformed("constraints: they need the certificate's question and optimum, and `per` an average")
-        if (claim.lower is None, claim.upper is None) != (self.is_unmet, self.is_unmet):
-            raise Malformed("claim: with constraints, both ends are inf if they are unmet, and otherwise finite")
+        self.is_infinite = claim.lower is None
+        if self.is_infinite != (claim.upper is None) or self.is_unmet > self.is_infinite:
+            raise Malformed("claim: with constraints, both ends are finite or both are inf, as they are if unmet")
 
     def _weights(self, value: Any) -> Weights:
         where, weights = "constraints, weights", Weights()
@@ -91,11 +92,13 @@ class Constraints:
         allowed += self.sign * self._end_for_all if self.per is None else 0
         if optimum is None:
             holds = self.sign > 0
+        elif self.is_infinite:
+            holds = self.is_unmet and self.sign * optimum > allowed
         else:
-            holds = self.sign * optimum > allowed if self.is_unmet else self.sign * optimum >= allowed
+            holds = self.sign * optimum >= allowed
         if not holds:
             reject("constraint-bound", f"the priced model's value of {text(optimum)} does not prove the claim")
-        if not self.is_unmet:
+        if not self.is_infinite:
             self._check_strategy(evaluated)
 
     def _check_strategy(self, evaluated: Claim) -> None:
@@ -121,7 +124,7 @@ class Constraints:
             self.claim,
             " and ".join(f"{_sum_text(each.weights)} <= {text(each.bound)}" for each in self.bounds),
         )
-        if self.is_unmet:
+        if self.is_infinite:
             return [Statement("claim", [f"from {self.model.place(*claim[:2])}, none of the {strategies} has {listed}"])]
         among = f", among the {strategies}{listed and ' with '}{listed}"
         found = [

@@ -11,10 +11,12 @@ import proofs_checks
 from proofs_checks import pieces
 from proofs_checks.additions import (
     average,
+    constraints,
     ending,
     evaluation,
     everywhere,
     geometric,
+    lotteries,
     paper,
     probability,
     programs,
@@ -240,7 +242,7 @@ def failures(certificate):
     found = []
     modules = bounds, claim, infinity, model
     modules += average, ending, evaluation, everywhere, geometric, paper, probability, programs, rendering, varying
-    modules += relative, pieces
+    modules += relative, pieces, constraints, lotteries
     patches = [mock.patch.object(module, "reject", lambda *failure: found.append(failure)) for module in modules]
     try:
         for patch in patches:
