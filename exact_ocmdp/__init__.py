@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from .paper.reduction import reduce_cnf
     from .tasks.closed_form import closed_form
     from .tasks.comparison import assert_value, compare
+    from .tasks.distributions import distribution
     from .tasks.evaluation import evaluate
     from .tasks.exporting import export
     from .tasks.property_files import solve_properties
@@ -45,10 +46,10 @@ if TYPE_CHECKING:
 __version__ = VERSION
 __all__ = [
     "Action", "Counter", "InputError", "InputNote", "InternalError", "Interval", "LimitReached", "Measure", "Model",
-    "OcmdpError", "Result", "Stop", "Strategy", "analyze", "assert_value", "closed_form", "compare", "evaluate",
-    "examples", "export", "format_model", "from_qbd", "load", "load_strategy", "parse_model", "parse_strategy",
-    "plot", "prove", "ranges", "reduce_cnf", "report", "simulate", "solve", "solve_properties", "sweep",
-    "to_dot", "tradeoff",
+    "OcmdpError", "Result", "Stop", "Strategy", "analyze", "assert_value", "closed_form", "compare",
+    "distribution", "evaluate", "examples", "export", "format_model", "from_qbd", "load", "load_strategy",
+    "parse_model", "parse_strategy", "plot", "prove", "ranges", "reduce_cnf", "report", "simulate", "solve",
+    "solve_properties", "sweep", "to_dot", "tradeoff",
 ]  # fmt: skip
 
 # Imported on first use, so that a plain solve starts quickly.
@@ -57,6 +58,7 @@ _MODULES = {
     "assert_value": "tasks.comparison",
     "closed_form": "tasks.closed_form",
     "compare": "tasks.comparison",
+    "distribution": "tasks.distributions",
     "evaluate": "tasks.evaluation",
     "export": "tasks.exporting",
     "from_qbd": "formats.qbd",

@@ -5,6 +5,7 @@ docs/certificate.md states each condition under the name used here, with its pro
 
     certificate.py   the order of the checks: start here
     pieces.py        certificates with symbols, which hold such claims for whole ranges of constants
+    strategies.py    the sections about one strategy: its value, measures, variance and shares of time
     proofs.py        which proof a model needs
     versions.py      how the older versions of the format are read
     core/            all that a plain claim rests on

@@ -1,27 +1,28 @@
 """The order of the checks, and what they amount to. Only `verify` makes a `Verified`."""
 
 import copy
-from collections.abc import Iterator
-from functools import partial
 from typing import Any, NamedTuple
 
 from .additions import average, probability
 from .additions.best import Standings, check_best
 from .additions.constraints import Constraints
-from .additions.evaluation import Played, induced_chain, read_played, shortened
+from .additions.deadline import Deadline
+from .additions.evaluation import Played
 from .additions.everywhere import Precision, check_everywhere, read_precision
-from .additions.measures import CheckedMeasure, read_terms, repriced
+from .additions.measures import CheckedMeasure
 from .additions.opposite import NEVER, about_an_end, is_about_no_end, opposite_claim, opposite_ends
 from .additions.paper import CheckedPaper, Paper
 from .additions.rendering import Rendering
+from .additions.shares import Shares
 from .additions.varying import read_varying, varies
 from .additions.written import WrittenModel
 from .core.bounds import Bounds, CostBounds
 from .core.claim import Claim, Ends, EndsAt, check_claim, read_claim
-from .core.model import Model, read_model, well_formed
-from .core.reading import fields, flag, items, name
+from .core.model import Model, read_model
+from .core.reading import fields
 from .errors import Malformed, NotProved
-from .proofs import Proved, Rounds, VaryingBounds, check_derived, check_proof, is_by_time
+from .proofs import Proved, Rounds, VaryingBounds, check_proof, is_by_time
+from .strategies import AboutStrategy, check_strategy, endless_of, fact_of_evaluation, proviso_of
 from .versions import Json, in_current_version
 from .wording import Phrase, Statement, between, quoted, text
 
@@ -43,6 +44,9 @@ class Verified(NamedTuple):
     best: Standings | None = None
     constraints: Constraints | None = None  # if set, `bounds` are those of the priced model
     played: Played | None = None  # the strategy of the section `evaluation`
+    variance: Ends | None = None
+    shares: Shares | None = None
+    deadline: Deadline | None = None  # if set, it is also `bounds`, which then has no tables
 
     @property
     def statements(self) -> list[str]:
@@ -59,8 +63,10 @@ def verify(certificate: Any, *, has_formulas: bool = False) -> Verified:
         raise Malformed("certificate: it has `symbols`, and a claim at one setting of the constants is needed here")
     sections, keys = in_current_version(certificate), "format version model objective claim everywhere proof"
     optional: Json = {"varying": [], "measures": [], "written": None, "best": None, "constraints": None}
+    if "deadline" in sections:
+        return _verify_deadline(sections)
     *_, varying, _, raw_written, raw_best, raw_constraints = fields(
-        sections, "certificate", f"{keys} evaluation paper", **optional
+        sections, "certificate", f"{keys} evaluation paper", variance=None, shares=None, **optional
     )
     if is_about_no_end(sections):
         return _opposite_of(verify(about_an_end(sections), has_formulas=has_formulas))
@@ -86,63 +92,89 @@ def verify(certificate: Any, *, has_formulas: bool = False) -> Verified:
         best = check_best(raw_best, model, claim, proved.bounds)
         facts += best.statements(model)
 
-    own = Played(proved.bounds.shape, proved.bounds.strategy)
-    played, evaluated, measured, about_them = _check_strategy(sections, own, model, claim)
-    bounds, interval, _, diverges, rounds = proved
-    additions = list(diverges), everywhere, rounds, paper, measured, None, written, best
-    return Verified(model, claim, bounds, interval, facts + about_them, evaluated, *additions, played=played)
+    main = Verified(model, claim, proved.bounds, proved.interval, facts, None, list(proved.diverges), everywhere)
+    main = main._replace(rounds=proved.rounds, paper=paper, written=written, best=best)
+    return _completed(main, check_strategy(sections, model, claim, proved))
 
 
-def _check_strategy(
-    sections: Json, own: Played | None, model: Model, claim: Claim
-) -> tuple[Played | None, Claim | None, tuple[CheckedMeasure, ...], list[Statement]]:
-    """The sections `evaluation` and `measures`. Their facts end with the caveat about the model, if it has one."""
-    played, evaluated, measured, facts = None, None, (), []
-    if sections["evaluation"] is not None:
-        strategy, *ends_and_proof = fields(sections["evaluation"], "evaluation", "strategy lower upper proof")
-        played = read_played(strategy, model)
-        evaluated, of_chain = _check_evaluation(ends_and_proof, played, model, claim)
-        facts.append(_fact_of_evaluation(model, evaluated, _manner(of_chain)))
-    if (measures := items(sections.get("measures", []), "measures")) and (strategy := played or own):
-        if model.objective.question not in ("cost", "average") or sections["paper"] is not None:
-            raise Malformed("measures: they exclude a probability, and the section `paper`")
-        whose = "evaluated" if evaluated else "certificate's"
-        measured, about_them = zip(*_check_measures(measures, shortened(strategy, model), whose, model, claim))
-        facts += about_them
-    if model.lifted is not None:
-        variable, ceiling = quoted(model.lifted.variable), model.lifted.ceiling
-        bound = f"of {variable}" if ceiling is None else f"{variable} <= {text(ceiling)}"
+def _completed(main: Verified, about: AboutStrategy) -> Verified:
+    """With what is known of the strategy, and with the caveat about the model if it has one."""
+    facts = main.facts + about.facts
+    if lifted := main.model.lifted:
+        variable = quoted(lifted.variable)
+        bound = f"of {variable}" if lifted.ceiling is None else f"{variable} <= {text(lifted.ceiling)}"
         caveat = f"the ceiling {bound} was lifted to make this model, so the claim is not about its file as written"
         facts.append(Statement("lifted", [caveat]))
-    return played, evaluated, measured, facts
+    main = main._replace(facts=facts, strategy_claim=about.claim, played=about.played)
+    return main._replace(measures=about.measures, variance=about.variance, shares=about.shares)
 
 
-def _verify_constrained(sections: Json, model: Model, claim: Claim, written: WrittenModel | None) -> Verified:
-    played, evaluated, measured, about_them = _check_strategy(sections, None, model, claim)
-    if not (evaluated and measured) or any(sections.get(key) is not None for key in ("everywhere", "paper", "best")):
-        raise Malformed(
-            "constraints: they need `evaluation` and `measures`, and exclude `everywhere`, `paper` and `best`"
-        )
-    constraints = Constraints(sections["constraints"], model, claim, measured)
-    priced = constraints.priced()
-    proved, of_priced, *_ = (_verify_average if model.average else _verify_cost)(
-        sections, priced, constraints.priced_claim
-    )
-    constraints.check(evaluated)
-    symbol = ("Max" if model.objective.greatest else "") + ("Avg" if model.average else "Val")
-    stable = "stable strategies" if priced.objective.among_stable else "strategies"
-    facts = constraints.statements(symbol, stable if model.average else f"strategies without {_endless(priced)}")
-    facts += [fact for fact in of_priced if fact.topic in ("stable", "by time")]
-
+def _only_at_the_start(claim: Claim) -> EndsAt:
     def interval(state: int, level: int) -> Ends:
         if (state, level) != claim[:2]:
             raise NotProved
         return claim.lower, claim.upper
 
-    verified = Verified(
-        model, claim, proved.bounds, interval, _as_written(facts, written, model) + about_them, evaluated
+    return interval
+
+
+def _verify_deadline(certificate: Json) -> Verified:
+    keys = "format version model objective claim deadline"
+    *_, raw_model, objective, raw_claim, raw, varying, raw_written = fields(
+        certificate, "certificate", keys, varying=[], written=None
     )
-    return verified._replace(measures=measured, written=written, constraints=constraints, played=played)
+    question, greatest = fields(objective, "objective", "question greatest")
+    # Costs may have any sign, and cycles may be free.
+    known = {
+        "question": "probability end" if question == NEVER else question,
+        "greatest": greatest,
+        "finite_time": False,
+    }
+    model = read_model(raw_model, known | {"signed": True})
+    model.objective, model.is_timed = model.objective._replace(question=question), True
+    read_varying(varying, model)
+    claim, written = read_claim(raw_claim, model), None if raw_written is None else WrittenModel(raw_written, model)
+    if written and (written.factor or written.rate):
+        raise Malformed("deadline: it excludes a discount")
+    if written:
+        Rendering(written).check(claim)
+    deadline = Deadline(raw, model, claim, written.helpers if written else [])
+    deadline.check()
+    symbol = ("Max" if greatest else "") + ("Val" if question == "cost" else "Prob")
+    subject = f"{symbol} {model.place(*claim[:2])}"
+    facts = [
+        Statement("claim", between(own.lower, f"{subject} {deadline.words(limit)}", own.upper))
+        for limit, own in [deadline.claims[-1], *deadline.claims[:-1]]
+    ]
+    facts += [] if question == "cost" else [_meaning(model)]
+    clock = "each step takes an exponential time" if deadline.in_time else "an action of time 0 is no step"
+    quantity = ["what counts is the cost per unit of time at that moment"] * deadline.at_the_end
+    facts += [Statement("deadline", [sentence]) for sentence in (clock, *quantity)]
+    facts.append(Statement("strategy", ["the value of the certificate's strategy is within these bounds"]))
+    main = Verified(model, claim, deadline, _only_at_the_start(claim), _as_written(facts, written, model))
+    return _completed(main._replace(written=written, deadline=deadline), AboutStrategy([]))
+
+
+def _verify_constrained(sections: Json, model: Model, claim: Claim, written: WrittenModel | None) -> Verified:
+    about = check_strategy(sections, model, claim, None)
+    if not (about.claim and about.measures) or any(
+        sections.get(key) is not None for key in ("everywhere", "paper", "best")
+    ):
+        raise Malformed(
+            "constraints: they need `evaluation` and `measures`, and exclude `everywhere`, `paper` and `best`"
+        )
+    constraints = Constraints(sections["constraints"], model, claim, about.measures)
+    priced = constraints.priced()
+    proved, of_priced, *_ = (_verify_average if model.average else _verify_cost)(
+        sections, priced, constraints.priced_claim
+    )
+    constraints.check(about.claim)
+    symbol = ("Max" if model.objective.greatest else "") + ("Avg" if model.average else "Val")
+    stable = "stable strategies" if priced.objective.among_stable else "strategies"
+    facts = constraints.statements(symbol, stable if model.average else f"strategies without {endless_of(priced)}")
+    facts += [fact for fact in of_priced if fact.topic in ("stable", "by time")]
+    main = Verified(model, claim, proved.bounds, _only_at_the_start(claim), _as_written(facts, written, model))
+    return _completed(main._replace(written=written, constraints=constraints), about)
 
 
 def _as_written(facts: list[Statement], written: WrittenModel | None, model: Model) -> list[Statement]:
@@ -171,7 +203,7 @@ def _verify_cost(sections: Json, model: Model, claim: Claim) -> _MainClaim:
     bounds, interval, at_start, diverges, rounds = check_proof(sections["proof"], model, claim)
     symbol, place = "MaxVal" if model.objective.greatest else "Val", model.place(claim.state, claim.counter)
     is_among_finite = model.objective.signed and model.objective.finite_time and model.objective.greatest
-    proviso: Phrase = [f", among the strategies without {_endless(model)}"] if is_among_finite else _proviso(model)
+    proviso: Phrase = [f", among the strategies without {endless_of(model)}"] if is_among_finite else proviso_of(model)
     facts = [Statement("claim", between(claim.lower, f"{symbol} {place}", claim.upper) + proviso)]
     if claim.upper is not None:
         facts.append(Statement("strategy", ["the expected cost of the certificate's strategy is within these bounds"]))
@@ -235,7 +267,7 @@ def _opposite_of(of_end: Verified) -> Verified:
     model, claim = copy.copy(of_end.model), opposite_claim(of_end.claim)
     model.objective = model.objective._replace(question=NEVER, greatest=not model.objective.greatest)
     evaluated = of_end.strategy_claim and opposite_claim(of_end.strategy_claim)
-    facts = _facts_of_probability(model, claim) + ([_fact_of_evaluation(model, evaluated)] if evaluated else [])
+    facts = _facts_of_probability(model, claim) + ([fact_of_evaluation(model, evaluated)] if evaluated else [])
     facts = _as_written(facts, of_end.written, model)
     facts += [fact for fact in of_end.facts if fact.topic in ("everywhere", "best", "lifted")]
 
@@ -251,52 +283,3 @@ def _checked(sections: Json, model: Model, claim: Claim) -> Proved:
     proved = check_proof(sections["proof"], model, claim)
     check_claim(claim, proved.at_start)
     return proved
-
-
-def _proviso(model: Model) -> Phrase:
-    return [f", where {_endless(model)} counts as infinite cost"] if model.objective.finite_time else []
-
-
-def _endless(model: Model) -> str:
-    """If rates grow without bound, a run can take infinitely many steps in a finite time."""
-    return "an infinite expected number of steps" if varies(model) else "infinite expected time"
-
-
-def _check_evaluation(ends_and_proof: list[Any], played: Played, model: Model, main: Claim) -> tuple[Claim, Proved]:
-    state, counter, *_ = main
-    # Without choices, least and greatest agree.
-    chain = induced_chain(played, model, model.objective._replace(greatest=False, among_stable=True))
-    claim, proved = check_derived(ends_and_proof, chain, played.start(state, counter), counter)
-    return claim._replace(state=state), proved
-
-
-def _manner(proved: Proved) -> str:
-    return ", by time" if is_by_time(proved.bounds) else ""
-
-
-def _fact_of_evaluation(model: Model, claim: Claim, manner: str = "") -> Statement:
-    nouns = {"cost": "cost", "average": "long-run cost per unit of time"}
-    noun = nouns.get(model.objective.question, "probability")
-    subject = f"the evaluated strategy's {noun} from {model.place(claim.state, claim.counter)}"
-    return Statement("evaluation", [*between(claim.lower, subject, claim.upper), manner, *_proviso(model)])
-
-
-def _check_measures(
-    value: list[Any], played: Played, whose: str, model: Model, main: Claim
-) -> Iterator[tuple[CheckedMeasure, Statement]]:
-    (state, counter, *_), labels = main, set[str]()
-    for entry in value:
-        raw_name, raw_terms, signed, *ends_and_proof = fields(entry, "measures", "name terms signed lower upper proof")
-        label, terms = name(raw_name, "measures.name"), read_terms(raw_terms, model)
-        if label in labels:
-            raise Malformed("measures.name: a name appears twice")
-        labels.add(label)
-        objective = model.objective._replace(
-            greatest=False, finite_time=not model.average, signed=flag(signed, "measures.signed"), among_stable=True
-        )
-        chain = well_formed(induced_chain(played, model, objective, partial(repriced, terms)))
-        claim, proved = check_derived(ends_and_proof, chain, played.start(state, counter), counter)
-        quantity = "long-run average" if model.average else "expected total"
-        phrase = between(claim.lower, f"the {quantity} of {quoted(label)} under the {whose} strategy", claim.upper)
-        fact = Statement("measure", [*phrase, _manner(proved), *(_proviso(chain) if claim.upper is None else [])])
-        yield CheckedMeasure(label, terms, claim._replace(state=state)), fact

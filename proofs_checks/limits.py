@@ -19,6 +19,9 @@ MAX_SEARCHED = 10_000_000
 MAX_DISCOUNT_BITS = 20_000_000
 MAX_POWER_BITS = 400_000
 MAX_RATIO_BITS = 20_000
+MAX_STEPS = 1_000_000
+MAX_WINDOW = 5_000_000
+MAX_RECURSION = 2_000_000_000  # terms, each for every 512 bits of its numbers
 MAX_EXPONENT = 10_000
 MAX_FORMULA_WORK = 200_000_000
 MAX_CELLS = 2_000
@@ -80,6 +83,16 @@ def on_search(configurations: int) -> None:
 def on_discount(bits: int) -> None:
     if bits > MAX_DISCOUNT_BITS:
         raise TooLarge("written.discount: a power of the factor is beyond the checker's limit")
+
+
+def on_window(configurations: int) -> None:
+    if configurations > MAX_WINDOW:
+        raise TooLarge("deadline: its configurations are beyond the checker's limit")
+
+
+def on_recursion(terms: int, unit: int) -> None:
+    if terms * (1 + unit.bit_length() // 512) > MAX_RECURSION:
+        raise TooLarge("deadline: its steps are beyond the checker's limit")
 
 
 def on_formulas(products: int) -> None:

@@ -22,7 +22,7 @@ def in_current_version(certificate: Any) -> Json:
         return _from_version_2(certificate)
     if version == "3":
         return _from_version_3(certificate)
-    for section in ("written", "best", "constraints"):
+    for section in ("written", "best", "constraints", "variance", "shares", "deadline"):
         if version == "4" and section in certificate:
             raise Malformed(f"certificate: the section `{section}` needs version 5")
     if version in ("4", "5"):

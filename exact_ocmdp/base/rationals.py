@@ -203,6 +203,17 @@ class Interval(NamedTuple):
 
         return Interval(difference(self.lower, other.upper), difference(self.upper, other.lower))
 
+    def root(self, places: int) -> "Interval":
+        """Of the square roots. One that is no fraction is rounded outwards."""
+
+        def root(end: Value, up: bool) -> Value:
+            if isinstance(end, float):
+                return end
+            whole = Fraction(math.isqrt(end.numerator), math.isqrt(end.denominator))
+            return whole if whole**2 == end else Fraction(math.isqrt(int(end * 100**places)) + up, 10**places)
+
+        return Interval(root(self.lower, False), root(self.upper, True))
+
     def tidied(self) -> "Interval":
         """Rounded outward to short decimals, which widens it by at most 1/500."""
         if self.exact or isinstance(self.lower, float) or isinstance(self.upper, float):

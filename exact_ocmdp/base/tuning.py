@@ -147,3 +147,11 @@ CROSSINGS, MOST_LOTTERIES = (
     40,
 )  # of the strategies in a mixture, and the configurations at which they may then differ
 LOTTERY_DIGITS = 6  # that a rounded probability has beyond ε
+
+# Deadlines, variances and distributions
+FIRST_DEPTH = 16  # steps from the start, within which configurations are first listed
+EXACT_STEPS, EXACT_WORK, EXACT_STEP_BITS = 200, 200_000, 4_000  # up to which a deadline gets an exact value
+NARROWINGS = 4  # rounds of asking more closely, where a bound has come out too wide
+TIME_PARTS = 20  # into which a distribution cuts a continuous time
+QUANTILE_DIGITS = 6  # of a quantile of such a time
+DISTRIBUTION_WORK = 2_000_000  # products, beyond which a distribution is not extended unasked

@@ -19,6 +19,7 @@ from ..base.tokens import quoted
 from ..formats.action_names import without_lines
 from ..formats.text_writing import rule_text
 from ..model.actions import Rule
+from ..model.asked import TimeBound
 from ..model.counter import Counter, Levels
 from ..model.kinds import Kind, kind_named
 from ..model.model import Model
@@ -108,6 +109,11 @@ def match(verified: proofs_checks.Verified, model: Model) -> Match:
         _in_flint(stored.per or {}) if stored else {},
     ):
         raise Mismatch("the two differ in --subject-to or --objective")
+    timed = verified.deadline
+    if model.asked.deadline != (timed and TimeBound(to_fmpq(timed.limit), timed.in_time, timed.at_the_end)):
+        raise Mismatch("the two differ in their deadlines")
+    if verified.variance and any(a.is_exponential != model.is_exponential(model.rules[i]) for a, i in rule_of.items()):
+        raise Mismatch("the two differ in which actions have rates, and so in their variances")
     for name, terms, _ in verified.measures:
         if name not in model.measures:
             raise Mismatch(f"only the certificate has the measure {quoted(name)}")
@@ -135,7 +141,7 @@ def require_the_same_question(verified: proofs_checks.Verified, asked: Kind) -> 
 
 def match_actions(verified: proofs_checks.Verified, model: Model) -> Match:
     stored, kind = verified.model, kind_of(verified)
-    counts_time = kind.counts_time or bool(verified.measures)
+    counts_time = kind.counts_time or bool(verified.measures or verified.deadline)
     require_the_same_question(verified, model.kind)
     if verified.written and verified.written.mirrored != model.levels.mirrored:
         raise Mismatch("the two differ in their states, or in the range of the counter")

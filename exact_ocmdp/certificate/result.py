@@ -30,6 +30,7 @@ from .kinds import findings_of
 from .kinds.findings import AsymptoticBounds
 from .matching import Match, Mismatch, match, prepared_as
 from .numbers import Json, interval_of
+from .schedule import Schedule
 from .writing import certificate, to_text
 
 
@@ -59,6 +60,8 @@ def interval_at_start(verified: proofs_checks.Verified) -> Interval:
 
 def strategy_of(model: Model, verified: proofs_checks.Verified, tie: Match) -> Strategy:
     """The strategy of a verified certificate about `model`."""
+    if verified.deadline:
+        raise InputError("within a deadline the best action depends on the steps that are left; see `Result.schedule`")
     rule = dict(zip(verified.model.actions, tie.rules))
     if verified.constraints and (played := verified.played):
         mixtures = dict.fromkeys(action for row in played.rows for action in row if isinstance(action, Mixture))
@@ -122,6 +125,7 @@ class Result(Displayable):
         # Under the evaluated strategy, if there is one.
         checked = {name: interval_of(*claim[2:]) for name, _, claim in self.verified.measures}
         self.measures, self._without_value = with_derived(model.derived if checked else {}, checked)
+        self.variance = self.verified.variance and interval_of(*self.verified.variance)  # likewise
         self.findings, self._remarks = findings_of(self.verified), remarks or Remarks({})
         self.precision = self.verified.everywhere or precision or Precision(Fraction(DEFAULT_EPSILON), False)
 
@@ -228,6 +232,15 @@ class Result(Displayable):
             doubts = ((state, level, self.best.first_doubt(state)) for state, level in strategy.unsettled_from.items())
             strategy.unsettled_from = {state: max(level, doubt) for state, level, doubt in doubts if doubt}
         return strategy
+
+    @cached_property
+    def schedule(self) -> Schedule | None:
+        """Within a deadline it takes the place of `strategy`."""
+        return Schedule(self.model, self.verified.deadline, self._tie) if self.verified.deadline else None
+
+    @property
+    def standard_deviation(self) -> Interval | None:
+        return self.variance and self.variance.root(self.places + 3)
 
     @cached_property
     def best(self) -> BestActions | None:

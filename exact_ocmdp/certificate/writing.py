@@ -32,6 +32,7 @@ def certificate(
     measures: Sequence[Measured] = (),
     best: Json | None = None,
     priced: tuple[Found, Json] | None = None,
+    **about_the_strategy: Json | None,
 ) -> Json:
     """`evaluated` is a given strategy, and what was found about its Markov chain.
 
@@ -45,8 +46,9 @@ def certificate(
     needed = [*map(oldest_version, proofs), *(max(4, oldest_version(measure.chain)) for measure in measures)]
     objective = objective_of(question, any(map(leaves_strategies_aside, proofs)))
     has_newer_keys = "signed" in objective or "among_stable" in objective
-    is_newest = needs_written(model) or best or priced or (evaluated and evaluated[0].lotteries)
-    version = 5 if is_newest else max(*needed, 4 if has_newer_keys else 1)
+    is_newest = needs_written(model) or priced or (evaluated and evaluated[0].lotteries)
+    further = {key: section for key, section in {"best": best, **about_the_strategy}.items() if section}
+    version = 5 if is_newest or further else max(*needed, 4 if has_newer_keys else 1)
     sections = model_sections(model)
     document: Json = {
         "format": "exact-ocmdp certificate",
@@ -62,8 +64,7 @@ def certificate(
     } | sections
     if measures:
         document["measures"] = list(map(_measure, measures))
-    if best:
-        document["best"] = best
+    document |= further
     return in_oldest_version(document) if version < 4 else document
 
 

@@ -18,6 +18,7 @@ PURPOSES = {
         "closed-form": "give the exact value as a formula in the counter, or in constants",
         "ranges": "find the range of a constant in which each strategy is the best",
         "tradeoff": "give the best value for each budget on a measure",
+        "distribution": "give the distribution of the time until the end, or of the counter",
     },
     "Make sure of an answer": {
         "check": "verify a saved certificate again, without solving anything",
@@ -49,6 +50,8 @@ EXAMPLES = {
         "ruin --probability zero --from 'x(1000)'",
         "stock --discount 0.98",
         "power --average --subject-to 'power <= 3/2'",
+        "busy_period --variance",
+        "ruin --probability zero --within 20",
     ],
     "check": ["c.json --model two_speeds"],
     "prove": ["c.json -o c.v"],
@@ -79,10 +82,13 @@ EXAMPLES = {
     ],
     "ranges": ["setup_cost --average --vary setup=20..200 -o ranges.pdf"],
     "tradeoff": ["power power --average --max-corners 8 -o curve.pdf"],
-    "simulate": ["parrondo --runs 5000"],
+    "distribution": ["biased_walk --quantiles 0.5,0.999", "setup_cost --average --up-to 40 --log -o shares.pdf"],
+    "simulate": ["parrondo --runs 5000", "busy_period --variance --paths 5 -o paths.pdf"],
     "tour": ["-o tour.ipynb"],
 }
 _TABLE_OR_FIGURE = "a .csv, .md or .tex table, or a .pdf, .png or .svg figure"
+
+_GIVEN_STRATEGY = "play this, as `evaluate` takes it, and not the best"
 
 
 class _Parser(argparse.ArgumentParser):
@@ -184,6 +190,13 @@ def _add_answering(add: _Add) -> None:
     command.add_argument("--certificates", metavar="FOLDER", help="write one for each corner")
     command.add_argument("-o", "--output", metavar="FILE", help=_TABLE_OR_FIGURE)
 
+    command = add("distribution", "distribution", "from eps json certificate title xlabel ylabel time")
+    command.add_argument("--strategy", metavar="STRATEGY", help=_GIVEN_STRATEGY)
+    command.add_argument("--up-to", metavar="N", help="the last value listed (default: past the highest quantile)")
+    command.add_argument("--quantiles", default="0.5,0.9,0.99", metavar="P,Q", help="default: %(default)s")
+    command.add_argument("-o", "--output", metavar="FILE", help=_TABLE_OR_FIGURE)
+    command.add_argument("--log", action="store_true", help="draw the probabilities on a logarithmic axis")
+
 
 def _add_making_sure(add: _Add) -> None:
     command = add("check", "core", "json", "FILE")
@@ -207,11 +220,14 @@ def _add_making_sure(add: _Add) -> None:
     )
     command.add_argument("--tolerance", help="the error allowed (default: half a unit of the claim's last decimal)")
 
-    command = add("simulate", "simulate", "from eps json time size")
-    command.add_argument("--strategy", metavar="STRATEGY", help="play this, as `evaluate` takes it, and not the best")
+    command = add("simulate", "simulate", "from eps json title xlabel ylabel time size")
+    command.add_argument("--strategy", metavar="STRATEGY", help=_GIVEN_STRATEGY)
     command.add_argument("--runs", type=count, metavar="N", help="the number of runs (default: to suit the question)")
     command.add_argument("--max-steps", type=count, metavar="N", help="the steps of one run (default: likewise)")
     command.add_argument("--seed", type=int, default=0, help="of the random numbers (default: %(default)s)")
+    command.add_argument("--quantiles", metavar="P,Q", help="also these of the time until the end, or of the counter")
+    command.add_argument("--paths", type=count, default=5, metavar="N", help="the runs drawn (default: %(default)s)")
+    command.add_argument("-o", "--output", metavar="FILE", help="draw sample paths into a .pdf, .png or .svg file")
 
 
 def _add_showing(add: _Add) -> None:

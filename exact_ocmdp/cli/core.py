@@ -16,6 +16,7 @@ from ..certificate.numbers import ends
 from ..certificate.result import interval_at_start, question_of
 from ..certificate.stored import certificate_text, parse_and_verify
 from ..formats.loading import example_text, examples, read_source
+from ..model.abilities import require
 from ..model.configurations import Configuration, Valuation
 from ..model.model import Model
 from ..views.summary import result_json, result_lines, statement_lines
@@ -43,7 +44,10 @@ def run_solve(options: Namespace) -> int:
     check_outputs(options, options.certificate, options.save_strategy)
     try:
         has_one_start = not (options.everywhere or options.save_strategy)
-        result, limit = solved(options, model_of(options, has_one_start)), None
+        model = model_of(options, has_one_start)
+        if options.save_strategy:
+            require(model, "--save-strategy")
+        result, limit = solved(options, model), None
     except LimitReached as reached:
         if reached.result is None:
             raise
@@ -76,6 +80,8 @@ def run_check(options: Namespace) -> int:
         return check_pieces(options, certificate, verified, rejected)
     if options.max and not verified.model.objective.greatest:
         return rejected("same-question", "the certificate is about the least value, not the greatest")
+    if options.variance and not verified.variance:
+        return rejected("same-question", "the certificate has no variance")
     kind, claim = kind_of(verified), verified.claim
     try:
         require_the_same_question(verified, options.question or kind)
@@ -124,6 +130,7 @@ def _model_of_claim(options: Namespace, verified: Verified, start: Configuration
         asked = asked._replace(
             measures=tuple(each.name for each in verified.measures if each.name != "cost" or '"cost"' in source.text)
         )
+    asked = asked._replace(extras=asked.extras._replace(variance=bool(options.variance or verified.variance)))
     counter = start.counter if options.start_counter is None else options.start_counter
     requests = [asked.starting(None, counter)]
     if source.is_prism() and asked.counter is None and options.start_counter is None and Valuation(*start).values():
@@ -134,6 +141,9 @@ def _model_of_claim(options: Namespace, verified: Verified, start: Configuration
         requests += [requests[0]._replace(ceiling="keep"), asked.starting(None, options.start_counter)]
     if source.is_prism():  # `solve` may have read only what its runs can reach
         requests = [request._replace(has_one_start=True) for request in requests] + requests
+    if verified.deadline and options.within is None:  # unless the property has it
+        extras = asked.extras._replace(within=verified.deadline.limit)
+        requests += [request._replace(extras=extras) for request in requests]
 
     failures = []
     for request in dict.fromkeys(requests):

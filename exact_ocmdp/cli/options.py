@@ -8,7 +8,7 @@ from ..base.errors import InputError
 from ..base.given import exact_integer
 from ..base.notes import note
 from ..formats.request import CEILINGS
-from ..model.abilities import ONLY_WITHOUT_PRICES
+from ..model.abilities import ONLY_WITHOUT_A_DEADLINE, ONLY_WITHOUT_PRICES, WITH_A_VARIANCE
 from ..model.kinds import DISCOUNTS, KINDS, kind_of_option
 from ..model.question import DEFAULT_EPSILON
 from ..solver.scheme import METHODS
@@ -16,7 +16,7 @@ from ..solver.scheme import METHODS
 Options = argparse._ArgumentGroup
 
 _PART_OF_THE_QUESTION = {
-    *("model", "counter", "reward", "property", "properties", "ceiling", "lift", "objective"),
+    *("model", "counter", "reward", "property", "properties", "ceiling", "lift", "objective", "within"),
     *("start", "start_counter", "strategy", "claim", "claims"),
 }
 
@@ -103,6 +103,10 @@ def _add_kinds(group: Options, name: str) -> None:
         metavar="'m <= 3'",
         help=argparse.SUPPRESS if hidden else "keep a measure within a bound (repeatable)",
     )
+    hidden = name in ONLY_WITHOUT_A_DEADLINE or name == "distribution"
+    group.add_argument("--within", metavar="T", help=argparse.SUPPRESS if hidden else "a deadline, in steps or in time")
+    shown = "also the variance of the cost" if name in WITH_A_VARIANCE else argparse.SUPPRESS
+    group.add_argument("--variance", action="store_true", help=shown)
 
 
 def _add_model_options(command: argparse.ArgumentParser) -> None:
@@ -117,7 +121,7 @@ def _add_model_options(command: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--measure", action="append", default=[], metavar="NAME", help="also report this reward (repeatable)"
     )
-    group.add_argument("--property", metavar="'P=? [F φ]'", help="P, R or T of F φ, P of ψ U φ or G φ, R [S] or S [φ]")
+    group.add_argument("--property", metavar="'P=? [F φ]'", help="P, R, T or S, with a deadline or without")
     group.add_argument("--properties", metavar="FILE", help="a file of them; --property may then name one")
     group.add_argument(
         "--ceiling", choices=CEILINGS, help="lift the counter's upper bound, or keep it as written (default: auto)"

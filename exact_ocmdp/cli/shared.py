@@ -17,7 +17,8 @@ from ..certificate.result import Result
 from ..formats.loading import PRISM_SUFFIXES, read_source
 from ..formats.property_files import read_property_file
 from ..formats.request import Request
-from ..model.abilities import require
+from ..model.abilities import WITH_A_VARIANCE, require
+from ..model.asking import Extras
 from ..model.model import Model
 from ..solver.scheme import Progress
 from ..tasks.solving import solve
@@ -60,6 +61,8 @@ MODEL_OPTIONS = (
     "lift",
     "objective",
     "subject_to",
+    "within",
+    "variance",
 )
 
 
@@ -74,7 +77,11 @@ def plain_request_of(options: Namespace) -> Request:
     ceiling, lift = options.ceiling or "auto", options.lift or ()
     measures = [name for listed in options.measure for name in listed.split(",")]
     request = Request.of(options.counter, options.reward, options.property, ceiling, lift, options.question, measures)
-    return request.with_goal(options.objective, options.subject_to)
+    extras = Extras.of(options.objective, options.subject_to, options.within, options.variance)
+    if options.variance and options.command not in WITH_A_VARIANCE:
+        raise InputError(f"`{options.command}` reports no variance; `solve`, `evaluate`, `sweep` and `simulate` do")
+    follows_time = options.command in ("distribution", "simulate") and (options.quantiles or options.output)
+    return request._replace(extras=extras, keeps_times=bool(follows_time))
 
 
 def model_of(options: Namespace, has_one_start: bool = False) -> Model:

@@ -39,8 +39,8 @@ def run_sweep(options: Namespace) -> int:
         if value
         for each in expanded(value, "--start-counter")
     ]
-    tasks = tasks_of(lists, starts or None, counters or None)
-    if not lists and len(starts or counters) < 2:
+    tasks = tasks_of(lists, starts or None, counters or None, options.within and split_list(options.within))
+    if not lists and len(tasks) < 2:
         raise InputError("a sweep needs values, as in --const load=0.5,0.9,0.99 or --const load=0.1:0.1:0.9")
     source = read_source(options.model)
     solving = {"eps": epsilon, "maximize": options.max, "relative": options.relative}

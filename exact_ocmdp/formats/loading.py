@@ -16,11 +16,10 @@ from ..base.long_numbers import counting_long_numbers
 from ..base.notes import collecting_notes, note_each
 from ..base.settings import collecting_seldom
 from ..base.tokens import Tokens
+from ..model.asking import Extras, as_asked
 from ..model.configurations import Valuation
-from ..model.goals import with_goal
 from ..model.kinds import KindKeywords, Unpack, kind_asked
 from ..model.model import Model
-from ..model.preparing import prepared_for
 from .property_files import read_property_file
 from .request import Declarations, Request
 from .text import declared_constants, parse_model, readable_again
@@ -86,13 +85,13 @@ class Source(NamedTuple):
         notes = list[str]()
         try:
             with collecting_notes() as notes:
-                model = with_goal(self._model(request, constants), request.objective, request.subject_to)
+                model = self._model(request, constants)
         finally:  # a budget may be a constant that only a constraint uses
             note_each(each for each in notes if not any(f"given for {name} is not used" in each for name in named))
         return readable_again(model, partial(self.model, request), constants)
 
     def _names_in_the_goal(self, request: Request) -> set[str]:
-        texts = (text for text in (request.objective, *request.subject_to) if isinstance(text, str))
+        texts = (text for text in (request.extras.objective, *request.extras.subject_to) if isinstance(text, str))
         return {word.strip('"') for text in texts for word in Tokens(plain(text), self.name).words}
 
     def _model(self, request: Request, constants: Mapping[str, Number] | None) -> Model:
@@ -101,7 +100,7 @@ class Source(NamedTuple):
 
             model, notes = parse_prism(self.text, self.name, request, constants or {})
             note_each(notes)
-            return model
+            return as_asked(model, None, request.extras)
         if request.needs_prism():
             raise InputError(
                 f"{self.name}: only a PRISM file ({' '.join(PRISM_SUFFIXES)}) takes a counter, a reward, "
@@ -119,7 +118,7 @@ class Source(NamedTuple):
             start = request.start_state or model.start.state, request.start_counter
             model = model.but(start=model.configuration(start, "--from"))
         provenance = replace(model.provenance, name=Path(self.name).name)
-        return prepared_for(model.but(provenance=provenance), request.kind)
+        return as_asked(model.but(provenance=provenance), request.kind, request.extras)
 
 
 def read_source(path: FilePath) -> Source:
@@ -154,6 +153,8 @@ def load(
     measures: str | Sequence[str] = (),
     objective: str | None = None,
     subject_to: str | Sequence[str] = (),
+    within: Number | None = None,
+    variance: bool = False,
     **kind: Unpack[KindKeywords],
 ) -> Model:
     """Read a `.ocmdp` file, a PRISM file, or an example by its name.
@@ -165,7 +166,7 @@ def load(
     ('x',)
     """
     request = Request.of(counter, reward, property, ceiling, lift, kind_asked(**kind), measures)
-    request = request.with_goal(objective, subject_to)
+    request = request._replace(extras=Extras.of(objective, subject_to, within, variance))
     if properties is not None:
         request = read_property_file(properties).choosing(request)
     return read_source(path).model(request.starting(None, start_counter), constants)

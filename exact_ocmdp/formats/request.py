@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from ..base.errors import InputError
 from ..base.given import Number, exact_integer
+from ..model.asking import Extras
 from ..model.configurations import Start, Valuation, read_configuration
 from ..model.kinds import Kind
 
@@ -31,8 +32,8 @@ class Request(NamedTuple):
     declarations: Declarations | None = None
     measures: tuple[str, ...] = ()  # the rewards to report under the strategy
     measured: str | None = None  # set while the file is read for one of them, which then replaces the cost
-    objective: str | None = None
-    subject_to: tuple[str, ...] = ()
+    extras: Extras = Extras()
+    keeps_times: bool = False  # whether steps that differ only in speed must stay apart
     has_one_start: bool = False  # whether the model will be asked about the runs from its start only
 
     @staticmethod
@@ -49,11 +50,6 @@ class Request(NamedTuple):
             raise InputError(f"unknown ceiling {ceiling!r}: choose from {', '.join(CEILINGS)}")
         grown, measured = names_in(lift), names_in(measures)
         return Request(counter, None, None, reward, property, ceiling, grown, kind, measures=measured)
-
-    def with_goal(self, objective: str | None, subject_to: str | Sequence[str]) -> "Request":
-        return self._replace(
-            objective=objective, subject_to=(subject_to,) if isinstance(subject_to, str) else tuple(subject_to)
-        )
 
     def starting(self, start: Start | None, counter: Number | None = None) -> "Request":
         """From a configuration, or from the model's own start with another counter."""

@@ -41,8 +41,24 @@ _WITH_RESETS = {
 # With constraints or a ratio there is a claim at the start, and no table of values.
 ONLY_WITHOUT_PRICES = {
     *("analyze", "paper", "everywhere", "best actions", "curves", "residual", "bound"),
-    *("closed-form", "symbols", "ranges", "evaluate", "report", "plot", "export", "convert", "tradeoff"),
+    *(
+        "closed-form",
+        "symbols",
+        "ranges",
+        "evaluate",
+        "report",
+        "plot",
+        "export",
+        "convert",
+        "tradeoff",
+        "distribution",
+    ),
 }
+
+
+# The same holds within a deadline. A variance is reported by the commands that are named here.
+ONLY_WITHOUT_A_DEADLINE = ONLY_WITHOUT_PRICES - {"evaluate", "distribution"} | {"--save-strategy"}
+WITH_A_VARIANCE = ("solve", "evaluate", "simulate", "sweep", "check")
 
 
 def why_not(model: Model, task: str) -> str | None:
@@ -52,6 +68,8 @@ def why_not(model: Model, task: str) -> str | None:
         return (
             f"`{task}` does not go with {what}. `solve` and `sweep` do, and `evaluate` takes their strategy without it"
         )
+    if asked.deadline and task in ONLY_WITHOUT_A_DEADLINE:
+        return f"`{task}` does not go with a deadline. `solve`, `evaluate`, `compare`, `sweep` and `simulate` do"
     if task in kind.refusals:
         return kind.refusals[task]
     if task in _WITH_VARYING_NUMBERS and model.varies:

@@ -81,6 +81,11 @@ class MadeUp(Action):
     role: Role = Role.OUTSIDE
 
 
+@dataclass(frozen=True, repr=False)
+class DrawnFirst(Action):
+    """If its cost depends on a draw, it is played in a state of its own for each value."""
+
+
 class Rule(NamedTuple):
     """An action as the solver holds it: states are numbers, and the target EXIT stops the run.
 
@@ -175,6 +180,11 @@ class Rule(NamedTuple):
     @property
     def is_filler(self) -> bool:
         return self.role is Role.GAP
+
+    @property
+    def only_ends(self) -> bool:
+        """Whether a reader has added it in order to end the run. It is then no step."""
+        return self.is_filler or (self.role in (Role.DECIDED, Role.OUTSIDE) and self.targets == (EXIT,))
 
     @property
     def is_played(self) -> bool:

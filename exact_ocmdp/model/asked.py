@@ -24,6 +24,20 @@ class Threshold(NamedTuple):
         return at_lower if at_lower == at_upper else None
 
 
+class TimeBound(NamedTuple):
+    """A number of steps or, with rates, a time."""
+
+    limit: fmpq
+    in_time: bool = False
+    at_the_end: bool = False  # whether the cost at that moment is asked for, and not the total until then
+
+    def words(self, limit: str | None = None) -> str:
+        """`limit` takes the place of the number and its unit."""
+        lead = ("at" if self.in_time or limit else "after") if self.at_the_end else "within"
+        own = f"the time {self.limit}" if self.in_time else f"{self.limit} step{'s' * (self.limit != 1)}"
+        return f"{lead} {limit or own}"
+
+
 Weights = tuple[tuple[str, fmpq], ...]  # a sum of multiples of measures
 
 
@@ -46,6 +60,8 @@ class Wording(NamedTuple):
     objective: str = ""  # if a measure has taken the place of the cost: as it was asked for
     per: Weights = ()  # if that is a ratio: its denominator
     constraints: tuple[MeasureBound, ...] = ()
+    deadline: TimeBound | None = None
+    variance: bool = False
 
     @property
     def needs_prices(self) -> bool:

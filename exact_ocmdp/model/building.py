@@ -53,6 +53,7 @@ def fields_of(written: list[Action], measures: list[Measure], counter: Counter |
         places=tuple(line.place for line in lines for _ in line.rules),
         start=Configuration(states[0], counter.nearest(0) if counter else 1),
         unused=unused,
+        drafts=tuple(written) if any(draft.draw for draft in written) else (),
         asked=asked,
         levels=levels,
         kind=UNTIL_A_STOP if counter else DEFAULT_KIND,

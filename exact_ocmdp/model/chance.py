@@ -22,7 +22,7 @@ from ..base.limits import MAX_DRAWN, MAX_SINGLE_LEVELS
 from ..base.polynomials import COUNTER, Amount, Cursor, simplest
 from ..base.rationals import ONE, ZERO
 from ..base.tokens import Draw, Expression, Tokens, value_in_a_name
-from .actions import Action, MadeUp, Role, Stop, checked_name, unused_name
+from .actions import Action, DrawnFirst, MadeUp, Role, Stop, checked_name, unused_name
 from .counter import Levels, Range, range_of
 from .expansion import cost_of, outcome_of, total_of, value_set
 
@@ -76,12 +76,14 @@ class Chance:
         self._refuse_drawn_times(action, outcomes, place)
         inline = [draw for _, change, _ in outcomes if isinstance(change, Expression) for draw in change.draws]
         parameters = [each for draw in (*draws, *inline) for each in draw.parameters if isinstance(each, Expression)]
+        is_split = isinstance(action, DrawnFirst) and isinstance(cost, Expression) and cost.unknowns
+        resolved = self._split if is_split else self._resolved
         if not any(parameter.uses_counter for parameter in parameters):
-            yield self._resolved(action, draws, cost, outcomes, {}, place)
+            yield resolved(action, draws, cost, outcomes, {}, place)
             return
         for value in _each_value(range_of(action.when, place, self.levels), place):
             one = replace(action, when=(value, value), name=action.name or default_name)
-            yield self._resolved(one, draws, cost, outcomes, {self.levels.name: fmpq(value)}, place)
+            yield resolved(one, draws, cost, outcomes, {self.levels.name: fmpq(value)}, place)
 
     def _named_draws(self, action: Action, place: str) -> list[Draw]:
         if not isinstance(action.draw, Mapping | None):
@@ -110,6 +112,17 @@ class Chance:
                 f"{place}: a time or a rate cannot use what is drawn. Draw in a line with `time 0`, which leads to a "
                 "state for each value"
             )
+
+    def _split(
+        self, action: Action, draws: list[Draw], cost: _Number, outcomes: list[_Outcome], known: _Values, place: str
+    ) -> Action:
+        ways = list[_Outcome]()
+        for chance, values in _all_values(draws, known, place):
+            own = self._resolved(action, [], cost, outcomes, values, place)
+            state = unused_name(f"{action.state}.draw", self._taken)
+            self.made_up.append(MadeUp(**vars(own) | {"state": state, "name": "draw"}, role=Role.DRAW))
+            ways.append(_Outcome(chance, ZERO, state))
+        return replace(action, outcomes=ways, cost=0, rates=False, time=0, draw=None, place=place)
 
     def _resolved(
         self, action: Action, draws: list[Draw], cost: _Number, outcomes: list[_Outcome], known: _Values, place: str

@@ -1,8 +1,6 @@
 """Optimising a measure in place of the cost, and keeping measures within bounds."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
-from functools import partial
 from typing import Any, NamedTuple, NoReturn
 
 from flint import fmpq
@@ -133,9 +131,6 @@ def with_goal(model: Model, objective: str | None, subject_to: str | Sequence[st
         raise InputError(f"{model.kind.words.title} has no measures, so it takes neither constraints nor an objective")
     if objective is not None and model.asked.objective:
         raise InputError(f"the model was read for the objective {model.asked.objective}; read it again for another")
-    if model.prism and model.ceiling and (as_written := model.ceiling.read_as_written):
-        ceiling = replace(model.ceiling, read_as_written=partial(_read_with_goal, as_written, objective, texts))
-        model = model.but(prism=replace(model.prism, ceiling=ceiling))
     constraints = tuple(dict.fromkeys([*model.asked.constraints, *(_constraint(text, model) for text in texts)]))
     cost, per = (None, model.asked.per) if objective is None else _objective(objective, model)
     used = {name for weights in (cost or (), per, *(each.weights for each in constraints)) for name, _ in weights}
@@ -147,10 +142,6 @@ def with_goal(model: Model, objective: str | None, subject_to: str | Sequence[st
     counted = f"average of {name}" if model.kind.counts_time else name if model.kind.discount else f"total of {name}"
     asked = model.asked._replace(counted=f"ratio {name}" if per else counted, objective=name, rewards=False)
     return priced(model, dict(cost), keeps_cost=False)[0].but(asked=asked)
-
-
-def _read_with_goal(read: Callable[[], Model], objective: str | None, subject_to: Sequence[str]) -> Model:
-    return with_goal(read(), objective, subject_to)
 
 
 def _objective(text: str, model: Model) -> tuple[Weights, Weights]:

@@ -50,6 +50,7 @@ class Model(Displayable):
     start: Configuration
     places: Sequence[str] = ()  # by rule: where it was written, if that is known
     unused: Unused = Unused()
+    drafts: Sequence[Action] = ()  # all that the author wrote, if an action names a draw
     # The rest is about how the model is asked and shown. The solver reads none of it.
     kind: Kind = DEFAULT_KIND  # the kind of question that the rules are prepared for
     asked: Wording = Wording()
@@ -96,7 +97,7 @@ class Model(Displayable):
 
     def with_rules(self, rules: Iterable[Rule], **changes: Any) -> Model:
         """The same states with other rules. Unless `places` is given, each stands for the rule of its number."""
-        kept = {"places": self.places, "start": self.start, "unused": self.unused}
+        kept = {"places": self.places, "start": self.start, "unused": self.unused, "drafts": self.drafts}
         return Model.of_rules(self.states, rules, self, **kept | changes)
 
     def negated(self) -> Model:
@@ -204,6 +205,10 @@ class Model(Displayable):
             cost, odds = ratio_text(rule.formulas[0]), map(ratio_text, rule.formulas[2])
         outcomes = tuple((p, *self.step(d, r)) for p, d, r in zip(odds, rule.changes, rule.targets))
         return Action(self.states[rule.state], outcomes, rule.name, cost, (rule.low, rule.high))
+
+    def is_exponential(self, rule: Rule) -> bool:
+        """Whether the time of its step is, and with that its cost."""
+        return rule.rates or bool(self.prism and self.prism.is_continuous and rule.is_played)
 
     def is_helper(self, state: int) -> bool:
         return state in self.helpers

@@ -47,3 +47,5 @@ class PrismOrigin:
     unasked: str  # if the file was read without a question: the refusal to solve it
     origins: Mapping[str, tuple[str, tuple[int, ...]]]  # by action: its label, and the lines of its commands
     commands: Mapping[int, str]  # by line: the text of the commands that begin there
+    is_continuous: bool
+    has_random_costs: bool  # whether a step's cost is the mean over transitions with rewards of their own

@@ -112,6 +112,8 @@ def question_that_goes_on(model: Model, start: Configuration | None = None, *, t
 
 
 def _may_suit(model: Model, kind: Kind, timed: bool) -> bool:
+    if model.asked.deadline:
+        return kind is UNTIL_A_STOP
     if kind.counts_time:
         return _may_have_an_average(model)
     has_stop = model.has_stop or any(rule.stop for rule, _ in model.unused.rules_at_zero)
@@ -144,7 +146,7 @@ def never_stopping(model: Model) -> InputError:
 
 def _going_on_until_a_stop(model: Model, kind: Kind) -> Model:
     running = _going_on_at_zero(model, kind)
-    if not (kind.discount or running.has_stop):
+    if not (kind.discount or running.has_stop or model.asked.deadline):
         raise never_stopping(model)
     running = running.but(asked=running.asked._replace(until="the run stops")).minding_dead_ends()
     return discounted(running, kind) if kind.discount else running

@@ -11,6 +11,7 @@ from ..base.given import Number, tolerance
 from ..base.notes import note
 from ..base.rationals import Interval
 from .abilities import require
+from .asked import TimeBound
 from .configurations import Configuration, Start
 from .kinds import DEFAULT_KIND, UNTIL_A_STOP, Kind
 from .model import Model, checked_model
@@ -75,7 +76,7 @@ class Query(NamedTuple):
                 f"lines for level 0 say.{question_that_goes_on(model, where)} For {kind.words.title}, start higher."
             )
         note_unused_input(model, where)
-        if self.relative:
+        if self.relative and not model.asked.deadline:
             require(model, "relative")
         if self.everywhere:
             require(model, "everywhere")
@@ -112,7 +113,11 @@ def _long_queues_gain(model: Model, greatest: bool) -> bool:
 def require_a_question(model: Model) -> None:
     if model.prism and model.prism.unasked:
         raise InputError(model.prism.unasked)
-    if model.levels.counter and model.kind is UNTIL_A_STOP and not (model.has_stop or model.prism):
+    if (
+        model.levels.counter
+        and model.kind is UNTIL_A_STOP
+        and not (model.has_stop or model.prism or model.asked.deadline)
+    ):
         raise never_stopping(model)
 
 
@@ -120,6 +125,8 @@ def question_text(model: Model, *, greatest: bool, among_stable: bool, endless: 
     """`endless` is what counts as infinite cost by definition, and `among` says which strategies count at all."""
     words, asked = model.kind.words, model.asked
     subject = words.question.format(counted=asked.counted, until=asked.until)
+    if deadline := asked.deadline:
+        subject = _with_a_deadline(model, deadline)
     clauses = [f"the {subject}"]
     if model.has_choices:
         clauses = [f"the {'greatest' if greatest else 'least'} {subject}"]
@@ -135,6 +142,14 @@ def question_text(model: Model, *, greatest: bool, among_stable: bool, endless: 
         clauses.append("in the file as written")
     question = ", ".join(filter(None, [*clauses, asked.adjusted]))
     return f"{question}; {endless} counts as infinite {asked.noun}" if endless else question
+
+
+def _with_a_deadline(model: Model, deadline: TimeBound) -> str:
+    asked = model.asked
+    if not model.kind.counts_cost:
+        return f"probability that {asked.until} {deadline.words()}"
+    has_no_end = model.kind is UNTIL_A_STOP and not model.has_stop
+    return f"expected {asked.counted} {deadline.words()}" + ("" if has_no_end else f", or until {asked.until}")
 
 
 def note_unused_input(model: Model, start: Configuration | None = None) -> None:

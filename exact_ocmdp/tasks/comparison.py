@@ -10,12 +10,13 @@ from flint import fmpq
 
 from ..base.clock import time_limited
 from ..base.errors import InputError, LimitReached
-from ..base.given import is_float
+from ..base.given import Number, is_float
 from ..base.given import tolerance as read_tolerance
 from ..base.limits import DEFAULT_MAX_SIZE
 from ..base.rationals import Interval, Value, short_text, to_fraction
 from ..certificate.result import Result
 from ..formats.claimed import Claimed, ManyClaims, NotANumber, Starts, claimed_number, is_many, listed_claims
+from ..model.asking import Extras, as_asked
 from ..model.configurations import Start
 from ..model.kinds import KindKeywords, Unpack, kind_asked
 from ..model.model import Model
@@ -114,6 +115,7 @@ def compare(
     *,
     relative: bool = False,
     maximize: bool | None = None,
+    within: Number | None = None,
     time_limit: float | None = None,
     max_size: int | None = None,
     **kind: Unpack[KindKeywords],
@@ -131,7 +133,7 @@ def compare(
     >>> compare(load("biased_walk"), [2, 4, 6], ["x(1)", "x(2)", "x(3)"]).verdict
     'confirmed'
     """
-    model = prepared_for(model, kind_asked(**kind))
+    model = as_asked(model, kind_asked(**kind), Extras(within=within))
     effort = Effort(max_size=max_size or DEFAULT_MAX_SIZE, settle=False)
 
     def judged(decided: Callable[[Model], _Judged]) -> _Judged:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property, partial
@@ -19,10 +20,10 @@ from ..certificate.best import Mistake, beside_the_certificate
 from ..certificate.result import Result
 from ..formats.strategies import parse_strategy, strategy_for
 from ..model.abilities import require
+from ..model.asking import Extras, as_asked, for_a_deadline, is_continuous
 from ..model.configurations import Configuration, Start
 from ..model.kinds import KindKeywords, Unpack, kind_asked
 from ..model.model import Model
-from ..model.preparing import prepared_for
 from ..model.question import DEFAULT_EPSILON, Query, Question
 from ..model.strategy import Strategy
 from ..solver.chain import chain_of, under
@@ -32,6 +33,7 @@ from ..solver.scheme import Effort, Found
 from .as_written import beside, lifted_or_as_written
 from .deciding import deciding
 from .measuring import measured
+from .variance import variance_section, with_a_close_variance
 
 _DRAWN = fmpq(1, 10**6)  # finer than any picture shows
 
@@ -52,7 +54,8 @@ class Evaluation:
         self.optimum = None if checked.evaluated is None else checked
         self.cost = checked.evaluated or checked.interval
         self.lower, self.upper = self.cost
-        self.measures = checked.measures
+        self.measures, self.variance = checked.measures, checked.variance
+        self.standard_deviation = checked.standard_deviation
         self.mistakes: dict[str, list[Mistake]] = {}
 
     @property
@@ -85,6 +88,8 @@ def evaluate(
     eps: Number = DEFAULT_EPSILON,
     *,
     maximize: bool | None = None,
+    within: Number | None = None,
+    variance: bool = False,
     time_limit: float | None = None,
     max_size: int | None = None,
     **kind: Unpack[KindKeywords],
@@ -95,7 +100,7 @@ def evaluate(
     >>> evaluate(load("two_slopes"), {"fork": "sure"}, "fork(30)")
     <Evaluation: cost 91, 19/2 above the optimum>
     """
-    model = prepared_for(model, kind_asked(**kind))
+    model = as_asked(model, kind_asked(**kind), Extras(within=within, variance=variance))
     query = Query(model.configuration(start), eps, maximize=maximize)
     with time_limited(time_limit):
         return evaluation_of(model, partial(_fitted, strategy, model), query, max_size)
@@ -126,6 +131,35 @@ def _fitted(strategy: Strategy | Mapping[str, str] | str, given: Model, model: M
 def _evaluated(strategy_in: Callable[[Model], Strategy], query: Query, max_size: int, model: Model) -> Evaluation:
     strategy, asked, effort = strategy_in(model), query.put_to(model), Effort(max_size=max_size)
     question = replace(asked, epsilon=asked.epsilon / 2)
+    if model.asked.deadline:
+        return _within_the_deadline(strategy, question, asked)
+    if model.asked.variance and strategy.table.lotteries:
+        raise InputError("--variance takes no strategy with a lottery")
+    evaluated = partial(_beside_the_optimum, strategy, effort, asked)
+    return with_a_close_variance(question, evaluated) if model.asked.variance else evaluated(question)
+
+
+def _within_the_deadline(strategy: Strategy, question: Question, asked: Question) -> Evaluation:
+    """The certificate is about the strategy's chain. The optimum has one of its own, if the method finds it."""
+    from .deadlines import within_the_deadline
+
+    chain, of_chain = played_alone(strategy, question)
+    found = Evaluation(strategy, within_the_deadline(for_a_deadline(chain), of_chain, asked))
+    with suppress(InputError):  # a choice in continuous time, or among actions of time 0
+        found.optimum = within_the_deadline(strategy.model, question, asked)
+    return found
+
+
+def played_alone(strategy: Strategy, question: Question) -> tuple[Model, Question]:
+    """For a deadline: the strategy's chain as a model of its own, and the same question about it."""
+    if strategy.table.lotteries and is_continuous(strategy.model):
+        raise InputError("within a time a strategy can have no lottery, since its step is then not exponential")
+    chain, of_chain = _chain_and_question(strategy, question, DEFAULT_MAX_SIZE)
+    return _standing_alone(chain, strategy.model), of_chain
+
+
+def _beside_the_optimum(strategy: Strategy, effort: Effort, asked: Question, question: Question) -> Evaluation:
+    model, max_size = strategy.model, effort.max_size
     chain, of_chain = _chain_and_question(strategy, question, max_size)
     cost = _chain_solution(chain, of_chain, effort)
     if cost.shortfall:
@@ -134,12 +168,11 @@ def _evaluated(strategy_in: Callable[[Model], Strategy], query: Query, max_size:
         optimum = solved(model, question, deciding(effort, model, question, strategy.height))
     except (InputError, LimitReached) as obstacle:
         alone = _standing_alone(chain, model)
-        checked = Result.of(
-            cost._replace(model=alone), asked, measures=measured(alone, cost.strategy, of_chain, effort)
-        )
+        cost, measures = cost._replace(model=alone), measured(alone, cost.strategy, of_chain, effort)
+        checked = Result.of(cost, asked, measures=measures, variance=variance_section(alone, cost, effort))
         return Evaluation(strategy, checked, str(obstacle))
-    measures = measured(model, strategy.table, question, effort)
-    checked = Result.of(optimum, asked, evaluated=(strategy.table, cost), measures=measures)
+    measures, variance = measured(model, strategy.table, question, effort), variance_section(model, cost, effort)
+    checked = Result.of(optimum, asked, evaluated=(strategy.table, cost), measures=measures, variance=variance)
     found = Evaluation(strategy, checked, optimum.shortfall)
     if model.has_choices and not optimum.shortfall:
         try:

@@ -1,59 +1,48 @@
 """Seeded runs under a result's strategy. A sanity check for people: nothing here is certified."""
 
-import random
-from bisect import bisect_right
-from collections import Counter
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
 from itertools import accumulate
+from types import MappingProxyType
 from typing import NamedTuple
 
 from flint import fmpq
 
 from ..base.errors import InputError, LimitReached
+from ..base.given import Number
 from ..base.graphs import EXIT
-from ..base.rationals import ONE, ZERO, common_denominator, to_fraction, with_unlimited_repr
+from ..base.rationals import ONE, ZERO, to_fmpq, to_fraction, with_unlimited_repr
 from ..certificate.result import Result
 from ..model.abilities import require
+from ..model.asking import is_continuous, quantile_levels, require_its_speeds
 from ..model.kinds import AVERAGE, COST, NEVER_ENDING, PROBABILITIES
-from ..model.strategy import Strategy
+from ..model.model import Model
 from .evaluation import Evaluation
+from .runs import Dice, Position, Run
 
 _Z_95 = Fraction(196, 100)
 _WARM_UP = 5  # one step in so many, at the head of a run, is left out of an average
+_STEPS_DRAWN = 300  # of a run that never ends
 
 
 @with_unlimited_repr
-class Simulation(NamedTuple):
+class _Estimate(NamedTuple):
     runs: int
     capped: int  # runs stopped at the cap; their cost so far counts, so the mean is then too low
     mean: Fraction
     half_width: Fraction  # of the 95% confidence interval, by the normal approximation
 
 
-_Position = tuple[int, int, int]  # the state, the level, and the level whose actions a switch has frozen, or 0
+class Simulation(_Estimate):
+    """A tuple of four, which also has what else was asked for."""
 
-
-class Dice:
-    def __init__(self, strategy: Strategy, seed: int) -> None:
-        self.generator, self.strategy, self.rules = random.Random(seed), strategy, strategy.rules
-        self._thresholds: dict[tuple[int, int], list[int]] = {}
-
-    def outcome(self, index: int, level: int) -> tuple[int, int]:
-        """The change and the target of one step by this rule."""
-        rule = self.rules[index]
-        if (thresholds := self._thresholds.get(key := (index, level if rule.variation else 0))) is None:
-            odds = rule.at(level).probabilities
-            scale = common_denominator(odds)
-            thresholds = self._thresholds[key] = list(accumulate(int((p * scale).p) for p in odds))
-        drawn = bisect_right(thresholds, self.generator.randrange(thresholds[-1]))
-        return rule.changes[drawn], rule.targets[drawn]
-
-
-class _Run(NamedTuple):
-    cost: fmpq
-    time: fmpq
-    end: _Position
+    question = ""
+    variance: Fraction | None = None  # of the samples
+    # Of the time until the end, or of the counter in the long run. One is None if too few runs have ended.
+    quantiles: Mapping[str, Fraction | None] = MappingProxyType({})
+    paths: tuple[list[tuple[Fraction, int]], ...] = ()  # each a list of times, with the counter from then on
+    axes = "steps", "n"
 
 
 class _Sampling(NamedTuple):
@@ -61,67 +50,123 @@ class _Sampling(NamedTuple):
 
     runs: int
     steps: int
-    sample: Callable[[Result, Dice, _Position, int], tuple[fmpq, bool]]  # with whether the cap cut it short
+    sample: Callable[[Result, Run], fmpq]
     out_of_reach: str  # what no run can do if it starts too high
 
 
 def simulate(
-    result: Result | Evaluation, runs: int | None = None, seed: int = 0, max_steps: int | None = None
+    result: Result | Evaluation,
+    runs: int | None = None,
+    seed: int = 0,
+    max_steps: int | None = None,
+    *,
+    quantiles: Iterable[Number] = (),
+    paths: int = 0,
 ) -> Simulation:
     """By default 2,000 runs of at most 10,000 steps, or 2,000 for a probability. An average gets 40 runs of 25,000.
+
+    The first so many `paths` are kept, for `plot`.
 
     >>> from exact_ocmdp import load, solve
     >>> simulate(solve(load("finite_only_when_low"), "a(1)"), runs=10)
     Simulation(runs=10, capped=0, mean=Fraction(1, 1), half_width=Fraction(0, 1))
     """
-    where = result.start
-    dice, result = Dice(result.strategy, seed), result if isinstance(result, Result) else result.checked
-    require(model := dice.strategy.model, "simulate")
-    sampling = _SAMPLINGS[result.kind.name]
+    where, levels = result.start, quantile_levels(quantiles)
+    strategy = (isinstance(result, Result) and result.schedule) or result.strategy
+    result, model = result if isinstance(result, Result) else result.checked, strategy.model
+    require(model, "simulate")
+    if levels or paths:
+        _require_a_course(model, bool(levels), bool(paths))
+    sampling, dice = _SAMPLINGS[result.kind.name], Dice(strategy, seed, bool(levels or paths or model.asked.variance))
     runs = sampling.runs if runs is None else runs
-    max_steps = sampling.steps if max_steps is None else max_steps
+    max_steps = usual_steps(result) if max_steps is None else max_steps
     if runs < 2 or max_steps < 1:
         raise InputError("a simulation takes at least 2 runs of at least 1 step")
     start = (*model.locate(where), 0)
-    if start[1] > max_steps * model.drop and not (result.kind.depends_on_start and model.has_stop):
+    may_end = model.asked.deadline or (result.kind.depends_on_start and model.has_stop)
+    if start[1] > max_steps * model.drop and not may_end:
         raise LimitReached(
             f"no run from this start can {sampling.out_of_reach} within the cap of {max_steps:,} steps; "
             "raise --max-steps"
         )
-    samples, cut_short = zip(*(sampling.sample(result, dice, start, max_steps) for _ in range(runs)))
+    samples, capped, kept, weights = list[fmpq](), 0, [], defaultdict[fmpq | None, fmpq](fmpq)
+    for number in range(runs):
+        run = _counted_run(dice, start, max_steps)
+        samples.append(sampling.sample(result, run))
+        capped += run.is_cut and not model.kind.counts_time
+        kept += [_path(model, run)] if number < paths else []
+        for value, weight in _weighted(model, run) if levels else ():
+            weights[value] += weight
     mean = sum(samples, ZERO) / runs
-    variance = sum(((sample - mean) ** 2 for sample in samples), ZERO) / (runs * (runs - 1))
-    deviation = Fraction(int((variance * 10**24).floor().isqrt()), 10**12)
-    return Simulation(runs, sum(cut_short), to_fraction(mean), _Z_95 * deviation)
+    variance = sum(((sample - mean) ** 2 for sample in samples), ZERO) / (runs - 1)
+    deviation = Fraction(int((variance / runs * 10**24).floor().isqrt()), 10**12)
+    found = Simulation(runs, capped, to_fraction(mean), _Z_95 * deviation)
+    found.question, found.variance = result.question, to_fraction(variance) if model.asked.variance else None
+    found.quantiles = {name: _quantile(weights, to_fmpq(level)) for name, level in levels.items()}
+    found.paths, found.axes = tuple(kept), ("time" if is_continuous(model) else "steps", model.levels.name)
+    return found
 
 
 def usual_steps(result: Result) -> int:
-    return _SAMPLINGS[result.kind.name].steps
+    deadline = result.verified.deadline
+    return max(_SAMPLINGS[result.kind.name].steps, 10 * deadline.steps if deadline else 0)
 
 
-def _total_cost(result: Result, dice: Dice, start: _Position, steps: int) -> tuple[fmpq, bool]:
-    run = _run(dice, start, steps)
-    return run.cost, run.end[1] > 0
+def _require_a_course(model: Model, has_quantiles: bool, has_paths: bool) -> None:
+    require_its_speeds(model)
+    if model.kind.discount:
+        raise InputError("a discount is simulated as a chance to stop, so its runs give no quantiles and no paths")
+    if not model.has_counter and (has_paths or (has_quantiles and model.kind.counts_time)):
+        raise InputError("the model has no counter to follow; name one with --counter")
 
 
-def _cost_per_time(result: Result, dice: Dice, start: _Position, steps: int) -> tuple[fmpq, bool]:
+def _counted_run(dice: Dice, start: Position, steps: int) -> Run:
+    if not dice.model.kind.counts_time:
+        return dice.run(start, steps)
     warm_up = steps // _WARM_UP  # the first steps show the start, and not the long run
-    run = _run(dice, _run(dice, start, warm_up).end, steps - warm_up)
-    if not run.time:
+    return dice.run(dice.run(start, warm_up).end, steps - warm_up)
+
+
+def _path(model: Model, run: Run) -> list[tuple[Fraction, int]]:
+    state, level, _ = run.end
+    steps = [*run.path, (run.clock, *(run.path[-1][1:] if state == EXIT and run.path else (max(0, state), level)))]
+    drawn = steps[:_STEPS_DRAWN] if run.is_cut else steps
+    return [(to_fraction(time), model.place(*spot).counter) for time, *spot in drawn]
+
+
+def _weighted(model: Model, run: Run) -> Iterable[tuple[fmpq | None, fmpq]]:
+    if model.kind.counts_time:
+        return ((fmpq(model.levels.value(state, level)), time) for state, level, time in run.times())
+    return [(None if run.end[1] > 0 else run.clock, ONE)]
+
+
+def _quantile(weights: Mapping[fmpq | None, fmpq], level: fmpq) -> Fraction | None:
+    values, needed = sorted(value for value in weights if value is not None), level * sum(weights.values(), ZERO)
+    totals = accumulate(map(weights.__getitem__, values))
+    return next((to_fraction(value) for value, total in zip(values, totals) if total >= needed), None)
+
+
+def _total_cost(result: Result, run: Run) -> fmpq:
+    if (deadline := result.model.asked.deadline) and deadline.at_the_end:
+        return run.last.cost(run.end[1]) / run.last.time if run.last else ZERO
+    return run.cost
+
+
+def _cost_per_time(result: Result, run: Run) -> fmpq:
+    if not (time := sum((time for _, _, time in run.times()), ZERO)):
         raise InputError("a run took no time at all; raise --max-steps")
-    return run.cost / run.time, False
+    return run.cost / time
 
 
-def _has_ended_as_asked(result: Result, dice: Dice, start: _Position, steps: int) -> tuple[fmpq, bool]:
-    asked, (state, level, _) = result.kind.ending, _run(dice, start, steps).end
+def _has_ended_as_asked(result: Result, run: Run) -> fmpq:
+    asked, (state, level, _) = result.kind.ending, run.end
     assert asked is not None
     is_asked_for = asked.at_stop if state == EXIT else asked.at_zero
-    return ONE if level <= 0 and is_asked_for else ZERO, level > 0
+    return ONE if level <= 0 and is_asked_for else ZERO
 
 
-def _has_not_ended(result: Result, dice: Dice, start: _Position, steps: int) -> tuple[fmpq, bool]:
-    is_running = _run(dice, start, steps).end[1] > 0
-    return ONE if is_running else ZERO, is_running
+def _has_not_ended(result: Result, run: Run) -> fmpq:
+    return ONE if run.end[1] > 0 else ZERO
 
 
 _SAMPLINGS = {
@@ -130,21 +175,3 @@ _SAMPLINGS = {
     COST.name: _Sampling(2000, 10_000, _total_cost, "end"),
     AVERAGE.name: _Sampling(40, 25_000, _cost_per_time, "come down"),
 }
-
-
-def _run(dice: Dice, start: _Position, steps: int) -> _Run:
-    strategy, (state, level, frozen), played = dice.strategy, start, Counter[tuple[int, int]]()
-    for _ in range(steps):
-        if level <= 0:
-            break
-        if strategy.switch_level and level >= strategy.switch_level:
-            frozen = strategy.switch_level
-        index = strategy.rule(state, frozen or level)
-        played[index, level] += 1
-        change, state = dice.outcome(index, level)
-        level = 0 if state == EXIT or state == strategy.model.missed else level + change
-    cost = time = ZERO
-    for (index, at), count in played.items():
-        rule = dice.rules[index].at(at)
-        cost, time = cost + count * rule.cost(at), time + count * rule.time
-    return _Run(cost, time, (state, level, frozen))

@@ -14,23 +14,33 @@ from ..base.settings import collecting_seldom
 from ..certificate.best import best_section
 from ..certificate.result import Result
 from ..model.abilities import require
+from ..model.asking import Extras, as_asked
 from ..model.configurations import Start
-from ..model.goals import with_goal
 from ..model.kinds import KindKeywords, Unpack, kind_asked
 from ..model.model import Model
-from ..model.preparing import prepared_for
 from ..model.question import DEFAULT_EPSILON, Query, Question
 from ..solver.kinds import solved
 from ..solver.scheme import METHODS, Effort, Progress
 from .as_written import beside, lifted_or_as_written
 from .deciding import with_best_actions
 from .measuring import measured
+from .variance import variance_section, with_a_close_variance
 
 
 @collecting_seldom()
 def answer(model: Model, question: Question, effort: Effort, asked: Question | None = None) -> Result:
     """Solve, write the certificate, and have it checked. `asked` sets the digits shown."""
+    if model.asked.variance:
+        return with_a_close_variance(question, lambda closer: _answer(model, closer, effort, asked or question))
+    return _answer(model, question, effort, asked)
+
+
+def _answer(model: Model, question: Question, effort: Effort, asked: Question | None) -> Result:
     try:
+        if model.asked.deadline:
+            from .deadlines import within_the_deadline
+
+            return within_the_deadline(model, question, asked)
         if model.asked.needs_prices:
             from .constrained import constrained
 
@@ -47,7 +57,7 @@ def answer(model: Model, question: Question, effort: Effort, asked: Question | N
         best = best_section(found) if effort.decides_up_to and not found.shortfall else None
     except STOPS as stop:
         best, found = None, found._replace(shortfall=f"{why_stopped(stop)} before the best actions were decided")
-    result = Result.of(found, asked, measures=measures, best=best)
+    result = Result.of(found, asked, measures=measures, best=best, variance=variance_section(model, found, plain))
     if found.shortfall and found.narrowed_to:
         if result.verdict is None:
             raise LimitReached(f"{found.shortfall} before the threshold was decided", result)
@@ -77,6 +87,8 @@ def solve(
     best_actions: bool = False,
     objective: str | None = None,
     subject_to: str | Sequence[str] = (),
+    within: Number | None = None,
+    variance: bool = False,
     method: str = "auto",
     constants: str = "paper",
     time_limit: float | None = None,
@@ -91,14 +103,15 @@ def solve(
     `discount` or a `discount_rate` it goes on at 0 too, and the total is bounded.
     With `best_actions` the checker also rules out actions, at all counter values.
     An `objective` is a measure that takes the place of the cost, and `subject_to` bounds measures: "power <= 3/2".
+    `within` is a deadline, in steps or, with rates, in time. `variance` adds that of the cost under the strategy.
     A limit or Ctrl-C raises `LimitReached`, whose `result` is the best certified result so far.
 
     >>> from exact_ocmdp import load
     >>> solve(load("parrondo"), "r0(1)").value
     Fraction(17, 4)
     """
-    model = with_goal(prepared_for(model, kind_asked(**kind)), objective, subject_to)
-    if model.asked.needs_prices and (best_actions or method == "paper"):
+    model = as_asked(model, kind_asked(**kind), Extras.of(objective, subject_to, within, variance))
+    if (model.asked.needs_prices or model.asked.deadline) and (best_actions or method == "paper"):
         require(model, "best actions" if best_actions else "paper")
     if method not in (*METHODS, "paper"):
         raise InputError(f"unknown method {method!r}: choose from {', '.join(METHODS)}, paper")
@@ -106,6 +119,8 @@ def solve(
         raise InputError("`constants` belongs to the method 'paper'; a model's constants are given to `load`")
     if method == "paper" and best_actions:
         raise InputError("the method 'paper' rules out no action; ask for the best actions without it")
+    if method == "paper" and model.asked.variance:
+        raise InputError("the method 'paper' finds no variance; ask for it without that method")
     if method != "paper" and constants != "paper":
         note("`constants` is not used, since it belongs to the method 'paper'")
     query = Query(model.configuration(start), eps, relative, everywhere, maximize)

@@ -23,11 +23,13 @@ from ..formats.loading import Source, read_source
 from ..formats.property_files import read_property_file
 from ..formats.ranges import MAX_ROWS, expanded
 from ..formats.request import Request
+from ..model.asking import Extras
 from ..model.configurations import Configuration, Start, read_configuration
 from ..model.kinds import KindKeywords, kind_asked
 from ..model.question import DEFAULT_EPSILON
 from .solving import solve
 
+_DEADLINE = "deadline"
 _MAX_WINDOWS_WORKERS = 61  # Windows cannot wait for more processes at once
 
 
@@ -72,19 +74,21 @@ def sweep(
     ceiling: str = "auto",
     lift: str | Sequence[str] = (),
     measures: str | Sequence[str] = (),
+    within: Number | Iterable[Number] | None = None,
     **options: Any,
 ) -> list[SweepRow]:
     """One row for each combination of the values and starts, in order. A row that fails says why and spoils no other.
 
-    A value may be a range, such as "0.1:0.1:0.9".
+    A value may be a range, such as "0.1:0.1:0.9". Several deadlines are listed beside the constants, as "deadline".
     The `options` are those of `solve`. Workers are sent the model's text, so they need no shared disk.
     """
     kind = kind_asked(**{key: options.pop(key) for key in KindKeywords.__annotations__ if key in options})
     request = Request.of(counter, reward, property, ceiling, lift, kind, measures)
-    request = request.with_goal(options.pop("objective", None), options.pop("subject_to", ()))
+    goal = options.pop("objective", None), options.pop("subject_to", ())
+    request = request._replace(extras=Extras.of(*goal, variance=options.pop("variance", False)))
     if properties is not None:
         request = read_property_file(properties).choosing(request)
-    tasks = tasks_of(constants, start, start_counter)
+    tasks = tasks_of(constants, start, start_counter, within)
     return solve_rows(read_source(path), request, tasks, {"eps": eps, **options}, executor, jobs)
 
 
@@ -106,20 +110,31 @@ class Task(NamedTuple):
     constants: dict[str, Number]
     start: Start | None
     start_counter: Number | None
+    within: Number | None
+    setting: dict[str, Number]  # the constants, and the deadline if there are several
 
 
 def tasks_of(
-    constants: Mapping[str, Iterable[Number]], start: Starts, start_counter: Number | Iterable[Number] | None
+    constants: Mapping[str, Iterable[Number]],
+    start: Starts,
+    start_counter: Number | Iterable[Number] | None,
+    within: Number | Iterable[Number] | None = None,
 ) -> list[Task]:
+    deadlines = [None] if within is None else _values(within, "--within")
+    if deadlines[1:] and _DEADLINE in constants:
+        raise InputError(f"the column of --within is called {_DEADLINE}, and so is a constant")
     if start is not None and start_counter is not None:
         raise InputError("give --from or --start-counter, not both")
     starts = list(cast(Iterable[Start], start)) if is_several(start) else [cast(Start, start)]
     counters = [None] if start_counter is None else _values(start_counter, "the start counter")
     choices = [_values(values, name) for name, values in constants.items()]
-    if len(starts) * len(counters) * math.prod(map(len, choices)) > MAX_ROWS:
+    if len(deadlines) * len(starts) * len(counters) * math.prod(map(len, choices)) > MAX_ROWS:
         raise InputError(f"the sweep has more than the limit of {MAX_ROWS:,} rows")
-    settings = product(product(*choices), starts, counters)
-    return [Task(dict(zip(constants, values)), where, counter) for values, where, counter in settings]
+    tasks = list[Task]()
+    for limit, values, where, counter in product(deadlines, product(*choices), starts, counters):
+        own, listed = dict(zip(constants, values)), {_DEADLINE: limit} if deadlines[1:] and limit is not None else {}
+        tasks.append(Task(own, where, counter, limit, listed | own))
+    return tasks
 
 
 def solve_rows(
@@ -142,11 +157,11 @@ def solve_rows(
             row, found = _outcome(future, work, task, retry=executor is None and not interrupted)
             notes.update(dict.fromkeys(found))
         except KeyboardInterrupt:
-            interrupted, row = True, SweepRow(task.constants, "limit", message="interrupted")
+            interrupted, row = True, SweepRow(task.setting, "limit", message="interrupted")
             for pending in futures:
                 pending.cancel()
         except Exception as error:
-            row = SweepRow(task.constants, "failed", message=f"{type(error).__name__}: {error}")
+            row = SweepRow(task.setting, "failed", message=f"{type(error).__name__}: {error}")
         with suppress(InputError):
             row.start = row.start or (None if task.start is None else read_configuration(task.start, "start"))
         rows.append(row)
@@ -186,25 +201,28 @@ def _outcome(future: "Future[_Outcome]", work: "partial[_Outcome]", task: Task, 
 def _solve_row(source: Source, request: Request, options: dict[str, Any], task: Task) -> _Outcome:
     with collecting_notes() as notes:
         try:
+            request = request._replace(extras=request.extras._replace(within=task.within))
             model = source.model(request.starting(task.start, task.start_counter), task.constants)
             row = _row_of(task, solve(model, **options), "verified")
         except InputError as error:
-            row = SweepRow(task.constants, "bad input", message=str(error))
+            row = SweepRow(task.setting, "bad input", message=str(error))
         except LimitReached as limit:
             if limit.result is None:
-                row = SweepRow(task.constants, "limit", message=str(limit))
+                row = SweepRow(task.setting, "limit", message=str(limit))
             else:
                 row = _row_of(task, limit.result, "limit", str(limit))
     return row, notes
 
 
 def _row_of(task: Task, result: Result, status: str, message: str = "") -> SweepRow:
-    row = SweepRow(task.constants, status, result.interval, to_text(result.certificate), message or result.caveat or "")
+    row = SweepRow(task.setting, status, result.interval, to_text(result.certificate), message or result.caveat or "")
     row.question, row.ceiling = result.question, result.model.ceiling_outcome
     row.start, row.symbol, row.verdict = result.start, result.symbol, result.verdict
     row.as_written = result.as_written.interval if result.as_written else None
-    row.measures = result.measures
-    if result.model.has_choices and abs(result.lower) != math.inf:
+    row.measures = result.measures | ({"variance of the cost": result.variance} if result.variance else {})
+    if (deadline := result.model.asked.deadline) and (task.within is None or _DEADLINE in task.setting):
+        row.question = row.question.replace(deadline.words(), deadline.words("the deadline"))
+    if result.model.has_choices and not deadline and abs(result.lower) != math.inf:
         row.best = result.best.summary if result.best else None
         row.thresholds = result.strategy.thresholds()
         row.strategy = result.strategy.described()

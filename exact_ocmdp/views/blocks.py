@@ -17,9 +17,11 @@ from .summary import (
     choice_lines,
     measure_heading,
     measure_text,
+    schedule_lines,
     second_answer,
     shortened,
     strategy_reach,
+    variance_lines,
     verdict_lines,
     why_no_strategy,
 )
@@ -118,12 +120,15 @@ def measure_blocks(result: Result) -> list[Block]:
     rows: list[list[Text]] = [
         [name, measure_text(interval, result).removeprefix("= ")] for name, interval in result.measures.items()
     ]
-    return [Paragraph(f"{measure_heading(result)}:"), Table(["measure", "value"], rows)] if rows else []
+    spread: list[Block] = list(map(Paragraph, variance_lines(result)))
+    return [*spread, Paragraph(f"{measure_heading(result)}:"), Table(["measure", "value"], rows)] if rows else spread
 
 
 def result_strategy_blocks(result: Result, whole: bool = False) -> list[Block]:
     if reason := why_no_strategy(result):
         return [Paragraph(f"Strategy: {reason}.")]
+    if result.schedule:
+        return list(map(Paragraph, schedule_lines(result)))
     return [
         *strategy_blocks(result.strategy, whole),
         Paragraph(f"The checked bounds cover this strategy: {strategy_reach(result)}."),

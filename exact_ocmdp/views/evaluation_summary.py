@@ -9,7 +9,16 @@ from ..model.configurations import Configuration
 from ..model.spans import Span
 from ..tasks.evaluation import Evaluation
 from .best_actions import names_text, place_text, span_json
-from .summary import as_written_sentence, measure_lines, measures_json, question_json, question_lines, value_lines
+from .summary import (
+    as_written_sentence,
+    measure_lines,
+    measures_json,
+    question_json,
+    question_lines,
+    value_lines,
+    variance_json,
+    variance_lines,
+)
 
 _MISTAKES = 12
 
@@ -25,6 +34,7 @@ def evaluation_lines(found: Evaluation, start: Configuration) -> list[str]:
     lines += question_lines(checked)
     if kept := found.as_written:
         lines.append(as_written_sentence(kept.checked, f"the {subject}", kept.cost))
+    lines += variance_lines(checked)
     return [*lines, *_mistake_lines(found), *measure_lines(checked), "Verified by the independent checker."]
 
 
@@ -50,6 +60,7 @@ def evaluation_json(found: Evaluation) -> dict[str, Any]:
         **question_json(found.checked),
         "verified": True,
         **measures_json(found.checked),
+        **variance_json(found.checked),
     }
     if found.mistakes:
         data["mistakes"] = {

@@ -6,7 +6,7 @@ from typing import Any
 from ..base.words import counted
 from ..certificate.result import Result
 from ..tasks.property_files import Answer
-from .summary import result_json, verdict_word
+from .summary import measure_text, result_json, verdict_word
 
 
 def answer_line(answer: Answer) -> str:
@@ -14,6 +14,8 @@ def answer_line(answer: Answer) -> str:
     if answer.result is None:
         return f"{title}  refused: {answer.refused}" if answer.refused else f"{title}  stopped: {answer.limit}"
     line = f"{title}  {_value(answer.result)}"
+    if variance := answer.result.variance:
+        line += f", variance {measure_text(variance, answer.result)}"
     if ceiling := answer.result.model.ceiling:
         line += f", {ceiling.phrase}"
     if kept := answer.result.as_written:

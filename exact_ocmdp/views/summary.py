@@ -3,6 +3,7 @@
 import math
 import textwrap
 from fractions import Fraction
+from itertools import islice
 from typing import Any
 
 from proofs_checks import wording
@@ -133,6 +134,34 @@ def measure_lines(result: Result) -> list[str]:
     return [f"{measure_heading(result)}:", *lines] if lines else []
 
 
+def variance_lines(result: Result) -> list[str]:
+    if not (result.variance and result.standard_deviation):
+        return []
+    is_given = result.evaluated or result.model.asked.played
+    under = " under the given strategy" if is_given else " under this strategy" * (not why_no_strategy(result))
+    return [
+        f"Spread of the {result.model.asked.noun}{under}:",
+        f"  variance {measure_text(result.variance, result)}",
+        f"  standard deviation {measure_text(result.standard_deviation, result)}",
+    ]
+
+
+def variance_json(result: Result) -> dict[str, Any]:
+    found = {"variance": result.variance, "standard_deviation": result.standard_deviation}
+    return {key: interval and ends(interval) for key, interval in found.items() if result.model.asked.variance}
+
+
+def schedule_lines(result: Result) -> list[str]:
+    assert result.schedule
+    described = result.schedule.described()
+    if not described:
+        return ["Strategy: no run meets a choice before the deadline."]
+    lines = [shortened(f"  {where}: {text}", _WIDTH) for where, text in islice(described.items(), _STRATEGY_LINES)]
+    more = [f"  … ({counted(len(described) - len(lines), 'more configuration')}, which --json lists)"]
+    heading = f"Strategy ({_quality(result, result.interval.width)} from {result.start}), by the steps that are left:"
+    return [heading, *lines, *(more if len(described) > len(lines) else [])]
+
+
 def price_lines(result: Result) -> list[str]:
     lines = [f"  {text}: {with_decimal(price, result.places)}" for text, price in result.prices.items()]
     gain = "the value times the denominator" if result.model.asked.per else "the value"
@@ -207,33 +236,46 @@ def result_lines(result: Result) -> list[str]:
     lines += second_answer(result)
     if reason := why_no_strategy(result):
         lines.append(f"Strategy: {reason}.")
+    elif result.schedule:
+        lines += schedule_lines(result)
     else:
         lines += [f"Strategy ({strategy_reach(result)}):", *strategy_lines(result.strategy), *choice_lines(result)]
     if (paper := result.verified.paper) and paper.truncation and (kind := paper.truncation.constants):
         lines.append(
             f"Method: the paper's, with k = {paper.constants[kind].k} from the {kind} constants; the upper end is ν."
         )
+    lines += variance_lines(result)
     return [*lines, *measure_lines(result), *price_lines(result), "Verified by the independent checker."]
 
 
-def result_json(result: Result) -> dict[str, Any]:
+def _strategy_json(result: Result) -> dict[str, Any]:
+    if result.schedule:
+        return {"schedule": result.schedule.described()}
     strategy = result.strategy
+    data: dict[str, Any] = {
+        "strategy": {name: strategy.describe(name) for name in strategy.choosing_states()},
+        "unsettled": {name: str(counter) for name, counter in strategy.unsettled.items()},
+        "height": result.height,
+        "period": result.period,
+    }
+    if result.model.levels.mirrored:
+        data["unsettled_up_to"] = {name: str(counter) for name, counter in strategy.unsettled_up_to.items()}
+    return data
+
+
+def result_json(result: Result) -> dict[str, Any]:
     data: dict[str, Any] = {
         **ends(result.interval),
         "exact": result.exact,
         **question_json(result),
         "state": result.start.state,
         "counter": exact_text(result.start.counter) if result.model.has_counter else None,
-        "strategy": {name: strategy.describe(name) for name in strategy.choosing_states()},
-        "unsettled": {name: str(counter) for name, counter in strategy.unsettled.items()},
-        "height": result.height,
-        "period": result.period,
+        **_strategy_json(result),
         "verified": True,
         **best_json(result),
         **measures_json(result),
+        **variance_json(result),
     }
-    if result.model.levels.mirrored:
-        data["unsettled_up_to"] = {name: str(counter) for name, counter in strategy.unsettled_up_to.items()}
     if result.model.asked.threshold:
         data["verdict"] = result.verdict
     if result.model.asked.constraints:
@@ -247,7 +289,7 @@ def result_json(result: Result) -> dict[str, Any]:
         data |= {
             "nu": data["upper"],
             "k": str(paper.constants[kind].k) if kind else None,
-            "switch_at": strategy.switch_at,
+            "switch_at": result.strategy.switch_at,
         }
     return data
 

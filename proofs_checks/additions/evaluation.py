@@ -63,7 +63,7 @@ def induced_chain(played: Played, model: Model, objective: Objective, reprice: R
         pieces = [(a, a.low, a.high) for a in reprice(action, low, high)] if reprice else [(action, low, high)]
         for a, first, last in pieces:
             actions.append(Action(copy * n + a.state, a.label, a.costs, first, last, outcomes, a.stop, a.time))
-            actions[-1].varying = a.varying
+            actions[-1].varying, actions[-1].is_exponential = a.varying, action.is_exponential
 
     for copy in range(period):
         for q, row in enumerate(strategy):

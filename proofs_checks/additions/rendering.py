@@ -105,7 +105,7 @@ class Rendering:
             stop = lost + kept * sum(w for w, outcome in zip(weights, action.outcomes) if self._stops(outcome))
             moves = [kept * w for w, outcome in zip(weights, action.outcomes) if not self._stops(outcome)]
             pairs = [(cost, plain_cost), *zip([stop, *moves], plain_weights)]
-            pairs += [(time, plain_time)] if self.model.average else []
+            pairs += [(time, plain_time)] if self.model.average or self.model.is_timed else []
             written_whole, plain_whole = stop + sum(moves), sum(plain_weights)
             if not written_whole or any(one * plain_whole != other * written_whole for one, other in pairs):
                 reject("written-numbers", f"at {where}: its cost, time or probabilities are not the written ones")

@@ -159,8 +159,9 @@ class CostBounds(Bounds):
 
 
 def read_polynomials(value: Any, where: str, model: Model) -> list[Vector]:
-    if not 2 <= len(items(value, f"{where}.polynomials")) <= MAX_DEGREE + 2:
-        raise Malformed(f"{where}.polynomials: expected from 2 to {MAX_DEGREE + 2} vectors")
+    most = max([MAX_DEGREE + 2, *(len(action.costs) + 1 for action in model.tail_actions)])  # more in a derived model
+    if not 2 <= len(items(value, f"{where}.polynomials")) <= most:
+        raise Malformed(f"{where}.polynomials: expected from 2 to {most} vectors")
     return [vector(part, f"{where}, coefficients of degree {k}", len(model.states)) for k, part in enumerate(value)]
 
 

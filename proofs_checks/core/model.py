@@ -39,6 +39,7 @@ def shifted(polynomial: Sequence[_Exact], by: int) -> list[_Exact]:
 class Action:
     # Set only by the section `varying`: the polynomials that take the place of all its numbers.
     varying: list[list[Fraction]] | None = None
+    is_exponential = False  # set only by the section `variance`: whether its cost is, and not fixed
 
     def __init__(
         self,
@@ -86,6 +87,7 @@ class Lifted(NamedTuple):
 
 
 class Model:
+    is_timed = False  # whether the times count, although no average is asked for
     has_formulas = False  # whether its certificate is a piece with symbols
     mirrored = 0  # set only by the section `written`: the states from here to twice this count the counter downwards
 
@@ -135,7 +137,7 @@ class Model:
         title, outcomes = self.title(a), [(p, d, self.name(r)) for p, d, r in a.outcomes]
         if a.varying:
             return varying_line(title, a.low, a.high, outcomes, a.varying)
-        title = f"{title} time {text(a.time)}" if self.average else title
+        title = f"{title} time {text(a.time)}" if self.average or self.is_timed else title
         return action_line(title, a.costs, a.low, a.high, outcomes, a.stop)
 
 

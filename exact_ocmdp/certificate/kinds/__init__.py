@@ -13,7 +13,7 @@ from ...solver.cost import CostProof
 from ...solver.scheme import Found
 from ..numbers import Json, ends
 from . import average, cost, probability, varying
-from .findings import ConstrainedFindings, Findings
+from .findings import ConstrainedFindings, DeadlineFindings, Findings
 
 
 class _Handling(NamedTuple):
@@ -86,6 +86,8 @@ def kind_of(verified: Verified) -> Kind:
 def findings_of(verified: Verified) -> Findings:
     """For an opposite they are about the event that was solved. Gaps and ties are the same for both."""
     verified = verified.opposite or verified
+    if verified.deadline:
+        return DeadlineFindings(verified)
     if verified.constraints:
         return ConstrainedFindings(verified)
     findings = _HANDLINGS[verified.model.objective.question].findings(verified)

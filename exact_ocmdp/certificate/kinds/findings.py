@@ -70,7 +70,9 @@ class Findings(ABC):
     def all_checks(self, top: int | None = None) -> list[str]:
         of_measures = ["the same for each measure, on the strategy's Markov chain"] if self.verified.measures else []
         of_best = ["the sign of what each other action loses"] if self.verified.best else []
-        return [*self.checks(top), *of_measures, *of_best]
+        of_variance = ["the same for the second moment of the strategy's cost"] if self.verified.variance else []
+        of_shares = ["the flow into each configuration, in a cycle of the strategy"] if self.verified.shares else []
+        return [*self.checks(top), *of_measures, *of_variance, *of_shares, *of_best]
 
     def close_up_to(self) -> int:
         """The level above which the bounds only repeat."""
@@ -126,3 +128,15 @@ class ConstrainedFindings(Findings):
 
     def argument(self, model: Model) -> str:
         return "With each constraint priced into the cost, the optimum bounds all strategies that meet them."
+
+
+class DeadlineFindings(Findings):
+    def checks(self, top: int | None = None) -> list[str]:
+        deadline = self.verified.deadline
+        assert deadline
+        extent = f"{deadline.steps:,} steps over {len(deadline.window.spots):,} configurations"
+        weights = ["the Poisson weights of the number of steps"] * deadline.in_time
+        return [f"the backward recursion from both sides, for {extent}", *weights]
+
+    def argument(self, model: Model) -> str:
+        return "The checker goes back from the deadline step by step, once rounding down and once up."

@@ -9,7 +9,7 @@ from flint import fmpq
 from ...base.errors import InputError
 from ...base.given import exact, given_text
 from ...base.rationals import to_fraction
-from ...model.asked import Threshold, Wording
+from ...model.asked import Threshold, TimeBound, Wording
 from ...model.discounting import discounted
 from ...model.measures import Share, pieces_of
 from ...model.model import Model
@@ -38,9 +38,15 @@ def described(model: Model, explored: Exploration, ceiling: Ceiling | None, read
     maximize = asked.maximize if asked and (model.has_choices or not asked.bound) else None
     model = model.but(
         measures=measures,
-        asked=Wording(_counted(system), _until(system), maximize, _threshold(system)),
+        asked=Wording(_counted(system), _until(system), maximize, _threshold(system), deadline=_deadline(system)),
         prism=PrismOrigin(
-            ceiling, system.request.kind, _unasked(system), explored.origins, dict(sorted(commands.items()))
+            ceiling,
+            system.request.kind,
+            _unasked(system),
+            explored.origins,
+            dict(sorted(commands.items())),
+            program.kind == "ctmc",
+            explored.has_random_costs,
         ),
         provenance=_provenance(system, ceiling),
     )
@@ -79,6 +85,16 @@ def _threshold(system: System) -> Threshold | None:
     if system.asked.operator in ("P", "S") and not 0 <= value <= 1:
         system.program.fail(node, f"the bound {system.program.quote(node)} of a probability must lie between 0 and 1")
     return Threshold(relation, value, system.program.words(node))
+
+
+def _deadline(system: System) -> TimeBound | None:
+    if system.asked is None or system.asked.deadline is None:
+        return None
+    (relation, node), in_time = system.asked.deadline, system.program.kind == "ctmc"
+    limit = system.compiler.typed(node, False, Scope(fixed=True))(())
+    if relation == "<" and limit <= 0:
+        system.program.fail(node, "nothing happens before the time 0")
+    return TimeBound(limit - (relation == "<" and not in_time), in_time, system.is_at_a_moment)
 
 
 def _unasked(system: System) -> str:

@@ -71,6 +71,7 @@ class Exploration:
         self.stepper = Stepper(system, self.lowest)
         self.names: dict[State, str] = {}
         self.origins: dict[str, tuple[str, tuple[int, ...]]] = {}
+        self.has_random_costs = False
         self._variables = [variable.name for variable in system.variables]
         self._noun = "control states" if system.has_counter else "reachable states"
         self._named = cache(self._action_name)
@@ -235,6 +236,7 @@ class Exploration:
                 merged[landing] = merged[landing] + p if landing in merged else p
             if reward:
                 moving += sum(distribution.values(), ZERO) * reward
+                self.has_random_costs = True
         share, odds = self._normalized(tuple(merged.values()))
         mean_cost = (step.reward if kind == "dtmc" else step.reward * share) + moving * share
         time = share if kind == "ctmc" else ONE

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from ...base.errors import InputError
-from ...model.kinds import AVERAGE, COST, ENDING, NEVER_ENDING, REACHING_ZERO, Kind
+from ...model.kinds import AVERAGE, COST, ENDING, NEVER_ENDING, REACHING_ZERO, UNTIL_A_STOP, Kind
 
 
 class Goal(NamedTuple):
@@ -39,6 +39,7 @@ LONG_RUN = Goal(
 )
 # It is read as for an average, and then each step gets its chance to stop.
 DISCOUNTED = LONG_RUN._replace(title="a discounted reward", counted="{reward}")
+UP_TO_A_DEADLINE = LONG_RUN._replace(kind=UNTIL_A_STOP, title="a reward with a deadline", counted="{reward}")
 # A target ends the run at level 0 or by a stop. A run that has missed it stands still.
 REACHING_A_TARGET = UNTIL_A_TARGET._replace(
     kind=ENDING,

@@ -1,4 +1,4 @@
-"""One PRISM property. Probabilities and rewards of a target, and long-run averages, are answered.
+"""One PRISM property. Probabilities and rewards of a target or within a deadline, and averages, are answered.
 
 Every other kind is refused by its own name.
 """
@@ -10,7 +10,7 @@ from ...base.errors import InputError
 from ...base.files import plain
 from ..property_files import LABEL_OR_COMMENT, without_comments
 from ..request import Request
-from .goals import AVOIDING_A_TARGET, LONG_RUN, REACHING_A_TARGET, UNTIL_A_TARGET, Goal, goal_for
+from .goals import AVOIDING_A_TARGET, LONG_RUN, REACHING_A_TARGET, UNTIL_A_TARGET, UP_TO_A_DEADLINE, Goal, goal_for
 from .syntax import Node, PrismFile, read_expression
 
 _HEAD = r"""(?P<operator>LRA|[PRST])\s*(?P<early>min|max)?\s*
@@ -21,6 +21,9 @@ _ANY_OPERATOR = re.compile(rf"\b(?:{_HEAD}|[EA]\s*\[)", re.VERBOSE)
 _NAME = re.compile(r'"[^"]*"\s*:\s*')
 _LONG_RUN = ("S", "LRA")
 _BOUND = r"\s*(?:[<>=\[]|\{|\^)"
+_DEADLINE = re.compile(r"(?:^[FGC]|\bU)\s*(<=?)|^I\s*(=)")
+_OPERAND = re.compile(r"\s*(?:(?:min|max|floor|ceil|round|pow|mod|log|func)\s*\(|\(|[\d.]+[eE][-+]?\d+|[\w.]+)")
+_SIGN = re.compile(r"\s*[-+*/^]")
 _OTHER_PROPERTIES = {
     r"^filter\s*\(": "a filter(…)",
     r"^multi\s*\(": "a multi-objective query, multi(…)",
@@ -29,17 +32,17 @@ _OTHER_PROPERTIES = {
     r"\{[^{}]*\}\s*\]$": "a filter {…}",
 }
 _OTHER_PATHS = {
-    rf"\b[FGUWR]{_BOUND}": "a query within a time bound",
+    rf"\b[FGUWR]{_BOUND}": "a query with another time bound than <=T or <T",
     r"\bX\b": "about the next step (X)",
-    r"^C\b": "a cumulative reward (C)",
-    r"^I\b": "an instantaneous reward (I)",
+    r"^C\b": "a cumulative reward without a deadline (C)",
+    r"^I\b": "an instantaneous reward without a time (I)",
     r"\b[FGUWR]\b.*\b[FGUWR]\b": "an LTL formula, with nested path operators",
     r"\bW\b": "a weak until (W)",
     r"\bR\b": "a release (R)",
 }
 _ANSWERED = (
     "only P [F target], P [condition U target], P [G condition], R [F target], T [F target], R [S] and S [condition] "
-    "are answered"
+    "are answered, and with a deadline F<=T, U<=T and G<=T for P, and C<=T and I=T for R"
 )
 
 
@@ -53,6 +56,7 @@ class Property(NamedTuple):
     condition: Node | None = None  # set if the share of time in which it holds is asked for
     holding: Node | None = None  # what must hold until the target does
     always: Node | None = None  # what must hold for ever. The target is then its negation
+    deadline: tuple[str, Node] | None = None  # with <= or <, or with = for the reward at that moment
 
 
 def property_asked(request: Request, program: PrismFile) -> Property | None:
@@ -100,6 +104,8 @@ class _PropertyReader:
         if operator == "R" and path in _LONG_RUN:
             return Property(LONG_RUN)
         operators = self._masked(path)
+        if found := _DEADLINE.search(operators):
+            return self._with_a_deadline(operator, path, found)
         self._refuse_any(_OTHER_PATHS, operators)
         goal = REACHING_A_TARGET if operator == "P" else UNTIL_A_TARGET
         if re.match(r"F\b", operators):
@@ -111,6 +117,17 @@ class _PropertyReader:
             self._refuse(f"about a path formula other than {'F, G and U' if operator == 'P' else 'F'}")
         holding = self._expression(path[: until.start()])
         return Property(goal, target=self._expression(path[until.end() :]), holding=holding)
+
+    def _with_a_deadline(self, operator: str, path: str, found: re.Match[str]) -> Property:
+        relation, is_of_a_reward = found[1] or found[2], found[0][0] in "CI"
+        if operator != ("R" if is_of_a_reward else "P"):
+            self._refuse(f"a query with a time bound on {found[0][0]}, under {operator}")
+        end = len(path) if is_of_a_reward else _end_of_a_number(path, found.end())
+        rest = f"{path[: found.start() + 1]} {path[end:]}"
+        asked = Property(UP_TO_A_DEADLINE) if is_of_a_reward else self._question(operator, rest)
+        if asked.deadline:
+            self._refuse("an LTL formula, with nested path operators")
+        return asked._replace(deadline=(relation, self._expression(path[found.end() : end])))
 
     def _reward(self, written: str) -> str | Node:
         if re.fullmatch(r'"[^"]*"', written):
@@ -137,6 +154,19 @@ class _PropertyReader:
         if self.place != Request().property_place:
             raise InputError(f"{self.place}: this is {kind}")
         raise InputError(f"the property `{' '.join(self.text.split())[:70]}` is {kind}; {_ANSWERED}")
+
+
+def _end_of_a_number(text: str, position: int) -> int:
+    """Nothing parts a time bound from the condition after it, so it ends where no sign continues it."""
+    while operand := _OPERAND.match(text, position):
+        position, depth = operand.end(), int(operand[0].endswith("("))
+        while depth and position < len(text):
+            depth += {"(": 1, ")": -1}.get(text[position], 0)
+            position += 1
+        if not (sign := _SIGN.match(text, position)):
+            break
+        position = sign.end()
+    return position
 
 
 def _unbracketed(text: str) -> str:

@@ -84,14 +84,16 @@ class Stepper:
         if self.system.holding and not self._holds(self.system.holding, state):
             return Step({}, ONE, has_missed=True)
         firings = self._firings(state)
-        is_rewarded = self.rewards is not None and (firings or not self.system.goal.has_target)
+        is_rewarded = self.rewards is not None and (firings or self.system.is_timed or not self.system.goal.has_target)
         return Step(firings, self._reward(None, state) if is_rewarded else ONE)
 
     def _firings(self, state: State) -> dict[tuple[int, ...], Firing]:
         firings = {}
         for numbers in self._combinations(state):
             if distribution := self._distribution(numbers, state):
-                firings[numbers] = Firing(distribution, self._reward(self.commands[numbers[0]].label, state))
+                label = self.commands[numbers[0]].label
+                reward = ZERO if self.system.is_at_a_moment else self._reward(label, state)
+                firings[numbers] = Firing(distribution, reward)
         return firings
 
     def ends_at(self, state: State, value: int) -> bool:

@@ -84,6 +84,9 @@ class System:
         self.written, self.grown = lifting or (self, frozenset())
         self.lifted = lifting is not None
         self.goal = asked.goal if asked else goal_for(request.kind)
+        deadline = asked.deadline if asked else None
+        self.is_timed = bool(deadline or request.keeps_times or request.extras.within is not None)
+        self.is_at_a_moment = bool(deadline and deadline[0] == "=")  # then no transition has a reward
         self.declared = self._declare()
         # Without a counter, the one that is passed around has a name that no expression can use.
         counter, self.has_counter = request.counter or "", request.counter is not None

@@ -198,7 +198,7 @@ class Translation:
                 ended = self._with_endings(choice, state, stretch.high)
                 alike = (
                     ended
-                    if self.system.goal.kind.counts_time or self.system.request.measures
+                    if self.system.goal.kind.counts_time or self.system.request.measures or self.system.is_timed
                     else ended._replace(time=ONE)
                 )
                 present[numbers.setdefault(alike, len(numbers))] = alike, choice.time

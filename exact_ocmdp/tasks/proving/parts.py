@@ -21,7 +21,7 @@ RELAXED_MODEL, RELAXED_CHAIN = "RelaxedModel", "RelaxedChain"
 def covered_parts(certificate: Json, verified: Verified) -> dict[str, Json]:
     """By the name of the module for each, which is empty for the certificate's own claim."""
     part = in_current_version(certificate) | {"version": "4", "evaluation": None, "varying": [], "measures": []}
-    for section in ("written", "best"):
+    for section in ("written", "best", "variance", "shares"):
         part.pop(section, None)
     if isinstance(verified.bounds, VaryingBounds):
         (of_all, of_own), proof = verified.bounds.models, part["proof"]

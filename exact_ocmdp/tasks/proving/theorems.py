@@ -93,10 +93,9 @@ def theorem_in(path: FilePath) -> Theorem:
 
 
 def theorem_of(certificate: Json, verified: Verified) -> Theorem:
-    if verified.constraints:
-        raise InputError(
-            "the proof in Coq does not cover constraints or ratios; `ocmdp check` verifies this certificate"
-        )
+    if verified.constraints or verified.deadline:
+        what = "deadlines" if verified.deadline else "constraints or ratios"
+        raise InputError(f"the proof in Coq does not cover {what}; `ocmdp check` verifies this certificate")
     if verified.opposite:
         of_end = theorem_of(about_an_end(certificate), verified.opposite)
         own = [fact for fact in verified.facts if fact.topic in ("claim", "meaning", "evaluation")]

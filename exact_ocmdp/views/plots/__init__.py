@@ -13,7 +13,9 @@ from ...model.strategy import Strategy
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from ...tasks.distributions import Spread
     from ...tasks.ranges import Ranges
+    from ...tasks.simulation import Simulation
     from ...tasks.sweeping import SweepRow  # every command imports this file, and few need multiprocessing
     from ...tasks.tradeoff import Tradeoff
     from .figure import Picture
@@ -22,7 +24,7 @@ PLOT_KINDS = ("value", "strategy", "gap", "model", "all")
 
 
 def plot(
-    result: "Result | Model | Sequence[SweepRow] | Ranges | Tradeoff",
+    result: "Result | Model | Sequence[SweepRow] | Ranges | Tradeoff | Spread | Simulation",
     kind: str = "value",
     *,
     up_to: int | None = None,
@@ -35,29 +37,40 @@ def plot(
     title: str | None = None,
     xlabel: str | None = None,
     ylabel: str | None = None,
+    logarithmic: bool = False,
 ) -> "Figure":
-    """Draw a result, a model's diagram, the rows of a sweep, the pieces of a range, or a trade-off.
+    """Draw a result, a model's diagram, the rows of a sweep, the pieces of a range, a trade-off or a distribution.
 
     For a result `kind` is "value", "strategy", "gap", "model" or "all". `up_to` is the last counter, `states` are
     those drawn, `residual` takes the asymptote away from the value, and `k` is marked among the gaps.
     The value of each of the `strategies` is drawn beside the best one, with its key as the label.
     In place of the value, a sweep can `draw` a measure, or the `threshold` from which an action is played.
+    `logarithmic` is about the vertical axis.
     """
     if kind not in PLOT_KINDS:
         raise InputError(f"unknown plot {kind!r}: choose from {', '.join(PLOT_KINDS)}")
     require_matplotlib()
+    from ...tasks.distributions import Spread
     from ...tasks.ranges import Ranges
+    from ...tasks.simulation import Simulation
     from ...tasks.tradeoff import Tradeoff
-    from . import models, ranges, sweeps, tradeoffs
+    from . import distributions, models, ranges, sweeps, tradeoffs
     from .figure import relabel
 
-    if isinstance(result, Model | Result | Ranges | Tradeoff) and (draw, threshold) != (None, None):
+    if isinstance(result, Model | Result | Ranges | Tradeoff | Spread | Simulation) and (draw, threshold) != (
+        None,
+        None,
+    ):
         raise InputError("a measure or a threshold is drawn against a parameter, so it needs the rows of a sweep")
     try:
         if isinstance(result, Ranges):
             figure = ranges.figure_of(result)
         elif isinstance(result, Tradeoff):
             figure = tradeoffs.figure_of(result)
+        elif isinstance(result, Spread):
+            figure = distributions.figure_of(result)
+        elif isinstance(result, Simulation):
+            figure = distributions.figure_of_paths(result)
         elif not isinstance(result, Model | Result):
             figure = sweeps.figure_of(result, draw, threshold)
         elif isinstance(result, Model) or kind == "model":
@@ -66,6 +79,8 @@ def plot(
             figure = _figure_of(result, kind, up_to, k, states, residual, strategies or {})
     except OverflowError:
         raise InputError("the values are too large to draw") from None
+    if logarithmic:
+        figure.axes[0].set_yscale("log")
     relabel(figure, title, xlabel, ylabel)
     return figure
 
