@@ -5,7 +5,7 @@ The oracle shares nothing with the reader: it has Python evaluate the same expre
 
 import math
 import random
-from functools import cache
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -91,46 +91,78 @@ class RandomModel:
         joined = "\n".join(text) + "\n"
         return joined.replace("exp", "EXP").replace("max", "MAX").replace("x", "n").lower() if self.is_plain else joined
 
-    def _actions(self, counters, number):
-        """Each with its configuration, its cost, and the probabilities of the configurations that follow."""
+    def _draws(self, line, k, x, number):
+        """For each value of the draw: its chance, the cost, and the probabilities of the configurations that follow."""
+        is_probability = self.question.startswith("probability")
+        for d, chance in _chances(line.draw):
+            values, row = {"k": k, "x": x, "d": d}, {}
+            cost = _value(line.cost, values) * (not is_probability)
+            for odds, change, target in line.outcomes:
+                p = _value(odds, values)
+                if is_probability and not change and self.question[12:] in ("stop", target[5:]):
+                    cost += p
+                for inline, further in _chances(line.inline if "D" in change else None) if change else ():
+                    moved = _value(change.lstrip("="), values | {"D": inline})
+                    landing = max(-WINDOW, min(WINDOW, moved + x * (change[0] != "=")))
+                    if (spot := number.get((target, landing))) is not None:
+                        row[spot] = row.get(spot, 0) + p * further
+            yield chance, cost, row
+
+    def _actions(self, strategy=None):
+        """Each with its configuration, its name and its draws."""
         for line in self.lines:
             low, high = line.when[0] or -WINDOW, WINDOW if line.when[1] is None else line.when[1]
-            for k, x in ((k, x) for k in line.ks for x in counters if low <= x <= high):
-                cost, row = 0.0, {}
-                for d, chance in _chances(line.draw):
-                    values = {"k": k, "x": x, "d": d}
-                    cost += chance * _value(line.cost, values) * (not self.question.startswith("probability"))
-                    for odds, change, target in line.outcomes:
-                        p = chance * _value(odds, values)
-                        cost += (
-                            p
-                            * (self.question == "probability stop" or self.question[12:] == target[5:])
-                            * (not change and self.question.startswith("probability"))
-                        )
-                        for inline, further in _chances(line.inline if "D" in change else None) if change else ():
-                            moved = _value(change.lstrip("="), values | {"D": inline})
-                            landing = max(-WINDOW, min(WINDOW, moved + x * (change[0] != "=")))
-                            if (spot := number.get((target, landing))) is not None:
-                                row[spot] = row.get(spot, 0) + p * further
-                yield number[line.state, x], cost, row, (line.state, x, line.name.format(k=k))
+            for k, (state, x) in ((k, spot) for k in line.ks for spot in self.number):
+                name = line.name.format(k=k)
+                if state == line.state and low <= x <= high and (not strategy or strategy(state, x) == name):
+                    yield self.number[state, x], (state, x, name), list(self._draws(line, k, x, self.number))
+
+    @cached_property
+    def number(self):
+        counters = range(-WINDOW if self.low is None else self.low, 1 + (WINDOW if self.high is None else self.high))
+        return {spot: i for i, spot in enumerate((state, x) for state in self.states for x in counters)}
+
+    def _matrix(self, rows, weight=lambda chance, cost: chance):
+        entries = [
+            (weight(chance, cost) * p, place, spot)
+            for place, draws in rows
+            for chance, cost, row in draws
+            for spot, p in row.items()
+        ]
+        odds, *places = zip(*entries)
+        return csr_array((odds, places), shape=(len(rows), len(self.number)))
+
+    def variance(self, strategy):
+        rows = sorted((owner, draws) for owner, _, draws in self._actions(strategy))
+        steps, weighted = self._matrix(rows), self._matrix(rows, lambda chance, cost: chance * cost)
+        costs, squares = (np.array([sum(p * c**k for p, c, _ in draws) for _, draws in rows]) for k in (1, 2))
+        mean = second = np.zeros(len(rows))
+        for _ in range(200):
+            mean, second = costs + steps @ mean, squares + 2 * weighted @ mean + steps @ second
+        return (second - mean**2)[self.number["a", self.start]]
+
+    def shares(self, strategy):
+        """Of the steps in the long run, by counter value."""
+        steps = self._matrix(sorted((owner, draws) for owner, _, draws in self._actions(strategy)))
+        chances = np.eye(len(self.number))[self.number["a", self.start]]
+        for _ in range(150):
+            chances = chances @ steps
+        return {x: sum(chances[self.number[state, x]] for state in self.states) for _, x in self.number}
 
     def value(self):
         return self.solved()[0]
 
-    def solved(self):
-        """The value, and by state, counter and action, what is lost by playing it once."""
-        counters = range(-WINDOW if self.low is None else self.low, 1 + (WINDOW if self.high is None else self.high))
-        number = {spot: i for i, spot in enumerate((state, x) for state in self.states for x in counters)}
-        owners, costs, rows, names = zip(*self._actions(counters, number))
-        entries = [(p, action, spot) for action, row in enumerate(rows) for spot, p in row.items()]
-        odds, *places = zip(*entries)
-        steps = csr_array((odds, places), shape=(len(rows), len(number))) * (0.8 if self.question == "discount" else 1)
+    def solved(self, rounds=150):
+        """The value within so many steps, and by state, counter and action, what is lost by playing it once."""
+        number, (owners, names, draws) = self.number, zip(*self._actions())
+        costs = [sum(chance * cost for chance, cost, _ in own) for own in draws]
+        steps = self._matrix(list(enumerate(draws))) * (0.8 if self.question == "discount" else 1)
         values, best, start = (
             np.zeros(len(number)),
             np.maximum if self.maximize else np.minimum,
             number["a", self.start],
         )
-        for _ in range(150):
+        for _ in range(rounds):
             earlier, values = values, np.full(len(number), -np.inf if self.maximize else np.inf)
             best.at(values, list(owners), costs + steps @ earlier)
         losses = np.abs(costs + steps @ earlier - values[list(owners)])

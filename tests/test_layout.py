@@ -95,3 +95,12 @@ def test_a_plain_solve_imports_no_other_solver():
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
     assert "exact_ocmdp.solver.driver" in loaded
     assert not [name for name in loaded if re.match(r"exact_ocmdp\.solver\.(average|probability|finite)\b", name)]
+
+
+def test_no_constant_is_set_twice():
+    """The second would change, in silence, what the first was tuned for."""
+    for path in MODULES.values():
+        assignments = (node for node in ast.parse(path.read_text("utf-8")).body if isinstance(node, ast.Assign))
+        targets = (node for each in assignments for target in each.targets for node in ast.walk(target))
+        names = Counter(node.id for node in targets if isinstance(node, ast.Name) and node.id.isupper())
+        assert [name for name, count in names.items() if count > 1] == [], path

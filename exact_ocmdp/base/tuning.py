@@ -150,7 +150,8 @@ LOTTERY_DIGITS = 6  # that a rounded probability has beyond ε
 
 # Deadlines, variances and distributions
 FIRST_DEPTH = 16  # steps from the start, within which configurations are first listed
-EXACT_STEPS, EXACT_WORK, EXACT_STEP_BITS = 200, 200_000, 4_000  # up to which a deadline gets an exact value
+SHORT_STEPS, SHORT_WORK, SHORT_BITS = 200, 200_000, 4_000  # up to which a deadline gets an exact value
+SMALLEST_WITHIN_BITS = 2_000  # a value within a deadline is sought relatively down to about 2 to minus this
 NARROWINGS = 4  # rounds of asking more closely, where a bound has come out too wide
 TIME_PARTS = 20  # into which a distribution cuts a continuous time
 QUANTILE_DIGITS = 6  # of a quantile of such a time

@@ -28,7 +28,7 @@ _GAINED: Spot = (EXIT, 0)  # the key of what is gained at once, beside the chanc
 _Sum = dict[Spot, fmpq]
 
 
-class _Step(NamedTuple):
+class _TimedStep(NamedTuple):
     rule: Rule
     sum: _Sum
 
@@ -41,7 +41,7 @@ class Horizon:
         self.start, self._level = self._settle(start), start[1]
         self.spots = [spot for spot in self.start if spot != _GAINED]
         self.depths, self.numbers = [0] * len(self.spots), {spot: number for number, spot in enumerate(self.spots)}
-        self.steps = list[list[_Step]]()
+        self.steps = list[list[_TimedStep]]()
 
     def explore(self, depth: int) -> None:
         """The configurations that are one step further get their numbers, but no steps."""
@@ -49,7 +49,7 @@ class Horizon:
             checkpoint()
             state, level = self.spots[number := len(self.steps)]
             rules = (self.model.rules[index].at(level) for index in self.model.enabled(state, level))
-            self.steps.append([_Step(rule, self._after(rule, level)) for rule in rules])
+            self.steps.append([_TimedStep(rule, self._after(rule, level)) for rule in rules])
             if self.deadline.in_time and len(self.steps[-1]) > 1:
                 raise InputError(
                     f"at {self.model.place(state, level)} there is a choice. In continuous time the best one "
@@ -158,7 +158,7 @@ class Recursion:
         self._firsts = np.cumsum([0, *map(len, horizon.steps)])
         self._rough_gains = np.array([float(gained) for gained, _ in rows])
 
-    def _row(self, number: int, step: _Step, rate: fmpq | None) -> tuple[fmpq, dict[int, fmpq]]:
+    def _row(self, number: int, step: _TimedStep, rate: fmpq | None) -> tuple[fmpq, dict[int, fmpq]]:
         """It has at least one entry. The last place stands for all configurations that are too deep."""
         share = ONE if rate is None else 1 / (rate * step.rule.time)
         chances = defaultdict[int, fmpq](fmpq, {number: 1 - share})

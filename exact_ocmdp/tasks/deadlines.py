@@ -14,6 +14,7 @@ from ..base import tuning
 from ..base.clock import begin
 from ..base.errors import InputError, LimitReached
 from ..base.limits import MAX_DEADLINE_STEPS, MAX_DEADLINE_WORK, MAX_DEGREE
+from ..base.notes import note
 from ..base.rationals import ONE, ZERO, Interval, exact_text, log2, magnitude, short_text, to_fmpq, to_fraction
 from ..base.rounding import nearest
 from ..base.settings import ball_precision
@@ -43,22 +44,38 @@ class Transient:
         begin("going back from the deadline")
         self.model, self.question, self.limit = model, question, limit
         self.horizon = Horizon(model, (question.state, question.level))
-        self.in_time, self.tolerance = self.horizon.deadline.in_time, question.epsilon
+        self.in_time, self.tolerance = (
+            self.horizon.deadline.in_time,
+            question.epsilon / (tuning.FINER_THAN_ASKED if question.relative else 1),
+        )
         # No bound is known on what such a cost adds beyond a depth.
         self._needs_all = model.varies and model.kind.counts_cost
         if self._needs_all and self.in_time:
             raise InputError("a cost within a time needs rates and costs that settle, and these keep changing with n")
-        depth = tuning.FIRST_DEPTH
+        self._solve(tuning.FIRST_DEPTH)
+        while question.relative and (wanted := self._relative_tolerance()):
+            self.tolerance = wanted
+            self._solve(self.depth + 1)
+
+    def _solve(self, depth: int) -> None:
         while True:
             recursion = self._to_the_depth(depth)
-            depth = max(depth, self.depth)
-            if self._has_sharpened(recursion):
-                continue
             if self._is_whole or self._looks_close(recursion):
                 self._run(recursion)
-                if self._is_whole or self.interval(limit).width <= to_fraction(self.tolerance):
+                if self._is_whole or self.interval(self.limit).width <= to_fraction(self.tolerance):
                     return
-            depth += depth // 2
+            depth += 1 + depth // 2
+
+    def _relative_tolerance(self) -> fmpq | None:
+        """None if the present one suffices. A value of 0 is given up on."""
+        found = self.interval(self.limit)
+        allowed = self.question.epsilon * to_fmpq(Fraction(found.least_size))
+        if found.width <= to_fraction(allowed):
+            return None
+        if log2(self.tolerance) < -tuning.SMALLEST_WITHIN_BITS:
+            note("the value may be 0, so its bounds are not relatively close")
+            return None
+        return allowed / 2 or min(self.tolerance, ONE / 2) ** 2
 
     def _to_the_depth(self, depth: int) -> Recursion:
         self.horizon.explore(depth if self.in_time else min(depth, int(self.limit.p)))
@@ -94,18 +111,9 @@ class Transient:
         )
         self.changes = below + above
 
-    def _has_sharpened(self, recursion: Recursion) -> bool:
-        """A relative error needs the size of the value."""
-        if not self.question.relative:
-            return False
-        size = abs(self._rough(recursion, ZERO))
-        wanted = self.question.epsilon * (size / 2 or self.question.epsilon)
-        has_changed, self.tolerance = wanted < self.tolerance / 2, min(wanted, self.tolerance)
-        return has_changed
-
     def _may_be_exact(self, depth: int) -> bool:
         guess = self.horizon.work(self.steps) * max(1, self.steps // depth)
-        return not self.in_time and self.steps <= tuning.EXACT_STEPS and guess <= tuning.EXACT_WORK
+        return not self.in_time and self.steps <= tuning.SHORT_STEPS and guess <= tuning.SHORT_WORK
 
     def _whole_depth(self, depth: int) -> int:
         while depth < self.steps and not self.horizon.is_closed:
@@ -140,7 +148,7 @@ class Transient:
     def _unit(self, recursion: Recursion) -> tuple[int, int]:
         """With how many units an action may lose before the strategy changes it."""
         bits = recursion.common.bit_length() * (self.steps + 1)
-        is_cheap = bits <= tuning.EXACT_STEP_BITS and self.horizon.work(self.steps) <= 2 * tuning.EXACT_WORK
+        is_cheap = bits <= tuning.SHORT_BITS and self.horizon.work(self.steps) <= 2 * tuning.SHORT_WORK
         if self._is_whole and is_cheap and not self.in_time:
             return int(recursion.common ** (self.steps + 1)), 0
         size = self._size if self.in_time else ONE  # the Poisson weights are rounded too

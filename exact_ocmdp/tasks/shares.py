@@ -39,7 +39,7 @@ def shares_of_time(
     evaluated = (strategy, solved(chain, of_chain, effort._replace(settle=False))) if given else None
     if shortfall := found.shortfall or (evaluated and evaluated[1].shortfall):
         raise LimitReached(shortfall)
-    cycle, way = _Cycle(chain, (of_chain.state, of_chain.level), top, to_fmpq(rest)), None
+    cycle, way = _Excursion(chain, (of_chain.state, of_chain.level), top, to_fmpq(rest)), None
     for narrowing in range(tuning.NARROWINGS):
         allowed = cycle.sharpen(question.epsilon, fmpq(10) ** (4 + 12 * narrowing))
         way = way or _way_home(chain, cycle.home, strategy, question)
@@ -65,14 +65,14 @@ def _way_home(chain: Model, home: Spot, strategy: StrategyTable, question: Quest
     return way
 
 
-class _Cycle:
+class _Excursion:
     """From one visit at home to the next, as far as a window of levels shows it."""
 
     def __init__(self, chain: Model, start: Spot, top: int | None, rest: fmpq) -> None:
         self.chain, self._start, self._top, self._rest, self._bits = chain, start, top, rest, 128
         if top is not None and not 0 <= chain.level(top) <= MAX_DISTRIBUTED:
             raise InputError(f"--up-to must be a value of the counter, and among its first {MAX_DISTRIBUTED:,}")
-        self._height = max(chain.tail_level, start[1], chain.level(top or 0)) + 4 * tuning.FIRST_DEPTH * chain.rise
+        self._height = max(chain.tail_level, start[1], chain.level(top or 0)) + tuning.FIRST_DEPTH + chain.rise
         self._rules = reached(chain, start, self._height, Effort().max_size)
         self.home = lowest_recurrent(self._rules)
         self._count()

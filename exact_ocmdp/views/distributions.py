@@ -47,7 +47,10 @@ def _rows(found: Spread, in_full: bool) -> list[list[str]]:
     named = [*((_value(value), chance) for value, chance in found.probabilities.items()), ("the rest", found.tail)]
     if in_full:
         return [[label_of(found), "lower", "upper"], *([name, *chance.decimals()] for name, chance in named)]
-    return [[label_of(found), f"probability, rounded to {_DIGITS} digits"], *([name, _chance(chance)] for name, chance in named)]
+    return [
+        [label_of(found), f"probability, rounded to {_DIGITS} digits"],
+        *([name, _chance(chance)] for name, chance in named),
+    ]
 
 
 def distribution_lines(found: Spread) -> list[str]:

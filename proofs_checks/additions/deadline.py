@@ -1,4 +1,4 @@
-"""A probability or a cost within some steps or some time. The checker works it out again (Theorem 31)."""
+"""A probability or a cost within some steps or some time. The checker works it out again (Theorem 32)."""
 
 import math
 from collections import defaultdict

@@ -1,4 +1,4 @@
-"""The long-run share of time at each value of the counter, under a strategy (Theorem 32).
+"""The long-run share of time at each value of the counter, under a strategy (Theorem 31).
 
 A run is a sequence of cycles from one configuration, its home. The certificate has a lower bound on the visits to
 each configuration in a cycle. What that leaves out is bounded by the time that it takes to get home.

@@ -1,4 +1,4 @@
-"""The configurations near the start, and a backward recursion over them with directed rounding (Theorem 31)."""
+"""The configurations near the start, and a backward recursion over them with directed rounding (Theorem 32)."""
 
 import math
 from bisect import bisect_right

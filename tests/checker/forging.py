@@ -12,6 +12,7 @@ from proofs_checks import pieces
 from proofs_checks.additions import (
     average,
     constraints,
+    deadline,
     ending,
     evaluation,
     everywhere,
@@ -22,6 +23,9 @@ from proofs_checks.additions import (
     programs,
     relative,
     rendering,
+    shares,
+    unfolding,
+    variance,
     varying,
 )
 from proofs_checks.core import bounds, claim, infinity, model
@@ -242,7 +246,7 @@ def failures(certificate):
     found = []
     modules = bounds, claim, infinity, model
     modules += average, ending, evaluation, everywhere, geometric, paper, probability, programs, rendering, varying
-    modules += relative, pieces, constraints, lotteries
+    modules += relative, pieces, constraints, lotteries, deadline, shares, unfolding, variance
     patches = [mock.patch.object(module, "reject", lambda *failure: found.append(failure)) for module in modules]
     try:
         for patch in patches:

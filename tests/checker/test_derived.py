@@ -4,13 +4,15 @@ from fractions import Fraction
 
 import pytest
 
+import proofs_checks
 from proofs_checks import Rejected, verify
 from proofs_checks.additions.evaluation import Played, shortened
 from proofs_checks.additions.measures import CheckedTerm, repriced
 from proofs_checks.core.bounds import Shape
 
-from .forgeries import HONEST
+from .forgeries import HONEST, spread
 from .forgeries.varying import varying
+from .forging import verdict
 
 
 @pytest.mark.parametrize(
@@ -47,3 +49,16 @@ def test_a_negative_weight_below_the_cut_is_named_with_its_level():
     with pytest.raises(Rejected, match=r"at x\(1\), action \[go\]: a weight") as caught:
         verify(varying((0, "inf"), cut=2, falling="-2 1", cost="0", time="0", staying="9"))
     assert caught.value.condition == "part-sign"
+
+
+@pytest.mark.parametrize("name", spread.HONEST)
+def test_an_honest_variance_share_or_deadline_is_accepted(name):
+    assert verdict(spread.HONEST[name]).startswith("VERIFIED")
+
+
+def test_what_the_checker_derives_from_moments_and_visits():
+    assert proofs_checks.verify(spread.VARIANCE).variance == (2, 2)
+    assert proofs_checks.verify(spread.EXPONENTIAL).variance == (4, 4)
+    assert proofs_checks.verify(spread.shares([1, 1])).shares.between(1, 1) == (Fraction(1, 2), Fraction(1, 2))
+    # What is not accounted for may be anywhere.
+    assert proofs_checks.verify(spread.shares([1, 0])).shares.between(1, 1) == (0, Fraction(1, 2))

@@ -50,7 +50,7 @@ def test_its_json_has_the_keys_of_solve_and_a_certificate_each(ocmdp):
 
 
 def test_a_value_that_no_property_uses_gets_a_note_or_is_refused(ocmdp):
-    Path("p.csl").write_text("const int k; S=? [g=FEW] P=? [F<=k g=0] S=? [g=0]")
+    Path("p.csl").write_text("const int k; S=? [g=FEW] P=? [F>=k g=0] S=? [g=0]")
     run = ocmdp("solve", DESK[0], "--properties", "p.csl", "--const", "k=1,FEW=1")
     assert run.err.count("is not used") == 1 and "for k is not used" in run.err and run.out.count("refused") == 1
     assert "no constant LIMIT" in ocmdp("solve", DESK[0], "--properties", "p.csl", "--const", "LIMIT=1").err

@@ -215,7 +215,7 @@ def test_each_property_gets_its_answer_or_its_refusal():
     assert [answer.name for answer in answers] == ["share", None, "rare", None, "first", None]
     first = (Fraction(3, 2) - 1) / (Fraction(3, 2) ** 3 - 1)
     assert [answer.result and answer.result.value for answer in answers[:5]] == [share, mean, share, None, first]
-    assert answers[2].result.verdict is True and answers[3].refused.endswith(":8: this is a query within a time bound")
+    assert answers[2].result.verdict is True and answers[3].refused.endswith("another time bound than <=T or <T")
     without = solve_properties(DATA / "desk.sm", DATA / "desk.csl")
     assert "desk.csl:3: the constant LIMIT has no value" in without[0].refused and without[1].result.value == mean
 

@@ -217,8 +217,8 @@ def test_a_sweep_names_the_meaning_of_each_row():
 @pytest.mark.parametrize(
     ("question", "cause"),
     [
-        ("P=? [F<=5 q=0]", "within a time bound"),
-        ("P=? [q>0 U[1,2] q=0]", "within a time bound"),
+        ("P=? [F>=5 q=0]", "another time bound"),
+        ("P=? [q>0 U[1,2] q=0]", "another time bound"),
         ("R=? [G q>0]", "other than F"),
         ("P=? [X q=0]", r"the next step \(X\)"),
         ("P=? [q>0 W q=0]", "a weak until"),
@@ -234,9 +234,9 @@ def test_a_sweep_names_the_meaning_of_each_row():
         ("R{3}=? [F q=0]", "no reward number 3"),
         ("R=? [F q=0 &]", "no condition on a state"),
         ('P{"r"}=? [F q=0]', "is not understood"),
-        ("R=? [C<=5]", "is a cumulative reward"),
-        ("R=? [I=5]", "is an instantaneous reward"),
-        ("R=? [F<=5 q=0]", "within a time bound"),
+        ("R=? [C]", "is a cumulative reward"),
+        ("R=? [I]", "is an instantaneous reward"),
+        ("R=? [F<=5 q=0]", "a time bound on F, under R"),
         ("filter(max, R=? [F q=0])", "is a filter"),
         ("R=? [F P>0.5 [G q=0]]", "nested operators"),
         ('R=? [F "empty"]', 'the label "empty" is not in the file'),

@@ -18,6 +18,7 @@ from . import (
     probability,
     profits,
     programs,
+    spread,
     varying,
     written,
 )
@@ -26,6 +27,6 @@ _MODULES = (model, bounds, infinity, claim, everywhere, programs, evaluation, pa
 _MODULES += (ending, profits, classes, varying, measures, written, best)
 HONEST = {name: certificate for module in _MODULES for name, certificate in module.HONEST.items()}
 FORGERIES = {}
-for _module in (*_MODULES, pieces, constraints):
+for _module in (*_MODULES, pieces, constraints, spread):
     for _condition, _group in _module.FORGERIES.items():
         FORGERIES[_condition] = FORGERIES.get(_condition, {}) | _group
