@@ -61,7 +61,7 @@ def interval_at_start(verified: proofs_checks.Verified) -> Interval:
 def strategy_of(model: Model, verified: proofs_checks.Verified, tie: Match) -> Strategy:
     """The strategy of a verified certificate about `model`."""
     if verified.deadline:
-        raise InputError("within a deadline the best action depends on the steps that are left; see `Result.schedule`")
+        raise InputError("within a deadline there is a `schedule` by the steps that are left, and no such strategy")
     rule = dict(zip(verified.model.actions, tie.rules))
     if verified.constraints and (played := verified.played):
         mixtures = dict.fromkeys(action for row in played.rows for action in row if isinstance(action, Mixture))

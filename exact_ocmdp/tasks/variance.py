@@ -9,6 +9,7 @@ from typing import Protocol, TypeVar
 from flint import fmpq, fmpq_poly
 
 from ..base import tuning
+from ..base.errors import STOPS, InputError, why_stopped
 from ..base.notes import note
 from ..base.polynomials import first_positive_level, from_level
 from ..base.rationals import ONE, Interval, to_fmpq
@@ -66,7 +67,12 @@ def variance_section(model: Model, valued: Found, effort: Effort) -> Json | None
         if sides and chain.rules == moments.chain(False).rules:
             sides.append(sides[0])
             continue
-        found = total_under(chain, moments.strategy, valued.question, effort)
+        try:
+            found = total_under(chain, moments.strategy, valued.question, effort)
+        except (InputError, *STOPS) as obstacle:
+            reason = str(obstacle) if isinstance(obstacle, InputError) else why_stopped(obstacle)
+            note(f"the variance was not found. For the second moment of the cost, {reason}")
+            return None
         sides.append({"signed": found.question.signed, **derived_claim(found)})
     return {
         "exponential": exponential,

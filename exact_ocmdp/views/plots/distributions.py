@@ -15,6 +15,7 @@ def figure_of(found: Spread) -> Picture:
         axes.stairs(chances[1:], values, fill=True)
     else:
         axes.vlines(values, 0, chances, linewidth=max(0.5, min(8, 250 / len(values))))
+        axes.plot(values, chances, linestyle="")  # a logarithmic axis takes its range from this
         axes.locator_params(axis="x", integer=True)
     for level, quantile in found.quantiles.items():
         if quantile:
