@@ -7,7 +7,7 @@ failure of another solver is held. With floats it shows what double precision ca
 
 import heapq
 import math
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
 
 Moves = Sequence[Sequence[tuple[Any, Mapping[int, Any]]]]
@@ -98,17 +98,54 @@ def _improve(moves: Moves, policy: Policy, values: Sequence[Any], question: Any)
     return has_changed
 
 
-def _average(moves: Moves, question: Any, home: int) -> tuple[list[Any], Policy]:
-    """Every policy must come back to `home`, which is then an exit of its own."""
-    states, exit_ = range(len(moves)), len(moves)
-    cut = [[(c, {exit_ if t == home else t: p for t, p in targets.items()}) for c, targets in own] for own in moves]
-    counting = [[(c * 0 + 1, targets) for c, targets in own] for own in cut]
-    policy = dict.fromkeys(states, 0)
+def _homes(moves: Moves, policy: Policy, start: int) -> set[int]:
+    """One state of each closed class: the start if it is in one, and otherwise the first."""
+    reach = {}
+    for state in policy:
+        seen, order = {state}, [state]
+        for each in order:
+            order += (new := moves[each][policy[each]][1].keys() - seen)
+            seen |= new
+        reach[state] = seen
+    closed = (part for state, part in reach.items() if all(state in reach[other] for other in part))
+    return {start if start in part else min(part) for part in closed}
+
+
+def _average(moves: Moves, question: Any, start: int) -> tuple[list[Any], Policy]:
+    """Howard's method: first improve the averages, and then the relative values among the actions that keep them."""
+    policy = dict.fromkeys(range(len(moves)), 0)
     while True:
-        costs, steps = _totals(cut, policy), _totals(counting, policy)
-        average = costs[home] / steps[home]
-        if not _improve(cut, policy, [*(costs[q] - average * steps[q] for q in states), 0], question):
-            return [average] * len(moves), policy
+        averages, relative = _evaluated([own[policy[q]] for q, own in enumerate(moves)], _homes(moves, policy, start))
+        if _improve([[(0, targets) for _, targets in own] for own in moves], policy, averages, question):
+            continue
+        barred = -math.inf if question.maximize else math.inf
+        keeping = [
+            [(c if _is_near(sum(p * averages[t] for t, p in to.items()), averages[q]) else barred, to) for c, to in own]
+            for q, own in enumerate(moves)
+        ]
+        if not _improve(keeping, policy, relative, question):
+            return averages, policy
+
+
+def _is_near(first: Any, second: Any) -> bool:
+    return bool(abs(first - second) <= (10 * _NOISE * abs(second) if isinstance(second, float) else 0))
+
+
+def _evaluated(played: Sequence[tuple[Any, Mapping[int, Any]]], homes: set[int]) -> tuple[list[Any], list[Any]]:
+    """The averages, and the relative values. A step to a home leaves the states."""
+    cut = [{-1 - t if t in homes else t: p for t, p in targets.items()} for _, targets in played]
+
+    def until_home(costs: Iterable[Any]) -> list[Any]:
+        totals = _totals([[move] for move in zip(costs, cut)], dict.fromkeys(range(len(cut)), 0))
+        return [totals[state] for state in range(len(cut))]
+
+    costs, steps = until_home(c for c, _ in played), until_home(c * 0 + 1 for c, _ in played)
+    averages = [costs[min(homes)] / steps[min(homes)]] * len(cut)
+    if len(homes) > 1:
+        entering = ((c * 0 + sum(p * costs[t] / steps[t] for t, p in to.items() if t in homes)) for c, to in played)
+        averages = until_home(entering)
+    relative = until_home(c - average for (c, _), average in zip(played, averages))
+    return averages, [0 if state in homes else value for state, value in enumerate(relative)]
 
 
 def solve(moves: Moves, goal: Collection[int], question: Any, start: int) -> tuple[list[Any], list[int]]:

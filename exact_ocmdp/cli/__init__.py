@@ -26,7 +26,7 @@ def main(arguments: list[str] | None = None) -> int:
     try:
         # Each row of a table, and each property of a file, has the time limit to itself. It includes reading the model.
         is_whole_file = getattr(options, "properties", None) and options.property is None
-        by_rows = options.command == "sweep" or getattr(options, "claims", None) or is_whole_file
+        by_rows = options.command in ("sweep", "suite") or getattr(options, "claims", None) or is_whole_file
         with warnings.catch_warnings(), time_limited(None if by_rows else getattr(options, "time_limit", None)):
             _print_each_note_once()
             check_repeated_options(options)

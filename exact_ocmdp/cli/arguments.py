@@ -1,6 +1,7 @@
 """The commands and their options."""
 
 import argparse
+import textwrap
 from collections.abc import Callable
 from typing import Any, NoReturn
 
@@ -60,7 +61,11 @@ EXAMPLES = {
     "reduce": ["formula.cnf -o formula.ocmdp"],
     "convert": ["three_servers --const servers=4 -o four.ocmdp"],
     "export": ["golden -o golden.drn", "setup_cost --average -o setup.npz"],
-    "suite": ["--trap free_cycles", "--question min_cost,max_cost --size small -o cases"],
+    "suite": [
+        "--trap free_cycles",
+        "--question min_cost,max_cost --size small -o cases",
+        "--run 'mysolver {file}' --junit report.xml",
+    ],
     "compare": [
         "golden --claim 3.2361",
         "golden --claim '<= 2*n + 2'",
@@ -94,6 +99,14 @@ _GIVEN_STRATEGY = "play this, as `evaluate` takes it, and not the best"
 class _Parser(argparse.ArgumentParser):
     def __init__(self, **settings: Any) -> None:
         super().__init__(**settings, formatter_class=argparse.RawDescriptionHelpFormatter)
+
+    def format_help(self) -> str:
+        if self.prog == "ocmdp suite":  # its lists are slow to import, and only the help needs them
+            from ..testing import QUESTIONS, TRAPS
+
+            lists = (f"{title}: {', '.join(names)}" for title, names in (("traps", TRAPS), ("questions", QUESTIONS)))
+            self.epilog = "\n".join(textwrap.fill(line, subsequent_indent="  ") for line in lists)
+        return super().format_help()
 
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"{self.prog}: error: {message}. `{self.prog} --help` says more.\n")
@@ -268,7 +281,18 @@ def _add_exchanging(add: _Add) -> None:
     task = command.add_mutually_exclusive_group()
     task.add_argument("-o", "--output", metavar="FOLDER", help="write the cases (default: list them)")
     task.add_argument("--results", metavar="FILE", help="judge a table with the columns `case` and `value`")
-    command.add_argument("--tolerance", default="1e-6", help="relative, for --results (default: %(default)s)")
+    task.add_argument("--run", metavar="'solver {file}'", help="run this on each case, and judge what it prints")
+    command.add_argument(
+        "--format", choices=("prism", "drn", "npz"), default="prism", help="of {file} (default: prism)"
+    )
+    command.add_argument("--pattern", metavar="REGEX", help="finds the number in the output (default: its last line)")
+    command.add_argument(
+        "--time-limit", type=seconds, default=60, metavar="SECONDS", help="for each case (default: %(default)s)"
+    )
+    command.add_argument("--tolerance", default="1e-6", help="relative (default: %(default)s)")
+    command.add_argument("--junit", metavar="FILE", help="write the verdicts as a report for CI")
+    command.add_argument("--known", metavar="FILE", help="cases that may fail, one a line")
+    command.add_argument("--save-known", metavar="FILE", help="write such a file of those that fail now")
     command.add_argument("--allow-missing", action="store_true", help="for --results: pass a table that lacks cases")
     for name in ("question", "trap", "size"):
         command.add_argument(f"--{name}", metavar="A,B", help=f"only the cases of this {name}")

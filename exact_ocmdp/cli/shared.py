@@ -135,7 +135,7 @@ def note_unused(options: Namespace, names: Iterable[str], reason: str) -> None:
 
 def check_outputs(options: Namespace, *outputs: str | None) -> None:
     """Before the work: no output may land on an input or on another output, or in a missing folder."""
-    inputs = (getattr(options, key, None) for key in ("model", "file", "claims", "properties"))
+    inputs = (getattr(options, key, None) for key in ("model", "file", "claims", "properties", "results"))
     taken = {os.path.realpath(path) for path in inputs if path and os.path.exists(path)}
     taken.update(map(os.path.realpath, getattr(options, "strategies", None) or ()))
     if options.command == "evaluate":

@@ -33,11 +33,11 @@ def with_head(head: Iterable[str], body: Iterable[str]) -> str:
     return "\n".join([*(f"// {line}" for line in head), *body, ""])
 
 
-def explicit_lines(listed: ExplicitMdp, format: str) -> list[str]:
-    """Neither format has a discount, so that becomes one more state."""
+def explicit_lines(listed: ExplicitMdp, format: str, *, signed: bool = False) -> list[str]:
+    """Neither format has a discount, so that becomes one more state. `signed` lets negative costs pass."""
     if format not in TEXT_FORMATS:
         raise InputError(f"unknown format {format!r}: choose prism or drn")
-    if any(move.cost < 0 for own in listed.moves for move in own) and not listed.asked.is_probability:
+    if any(move.cost < 0 for own in listed.moves for move in own) and not (signed or listed.asked.is_probability):
         raise InputError("the model has a negative cost, which PRISM does not take as a reward; write it as arrays")
     return (_prism if format == "prism" else _drn)(listed.without_discount())
 

@@ -68,7 +68,7 @@ def _all(seed: int) -> Iterator[tuple[Family, str, str, Case]]:
                 name = f"{family.build.__name__}-{question}-{size}" + (f"-seed{seed}" if seed else "")
                 build, again = partial(_built, family, question, scale, name), f'exact_ocmdp.testing.case("{name}")'
                 beyond = family.beyond_doubles if size == SIZES[-1] else ""
-                yield family, question, size, Case(name, build, family.mistake, again, beyond)
+                yield family, question, size, Case(name, build, family.mistake, again, beyond, family.trap)
 
 
 def _built(family: Family, question: str, scale: int, name: str) -> ExplicitMdp:

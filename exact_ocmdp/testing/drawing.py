@@ -13,8 +13,10 @@ from ..tasks.cases import Case
 if TYPE_CHECKING:
     from hypothesis.strategies import SearchStrategy
 
-_MOST_ACTIONS, _MOST_OUTCOMES, _DEAREST = 3, 3, 9
+_MOST_ACTIONS, _MOST_OUTCOMES, _DEAREST = 6, 3, 9
 _RAREST_BITS = 3  # rarer outcomes in a row would make models that double precision cannot pass
+# Where an action's last outcome leads: anywhere, to any lower state, or to the next lower one, of which 1 is a trap.
+_FREE, _DOWNWARDS, _NESTED = _SHAPES = range(3)
 _DISCOUNTS = ("1/2", "7/8", "63/64")
 
 
@@ -72,32 +74,34 @@ def drawn_cases(question: str | Iterable[str] | None = None, max_states: int = 6
     # A target is drawn as a number of its own, and wrapped round, so that a state can be taken away by itself.
     target, bits = strategies.integers(0, max_states - 1), strategies.integers(1, _RAREST_BITS)
     outcomes = strategies.lists(strategies.tuples(target, bits), max_size=_MOST_OUTCOMES - 1)
-    action = strategies.tuples(strategies.integers(0, _DEAREST), target, outcomes)
+    eighths = strategies.integers(-8 * _DEAREST, 8 * _DEAREST).map(lambda number: Fraction(number, 8))
+    costs = strategies.integers(0, _DEAREST).map(Fraction) | eighths
+    action = strategies.tuples(costs, target, outcomes)
     states = strategies.lists(
         strategies.lists(action, min_size=1, max_size=_MOST_ACTIONS), min_size=1, max_size=max_states
     )
-    return strategies.builds(
-        _from_draws, strategies.sampled_from(questions), states, strategies.sampled_from(_DISCOUNTS)
-    )
+    settings = map(strategies.sampled_from, (questions, _DISCOUNTS))
+    return strategies.builds(_from_draws, *settings, strategies.sampled_from(_SHAPES), states)
 
 
 def _questions_named(name: str) -> list[str]:
     return [each for each in QUESTIONS if each.endswith(f"_{name}")] or [Asked.of(name).name]
 
 
-def _from_draws(question: str, states: list[list[Any]], discount: str) -> Case:
-    """State 0 is the goal, and the last state the start. For an average, every action may lead towards state 0."""
+def _from_draws(question: str, discount: str, shape: int, states: list[list[Any]]) -> Case:
+    """State 0 is the goal, and the last state the start. A total is negative only if all policies get to the goal."""
     asked = Asked.of(question, Fraction(discount))
-    moves: list[list[tuple[int, dict[int, Fraction]]]] = []
+    may_earn = asked.kind != "cost" or shape == _DOWNWARDS
+    moves: list[list[tuple[Fraction, dict[int, Fraction]]]] = []
     for state, own in enumerate(states):
-        moves.append([])
-        for cost, last, outcomes in own:
+        moves.append([(Fraction(0), {state: Fraction(1)})] if shape == _NESTED else [])
+        for cost, last, outcomes in own if shape != _NESTED or state > 1 else ():
             targets, left = dict[int, Fraction](), Fraction(1)
             for target, bits in outcomes:  # each takes a share of what is left
                 share = left / 2**bits
                 targets[target % len(states)], left = targets.get(target % len(states), 0) + share, left - share
-            last %= max(1, state) if asked.is_long_run else len(states)
-            moves[-1].append((cost, targets | {last: targets.get(last, 0) + left}))
+            last = state - 1 if shape == _NESTED else last % (len(states) if shape == _FREE else max(1, state))
+            moves[-1].append((cost if may_earn else abs(cost), targets | {last: targets.get(last, 0) + left}))
     if asked.is_long_run or asked.discount != 1:
         return custom_case(question, moves, discount=asked.discount)
     return custom_case(question, moves, [0], len(states) - 1)

@@ -1,7 +1,7 @@
 """The models of the suite. Each function sets one trap, at a scale that its family gives for each size.
 
 Every number is a fraction over a power of two, so that doubles hold a model exactly unless its family says otherwise.
-An average's start is reached again under every policy.
+An average's start is reached again under every policy, except in `crossroads`.
 """
 
 from collections.abc import Callable, Sequence
@@ -223,6 +223,58 @@ def open_goal(size: int, asked: Asked, random: Random) -> ExplicitMdp:
     return closed._replace(moves=moves)
 
 
+def nested_traps(depth: int, asked: Asked, random: Random) -> ExplicitMdp:
+    """Each floor can wait, or risk falling to the one below. A search rules out only one floor in each round."""
+    trap = 2
+    floors = [[_move(0, rest=trap + i), _move(1, (HALF, WON), rest=trap + i - 1)] for i in range(1, depth + 1)]
+    safe = _move(_draw(random, 20, 40), (HALF if asked.is_probability else 1, WON), rest=LOST)
+    return _with_ends([[staying(trap)], *floors, [safe, _move(1, rest=trap + depth)]], trap + depth + 1, asked)
+
+
+def _repriced(listed: ExplicitMdp, price: Callable[[], Fraction]) -> ExplicitMdp:
+    moves = [
+        own if q in listed.goal else [move._replace(cost=price()) for move in own] for q, own in enumerate(listed.moves)
+    ]
+    return listed._replace(moves=moves)
+
+
+def earnings(size: int, asked: Asked, random: Random) -> ExplicitMdp:
+    """Most steps earn. Where there is a goal, every policy gets there."""
+    return _repriced(plain(size, asked, random), lambda: Fraction(_draw(random, -9, 3)))
+
+
+def small_change(size: int, asked: Asked, random: Random) -> ExplicitMdp:
+    return _repriced(plain(size, asked, random), lambda: Fraction(2 * _draw(random, 0, 127) + 1, 128))
+
+
+def wide_choice(actions: int, asked: Asked, random: Random) -> ExplicitMdp:
+    """Each state has many actions, and just one of them is the best."""
+    has_goal, states = not asked.is_long_run and asked.discount == 1, range(8)
+
+    def action(state: int, rank: int) -> ListedAction:
+        odds = Fraction(_draw(random, 1, 8) + 8 * rank, 2**10)
+        if has_goal:
+            return _move(1 + rank, (odds, WON), (QUARTER, LOST), rest=2 + (state + 1) % len(states))
+        return _move(_draw(random, 1, 3) + 4 * rank, (odds, 0), rest=(state + 1) % len(states))
+
+    moves = [[action(state, rank) for rank in range(actions)] for state in states]
+    return _with_ends(moves, 2, asked) if has_goal else _endless(moves, asked)
+
+
+def crossroads(rooms: int, asked: Asked, random: Random) -> ExplicitMdp:
+    """A hall with doors into rooms that are never left. Each room is a pair of states with an average of its own."""
+    moves: _Moves = []
+    for i in range(rooms):
+        room, next_room = rooms + 2 * i, rooms + 2 * ((i + 1) % rooms)
+        moves.append([_move(_draw(random, 0, 30), (p, room), rest=next_room) for p in (QUARTER, 1 - QUARTER)])
+        moves[-1] += [_move(0, (HALF, room), rest=i + 1)] if i + 1 < rooms else []
+    for i in range(rooms):
+        room, rent = rooms + 2 * i, 4 * i + _draw(random, 1, 3)
+        moves.append([_move(rent, (p, room), rest=room + 1) for p in (QUARTER, HALF)])
+        moves.append([_move(rent + 2, (HALF, room), rest=room + 1)])
+    return _endless(moves, asked)
+
+
 class Family(NamedTuple):
     build: Callable[[int, Asked, Random], ExplicitMdp]
     trap: str
@@ -306,5 +358,25 @@ FAMILIES = (
     Family(
         leaps, "large_jumps", "min_cost max_probability min_discounted", (9, 45, 150),
         "The solver counts on transitions between near states, or mistreats several that lead to the same one.",
+    ),
+    Family(
+        nested_traps, "nested_traps", "min_cost max_probability", (4, 8, 16),
+        "The search for the states that surely reach the goal stops before it has ruled out all the others.",
+    ),
+    Family(
+        earnings, "negative_costs", f"{_COSTS} {_DISCOUNTS} {_AVERAGES}", (6, 40, 200),
+        "A cost loses its sign, or a value is taken to be at least 0.",
+    ),
+    Family(
+        small_change, "fractional_costs", f"{_COSTS} min_discounted max_average", (6, 40, 200),
+        "A cost is rounded, or stored as an integer.",
+    ),
+    Family(
+        wide_choice, "many_actions", f"{_COSTS} max_probability min_discounted max_average", (7, 20, 70),
+        "Only some of a state's actions are read.",
+    ),
+    Family(
+        crossroads, "closed_classes", _AVERAGES, (2, 4, 9),
+        "All states are given one average, although a run can settle in one of several closed classes.",
     ),
 )  # fmt: skip

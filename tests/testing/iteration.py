@@ -15,6 +15,10 @@ BUGS = (
     "discounts the first cost too",
     "does not damp a periodic chain",
     "takes the first of the actions that tie",
+    "seeks the states that surely reach the goal for two rounds",
+    "reads costs as their absolute values",
+    "reads only the first four actions",
+    "rounds costs down",
 )
 _SWEEPS = 6000
 
@@ -40,6 +44,10 @@ def value_iteration(transitions, costs, goal, question, start, bug=None):
         steps /= steps.sum(2, keepdims=True)
     if bug == "ignores the last action":
         steps, costs = steps[:-1], costs[:-1]
+    if bug == "reads only the first four actions":
+        steps, costs = steps[:4], costs[:4]
+    if bug in ("reads costs as their absolute values", "rounds costs down"):
+        costs = np.floor(costs) if bug == "rounds costs down" else np.abs(costs)
     if bug == "discounts the first cost too":
         costs *= float(question.discount)
     if kind == "average" and bug != "does not damp a periodic chain":
@@ -48,7 +56,8 @@ def value_iteration(transitions, costs, goal, question, start, bug=None):
         costs[:] = 0
 
     finite = np.ones(len(goal), bool)
-    while kind == "cost" and bug != "knows no infinite value":
+    rounds = {"knows no infinite value": 0, "seeks the states that surely reach the goal for two rounds": 2}
+    for _ in range(rounds.get(bug, len(goal)) * (kind == "cost")):
         reached, _ = _nearer(steps, goal, finite, question.maximize)
         if (reached == finite).all():
             break

@@ -144,11 +144,11 @@ def test_a_wrong_answer_says_how(answer, words):
         COIN.assert_value(answer)
 
 
-def test_a_failure_names_the_mistake_and_how_to_get_the_case_again():
+def test_a_failure_says_how_to_get_the_case_again():
     each = case("rare_exit-min_cost-large")
     with pytest.raises(AssertionError) as caught:
         each.assert_value([0] * len(each.values))
-    assert all(part in str(caught.value) for part in (each.mistake, each.beyond_doubles, repr(each), "least expected"))
+    assert all(part in str(caught.value) for part in (each.beyond_doubles, repr(each), "least expected"))
     COIN.assert_value(2.1, tolerance=0.1)
     assert eval(repr(COIN)).fractions() == COIN.fractions()
 
@@ -234,7 +234,7 @@ def test_the_command_writes_files_and_judges_results(ocmdp):
     run = ocmdp("suite", *chosen, "--results", "r.csv")
     assert run.status == 1 and run.out.endswith("1 right, 1 wrong, 2 without a number, 14 not in the table\n")
     assert "r.csv:3: state" in run.out and "'timeout' is not a number" in run.out
-    assert run.out.count("It catches this") == 1
+    assert "by trap: rare_exits 3 of 3" in run.out
     verdicts = [
         entry["verdict"] for entry in ocmdp("suite", "--doubles", "--results", "r.csv", "--json").json["results"]
     ]
@@ -244,7 +244,7 @@ def test_the_command_writes_files_and_judges_results(ocmdp):
 def test_a_solver_that_gives_up_does_not_pass(ocmdp):
     Path("r.csv").write_text("case,value\ndead_end-min_cost-small,14\n")
     run = ocmdp("suite", "--results", "r.csv")
-    assert run.status == 1 and "No result for 146 cases" in run.out
+    assert run.status == 1 and f"No result for {len(CASES) - 1} cases" in run.out
     assert ocmdp("suite", "--results", "r.csv", "--allow-missing").status == 0
     for cell in ("", "crashed", "nan", "#N/A"):
         Path("r.csv").write_text(f"case,value\ndead_end-min_cost-small,{cell}\n")
