@@ -89,11 +89,10 @@ def __dir__() -> list[str]:
     return list(__all__)
 
 
-def _repr_html_(subject: Displayable) -> str:
+def _to_html(subject: object) -> str:
     from .views.notebook import to_html
 
     return to_html(subject)
 
 
-# Attached here, so that the classes themselves know nothing of views.
-setattr(Displayable, _repr_html_.__name__, _repr_html_)
+Displayable.to_html = _to_html

@@ -4,13 +4,14 @@ from bisect import bisect_right
 
 from proofs_checks.additions.deadline import Deadline
 
+from ..base.display import Displayable
 from ..base.errors import InputError
 from ..base.tokens import quoted
 from ..model.model import Model
 from .matching import Match
 
 
-class Schedule:
+class Schedule(Displayable):
     """Call it with a state, a counter and the steps that are left to get the name of the action."""
 
     def __init__(self, model: Model, deadline: Deadline, tie: Match) -> None:

@@ -15,7 +15,7 @@ PURPOSES = {
     "Get an answer": {
         "solve": "find the best value of a model, and a strategy that attains it",
         "evaluate": "find what a strategy of your own costs, beside the best one",
-        "sweep": "solve for many constants or starts, into a table or a figure",
+        "sweep": "solve for many constants or starts, into a table, a figure or a page",
         "closed-form": "give the exact value as a formula in the counter, or in constants",
         "ranges": "find the range of a constant in which each strategy is the best",
         "tradeoff": "give the best value for each budget on a measure",
@@ -76,6 +76,7 @@ EXAMPLES = {
         "setup_cost --average --const setup=20:20:100 --digits 2 -o table.tex",
         "three_servers --const servers=3:8 --from 'q(1),q(5)' -o figure.pdf",
         "call_centre --average --const wage=2:0.1:2.9 --threshold three -o threshold.pdf",
+        "setup_cost --average --const setup=20:20:200 -o page.html",
     ],
     "report": ["parrondo -o parrondo.html"],
     "plot": ["parrondo --kind model -o model.svg", "parrondo --kind value --states r0,r1 --residual -o value.pdf"],
@@ -163,8 +164,8 @@ def _add_answering(add: _Add) -> None:
         "strategy", metavar="STRATEGY", help="a strategy file, a certificate, or text such as 'q: slow'"
     )
 
-    command = add("sweep", "sweep", "starts eps relative best title xlabel ylabel time size")
-    command.add_argument("-o", "--output", metavar="FILE", help=_TABLE_OR_FIGURE)
+    command = add("sweep", "sweep", "starts eps relative best figure time size")
+    command.add_argument("-o", "--output", metavar="FILE", help=f"{_TABLE_OR_FIGURE}, or a .html page")
     command.add_argument("--digits", type=digits, metavar="N", help="the decimals of each value (default for LaTeX: 4)")
     command.add_argument(
         "--format", choices=("csv", "markdown", "latex"), help="of the table (default: by the file's ending, else csv)"
@@ -187,14 +188,14 @@ def _add_answering(add: _Add) -> None:
     fixed.add_argument("--strategy", metavar="FILE", help="read a strategy: without --symbols, a counterless one")
     fixed.add_argument("--play", action="append", metavar="STATE=ACTION", help="fix one choice (repeatable)")
 
-    command = add("ranges", "closed_form", "from eps json certificate title xlabel ylabel time", "MODEL --vary C=A..B")
+    command = add("ranges", "closed_form", "from eps json certificate figure time", "MODEL --vary C=A..B")
     command.add_argument("--vary", required=True, metavar="NAME=LOW..HIGH", help="the constant and its range")
     command.add_argument(
         "--max-pieces", type=count, default=DEFAULT_PIECES, metavar="N", help="stop at so many (default: %(default)s)"
     )
     command.add_argument("-o", "--output", metavar="FILE", help=_TABLE_OR_FIGURE)
 
-    command = add("tradeoff", "tradeoff", "from eps json title xlabel ylabel time", "MODEL MEASURE")
+    command = add("tradeoff", "tradeoff", "from eps json figure time", "MODEL MEASURE")
     command.add_argument("against", metavar="MEASURE", help="a measure, or a sum of multiples of measures")
     command.add_argument("--at-least", action="store_true", help="the budget is a lower bound on it")
     command.add_argument(
@@ -203,12 +204,11 @@ def _add_answering(add: _Add) -> None:
     command.add_argument("--certificates", metavar="FOLDER", help="write one for each corner")
     command.add_argument("-o", "--output", metavar="FILE", help=_TABLE_OR_FIGURE)
 
-    command = add("distribution", "distribution", "from eps json certificate title xlabel ylabel time")
+    command = add("distribution", "distribution", "from eps json certificate figure time")
     command.add_argument("--strategy", metavar="STRATEGY", help=_GIVEN_STRATEGY)
     command.add_argument("--up-to", metavar="N", help="the last value listed (default: past the highest quantile)")
     command.add_argument("--quantiles", default="0.5,0.9,0.99", metavar="P,Q", help="default: %(default)s")
     command.add_argument("-o", "--output", metavar="FILE", help=_TABLE_OR_FIGURE)
-    command.add_argument("--log", action="store_true", help="draw the probabilities on a logarithmic axis")
 
 
 def _add_making_sure(add: _Add) -> None:
@@ -233,7 +233,7 @@ def _add_making_sure(add: _Add) -> None:
     )
     command.add_argument("--tolerance", help="the error allowed (default: half a unit of the claim's last decimal)")
 
-    command = add("simulate", "simulate", "from eps json title xlabel ylabel time size")
+    command = add("simulate", "simulate", "from eps json figure time size")
     command.add_argument("--strategy", metavar="STRATEGY", help=_GIVEN_STRATEGY)
     command.add_argument("--runs", type=count, metavar="N", help="the number of runs (default: to suit the question)")
     command.add_argument("--max-steps", type=count, metavar="N", help="the steps of one run (default: likewise)")
@@ -248,7 +248,7 @@ def _add_showing(add: _Add) -> None:
     command.add_argument("-o", "--output", required=True, metavar="FILE", help="a .html or .tex file")
     command.add_argument("--whole", action="store_true", help="show every table in full")
 
-    command = add("plot", "showing", "from eps relative best title xlabel ylabel time size", "MODEL -o FILE")
+    command = add("plot", "showing", "from eps relative best figure time size", "MODEL -o FILE")
     command.add_argument(
         "-o", "--output", required=True, metavar="FILE", help="a .png, .svg or .pdf file, or .dot for the model"
     )

@@ -21,4 +21,4 @@ def run_distribution(options: Namespace) -> int:
     with unlimited():
         failure = save_certificate(options, found.result)
         show(options, distribution_json(found), distribution_lines(found))
-        return max(failure, output.save(found, partial(distribution_table, found), logarithmic=options.log))
+        return max(failure, output.save(found, partial(distribution_table, found)))

@@ -45,6 +45,14 @@ def digits(text: str) -> int:
     return int(text)
 
 
+def inches(text: str) -> tuple[float, float]:
+    try:
+        width, height = map(float, text.lower().replace("×", "x").split("x"))
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"expected a width and a height, such as 10x5.6, not {text[:40]!r}") from None
+    return width, height
+
+
 class StoreValue(argparse.Action):
     """argparse keeps the last of several values for one option, without a word. This remembers them all."""
 
@@ -129,11 +137,12 @@ def _add_model_options(command: argparse.ArgumentParser) -> None:
     group.add_argument("--lift", metavar="NAME", help="which constants of that bound grow, if it has several")
 
 
-LABELS = ("title", "xlabel", "ylabel")
+LABELS = ("title", "xlabel", "ylabel", "size_inches", "font_size", "dpi", "log")
 
 
 def labels_of(options: argparse.Namespace) -> dict[str, Any]:
-    return {name: getattr(options, name) for name in LABELS}
+    keywords = {"size_inches": "size", "log": "logarithmic"}
+    return {keywords.get(name, name): getattr(options, name) for name in LABELS}
 
 
 # Options that several commands have, by the heading under which the help lists them. Each is its flags and settings.
@@ -151,12 +160,17 @@ _SHARED: dict[str, dict[str, tuple[str, dict[str, Any]]]] = {
         "certificate": ("--certificate", {"metavar": "FILE", "help": "write the certificate"}),
         "output": ("-o --output", {"metavar": "FILE", "help": "the file to write (default: standard output)"}),
     },
-    "the labels of a figure, in which $…$ is a formula": {
+    "a figure, in whose labels $…$ is a formula": {
         "title": ("--title", {"metavar": "TEXT", "help": "above the figure, in place of the question"}),
         "xlabel": ("--xlabel", {"metavar": "TEXT", "help": "of the horizontal axis"}),
         "ylabel": ("--ylabel", {"metavar": "TEXT", "help": "of the vertical axis"}),
+        "inches": ("--size-inches", {"type": inches, "metavar": "WxH", "help": "its width and height, such as 10x5.6"}),
+        "font": ("--font-size", {"type": float, "metavar": "POINTS", "help": "of the axes' labels (default: 10)"}),
+        "dpi": ("--dpi", {"type": count, "metavar": "N", "help": "the pixels per inch of a .png file"}),
+        "log": ("--log", {"action": "store_true", "help": "make the vertical axis logarithmic"}),
     },
 }
+_FIGURE = ("title", "xlabel", "ylabel", "inches", "font", "dpi", "log")
 _TUNING: dict[str, tuple[str, dict[str, Any]]] = {
     "time": ("--time-limit", {"type": seconds, "metavar": "SECONDS", "help": "stop then, with the best bounds so far"}),
     "size": ("--max-size", {"type": count, "metavar": "N", "help": "the most entries that a table may have"}),
@@ -178,7 +192,9 @@ def add_shared_options(command: argparse.ArgumentParser, name: str, keys: str, *
         _add_model_options(command)
     groups = question, others, labels, command.add_argument_group("tuning")
     for group, options in zip(groups, (*_SHARED.values(), _TUNING)):
-        for flags, settings in (options[key] for key in keys.split() if key in options):
+        for flags, settings in (
+            options[key] for key in keys.replace("figure", " ".join(_FIGURE)).split() if key in options
+        ):
             group.add_argument(*flags.split(), **settings)
     others.add_argument("-h", "--help", action="help", help=argparse.SUPPRESS)
     return others

@@ -18,20 +18,21 @@ _TABLES, _PICTURES = ("csv", "md", "tex"), ("pdf", "png", "svg")
 class TableOrFigure:
     """The option -o. Its faults are found before the work."""
 
-    def __init__(self, options: Namespace) -> None:
+    def __init__(self, options: Namespace, has_table: bool = True) -> None:
         check_outputs(options, options.output, getattr(options, "certificate", None))
-        self.options, self.ending = options, required_ending(options, (*_TABLES, *_PICTURES)) if options.output else ""
+        known = (*_TABLES, *_PICTURES) if has_table else _PICTURES
+        self.options, self.ending = options, required_ending(options, known) if options.output else ""
         if self.ending in _PICTURES:
             require_matplotlib()
         else:
             note_unused(options, LABELS, "no figure is drawn")
 
-    def save(self, subject: Any, table: Callable[[str], str], **drawing: Any) -> int:
+    def save(self, subject: Any, table: Callable[[str], str] | None = None) -> int:
         """`table` takes the file's ending. Returns the exit status."""
 
         def write(path: str) -> None:
-            if self.ending in _PICTURES:
-                write_atomically(path, image(plot(subject, **labels_of(self.options), **drawing), self.ending))
+            if self.ending in _PICTURES or table is None:
+                write_atomically(path, image(plot(subject, **labels_of(self.options)), self.ending))
             else:
                 write_atomically(path, table(self.ending))
 

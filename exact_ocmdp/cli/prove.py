@@ -2,14 +2,12 @@
 
 import sys
 from argparse import Namespace
-from collections.abc import Iterator
 
 from proofs_checks import Rejected
 
-from ..formats.coq.source import NO_AXIOMS
 from ..tasks.proving.running import NotAccepted, find_coqc
-from ..tasks.proving.theorems import Theorem, require_name_for_coq, theorem_in
-from ..views.summary import statement_lines
+from ..tasks.proving.theorems import require_name_for_coq, theorem_in
+from ..views.theorems import theorem_lines
 from .progress import progress_display
 from .shared import check_outputs, emit, note_unused, show
 
@@ -56,14 +54,5 @@ def run_prove(options: Namespace) -> int:
         "left_out": theorem.left_out,
         "notes": theorem.notes,
     }
-    report(data | {"source": theorem.source} if shows_source else data, list(_lines(theorem)))
+    report(data | {"source": theorem.source} if shows_source else data, list(theorem_lines(theorem)))
     return 0
-
-
-def _lines(theorem: Theorem) -> Iterator[str]:
-    yield f"PROVED by coqc ({NO_AXIOMS})" if theorem.proved else "Once coqc accepts it, this is proved:"
-    yield from statement_lines(theorem.facts)
-    yield from (f"Note: {note}." for note in theorem.notes)
-    if theorem.other_facts:
-        yield "Left out, and verified by the Python checker only:"
-        yield from statement_lines(theorem.other_facts)

@@ -15,12 +15,14 @@ from ..formats.loading import read_source
 from ..formats.ranges import expanded, split_list
 from ..tasks.sweeping import chosen, solve_rows, tasks_of
 from ..views.plots import image, plot, require_matplotlib
+from ..views.sliders import page_of
 from ..views.sweep_tables import LATEX_DIGITS, SweepTable
 from .options import LABELS, labels_of
 from .outputs import stored_certificates
 from .shared import assignments, check_ending, check_outputs, emit, note_unused, request_of
 
 _ENDINGS = {".csv": "csv", ".md": "markdown", ".tex": "latex", ".pdf": "pdf", ".png": "png", ".svg": "svg"}
+_ENDINGS |= {".html": "html", ".htm": "html"}
 _PICTURES = ("pdf", "png", "svg")
 
 
@@ -29,7 +31,9 @@ def run_sweep(options: Namespace) -> int:
     check_ending(options.output, *_ENDINGS)
     format, folder = _format(options), _folder(options)
     epsilon = _epsilon(options, format)
-    if format not in _PICTURES:
+    if format == "html":
+        note_unused(options, ("draw", "threshold", "digits", *LABELS[1:]), "a page is written")
+    elif format not in _PICTURES:
         note_unused(options, ("draw", *LABELS), "a table is written, and no figure")
     lists = {name: split_list(values) for name, values in assignments(options.const).items()}
     starts = [start for listed in options.start or () for start in _starts_in(listed)]
@@ -62,6 +66,9 @@ def run_sweep(options: Namespace) -> int:
         figure = plot(rows, draw=options.draw, threshold=options.threshold, **labels_of(options))
         write_atomically(options.output, image(figure, format))
         print(f"Wrote {options.output}.")
+    elif format == "html":
+        write_atomically(options.output, page_of(rows, options.title))
+        print(f"Wrote {options.output}.")
     else:
         threshold = None if options.threshold is None else chosen(rows, options.threshold)
         emit(
@@ -85,9 +92,10 @@ def _starts_in(listed: str) -> list[str]:
 
 def _format(options: Namespace) -> str:
     by_ending = _ENDINGS.get(Path(options.output or "").suffix.lower(), "csv")
+    if options.format and by_ending in (*_PICTURES, "html"):
+        owner = "a page's" if by_ending == "html" else "a picture's"
+        raise InputError(f"{options.output}: this ending is {owner}, and --format asks for a table")
     if by_ending in _PICTURES:
-        if options.format:
-            raise InputError(f"{options.output}: this ending is a picture's, and --format asks for a table")
         require_matplotlib()
     return str(options.format or by_ending)
 

@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from ..base.display import displayable
 from ..base.errors import InputError
 from ..certificate.result import Result
 
@@ -9,6 +10,7 @@ if TYPE_CHECKING:
     from .stretches import Piece
 
 
+@displayable
 class ClosedForm(NamedTuple):
     """`formula` is a sympy expression in `n`, and holds from n = `valid_from` on. `below` has the earlier values.
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from flint import fmpz
 
+from ..base.display import displayable
 from ..base.errors import InputError
 from ..base.limits import MAX_STATES
 from ..base.rationals import with_unlimited_repr
@@ -18,6 +19,7 @@ _HALF = Fraction(1, 2)
 
 
 @with_unlimited_repr
+@displayable
 class Reduction(NamedTuple):
     """From `model.start` the value is N if the formula is unsatisfiable, and at most N - gap if not."""
 

@@ -14,6 +14,7 @@ from proofs_checks.additions.signs import Sign
 
 from ..base import tuning
 from ..base.amounts import amount_at
+from ..base.display import Displayable
 from ..base.errors import InputError, LimitReached
 from ..base.files import plain
 from ..base.given import exact
@@ -47,7 +48,7 @@ class Failure(NamedTuple):
 
 
 @dataclass(frozen=True, repr=False)
-class BoundComparison:
+class BoundComparison(Displayable):
     verdict: str  # "confirmed", "refuted" or "undecided"
     claim: str
     result: Result

@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 from flint import fmpq
 
 from ..base.clock import time_limited
+from ..base.display import Displayable
 from ..base.errors import InputError, LimitReached
 from ..base.given import Number, is_float
 from ..base.given import tolerance as read_tolerance
@@ -33,7 +34,7 @@ _SHOWN = 60  # characters of a claim
 
 
 @dataclass(frozen=True, repr=False)
-class Comparison:
+class Comparison(Displayable):
     verdict: str  # "confirmed", "refuted" or "undecided"
     claim: Value
     tolerance: Fraction
@@ -90,7 +91,7 @@ class Comparison:
 _Judged = TypeVar("_Judged", Comparison, BoundComparison)
 
 
-class Comparisons(list[Comparison | BoundComparison]):
+class Comparisons(list[Comparison | BoundComparison], Displayable):
     """One for each of several claims."""
 
     @property

@@ -9,6 +9,7 @@ from flint import fmpq
 
 from ..base import tuning
 from ..base.clock import time_limited
+from ..base.display import Displayable
 from ..base.errors import InputError, LimitReached
 from ..base.files import FilePath
 from ..base.given import Number, exact, exact_integer
@@ -35,7 +36,7 @@ DEFAULT_QUANTILES = ("0.5", "0.9", "0.99")
 
 
 @dataclass(frozen=True, repr=False)
-class Spread:
+class Spread(Displayable):
     """`probabilities` has that of each value or, for a time, that of a time up to it and beyond the one before.
 
     `tail` has all the rest. Each quantile lies in its interval, and is None if it lies beyond the values listed.

@@ -10,6 +10,7 @@ from functools import cached_property, partial
 from flint import fmpq
 
 from ..base.clock import time_limited
+from ..base.display import Displayable
 from ..base.errors import STOPS, InputError, LimitReached, why_stopped
 from ..base.files import FilePath
 from ..base.given import Number
@@ -38,7 +39,7 @@ from .variance import variance_section, with_a_close_variance
 _DRAWN = fmpq(1, 10**6)  # finer than any picture shows
 
 
-class Evaluation:
+class Evaluation(Displayable):
     """`cost` brackets the strategy's expected cost, `optimum` the value, and `distance` their difference.
 
     If the optimum was not found within ε, `shortfall` says why. `optimum` and `distance` are then wider, or None.

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from ..base.clock import time_limited
+from ..base.display import Displayable, displayable
 from ..base.errors import InputError, LimitReached, suggestion
 from ..base.files import FilePath
 from ..base.given import Number
@@ -16,12 +17,17 @@ from ..model.configurations import Start
 from .solving import solve
 
 
+@displayable
 class Answer(NamedTuple):
     property: str
     name: str | None
     result: Result | None  # after a limit, the best one so far
     refused: str | None = None  # why the property is not answered
     limit: str | None = None  # what stopped the work on it
+
+
+class Answers(list[Answer], Displayable):
+    """One for each property of a file."""
 
 
 def solve_properties(
@@ -34,10 +40,10 @@ def solve_properties(
     ceiling: str = "auto",
     lift: str | Sequence[str] = (),
     **options: Any,
-) -> list[Answer]:
+) -> Answers:
     """One answer for each property, in order. `options` go to `solve`."""
     request = Request.of(counter, None, None, ceiling, lift, None).starting(start)
-    return list(answers(read_source(path), read_property_file(properties), request, constants or {}, options))
+    return Answers(answers(read_source(path), read_property_file(properties), request, constants or {}, options))
 
 
 def answers(

@@ -11,6 +11,7 @@ import sympy
 from proofs_checks.pieces import CheckedPiece
 
 from ..base.clock import time_limited, unlimited
+from ..base.display import Displayable
 from ..base.errors import InputError
 from ..base.files import FilePath, write_atomically
 from ..base.given import Number, exact, tolerance
@@ -59,7 +60,7 @@ class LeftOver(NamedTuple):
 
 
 @dataclass(frozen=True, repr=False)
-class Ranges:
+class Ranges(Displayable):
     constant: str
     pieces: list[RangePiece]
     left: list[LeftOver]

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from flint import fmpq
 
+from ..base.display import Displayable
 from ..base.errors import InputError, LimitReached
 from ..base.given import Number
 from ..base.graphs import EXIT
@@ -34,15 +35,18 @@ class _Estimate(NamedTuple):
     half_width: Fraction  # of the 95% confidence interval, by the normal approximation
 
 
-class Simulation(_Estimate):
+class Simulation(_Estimate, Displayable):
     """A tuple of four, which also has what else was asked for."""
 
-    question = ""
+    subject: Result | Evaluation
+    result: Result  # the subject, or its certified part
+    seed: int
+    max_steps: int
     variance: Fraction | None = None  # of the samples
     # Of the time until the end, or of the counter in the long run. One is None if too few runs have ended.
     quantiles: Mapping[str, Fraction | None] = MappingProxyType({})
     paths: tuple[list[tuple[Fraction, int]], ...] = ()  # each a list of times, with the counter from then on
-    axes = "steps", "n"
+    clock = "steps"  # or "time"
 
 
 class _Sampling(NamedTuple):
@@ -71,7 +75,9 @@ def simulate(
     >>> simulate(solve(load("finite_only_when_low"), "a(1)"), runs=10)
     Simulation(runs=10, capped=0, mean=Fraction(1, 1), half_width=Fraction(0, 1))
     """
-    where, levels = result.start, quantile_levels(quantiles)
+    subject, where, levels = result, result.start, quantile_levels(quantiles)
+    if isinstance(result, Result) and result.is_unmet:
+        raise InputError("no strategy meets the constraints, so there is none to play")
     strategy = (isinstance(result, Result) and result.schedule) or result.strategy
     result, model = result if isinstance(result, Result) else result.checked, strategy.model
     require(model, "simulate")
@@ -79,7 +85,7 @@ def simulate(
         _require_a_course(model, bool(levels), bool(paths))
     sampling, dice = _SAMPLINGS[result.kind.name], Dice(strategy, seed, bool(levels or paths or model.asked.variance))
     runs = sampling.runs if runs is None else runs
-    max_steps = usual_steps(result) if max_steps is None else max_steps
+    max_steps = _usual_steps(result) if max_steps is None else max_steps
     if runs < 2 or max_steps < 1:
         raise InputError("a simulation takes at least 2 runs of at least 1 step")
     start = (*model.locate(where), 0)
@@ -101,13 +107,14 @@ def simulate(
     variance = sum(((sample - mean) ** 2 for sample in samples), ZERO) / (runs - 1)
     deviation = Fraction(int((variance / runs * 10**24).floor().isqrt()), 10**12)
     found = Simulation(runs, capped, to_fraction(mean), _Z_95 * deviation)
-    found.question, found.variance = result.question, to_fraction(variance) if model.asked.variance else None
+    found.subject, found.result, found.seed, found.max_steps = subject, result, seed, max_steps
+    found.variance = to_fraction(variance) if model.asked.variance else None
     found.quantiles = {name: _quantile(weights, to_fmpq(level)) for name, level in levels.items()}
-    found.paths, found.axes = tuple(kept), ("time" if is_continuous(model) else "steps", model.levels.name)
+    found.paths, found.clock = tuple(kept), "time" if is_continuous(model) else "steps"
     return found
 
 
-def usual_steps(result: Result) -> int:
+def _usual_steps(result: Result) -> int:
     deadline = result.verified.deadline
     return max(_SAMPLINGS[result.kind.name].steps, 10 * deadline.steps if deadline else 0)
 

@@ -11,11 +11,13 @@ from itertools import product
 from types import MappingProxyType
 from typing import Any, NamedTuple, cast
 
+from ..base.display import Displayable
 from ..base.errors import InputError, LimitReached, suggestion
 from ..base.files import FilePath
 from ..base.given import Number
 from ..base.notes import collecting_notes, note_each
-from ..base.rationals import Interval, with_unlimited_repr
+from ..base.rationals import Interval
+from ..certificate.extent import Curves, sampled_curves
 from ..certificate.result import Result
 from ..certificate.writing import to_text
 from ..formats.claimed import Starts, is_several
@@ -33,7 +35,6 @@ _DEADLINE = "deadline"
 _MAX_WINDOWS_WORKERS = 61  # Windows cannot wait for more processes at once
 
 
-@with_unlimited_repr
 class _Cells(NamedTuple):
     constants: dict[str, Number]
     status: str  # "verified", "limit", "bad input" or "failed"
@@ -42,7 +43,7 @@ class _Cells(NamedTuple):
     message: str = ""
 
 
-class SweepRow(_Cells):
+class SweepRow(_Cells, Displayable):
     """A tuple of five, which also knows the question that it answers."""
 
     question: str | None = None
@@ -56,6 +57,16 @@ class SweepRow(_Cells):
     # By state and action, the lowest counter value at which the strategy plays it, if it is settled there.
     thresholds: Mapping[tuple[str, str], int] = MappingProxyType({})
     best: str | None = None  # if the best actions were asked for: "only best", "ties", "open from 82" or "open"
+    curves: Curves | None = None
+    source = Source("", "")
+    listed = ""  # its start, if the sweep has several
+
+    def __repr__(self) -> str:
+        return f"<SweepRow {self.constants}: {self.status}, {self.interval or self.message}>"
+
+
+class SweepRows(list[SweepRow], Displayable):
+    """In the order of their settings."""
 
 
 def sweep(
@@ -76,7 +87,7 @@ def sweep(
     measures: str | Sequence[str] = (),
     within: Number | Iterable[Number] | None = None,
     **options: Any,
-) -> list[SweepRow]:
+) -> SweepRows:
     """One row for each combination of the values and starts, in order. A row that fails says why and spoils no other.
 
     A value may be a range, such as "0.1:0.1:0.9". Several deadlines are listed beside the constants, as "deadline".
@@ -144,11 +155,12 @@ def solve_rows(
     options: dict[str, Any],
     executor: Executor | None,
     jobs: int | None,
-) -> list[SweepRow]:
+) -> SweepRows:
     work = partial(_solve_row, source, request, options)
     pool = executor or ProcessPoolExecutor(_workers(len(tasks), jobs))
     futures = [pool.submit(work, task) for task in tasks]
-    rows, notes = [], {}
+    rows, notes = SweepRows(), {}
+    has_starts = len({(str(task.start), str(task.start_counter)) for task in tasks}) > 1
     interrupted = False
     for task, future in zip(tasks, futures):
         try:
@@ -164,6 +176,7 @@ def solve_rows(
             row = SweepRow(task.setting, "failed", message=f"{type(error).__name__}: {error}")
         with suppress(InputError):
             row.start = row.start or (None if task.start is None else read_configuration(task.start, "start"))
+        row.source, row.listed = source, str(task.start or task.start_counter) if has_starts else ""
         rows.append(row)
     if executor is None:
         pool.shutdown(wait=not interrupted, cancel_futures=True)
@@ -218,6 +231,7 @@ def _row_of(task: Task, result: Result, status: str, message: str = "") -> Sweep
     row = SweepRow(task.setting, status, result.interval, to_text(result.certificate), message or result.caveat or "")
     row.question, row.ceiling = result.question, result.model.ceiling_outcome
     row.start, row.symbol, row.verdict = result.start, result.symbol, result.verdict
+    row.curves = sampled_curves(result)
     row.as_written = result.as_written.interval if result.as_written else None
     row.measures = result.measures | ({"variance of the cost": result.variance} if result.variance else {})
     if (deadline := result.model.asked.deadline) and (task.within is None or _DEADLINE in task.setting):

@@ -13,6 +13,7 @@ from flint import fmpq
 
 from ..base import tuning
 from ..base.clock import checkpoint, time_limited, unlimited
+from ..base.display import Displayable
 from ..base.errors import STOPS, InputError, LimitReached, why_stopped
 from ..base.given import Number
 from ..base.limits import DEFAULT_PIECES
@@ -54,7 +55,7 @@ class Corner(NamedTuple):
 
 
 @dataclass(frozen=True, repr=False)
-class Tradeoff:
+class Tradeoff(Displayable):
     """The corners run from the tightest budget to the loosest. The lines between them are within ε of the curve."""
 
     measure: str

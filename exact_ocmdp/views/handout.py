@@ -7,11 +7,11 @@ from typing import Any
 from ..base.clock import time_limited
 from ..base.errors import InputError, LimitReached
 from ..base.notes import collecting_notes
+from ..certificate.extent import counters_drawn
 from ..certificate.result import Result
 from ..closed_forms.form import ClosedForm
 from ..tasks.closed_form import closed_form
 from .document import Atom, Block, Chart, Code, Display, Heading, Paragraph, formula, variable
-from .extent import counters_drawn
 from .formula_text import formula_lines, proof_lines
 
 _CURVES = 6

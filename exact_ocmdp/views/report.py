@@ -1,9 +1,11 @@
 """One page that goes from the model to the certified value, and shows why that is true."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from html import escape
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from ..base.errors import InputError
 from ..base.rationals import Interval, brief_bound, short_text
@@ -47,6 +49,9 @@ from .report_programs import TREND, action_name, listed, program_blocks
 from .report_working import working_blocks
 from .summary import checks, statement_lines
 
+if TYPE_CHECKING:
+    from ..tasks.sweeping import SweepRow
+
 _COUNTER = variable("n")
 _TINY = Fraction(1, 1000)
 
@@ -60,8 +65,16 @@ class Page(str):
         return self.shown
 
 
+def _of_a_sweep(rows: "Sequence[SweepRow]", title: str | None) -> Page:
+    from .sliders import page_of
+
+    text = Page(page_of(rows, title))
+    text.shown = f'<iframe srcdoc="{escape(text)}" sandbox="allow-scripts" width="100%" height="800"></iframe>'
+    return text
+
+
 def report(
-    result: Result,
+    result: "Result | Sequence[SweepRow]",
     analysis: Analysis | None = None,
     format: str = "html",
     title: str | None = None,
@@ -71,9 +84,14 @@ def report(
     """The text of a self-contained page: `format` is "html" or "tex". With `whole`, no table is cut.
 
     σ and the paper's constants come from `analysis`, which is made if none is given and the model has one.
+    The rows of a sweep give a page with a slider for each constant.
     """
     if format not in ("html", "tex"):
         raise InputError(f"unknown format {format!r}: choose html or tex")
+    if not isinstance(result, Result):
+        if format != "html" or analysis:
+            raise InputError("the page of a sweep is HTML, and takes no analysis")
+        return _of_a_sweep(result, title)
     require(result.model, "report")
     if analysis and not analysis.result.model.acts_like(result.model):
         raise InputError("the analysis is of another model than the result")
@@ -110,7 +128,7 @@ def report(
     title = _title(result) if title is None else title
     if format == "tex":
         return latex.page(title, blocks)
-    page = Page(html.page(title, blocks))
+    page = Page(html.page(title, html.fragment(blocks)))
     page.shown = html.fragment([Heading(title), *blocks])
     return page
 

@@ -11,6 +11,7 @@ from proofs_checks.additions.opposite import about_an_end
 from proofs_checks.wording import Statement, between, text
 
 from ...base.clock import time_limited
+from ...base.display import Displayable
 from ...base.errors import InputError
 from ...base.files import FilePath, write_atomically
 from ...base.limits import MAX_PROVED_BYTES
@@ -34,7 +35,7 @@ _WITHOUT_FINITE_MDP = "the theorem does not use the paper's finite MDP, so the s
 
 
 @dataclass(frozen=True)
-class Theorem:
+class Theorem(Displayable):
     """The text of a file for Coq. `proved` says whether Coq has been run on it, and has accepted it."""
 
     source: str = field(repr=False)

@@ -38,6 +38,9 @@ def plot(
     xlabel: str | None = None,
     ylabel: str | None = None,
     logarithmic: bool = False,
+    size: tuple[float, float] | None = None,
+    font_size: float | None = None,
+    dpi: int | None = None,
 ) -> "Figure":
     """Draw a result, a model's diagram, the rows of a sweep, the pieces of a range, a trade-off or a distribution.
 
@@ -45,7 +48,7 @@ def plot(
     those drawn, `residual` takes the asymptote away from the value, and `k` is marked among the gaps.
     The value of each of the `strategies` is drawn beside the best one, with its key as the label.
     In place of the value, a sweep can `draw` a measure, or the `threshold` from which an action is played.
-    `logarithmic` is about the vertical axis.
+    `logarithmic` is about the vertical axis, `size` is in inches, and `font_size` in points.
     """
     if kind not in PLOT_KINDS:
         raise InputError(f"unknown plot {kind!r}: choose from {', '.join(PLOT_KINDS)}")
@@ -55,7 +58,7 @@ def plot(
     from ...tasks.simulation import Simulation
     from ...tasks.tradeoff import Tradeoff
     from . import distributions, models, ranges, sweeps, tradeoffs
-    from .figure import relabel
+    from .styling import restyle
 
     if isinstance(result, Model | Result | Ranges | Tradeoff | Spread | Simulation) and (draw, threshold) != (
         None,
@@ -79,9 +82,7 @@ def plot(
             figure = _figure_of(result, kind, up_to, k, states, residual, strategies or {})
     except OverflowError:
         raise InputError("the values are too large to draw") from None
-    if logarithmic:
-        figure.axes[0].set_yscale("log")
-    relabel(figure, title, xlabel, ylabel)
+    restyle(figure, title, xlabel, ylabel, logarithmic, size, font_size, dpi)
     return figure
 
 
@@ -116,5 +117,5 @@ def require_matplotlib() -> None:
 
 def image(figure: "Figure", format: str) -> bytes:
     output = io.BytesIO()
-    figure.savefig(output, format=format, dpi=150)
+    figure.savefig(output, format=format)
     return output.getvalue()

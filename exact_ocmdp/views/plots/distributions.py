@@ -15,7 +15,7 @@ def figure_of(found: Spread) -> Picture:
         axes.stairs(chances[1:], values, fill=True)
     else:
         axes.vlines(values, 0, chances, linewidth=max(0.5, min(8, 250 / len(values))))
-        axes.plot(values, chances, linestyle="")  # a logarithmic axis takes its range from this
+        axes.plot(values, chances, linestyle="")  # a logarithmic axis takes its range from this curve
         axes.locator_params(axis="x", integer=True)
     for level, quantile in found.quantiles.items():
         if quantile:
@@ -28,10 +28,10 @@ def figure_of(found: Spread) -> Picture:
 def figure_of_paths(found: Simulation) -> Picture:
     if not found.paths:
         raise InputError("the simulation has kept no run to draw; give `simulate` a number of `paths`")
-    figure = headed([f"{found.question} (simulated runs)"], 4)
+    figure = headed([f"{found.result.question} (simulated runs)"], 4)
     axes = figure.add_subplot()
     for path in found.paths:
         axes.step(*zip(*((float(time), counter) for time, counter in path)), where="post", linewidth=1)
-    axes.set(xlabel=found.axes[0], ylabel=literal(found.axes[1]))
+    axes.set(xlabel=found.clock, ylabel=literal(found.result.model.levels.name))
     axes.locator_params(axis="y", integer=True)
     return figure

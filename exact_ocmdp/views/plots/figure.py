@@ -1,18 +1,13 @@
 """What all pictures share."""
 
 import io
-import textwrap
 from collections.abc import Sequence
 from typing import Any
 
 import matplotlib
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.cbook import is_math_text
 from matplotlib.figure import Figure
-from matplotlib.mathtext import MathTextParser
-
-from ...base.errors import InputError
 
 # Publishers refuse Type 3 fonts. The salt and the missing dates make a picture the same each time.
 _SAVING: Any = {"pdf.fonttype": 42, "ps.fonttype": 42, "svg.hashsalt": "exact-ocmdp"}
@@ -22,7 +17,11 @@ _UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 class Picture(Figure):
     """A figure that shows itself in a notebook without a magic, and embeds TrueType fonts however it is saved."""
 
+    questions: Sequence[str] = ()  # that it answers
+    resolution = 150.0  # at which it is saved, in pixels per inch
+
     def savefig(self, *arguments: Any, **options: Any) -> None:
+        options.setdefault("dpi", self.resolution)
         if (metadata := _UNDATED.get(options.get("format", ""))) is not None:
             options.setdefault("metadata", metadata)
         with matplotlib.rc_context(_SAVING):
@@ -36,26 +35,8 @@ class Picture(Figure):
 
 def headed(questions: Sequence[str], height: float) -> Picture:
     figure = Picture(figsize=(7, height), layout="constrained")
-    lines = (textwrap.fill(f"Question: {question}", 105) for question in questions)
-    figure.suptitle(literal("\n".join(lines)), fontsize=9)
+    figure.questions = questions
     return figure
-
-
-def relabel(figure: Figure, title: str | None, xlabel: str | None, ylabel: str | None) -> None:
-    """The labels are those of the first panel. They are the user's own, so $…$ in them is a formula."""
-    if title is not None:
-        figure.suptitle(title, fontsize=12)
-        if len(figure.axes) == 1:
-            figure.axes[0].set_title("")
-    labels = {"xlabel": xlabel, "ylabel": ylabel}
-    for axes in figure.axes[:1]:
-        axes.set(**{name: text for name, text in labels.items() if text is not None})
-    for name, text in {"title": title, **labels}.items():
-        try:
-            for line in filter(is_math_text, (text or "").split("\n")):
-                MathTextParser("path").parse(line)
-        except ValueError:
-            raise InputError(rf"the {name} has a formula that cannot be set; write \$ for a dollar sign") from None
 
 
 def literal(text: str) -> str:

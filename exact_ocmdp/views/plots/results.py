@@ -11,9 +11,9 @@ from matplotlib.ticker import FuncFormatter
 
 from ...base.errors import InputError
 from ...base.rationals import Interval, Value, brief_bound, magnitude
+from ...certificate.extent import counters_drawn
 from ...certificate.result import Result
 from ...model.abilities import require
-from ..extent import counters_drawn
 from .figure import Picture, headed, literal, put_legend
 from .strategies import StrategyPanel, so_many_states
 
