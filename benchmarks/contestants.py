@@ -101,7 +101,12 @@ def ours_as_written(begin: Begin, text: str, question: str) -> Figures:
 
 
 def command(begin: Begin, name: str, text: str, options: str, tuned: str = "") -> Figures:
-    """`ocmdp solve`, from a file to its JSON. `tuned` changes one number of `base.tuning`, as in "LEAP=0"."""
+    """From a file to its JSON, by `solve` unless the options begin with another command.
+
+    `tuned` changes one number of `base.tuning`, as in "LEAP=0".
+    """
+    words = shlex.split(options)
+    chosen = words.pop(0) if words and not words[0].startswith("-") else "solve"
     if tuned:
         setting, value = tuned.split("=")
         getattr(tuning, setting)  # a misspelt name must not pass for a heuristic that is worth nothing
@@ -112,11 +117,11 @@ def command(begin: Begin, name: str, text: str, options: str, tuned: str = "") -
         (path := Path(folder, name)).write_text(text, "utf-8")
         begin()
         began = time.perf_counter()
-        status = cli.main(["solve", str(path), *shlex.split(options), "--json"])
+        status = cli.main([chosen, str(path), *words, "--json"])
         figures: Figures = {"seconds": time.perf_counter() - began, "status": status}
     if status:
         figures["message"] = messages.getvalue().splitlines()[-1]
-    if status == 0 and "inf" not in (lower := json.loads(output.getvalue())["lower"]):
+    if status == 0 and chosen == "solve" and "inf" not in (lower := json.loads(output.getvalue())["lower"]):
         figures["value"] = to_fraction(fmpq(lower))
     return figures
 

@@ -37,7 +37,7 @@ class Extras(NamedTuple):
 def as_asked(model: Model, kind: Kind | None, extras: Extras) -> Model:
     if checked_model(model).asked.deadline and extras.within is not None:
         raise InputError("the question has a deadline already, so --within does not apply")
-    if extras == Extras() and not model.asked.deadline:
+    if extras == Extras() and not (model.asked.deadline or model.asked.variance):
         return prepared_for(model, kind)
     if extras.within is not None:
         model = model.but(asked=model.asked._replace(deadline=TimeBound(exact(extras.within, "--within"))))

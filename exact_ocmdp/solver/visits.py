@@ -11,7 +11,6 @@ from ..base.errors import LimitReached
 from ..base.graphs import strong_components
 from ..base.rationals import ONE, ZERO
 from ..base.settings import ball_precision
-from ..lp.rows import LostPrecision
 from ..lp.wide import WideMatrix
 from ..model.actions import Rule, stopping
 from ..model.model import Model
@@ -37,16 +36,16 @@ def reached(chain: Model, start: Spot, top: int, max_size: int) -> dict[Spot, Ru
     return rules
 
 
-def lowest_recurrent(rules: dict[Spot, Rule]) -> Spot:
-    """As far as these configurations tell."""
+def caught_at(rules: dict[Spot, Rule]) -> Spot | None:
+    """The first configuration of a class from which no step leads out, not even above these."""
     spots = list(rules)
     numbers = {spot: number for number, spot in enumerate(spots)}
     following = {
-        numbers[spot]: {numbers.get((target, spot[1] + change), -1) for _, change, target in rule.moves()} - {-1}
+        numbers[spot]: {numbers.get((target, spot[1] + change), -1) for _, change, target in rule.moves()}
         for spot, rule in rules.items()
     }
-    closed = (part for part in map(set, strong_components(following)) if all(following[each] <= part for each in part))
-    return min((spots[number] for part in closed for number in part), key=lambda spot: spot[::-1])
+    parts = map(set, strong_components({number: targets - {-1} for number, targets in following.items()}))
+    return next((spots[min(part)] for part in parts if all(following[each] <= part for each in part)), None)
 
 
 def visits(rules: dict[Spot, Rule], home: Spot, bits: int) -> dict[Spot, int]:
@@ -61,10 +60,7 @@ def visits(rules: dict[Spot, Rule], home: Spot, bits: int) -> dict[Spot, int]:
     loss, precision = 4 + max(map(len, rows)), 2 * bits + tuning.WIDE_SPARE_BITS
     right = np.array([fmpq(1 << bits if spot == home else -loss) for spot in rules], object)
     with ball_precision(precision):
-        try:
-            solution = WideMatrix(rows, precision).factorized(np.arange(len(rows)))(right)
-        except LostPrecision:
-            return {home: 1 << bits}
+        solution = WideMatrix(rows, precision).factorized(np.arange(len(rows)))(right)
         return {spot: max(0, _floor(x)) for spot, x in zip(rules, solution)} | {home: 1 << bits}
 
 

@@ -64,7 +64,7 @@ class Transient:
                 self._run(recursion)
                 if self._is_whole or self.interval(self.limit).width <= to_fraction(self.tolerance):
                     return
-            depth += 1 + depth // 2
+            depth += 1 + depth // 4
 
     def _relative_tolerance(self) -> fmpq | None:
         """None if the present one suffices. A value of 0 is given up on."""

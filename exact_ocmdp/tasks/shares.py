@@ -10,11 +10,12 @@ from flint import fmpq
 
 from ..base import tuning
 from ..base.errors import InputError, LimitReached
-from ..base.limits import MAX_DISTRIBUTED
-from ..base.rationals import ONE, ZERO, exact_text, to_fmpq, to_fraction
+from ..base.limits import MAX_DISTRIBUTED, MAX_SHARE_BITS
+from ..base.rationals import ONE, ZERO, exact_text, log2, to_fmpq, to_fraction
 from ..certificate.kinds import derived_claim
 from ..certificate.numbers import Json
 from ..certificate.result import Result
+from ..lp.rows import LostPrecision
 from ..model.kinds import COST
 from ..model.model import Model
 from ..model.question import Question
@@ -22,9 +23,10 @@ from ..model.strategy import Strategy, StrategyTable
 from ..solver.chain import chain_of, under
 from ..solver.kinds import solved
 from ..solver.scheme import Effort, Found
-from ..solver.visits import Spot, lowest_recurrent, reached, until_home, visits
+from ..solver.visits import Spot, caught_at, reached, until_home, visits
 from .measuring import total_under
 
+_FAR_BUSIER = 100
 _DIGITS_KEPT = fmpq(1, 10**8)  # the error of a share, over its size
 
 
@@ -39,10 +41,10 @@ def shares_of_time(
     evaluated = (strategy, solved(chain, of_chain, effort._replace(settle=False))) if given else None
     if shortfall := found.shortfall or (evaluated and evaluated[1].shortfall):
         raise LimitReached(shortfall)
-    cycle, way = _Excursion(chain, (of_chain.state, of_chain.level), top, to_fmpq(rest)), None
+    cycle = _Excursion(chain, (of_chain.state, of_chain.level), top, to_fmpq(rest))
     for narrowing in range(tuning.NARROWINGS):
         allowed = cycle.sharpen(question.epsilon, fmpq(10) ** (4 + 12 * narrowing))
-        way = way or _way_home(chain, cycle.home, strategy, question)
+        way = _way_home(chain, cycle.home, strategy, question)
         result = Result.of(found, evaluated=evaluated, shares=cycle.section(way))
         assert result.verified.shares
         lower, upper = result.verified.shares.between(cycle.rarest, cycle.rarest)
@@ -69,17 +71,36 @@ class _Excursion:
     """From one visit at home to the next, as far as a window of levels shows it."""
 
     def __init__(self, chain: Model, start: Spot, top: int | None, rest: fmpq) -> None:
-        self.chain, self._start, self._top, self._rest, self._bits = chain, start, top, rest, 128
+        self.chain, self.home, self._top, self._rest, self._bits = chain, start, top, rest, 128
         if top is not None and not 0 <= chain.level(top) <= MAX_DISTRIBUTED:
             raise InputError(f"--up-to must be a value of the counter, and among its first {MAX_DISTRIBUTED:,}")
         self._height = max(chain.tail_level, start[1], chain.level(top or 0)) + tuning.FIRST_DEPTH + chain.rise
-        self._rules = reached(chain, start, self._height, Effort().max_size)
-        self.home = lowest_recurrent(self._rules)
         self._count()
-        self.home = max(self._counts, key=self._counts.__getitem__)  # so that the way home is short
+
+    def _visits(self) -> dict[Spot, int]:
+        """The home moves to where a run is caught, or is far more often, so that the way home stays short."""
+        while True:
+            self._rules = reached(self.chain, self.home, self._height, Effort().max_size)
+            if (caught := caught_at(self._rules)) and caught != self.home:
+                self.home = caught
+                continue
+            try:
+                counts = visits(self._rules, self.home, self._bits)
+            except LostPrecision:
+                self._use_more_bits()
+                continue
+            busiest = max(counts, key=counts.__getitem__)
+            if counts[busiest] <= _FAR_BUSIER * counts[self.home]:
+                return counts
+            self.home = busiest
+
+    def _use_more_bits(self) -> None:
+        self._bits *= 2
+        if self._bits > MAX_SHARE_BITS:
+            raise LimitReached(f"the shares need numbers of more than {MAX_SHARE_BITS:,} bits; lower --up-to")
 
     def _count(self) -> None:
-        self._counts, times = visits(self._rules, self.home, self._bits), defaultdict[int, fmpq](fmpq)
+        self._counts, times = self._visits(), defaultdict[int, fmpq](fmpq)
         for spot, count in self._counts.items():
             times[self.chain.levels.value(*spot)] += count * self._rules[spot].time
         self._times = {value: times[value] for value in sorted(times) if times[value]}
@@ -90,20 +111,23 @@ class _Excursion:
     def sharpen(self, epsilon: fmpq, margin: fmpq) -> fmpq:
         """Until what is left out is `margin` times smaller than the error allowed in a share. Returns that error."""
         while True:
-            self._count()
             self.listed = self._listed()
             self.rarest = min(
                 filter(self._times.__contains__, self.listed), key=self._times.__getitem__, default=self.listed[0]
             )
             allowed = min(epsilon, _DIGITS_KEPT * self._times.get(self.rarest, self._whole) / self._whole)
             room = allowed * self._whole / (margin * self._height**2)
-            is_low, is_coarse = self._escaping() > room, len(self._rules) * 100 > room
+            escaping = self._escaping()
+            is_low, is_coarse = escaping > room, len(self._rules) * 100 > room
             if not (is_low or is_coarse):
                 return allowed
-            self._bits *= 1 + is_coarse
+            if is_coarse:
+                self._use_more_bits()
             if is_low:
-                self._height += self._height // 2
-                self._rules = reached(self.chain, self._start, self._height, Effort().max_size)
+                # The flow is taken to go on fading as it has so far.
+                needed = self._height * log2(self._whole / room) // max(1, log2(self._whole / escaping))
+                self._height = min(3 * self._height, max(needed, self._height) + self._height // 8 + 1)
+            self._count()
 
     def _escaping(self) -> fmpq:
         flows = (

@@ -75,7 +75,7 @@ def drawn_cases(question: str | Iterable[str] | None = None, max_states: int = 6
     target, bits = strategies.integers(0, max_states - 1), strategies.integers(1, _RAREST_BITS)
     outcomes = strategies.lists(strategies.tuples(target, bits), max_size=_MOST_OUTCOMES - 1)
     eighths = strategies.integers(-8 * _DEAREST, 8 * _DEAREST).map(lambda number: Fraction(number, 8))
-    costs = strategies.integers(0, _DEAREST).map(Fraction) | eighths
+    costs = strategies.just(Fraction(0)) | strategies.integers(0, _DEAREST).map(Fraction) | eighths
     action = strategies.tuples(costs, target, outcomes)
     states = strategies.lists(
         strategies.lists(action, min_size=1, max_size=_MOST_ACTIONS), min_size=1, max_size=max_states

@@ -112,7 +112,7 @@ def report(
     blocks += [Heading(result.kind.words.heading), *_answer_blocks(result, whole)]
     if model.has_choices or not result.kind.has_handout:
         blocks += [Heading("The strategy"), *result_strategy_blocks(result, whole)]
-    if result.measures:
+    if result.measures or result.variance:
         blocks += [Heading("The measures"), *measure_blocks(result)]
     blocks += [Heading("Why it is true"), *working_blocks(result, whole)]
     # The programs are about the helper states too, and about whatever fills in at high levels.

@@ -137,6 +137,7 @@ def test_every_option_has_help_and_every_example_runs(ocmdp, name):
     ocmdp("solve", "two_slopes", "--strategy", "s.txt")
     Path("formula.cnf").write_text("p cnf 1 1\n1 0\n")
     examples = ocmdp(name, "--help").out.split("examples:\n")[1].split("\n\n")[0].splitlines()
+    examples = [line for line in examples if "mysolver" not in line]  # which is the user's own program
     assert examples and [ocmdp(*shlex.split(line)[1:]).status for line in examples] == [0] * len(examples)
 
 

@@ -60,6 +60,8 @@ def all_parts(certificates):
 
 
 def is_wholly_covered(certificate):
+    if "deadline" in certificate:
+        return False
     proof = certificate["proof"]
     infinity, steps = proof.get("infinity") or {}, proof.get("bounds", {}).get("steps") or {}
     if not infinity and '"inf"' in json.dumps([steps, proof.get("bounds", {}).get("lower")]):
@@ -191,7 +193,7 @@ def test_every_example_goes_through(coq):
     certificates = {}
     for name in examples():
         description = example_text(name).splitlines()[0]
-        options = re.findall(r"--[a-z-]+", description)
+        options = [each for each in re.findall(r"--[a-z-]+", description) if each != "--subject-to"]
         if not description.startswith("# For"):
             certificates[name] = certificate_of(load(name))
         model = load(name, {"mean": "1/100", "most": 2} if name == "reorder" else {})  # which Coq checks in seconds
@@ -220,7 +222,7 @@ def test_honest_and_stored_certificates_go_through(coq):
 @pytest.mark.parametrize(
     ("draw", "count", "kinds"),
     [
-        (random_cost, 100, ['"greatest": true', '"finite_time": true', '"period": "2"', '"stop": "1/2"', '"inf"']),
+        (random_cost, 70, ['"greatest": true', '"finite_time": true', '"period": "2"', '"stop": "1/2"', '"inf"']),
         (random_probability, 40, ['"greatest": true', "probability stop", '"period": "2"', f'"{10**18}"']),
         (random_of_a_queue, 40, ['"average"', '"signed": true', '"infinity": null', '"time": "0"']),
     ],

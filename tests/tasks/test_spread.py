@@ -21,6 +21,7 @@ from exact_ocmdp import (
     load,
     parse_model,
     plot,
+    report,
     simulate,
     solve,
     sweep,
@@ -230,6 +231,12 @@ def test_the_shares_with_rates_that_keep_changing_and_a_given_strategy():
     assert all(_holds(share, poisson.pmf(int(value), 3)) for value, share in found.probabilities.items())
 
 
+def test_a_counter_that_stays_far_from_its_start():
+    found = distribution(parse_model("start q(0)\nq when 0.. rates -> 200: q(+1), n: q(-1)"), average=True)
+    assert found.quantiles["0.99"].upper == poisson.ppf(0.99, 200)
+    assert float(found.probabilities[0].lower) == pytest.approx(math.exp(-200), rel=1e-7, abs=0)
+
+
 @pytest.mark.parametrize(
     ("text", "asked", "cause"),
     [
@@ -251,6 +258,13 @@ def test_the_shares_with_rates_that_keep_changing_and_a_given_strategy():
 def test_refusals(text, asked, cause):
     with pytest.raises(InputError, match=cause):
         solve(parse_model(text), **asked)
+
+
+def test_a_model_that_was_read_for_a_variance_keeps_to_it():
+    model = load(BUSY, variance=True)
+    assert "variance = 3" in report(solve(model))
+    with pytest.raises(InputError, match="that of a total cost"):
+        solve(model, probability="zero")
 
 
 def test_two_closed_classes_have_no_distribution():
@@ -297,8 +311,9 @@ def test_a_simulation_stops_at_the_deadline(question):
 
 def test_the_commands(ocmdp):
     data = ocmdp("distribution", QUEUE, "--average", "--json", "--certificate", "c.json", "-o", "t.csv").json
-    assert data["quantiles"] == {"0.5": None, "0.9": "3", "0.99": "6"}
-    assert data["quantile_bounds"]["0.5"] == {"lower": "0", "upper": "1"}  # the share of 0 is exactly a half
+    assert (data["quantiles"]["0.9"], data["quantiles"]["0.99"]) == ("3", "6")
+    assert data["quantile_bounds"]["0.5"]["lower"] == "0"  # its share is exactly a half, which leaves 1 open
+    assert ocmdp("distribution", BUSY, "--json").json["quantiles"]["0.5"] is None  # a time only has bounds
     assert "with the counter at 3" in ocmdp("check", "c.json", "--model", QUEUE).out
     assert Path("t.csv").read_text().splitlines()[-1].startswith("the rest,")
     assert "  0.99: 145" in ocmdp("distribution", DATA / "spread/slow_walk.ocmdp", "--log", "-o", "d.svg").out
