@@ -126,7 +126,7 @@ class _Excursion:
             if is_low:
                 # The flow is taken to go on fading as it has so far.
                 needed = self._height * log2(self._whole / room) // max(1, log2(self._whole / escaping))
-                self._height = min(3 * self._height, max(needed, self._height) + self._height // 8 + 1)
+                self._height = min(3 * self._height, max(needed, self._height) * 6 // 5 + 1)
             self._count()
 
     def _escaping(self) -> fmpq:
