@@ -215,6 +215,10 @@ def test_the_quantiles_of_a_time():
     low, high = found.quantiles["0.9"]
     assert _busy_ends_within(low) < 0.9 < _busy_ends_within(high) and high - low < 1e-4
     assert _holds(found.tail, 1 - _busy_ends_within(max(found.probabilities)))
+    axes = plot(found, logarithmic=True).axes[0]
+    lowest, highest = axes.get_ylim()
+    drawn = [chance.lower for value, chance in found.probabilities.items() if value]
+    assert axes.get_yscale() == "log" and 0 < lowest <= min(drawn) and max(drawn) <= highest
 
 
 def test_small_shares_keep_their_digits():

@@ -15,8 +15,8 @@ def figure_of(found: Spread) -> Picture:
         axes.stairs(chances[1:], values, fill=True)
     else:
         axes.vlines(values, 0, chances, linewidth=max(0.5, min(8, 250 / len(values))))
-        axes.plot(values, chances, linestyle="")  # a logarithmic axis takes its range from this curve
         axes.locator_params(axis="x", integer=True)
+    axes.plot(values, chances, linestyle="")  # a logarithmic axis takes its range from this curve
     for level, quantile in found.quantiles.items():
         if quantile:
             axes.axvline(place := float(quantile.upper), color="C1", linestyle=":")
