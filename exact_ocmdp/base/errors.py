@@ -53,7 +53,7 @@ STOPS = LimitReached, KeyboardInterrupt, MemoryError
 def why_stopped(stop: BaseException, *, has_bounds: bool = False) -> str:
     if has_bounds and isinstance(stop, NothingFound):
         return stop.reason
-    if isinstance(stop, LimitReached):
+    if isinstance(stop, LimitReached | InputError):
         return str(stop)
     return "out of memory" if isinstance(stop, MemoryError) else "interrupted"
 

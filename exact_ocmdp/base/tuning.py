@@ -142,10 +142,8 @@ FINER_THAN_ASKED = 10**5  # the numbers on the way are so much closer than ε, o
 PRICE_ROUNDS = 200  # of solving at new prices
 PRICE_RETREATS = 8  # halvings of the way back to prices that had an answer
 PRICES_BEFORE_UNMET = 2  # rounds of raising the prices, before the constraints are tried without the cost
-CROSSINGS, MOST_LOTTERIES = (
-    60,
-    40,
-)  # of the strategies in a mixture, and the configurations at which they may then differ
+CROSSINGS = 60  # rounds of crossing the strategies of a mixture
+MOST_LOTTERIES = 40  # configurations at which those strategies may then still differ
 LOTTERY_DIGITS = 6  # that a rounded probability has beyond ε
 
 # Deadlines, variances and distributions

@@ -12,7 +12,8 @@ from ..views.plots import image, plot, require_matplotlib
 from .options import LABELS, labels_of
 from .shared import check_outputs, note_unused, required_ending, saved
 
-_TABLES, _PICTURES = ("csv", "md", "tex"), ("pdf", "png", "svg")
+_TABLES = ("csv", "md", "tex")
+PICTURES = ("pdf", "png", "svg")
 
 
 class TableOrFigure:
@@ -20,9 +21,9 @@ class TableOrFigure:
 
     def __init__(self, options: Namespace, has_table: bool = True) -> None:
         check_outputs(options, options.output, getattr(options, "certificate", None))
-        known = (*_TABLES, *_PICTURES) if has_table else _PICTURES
+        known = (*_TABLES, *PICTURES) if has_table else PICTURES
         self.options, self.ending = options, required_ending(options, known) if options.output else ""
-        if self.ending in _PICTURES:
+        if self.ending in PICTURES:
             require_matplotlib()
         else:
             note_unused(options, LABELS, "no figure is drawn")
@@ -31,7 +32,7 @@ class TableOrFigure:
         """`table` takes the file's ending. Returns the exit status."""
 
         def write(path: str) -> None:
-            if self.ending in _PICTURES or table is None:
+            if self.ending in PICTURES or table is None:
                 write_atomically(path, image(plot(subject, **labels_of(self.options)), self.ending))
             else:
                 write_atomically(path, table(self.ending))

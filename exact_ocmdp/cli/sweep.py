@@ -18,12 +18,11 @@ from ..views.plots import image, plot, require_matplotlib
 from ..views.sliders import page_of
 from ..views.sweep_tables import LATEX_DIGITS, SweepTable
 from .options import LABELS, labels_of
-from .outputs import stored_certificates
+from .outputs import PICTURES, stored_certificates
 from .shared import assignments, check_ending, check_outputs, emit, note_unused, request_of
 
 _ENDINGS = {".csv": "csv", ".md": "markdown", ".tex": "latex", ".pdf": "pdf", ".png": "png", ".svg": "svg"}
 _ENDINGS |= {".html": "html", ".htm": "html"}
-_PICTURES = ("pdf", "png", "svg")
 
 
 def run_sweep(options: Namespace) -> int:
@@ -33,7 +32,7 @@ def run_sweep(options: Namespace) -> int:
     epsilon = _epsilon(options, format)
     if format == "html":
         note_unused(options, ("draw", "threshold", "digits", *LABELS[1:]), "a page is written")
-    elif format not in _PICTURES:
+    elif format not in PICTURES:
         note_unused(options, ("draw", *LABELS), "a table is written, and no figure")
     lists = {name: split_list(values) for name, values in assignments(options.const).items()}
     starts = [start for listed in options.start or () for start in _starts_in(listed)]
@@ -62,7 +61,7 @@ def run_sweep(options: Namespace) -> int:
             setting = ", ".join([*(f"{name}={value}" for name, value in row.constants.items()), *filter(None, [start])])
             print(f"{row.status} at {setting}: {row.message}", file=sys.stderr)
     paths, failure = stored_certificates([row.certificate for row in rows], folder, Path(options.model).stem)
-    if format in _PICTURES:
+    if format in PICTURES:
         figure = plot(rows, draw=options.draw, threshold=options.threshold, **labels_of(options))
         write_atomically(options.output, image(figure, format))
         print(f"Wrote {options.output}.")
@@ -92,10 +91,10 @@ def _starts_in(listed: str) -> list[str]:
 
 def _format(options: Namespace) -> str:
     by_ending = _ENDINGS.get(Path(options.output or "").suffix.lower(), "csv")
-    if options.format and by_ending in (*_PICTURES, "html"):
+    if options.format and by_ending in (*PICTURES, "html"):
         owner = "a page's" if by_ending == "html" else "a picture's"
         raise InputError(f"{options.output}: this ending is {owner}, and --format asks for a table")
-    if by_ending in _PICTURES:
+    if by_ending in PICTURES:
         require_matplotlib()
     return str(options.format or by_ending)
 

@@ -40,21 +40,9 @@ _WITH_RESETS = {
 
 # With constraints or a ratio there is a claim at the start, and no table of values.
 ONLY_WITHOUT_PRICES = {
-    *("analyze", "paper", "everywhere", "best actions", "curves", "residual", "bound"),
-    *(
-        "closed-form",
-        "symbols",
-        "ranges",
-        "evaluate",
-        "report",
-        "plot",
-        "export",
-        "convert",
-        "tradeoff",
-        "distribution",
-    ),
+    *("analyze", "paper", "everywhere", "best actions", "curves", "residual", "bound", "closed-form", "symbols"),
+    *("ranges", "evaluate", "report", "plot", "export", "convert", "tradeoff", "distribution"),
 }
-
 
 # The same holds within a deadline. A variance is reported by the commands that are named here.
 ONLY_WITHOUT_A_DEADLINE = ONLY_WITHOUT_PRICES - {"evaluate", "distribution"} | {"--save-strategy"}

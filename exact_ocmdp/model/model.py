@@ -207,7 +207,7 @@ class Model(Displayable):
         return Action(self.states[rule.state], outcomes, rule.name, cost, (rule.low, rule.high))
 
     def is_exponential(self, rule: Rule) -> bool:
-        """Whether the time of its step is, and with that its cost."""
+        """Whether its step takes an exponentially distributed time. Its cost then has such a distribution too."""
         return rule.rates or bool(self.prism and self.prism.is_continuous and rule.is_played)
 
     def is_helper(self, state: int) -> bool:

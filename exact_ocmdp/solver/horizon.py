@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from flint import fmpq, fmpq_poly, fmpz
+from flint import fmpq, fmpq_poly
 from numpy.typing import NDArray
 
 from ..base.clock import checkpoint
@@ -147,9 +147,7 @@ class Recursion:
         rows = [self._row(number, step, rate) for number, steps in enumerate(horizon.steps) for step in steps]
         scales = [common_denominator([gained, *chances.values()]) for gained, chances in rows]
         self.lasts = list(map(horizon.last, range(self.size)))
-        self.common = fmpz(1)
-        for scale in {*scales, *(last.q for last in self.lasts)}:
-            self.common = self.common.lcm(scale)
+        self.common = common_denominator([*(ONE / scale for scale in set(scales)), *self.lasts])
         self._scales, self._gained = _integers(scales), _integers([row[0] * s for row, s in zip(rows, scales)])
         self._weights = _integers([p * scale for (_, chances), scale in zip(rows, scales) for p in chances.values()])
         self._odds = np.array([float(p) for _, chances in rows for p in chances.values()])

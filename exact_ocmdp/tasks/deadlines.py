@@ -103,7 +103,7 @@ class Transient:
         return _from_double(values[-1])
 
     def _run(self, recursion: Recursion) -> None:
-        """The bound that needs only one strategy is that of the certificate's."""
+        """One bound is over all strategies. The other is the value of one strategy, whose changes are recorded."""
         (self.unit, slack), greatest = self._unit(recursion), self.question.maximize
         (self.lows, below), (self.highs, above) = (
             recursion.rounded(self.steps, self.unit, self._fars[up], up, greatest, None if up == greatest else slack)
@@ -146,7 +146,7 @@ class Transient:
             )
 
     def _unit(self, recursion: Recursion) -> tuple[int, int]:
-        """With how many units an action may lose before the strategy changes it."""
+        """The denominator of the rounded values, and how many of its units an action may lose before it is replaced."""
         bits = recursion.common.bit_length() * (self.steps + 1)
         is_cheap = bits <= tuning.SHORT_BITS and self.horizon.work(self.steps) <= 2 * tuning.SHORT_WORK
         if self._is_whole and is_cheap and not self.in_time:

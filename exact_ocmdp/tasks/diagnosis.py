@@ -39,7 +39,7 @@ def _best(mdp: ExplicitMdp, outlooks: list[Value]) -> int:
 
 
 def of_values(mdp: ExplicitMdp, right: Sequence[Value], claims: Mapping[int, Value], wrong: Sequence[int]) -> list[str]:
-    """`wrong` are the states whose claims are."""
+    """`wrong` lists the states at which the claim is wrong."""
     if any(isinstance(claim, float) and claim != math.inf for claim in claims.values()):
         return []  # nan or minus infinity speaks for itself
     if ended := [state for state in wrong if state in mdp.goal]:
@@ -75,18 +75,22 @@ def _direction(
     return [f"Wherever it is wrong, it is {side}."]
 
 
+def _first_alike(outlooks: list[Value], claim: Value) -> int | None:
+    """The first action that gives the claimed value, up to rounding."""
+    return next((action for action, outlook in enumerate(outlooks) if _apart(outlook, claim) <= _ROUNDING), None)
+
+
 def _like_another_action(mdp: ExplicitMdp, state: int, right: Sequence[Value], claim: Value) -> list[str]:
     outlooks = _outlooks(mdp, state, right)
-    alike = (action for action, outlook in enumerate(outlooks) if _apart(outlook, claim) <= _ROUNDING)
-    if (action := next(alike, None)) is None:
+    if (action := _first_alike(outlooks, claim)) is None:
         return []
     return [f"At state {state} it is what action {action} gives, but action {_best(mdp, outlooks)} is better."]
 
 
 def _breach(mdp: ExplicitMdp, state: int, claim: Value, outlooks: list[Value], residual: Value) -> str:
     best = _best(mdp, outlooks)
-    alike = [action for action, outlook in enumerate(outlooks) if _apart(outlook, claim) <= _ROUNDING]
-    source = f", as action {alike[0]} does" if alike else ""
+    alike = _first_alike(outlooks, claim)
+    source = "" if alike is None else f", as action {alike} does"
     size = "" if residual == math.inf else f" (a relative {brief_bound(residual, up=False)})"
     cost = "" if mdp.asked.is_probability else f", which costs {shown(mdp.moves[state][best].cost)},"
     return (

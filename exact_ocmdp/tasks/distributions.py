@@ -37,7 +37,7 @@ DEFAULT_QUANTILES = ("0.5", "0.9", "0.99")
 
 @dataclass(frozen=True, repr=False)
 class Spread(Displayable):
-    """`probabilities` has that of each value or, for a time, that of a time up to it and beyond the one before.
+    """`probabilities` has an entry for each value. For a continuous time, it covers the span since the value before.
 
     `tail` has all the rest. Each quantile lies in its interval, and is None if it lies beyond the values listed.
     """

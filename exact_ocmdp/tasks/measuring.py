@@ -33,7 +33,7 @@ def measured(model: Model, strategy: StrategyTable, question: Question, effort: 
         try:
             solution = total_under(chain_of(model, strategy, terms), strategy, question, effort)
         except (InputError, *STOPS) as obstacle:
-            reason = str(obstacle) if isinstance(obstacle, InputError) else why_stopped(obstacle)
+            reason = why_stopped(obstacle)
             note(f"the measure {quoted(name)} has no value here. With it as the cost of this strategy, {reason}")
             continue
         if solution.shortfall:

@@ -35,18 +35,20 @@ _Answer = TypeVar("_Answer", bound=_HasVariance)
 
 
 def with_a_close_variance(question: Question, answer: Callable[[Question], _Answer]) -> _Answer:
-    """An error in the mean counts about twice the mean times, so that is found more closely."""
+    """Narrows ε until the variance is within it. Squaring the mean multiplies its error by about twice the mean."""
     closer = replace(question, epsilon=question.epsilon / tuning.FINER_THAN_ASKED)
     for _ in range(tuning.NARROWINGS):
         variance = (result := answer(closer)).variance
         if variance is None or variance.exact:
             return result
         allowed = question.epsilon * (to_fmpq(Fraction(variance.lower)) if question.relative else ONE)
-        if variance.width == math.inf or (width := to_fmpq(Fraction(variance.width))) > allowed:
-            share = ONE / 10**10 if variance.width == math.inf else (allowed or question.epsilon) / width
-            closer = replace(closer, epsilon=closer.epsilon * share / 100)
+        if variance.width == math.inf:
+            share = ONE / 10**10
+        elif (width := to_fmpq(Fraction(variance.width))) > allowed:
+            share = (allowed or question.epsilon) / width
         else:
             return result
+        closer = replace(closer, epsilon=closer.epsilon * share / 100)
     note("the bounds of the variance did not come within eps")
     return result
 
@@ -62,21 +64,17 @@ def variance_section(model: Model, valued: Found, effort: Effort) -> Json | None
         note("there is no variance, since the strategy is not proved to attain the infinite value")
         return None
     moments, sides = _Moments(valued), list[Json]()
-    for is_upper in (False, True):
-        chain = moments.chain(is_upper)
-        if sides and chain.rules == moments.chain(False).rules:
-            sides.append(sides[0])
-            continue
+    lower, upper = moments.chain(is_upper=False), moments.chain(is_upper=True)
+    for chain in [lower] if lower.rules == upper.rules else [lower, upper]:
         try:
             found = total_under(chain, moments.strategy, valued.question, effort)
         except (InputError, *STOPS) as obstacle:
-            reason = str(obstacle) if isinstance(obstacle, InputError) else why_stopped(obstacle)
-            note(f"the variance was not found. For the second moment of the cost, {reason}")
+            note(f"the variance was not found. For the second moment of the cost, {why_stopped(obstacle)}")
             return None
         sides.append({"signed": found.question.signed, **derived_claim(found)})
     return {
         "exponential": exponential,
-        "moments": {"height": str(moments.height), "lower": sides[0], "upper": sides[1]},
+        "moments": {"height": str(moments.height), "lower": sides[0], "upper": sides[-1]},
     }
 
 

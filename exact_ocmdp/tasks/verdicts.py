@@ -12,8 +12,8 @@ from .outside import NoAnswer, OutsideSolver
 
 class CaseVerdict(NamedTuple):
     case: Case
-    wrong: Sequence[str] = ()  # a line for each number that is
-    unread: Sequence[str] = ()  # and for each place without one
+    wrong: Sequence[str] = ()  # a line for each wrong number
+    unread: Sequence[str] = ()  # a line for each place without a number
     seen: Sequence[str] = ()
     excuse: str = ""  # "beyond doubles" or "known"
 

@@ -253,7 +253,7 @@ def _strategy_json(result: Result) -> dict[str, Any]:
         return {"schedule": result.schedule.described()}
     strategy = result.strategy
     data: dict[str, Any] = {
-        "strategy": {name: strategy.describe(name) for name in strategy.choosing_states()},
+        "strategy": strategy.described(),
         "unsettled": {name: str(counter) for name, counter in strategy.unsettled.items()},
         "height": result.height,
         "period": result.period,

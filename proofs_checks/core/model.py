@@ -39,7 +39,7 @@ def shifted(polynomial: Sequence[_Exact], by: int) -> list[_Exact]:
 class Action:
     # Set only by the section `varying`: the polynomials that take the place of all its numbers.
     varying: list[list[Fraction]] | None = None
-    is_exponential = False  # set only by the section `variance`: whether its cost is, and not fixed
+    is_exponential = False  # set only by the section `variance`: whether its cost is exponentially distributed
 
     def __init__(
         self,

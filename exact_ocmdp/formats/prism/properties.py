@@ -8,6 +8,7 @@ from typing import NamedTuple, NoReturn
 
 from ...base.errors import InputError
 from ...base.files import plain
+from ...base.tokens import NESTING
 from ..property_files import LABEL_OR_COMMENT, without_comments
 from ..request import Request
 from .goals import AVOIDING_A_TARGET, LONG_RUN, REACHING_A_TARGET, UNTIL_A_TARGET, UP_TO_A_DEADLINE, Goal, goal_for
@@ -157,11 +158,11 @@ class _PropertyReader:
 
 
 def _end_of_a_number(text: str, position: int) -> int:
-    """Nothing parts a time bound from the condition after it, so it ends where no sign continues it."""
+    """No separator follows a time bound. It ends at the first operand that has no arithmetic sign after it."""
     while operand := _OPERAND.match(text, position):
         position, depth = operand.end(), int(operand[0].endswith("("))
         while depth and position < len(text):
-            depth += {"(": 1, ")": -1}.get(text[position], 0)
+            depth += NESTING.get(text[position], 0)
             position += 1
         if not (sign := _SIGN.match(text, position)):
             break

@@ -46,7 +46,7 @@ def page_of(rows: Sequence[SweepRow], title: str | None = None) -> str:
         [
             Heading("The model"),
             Paragraph("The sliders replace the values in it."),
-            Code([*lines[:_LINES], *["…"][: len(lines) > _LINES]]),
+            Code(lines if len(lines) <= _LINES else [*lines[:_LINES], "…"]),
         ]
     )
     scripts = f'<script id="data" type="application/json">{stored}</script>\n<script>\n{script}</script>'
@@ -67,11 +67,11 @@ def interval_text(interval: Interval) -> str:
 
 
 def _entry(row: SweepRow) -> dict[str, Any]:
-    remarks = (
-        [f"{_FAILED[row.status]}: {row.message}."]
-        if row.status in _FAILED
-        else [f"Note: {row.message}."] * bool(row.message)
-    )
+    remarks = []
+    if row.status in _FAILED:
+        remarks.append(f"{_FAILED[row.status]}: {row.message}.")
+    elif row.message:
+        remarks.append(f"Note: {row.message}.")
     if row.interval is None:
         return {"value": "No verified value", "remarks": " ".join(remarks)}
     if row.as_written:
