@@ -8,7 +8,7 @@ from .additions.ending import check_ending
 from .additions.evaluation import Played, induced_chain
 from .additions.probability import check_probability
 from .additions.programs import CheckedComponent, check_programs
-from .additions.varying import relaxed, varies
+from .additions.varying import against_the_strategy, relaxed, varies
 from .core.bounds import Bounds, CostBounds, check_lower, check_upper, read_shape, read_strategy
 from .core.claim import Claim, Ends, EndsAt, check_claim, intervals_of, read_ends
 from .core.infinity import check_infinity
@@ -82,9 +82,7 @@ class VaryingBounds(Bounds):
         shape = read_shape(height, "1", model)
         played = Played(shape, rows := read_strategy(strategy, model, shape))
         self.cut = integer(raw_cut, "proof.cut", shape.height, MAX_LEVEL)
-        # Every choice of the parts must count, so none may be left out for being unstable or slow.
-        against = objective._replace(greatest=not objective.greatest, among_stable=False)
-        against = against._replace(finite_time=objective.finite_time and not objective.signed)
+        against = against_the_strategy(objective)
         chain = induced_chain(played, model, against)
         self.models = relaxed(model, self.cut, objective), relaxed(chain, self.cut, against)
         parts = (fields(raw, "proof.all or proof.own", "lower upper proof") for raw in raw_sides)

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Any, NamedTuple
 
-from .additions.evaluation import Played, induced_chain, read_played, shortened
+from .additions.evaluation import Played, chain_objective, induced_chain, read_played, shortened
 from .additions.lotteries import Mixture
-from .additions.measures import CheckedMeasure, read_terms, repriced
+from .additions.measures import CheckedMeasure, measure_objective, read_terms, repriced
 from .additions.shares import Shares, until_home
 from .additions.variance import second_moment, unrolled, variance_between
 from .additions.varying import varies
@@ -42,8 +42,7 @@ def check_strategy(sections: Json, model: Model, claim: Claim, proved: Proved | 
     if sections["evaluation"] is not None:
         raw, *ends_and_proof = fields(sections["evaluation"], "evaluation", "strategy lower upper proof")
         strategy, whose = read_played(raw, model), "the evaluated strategy"
-        # Without choices, least and greatest agree.
-        chain = induced_chain(strategy, model, model.objective._replace(greatest=False, among_stable=True))
+        chain = induced_chain(strategy, model, chain_objective(model))
         valued = chain, *check_derived(ends_and_proof, chain, strategy.start(*claim[:2]), claim.counter)
         evaluated = valued[1]._replace(state=claim.state)
         found = AboutStrategy([fact_of_evaluation(model, evaluated, _manner(valued[2]))], strategy, evaluated)
@@ -134,9 +133,7 @@ def _check_measures(
         if label in labels:
             raise Malformed("measures.name: a name appears twice")
         labels.add(label)
-        objective = model.objective._replace(
-            greatest=False, finite_time=not model.average, signed=flag(signed, "measures.signed"), among_stable=True
-        )
+        objective = measure_objective(model, flag(signed, "measures.signed"))
         chain = well_formed(induced_chain(played, model, objective, partial(repriced, terms)))
         claim, proved = check_derived(ends_and_proof, chain, played.start(state, counter), counter)
         quantity = "long-run average" if model.average else "expected total"

@@ -3,15 +3,21 @@
 import re
 import shutil
 import subprocess
+from itertools import islice
 
 import pytest
 
-from exact_ocmdp.formats.coq.questions import outline_term, proof_of
-from exact_ocmdp.formats.coq.source import proof_sources
-from exact_ocmdp.formats.coq.terms import claim_term, model_term
+from exact_ocmdp.formats.coq.claims import Claims
+from exact_ocmdp.formats.coq.questions import kind_of
+from exact_ocmdp.formats.coq.source import DATA_SCOPE, THEOREM_SCOPE, data_and_theorems, proof_sources
 from exact_ocmdp.tasks.proving.running import find_coqc
-from proofs_checks.versions import in_current_version
 
+from .checker.forging import noting_failures
+
+_VERDICT = """Eval vm_compute in
+  let all := {kind}Soundness.conditions the_model {question} {claim} Data.proof{module} in
+  (Checker.all_pass all, Checker.failed all).
+"""
 needs_coq = pytest.mark.skipif(not (shutil.which("coqc") or shutil.which("rocq")), reason="Coq is not installed")
 
 
@@ -34,25 +40,33 @@ class Coq:
         return coqc("-noglob", "-Q", ".", "ExactOCMDP", f"{name}.v", folder=self.folder)
 
     def failures(self, certificates, edit=str):
-        """For each, the conditions that fail. `edit` may change the text of the terms."""
-        certificates = list(map(in_current_version, certificates))
-        proofs = list(map(proof_of, certificates))
-        text = f"From ExactOCMDP Require Tables {' '.join({proof.soundness for proof in proofs})}.\n"
-        text += "Import Tables.\nOpen Scope string_scope.\nOpen Scope Q_scope.\n"
-        for number, (certificate, proof) in enumerate(zip(certificates, proofs)):
-            text += edit(
-                f"Module Case{number}. Import {proof.specification.replace('Specification', 'Checker')}.\n"
-                f"Definition m : model := {model_term(certificate)}.\n"
-                f"Definition c : claim := {claim_term(certificate)}.\n"
-                f"Definition w (names : list string) := {proof.witness}.\n"
-                f"Eval vm_compute in\n"
-                f"  let all := {proof.soundness}.conditions m {proof.question} c {outline_term(certificate)}"
-                f" (w (states m)) in (all_pass all, failed all).\nEnd Case{number}.\n"
-            )
-        answers = re.findall(r"= \((true|false),\s*\[(.*?)\]\)", self.run(text), re.S)
+        """For each, the conditions that fail in any of its theorems. `edit` may change the text of the terms."""
+        with noting_failures():
+            cases = list(map(Claims, certificates))
+            texts = ["\f".join(data_and_theorems(claims, _VERDICT)) for claims in cases]
+        texts = [edit(each).split("\f") for each in texts]
+        found = {}
+        for kind in set(map(kind_of, cases)):
+            numbers = [number for number, claims in enumerate(cases) if kind_of(claims) == kind]
+            verdicts = self._verdicts(kind, {number: texts[number] for number in numbers})
+            found |= {number: set().union(*islice(verdicts, len(cases[number].all))) for number in numbers}
+            assert next(verdicts, None) is None
+        return [found[number] for number in range(len(cases))]
+
+    def _verdicts(self, kind, texts):
+        """An import takes Coq longer than most cases, so they share theirs."""
+        data = "".join(f"Module Case{n}.\n{each}End Case{n}.\n" for n, (each, _) in texts.items())
+        stated = "".join(
+            f"Module Case{n}.\nModule Data := All.Case{n}.\n{each}End Case{n}.\n" for n, (_, each) in texts.items()
+        )
+        printed = self.run(
+            f"From ExactOCMDP Require Tables {kind}Soundness.\nModule Lemmas := Tables.\n"
+            f"Module All.\n{DATA_SCOPE.format(kind=kind)}{data}End All.\n{THEOREM_SCOPE.format(kind=kind)}{stated}"
+        )
+        answers = re.findall(r"= \((true|false),\s*\[(.*?)\]\)", printed, re.S)
         assert [verdict == "true" for verdict, _ in answers] == [not names for _, names in answers]
-        assert len(answers) == len(certificates)
-        return [set(re.findall(r'"(.*?)"', names)) for _, names in answers]
+        assert len(answers) == stated.count("Eval vm_compute")
+        return (re.findall(r'"(.*?)"', names) for _, names in answers)
 
     def failing(self, certificates):
         """Of named certificates, those that do not go through, with the conditions that they fail."""

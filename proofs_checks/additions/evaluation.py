@@ -49,6 +49,11 @@ def read_played(value: Any, model: Model) -> Played:
     return played
 
 
+def chain_objective(model: Model) -> Objective:
+    """Without choices, least and greatest agree."""
+    return model.objective._replace(greatest=False, among_stable=True)
+
+
 def induced_chain(played: Played, model: Model, objective: Objective, reprice: Repricing | None = None) -> Model:
     """The chain has one copy of the states for each residue of the counter, or, for a strategy
     that switches, one copy for before and one for after. Copy c of state q has the number c·n + q.

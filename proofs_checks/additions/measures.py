@@ -7,9 +7,10 @@ from typing import Any, NamedTuple
 
 from .. import limits
 from ..core.claim import Claim
-from ..core.model import Action, Model
+from ..core.model import Action, Model, Objective
 from ..core.reading import fields, flag, integer, items
 from ..limits import MAX_LEVEL, MAX_VARYING_DEGREE
+from .evaluation import chain_objective
 from .lotteries import Mixture
 from .polynomials import Polynomial, product, read_polynomial, total
 
@@ -32,6 +33,10 @@ class CheckedMeasure(NamedTuple):
     name: str
     terms: CheckedTerms
     claim: Claim
+
+
+def measure_objective(model: Model, signed: bool) -> Objective:
+    return chain_objective(model)._replace(finite_time=not model.average, signed=signed)
 
 
 def read_terms(value: Any, model: Model) -> CheckedTerms:

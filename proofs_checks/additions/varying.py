@@ -32,6 +32,12 @@ def varies(model: Model) -> bool:
     return any(action.varying for action in model.actions)
 
 
+def against_the_strategy(objective: Objective) -> Objective:
+    """Every choice of the parts must count, so none may be left out for being unstable or slow."""
+    finite_time = objective.finite_time and not objective.signed
+    return objective._replace(greatest=not objective.greatest, among_stable=False, finite_time=finite_time)
+
+
 def relaxed(model: Model, cut: int, objective: Objective) -> Model:
     """Each varying action gives way to one for each level below the cut, and then to its parts."""
     limits.on_derived_actions("varying", sum(len(a.among(range(1, cut))) for a in model.actions if a.varying))

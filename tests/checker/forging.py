@@ -3,6 +3,7 @@
 import copy
 import json
 import math
+from contextlib import ExitStack, contextmanager
 from fractions import Fraction
 from pathlib import Path
 from unittest import mock
@@ -241,21 +242,25 @@ def paths(node, prefix=""):
         yield from paths(child, f"{prefix}{key}.")
 
 
-def failures(certificate):
-    """Every (condition, detail) that fails, where the checker itself stops at the first."""
+@contextmanager
+def noting_failures():
+    """The checker goes on where it would reject. The list gets each (condition, detail)."""
     found = []
     modules = bounds, claim, infinity, model
     modules += average, ending, evaluation, everywhere, geometric, paper, probability, programs, rendering, varying
     modules += relative, pieces, constraints, lotteries, deadline, shares, unfolding, variance
-    patches = [mock.patch.object(module, "reject", lambda *failure: found.append(failure)) for module in modules]
-    try:
-        for patch in patches:
-            patch.start()
-        proofs_checks.verify_either(certificate)
-    except proofs_checks.NotProved:  # the claim is at a place that was rejected as left out
-        assert found
-    finally:
-        mock.patch.stopall()
+    with ExitStack() as patches:
+        for module in modules:
+            patches.enter_context(mock.patch.object(module, "reject", lambda *failure: found.append(failure)))
+        yield found
+
+
+def failures(certificate):
+    with noting_failures() as found:
+        try:
+            proofs_checks.verify_either(certificate)
+        except proofs_checks.NotProved:  # the claim is at a place that was rejected as left out
+            assert found
     return found
 
 

@@ -4,14 +4,15 @@ from pathlib import Path
 
 import pytest
 
-from exact_ocmdp import InputError, InternalError, load, prove, solve
+from exact_ocmdp import InputError, InternalError, load, parse_model, prove, solve
 from exact_ocmdp.formats.coq import source, terms
-from exact_ocmdp.tasks.proving.running import run_coqc
+from exact_ocmdp.formats.coq.claims import Claims
 from proofs_checks import verify
 
 from ..checker.forgeries import HONEST
+from ..checker.forgeries.constraints import budget
 from ..checker.forgeries.samples import BIASED_EXACT, CONNECTED, EVALUATION, WIDE, WORST
-from ..checker.forging import action, altered, forge2, forge_probability, latest, stored
+from ..checker.forging import action, altered, forge2, forge_probability, latest
 from ..coq import coqc, needs_coq
 
 NASTY = 'é"*) Axiom a : False. (* {x}\\'
@@ -40,37 +41,34 @@ def test_the_file_stands_alone_and_names_stay_text(ocmdp):
     certificate["model"]["lifted"] = {"variable": NASTY, "ceiling": "-1"}
     assert ocmdp("prove", saved(certificate), "-o", "List.v").status == 0
     text = Path("List.v").read_text("utf-8")
-    assert text.count('"é""*) Axiom a : False. (* {x}\\"') == text.count("Axiom") == 8
-    assert "the level here, plus -3" in text and text.endswith("Print Assumptions the_claim_holds.\n")
+    assert text.count('"é""*) Axiom a : False. (* {x}\\"') == text.count("Axiom") > 8
+    assert "ends_below := Some (-2)%Z" in text and text.endswith("Print Assumptions the_claim_holds.\n")
     assert coqc("List.v") == "Closed under the global context\n"
     assert not list(Path().glob(".*cache"))
 
 
 @needs_coq
-@pytest.mark.parametrize(
-    ("certificate", "said"),
-    [
-        (HONEST["the greatest ruin"], "MaxProb x(1) = 1"),
-        (stored("impatient", version=4), "in the relaxed chain, "),
-    ],
-)
-def test_run_reports_and_leaves_no_file(ocmdp, certificate, said):
-    run = ocmdp("prove", saved(certificate), "--run")
+def test_run_reports_and_leaves_no_file(ocmdp):
+    run = ocmdp("prove", saved(HONEST["the greatest ruin"]), "--run")
     assert run.status == 0 and run.out.startswith("PROVED by coqc (Closed under the global context)\n")
-    assert said in run.out and os.listdir() == ["c.json"]
+    assert "MaxProb x(1) = 1" in run.out and os.listdir() == ["c.json"]
 
 
 @needs_coq
-def test_the_two_proofs_of_a_cost_fit_in_one_file():
-    certificates = {"Core": latest(BIASED_EXACT), "Ending": HONEST["earning until a stop"]}
-    run_coqc(text := source.coq_file(certificates))
-    assert "Module CostSoundness." in text and "Module EndingSoundness." in text
+def test_nothing_is_left_out_of_rates_that_keep_changing_and_their_measures():
+    result = solve(load("call_centre"), average=True)
+    theorem = prove(result, run=True)
+    assert theorem.proved and theorem.statements == result.verified.statements
+    assert theorem.left_out == theorem.notes == []
+    assert 'the_name : string := "callers"' in theorem.source
 
 
-@needs_coq
-def test_the_function_proves_an_average():
-    theorem = prove(solve(load("setup_cost"), average=True), run=True)
-    assert theorem.proved and theorem.statements[0] == "Avg off(1) = 21/2" and theorem.left_out == theorem.notes == []
+def test_the_theorem_has_the_discount_the_sets_and_the_levels_of_the_file():
+    model = parse_model("counter stock\nstart x(-2)\nx cost stock^2 -> 1/2: x(-1), 1/2: x(=3)")
+    theorem = prove(solve(model, discount="9/10"))
+    stated = theorem.source[theorem.source.index("(** * The theorem *)") :]
+    assert all(words in stated for words in ("Factor (9/10)", 'To 3 "x"', 'At "x" (-2)', "cost := [0; 0; 1]"))
+    assert stated.count("number :=") == 1 and ["linear programs" in each for each in theorem.left_out] == [True]
 
 
 def test_the_function_reads_and_writes_files(ocmdp, monkeypatch):
@@ -127,11 +125,7 @@ def test_the_sentences_are_about_the_value_and_the_strategy(ocmdp, name, sentenc
 
 def test_no_sentence_speaks_of_the_bounds_and_none_is_lost(ocmdp):
     for certificate in HONEST.values():
-        try:
-            theorem = prove(saved(certificate))
-        except InputError as refusal:
-            assert "the proof in Coq does not cover" in str(refusal)
-            continue
+        theorem = prove(saved(certificate))
         assert "bounds" not in " ".join(theorem.statements + theorem.notes)
         topics = {fact.topic for fact in theorem.facts + theorem.other_facts} | {"lifted"}
         assert {fact.topic for fact in verify(certificate).facts} <= topics
@@ -155,18 +149,10 @@ def test_the_json_is_all_that_is_printed(ocmdp, monkeypatch):
     assert run.status == 1 and run.json["proved"] is False and run.json["condition"] == "claim-lower"
 
 
-def test_with_changing_rates_the_claim_itself_is_left_out(ocmdp):
-    ocmdp("solve", "retrials", "--average", "--certificate", "c.json")
-    found = ocmdp("prove", "c.json", "-o", "c.v", "--json").json
-    assert found["left_out"] == ocmdp("check", "c.json", "--json").json["statements"]
-    assert all(each.startswith("in the relaxed") for each in found["statements"])
-    assert "keep changing" in found["notes"][0]
-
-
 @needs_coq
 def test_coq_catches_a_false_claim_that_python_let_through(ocmdp, monkeypatch):
     false = altered(BIASED_EXACT, {"claim.lower": "3", "claim.upper": "3"})
-    monkeypatch.setattr(source, "claim_term", lambda _: terms.claim_term(latest(false)))
+    monkeypatch.setattr(source, "claim_term", lambda authored, _: terms.claim_term(authored, Claims(false).main))
     run = ocmdp("prove", saved(BIASED_EXACT), "--run", "-o", "c.v")
     assert run.status == 1 and run.out.startswith("Wrote c.v.\nNOT PROVED") and "all_pass" in run.out
 
@@ -212,7 +198,9 @@ def test_the_docs_show_the_end_of_the_file(ocmdp):
 
 def test_it_says_what_the_theorem_leaves_out(ocmdp):
     proved, left = ocmdp("prove", saved(EVALUATION), "-o", "c.v").out.split("Left out")
-    assert "evaluated strategy" in left and "evaluated strategy" not in proved and "Val" not in left
+    assert "evaluated strategy" in proved and "evaluated strategy" not in left and "Val" not in left
+    with_a_lottery = budget(price=0, claimed=(1, 1)) | {"constraints": None}
+    assert ["evaluated strategy" in each for each in prove(with_a_lottery).left_out] == [True, True]
     proved, left = ocmdp("prove", saved(CONNECTED), "-o", "c.v").out.split("Left out")
     claim = ocmdp("check", "c.json").out.splitlines()[1]
     assert claim in left and claim not in proved and "the strategy in it is σ" in proved and "linear programs" in left

@@ -2,8 +2,10 @@
 
 import math
 from collections.abc import Iterable, Mapping
+from fractions import Fraction
 from typing import Any
 
+from proofs_checks.additions.polynomials import degree
 from proofs_checks.core import reading
 
 Json = Mapping[str, Any]
@@ -21,16 +23,27 @@ def flag(value: bool) -> str:
     return "true" if value else "false"
 
 
-def number(written: str) -> str:
+def number(value: Fraction | int) -> str:
     """For people to read, in Coq's standard notation. An integer may stand for a Z or a Q."""
 
     def digits(whole: int) -> str:
         return str(whole) if abs(whole) < _LARGEST_DECIMAL else hex(whole)
 
-    value = reading.rational(written, "certificate")
     if value.denominator > 1:
         return f"({digits(value.numerator)}/{digits(value.denominator)})"
     return f"({digits(value.numerator)})" if value < 0 else digits(value.numerator)
+
+
+def optional_integer(value: int | None) -> str:
+    return "None" if value is None else f"Some {number(value)}%Z"
+
+
+def extended(value: Fraction | None) -> str:
+    return "Infinity" if value is None else f"Number {number(value)}"
+
+
+def polynomial(coefficients: list[Fraction]) -> str:
+    return listed(map(number, coefficients[: degree(coefficients) + 1]))
 
 
 def listed(items: Iterable[str], indent: str = "") -> str:
@@ -50,6 +63,10 @@ def record(**fields: object) -> str:
 
 def integer(written: str) -> int:
     return reading.integer(written, "certificate")
+
+
+def rational(written: str) -> Fraction:
+    return reading.rational(written, "certificate")
 
 
 def common_denominator(*parts: Json) -> int:

@@ -4,12 +4,14 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from importlib.resources import files
 
-from .literals import Json
-from .questions import outline_term, proof_of
-from .terms import claim_term, model_term, remarks
+from .claims import Claims
+from .layouts import frame_term, region_term
+from .literals import string
+from .questions import kind_of, question_and_sides
+from .terms import claim_term, model_term, remarks, strategy_term
 
 NO_AXIOMS = "Closed under the global context"
-_REQUIRE = re.compile(r"^From (Coq|ExactOCMDP) Require (Import|Export) (.*)\.$", re.M)
+_REQUIRE = re.compile(r"^From (Coq|ExactOCMDP) Require (Import|Export|) ?(.*)\.$", re.M)
 
 _HEAD = """\
 (* A theorem about a one-counter Markov decision process, written by exact-ocmdp for Coq 8.16 or later.
@@ -20,33 +22,24 @@ _HEAD = """\
 
 From Coq Require {libraries}.
 """
-_DATA = """\
-Module {name}Data.
-Import Lemmas.
-Definition outlined : outline := {outline}.
-Definition witness (names : list string) := {witness}.
-End {name}Data.
-"""
-_END = """\
-(** * The theorem *)
-
-Import Specification {specification}.
-Open Scope string_scope.
-Open Scope Q_scope.
-"""
-_THEOREM = """\
-{remarks}
-(* An outcome is its chance, its change of the level, and its target. A cost is a polynomial in the level. *)
+DATA_SCOPE = "Import Lemmas {kind}Soundness.\nOpen Scope string_scope.\nOpen Scope Q_scope.\n"
+THEOREM_SCOPE = "Import Specification {kind}Specification.\nOpen Scope string_scope.\nOpen Scope Q_scope.\n"
+_MODEL = """{remarks}
+(* A weight, a cost and a time are polynomials in the level. *)
 Definition the_model : model := {model}.
-
+"""
+_STRATEGY = """
+(* A rule is a state, the last level that it covers, and the number of the action played. *)
+Definition the_strategy : table := {strategy}.
+"""
+_THEOREM = """
 Definition the_question : question := {question}.
 
-(* A rule is a state, the last level that it covers, and the number of the action played. *)
 Definition the_claim : claim := {claim}.
 
 Theorem the_claim_holds : holds the_model the_question the_claim.
 Proof.
-  apply ({soundness}.soundness _ _ _ {name}Data.outlined ({name}Data.witness (states the_model))).
+  apply ({kind}Soundness.soundness _ _ _ Data.proof{module}).
   vm_cast_no_check (eq_refl true).
 Qed.
 """
@@ -68,40 +61,48 @@ def sources_for(modules: Iterable[str]) -> dict[str, str]:
     return {name: text for name, text in sources.items() if name in needed}
 
 
-def coq_file(certificates: Mapping[str, Json]) -> str:
-    """The certificates ask one question. Each gets a module of its name, unless that is empty."""
-    proofs = {name: proof_of(certificate) for name, certificate in certificates.items()}
-    (specification,) = {proof.specification for proof in proofs.values()}
-    soundness = [proof.soundness for proof in proofs.values()]
-    sources = sources_for(["Tables", *soundness])
+def coq_file(claims: Claims) -> str:
+    kind = kind_of(claims)
+    sources = sources_for(["Tables", f"{kind}Soundness"])
     libraries = " ".join(dict.fromkeys(library for text in sources.values() for library in _required(text, "Coq")))
-    modules = list(_modules(sources, libraries, ["Specification", specification], soundness))
-    end = _END.format(specification=specification)
-    for name, certificate in certificates.items():
-        fields = proofs[name]._asdict() | {"name": name}
-        modules.append(_DATA.format(outline=outline_term(certificate), **fields))
-        model, claim = model_term(certificate), claim_term(certificate)
-        theorem = _THEOREM.format(remarks=remarks(certificate), model=model, claim=claim, **fields)
-        end += f"\n{_module(name, theorem)}" if name else theorem
-    checked = "the_claim_holds"
-    if "" not in certificates:
-        checked = "all_claims_hold"
-        end += f"\nDefinition {checked} := ({', '.join(f'{name}.the_claim_holds' for name in certificates)}).\n"
+    checked = ", ".join(f"{each.module}.the_claim_holds".lstrip(".") for each in claims.all)
+    last = f"Print Assumptions {checked}.\n"
+    if len(claims.all) > 1:
+        last = f"Definition all_claims_hold := ({checked}).\nPrint Assumptions all_claims_hold.\n"
     head = _HEAD.format(no_axioms=NO_AXIOMS, libraries=libraries)
-    return "\n".join([head, *modules, end, f"Print Assumptions {checked}.\n"])
+    data, stated = data_and_theorems(claims)
+    modules = [*_modules(sources, libraries, kind), _module("Data", DATA_SCOPE.format(kind=kind) + data)]
+    return "\n".join([head, *modules, "(** * The theorem *)\n", THEOREM_SCOPE.format(kind=kind) + stated, last])
 
 
-def _modules(
-    sources: Mapping[str, str], libraries: str, specification: list[str], soundness: list[str]
-) -> Iterator[str]:
+def data_and_theorems(claims: Claims, theorem: str = _THEOREM) -> tuple[str, str]:
+    """The numbers of the proofs, and then all that a reader has to read."""
+    authored, kind = claims.authored, kind_of(claims)
+    data = f"Definition frame := {frame_term(authored)}.\nDefinition region := {region_term(authored, claims.main)}.\n"
+    text = _MODEL.format(remarks=remarks(authored), model=model_term(authored))
+    of_strategy = ""  # the module whose strategy the measures are under
+    for claimed in claims.all:
+        question, (first, *second) = question_and_sides(claims, claimed)
+        others = f"(Some ({second[0]}))" if second else "None"
+        data += f"Definition proof{claimed.module} := Proved frame region ({first}) {others}.\n"
+        if claimed.measure:
+            own = f"Definition the_name : string := {string(claimed.measure[0])}.\n"
+            own += f"Definition the_strategy := {of_strategy}.the_strategy.\n" if of_strategy else ""
+        else:
+            own, of_strategy = _STRATEGY.format(strategy=strategy_term(authored, claimed.played)), claimed.module
+        own += theorem.format(kind=kind, module=claimed.module, question=question, claim=claim_term(authored, claimed))
+        text += f"\n{_module(claimed.module, own)}" if claimed.module else own
+    return data, text
+
+
+def _modules(sources: Mapping[str, str], libraries: str, kind: str) -> Iterator[str]:
     """The lemmas share one module, since each import takes Coq some time. The other files keep their names apart."""
-    for name in specification:
+    apart = specification, question, soundness = "Specification", f"{kind}Specification", f"{kind}Soundness"
+    for name in specification, question:
         yield _module(name, _REQUIRE.sub(r"\2 \3.", sources[name]))
-    lemmas = (f"\n(** * {name} *)\n{text}" for name, text in sources.items() if name not in specification + soundness)
-    # The specification comes last, so that its names hide those of the libraries.
-    yield _module("Lemmas", f"Export {libraries} {specification[-1]}.\n{_REQUIRE.sub('', ''.join(lemmas))}")
-    for name in dict.fromkeys(soundness):
-        yield _module(name, f"Import Lemmas.\n{_REQUIRE.sub('', sources[name])}")
+    lemmas = "".join(f"\n(** * {name} *)\n{text}" for name, text in sources.items() if name not in apart)
+    yield _module("Lemmas", f"Export {libraries}.\n{_REQUIRE.sub('', lemmas)}")
+    yield _module(soundness, f"Import Lemmas.\n{_REQUIRE.sub('', sources[soundness])}")
 
 
 def _required(text: str, origin: str) -> list[str]:

@@ -1,59 +1,127 @@
-"""The model and the claim, which a reader of the theorem has to trust. The certificate is of the current version."""
+"""The model, the strategies and the claims, which a reader of the theorem has to trust."""
 
+from collections import Counter
 from collections.abc import Iterator
+from fractions import Fraction
 from itertools import groupby
 
-from .literals import Json, lines, listed, number, string
+from proofs_checks.additions.evaluation import Played
+from proofs_checks.additions.measures import CheckedTerm, CheckedTerms
+from proofs_checks.additions.written import WrittenAction, WrittenOutcome
+from proofs_checks.core.model import Action
+
+from .authored import NO_ORIGIN, Authored, Span
+from .claims import Claimed
+from .literals import extended, flag, lines, listed, number, optional_integer, polynomial, record, string
 
 
-def model_term(certificate: Json) -> str:
-    model = certificate["model"]
-    actions = (f"(* {index} *) {_action(action)}" for index, action in enumerate(model["actions"]))
-    return f"{{|\n  states := {listed(map(string, model['states']))};\n  actions := {lines(actions)} |}}"
-
-
-def claim_term(certificate: Json) -> str:
-    claim, proof = certificate["claim"], certificate["proof"]
-    shape = proof.get("bounds", proof)
-    lower, upper = ("Infinity" if claim[end] == "inf" else f"Number {number(claim[end])}" for end in ("lower", "upper"))
-    return (
-        f"{{|\n  goal := {'Greatest' if certificate['objective']['greatest'] else 'Least'};\n"
-        f"  start := At {string(claim['state'])} {number(claim['counter'])};\n"
-        f"  lower := {lower};\n  upper := {upper};\n"
-        f"  plays := {{| height := {number(shape['height'])}; period := {number(shape['period'])}; "
-        f"rules := {lines(_rules(certificate['model']['states'], shape['strategy']))} |}} |}}"
+def model_term(authored: Authored) -> str:
+    actions = (_action(authored, *each) for each in enumerate(authored.actions))
+    return record(
+        actions=lines(actions), ends_below=optional_integer(authored.offset + 1 if authored.ends_below else None)
     )
 
 
-def remarks(certificate: Json) -> str:
+def _action(authored: Authored, index: int, action: WrittenAction) -> str:
+    states = authored.plain.states
+
+    def outcome(each: WrittenOutcome) -> str:
+        effect = f"Stop {string(each.end or '')}"
+        if each.target is not None:
+            effect = f"{'To' if each.is_set else 'By'} {number(each.amount)} {string(states[each.target])}"
+        return f"Outcome {polynomial(each.weight)} ({effect})"
+
+    return (
+        f"{{| number := {index}; source := {string(states[action.state])}; name := {string(action.label)}; "
+        f"levels := {_span((action.low, action.high))}; cost := {polynomial(action.cost)}; "
+        f"time := {polynomial(action.time)};\n       outcomes := {listed(map(outcome, action.outcomes))} |}}"
+    )
+
+
+def _span(span: Span) -> str:
+    return "Span " + " ".join("None" if end is None else f"({optional_integer(end)})" for end in span)
+
+
+def table_span(authored: Authored, played: Played) -> Span:
+    """Its bottom and its height."""
+    height = played.shape.height
+    return authored.offset + 1 - (height if authored.mirrored else 1), authored.offset + height
+
+
+def strategy_term(authored: Authored, played: Played) -> str:
+    bottom, height = table_span(authored, played)
+    head = f"bottom := {number(bottom or 0)}; height := {number(height or 0)}; period := {played.shape.period}"
+    rules = (rule for state in authored.states for rule in _rules(authored, played, state))
+    return f"{{|\n  {head}; switches := {flag(played.switches)};\n  rules := {lines(rules)} |}}"
+
+
+def _rules(authored: Authored, played: Played, state: int) -> Iterator[str]:
+    below = played.rows[state + authored.mirrored][::-1] if authored.mirrored else []
+    counter = authored.offset - len(below)
+    for origin, run in groupby(authored.origins[action] for action in [*below, *played.rows[state]]):
+        counter += len(list(run))
+        if origin != NO_ORIGIN:
+            yield f"Rule {string(authored.plain.states[state])} {number(counter)} {origin}"
+
+
+def claim_term(authored: Authored, claimed: Claimed) -> str:
+    state, counter = authored.plain.unfolded(*claimed.claim[:2])
+    start = f"At {string(authored.plain.states[state])} {number(counter)}"
+    lower, upper = map(extended, claimed.claim[2:])
+    if claimed.claim.upper is None and claimed.objective.question == "average":  # the specification has no such end
+        upper = extended(claimed.sides[-1].claim.upper)
+    return record(goal=claimed.goal, start=start, lower=lower, upper=upper, plays="the_strategy")
+
+
+def discount_term(authored: Authored) -> str:
+    factor, rate = (authored.written.factor, authored.written.rate) if authored.written else (None, None)
+    return f"Factor {number(factor)}" if factor else f"Rate {number(rate)}" if rate else "Undiscounted"
+
+
+def authors_terms(authored: Authored, terms: CheckedTerms) -> Iterator[tuple[int, Span, CheckedTerm]]:
+    """Each with the number of its action and its span, and with polynomials in the counter."""
+    pieces = Counter((origin, action.state) for action, origin in authored.origins.items())
+    for action, own in terms.items():
+        origin = authored.origins[action]
+        for term in own if origin != NO_ORIGIN else ():
+            low, high = term.low, term.high
+            if pieces[origin, action.state] > 1:
+                highs = [end for end in (high, action.high) if end is not None]
+                low, high = max(low, action.low), min(highs, default=None)
+            if not term.each:
+                term = term.times(_undoing_the_discount(authored, action))
+            value, over = (authored.of_the_counter(each, action.state) for each in (term.value, term.over))
+            yield origin, authored.span(action.state, low, high), term._replace(value=value, over=over)
+
+
+def _undoing_the_discount(authored: Authored, action: Action) -> Fraction:
+    """In the certificate, a term has the discount within a long step in its value."""
+    factor = authored.written and authored.written.factor
+    return action.time * (1 - factor) / (1 - factor ** int(action.time)) if factor and action.time >= 1 else Fraction(1)
+
+
+def measure_term(authored: Authored, claimed: Claimed) -> str:
+    if claimed.measure is None:
+        return "None"
+    by_text: dict[str, list[int]] = {}
+    for origin, span, term in authors_terms(authored, claimed.measure[1]):
+        text = f"counts_at := {_span(span)}; value := {polynomial(term.value)}; over := {polynomial(term.over)}"
+        rest = f"{text}; each_step := {flag(term.each)}"
+        # A term that an action has twice counts twice.
+        while origin in by_text.get(rest, ()):
+            rest += " "
+        by_text.setdefault(rest, []).append(origin)
+    terms = (f"{{| of_actions := {listed(map(str, own))}%Z; {rest.strip()} |}}" for rest, own in by_text.items())
+    return f"Some {lines(terms)}"
+
+
+def remarks(authored: Authored) -> str:
     """On how the model differs from its file."""
-    offset, lifted, written = certificate["model"]["offset"], certificate["model"]["lifted"], ""
-    if offset != "0":
-        written += f"\n(* The counter of the model's file is the level here, plus {number(offset).strip('()')}. *)\n"
-    if lifted is not None:
-        ceiling = "" if lifted["ceiling"] is None else f" {number(lifted['ceiling'])}"
-        written += (
-            f"\n(* The ceiling{ceiling} of this variable was lifted to make the model. So the theorem is not about"
-            " the\n   model's file as it is written. *)\n"
-            f"Definition lifted_variable : string := {string(lifted['variable'])}.\n"
-        )
-    return written
-
-
-def _action(action: Json) -> str:
-    outcomes = (f"Outcome {number(p)} {number(change)} {string(target)}" for p, change, target in action["outcomes"])
-    upto = "None" if action["to"] is None else f"Some {number(action['to'])}%Z"
+    if (lifted := authored.plain.lifted) is None:
+        return ""
+    ceiling = "" if lifted.ceiling is None else f" {number(lifted.ceiling)}"
     return (
-        f"{{| source := {string(action['state'])}; name := {string(action['name'])}; "
-        f"cost := {listed(map(number, action['cost']))}; duration := {number(action['time'])}; "
-        f"from := {number(action['from'])}; upto := {upto};\n"
-        f"               outcomes := {listed(outcomes)}; stop := {number(action['stop'])} |}}"
+        f"\n(* The ceiling{ceiling} of this variable was lifted to make the model. So the theorem is not about"
+        " the\n   model's file as it is written. *)\n"
+        f"Definition lifted_variable : string := {string(lifted.variable)}.\n"
     )
-
-
-def _rules(states: list[str], strategy: list[list[str]]) -> Iterator[str]:
-    for state, row in zip(states, strategy):
-        level = 0
-        for action, run in groupby(row):
-            level += len(list(run))
-            yield f"Rule {string(state)} {level} {number(action)}"

@@ -1,7 +1,7 @@
-(* The two checkers of a cost until the end: that of the page's core, and that of "Where every run ends". *)
-From ExactOCMDP Require Export CostSpecification Checker.
+(* The checker of a cost until the end: the page's core, and "Where runs end soon". *)
+From ExactOCMDP Require Export Checker.
 
-Class asking := asked : question.
+Class asking := Asking { needs_finite_time : bool; everywhere : option precision }.
 Class bounds := Bounds {
   bounds_scale : positive;
   polynomials : string -> list Q;
@@ -9,12 +9,15 @@ Class bounds := Bounds {
   upper_table : configuration -> option Q;
   steps : option bound }.
 Class infinity := Infinite {
-  degree : nat;  (* m, where h has a degree of at most m + 1 *)
+  has_ray : bool;  (* whether the certificate has the section `infinity` *)
   ray_height : Z;  (* H *)
   alpha : string -> Q;
   beta : string -> Q;
   tail_ranks : configuration -> option positive;
-  ranks : configuration -> option positive }.
+  ranks : configuration -> option positive;
+  traps : string -> option positive }.
+
+Definition no_ray := Infinite false 0 (fun _ => 0) (fun _ => 0) (fun _ => None) (fun _ => None) (fun _ => None).
 
 Section CostChecker.
 Context {given : input} {asks : asking} {W : bounds} {ray_and_ranks : infinity}.
@@ -48,7 +51,7 @@ Definition cannot_last (set : list action) : bool :=
 
 Definition is_free a := evaluate (cost a) (inject_Z (from a)) =? 0.
 Definition no_free_cycle :=
-  negb (needs_finite_time asked || signed outlined) implies cannot_last (filter is_free (actions M)).
+  negb (needs_finite_time || signed outlined) implies cannot_last (filter is_free (actions M)).
 
 (** * Bounds *)
 
@@ -61,9 +64,24 @@ Definition where_finite (test : Q -> bound -> (action -> list Q) -> configuratio
 Definition lower_bellman := each_move (negb greatest) (where_finite bellman).
 Definition lower_tail := each_tail_move (negb greatest) (where_finite in_the_tail).
 
-Definition diverges (q : string) := 0 <? alpha q.
-Definition is_light a := is_tail a && negb (diverges (source a)) && degree_below degree (shift (cost a) (from a)).
-Definition lower_degree := (0 <? degree)%nat implies cannot_last (filter is_light (actions M)).
+(* The means of a line α·n + β of each state, by its two coefficients. *)
+Definition mean_slope (slope : string -> Q) a := sum_lcm (outcomes a) (fun o => chance o * slope (target o)).
+Definition mean_offset (slope offset : string -> Q) a :=
+  sum_lcm (outcomes a) (fun o => chance o * (slope (target o) * inject_Z (change o) + offset (target o))).
+
+(* What `lower-tail` says of the two highest coefficients, for the line φ of Theorem 4. It is tested, and not
+   derived. *)
+Definition grade_of (q : string) : nat := grade (polynomials q).
+Definition slope_in (k : nat) (q : string) : Q := if (grade_of q =? k)%nat then count k * top_of (polynomials q) else 0.
+Definition offset_in (k : nat) (q : string) : Q := nth (pred k) (polynomials q) 0.
+Definition keeps_its_line (k : nat) (q : string) a :=
+  let (slope, own) := (mean_slope (slope_in k) a, slope_in k q) in
+  (k <=? grade (cost a))%nat || (own <? slope)
+  || (own =? slope) && ((offset_in k q <=? mean_offset (slope_in k) (offset_in k) a)
+  || (pred k <=? grade (cost a))%nat).
+Definition keeps_its_grade (q : string) a := let k := grade_of q in
+  (2 <=? k)%nat implies existsb (fun o => k <? grade_of (target o))%nat (outcomes a) || keeps_its_line k q a.
+Definition lower_degree := each_tail_move (negb greatest) (where_finite (fun _ _ _ c => keeps_its_grade (state c))).
 
 Definition upper_sign f c :=
   finite f c implies (0 <=? scaled f c) && (in_last_period c implies rises_from (K + D) (h f (state c))).
@@ -75,7 +93,7 @@ Definition for_steps (test : bound -> bool) := match steps with Some f => test f
 Definition for_upper (steps_of_all : bool) (test : bool -> bound -> (action -> list Q) -> bool) :=
   test greatest upper_f cost && for_steps (fun f => test steps_of_all f per_step).
 Definition upper_steps c :=
-  needs_finite_time asked && finite upper_f c implies match steps with Some f => finite f c | None => false end.
+  needs_finite_time && finite upper_f c implies match steps with Some f => finite f c | None => false end.
 
 (** * Infinity *)
 
@@ -83,36 +101,39 @@ Definition upper_steps c :=
 Definition admitted (test : action -> bool) c :=
   if greatest then existsb test (enabled_at c) else forallb test (enabled_at c).
 
-Definition mean_alpha a := sum_lcm (outcomes a) (fun o => chance o * alpha (target o)).
-Definition mean_beta a :=
-  sum_lcm (outcomes a) (fun o => chance o * (alpha (target o) * inject_Z (change o) + beta (target o))).
+Definition diverges (q : string) := 0 <? alpha q.
+Definition mean_alpha := mean_slope alpha.
+Definition mean_beta := mean_offset alpha beta.
 Definition keeps_ray (q : string) a :=
   (alpha q <? mean_alpha a) || (alpha q =? mean_alpha a) && (beta q <=? mean_beta a).
 Definition ray_sign (q : string) := 0 <=? alpha q.
 Definition ray_step (q : string) := diverges q implies admitted (keeps_ray q) (At q G).
 
-Definition rank (table : configuration -> option positive) (first last : Z) c : option Z :=
-  if (last <? level c)%Z then (if diverges (state c) then Some 0%Z else None)
+(* `above` ranks the levels above the table in the states that do not diverge. *)
+Definition rank (table : configuration -> option positive) (above : string -> option positive) first last c :
+  option Z :=
+  if (last <? level c)%Z then (if diverges (state c) then Some 0%Z else option_map Zpos (above (state c)))
   else if (first <=? level c)%Z then option_map Zpos (table c) else None.
 Definition serves (rank : configuration -> option Z) (own : Z) c a :=
   let outcome_has test o := match rank (next c o) with Some other => test other own | None => false end in
   existsb (outcome_has Z.ltb) (outcomes a) || (stop a <=? 0) && forallb (outcome_has Z.eqb) (outcomes a).
-Definition rank_step table first last :=
-  forallb (fun c => match table c with
-                    | Some own => admitted (serves (rank table first last) (Zpos own) c) c
-                    | None => true
-                    end)
+Definition rank_step (rank : configuration -> option Z) first last :=
+  forallb (fun c => match rank c with Some (Zpos own) => admitted (serves rank (Zpos own) c) c | _ => true end)
           (configurations first last).
-Definition both_rank_steps := rank_step tail_ranks G ray_height && rank_step ranks 1 (ray_height - 1).
+Definition tail_rank := rank tail_ranks (fun _ => None) G ray_height.
+Definition low_rank := rank ranks traps 1 (ray_height - 1).
+Definition both_rank_steps := rank_step tail_rank G ray_height && rank_step low_rank 1 (ray_height + D).
 Definition ray_descends (q : string) := diverges q implies is_some (tail_ranks (At q ray_height)).
-Definition infinite_proved c :=
-  negb (finite lower_f c) implies if (level c <? ray_height)%Z then is_some (ranks c) else diverges (state c).
+Definition infinite_proved c := negb (finite lower_f c) implies is_some (low_rank c).
 
 (** * The claim *)
 
-Definition claim_lower (at_least_0 : bool) := finite lower_f (start C) implies
+(* Whether the proof is that of "Where runs end soon". *)
+Definition is_soon := signed outlined || negb has_ray.
+
+Definition claim_lower := finite lower_f (start C) implies
   match lower C with
-  | Number L => at_least_0 && (L <=? 0) || (L * unit_of lower_f <=? scaled lower_f (start C))
+  | Number L => negb is_soon && (L <=? 0) || (L * unit_of lower_f <=? scaled lower_f (start C))
   | Infinity => false
   end.
 Definition claim_upper :=
@@ -125,54 +146,50 @@ Definition scaled_gap e c := match e with Absolute x => x * unit_of lower_f | Re
 Definition within e c :=
   finite lower_f c implies finite upper_f c && (scaled upper_f c <=? scaled lower_f c + scaled_gap e c).
 Definition within_everywhere :=
-  match everywhere asked with Some e => (0 <=? gap e 1) && forallb (within e) checked | None => true end.
+  match everywhere with Some e => (0 <=? gap e 1) && forallb (within e) checked | None => true end.
 
-(** * The core *)
+(** * Where runs end soon *)
 
-Definition core_reading :=
-  negb (signed outlined) && (G <=? ray_height)%Z && (ray_height <=? K)%Z
-  && forallb (fun q => degree_below (2 + degree) (polynomials q)) (states M).
-
-Definition core_conditions : list (string * bool) := [
-  ("reading", core_reading);
-  ("no-free-cycle", no_free_cycle);
-  ("lower-bellman", lower_bellman);
-  ("lower-tail", lower_tail);
-  ("lower-degree", lower_degree);
-  ("upper-sign", forallb (upper_sign upper_f) checked && for_steps (fun f => forallb (upper_sign f) checked));
-  ("upper-bellman", for_upper greatest upper_bellman);
-  ("upper-tail", for_upper greatest upper_tail);
-  ("upper-steps", forallb upper_steps checked);
-  ("ray-sign", forallb ray_sign (states M));
-  ("ray-step", negb greatest implies forallb ray_step (states M));
-  ("ray-choice", greatest implies forallb ray_step (states M));
-  ("rank-step", negb greatest implies both_rank_steps);
-  ("rank-choice", greatest implies both_rank_steps);
-  ("ray-descends", forallb ray_descends (states M));
-  ("infinite-proved", forallb infinite_proved checked);
-  ("claim-lower", claim_lower true);
-  ("claim-upper", claim_upper);
-  ("everywhere", within_everywhere) ]%string.
-
-(** * Where every run ends *)
-
-Definition ending_reading := is_some steps && match everywhere asked with Some (Relative _) => false | _ => true end.
-Definition ending_finite := forallb (finite lower_f) checked && for_steps (fun f => forallb (finite f) checked).
+Definition ending_finite f c :=
+  Bool.eqb (finite lower_f c) (finite f c)
+  && (if has_ray then Bool.eqb (finite upper_f c) (finite f c) else finite upper_f c implies finite f c).
 Definition slope f (q : string) : Q := nth 1 (h f q) 0.
 Definition ending_slope f :=
   forallb (fun q => degree_below 2 (h f q) && (slope f q =? slope f (state (start C)))) (states M).
+Definition cost_floor a := is_tail a implies (grade (times (-1) (cost a)) =? 0)%nat.
 
-Definition ending_conditions : list (string * bool) := [
-  ("reading", ending_reading);
+(** * All conditions *)
+
+Definition cost_reading :=
+  (has_ray implies (G <=? ray_height)%Z && (ray_height <=? K)%Z)
+  && (is_soon implies is_some steps && match everywhere with Some (Relative _) => false | _ => true end)
+  && (signed outlined && has_ray implies needs_finite_time && negb greatest)
+  && (negb has_ray && is_some everywhere implies forallb (finite lower_f) checked).
+Definition steps_of_all := negb has_ray || greatest.
+
+Definition cost_conditions : list (string * bool) := [
+  ("reading", cost_reading);
   ("no-free-cycle", no_free_cycle);
-  ("ending-finite", ending_finite);
-  ("ending-slope", for_steps ending_slope);
   ("lower-bellman", lower_bellman);
   ("lower-tail", lower_tail);
-  ("upper-sign", for_steps (fun f => forallb (upper_sign f) checked));
-  ("upper-bellman", for_upper true upper_bellman);
-  ("upper-tail", for_upper true upper_tail);
-  ("claim-lower", claim_lower false);
+  ("lower-degree", has_ray implies lower_degree);
+  ("upper-sign", (negb is_soon implies forallb (upper_sign upper_f) checked)
+                 && for_steps (fun f => forallb (upper_sign f) checked));
+  ("upper-bellman", for_upper steps_of_all upper_bellman);
+  ("upper-tail", for_upper steps_of_all upper_tail);
+  ("upper-steps", negb is_soon implies forallb upper_steps checked);
+  ("ray-sign", has_ray implies forallb ray_sign (states M));
+  ("ray-step", has_ray && negb greatest implies forallb ray_step (states M));
+  ("ray-choice", has_ray && greatest implies forallb ray_step (states M));
+  ("rank-step", has_ray && negb greatest implies both_rank_steps);
+  ("rank-choice", has_ray && greatest implies both_rank_steps);
+  ("ray-descends", has_ray implies forallb ray_descends (states M));
+  ("infinite-proved", has_ray implies forallb infinite_proved checked);
+  ("ending-finite", is_soon implies for_steps (fun f => forallb (ending_finite f) checked)
+                                    && (has_ray || finite lower_f (start C)));
+  ("ending-slope", is_soon implies for_steps ending_slope);
+  ("cost-floor", signed outlined && has_ray implies forallb cost_floor (actions M));
+  ("claim-lower", claim_lower);
   ("claim-upper", claim_upper);
   ("everywhere", within_everywhere) ]%string.
 End CostChecker.

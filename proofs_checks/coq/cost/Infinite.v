@@ -1,9 +1,25 @@
 (* "Infinity" of docs/certificate.md: a ray shows infinite values at large levels, and ranks carry them down. *)
-From ExactOCMDP Require Export Values.
+From ExactOCMDP Require Export CostBounds.
 
 Section Infinite.
 Context {given : input} {read : well_read} {asks : asking} {W : bounds} {ray_and_ranks : infinity} {ok : passes}.
-Implicit Types (c : configuration) (a : action) (s : strategy).
+Implicit Types (c : configuration) (a : action).
+
+(* All that is used of a finite value. A function e ≥ 0 of linear growth is 0 there, if the admitted actions never
+   lower it on average while the values are finite. *)
+Definition is_finite_value (finite_value : configuration -> Prop) : Prop :=
+  forall (test : configuration -> action -> bool) (e : configuration -> Q) k,
+  (forall c, 0 <= e c) -> (forall c, running M c = false -> e c == 0) ->
+  (forall c, running M c = true -> e c <= k * counter c) ->
+  (forall c a, is_move true c a -> (forall o, In o (outcomes a) -> finite_value (next c o)) ->
+     (admitted (test c) c = true -> test c a = true) -> e c <= mean c a e) ->
+  forall c, finite_value c -> e c <= 0.
+
+Context (with_ray : has_ray = true) {finite_value :
+  configuration -> Prop} (never_falling : is_finite_value finite_value).
+
+Lemma ray_sizes : (1 <= P /\ 1 <= D /\ 1 <= G <= ray_height /\ ray_height <= K)%Z.
+Proof. generalize sizes, (proj1 cost_is_read with_ray). lia. Qed.
 
 Definition infinite_from (J : Z) : Prop :=
   forall c, In (state c) (states M) -> diverges (state c) = true -> (J <= level c)%Z -> ~ finite_value c.
@@ -13,8 +29,9 @@ Definition ray c : Q := alpha (state c) * counter c + beta (state c).
 
 Lemma ray_conditions q : In q (states M) -> 0 <= alpha q /\ ray_step q = true.
 Proof.
-  intros Hq. split; [apply Qle_bool_iff, (each (passed "ray-sign") Hq)|]. revert Hq. apply each.
-  generalize (passed "ray-step"), (passed "ray-choice"). cbn -[greatest ray_step]. now destruct greatest.
+  generalize (passed "ray-sign"), (passed "ray-step"), (passed "ray-choice"). cbn -[greatest ray_step].
+  rewrite with_ray.
+  intros Hsign ? ? Hq. split; [apply Qle_bool_iff, (each Hsign Hq)|]. revert Hq. apply each. now destruct greatest.
 Qed.
 
 (* From some level J on, E[φ] ≥ φ for all actions that keep the ray. *)
@@ -28,7 +45,7 @@ Proof.
       apply (large_weaken (large_times _ (beta q - mean_beta a) Hsteeper)). intros. lra.
     - exists 0. simpl. intros. reflect. nra. }
   destruct (pick_level G H) as (J & ? & HJ). exists J. split; [easy|]. intros c a Hq Ha Hlevel Hkeeps.
-  apply (Qle_trans _ _ _ (HJ _ Hlevel _ Hq a Ha Hkeeps)). unfold mean_alpha, mean_beta.
+  apply (Qle_trans _ _ _ (HJ _ Hlevel _ Hq a Ha Hkeeps)). unfold mean_alpha, mean_beta, mean_slope, mean_offset.
   rewrite !sum_lcm_is_sum, Qmult_comm, <- sum_times, <- sum_plus. apply sum_le. intros o _. unfold ray.
   rewrite counter_next. unfold counter. simpl. lra.
 Qed.
@@ -56,10 +73,10 @@ Proof.
   { apply large_each. intros q _. destruct (diverges q) eqn:E; [|now exists 0].
     unfold diverges in E. reflect. now apply (large_weaken (large_times _ (top + 1 - beta q) E)). }
   destruct (pick_level 0 Hlarge) as (J' & _ & HJ'). exists J'.
-  intros c Hq Hdiverges Hlevel (s & Hs & Htime & Hadmitted)%(admitted_strategy (fun c => keeps_ray (state c))).
+  intros c Hq Hdiverges Hlevel Hvalue.
   specialize (HJ' _ Hlevel _ Hq Hdiverges).
   enough (excess c <= 0) by (specialize (Habove c Hq); unfold ray, counter in Habove; lra).
-  apply (never_falling formed excess top s); try easy.
+  apply (never_falling (fun c => keeps_ray (state c)) excess top); try easy.
   - intros x E. unfold excess. now rewrite E.
   - (* The excess is at most linear. *)
     intros x Hx. pose proof (counter_running x Hx). apply running_iff in Hx as [Hx _].
@@ -67,7 +84,7 @@ Proof.
     unfold excess. destruct (_ && _); [|nra]. unfold ray in *. unfold counter in HJ. cbn [state level] in HJ.
     change (inject_Z 0) with 0 in HJ0. nra.
   - (* Where there is one, the state diverges and the level is high, so the action keeps the ray. *)
-    intros x a Hplay. destruct (may_play_legal Hs Hplay) as ([Hx _]%running_iff & Ha & _).
+    intros x a ([Hx _]%running_iff & Ha & _) _ Hadmitted.
     unfold excess at 1. destruct (_ && _) eqn:E; [reflect|now apply (mean_nonneg formed Ha)].
     destruct (Hevents x) as [Hdiv ?], (ray_conditions _ Hx) as [_ Hstep]; [easy..|]. unfold ray_step in Hstep.
     rewrite Hdiv in Hstep.
@@ -87,7 +104,6 @@ Lemma lemma_6 (rank : configuration -> option Z) :
 Proof.
   intros Hranks own. induction own as [own IH] using (well_founded_ind (Z.lt_wf 0)). intros c Hq Hrank Hvalue.
   destruct (Hranks c own Hq Hrank) as [?|[[? ?] _]]; [tauto|].
-  destruct (admitted_strategy (serves rank own) c Hvalue) as (s & Hs & Htime & Hadmitted).
   (* A run of finite time meets no lower rank. So it keeps this one, and never ends. *)
   set (inside x :=
     if running M x && match rank x with Some other => (other =? own)%Z | None => false end then 1 else 0).
@@ -95,58 +111,73 @@ Proof.
   { intros x Hx E. destruct (Hranks x own Hx E) as [?|[[_ ?] _]]; [lia|]. unfold inside.
     now rewrite E, Z.eqb_refl, (proj2 (running_iff x)). }
   enough (Hfalse : inside c <= 0) by (rewrite Hinside in Hfalse by easy; lra).
-  apply (never_falling formed inside 1 s); try easy.
+  apply (never_falling (serves rank own) inside 1); try easy.
+  - intros x. unfold inside. now destruct (_ && _).
   - intros x E. unfold inside. now rewrite E.
   - intros x ?%counter_running. unfold inside. destruct (_ && _); lra.
-  - intros x a Hplay. destruct (may_play_legal Hs Hplay) as ([Hx _]%running_iff & Ha & _).
+  - intros x a ([Hx _]%running_iff & Ha & _) Hfinite Hadmitted.
     unfold inside at 1. destruct (_ && _) eqn:E;
       [|apply (mean_nonneg formed Ha); intros y; unfold inside; now destruct (running M y && _)].
     destruct (rank x) as [other|] eqn:Hrank'; reflect; [subst other|easy].
     destruct (Hranks x own Hx Hrank') as [?|[_ Hserves]]; [lia|].
-    apply (Hadmitted x a Hplay), orb_prop in Hserves as [(o & Ho & Hlower)%existsb_exists|[Hstop Hkeeps]%andb_prop].
+    apply Hadmitted, orb_prop in Hserves as [(o & Ho & Hlower)%existsb_exists|[Hstop Hkeeps]%andb_prop].
     + (* An outcome of lower rank would be infinite. *)
       exfalso. destruct (rank (next x o)) as [other|] eqn:E; [reflect|easy].
       assert (Htarget := target_listed formed Ha o Ho).
-      apply (IH other) with (c := next x o); try easy; [destruct (Hranks (next x o) other Htarget E); lia|].
-      now apply (finite_value_along s c x a).
+      apply (IH other) with (c := next x o); auto. destruct (Hranks (next x o) other Htarget E); lia.
     + (* So the action keeps the rank. *)
       rewrite (mean_eq x a _ (fun _ => 1)), (mean_constant formed Ha); [reflect; lra|]. intros o Ho.
       rewrite Hinside; [easy|apply (target_listed formed Ha o Ho)|]. apply (each Hkeeps) in Ho.
       destruct (rank (next x o)); reflect; congruence.
 Qed.
 
-(* Lemma 6 for a table of ranks that is shifted up by `lift` levels, to where the same actions are enabled. *)
-Lemma ranked_infinite table first last lift : rank_step table first last = true ->
-  (1 <= first)%Z -> (lift = 0 \/ 0 <= lift /\ G <= first)%Z -> infinite_from (last + 1 + lift) ->
-  forall q j, In q (states M) -> (first <= j <= last)%Z -> is_some (table (At q j)) = true ->
-    ~ finite_value (At q (j + lift)).
+(* Whether an action serves depends only on the ranks of its outcomes. *)
+Lemma serves_alike rank rank' own c c' : enabled_at c = enabled_at c' ->
+  (forall a o, In a (actions M) -> In o (outcomes a) -> rank (next c o) = rank' (next c' o)) ->
+  admitted (serves rank own c) c = admitted (serves rank' own c') c'.
 Proof.
-  intros Hstep ? Hlift Habove q j Hq ? Hranked. destruct (table (At q j)) as [own|] eqn:Hown; [|easy].
-  set (down c := At (state c) (level c - lift)).
-  apply (lemma_6 (fun c => rank table first last (down c))) with (own := Zpos own); [|easy|].
-  - clear dependent j. intros c k Hc. unfold rank at 1. cbn [down state level].
-    destruct (Z.ltb_spec last (level c - lift)).
-    { destruct diverges eqn:?; [|easy]. intros [= <-]. left. split; [easy|]. apply Habove; easy || lia. }
-    destruct (Z.leb_spec first (level c - lift)); [|easy].
-    assert (Hserves := each Hstep (in_configurations first last (down c) Hc ltac:(simpl; lia))). cbv beta in Hserves.
-    destruct (table (down c)) as [k'|]; [|easy]. intros [= <-]. right. split; [lia|].
-    assert (Hactions : enabled_at c = enabled_at (down c)).
-    { destruct c, Hlift as [->|?]; unfold down; simpl in *; [now rewrite Z.sub_0_r|apply enabled_at_tail; lia]. }
-    assert (Hnext : forall o, down (next c o) = next (down c) o) by (intros; unfold down, next; simpl; f_equal; lia).
-    rewrite <- Hserves. unfold admitted, serves. rewrite Hactions.
-    destruct greatest; [apply existsb_same|apply forallb_same]; intros a _;
-      (f_equal; [apply existsb_same|f_equal; apply forallb_same]); intros o _; now rewrite Hnext.
-  - unfold rank, down. simpl. now rewrite Z.add_simpl_r, Hown, (proj2 (Z.ltb_ge _ _)), (proj2 (Z.leb_le _ _)) by lia.
+  intros E H. unfold admitted, serves. rewrite E.
+  destruct greatest; [apply existsb_same|apply forallb_same]; intros a [Ha _]%in_enabled_at;
+    (f_equal; [apply existsb_same|f_equal; apply forallb_same]); intros o Ho; now rewrite (H a).
 Qed.
 
-Lemma rank_conditions :
-  rank_step tail_ranks G ray_height = true /\ rank_step ranks 1 (ray_height - 1) = true.
+Lemma rank_cases table above first last c own : rank table above first last c = Some own ->
+  own = 0%Z /\ diverges (state c) = true /\ (last < level c)%Z
+  \/ (exists k, own = Zpos k)
+  /\ ((first <= level c <= last)%Z \/ (last < level c)%Z /\ is_some (above (state c)) = true).
 Proof.
-  apply andb_prop. generalize (passed "rank-step"), (passed "rank-choice"). cbn -[greatest rank_step].
+  unfold rank. destruct (Z.ltb_spec last (level c)).
+  - destruct (diverges (state c)), (above (state c)); intros E; inversion E; eauto 6.
+  - destruct (Z.leb_spec first (level c)), (table c); intros E; inversion E; eauto 6.
+Qed.
+
+Lemma rank_conditions : rank_step tail_rank G ray_height = true /\ rank_step low_rank 1 (ray_height + D) = true.
+Proof.
+  apply andb_prop. generalize (passed "rank-step"), (passed "rank-choice"). cbn -[greatest rank_step]. rewrite with_ray.
   now destruct greatest.
 Qed.
 
-(* The tail ranks carry the infinite values down to H, one level at a time. *)
+(* Lemma 6 for the tail ranks, shifted up by n levels, to where the same actions are enabled. *)
+Lemma one_level_down n q : (0 <= n)%Z -> infinite_from (ray_height + Z.succ n) -> In q (states M) ->
+  diverges q = true ->
+  ~ finite_value (At q (ray_height + n)).
+Proof.
+  intros ? Habove Hq Hdiverges. pose proof ray_sizes. generalize (passed "ray-descends"). cbn -[ray_descends].
+  rewrite with_ray. intros Hranked. apply (each Hranked) in Hq as Hown. unfold ray_descends in Hown.
+  rewrite Hdiverges in Hown. destruct (tail_ranks (At q ray_height)) as [own|] eqn:E; [|easy].
+  set (down c := At (state c) (level c - n)).
+  apply (lemma_6 (fun c => tail_rank (down c))) with (own := Zpos own); [|easy|].
+  - intros [r j] k Hr Hrank. destruct (rank_cases _ _ _ _ _ _ Hrank) as [(? & ? & ?)|[[k' ->] [?|[_ [=]]]]];
+      cbn [down state level] in *; [left; split; [easy|]; apply Habove; simpl; easy || lia|right].
+    split; [lia|]. assert (Hserves :=
+      each (proj1 rank_conditions) (in_configurations G ray_height (down (At r j)) Hr ltac:(easy))).
+    cbv beta in Hserves. rewrite Hrank in Hserves. rewrite <- Hserves.
+    apply serves_alike; [apply enabled_at_tail; simpl; lia|].
+    intros. unfold down, next. simpl. do 2 f_equal. lia.
+  - unfold tail_rank, rank, down. simpl. now rewrite Z.add_simpl_r, E, Z.ltb_irrefl, (proj2 (Z.leb_le _ _)) by lia.
+Qed.
+
+(* So the infinite values come down to H, one level at a time. *)
 Lemma infinite_from_ray_height : infinite_from ray_height.
 Proof.
   pose proof ray_sizes.
@@ -154,26 +185,34 @@ Proof.
   { apply (natlike_ind (fun n => infinite_from (ray_height + n) -> infinite_from ray_height));
       [now rewrite Z.add_0_r|].
     intros n ? IH Habove. apply IH. intros [q j] Hq Hdiverges Hlevel. simpl in *.
-    destruct (Z.eq_dec j (ray_height + n)) as [->|]; [|apply Habove; simpl; easy || lia].
-    apply (ranked_infinite _ _ _ n (proj1 rank_conditions)); try easy; try lia.
-    - now replace (ray_height + 1 + n)%Z with (ray_height + Z.succ n)%Z by lia.
-    - apply (each (passed "ray-descends")) in Hq. unfold ray_descends in Hq. now rewrite Hdiverges in Hq. }
+    destruct (Z.eq_dec j (ray_height + n)) as [->|]; [now apply one_level_down|apply Habove; simpl; easy || lia]. }
   destruct lemma_5 as [J HJ]. apply (Hdown (Z.abs J)); [lia|]. intros c ? ? ?. apply HJ; easy || lia.
 Qed.
+
+Lemma rank_above q i j : (ray_height <= i)%Z -> (ray_height <= j)%Z -> low_rank (At q i) = low_rank (At q j).
+Proof. intros. unfold low_rank, rank. simpl. now rewrite !(proj2 (Z.ltb_lt _ _)) by lia. Qed.
 
 (* Theorem 7. The lower f is infinite only where Val is. *)
 Theorem theorem_7 c : In (state c) (states M) -> finite lower_f c = false -> ~ finite_value c.
 Proof.
   intros Hq Hinfinite. pose proof ray_sizes.
   assert (1 <= level c)%Z by (unfold finite in Hinfinite; now destruct (Z.leb_spec 1 (level c))).
-  assert (Hproved := each (passed "infinite-proved") (twin_checked c ltac:(now apply running_iff))).
+  generalize (passed "infinite-proved"). cbn -[infinite_proved checked]. rewrite with_ray. intros Hall.
+  assert (Hproved := each Hall (twin_checked c ltac:(now apply running_iff))).
   unfold infinite_proved in Hproved. rewrite twin_finite, Hinfinite in Hproved. cbn [negb] in Hproved.
-  destruct (Z.ltb_spec (level (twin c)) ray_height) as [Hlow|Hhigh].
-  - (* Below H the entry has a rank. *)
-    destruct (twin_cases c) as [[_ E]|?]; [rewrite E in *|lia]. destruct c as [q j]. rewrite <- (Z.add_0_r j).
-    apply (ranked_infinite _ _ _ 0 (proj2 rank_conditions)); simpl in *; try easy; try lia.
-    rewrite Z.add_0_r, Z.sub_add. apply infinite_from_ray_height.
-  - (* From H on its state diverges. *)
-    apply infinite_from_ray_height; try easy. destruct (twin_cases c) as [[_ E]|?]; [now rewrite E in Hhigh|lia].
+  replace (low_rank (twin c)) with (low_rank c) in Hproved
+    by (destruct (twin_cases c) as [[_ ->]|?], c; [easy|apply rank_above; simpl in *; lia]).
+  destruct (low_rank c) as [own|] eqn:E; [|easy]. apply (lemma_6 low_rank) with (own := own); [|easy..].
+  intros [q j] k Hr Hrank.
+  destruct (rank_cases _ _ _ _ _ _ Hrank) as [(? & ? & ?)|[[k' ->] Hlevel]]; cbn [state level] in *.
+  { left. split; [easy|]. apply infinite_from_ray_height; simpl; easy || lia. }
+  (* From H + D on, all outcomes lie above the table. *)
+  right. split; [lia|]. assert (Hlow : (1 <= Z.min j (ray_height + D) <= ray_height + D)%Z) by lia.
+  assert (Hserves := each (proj2 rank_conditions) (in_configurations _ _ (At q _) Hr Hlow)).
+  cbv beta in Hserves. destruct (Z.min_spec j (ray_height + D)) as [[_ Emin]|[? Emin]];
+    rewrite Emin in Hserves; [now rewrite Hrank in Hserves|].
+  rewrite (rank_above q _ j), Hrank in Hserves by lia. rewrite <- Hserves.
+  apply serves_alike; [apply enabled_at_tail; lia|].
+  intros a o Ha [_ ?]%(shape_of a Ha). apply rank_above; simpl; lia.
 Qed.
 End Infinite.

@@ -1,9 +1,9 @@
 (* What it means that a set of actions cannot last, and Lemma 1 of docs/certificate.md. *)
-From ExactOCMDP Require Export Core Variants.
+From ExactOCMDP Require Export CostBounds Variants.
 
 Section Lasting.
 Context {given : input} {read : well_read} {asks : asking} {W : bounds} {ray_and_ranks : infinity} {ok : passes}.
-Implicit Types (c : configuration) (a : action) (s : strategy).
+Implicit Types (c : configuration) (a : action).
 
 Section Striking.
 Variable set : list action.
@@ -78,20 +78,22 @@ Qed.
 End Striking.
 
 (* Lemma 1. Under `no-free-cycle`, a strategy whose expected sum of costs is finite has a finite time. *)
-Lemma lemma_1 s c : needs_finite_time asked = false -> legal M s -> summable M price s c -> finite_time M s c.
+Lemma lemma_1 first visits F : needs_finite_time = false -> signed outlined = false -> flows first visits F ->
+  summable F price -> summable F one.
 Proof.
-  intros Hflag Hs. assert (Hfree : no_free_cycle = true) by exact (passed "no-free-cycle").
-  unfold no_free_cycle in Hfree. rewrite Hflag, (proj1 core_is_read) in Hfree.
+  intros Hflag Hsign flow. assert (Hfree : no_free_cycle = true) by exact (passed "no-free-cycle").
+  unfold no_free_cycle in Hfree. rewrite Hflag, Hsign in Hfree.
   destruct (potential_of _ (incl_filter _ _) Hfree) as (y & Y & ? & Hy & Hfalls).
   (* A multiple of any cost that is not 0 pays for the step, and for whatever the potential gains. *)
   assert (Hpays : exists k, 0 <= k /\ forall a, In a (actions M) -> is_free a = false ->
     1 + Y <= k * evaluate (cost a) (inject_Z (from a))).
   { apply pick, large_each. intros a Ha. destruct (is_free a) eqn:E; [now exists 0|].
-    apply Qeq_bool_neq in E. pose proof (cost_rises a (from a) Ha (Z.le_refl _)).
+    apply Qeq_bool_neq in E. pose proof (cost_rises a (from a) Hsign Ha (Z.le_refl _)).
     assert (Hpositive : 0 < evaluate (cost a) (inject_Z (from a))) by lra.
     now apply (large_weaken (large_times _ (1 + Y) Hpositive)). }
-  destruct Hpays as (k & ? & Hpays). apply (paid_for formed one price y k); try easy; [apply Hy|].
-  intros c' a (Hc & Ha & Henabled)%(may_play_legal Hs). pose proof (price_rises c' a Ha Henabled). unfold one.
+  destruct Hpays as (k & ? & Hpays). apply (summable_if_paid flow one price y k); try easy; [apply Hy|].
+  intros c' a Hmove%(visited _ _ _ (flow O)). pose proof (price_rises Hsign Hmove). unfold one.
+  assert (Henabled := move_enabled Hmove). destruct Hmove as (Hc & Ha & _).
   destruct (is_free a) eqn:E.
   - specialize (Hfalls c' a Hc ltac:(now apply filter_In) Henabled). nra.
   - assert (mean c' a y <= Y) by (apply (mean_at_most formed Ha); [lra|intros; apply Hy]).

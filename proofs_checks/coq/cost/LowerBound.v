@@ -1,155 +1,321 @@
-(* Theorem 4 of docs/certificate.md: the lower f is a lower bound. *)
-From ExactOCMDP Require Export Values.
+(* Theorem 4 of docs/certificate.md: the lower f is a lower bound. What remains of it after t steps must tend to 0.
+   So it is held below functions of linear growth that fall by at most a fixed multiple of the cost. *)
+From ExactOCMDP Require Export CostBounds.
 
-(* (x + r)^n ≤ (1 + K/x)·x^n: far up, a bounded step hardly changes a power. *)
-Lemma power_of_step r n : 0 <= r -> exists K, 0 <= K /\ forall x, 1 <= x -> x * power (x + r) n <= (x + K) * power x n.
+(* If a line falls, the cost pays for that fall times the (k − 1)-th power of anything up to the level. *)
+Lemma fall_is_paid p k A B : (2 <= k)%nat ->
+  (k <= grade p)%nat \/ A < 0 \/ A == 0 /\ (B <= 0 \/ (pred k <= grade p)%nat) ->
+  large (fun e => forall x J y, e <= x -> 1 <= J <= x -> 0 <= y -> evaluate p x <= y ->
+    power J (pred k) * (A * x + B) <= e * y).
 Proof.
-  intros Hr. induction n as [|n (K & HK & IH)]; simpl; [exists 0; split; intros; lra|].
-  exists (K + r + r * K). split; [nra|]. intros x Hx.
-  assert (Hp := power_ge_1 x n Hx). assert (Hs := scale_le (x + r) _ _ ltac:(lra) (IH x Hx)).
-  assert (0 <= r * K * ((x - 1) * power x n)) by (repeat apply Qmult_le_0_compat; lra). lra.
-Qed.
-
-(* Without negative coefficients, a degree of n or more keeps up with the n-th power. *)
-Lemma at_least_its_degree r n p : 0 <= r -> nonnegative p = true -> degree_below n p = false ->
-  large (fun K => forall t x, 1 <= t -> 0 < x <= t + r -> power x n <= K * evaluate p t).
-Proof.
-  intros Hr. revert n. induction p as [|k rest IH]; intros n Hsign Hdegree; [now destruct n|].
-  simpl in Hsign. apply andb_prop in Hsign as [Hk%Qle_bool_iff Hsign].
-  assert (Hrest : forall t, 1 <= t -> 0 <= evaluate rest t) by (intros; apply (nonnegative_rises rest t t Hsign); lra).
-  destruct n as [|n].
-  - destruct (Qlt_le_dec 0 k) as [Hpos|?].
-    + eapply large_weaken; [apply (large_times k 1 Hpos)|]. simpl. intros K ? t x Ht _.
-      specialize (Hrest t Ht). assert (0 <= K) by nra. assert (0 <= t * evaluate rest t) by nra. nra.
-    + unfold degree_below in Hdegree. simpl in Hdegree. rewrite (proj2 (Qeq_bool_iff 0 k)) in Hdegree by lra.
-      eapply large_weaken; [apply (large_and (large_above 0) (IH O Hsign Hdegree))|]. simpl. intros K [? HK] t x Ht Hx.
-      specialize (HK t x Ht Hx). nra.
-  - destruct (pick 0 (IH n Hsign Hdegree)) as (K & ? & HK). exists ((1 + r) * K). intros K' ? t x Ht Hx. simpl.
-    specialize (HK t x Ht Hx). specialize (Hrest t Ht). assert (Hp := power_positive x n ltac:(lra)).
-    assert (x <= (1 + r) * t) by nra. assert (x * power x n <= (1 + r) * t * (K * evaluate rest t)) by nra.
-    assert (0 <= t * evaluate rest t) by nra. assert (0 <= K') by nra. nra.
+  intros Hk H. assert (Hpaid : forall n size, (0 < n <= grade p)%nat -> 0 <= size ->
+    large (fun e => forall x y, e <= x -> 0 <= y -> evaluate p x <= y -> size * power x n <= e * y)).
+  { intros n size Hn ?. destruct (at_least_its_grade p) as (e & ? & far & Hfar); [lia|].
+    apply (large_weaken (large_and (large_above (size * e)) (large_and (large_above far) (large_above 1)))).
+    intros e' (? & ? & ?) x y ? ? ?. assert (power x n <= e * y); [|nra].
+    rewrite (power_rises x n (grade p)), Hfar by (lra || easy). now apply scale_le. }
+  assert (Hfree : large (fun x => A * x + B <= 0) -> large (fun e => forall x J y, e <= x -> 1 <= J <= x -> 0 <= y ->
+    evaluate p x <= y -> power J (pred k) * (A * x + B) <= e * y)).
+  { intros [far Hfar]. apply (large_weaken (large_and (large_above far) (large_above 0))).
+    intros e [? ?] x J y ? [HJ _] ? _.
+    generalize (Hfar x ltac:(lra)), (power_ge_1 J (pred k) HJ). nra. }
+  destruct (pick 0 (large_and (large_above A) (large_above B))) as (size & Hsize & ? & ?).
+  assert (Hpower : forall x J line y, 1 <= J <= x -> line <= y -> 0 <= y ->
+    power J (pred k) * line <= y * power x (pred k)).
+  { intros x J line y ? ? ?. generalize (power_le J x (pred k) ltac:(lra)), (power_ge_1 J (pred k) ltac:(lra)). nra. }
+  destruct H as [?|[?|[E [?|?]]]].
+  - apply (large_weaken (Hpaid (S (pred k)) (2 * size) ltac:(lia) ltac:(lra))). intros e He x J y ? ? ? ?.
+    rewrite <- (He x y), (Hpower x J _ (2 * size * x)) by (easy || nra). simpl. lra.
+  - apply Hfree, (large_weaken (large_times (- A) B ltac:(lra))). intros. lra.
+  - apply Hfree. exists 0. intros. rewrite E. lra.
+  - apply (large_weaken (Hpaid (pred k) size ltac:(lia) Hsize)). intros e He x J y ? ? ? ?.
+    rewrite <- (He x y) by easy. apply Hpower; rewrite ?E; lra.
 Qed.
 
 Section LowerBound.
 Context {given : input} {read : well_read} {asks : asking} {W : bounds} {ray_and_ranks : infinity} {ok : passes}.
-Implicit Types (c : configuration) (a : action) (s : strategy).
+Context (with_ray : has_ray = true).
+Implicit Types (c : configuration) (a : action).
 
-(* j^m *)
-Definition weight c : Q := power (counter c) degree.
-
-Lemma weight_ge_1 c : running M c = true -> 1 <= weight c.
-Proof. intros ?%counter_running. now apply power_ge_1. Qed.
-
-(* A step is heavy if its level is low or its action is not light. Its weight is then at most a multiple of its
-   cost plus 1. *)
-Lemma heavy_steps (J : Z) :
-  exists k, 0 <= k /\ forall c a, running M c = true -> In a (actions M) -> enabled c a = true ->
-  ((J <= level c)%Z -> diverges (state c) = false) ->
-  (J <= level c)%Z /\ is_light a = true \/ weight c <= k * (price c a + 1).
+Lemma costs_have_a_floor : exists floor, 1 <= floor /\ forall c a, is_move true c a -> 1 <= price c a + floor.
 Proof.
-  pose proof sizes. set (top := Z.max J (G + 1)). assert (HG : 0 <= inject_Z G) by (apply (inject_le 0); lia).
-  assert (Hk : exists k, 0 <= k /\ power (inject_Z top) degree <= k /\ forall a, In a (actions M) ->
-    degree_below degree (shift (cost a) (from a)) = false ->
-    forall t x, 1 <= t -> 0 < x <= t + inject_Z G -> power x degree <= k * evaluate (shift (cost a) (from a)) t).
-  { apply pick, large_and; [apply large_above|]. apply large_each. intros a Ha.
-    destruct degree_below eqn:E; [now exists 0|].
-    now apply (large_weaken (at_least_its_degree _ _ _ HG (cost_signs a Ha) E)). }
-  destruct Hk as (k & ? & Hlow & Hdear). exists k. split; [easy|]. intros c a Hc%counter_running Ha Henabled Hstate.
-  pose proof (price_rises c a Ha Henabled). destruct (Z.le_gt_cases (level c) top) as [Hlevel%inject_le|?].
-  - (* At a low level the weight is at most a constant. *)
-    right. assert (weight c <= power (inject_Z top) degree) by (apply power_le; unfold counter in *; lra). nra.
-  - destruct (shape_of a Ha) as (Hfrom & Hupto & _). apply enabled_iff in Henabled as (Hsource & _ & Hle).
-    specialize (Hdear a Ha). unfold is_light, is_tail. rewrite Hsource, Hstate by lia. destruct degree_below.
-    + left. split; [lia|]. destruct (upto a) as [j|]; [|easy]. specialize (Hle j eq_refl).
-      specialize (Hupto j eq_refl). lia.
-    + (* The cost has a degree of m or more. *)
-      right. assert (Habove := inject_le (from a + 1) (level c) ltac:(lia)). rewrite inject_Z_plus in Habove.
-      change (inject_Z 1) with 1 in Habove. apply inject_le in Hfrom. fold (counter c) in Habove.
-      specialize (Hdear eq_refl (counter c - inject_Z (from a)) (counter c) ltac:(lra) ltac:(lra)).
-      rewrite <- evaluate_unshift in Hdear. unfold weight, price. fold (counter c). lra.
+  destruct (signed outlined) eqn:Hsign; [|exists 1; split; [easy|]; intros c a ?%(price_rises Hsign); lra].
+  generalize (passed "cost-floor"). cbn -[cost_floor]. rewrite Hsign, with_ray. intros Hfloor.
+  destruct (pick 0 (large_and (large_each (actions M) _ (fun a _ => at_most_its_grade (times (-1) (cost a))))
+    (large_up_to G _ (fun c _ => large_each (actions M) _ (fun a _ => large_above (- price c a))))))
+    as (floor & ? & Htail & Hlow).
+  exists (floor + 1). split; [lra|]. intros c a Hmove. pose proof Hmove as (Hc & Ha & _).
+  apply move_enabled, enabled_iff in Hmove as (_ & _ & Hupto). apply (each Hfloor) in Ha as E.
+  unfold cost_floor, is_tail in E.
+  destruct (shape_of a Ha) as (_ & Hbelow & _), (upto a) as [j|].
+  - specialize (Hupto j eq_refl). specialize (Hbelow j eq_refl). specialize (Hlow c Hc ltac:(lia) a Ha). lra.
+  - specialize (Htail a Ha _ (counter_running c Hc)). apply Nat.eqb_eq in E. rewrite E, evaluate_times in Htail.
+    unfold price. fold (counter c). simpl in Htail. lra.
 Qed.
 
-(* The page's geometric tail of light steps, as a potential: 2·y·j^m falls by j^m in each light step at a high
-   level, and no step raises it by more than a multiple of j^m. *)
-Lemma light_steps : (0 < degree)%nat -> exists phi k J, 0 <= k /\ (forall c, 0 <= phi c)
-  /\ forall c a, running M c = true -> In a (actions M) -> enabled c a = true ->
-     weight c + mean c a phi <= k * weight c
-     /\ ((J <= level c)%Z -> is_light a = true -> weight c + mean c a phi <= phi c).
+Definition is_finite_move c a : Prop :=
+  is_move (negb greatest) c a /\ finite lower_f c = true /\ finite_after lower_f c a = true.
+
+Section Floor.
+Context (floor : Q) (above_floor : forall c a, is_move true c a -> 1 <= price c a + floor) (floor_sign : 0 <= floor).
+
+Definition paid c a : Q := price c a + floor * one c a.
+(* g grows like a line, and falls by at most e times what is paid. *)
+Definition is_slow (e : Q) (g : configuration -> Q) : Prop :=
+  (forall c, 0 <= g c) /\ (forall c, running M c = false -> g c == 0)
+  /\ large (fun k => forall c, running M c = true -> g c <= k * counter c)
+  /\ forall c a, is_finite_move c a -> g c <= e * paid c a + mean c a g.
+
+Lemma paid_positive c a : is_finite_move c a -> 1 <= paid c a.
+Proof. intros [?%move_of_all%above_floor _]. unfold paid, one. lra. Qed.
+
+Lemma slow_maximum e g g' : is_slow e g -> is_slow e g' -> is_slow e (fun c => Qmax (g c) (g' c)).
 Proof.
-  intros Hm%Nat.ltb_lt. assert (Hlight : lower_degree = true) by exact (passed "lower-degree").
-  unfold lower_degree in Hlight. rewrite Hm in Hlight.
-  destruct (potential_of _ (incl_filter _ _) Hlight) as (y & Y & ? & Hy & Hfalls).
-  destruct (@steps_are_bounded M) as (rise & Hrise & Hchanges), (power_of_step rise degree Hrise) as (k & ? & Hk).
-  destruct (pick_level 0 (large_above (2 * Y * k))) as (J & _ & HJ).
-  assert (Halive : forall c, 0 <= alive M weight c).
-  { intros c. unfold alive. destruct running eqn:E; [apply weight_ge_1 in E|]; lra. }
-  set (phi c := 2 * alive M weight c * y c). exists phi, (1 + 2 * (1 + k) * Y), J.
-  split; [nra|]. split; [intros c; specialize (Halive c); destruct (Hy c); unfold phi; nra|].
-  intros c a Hc Ha Henabled. assert (Hx := counter_running c Hc). assert (Hweight := weight_ge_1 c Hc).
-  specialize (Hk _ Hx). fold (weight c) in Hk. set (farthest := power (counter c + rise) degree) in *.
-  assert (weight c <= farthest) by (apply power_le; lra).
-  (* No outcome has a weight above `farthest`, which at high levels is hardly more than the present one. *)
-  assert (Hmean : mean c a phi <= 2 * farthest * mean c a y).
-  { rewrite <- mean_times. apply (mean_le formed Ha). intros o Ho. destruct (Hy (next c o)).
-    assert (alive M weight (next c o) <= farthest); [|unfold phi; nra].
-    unfold alive. destruct (running M (next c o)) eqn:E; [apply counter_running in E|lra].
-    apply power_le. rewrite counter_next in *. specialize (Hchanges a Ha o Ho). lra. }
-  assert (0 <= mean c a y) by (apply (mean_nonneg formed Ha), Hy).
-  assert (mean c a y <= Y) by (apply (mean_at_most formed Ha); [lra|intros; apply Hy]). split.
-  - assert (0 <= k * weight c) by nra. assert (farthest <= (1 + k) * weight c) by nra.
-    assert (farthest * mean c a y <= (1 + k) * weight c * Y) by nra. lra.
-  - intros Hhigh%HJ ?. fold (counter c) in Hhigh. specialize (Hfalls c a Hc ltac:(now apply filter_In) Henabled).
-    assert (counter c * (2 * Y * (farthest - weight c)) <= counter c * weight c) by nra.
-    assert (Hsmall : 2 * Y * (farthest - weight c) <= weight c) by (apply (Qmult_le_l _ _ (counter c)); lra).
-    assert (2 * mean c a y * (farthest - weight c) <= weight c) by nra.
-    assert (weight c * (1 + mean c a y) <= weight c * y c) by (apply scale_le; lra).
-    unfold phi at 2. unfold alive. rewrite Hc. lra.
+  intros (Hg & Hended & Hline & Hstep) (_ & Hended' & Hline' & Hstep'). repeat split.
+  - intros c. now rewrite <- Q.le_max_l.
+  - intros c E. now rewrite Hended, Hended'.
+  - apply (large_weaken (large_and Hline Hline')). intros k [? ?] c ?. apply Q.max_lub; auto.
+  - intros c a Hmove. pose proof Hmove as [(_ & Ha & _) _].
+    apply Q.max_lub; [rewrite (Hstep c a Hmove)|rewrite (Hstep' c a Hmove)]; apply Qplus_le_r, (mean_le formed Ha);
+      auto using Q.le_max_l, Q.le_max_r.
 Qed.
 
-(* Σ s_t is finite, if the cost and the time are, and the run meets no diverging state above some level. *)
-Lemma weights_summable s c B J : legal M s -> sums_at_most s c B ->
-  (forall c' a, may_play M s c c' a -> (J <= level c')%Z -> diverges (state c') = false) ->
-  summable M (fun c _ => weight c) s c.
+(* φ of the page, for the degree k. *)
+Definition line (k : nat) c : Q := slope_in k (state c) * counter c + offset_in k (state c).
+Definition grade_at c : nat := grade_of (state c).
+
+Lemma mean_line k c a :
+  mean c a (line k) == mean_slope (slope_in k) a * counter c + mean_offset (slope_in k) (offset_in k) a.
 Proof.
-  intros Hs [Htime Hcost] Havoids.
-  destruct (Nat.eq_0_gt_0_cases degree) as [Hm|Hm]; [unfold weight; now rewrite Hm|].
-  destruct (light_steps Hm) as (phi & k & J' & ? & Hphi & Hlight), (heavy_steps (Z.max J J')) as (k' & ? & Hheavy).
-  apply (paid_for formed _ (fun c a => price c a + one c a) phi (k * k'));
-    [easy|nra|easy| |apply summable_plus; [now exists B|easy]].
-  intros c' a Hplay. destruct (may_play_legal Hs Hplay) as (Hc & Ha & Henabled),
-    (Hlight c' a Hc Ha Henabled) as [? Hfalls].
-  specialize (Hphi c'). pose proof (price_rises c' a Ha Henabled). unfold one.
-  destruct (Hheavy c' a Hc Ha Henabled) as [[? ?]|Hpaid]; [intros; apply (Havoids c' a Hplay); lia| |].
-  - specialize (Hfalls ltac:(lia) ltac:(easy)).
-    assert (0 <= k * k' * (price c' a + 1)) by (repeat apply Qmult_le_0_compat; lra). lra.
-  - apply (scale_le k) in Hpaid; lra.
+  unfold mean_slope, mean_offset. rewrite !sum_lcm_is_sum, Qmult_comm, <- sum_times, <- sum_plus. apply sum_eq.
+  intros o _. unfold line. rewrite counter_next. simpl. lra.
 Qed.
 
-(* Theorem 4. If the lower f is infinite only where Val is, a strategy that plays only its actions costs at least f.
-   The two premises are Theorem 7 and Lemma 5. *)
-Theorem theorem_4 :
-  (forall c, In (state c) (states M) -> finite lower_f c = false -> ~ finite_value c) ->
-  (exists J, forall c, In (state c) (states M) -> diverges (state c) = true -> (J <= level c)%Z -> ~ finite_value c) ->
-  forall s c B, In (state c) (states M) -> finite_value c -> plays_only (negb greatest) s ->
-  sums_at_most s c B -> finite lower_f c = true /\ value lower_f c <= B.
+Lemma lines_are_alike : large (fun z => forall q, In q (states M) ->
+  (forall r, In r (states M) -> slope_in (grade_of r) q <= z /\ offset_in (grade_of r) q <= z)
+  /\ ((2 <= grade_of q)%nat -> forall x y, z <= x -> x - inject_Z D <= y ->
+      x <= z * (slope_in (grade_of q) q * y + offset_in (grade_of q) q))).
 Proof.
-  intros Hinfinite [J HJ] s c B Hstate Hvalue Honly Hcosts. assert (Hs := proj1 Honly).
-  assert (Hfinite : forall x, In (state x) (states M) -> finite_value x -> finite lower_f x = true).
-  { intros x ? ?. apply not_false_iff_true. intros E. now apply (Hinfinite x). }
-  (* The runs meet finite values only, so f is finite along them, and Lemma 2 applies at each step. *)
-  assert (Halong := fun c' a Hplay => finite_value_along s c c' a Hplay Hs (proj1 Hcosts) Hvalue).
-  split; [auto|]. destruct (running M c) eqn:Hc; [|unfold value; rewrite Hc; apply (proj2 Hcosts O)].
-  destruct (growth 1 lower_f (S degree) (proj2 (proj2 core_is_read))) as (k & ? & Hgrowth).
-  apply (optional_stopping formed price (value lower_f) weight k B s c); try easy.
-  - intros x E. unfold value. now rewrite E.
-  - intros x Hx. pose proof (weight_ge_1 x Hx). specialize (Hgrowth x Hx). unfold weight in *. simpl in Hgrowth. lra.
-  - intros c' a Hplay. destruct (may_play_legal Hs Hplay) as (Hc' & Ha & _), (Halong c' a Hplay) as [? Hnext].
-    apply (lower_step c' a (passed "lower-bellman") (passed "lower-tail") (played_is_move Honly Hplay));
-      [apply Hfinite; [now apply running_iff in Hc'|easy]|].
-    apply forallb_forall. intros o Ho. apply Hfinite; [apply (target_listed formed Ha o Ho)|auto].
-  - (* Nor do they meet a diverging state above J. *)
-    apply (weights_summable s c B J); try easy. intros c' a Hplay ?. apply not_true_iff_false. intros ?.
-    destruct (may_play_legal Hs Hplay) as [[? _]%running_iff _]. now apply (HJ c'), (Halong c' a).
-  - apply Hcosts.
+  apply large_each. intros q _. apply large_and; [apply large_each; intros; apply large_and; apply large_above|].
+  destruct (le_lt_dec 2 (grade_of q)) as [Hk|]; [|exists 0; lia]. set (u := slope_in _ q). set (v := offset_in _ q).
+  assert (Hu : 0 < u).
+  { unfold u, slope_in. rewrite Nat.eqb_refl. apply Qmult_lt_0_compat; [|apply top_positive; unfold grade_of in *; lia].
+    change (inject_Z 0 < inject_Z (Z.of_nat (grade_of q))). rewrite <- Zlt_Qlt. lia. }
+  apply (large_weaken (large_and (large_times u 2 Hu) (large_times u (2 * (u * inject_Z D - v)) Hu))).
+  intros z [? ?] _ x y ? ?. assert (0 < z) by nra. assert (u * x <= 2 * (u * y + v)) by nra. nra.
+Qed.
+
+Lemma falls_are_paid : large (fun e => forall q, In q (states M) -> forall a, In a (actions M) ->
+  let k := grade_of q in (2 <= k)%nat -> keeps_its_line k q a = true -> forall x J y, e <= x -> 1 <= J <= x -> 0 <= y ->
+  evaluate (cost a) x <= y ->
+  power J (pred k) * ((slope_in k q - mean_slope (slope_in k) a) * x
+                      + (offset_in k q - mean_offset (slope_in k) (offset_in k) a)) <= e * y).
+Proof.
+  apply large_each. intros q _. apply large_each. intros a _. cbv zeta.
+  destruct (le_lt_dec 2 (grade_of q)) as [Hk|]; [|exists 0; lia]. destruct keeps_its_line eqn:E; [|now exists 0].
+  eapply large_weaken; [eapply (fall_is_paid (cost a) (grade_of q)); [easy|]|intros e H _ _; exact H].
+  apply orb_prop in E as [[?%Nat.leb_le|?]%orb_prop|[? [?|?%Nat.leb_le]%orb_prop]%andb_prop]; reflect;
+    [now left|right; left; lra|right; right; split; [|left]; lra|right; right; split; [lra|now right]].
+Qed.
+
+(* For the scale J: J^(k−1) times what the line has above a threshold. A higher degree has a lower threshold, so a
+   step that may lead to one needs no cost. *)
+Section Scale.
+Variables (z : Q) (m : nat) (J : Q).
+Definition threshold (k : nat) : Q := power (4 * z * z * z) (S m - k).
+Definition hinge c : Q :=
+  if running M c && (2 <=? grade_at c)%nat
+  then power J (pred (grade_at c)) * Qmax 0 (line (grade_at c) c - threshold (grade_at c) * J) else 0.
+End Scale.
+
+Lemma slow_hinges : exists z m, 1 <= z /\ (forall q, In q (states M) -> (grade_of q <= m)%nat)
+  /\ (forall c, running M c = true -> (2 <= grade_at c)%nat -> z <= counter c -> counter c <= z * line (grade_at c) c)
+  /\ large (fun J => is_slow z (hinge z m J)).
+Proof.
+  set (m := list_max (map grade_of (states M))). assert (Hm : forall q, In q (states M) -> (grade_of q <= m)%nat)
+    by (apply Forall_forall, (Forall_map grade_of (fun k => k <= m)%nat), list_max_le, le_n).
+  destruct (pick 1 (large_and (large_above (inject_Z (K + D))) (large_and lines_are_alike falls_are_paid)))
+    as (z & Hz & Htail & Halike & Hpaid), (chances_are_bounded formed) as (least & ? & Hleast).
+  assert (HD : 0 <= inject_Z D) by (apply (inject_le 0); pose proof sizes; lia).
+  exists z, m. repeat (split; [easy|]). split.
+  { intros c [Hq _]%running_iff Hk ?. apply (proj2 (Halike _ Hq) Hk); lra. }
+  assert (Hbelow : forall c, running M c = true -> line (grade_at c) c <= 2 * z * counter c).
+  { intros c Hc. pose proof (counter_running c Hc). apply running_iff in Hc as [Hq _].
+    destruct (proj1 (Halike _ Hq) _ Hq). unfold line, grade_at. nra. }
+  assert (Hcube : 2 * z <= 4 * z * z /\ 4 * z * z <= 4 * z * z * z) by (split; nra).
+  assert (Hthreshold : forall k, (k <= m)%nat -> 2 * z <= threshold z m k).
+  { intros k ?. unfold threshold. rewrite <- (power_rises _ 1) by (lra || lia). simpl. lra. }
+  apply (large_weaken (large_and (large_above z) (large_times least (4 * z * z) ltac:(easy)))). intros J [HJ Hrare].
+  assert (Hpower := fun n => power_ge_1 J n ltac:(lra)). set (g := hinge z m J).
+  assert (Hg : forall c, 0 <= g c).
+  { intros c. unfold g, hinge. destruct (_ && _); [|easy].
+    apply Qmult_le_0_compat; [now rewrite <- Hpower|apply Q.le_max_l]. }
+  assert (Habove : forall c, running M c = true -> (2 <= grade_at c)%nat ->
+    power J (pred (grade_at c)) * (line (grade_at c) c - threshold z m (grade_at c) * J) <= g c).
+  { intros c Hc ?%Nat.leb_le. unfold g, hinge. replace (_ && _) with true by now rewrite Hc.
+    apply scale_le; [now rewrite <- Hpower|apply Q.le_max_r]. }
+  split; [easy|]. split; [intros c E; unfold g, hinge; now rewrite E|]. split.
+  { exists (power J m * (2 * z)). intros k ? c Hc. pose proof (counter_running c Hc). specialize (Hbelow c Hc).
+    assert (Hk : (grade_at c <= m)%nat) by now apply Hm, running_iff. specialize (Hthreshold _ Hk).
+    enough (g c <= power J m * (2 * z * counter c)) by nra. unfold g, hinge. destruct (_ && _);
+      [|apply Qmult_le_0_compat; [now rewrite <- Hpower|nra]].
+    apply Qmult_le_compat_nonneg; split; [now rewrite <- Hpower|apply power_rises; lra || lia|apply Q.le_max_l|].
+    apply Q.max_lub; nra. }
+  intros c a Hfinite. assert (Hpays := paid_positive c a Hfinite). destruct Hfinite as (Hmove & Hhere & Hafter).
+  pose proof Hmove as (Hc & Ha & _). assert (Hmean := mean_nonneg formed Ha c g Hg). unfold g at 1, hinge. rewrite Hc.
+  cbn [andb].
+  destruct (Nat.leb_spec 2 (grade_at c)) as [Hk|]; [|nra]. specialize (Hbelow c Hc). set (k := grade_at c) in *.
+  destruct (Q.max_spec 0 (line k c - threshold z m k * J)) as [[Hpositive ->]|[_ ->]]; [|nra].
+  assert (Hq : In (state c) (states M)) by now apply running_iff in Hc. assert (Hlimit := Hthreshold k (Hm _ Hq)).
+  assert (Hlevel : J <= counter c) by (apply (Qmult_le_l _ _ (2 * z)); nra). assert (Hscale := Hpower (pred k)).
+  assert (Hhigh : (K + D <= level c)%Z) by (rewrite Zle_Qle; unfold counter in Hlevel; lra).
+  assert (Htest : (has_ray implies lower_degree) = true) by exact (passed "lower-degree").
+  rewrite with_ray in Htest. apply (at_tail_twin Hmove) in Htest.
+  unfold where_finite, keeps_its_grade in Htest.
+  rewrite twin_in_last_period, twin_finite, twin_finite_after in Htest by easy.
+  change (grade_of (state (twin c))) with k in Htest. unfold in_last_period in Htest.
+  rewrite Hhere, Hafter, (proj2 (Z.leb_le _ _) Hhigh), (proj2 (Nat.leb_le _ _) Hk) in Htest.
+  assert (Hnext := fun o Ho => proj1 (running_in_the_tail c a o Ha Ho Hhigh)).
+  apply orb_prop in Htest as [(o & Ho & Hhigher%Nat.ltb_lt)%existsb_exists|Hkeeps].
+  - (* The outcome of a higher degree outweighs all. *)
+    destruct (shape_of a Ha) as (_ & _ & Hshape), (Hshape o Ho) as [Hr Hchange%inject_le].
+    rewrite inject_Z_opp in Hchange.
+    change (grade_of (target o)) with (grade_at (next c o)) in Hhigher. specialize (Habove _ (Hnext o Ho) ltac:(lia)).
+    assert (Hline : counter c <= z * line (grade_at (next c o)) (next c o))
+      by (apply (proj2 (Halike _ Hr)); rewrite ?counter_next; lra || unfold grade_at in Hhigher; simpl in Hhigher; lia).
+    assert (Hk' : (grade_at (next c o) <= m)%nat) by apply Hm, Hr. assert (Hlimit' := Hthreshold _ Hk').
+    set (k' := grade_at (next c o)) in *. set (excess := line k' (next c o) - threshold z m k' * J) in *.
+    assert (Hlower : 4 * z * z * z * threshold z m k' <= threshold z m k)
+      by (apply (power_rises _ (S (S m - k'))); lra || lia).
+    assert (Hexcess : line k c <= 4 * z * z * excess).
+    { apply (scale_le (4 * z)) in Hline; [|lra]. assert (0 <= threshold z m k' * J) by by_factors. unfold excess.
+      apply (scale_le J) in Hlower; [|lra]. assert (0 <= 4 * z * z * (z - 1) * (threshold z m k' * J)) by by_factors.
+      lra. }
+    assert (0 <= threshold z m k * J) by by_factors.
+    assert (0 <= excess) by (apply (Qmult_le_l _ _ (4 * z * z)); lra).
+    assert (Hmore : J * power J (pred k) <= power J (pred k')) by (apply (power_rises _ (S (pred k))); lra || lia).
+    assert (Hworth : line k c <= chance o * J * excess) .
+    { assert (Hchance := scale_le J _ _ ltac:(lra) (proj2 (Hleast a Ha) o Ho)).
+      assert (0 <= excess * (chance o * J - 4 * z * z)) by by_factors. lra. }
+    apply (scale_le (power J (pred k))) in Hworth; [|lra]. apply (scale_le excess) in Hmore; [|easy].
+    assert (Hshare := outcome_le_mean formed Ha c g o Hg Ho). assert (Hchance := chance_positive formed Ha o Ho).
+    assert (chance o * (excess * (J * power J (pred k))) <= chance o * g (next c o)) by (apply scale_le; lra).
+    assert (0 <= power J (pred k) * (threshold z m k * J)) by by_factors. assert (0 <= z * paid c a) by by_factors. lra.
+  - (* Otherwise the line hardly falls. *)
+    assert (Hfall := Hpaid _ Hq a Ha Hk Hkeeps (counter c) J (paid c a) ltac:(lra) ltac:(lra) ltac:(lra)).
+    assert (Hkept : mean c a (fun x => power J (pred k) * (line k x + - threshold z m k * J)) <= mean c a g).
+    { apply (mean_le formed Ha). intros o Ho. destruct (Nat.eqb_spec (grade_at (next c o)) k) as [E|Hother].
+      - rewrite <- Habove, E by (auto || lia). lra.
+      - rewrite <- Hg. apply Nat.eqb_neq in Hother. unfold line, slope_in. fold (grade_at (next c o)). rewrite Hother.
+        destruct (proj1 (Halike _ (target_listed formed Ha o Ho)) _ Hq) as [_ Hoffset].
+        change (offset_in k (state (next c o)) <= z) in Hoffset.
+        assert (0 <= threshold z m k * (J - 1)) by by_factors.
+        assert (0 <= power J (pred k) * (threshold z m k * J - offset_in k (state (next c o)))) by by_factors. lra. }
+    rewrite mean_times, mean_plus, mean_line, (mean_constant formed Ha) in Hkept. pose proof (stop_nonneg formed Ha).
+    assert (0 <= power J (pred k) * (stop a * (threshold z m k * J))) by (repeat apply Qmult_le_0_compat; lra).
+    specialize (Hfall ltac:(unfold paid, one, price, counter; lra)). change (grade_of (state c)) with k in Hfall.
+    unfold line at 1. lra.
+Qed.
+
+(* At the level n, the hinge of a scale in proportion to n is a share of n^k. *)
+Lemma held_below : exists e k, 0 <= e /\ 0 <= k /\ forall places, exists g, is_slow e g
+  /\ forall c, In c places -> running M c = true -> value lower_f c <= k * g c + k * counter c.
+Proof.
+  destruct slow_hinges as (z & m & Hz & Hm & Hline & J0 & Hslow).
+  destruct (pick 1 (large_and (large_above z) (large_above J0))) as (J1 & ? & ? & ?).
+  destruct (growth 1 lower_f grade_of) as (k & ? & Hgrowth).
+  { intros q _. apply (large_weaken (at_most_its_grade (polynomials q))). intros ? Hk x ?%Hk. simpl. unfold grade_of.
+    lra. }
+  assert (Hcube : 1 <= 4 * z * z * z) by (assert (1 <= z * z) by nra; nra).
+  set (most := threshold z m 0). assert (Hmost : 1 <= most) by now apply power_ge_1.
+  set (ratio := 2 * z * most). assert (Hratio : 1 <= ratio) by (unfold ratio; nra).
+  assert (Hfar : 1 <= ratio * J1) by nra. set (size := power (ratio * J1) m).
+  assert (Hsize : 1 <= size) by now apply power_ge_1.
+  exists z, (k * size). split; [lra|]. split; [nra|].
+  assert (Hone : forall c, exists g, is_slow z g
+    /\ (running M c = true -> level_to (grade_at c) c <= size * (g c + counter c))).
+  { intros c. destruct (Qlt_le_dec (ratio * J1) (counter c)) as [Hhigh|Hlow];
+      [destruct (le_lt_dec 2 (grade_at c)) as [Hk|]|].
+    2, 3: exists (hinge z m J1); split; [auto|]; intros Hc; assert (Hn := counter_running c Hc);
+      assert (0 <= hinge z m J1 c) by (now apply Hslow); assert (Hk : (grade_at c <= m)%nat)
+      by (now apply Hm, running_iff).
+    2: unfold level_to; rewrite (power_rises _ _ 1) by (easy || lia); simpl; nra.
+    2: unfold level_to; rewrite (power_le _ (ratio * J1)), (power_rises _ _ m) by (easy || lra); fold size; nra.
+    destruct (share_of (counter c) ratio) as (J & _ & EJ); [lra..|]. assert (HJ : J1 <= J) by nra.
+    exists (hinge z m J). split; [apply Hslow; lra|]. intros Hc. specialize (Hline c Hc Hk ltac:(nra)).
+    assert (Hless : threshold z m (grade_at c) <= most) by (apply power_rises; easy || lia).
+    assert (Hexcess : J <= line (grade_at c) c - threshold z m (grade_at c) * J).
+    { assert (2 * most * J <= line (grade_at c) c) by (apply (Qmult_le_l _ _ z); unfold ratio in EJ; lra). nra. }
+    assert (Hhinge : power J (grade_at c) <= hinge z m J c).
+    { unfold hinge. rewrite Hc, (proj2 (Nat.leb_le _ _) Hk). cbn [andb].
+      rewrite <- (Nat.succ_pred (grade_at c)) at 1 by lia.
+      cbn [power]. rewrite Qmult_comm.
+      apply scale_le; [apply Qlt_le_weak, power_positive; lra|now rewrite <- Q.le_max_r]. }
+    assert (Hfactor : power ratio (grade_at c) <= size).
+    { rewrite (power_rises _ _ m) by (easy || now apply Hm, running_iff). apply power_le. nra. }
+    unfold level_to. rewrite (power_le _ (J * ratio)), power_times by lra.
+    assert (Hpower := power_ge_1 J (grade_at c) ltac:(lra)). clear - Hpower Hhinge Hfactor Hsize Hhigh Hfar. nra. }
+  induction places as [|c others (g & Hg & IH)]; [exists (hinge z m J1); split; [auto|easy]|].
+  destruct (Hone c) as (g' & Hg' & Hc). exists (fun x => Qmax (g x) (g' x)). split; [now apply slow_maximum|].
+  assert (0 <= k * size) by nra. intros x [<-|Hx] Hrunning.
+  - generalize (Hgrowth c Hrunning), (scale_le k _ _ ltac:(easy) (Hc Hrunning)), (Q.le_max_r (g c) (g' c)).
+    unfold level_to, grade_at. nra.
+  - generalize (IH x Hx Hrunning), (Q.le_max_l (g x) (g' x)). nra.
+Qed.
+
+Context {first visits F} (flow : flows first visits F) (only : forall c a, visits c a -> is_finite_move c a).
+Context (ends : summable F one).
+
+Lemma paid_rises : rising (fun t => total (F t) paid).
+Proof. apply (total_rises flow). intros c a ?%only%paid_positive. lra. Qed.
+
+(* What remains of a slow function is at most a multiple of what is still to be paid. *)
+Lemma slow_rest e g t small : 0 <= e -> is_slow e g -> (forall t', total (F t') paid <= total (F t) paid + small) ->
+  rest (F t) g <= e * small.
+Proof.
+  intros ? (_ & Hended & [k Hline] & Hstep) Hlater. set (r c a := e * paid c a + -1 * (g c - mean c a g)).
+  assert (Hr : forall t, total (F t) r == e * total (F t) paid + rest (F t) g - g first).
+  { intros n. unfold r. rewrite (total_plus (flow n)), !(total_times (flow n)), (balance _ _ _ (flow n) g Hended).
+    lra. }
+  enough (rest (F t) g - e * small <= 0) by lra. apply (line_does_not_last flow g k _ ends (Hline k (Qle_refl k))).
+  apply (from_step t). intros t' Hle%(total_rises flow r); [|intros c a ?%only%Hstep; unfold r; lra].
+  rewrite !Hr in Hle. specialize (Hlater t'). nra.
+Qed.
+
+Lemma within_the_limit delta : 0 < delta -> summable F paid ->
+  eventually (fun t => value lower_f first - delta <= total (F t) price).
+Proof.
+  intros Hdelta Hsum. destruct held_below as (e & k & ? & ? & Hheld), (rises_slowly _ _ _ flow) as (top & _ & Htop).
+  destruct (share_of delta (k * e + 2)) as (small & Hsmall & ?); [nra..|].
+  apply (eventually_weaken (settles _ small paid_rises Hsum Hsmall)). intros t Hlater. apply Qnot_lt_le. intros Hgap.
+  enough (small <= 0) by lra. apply (line_does_not_last flow (fun c => k * counter c) k _ ends); [intros; lra|].
+  apply (from_step t). intros t' Ht.
+  destruct (Hheld (configurations 1 (Qceiling (top * (count t' + 1))))) as (g & Hg & Hbelow).
+  assert (Hrest : 0 <= rest (F t') (fun c => k * g c + k * counter c + -1 * value lower_f c)).
+  { apply Htop. intros c Hc Hlevel. enough (value lower_f c <= k * g c + k * counter c) by lra. apply Hbelow; [|easy].
+    apply running_iff in Hc as [? ?]. apply in_configurations; [easy|]. split; [easy|]. rewrite Zle_Qle, <- Qle_ceiling.
+    easy. }
+  rewrite !(rest_plus (flow t')), (rest_times (flow t') g), (rest_times (flow t') (value lower_f)) in Hrest.
+  assert (Hslow : rest (F t') g <= e * small).
+  { apply slow_rest; try easy. intros n. rewrite (Hlater n). now apply Qplus_le_l, paid_rises. }
+  assert (Hvalue : value lower_f first <= total (F t') price + rest (F t') (value lower_f)).
+  { apply (ascent (flow t')); [intros c E; now rewrite value_ended|]. intros c a (? & ? & ?)%only.
+    now apply lower_step. }
+  assert (Hsteps := total_rises flow one ltac:(easy) t t' Ht). specialize (Hlater t'). unfold paid in Hlater.
+  rewrite (total_plus (flow t)), (total_plus (flow t')), (total_times (flow t)), (total_times (flow t')) in Hlater.
+  apply (scale_le k) in Hslow; [|easy]. apply (scale_le floor) in Hsteps; [|easy]. cbv beta in Hsteps. lra.
+Qed.
+End Floor.
+
+(* Theorem 4. A strategy of finite time costs at least the lower f, if it plays only its actions and meets no ∞. *)
+Theorem theorem_4 first visits F : flows first visits F -> (forall c a, visits c a -> is_finite_move c a) ->
+  summable F one -> tends_above (fun t => total (F t) price) (value lower_f first).
+Proof.
+  intros flow only ends delta Hdelta. destruct costs_have_a_floor as (floor & ? & Hfloor). pose proof ends as [T HT].
+  apply (eventually_cases (exists t, value lower_f first + floor * T <= total (F t) (paid floor))).
+  - intros [t Ht]. apply (from_step t). intros t' Hle%(paid_rises floor Hfloor flow only). specialize (HT t').
+    unfold paid in Hle at 2. rewrite (total_plus (flow t')), (total_times (flow t')) in Hle. nra.
+  - intros Hnever. apply (within_the_limit floor Hfloor ltac:(lra) flow only ends); [easy|].
+    exists (value lower_f first + floor * T). intros t. apply Qnot_lt_le. intros ?. apply Hnever. exists t. lra.
 Qed.
 End LowerBound.

@@ -1,110 +1,184 @@
 (* Known costs until the end. *)
-From ExactOCMDP Require Import CostSpecification Steps Geometric.
-Local Open Scope string_scope.
-Local Open Scope Q_scope.
+From ExactOCMDP Require Import Steps CostSpecification.
 
-Definition steps : configuration -> action -> Q := fun _ _ => 1.
+Definition plainly endless := Question Undiscounted None endless None.
+
+(* If a claim holds, the cost of its strategy lies between its ends. *)
+Lemma holds_the_cost M asked goal c L B T v : holds M asked (Claim goal c (Number L) (Number B) T) ->
+  (playing M (follow M T) c -> tends_to (total M asked c 1 (follow M T)) v /\ forall s, legal M c s ->
+  goal = Greatest -> finite_cost M asked c s) ->
+  endless asked = As_infinite -> L <= v <= B.
+Proof.
+  intros [H _] Hv E. unfold brackets in H. rewrite E in H. simpl in H.
+  destruct goal; apply own_plays in H as ([[? ?] Hall]%Hv & Hlower & Htime & Hupper); unfold at_least, finite_cost in *;
+    rewrite E in *;
+    (split; [eapply limits_in_order; [apply Hlower|]|eapply limits_in_order]); eauto.
+Qed.
+
+(** * Runs of a few steps under a given strategy *)
+
+Definition costs_exactly M asked c T v : Prop :=
+  holds M asked (Claim Given c (Number v) (Number v) T)
+  /\ forall L B, holds M asked (Claim Given c (Number L) (Number B) T) -> L <= v <= B.
+
+Lemma by_counting M d measure c T v places n : let asked := Question d measure As_infinite None in
+  is_among places (arrive M c) && keeps_to M T places && ends_within M (follow M T) n (begin M c)
+  && (total M asked c 1 (follow M T) n =? v) = true -> costs_exactly M asked c T v.
+Proof.
+  intros asked [[[? ?]%plays_within Hends]%andb_prop Hv%Qeq_bool_iff]%andb_prop.
+  assert (Htotal : tends_to (total M asked c 1 (follow M T)) v).
+  { apply (constant_from n). intros t Ht. rewrite <- Hv. unfold total, expected.
+    now rewrite (in_a_few_steps _ _ _ n _ Hends t Ht). }
+  split; [|intros L B Hholds; now apply (holds_the_cost _ _ _ _ _ _ _ v Hholds)]. split; [|easy].
+  repeat (split; [easy|]).
+  split; [intros _; apply Htotal|]. split; [|apply Htotal]. eapply (constant_from n). intros t.
+  now apply in_a_few_steps.
+Qed.
+
+Definition x := At "x".
+Definition down := [Outcome [1] (By (-1) "x")].
+
+(* Two steps, which cost 8 each and take the time 2. *)
+Definition two_steps := Model [Action 0 "x" "work" from_1 [8] [2] down] (Some 1%Z).
+Definition of_two_steps d measure := costs_exactly two_steps (Question d measure As_infinite None) (x 2) (always 0).
+Ltac count_two := apply (by_counting _ _ _ _ _ _ [x 1; x 2] 2); now vm_compute.
+
+(* The second counts 1/4 under the factor 1/2. Under the rate 1/2 each outlasts the discount with 1/2, and so is paid
+   half. *)
+Theorem discounts : of_two_steps Undiscounted None 16 /\ of_two_steps (Factor (1 # 2)) None 10
+  /\ of_two_steps (Rate (1 # 2)) None 6.
+Proof. repeat (split; [count_two|]). count_two. Qed.
+
+(* The level for each unit of time is 2·2 + 1·2. Under the factor 1/2, a step lasts 1 + 1/2. *)
+Definition waiting_time := Some [Term [0%Z] anywhere [0; 1] [1] false].
+Theorem measures : of_two_steps Undiscounted waiting_time 6 /\ of_two_steps (Factor (1 # 2)) waiting_time (27 # 8)
+  /\ of_two_steps Undiscounted (Some [Term [0%Z] (only 2) [1] [0; 1] true; Term [7%Z] anywhere [1] [1] true]) (1 # 2).
+Proof. repeat (split; [count_two|]). count_two. Qed.
+
+(* With the rate n of service and the rate 1 of giving up, the time from 2 is 1/3 + 2/3 · 1/2. *)
+Definition impatient :=
+  Model [Action 0 "x" "wait" from_1 [1] [1] [Outcome [0; 1] (By (-1) "x"); Outcome [1] (Stop "")]] (Some 1%Z).
+Theorem varying_rates : costs_exactly impatient (plainly As_infinite) (x 2) (always 0) (2 # 3).
+Proof. count_two. Qed.
+
+(* A stock of 5 is set to -3, and then costs 9 for its backlog. The table repeats from -2 downwards. *)
+Definition stock := Model [
+  Action 0 "x" "sell" (Span (Some 0%Z) None) [1] [1] [Outcome [1] (To (-3) "x")];
+  Action 1 "x" "close" anywhere [0; 0; 1] [1] [Outcome [1] (Stop "")]] None.
+Theorem a_set_and_a_negative_level :
+  costs_exactly stock (plainly As_infinite) (x 5) (Table (-2) 1 1 false [Rule "x" (-2) 1; Rule "x" 1 0]) 10.
+Proof. apply (by_counting _ _ _ _ _ _ [x 5; x (-3)] 2). now vm_compute. Qed.
+
+(* From 2, this table plays the dear action and then the cheap one. If it switches, it keeps the dear one. *)
+Definition two_prices :=
+  Model [Action 0 "x" "cheap" from_1 [1] [1] down; Action 1 "x" "dear" from_1 [10] [1] down] (Some 1%Z).
+Theorem switching (switches : bool) :
+  costs_exactly two_prices (plainly As_infinite) (x 2) (Table 0 2 1 switches [Rule "x" 1 0; Rule "x" 2 1]) (if switches
+  then 20 else 11).
+Proof. destruct switches; count_two. Qed.
+
+(* From 1, a model without an action at 0 cannot be played. So no claim about it holds. *)
+Theorem a_gap_in_the_model asked goal lower upper T :
+  ~ holds (Model (actions two_steps) None) asked (Claim goal (x 1) lower upper T).
+Proof.
+  intros [H _]. assert (Hplayable : playable (Model (actions two_steps) None) (x 1))
+    by (unfold brackets in H; simpl in H; destruct goal, (endless asked); apply H).
+  destruct (Hplayable (x 0)) as [(a & [<-|[]] & [=]) _].
+  eapply in_one_more; [now constructor|split; [now left|easy]|now left|easy..].
+Qed.
 
 (** * Tossing a coin until it shows heads takes 2 tosses, whatever a toss costs or earns *)
 
-Definition toss (fee : Q) := Action "x" "toss" [fee] 1 1 None [Outcome (1 # 2) (-1) "x"; Outcome (1 # 2) 0 "x"] 0.
-Definition coin (fee : Q) := Model ["x"] [toss fee].
+Definition coin (fee : Q) :=
+  Model [Action 0 "x" "toss" from_1 [2 * fee] [2] [Outcome [1] (By (-1) "x"); Outcome [1] (By 0 "x")]] (Some 1%Z).
 
-Lemma tosses fee r k t : r (At "x" 1) (toss fee) == k -> forall s, legal (coin fee) s ->
-  expected (coin fee) r t s (At "x" 1) == 2 * k - 2 * k * power (1 # 2) t.
+Lemma tosses fee s g k t : playing (coin fee) s (x 1) -> (forall a, In a (actions (coin fee)) -> g (x 1) a == k) ->
+  expected (coin fee) (plainly As_infinite) (x 1) g s t == 2 * k - 2 * k * power (1 # 2) t.
 Proof.
-  intros Hr. induction t as [|t IH]; intros s Hs; [simpl; lra|]. apply one_step_exactly; [easy..|].
-  intros a s' [<-|[]] _ ?%IH. unfold mean, next. simpl. rewrite at_level_0. lra.
+  intros play Hg. set (V n r :=
+    accrued Undiscounted g (past r) + indicator (goes_on r) * (2 * k - 2 * k * power (1 # 2) n)).
+  assert (H : forall sign, sign * mean_after (coin fee) s (x 1) (V O) t <= sign * V t (begin (coin fee) (x 1))).
+  { intros sign. apply (by_formula play); [intros n r E; unfold V; rewrite E; simpl; lra|]. intros n r c a Hc E [Ha _].
+    apply (reachable_keeps _ _ (eq (x 1))) in Hc as <-; [|easy|intros ? b o ? <- [[<-|[]] _] [<-|[<-|[]]] [=]; easy].
+    unfold V, goes_on, after. rewrite E. cbn [child past now accrued]. specialize (Hg a Ha). destruct Ha as [<-|[]].
+    cbn -[power Qmult Qplus Qminus]. rewrite full_worth, Hg. change (chance _ _ _) with (1 # 2). simpl. lra. }
+  unfold expected, mean_after. rewrite (mean_same play _ (V O)) by (intros; unfold V; simpl; lra).
+  generalize (H 1), (H (-1)). unfold V at 2 4, mean_after. simpl. lra.
 Qed.
 
-Theorem coin_takes_2 fee goal : has_value (coin fee) (costs_at_most (coin fee)) goal (At "x" 1) (2 * fee).
+Theorem coin_takes_2 fee goal L B T :
+  holds (coin fee) (plainly As_infinite) (Claim goal (x 1) (Number L) (Number B) T) -> L <= 2 * fee <= B.
 Proof.
-  apply (without_choice _ _ _ _ _ (fun _ _ => [(1, toss fee)])); [apply legal_choice; simpl; auto|]. intros s B Hs.
-  assert (Hprice : forall t, expected (coin fee) price t s (At "x" 1) == 2 * fee - 2 * fee * power (1 # 2) t)
-    by (intros; apply tosses; [unfold price; simpl; lra|easy]).
-  assert (Hsmall := fun k delta => power_vanishes (1 # 2) k delta (conj eq_refl eq_refl)). split.
-  - intros [_ HB]. apply up_to_any_error. intros delta ?. assert (Hhalf : 0 < (1 # 2) * delta) by lra.
-    destruct (at_some_time (eventually_and (HB _ Hhalf) (Hsmall (2 * fee) _ Hhalf))) as (t & ? & ?).
-    specialize (Hprice t). lra.
-  - split.
-    + exists 2. intros t. rewrite (tosses fee _ 1) by easy. pose proof (power_positive (1 # 2) t eq_refl). lra.
-    + intros delta Hdelta. apply (eventually_weaken (Hsmall (-2 * fee) _ Hdelta)). intros t ?. rewrite Hprice. lra.
+  intros H. apply (holds_the_cost _ _ _ _ _ _ _ _ H); [|easy]. intros play. split.
+  - apply (geometrically _ _ (2 * Qabs fee) (1 # 2)); [easy|]. intros t. unfold total.
+    rewrite (tosses fee _ _ fee t play) by (intros a [<-|[]]; unfold charge, price, at_level, whole; simpl; field).
+    pose proof (power_positive (1 # 2) t eq_refl). apply Qabs_case; nra.
+  - intros s Hs _. exists 2. intros t. rewrite (tosses fee s _ 1); [|split; [apply play|easy]|easy].
+    pose proof (power_positive (1 # 2) t eq_refl). lra.
 Qed.
 
-Theorem a_false_cost_is_false asked goal table :
-  ~ holds (coin 1) asked (Claim goal (At "x" 1) (Number 0) (Number (199 # 100)) table)
-  /\ ~ holds (coin 1) asked (Claim goal (At "x" 1) (Number (201 # 100)) (Number 3) table)
-  /\ ~ holds (coin (-1)) asked (Claim goal (At "x" 1) (Number (-199 # 100)) (Number 0) table).
+(** * Waiting for ever for free, or leaving at the cost 1 *)
+
+Definition idle := Model [
+  Action 0 "x" "leave" (only 1) [1] [1] [Outcome [1] (Stop "")];
+  Action 1 "x" "wait" (only 1) [0] [1] [Outcome [1] (By 0 "x")]] None.
+
+Lemma idle_plays n : n = 0%Z \/ n = 1%Z -> playing idle (follow idle (always n)) (x 1).
+Proof. intros [->| ->]; now apply (plays_within _ _ _ [x 1]). Qed.
+
+Lemma waiting g k t : (forall a, name a = "wait" -> In a (actions idle) -> g (x 1) a == k) ->
+  mean_after idle (follow idle (always 1)) (x 1) (fun r => accrued Undiscounted g (past r)) t == k * count t.
 Proof.
-  repeat split; intros [H _]; eapply a_true_claim_holds_the_value in H; try apply coin_takes_2; try reflexivity; lra.
+  intros Hg. unfold mean_after, mean_until. rewrite <- (Qplus_0_l (k * count t)).
+  change 0 with (accrued Undiscounted g []). generalize (@nil (configuration * action)).
+  induction t as [|t IH]; intros h.
+  - change (count 0) with 0. simpl. lra.
+  - unfold Nat.iter in *. cbn [nat_rect]. unfold step at 1. cbn -[step Qmult Qplus count In]. rewrite IH, count_S.
+    cbn [accrued].
+    rewrite full_worth, Hg by (simpl; auto). change (chance _ _ _) with 1. lra.
 Qed.
 
-(** * Two jobs: serve one at the cost n, or give up at the cost 10. That costs at least 2 + 1, and at most 2 + 10 *)
-
-Definition serve := Action "x" "serve" [0; 1] 1 1 None [Outcome 1 (-1) "x"] 0.
-Definition give_up := Action "x" "give up" [10] 1 1 None [] 1.
-Definition jobs := Model ["x"] [serve; give_up].
-
-Lemma two_steps r t s low high : legal jobs s ->
-  (forall a b, In a [serve; give_up] -> In b [serve; give_up] ->
-     low <= r (At "x" 2) a + (1 - stop a) * r (At "x" 1) b <= high) ->
-  low <= expected jobs r (S (S t)) s (At "x" 2) <= high.
+Lemma waiting_takes_for_ever endless : ~ finite_time idle (plainly endless) (x 1) (follow idle (always 1)).
 Proof.
-  intros Hs H. apply one_step; [easy..|]. intros a s' [<-|[<-|[]]] _ Hs'; unfold mean, next; cbn -[expected].
-  - assert (low - r (At "x" 2) serve <= expected jobs r (S t) s' (At "x" 1) <= high - r (At "x" 2) serve); [|lra].
-    apply one_step; [easy..|]. intros b s'' Hb _ _. specialize (H serve b ltac:(simpl; auto) Hb).
-    destruct Hb as [<-|[<-|[]]]; unfold mean, next; simpl in *; rewrite ?at_level_0; lra.
-  - specialize (H give_up serve ltac:(simpl; auto) ltac:(simpl; auto)). simpl in H. lra.
+  intros [B HB]. apply (at_some_time (eventually_large (large_above (B + 1)))). intros t ?. specialize (HB t).
+  unfold expected in HB. rewrite (waiting _ 1) in HB by easy. lra.
 Qed.
 
-Lemma jobs_end s : legal jobs s -> finite_time jobs s (At "x" 2).
+(* Its sum of costs is 0, so the least cost is 1 only if an infinite time counts as an infinite cost. *)
+Theorem by_its_sum_waiting_is_free upper T : ~ holds idle (plainly By_its_sum) (Claim Least (x 1) (Number 1) upper T).
 Proof.
-  intros Hs. exists 2. intros [|[|t]]; [easy| |].
-  - apply (one_step jobs steps 0 s _ 0); [easy..|]. now intros a s' [<-|[<-|[]]].
-  - apply (two_steps steps t s 0 2 Hs). now intros a b [<-|[<-|[]]] [<-|[<-|[]]].
+  intros [(_ & _ & H & _) _].
+  assert (Hfree : forall t, total idle (plainly By_its_sum) (x 1) 1 (follow idle (always 1)) t <= 0).
+  { intros t. unfold total, expected. rewrite (waiting _ 0); [lra|]. now intros a ? [<-|[<-|[]]]. }
+  enough (1 <= 0) by easy. eapply limits_in_order; [|exact (always_below _ _ Hfree)].
+  apply H; [apply idle_plays; auto|now exists 0].
 Qed.
 
-Lemma jobs_cost s low high : legal jobs s -> (forall t, low <= expected jobs price (S (S t)) s (At "x" 2) <= high) ->
-  forall B, (costs_at_most jobs s (At "x" 2) B -> low <= B) /\ (high <= B -> costs_at_most jobs s (At "x" 2) B).
+(* So the greatest cost is infinite then. *)
+Theorem as_infinite_waiting_is_dearest B lower T :
+  ~ holds idle (plainly As_infinite) (Claim Greatest (x 1) lower (Number B) T).
+Proof. intros [(_ & _ & H & _) _]. apply (waiting_takes_for_ever As_infinite), H, idle_plays. auto. Qed.
+
+Lemma at_most_one_fee s t : legal idle (x 1) s -> total idle (plainly Left_out) (x 1) 1 s t <= 1.
 Proof.
-  intros Hs H B. split.
-  - intros [_ HB]. apply up_to_any_error. intros delta [first Hfirst]%HB.
-    rewrite <- (Hfirst (S (S first))) by lia. apply H.
-  - split; [now apply jobs_end|]. exists 2%nat. intros [|[|t]] ?; [lia..|]. specialize (H t). lra.
+  intros Hs. assert (play : playing idle s (x 1)) by (split; [apply (idle_plays 0); auto|easy]).
+  set (V (n : nat) r := accrued Undiscounted (charge Undiscounted None) (past r) + indicator (goes_on r)).
+  transitivity (1 * mean_after idle s (x 1) (V O) t).
+  - apply Qmult_le_l, (mean_at_most_that play); [easy|]. intros r _. unfold V. destruct goes_on; simpl; lra.
+  - apply (by_formula play 1 V); [easy|]. intros n r c a Hc E [Ha _].
+    apply (reachable_keeps _ _ (eq (x 1))) in Hc as <-; [|easy|intros ? b o ? <- [[<-|[<-|[]]] _] [<-|[]] [=]; easy].
+    unfold V, goes_on, after. rewrite E. destruct Ha as [<-|[<-|[]]]; cbn -[Qmult Qplus]; rewrite full_worth;
+      change (chance _ _ _) with 1; [change (price _ _) with 1|change (price _ _) with 0]; lra.
 Qed.
 
-Lemma any_strategy s t : legal jobs s -> 3 <= expected jobs price (S (S t)) s (At "x" 2) <= 12.
-Proof. intros Hs. apply (two_steps price t s 3 12 Hs). now intros a b [<-|[<-|[]]] [<-|[<-|[]]]. Qed.
-
-Theorem jobs_cost_at_least_3 : has_value jobs (costs_at_most jobs) Least (At "x" 2) 3.
+(* If waiting for ever is left out, it is 1. *)
+Theorem left_out_leaving_is_dearest :
+  holds idle (plainly Left_out) (Claim Greatest (x 1) (Number 1) (Number 1) (always 0))
+  /\ ~ holds idle (plainly Left_out) (Claim Greatest (x 1) (Number 0) (Number 1) (always 1)).
 Proof.
-  intros B. split; [intros (s & Hs & HB); revert HB; apply (jobs_cost s 3 12); auto using any_strategy|].
-  assert (Hs : legal jobs (fun _ _ => [(1, serve)])) by (apply legal_choice; simpl; auto).
-  exists (fun _ _ => [(1, serve)]). split; [easy|]. apply (jobs_cost _ 3 3 Hs); [now intros [|t]|easy].
-Qed.
-
-Theorem jobs_cost_at_most_12 : has_value jobs (costs_at_most jobs) Greatest (At "x" 2) 12.
-Proof.
-  intros B. split; [|intros ? s Hs; apply (jobs_cost s 3 12); auto using any_strategy].
-  set (choose c := if (level c =? 1)%Z then give_up else serve).
-  assert (Hs : legal jobs (fun _ c => [(1, choose c)]))
-    by (apply legal_choice; intros c; unfold choose; destruct Z.eqb; simpl; auto).
-  intros H. apply (jobs_cost _ 12 12 Hs); [now intros t|auto].
-Qed.
-
-(** * Waiting for ever has an infinite value, even at the cost 0 *)
-
-Definition wait := Action "x" "wait" [0] 1 1 None [Outcome 1 0 "x"] 0.
-Definition waiting := Model ["x"] [wait].
-
-Theorem waiting_is_infinite goal B : ~ value_at_most waiting (costs_at_most waiting) goal (At "x" 1) B.
-Proof.
-  assert (Hsteps : forall t s, legal waiting s -> count t <= expected waiting steps t s (At "x" 1) <= count t).
-  { induction t as [|t IH]; intros s Hs; [easy|]. apply one_step; [easy..|].
-    intros a s' [<-|[]] _ ?%IH. rewrite count_S. unfold mean, next, steps at 1 3. simpl. lra. }
-  assert (Hnever : forall s, legal waiting s -> ~ finite_time waiting s (At "x" 1)).
-  { intros s Hs [T HT]. destruct (at_some_time (eventually_large (large_above (T + 1)))) as [t ?].
-    generalize (HT t), (Hsteps t s Hs). fold steps. lra. }
-  assert (Hlegal : legal waiting (fun _ _ => [(1, wait)])) by (apply legal_choice; simpl; auto).
-  destruct goal; [intros (s & ? & ? & _); now apply (Hnever s)|intros H; now apply (Hnever _ Hlegal), H].
+  split; [|intros [(_ & _ & _ & H & _) _]; exact (waiting_takes_for_ever Left_out H)]. split; [|easy].
+  destruct (idle_plays 0); [auto|]. repeat (split; [easy|]). split; [|split].
+  - intros s Hs _. apply always_above. intros t. generalize (at_most_one_fee s t Hs). unfold total. simpl. lra.
+  - eapply (constant_from 1). intros t. now apply in_a_few_steps.
+  - apply (constant_from 1). intros t Ht. unfold total, expected. now rewrite (in_a_few_steps _ _ _ 1) by easy.
 Qed.

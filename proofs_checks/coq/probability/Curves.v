@@ -1,5 +1,5 @@
 (* Lemmas 12 and 15 of docs/certificate.md: what the conditions on the two functions say at all levels. *)
-From ExactOCMDP Require Export ProbabilityChecker Twins.
+From ExactOCMDP Require Export ProbabilityChecker Flows.
 
 Section Curves.
 Context {given : input} {read : well_read} {asks : asking} {W : curves}.
@@ -60,7 +60,7 @@ Proof.
     rewrite Z.add_sub_swap, Z.div_add, Z2Nat.inj_add, Nat2Z.id, power_plus by lia. lra.
 Qed.
 
-Lemma surplus_is g c a : surplus g c a == (if counts_stop asked then stop a else 0) * certain + mean c a g - g c.
+Lemma surplus_is g c a : surplus g c a == prize a * certain + mean c a g - g c.
 Proof.
   unfold surplus, touched, mean. rewrite plus_lcm_is_plus, sum_lcm_is_sum.
   induction (outcomes a); simpl in *; lra.
@@ -97,15 +97,16 @@ Definition value f c : Q := / certain * curve_at f c.
 Lemma certain_value f c : curve_at f c == certain * value f c.
 Proof. unfold value. now field. Qed.
 
-Lemma value_alive f c : In (state c) (states M) -> value f c == alive M (value f) c + success_at asked c.
+Lemma value_alive f c : In (state c) (states M) -> value f c == alive M (value f) c + success_at c.
 Proof.
   intros Hq%listed_iff. unfold alive, running, value, curve_at, success_at. rewrite Hq.
-  destruct (Z.leb_spec 1 (level c)); simpl; [|now field]. rewrite (proj2 (Z.leb_gt _ _)), andb_false_r by lia. lra.
+  destruct (Z.leb_spec 1 (level c)); simpl; [|now field]. rewrite (proj2 (Z.leb_gt _ _)), andb_false_r by lia. simpl.
+  lra.
 Qed.
 
 Lemma lemma_12 sign f of_all c a :
   fades f -> each_move of_all (step sign f) = true -> each_tail_move of_all (step_tail sign f) = true ->
-  is_move of_all c a -> sign * value f c <= sign * (success asked c a + mean c a (alive M (value f))).
+  is_move of_all c a -> sign * value f c <= sign * (success c a + mean c a (alive M (value f))).
 Proof.
   intros Hf Hstep Htail Hmove. apply (at_twin Hmove) in Hstep. apply (at_tail_twin Hmove) in Htail.
   apply Qle_bool_iff in Hstep.
@@ -119,7 +120,7 @@ Proof.
       destruct Hx as [[= _ <-]|(o & [= _ <-] & [? ?]%(shape_of a Ha))%in_map_iff]; cbn [next level]; split; easy || lia.
     - rewrite <- surplus_lifted by easy. unfold lifted. now rewrite Z.add_0_r. }
   rewrite surplus_is, certain_value in Hsurplus.
-  rewrite (mean_eq c a _ (fun x => certain * (alive M (value f) x + success_at asked x))) in Hsurplus
+  rewrite (mean_eq c a _ (fun x => certain * (alive M (value f) x + success_at x))) in Hsurplus
     by (intros o Ho%(target_listed formed Ha); now rewrite <- value_alive, certain_value).
   rewrite mean_times, mean_plus in Hsurplus. apply (Qmult_le_l _ _ certain); [easy|]. unfold success. lra.
 Qed.

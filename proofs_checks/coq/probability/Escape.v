@@ -7,44 +7,29 @@ From ExactOCMDP Require Export Curves Drift Variants.
 
 Class passes {given : input} {asks : asking} {W : curves} : Prop := nothing_failed : failed probability_conditions = [].
 
-(* A bounded g that grows by a factor in each step, unless it is paid out, is paid out in the end. *)
-Lemma paid_out {M} (formed : well_formed M) g r x top : 0 < x <= 1 -> 0 <= top ->
-  (forall c, g c <= alive M (fun _ => top) c) -> (forall c a, In a (actions M) -> 0 <= r c a) ->
-  forall t s c, legal M s -> (forall c' a, may_play M s c c' a -> g c' <= x * (r c' a + mean c' a g)) ->
-  g c <= expected M r t s c + top * power x t.
-Proof.
-  intros Hx ? Hg Hr. assert (Hrest : forall t, 0 <= top * power x t) by (intros t; pose proof (power_le_1 x t Hx); nra).
-  induction t as [|t IH]; intros s c Hs Hstep; [specialize (Hg c); unfold alive in Hg; simpl; destruct running; lra|].
-  assert (Hhere : g c - top * power x (S t) <= alive M (fun _ => g c - top * power x (S t)) c).
-  { specialize (Hg c). specialize (Hrest (S t)). unfold alive in *. destruct running; lra. }
-  rewrite <- (lottery_constant s) in Hhere by easy. enough (lottery M s c (fun _ => g c - top * power x (S t))
-    <= expected M r (S t) s c) by lra.
-  rewrite expected_S. apply lottery_le; [easy|]. intros a Hpick Ha. set (rest := expected M r t (after s c a)).
-  assert (Hmean : mean c a g <= mean c a rest + top * power x t).
-  { rewrite (mean_le formed Ha c g (fun y => rest y + top * power x t)).
-    - rewrite mean_plus, (mean_constant formed Ha). generalize (stop_nonneg formed Ha), (Hrest t). nra.
-    - intros o Ho. apply IH; [now apply legal_after|]. intros c' b ?. apply Hstep. now apply (later s c a o). }
-  assert (0 <= mean c a rest)
-    by (apply (mean_nonneg formed Ha); intros; apply (expected_nonneg formed); auto using legal_after).
-  specialize (Hstep c a (at_once s c a Hpick)). specialize (Hr c a Ha). simpl. nra.
-Qed.
-
 Section Escape.
 Context {given : input} {read : well_read} {asks : asking} {W : curves} {ok : passes}.
-Implicit Types (c : configuration) (a : action) (s : strategy).
+Implicit Types (c : configuration) (a : action).
 
 Definition passed := passed_in nothing_failed.
 
 Lemma both_fade : fades lower_f /\ fades upper_f.
 Proof. exact (andb_prop _ _ (passed "ratio-range")). Qed.
 
-Lemma success_at_range c : 0 <= success_at asked c <= 1.
+Lemma success_at_range c : 0 <= success_at c <= 1.
 Proof. unfold success_at. now destruct (_ && _). Qed.
 
-Lemma success_nonneg c a : In a (actions M) -> 0 <= success asked c a.
+Lemma prize_range a : In a (actions M) -> 0 <= prize a <= stop a /\ forall c, price c a == prize a.
 Proof.
-  intros Ha. pose proof (stop_nonneg formed Ha). unfold success.
-  pose proof (mean_nonneg formed Ha c _ (fun x => proj1 (success_at_range x))). destruct counts_stop; lra.
+  intros [[Hconstant ?]%andb_prop ?]%(each (passed "reading"))%andb_prop. reflect. split; [easy|]. intros c.
+  unfold price, prize. destruct (cost a) as [|k others]; [easy|]. simpl. rewrite (evaluate_zero others _ Hconstant).
+  lra.
+Qed.
+
+Lemma success_nonneg c a : In a (actions M) -> 0 <= success c a.
+Proof.
+  intros Ha. destruct (prize_range a Ha) as [? _]. unfold success.
+  pose proof (mean_nonneg formed Ha c _ (fun x => proj1 (success_at_range x))). lra.
 Qed.
 
 Lemma lower_is_bounded : exists top, 0 <= top /\ forall c, running M c = true -> value lower_f c <= top.
@@ -107,8 +92,8 @@ Proof.
   { apply (large_twins (fun c j => 0 < ratio lower_f c < 1 ->
       forall n, j <= count n -> distance lower_f c * power (ratio lower_f c) n <= _)).
     intros c. destruct (Qlt_le_dec 0 (ratio lower_f c)), (Qlt_le_dec (ratio lower_f c) 1); try (exists 0; intros; lra).
-    destruct (power_vanishes (ratio lower_f c) (distance lower_f c) _ ltac:(easy) Hsmall) as [first Hfirst].
-    exists (count first). intros j ? _ n ?. apply Hfirst, Nat2Z.inj_le. rewrite Zle_Qle. unfold count in *. lra. }
+    destruct (power_vanishes (ratio lower_f c) (distance lower_f c) _ ltac:(easy) Hsmall) as [far Hfar].
+    exists far. intros j ? _ n ?. apply (Hfar j); lra. }
   destruct (pick_level 0 Hlarge) as (t & ? & Ht). exists (K + P * t)%Z. intros c [Hc Hcurve]%inside_iff ?.
   assert (Hperiods : (t <= periods c)%Z) by (apply Z.div_le_lower_bound; lia).
   specialize (Ht _ Hperiods c Hc). destruct (twin_place lower_f c) as (_ & _ & E & E'). rewrite E, E' in Ht.
@@ -185,10 +170,10 @@ Proof.
     + specialize (Hhigh c a Hinside Hmove Habove). nra.
 Qed.
 
-Lemma within_three_epsilon s c : plays_only (negb greatest) s -> running M c = true ->
-  exists t, value lower_f c <= expected M (success asked) t s c + 3 * epsilon.
+Lemma within_three_epsilon c visits F : flows c visits F -> (forall x a, visits x a -> is_move (negb greatest) x a) ->
+  summable F success -> eventually (fun t => alive M (value lower_f) c <= total (F t) success + 3 * epsilon).
 Proof.
-  intros Hs Hc. destruct no_run_stays_inside as (phi & e & He & Hphi & Hlevel & Hfalls).
+  intros flow only Hsum. destruct no_run_stays_inside as (phi & e & He & Hphi & Hlevel & Hfalls).
   destruct lower_is_bounded as (top & ? & Htop).
   destruct (share_of epsilon (phi c + 1)) as (small & Hsmall & ?); [easy|specialize (Hphi c); lra|].
   (* g is f, lowered so that it is 0 at high levels and grows in each step. *)
@@ -202,18 +187,11 @@ Proof.
   destruct (pick_level 0 (large_times small top Hsmall)) as (N & _ & HN).
   destruct (pick 1 (large_up_to N (fun x k => top <= k * (small * e x))
     (fun x _ => large_times _ _ (Qmult_lt_0_compat _ _ Hsmall (He x))))) as (k & ? & Hk).
-  destruct (share_of k (k + 1)) as (x & ? & Hx); [lra..|].
-  destruct (at_some_time (power_vanishes x top epsilon ltac:(nra) positive)) as [t Ht]. exists t.
-  enough (g c <= expected M (success asked) t s c + top * power x t)
-    by (destruct (Hg c) as (_ & Hless & _); unfold lowered, alive in Hless; rewrite Hc in Hless; nra).
-  apply (paid_out formed g); [nra|easy| |exact success_nonneg|apply Hs|].
-  - intros y. unfold alive.
-    destruct (Hg y) as (_ & _ & [?|[? [[E _]%inside_iff ?]%Hpositive]]); [destruct (running M y); lra|].
-    rewrite E. apply counter_running in E. nra.
-  - intros y a Hmove%(played_is_move Hs). pose proof Hmove as (Hy & Ha & _). pose proof (success_nonneg y a Ha).
+  assert (Hstep : forall y a, visits y a -> g y + k * (g y - mean y a g) <= k * success y a).
+  { intros y a Hmove%only. pose proof Hmove as (Hy & Ha & _). pose proof (success_nonneg y a Ha).
     pose proof (mean_nonneg formed Ha y g (fun x => proj1 (Hg x))).
     destruct (Hg y) as (_ & _ & [->|[-> Hlowered]]); [nra|]. destruct (Hpositive y Hlowered) as [Hinside Hless].
-    assert (Hgrows : lowered y + small * e y <= success asked y a + mean y a g).
+    assert (Hgrows : lowered y + small * e y <= success y a + mean y a g).
     { generalize (mean_le formed Ha y lowered g (fun o _ => proj1 (proj2 (Hg _)))). unfold lowered.
       rewrite !mean_plus, mean_times, (mean_constant formed Ha). unfold alive at 2. rewrite Hy.
       generalize (stop_nonneg formed Ha), (Hfalls y a Hinside Hmove), (lemma_12 1 lower_f _ y a (proj1 both_fade)
@@ -221,17 +199,33 @@ Proof.
     assert (Hshare : lowered y <= k * (small * e y)).
     { destruct (Z.le_ge_cases (level y) N) as [?%(Hk y Hy)|Hhigh%HN]; [apply counter_running in Hy; nra|].
       fold (counter y) in Hhigh. lra. }
-    apply (Qmult_le_l _ _ (k + 1)); [lra|]. rewrite Qmult_assoc, (Qmult_comm _ x), Hx. nra.
+    nra. }
+  (* So g has a finite sum, and what remains of it tends to 0. *)
+  assert (Hended : forall y, running M y = false -> g y == 0).
+  { intros y E. destruct (Hg y) as (_ & _ & [?|[_ [[? _]%inside_iff _]%Hpositive]]); [easy|congruence]. }
+  assert (Hsums : forall t, total (F t) (fun y _ => g y) + k * (g c - rest (F t) g) <= k * total (F t) success).
+  { intros t. assert (Htotal := total_le (flow t) _ _ Hstep).
+    rewrite (total_plus (flow t)), !(total_times (flow t)) in Htotal.
+    now rewrite (balance _ _ _ (flow t) g Hended), <- Htotal; apply Qplus_le_r, scale_le; lra. }
+  assert (Hgains : summable F (fun y _ => g y)).
+  { destruct Hsum as [B HB]. exists (k * (B + top)). intros t.
+    enough (rest (F t) g <= top) by (generalize (Hsums t), (HB t), (proj1 (Hg c)); nra).
+    rewrite (rest_le (flow t) g (fun _ => top)), (rest_at_most (flow t)); try easy. intros y Hy%counter_running.
+    destruct (Hg y) as (_ & _ & [?|[? [_ ?]%Hpositive]]); nra. }
+  apply (eventually_weaken (rest_vanishes flow g (fun y _ => proj1 (Hg y)) Hgains epsilon positive)). intros t ?.
+  assert (0 <= total (F t) (fun y _ => g y)) by (apply (total_nonneg _ _ _ (flow t)); intros; apply Hg).
+  assert (g c - rest (F t) g <= total (F t) success) by (specialize (Hsums t); nra).
+  destruct (Hg c) as (_ & Hless & _). unfold lowered in Hless. nra.
 Qed.
 End Inside.
 
 (* Theorem 14. A strategy that plays only the lower f's actions succeeds with a probability of at least f. *)
-Theorem theorem_14 s c B : plays_only (negb greatest) s -> In (state c) (states M) -> chance_at_most M asked s c B ->
-  value lower_f c <= B.
+Theorem theorem_14 c visits F : flows c visits F -> (forall x a, visits x a -> is_move (negb greatest) x a) ->
+  summable F success -> In (state c) (states M) ->
+  tends_above (fun t => success_at c + total (F t) success) (value lower_f c).
 Proof.
-  unfold chance_at_most, succeeded. intros Hs Hq HB. destruct (running M c) eqn:Hc.
-  - apply up_to_any_error. intros delta ?. pose proof (success_at_range c).
-    destruct (within_three_epsilon ((1 # 3) * delta) ltac:(lra) s c Hs Hc) as [t ?]. specialize (HB t). lra.
-  - rewrite value_alive by easy. unfold alive. rewrite Hc. specialize (HB O). simpl in HB. lra.
+  intros flow only Hsum Hq delta ?. assert (Hthird : 0 < (1 # 3) * delta) by lra.
+  apply (eventually_weaken (within_three_epsilon _ Hthird c visits F flow only Hsum)). intros t.
+  rewrite (value_alive lower_f c Hq). lra.
 Qed.
 End Escape.

@@ -5,13 +5,15 @@ From ExactOCMDP Require Export Arithmetic.
 #[export] Instance power_proper : Morphisms.Proper (Morphisms.respectful Qeq (Morphisms.respectful eq Qeq)) power.
 Proof. intros x y E n _ <-. induction n as [|n IH]; simpl; [easy|]. now rewrite IH, E. Qed.
 
-Lemma power_vanishes r k delta : 0 < r < 1 -> 0 < delta -> eventually (fun n => k * power r n <= delta).
+Lemma power_vanishes r k delta : 0 < r < 1 -> 0 < delta ->
+  large (fun j => forall n, j <= count n -> k * power r n <= delta).
 Proof.
   intros Hr Hdelta. assert (Hpower := fun n => power_le_1 r n ltac:(lra)).
   assert (Hbernoulli : forall n, power r n * (1 + count n * (1 - r)) <= 1).
   { induction n as [|n IH]; [change (count 0) with 0; simpl; lra|]. rewrite count_S. simpl.
     apply (scale_le r) in IH; [|lra]. assert (r * power r n <= 1) by (specialize (Hpower n); nra). nra. }
-  apply (eventually_weaken (eventually_large (large_times ((1 - r) * delta) k ltac:(nra)))). intros n Hn.
+  apply (large_weaken (large_times ((1 - r) * delta) k ltac:(nra))). intros j Hj n ?.
+  assert (Hn : k <= count n * ((1 - r) * delta)) by (assert (0 < (1 - r) * delta) by nra; nra).
   specialize (Hpower n). apply (scale_le (power r n)) in Hn; [|lra]. specialize (Hbernoulli n). nra.
 Qed.
 

@@ -1,10 +1,11 @@
 (* The checker of "Probabilities" in docs/certificate.md. *)
-From ExactOCMDP Require Export ProbabilitySpecification Checker Geometric.
+From ExactOCMDP Require Export Checker Geometric.
 
 (* The entries and the limits are multiplied by the scale. With `digits`, the claim's power is rounded to so many. *)
 Record curve := Curve {
   entries : configuration -> Q; limits : configuration -> Q; ratios : configuration -> Q; digits : option Z }.
-Class asking := asked : question.
+(* The cost of a plain action is here its chance to stop with a success. *)
+Class asking := Asking { counts_zero : bool; everywhere : option precision }.
 Class curves := Curves {
   curves_scale : positive;
   lower_f : curve;
@@ -16,6 +17,12 @@ Class curves := Curves {
 Section ProbabilityChecker.
 Context {given : input} {asks : asking} {W : curves}.
 Implicit Types (c : configuration) (a : action) (f : curve).
+
+Definition prize a : Q := hd 0 (cost a).
+Definition prize_is_a_stop a := degree_below 1 (cost a) && (0 <=? prize a) && (prize a <=? stop a).
+Definition success_at c : Q := indicator (counts_zero && (level c <=? 0)%Z).
+(* The chance that this step ends the run with a success. *)
+Definition success c a : Q := prize a + mean c a success_at.
 
 (** * f = w + u·ρ^t *)
 
@@ -30,12 +37,12 @@ Definition term f c : Q := distance f c * power (ratio f c) (Z.to_nat (periods c
 (* f times its scale. *)
 Definition curve_at f c : Q :=
   if (1 <=? level c)%Z then (if distance f c =? 0 then limit f c else limit f c + term f c)
-  else success_at asked c * certain.
+  else success_at c * certain.
 
 (* E[g] − g, with the worth of a stop. *)
 Definition touched c a : list (Q * configuration) := (-1, c) :: map (fun o => (chance o, next c o)) (outcomes a).
 Definition surplus (g : configuration -> Q) c a : Q :=
-  plus_lcm ((if counts_stop asked then stop a else 0) * certain) (sum_lcm (touched c a) (fun '(p, x) => p * g x)).
+  plus_lcm (prize a * certain) (sum_lcm (touched c a) (fun '(p, x) => p * g x)).
 Definition terms (sign : Q) f (weighted : list (Q * configuration)) : list (Q * Q) :=
   fold_right (fun '(p, x) rest => if distance f x =? 0 then rest else insert (sign * p * term f x) (ratio f x) rest)
              [] weighted.
@@ -67,7 +74,7 @@ Definition widest_gap c : Q :=
   + Qmin (Qabs (distance upper_f c)) (Qabs (distance lower_f c))
     * (Qabs (ratio upper_f c - ratio lower_f c) / (1 - Qmin (ratio upper_f c) (ratio lower_f c))).
 Definition probability_everywhere :=
-  match everywhere asked with
+  match everywhere with
   | Some (Absolute epsilon) => forallb (fun c => widest_gap c <=? epsilon * certain) checked
   | Some (Relative _) => false
   | None => true
@@ -88,6 +95,7 @@ Definition claim_upper :=
   match upper C with Number U => U <? 1 implies around true upper_f (start C) <=? U * certain | Infinity => true end.
 
 Definition probability_conditions : list (string * bool) := [
+  ("reading", forallb prize_is_a_stop (actions M));
   ("ratio-range", forallb (ratio_range lower_f) checked && forallb (ratio_range upper_f) checked);
   ("probability-upper-sign", forallb upper_sign checked);
   ("probability-upper", each_move greatest (step (-1) upper_f));

@@ -1,7 +1,10 @@
 (* Facts about rationals, finite sums and powers that know nothing of models. *)
-From Coq Require Export Lia Lqa Znat Wf_Z.
-From Coq Require Import Qround.
-From ExactOCMDP Require Export Specification.
+From Coq Require Export Lia Lqa Znat Wf_Z String List QArith Qabs Qminmax Qround.
+From ExactOCMDP Require Specification.
+Export ListNotations.
+Export Specification(sum, evaluate, indicator, eventually, large, tends_above, tends_below, bounded).
+Export Specification(configuration, At, state, level, extended, Number, Infinity, precision, Absolute, Relative, gap).
+Module U := Specification.
 
 (* The arithmetic tactics would otherwise leave cache files in the working directory. *)
 #[export] Unset Lia Cache.
@@ -54,9 +57,15 @@ Proof. now rewrite Zle_Qle. Qed.
 
 (* So that `rewrite` takes inequalities. *)
 #[export] Instance Qle_transitive : RelationClasses.Transitive Qle := Qle_trans.
+#[export] Instance Qle_reflexive : RelationClasses.Reflexive Qle := Qle_refl.
+#[export] Instance Qplus_monotone : Morphisms.Proper (Morphisms.respectful Qle (Morphisms.respectful Qle Qle)) Qplus.
+Proof. intros ? ? ? ? ? ?. lra. Qed.
 
 Lemma scale_le k x y : 0 <= k -> x <= y -> k * x <= k * y.
 Proof. nra. Qed.
+
+(* For a product of factors that are not negative. Among many hypotheses, `nra` takes far longer. *)
+Ltac by_factors := repeat (lra || apply Qmult_le_0_compat).
 
 (** * Ranges of integers *)
 
@@ -89,6 +98,25 @@ Proof. induction items; simpl; lra. Qed.
 Lemma sum_times items k f : sum items (fun x => k * f x) == k * sum items f.
 Proof. induction items; simpl; lra. Qed.
 
+Lemma sum_zero items : sum items (fun _ => 0) == 0.
+Proof. induction items; simpl; lra. Qed.
+
+Lemma sum_app items others f : sum (items ++ others) f == sum items f + sum others f.
+Proof. induction items; simpl; lra. Qed.
+
+Lemma sum_map {B} (items : list B) (h : B -> A) f : sum (map h items) f = sum items (fun x => f (h x)).
+Proof. induction items; simpl; congruence. Qed.
+
+Lemma sum_flat_map {B} (items : list B) (h : B -> list A) f :
+  sum (flat_map h items) f == sum items (fun x => sum (h x) f).
+Proof. induction items; simpl; [easy|]. now rewrite sum_app, IHitems. Qed.
+
+Lemma positive_term items f : 0 < sum items f -> exists x, In x items /\ 0 < f x.
+Proof.
+  induction items as [|x rest IH]; simpl; [easy|]. intros ?. destruct (Qlt_le_dec 0 (f x)); [eauto|].
+  destruct IH as (y & ? & ?); [lra|eauto].
+Qed.
+
 Lemma sum_nonneg items f : (forall x, In x items -> 0 <= f x) -> 0 <= sum items f.
 Proof. induction items as [|x rest IH]; simpl; intros H; [lra|]. apply (Qplus_le_compat 0 _ 0); auto. Qed.
 
@@ -98,7 +126,23 @@ Proof.
   assert (0 <= f y) by auto. assert (0 <= sum rest f) by auto using sum_nonneg.
   destruct Hx as [->|Hx]; [lra|]. assert (f x <= sum rest f) by auto. lra.
 Qed.
+
+Lemma positive_sum items f x : In x items -> 0 < f x -> (forall y, In y items -> 0 <= f y) -> 0 < sum items f.
+Proof. intros Hx ? H. pose proof (term_le_sum items f x H Hx). lra. Qed.
 End Sums.
+
+(* A term of weight 0 does not count. *)
+Lemma weighted_le {A} (items : list A) (p f g : A -> Q) :
+  (forall x, In x items -> 0 <= p x /\ (0 < p x -> f x <= g x)) ->
+  sum items (fun x => p x * f x) <= sum items (fun x => p x * g x).
+Proof. intros H. apply sum_le. intros x [[Hp|<-]%Qle_lteq Hle]%H; [specialize (Hle Hp); nra|lra]. Qed.
+
+Lemma weighted_constant {A} (items : list A) p k : sum items (fun x => p x * k) == sum items p * k.
+Proof. induction items; simpl; lra. Qed.
+
+Lemma weighted_linear {A} (items : list A) (p f f1 f2 : A -> Q) k : (forall x, f x == f1 x + k * f2 x) ->
+  sum items (fun x => p x * f x) == sum items (fun x => p x * f1 x) + k * sum items (fun x => p x * f2 x).
+Proof. intros H. induction items; simpl; rewrite ?H, ?IHitems; lra. Qed.
 
 (* The checker adds over the least common denominator. With + alone, the denominator would grow with every term. *)
 Definition plus_lcm (x y : Q) : Q :=
@@ -115,8 +159,6 @@ Lemma sum_lcm_is_sum {A} (items : list A) f : sum_lcm items f == sum items f.
 Proof. induction items; simpl; [easy|]. now rewrite plus_lcm_is_plus, IHitems. Qed.
 
 (** * "For all large enough constants" *)
-
-Definition large (P : Q -> Prop) : Prop := exists least, forall K, least <= K -> P K.
 
 Lemma large_above x : large (fun K => x <= K).
 Proof. now exists x. Qed.
@@ -163,13 +205,22 @@ Proof. induction n; simpl; nra. Qed.
 Lemma power_ge_1 x n : 1 <= x -> 1 <= power x n.
 Proof. induction n; simpl; nra. Qed.
 
+Lemma power_monotone x y n : 0 <= x <= y -> 0 <= power x n <= power y n.
+Proof. intros. induction n; simpl; nra. Qed.
+
 Lemma power_le x y n : 0 < x <= y -> power x n <= power y n.
-Proof. intros. induction n; simpl; [lra|]. pose proof (power_positive x n). nra. Qed.
+Proof. intros. apply power_monotone. lra. Qed.
 
 Lemma power_le_1 x n : 0 < x <= 1 -> 0 < power x n <= 1.
 Proof. induction n; simpl; nra. Qed.
 
 Lemma power_plus x n n' : power x (n + n') == power x n * power x n'.
+Proof. induction n; simpl; [|rewrite IHn]; lra. Qed.
+
+Lemma power_rises x n n' : 1 <= x -> (n <= n')%nat -> power x n <= power x n'.
+Proof. induction 2 as [|k]; simpl; [lra|]. pose proof (power_ge_1 x k). nra. Qed.
+
+Lemma power_times x y n : power (x * y) n == power x n * power y n.
 Proof. induction n; simpl; [|rewrite IHn]; lra. Qed.
 
 Lemma power_falls x n n' : 0 < x <= 1 -> (n <= n')%nat -> power x n' <= power x n.
@@ -185,17 +236,59 @@ Proof. apply (inject_le 0). lia. Qed.
 Lemma count_S t : count (S t) == count t + 1.
 Proof. unfold count. now rewrite Nat2Z.inj_succ, <- Z.add_1_r, inject_Z_plus. Qed.
 
+Lemma count_plus t t' : count (t + t') == count t + count t'.
+Proof. unfold count. now rewrite Nat2Z.inj_add, inject_Z_plus. Qed.
+
+Lemma from_step first {P : nat -> Prop} : (forall t, (first <= t)%nat -> P t) -> eventually P.
+Proof. intros H Hnever. eauto. Qed.
+
 Lemma eventually_weaken {P R : nat -> Prop} : eventually P -> (forall t, P t -> R t) -> eventually R.
-Proof. intros [first ?] ?. exists first. auto. Qed.
+Proof. intros H ? Hnever. apply H. intros [first ?]. eauto. Qed.
 
 Lemma eventually_and {P R} : eventually P -> eventually R -> eventually (fun t => P t /\ R t).
-Proof. intros [x HP] [y HR]. exists (x + y)%nat. split; [apply HP|apply HR]; lia. Qed.
+Proof.
+  intros HP HR Hnever. apply HP. intros [x Hx]. apply HR. intros [y Hy]. apply Hnever. exists (x + y)%nat.
+  split; [apply Hx|apply Hy]; lia.
+Qed.
+
+Lemma eventually_cases (A : Prop) {P} : (A -> eventually P) -> (~ A -> eventually P) -> eventually P.
+Proof. unfold eventually. tauto. Qed.
 
 Lemma eventually_large {P} : large P -> eventually (fun t => P (count t)).
-Proof. intros (J & ? & HJ)%(pick_level 0). exists (Z.to_nat J). intros. apply HJ. lia. Qed.
+Proof. intros (J & ? & HJ)%(pick_level 0). apply (from_step (Z.to_nat J)). intros. apply HJ. lia. Qed.
 
-Lemma at_some_time {P} : eventually P -> exists t, P t.
-Proof. intros [t H]. exists t. now apply H. Qed.
+Lemma at_some_time {P} : eventually P -> ~ forall t, ~ P t.
+Proof. intros H Hnever. apply H. intros [t Ht]. now apply (Hnever t), Ht. Qed.
+
+Lemma in_the_end {P} x y : eventually P -> (forall t, P t -> x <= y) -> x <= y.
+Proof. intros H Hle. apply Qnot_lt_le. intros ?. apply (at_some_time H). intros t ?%Hle. lra. Qed.
+
+Definition rising (u : nat -> Q) : Prop := forall t t', (t <= t')%nat -> u t <= u t'.
+
+Lemma rising_by_steps u : (forall t, u t <= u (S t)) -> rising u.
+Proof. intros H t t'. induction 1; [lra|]. now rewrite <- H. Qed.
+
+(* A bounded sequence that rises converges: it cannot gain δ again and again. *)
+Lemma settles u delta : rising u -> bounded u -> 0 < delta -> eventually (fun t => forall t', u t' <= u t + delta).
+Proof.
+  intros Hu [B HB] Hdelta Hnever. assert (Hgains : forall n t, ~ B <= u t + count n * delta).
+  { induction n as [|n IH]; intros t Ht; apply Hnever; exists t; intros later ?%Hu t'.
+    - specialize (HB t'). change (count 0) with 0 in Ht. lra.
+    - specialize (IH t'). rewrite count_S in Ht. lra. }
+  apply (at_some_time (eventually_large (large_times delta (B - u O) Hdelta))). intros n ?. apply (Hgains n O). lra.
+Qed.
+
+Lemma tends_above_weaken u v L L' : tends_above u L -> L' <= L -> (forall t, u t <= v t) -> tends_above v L'.
+Proof. intros H ? Hle delta Hdelta. apply (eventually_weaken (H delta Hdelta)). intros t. specialize (Hle t). lra. Qed.
+
+Lemma tends_below_weaken u v B B' : tends_below u B -> B <= B' -> (forall t, v t <= u t) -> tends_below v B'.
+Proof. intros H ? Hle delta Hdelta. apply (eventually_weaken (H delta Hdelta)). intros t. specialize (Hle t). lra. Qed.
+
+Lemma always_above u L : (forall t, L <= u t) -> tends_above u L.
+Proof. intros H delta ?. apply (from_step 0). intros t _. specialize (H t). lra. Qed.
+
+Lemma always_below u B : (forall t, u t <= B) -> tends_below u B.
+Proof. intros H delta ?. apply (from_step 0). intros t _. specialize (H t). lra. Qed.
 
 Lemma up_to_any_error x y : (forall delta, 0 < delta -> x <= y + delta) -> x <= y.
 Proof. intros H. apply Qnot_lt_le. intros ?. specialize (H ((1 # 2) * (x - y))). lra. Qed.

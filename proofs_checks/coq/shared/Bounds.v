@@ -1,9 +1,9 @@
 (* Lemma 2 of docs/certificate.md: for a polynomial plus a table, finitely many inequalities stand for all levels. *)
-From ExactOCMDP Require Export Twins.
+From ExactOCMDP Require Export Flows.
 
 Section Bounds.
 Context {given : input} {read : well_read}.
-Implicit Types (c : configuration) (a : action) (s : strategy) (f : bound).
+Implicit Types (c : configuration) (a : action) (f : bound).
 
 Lemma twin_entry f c : entry f (twin c) = entry f c.
 Proof. unfold entry. now rewrite column_of_twin. Qed.
@@ -97,31 +97,36 @@ Proof.
 Qed.
 
 (* f grows no faster than its h, since the table has finitely many entries. *)
-Lemma growth sign f n : (forall q, In q (states M) -> degree_below (S n) (h f q) = true) ->
-  exists k, 0 <= k /\ forall c, running M c = true -> sign * value f c <= k * power (counter c) n.
+Lemma growth sign f (n : string -> nat) :
+  (forall q, In q (states M) -> large (fun k => forall x, 1 <= x -> sign * evaluate (h f q) x <= k * power x (n q))) ->
+  exists k, 0 <= k /\ forall c, running M c = true -> sign * value f c <= k * power (counter c) (n (state c)).
 Proof.
   intros Hdegree. assert (H : exists k, 0 <= k /\
-    (forall q, In q (states M) -> forall x, 1 <= x -> sign * evaluate (h f q) x <= k * power x n)
+    (forall q, In q (states M) -> forall x, 1 <= x -> sign * evaluate (h f q) x <= k * power x (n q))
     /\ forall c, In c checked -> sign * match entry f c with Some x => x | None => 0 end <= k).
-  { apply pick, large_and; apply large_each; intros; [auto using at_most_its_degree|apply large_above]. }
+  { apply pick, large_and; apply large_each; intros; [auto|apply large_above]. }
   destruct H as (k & ? & Hh & Htable). assert (0 < / unit_of f) by easy. exists (/ unit_of f * (2 * k)).
-  split; [nra|]. intros c Hc. assert (Hx := counter_running c Hc). assert (Hpower := power_ge_1 _ n Hx).
+  split; [nra|]. intros c Hc. assert (Hx := counter_running c Hc). assert (Hpower := power_ge_1 _ (n (state c)) Hx).
   specialize (Htable _ (twin_checked c Hc)). rewrite twin_entry in Htable.
-  assert (Hscaled : sign * scaled f c <= 2 * k * power (counter c) n).
+  assert (Hscaled : sign * scaled f c <= 2 * k * power (counter c) (n (state c))).
   { unfold scaled. apply running_iff in Hc as [Hq ->%Z.leb_le]. specialize (Hh _ Hq _ Hx). nra. }
   apply (scale_le (/ unit_of f)) in Hscaled; [|easy]. unfold value. destruct (_ && _); [lra|].
   rewrite Qmult_0_r. apply Qmult_le_0_compat; nra.
 Qed.
 
-(* Summed along the runs, the inequality of Lemma 2 leaves only the last term of f. *)
-Lemma summed sign f charge s c t : legal M s ->
-  (forall c' a, may_play M s c c' a ->
-     sign * value f c' <= sign * (evaluate (charge a) (counter c') + mean c' a (value f))) ->
-  sign * value f c <= sign * expected M (fun c a => evaluate (charge a) (counter c)) t s c
-                      + remaining M (fun c => sign * value f c) t s c.
+Lemma value_ended f c : running M c = false -> value f c = 0.
+Proof. intros E. unfold value. now rewrite E. Qed.
+
+(* Summed along the runs, the inequality of Lemma 2 leaves only the last term of f, which is at most a power. *)
+Lemma summed sign f n : (forall q, In q (states M) -> degree_below (S n) (h f q) = true) -> exists k, 0 <= k /\
+  forall first visits T r, lawful first visits T ->
+  (forall c a, visits c a -> sign * value f c <= sign * (r c a + mean c a (value f))) ->
+  sign * value f first <= sign * total T r + k * rest T (level_to n).
 Proof.
-  intros Hs Hstep. rewrite <- expected_times. apply (submartingale formed _ (fun c => sign * value f c)); [|easy|].
-  - intros x E. unfold value. rewrite E. simpl. lra.
-  - intros c' a ?%Hstep. rewrite mean_times. lra.
+  intros Hdegree. destruct (growth sign f (fun _ => n)) as (k & ? & Hk); [auto using at_most_its_degree|].
+  exists k. split; [easy|]. intros first visits T r law Hstep.
+  rewrite <- (total_times law), <- (rest_times law), <- (rest_le law (fun c => sign * value f c)) by easy.
+  apply (ascent law _ (fun c => sign * value f c));
+    [intros c ->%(value_ended f)|intros c a ?%Hstep; rewrite mean_times]; lra.
 Qed.
 End Bounds.

@@ -1,6 +1,6 @@
 (* What the checkers of all questions share: conditions of docs/certificate.md as Boolean functions, under the same
    names. No checker needs to be trusted. Each has a proof that the claim holds if all its conditions pass. *)
-From ExactOCMDP Require Export Polynomials Runs Names.
+From ExactOCMDP Require Export Polynomials Means Names.
 
 (* D and G of the page, and whether costs may be negative. *)
 Record outline := Outline { largest_fall : Z; tail_level : Z; signed : bool }.
@@ -43,7 +43,7 @@ Definition column c := At (state c) (wrap K P (level c)).
 Definition enabled_at c : list action := filter (enabled c) (actions_of (state c)).
 Definition is_some {A} (x : option A) : bool := if x then true else false.
 Definition is_tail a : bool := negb (is_some (upto a)).
-Definition greatest : bool := match goal C with Greatest => true | Least => false end.
+Definition greatest : bool := is_greatest C.
 
 (** * The model and the strategy *)
 

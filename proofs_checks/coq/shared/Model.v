@@ -13,15 +13,18 @@ Proof.
   apply in_map, filter_In. now rewrite Hfails.
 Qed.
 
+Lemma failed_both first rest : failed (first ++ rest) = [] -> failed first = [] /\ failed rest = [].
+Proof. unfold failed. rewrite filter_app, map_app. apply app_eq_nil. Qed.
+
 Lemma all_pass_both first rest : all_pass (first ++ rest) = true -> failed first = [] /\ failed rest = [].
-Proof. unfold all_pass, failed. rewrite filter_app, map_app. now destruct (map fst _), (map fst _). Qed.
+Proof. unfold all_pass. intros H. apply failed_both. now destruct failed. Qed.
 
 (* All later lemmas assume this, and find it by themselves. *)
 Class well_read {given : input} : Prop := shared_pass : failed shared_conditions = [].
 
 Section Model.
 Context {given : input} {read : well_read}.
-Implicit Types (c : configuration) (a : action) (s : strategy).
+Implicit Types (c : configuration) (a : action).
 Let passed := passed_in shared_pass.
 
 Lemma sizes : (1 <= P /\ 1 <= D /\ 1 <= G <= K)%Z.

@@ -25,8 +25,6 @@ Proof.
   - assert (power x n <= power top n) by (apply power_le; lra). assert (0 <= delta * x) by nra. nra.
 Qed.
 
-Definition level_to (n : nat) (c : configuration) : Q := power (counter c) n.
-
 Section Moments.
 Context {given : input} {read : well_read}.
 Implicit Types (c : configuration) (a : action).

@@ -1,6 +1,6 @@
 (* Finding things by the name of a state, without comparing it with all other names. *)
 From Coq Require Export FMapPositive.
-From ExactOCMDP Require Export Specification.
+From ExactOCMDP Require Export Arithmetic.
 
 (* The bits of a name, as a key. *)
 Fixpoint key_of (name : string) : positive :=

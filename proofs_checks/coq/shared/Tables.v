@@ -41,9 +41,17 @@ Definition polynomials_of states (rows : list (list cell)) := by_state states []
 (* The factor brings a table to the scale of its bound. *)
 Definition table_of states (factor : cell) :=
   let k := number_in factor in by_configuration (fun n => inject_Z n * k) states 1.
+Definition rank_of states (cells : list cell) :=
+  by_state states None (map (fun x => option_map Z.to_pos (integer_in x)) cells).
 Definition ranks_of := by_configuration Z.to_pos.
 (* Each entry times the factor. Beyond the levels of its rows, it has the nearest one's. *)
 Definition numbers_of states (factor : Q) (first last : Z) rows : configuration -> Q :=
   let table := by_configuration (fun n => inject_Z n * factor) states (Z.to_pos first) rows in
   fun c => match table (At (state c) (Z.max first (Z.min last (level c)))) with Some x => x | None => 0 end.
 Definition quotients (top bottom : configuration -> Q) c : Q := top c / bottom c.
+
+Definition by_side (above below : configuration -> option positive) (is_up : bool) c : bool :=
+  is_some (if is_up then above c else below c).
+(* A state's name in one of the copies of a chain. *)
+Definition with_suffix (suffixes : list string) (q : string) (copy : Z) : string :=
+  String.append q (nth (Z.to_nat copy) suffixes EmptyString).

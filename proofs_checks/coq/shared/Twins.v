@@ -3,7 +3,7 @@ From ExactOCMDP Require Export Model.
 
 Section Twins.
 Context {given : input} {read : well_read}.
-Implicit Types (c : configuration) (a : action) (s : strategy).
+Implicit Types (c : configuration) (a : action).
 
 Definition twin c := At (state c) (wrap (K + D) P (level c)).
 
@@ -81,8 +81,6 @@ Qed.
 
 (** * The certificate's strategy *)
 
-Definition sigma : strategy := follow M (plays C).
-
 Lemma chosen_enabled c : running M c = true ->
   exists a, choice M (plays C) c = Some a /\ In a (actions M) /\ enabled c a = true.
 Proof.
@@ -93,37 +91,29 @@ Proof.
   rewrite twin_enabled in H; eauto.
 Qed.
 
-Lemma sigma_legal : legal M sigma.
-Proof.
-  intros history c (a & E & ?)%chosen_enabled. unfold sigma, follow. rewrite E.
-  split; [easy|]. now intros p b [[= <- <-]|[]].
-Qed.
-
-Lemma claim_makes_sense : makes_sense M C.
-Proof. exact (conj formed (conj start_listed sigma_legal)). Qed.
-
 (** * The actions that a function answers for *)
-
-Definition plays_only (of_all : bool) s : Prop :=
-  legal M s /\ forall c c' a, may_play M s c c' a -> In a (moves of_all c').
-
-Lemma anyone_plays s : legal M s -> plays_only true s.
-Proof. intros Hs. split; [easy|]. intros c c' a [_ H]%(may_play_legal Hs). now apply in_enabled_at. Qed.
-
-Lemma sigma_plays of_all : plays_only of_all sigma.
-Proof.
-  destruct of_all; [apply anyone_plays, sigma_legal|]. split; [apply sigma_legal|].
-  intros c c' a (_ & history & p & H)%may_play_somewhere. unfold sigma, follow, moves in *. rewrite played_is.
-  destruct choice; [|easy]. destruct H as [[= _ <-]|[]]. now left.
-Qed.
 
 Definition is_move (of_all : bool) c a : Prop := running M c = true /\ In a (actions M) /\ In a (moves of_all c).
 
 Lemma any_move {c a} : running M c = true -> In a (actions M) -> enabled c a = true -> is_move true c a.
 Proof. repeat split; try easy. now apply in_enabled_at. Qed.
 
-Lemma played_is_move {of_all s c c' a} : plays_only of_all s -> may_play M s c c' a -> is_move of_all c' a.
-Proof. intros [Hs Honly] Hplay. destruct (may_play_legal Hs Hplay) as (? & ? & _). unfold is_move. eauto. Qed.
+Lemma move_enabled {of_all c a} : is_move of_all c a -> enabled c a = true.
+Proof.
+  intros (Hc & _ & H). destruct of_all; [now apply in_enabled_at in H|].
+  destruct (chosen_enabled c Hc) as (b & E & _ & ?).
+  unfold moves in H. rewrite played_is, E in H. now destruct H as [<-|[]].
+Qed.
+
+Lemma move_of_all {of_all c a} : is_move of_all c a -> is_move true c a.
+Proof. intros H. apply any_move, (move_enabled H); apply H. Qed.
+
+Lemma only_move of_all c a : running M c = true -> enabled_at c = [a] -> is_move of_all c a.
+Proof.
+  intros Hc E. destruct (chosen_enabled c Hc) as (b & Hb & Hlisted). pose proof Hlisted as Hin%in_enabled_at.
+  rewrite E in Hin. destruct Hin as [<-|[]]. repeat (split; [easy|]). unfold moves. rewrite played_is, Hb, E.
+  destruct of_all; now left.
+Qed.
 
 Lemma at_twin {of_all c a} :
   is_move of_all c a -> forall {test}, each_move of_all test = true -> test (twin c) a = true.

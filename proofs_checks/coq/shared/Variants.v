@@ -1,5 +1,5 @@
 (* The page's "within N steps, with a probability of at least p_min^N", as a bounded potential. *)
-From ExactOCMDP Require Export Runs.
+From ExactOCMDP Require Export Means.
 
 Section Variants.
 Context {M : model} (formed : well_formed M).

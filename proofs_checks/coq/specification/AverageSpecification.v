@@ -1,42 +1,50 @@
-(* What a claim about the long-run average means. It follows "Long-run averages" of docs/certificate.md. *)
+(* What a claim about the long-run cost per unit of time means. *)
+From Coq Require Export Qminmax.
 From ExactOCMDP Require Export Specification.
 
-Record question := Question { among_stable : bool; moment : nat; wherever_reachable : bool }.
+(* The long run is that of t steps or, `by_time`, that until the time T. *)
+Record question := Question {
+  measure : option (list term); by_time : bool; among_stable : bool; moment : nat; wherever_reachable : bool }.
 
-(* The expected cost and the expected time of the first t steps. *)
-Definition total_cost M t s c : Q := expected M price t s c.
-Definition total_time M t s c : Q := expected M (fun _ a => duration a) t s c.
-(* The mean of f at the configuration after t steps, where a run that has ended counts as 0. *)
-Definition mean_at M (f : configuration -> Q) t s c : Q :=
-  expected M (fun c _ => f c) (S t) s c - expected M (fun c _ => f c) t s c.
+Section Average.
+Variables (M : model) (asked : question) (c : configuration) (s : strategy).
 
-Definition averages_at_least M s c (L : Q) : Prop :=
-  forall delta, 0 < delta -> eventually (fun t => (L - delta) * total_time M t s c <= total_cost M t s c).
-Definition averages_at_most M s c (U : Q) : Prop :=
-  forall delta, 0 < delta -> eventually (fun t => total_cost M t s c <= (U + delta) * total_time M t s c).
-(* E[level^k after t steps] / t tends to 0. *)
-Definition stable M (k : nat) s c : Prop := forall delta, 0 < delta ->
-  eventually (fun t => mean_at M (fun c => inject_Z (level c) ^ Z.of_nat k) t s c <= delta * inject_Z (Z.of_nat t)).
-Definition never_ends M s c : Prop := forall t, mean_at M (fun _ => 1) t s c == 1.
-Definition time_passes M s c : Prop := forall T, eventually (fun t => T <= total_time M t s c).
+Definition so_far g (r : run) : Q := accrued Undiscounted g (past r).
+Definition fee := charge Undiscounted (measure asked).
+Definition paid := so_far fee.
+Definition clock := so_far duration.
+Definition is_late (T : Q) (r : run) : bool := Qle_bool T (clock r).
+Definition until (T : Q) : (run -> Q) -> nat -> Q := mean_until (is_late T) M s c.
 
-(* No stable strategy does better than one end, and the claim's strategy does no worse than the other. *)
-Definition holds_from M (asked : question) (C : claim) (L U : Q) c : Prop :=
-  let own := follow M (plays C) in
-  (forall s, legal M s ->
-     never_ends M s c
-     /\ (among_stable asked = false -> stable M (moment asked) s c)
-     /\ (stable M (moment asked) s c ->
-           match goal C with Least => averages_at_least M s c L | Greatest => averages_at_most M s c U end))
-  /\ stable M (moment asked) own c /\ time_passes M own c
-  /\ match goal C with Least => averages_at_most M own c U | Greatest => averages_at_least M own c L end.
+(* With the sign 1, the average is at least x. With -1, it is at most x. *)
+Definition averages (sign x : Q) : Prop := forall delta, 0 < delta ->
+  if by_time asked
+  then large (fun T => tends_above (until T (fun r => sign * paid r)) ((sign * x - delta) * T))
+  else eventually (fun t => (sign * x - delta) * mean_after M s c clock t <= sign * mean_after M s c paid t).
 
-Inductive reachable (M : model) (first : configuration) : configuration -> Prop :=
-| in_no_step : reachable M first first
-| in_one_more c a o :
-    reachable M first c -> In a (actions M) -> enabled c a = true -> In o (outcomes a) -> reachable M first (next c o).
+(* |level|^moment: at present, and at its highest so far. *)
+Definition size_of (x : configuration) : Q := Qabs (inject_Z (level x)) ^ Z.of_nat (moment asked).
+Definition size (r : run) : Q := match now r with Playing x => size_of x | _ => 0 end.
+Definition peak (r : run) : Q := fold_right (fun x => Qmax (size_of (fst x))) (size r) (past r).
+(* Almost every run gets to each time T, and its cost until then converges absolutely. *)
+Definition time_passes : Prop := forall T,
+  tends_below (until T (fun r => indicator (negb (is_late T r)))) 0
+  /\ bounded (until T (so_far (fun x a => Qabs (fee x a)))).
+Definition stable : Prop :=
+  if by_time asked
+  then time_passes /\ forall delta, 0 < delta -> large (fun T => forall t, until T peak t <= delta * T)
+  else forall delta, 0 < delta -> eventually (fun t => mean_after M s c size t <= delta * inject_Z (Z.of_nat t)).
+Definition never_ends : Prop := forall t, mean_after M s c (fun r => indicator (goes_on r)) t == 1.
+
+(* The claim's own strategy is stable. Another is stable too or, `among_stable`, counts only if it is. *)
+Definition bound (is_own : bool) (sign x : Q) : Prop :=
+  never_ends /\ (is_own = true \/ among_stable asked = false -> stable) /\ (stable -> averages sign x).
+End Average.
+
+Definition holds_from M asked C (L U : Q) c : Prop :=
+  let is_greatest := match goal C with Greatest => true | _ => false end in
+  optimum M C c (fun s => bound M asked c s is_greatest 1 L) (fun s => bound M asked c s (negb is_greatest) (-1) U).
 
 Definition holds (M : model) (asked : question) (C : claim) : Prop :=
-  makes_sense M C /\ (forall a, In a (actions M) -> 0 <= duration a)
-  /\ exists L U, lower C = Number L /\ upper C = Number U /\ holds_from M asked C L U (start C)
-     /\ (wherever_reachable asked = true -> forall c, reachable M (start C) c -> holds_from M asked C L U c).
+  exists L U, lower C = Number L /\ upper C = Number U /\ holds_from M asked C L U (start C)
+  /\ (wherever_reachable asked = true -> forall c, reachable M (start C) c -> holds_from M asked C L U c).

@@ -1,17 +1,21 @@
-(* What a claim about a probability means. It follows "Probabilities" of docs/certificate.md. *)
+(* What a claim about a probability means. *)
 From ExactOCMDP Require Export Specification.
 
-(* The ways to end that count as a success: at a level ≤ 0, by a stop, or both. *)
-Record question := Question { counts_zero : bool; counts_stop : bool; everywhere : option precision }.
+Inductive event := Falls | Stops | Stops_at (name : string) | Ends | Never_ends.
+Record question := Question { asked_for : event; everywhere : option precision }.
 
-Definition success_at (asked : question) (c : configuration) : Q :=
-  if counts_zero asked && (level c <=? 0)%Z then 1 else 0.
-(* The chance that this step ends the run with a success. *)
-Definition success (asked : question) (c : configuration) (a : action) : Q :=
-  (if counts_stop asked then stop a else 0) + mean c a (success_at asked).
-(* The chance of a success within t steps. A run may have succeeded before its first step. *)
-Definition succeeded M asked t s c : Q := success_at asked c + expected M (success asked) t s c.
-Definition chance_at_most M asked s c (B : Q) : Prop := forall t, succeeded M asked t s c <= B.
+Definition is_success (e : event) (p : position) : bool :=
+  match e, p with
+  | Falls, Fallen | Stops, Stopped _ | Ends, (Fallen | Stopped _) | Never_ends, Playing _ => true
+  | Stops_at wanted, Stopped name => String.eqb wanted name
+  | _, _ => false
+  end.
+(* The probability of the event, as far as t steps tell. Its limit is the probability that is asked for. *)
+Definition so_far M (e : event) c s : nat -> Q := mean_after M s c (fun r => indicator (is_success e (now r))).
+
+Definition brackets M (e : event) C c (lower upper : extended) : Prop :=
+  optimum M C c (fun s => match lower with Number L => tends_above (so_far M e c s) L | Infinity => False end)
+                (fun s => match upper with Number U => tends_below (so_far M e c s) U | Infinity => True end).
 
 Definition holds (M : model) (asked : question) (C : claim) : Prop :=
-  solves M (chance_at_most M asked) C (everywhere asked).
+  solves M C (brackets M (asked_for asked) C) (everywhere asked).

@@ -1,4 +1,4 @@
-from ..forging import action, forge2, latest, stored, strings
+from ..forging import action, altered, forge2, latest, stored, strings
 from .average import BOUNCE, FLAT, WALK, ZERO, one_state
 
 # The counter falls with the weight n, and stays with the weight 1. From j it takes j + 1 + 1/2 + … + 1/j steps.
@@ -71,7 +71,7 @@ FORGERIES = {
         "a time that turns negative": varying((0, "inf"), time="9 -1"),
     },
     "part-weight": {
-        "a time that grows without bound": varying((0, "inf"), time="0 0 1"),
+        "a time that grows without bound": altered(queue("1 0", "0 1"), {"varying.0.time": ["5", "-3", "1"]}),
         "a cost for a power that no weight has": varying(
             (0, "inf"), falling="2 -2 1", staying="0", cost="0 1", time="0"
         ),

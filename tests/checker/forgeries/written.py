@@ -78,6 +78,13 @@ _TOSS = [action("x", [("1/2", 0, "m")], stop="1/2"), action("m", [(1, 0, "m")])]
 NAMED = with_written(
     forge_probability(_TOSS, "stop"), [line("x", [("1/2", "stop lost"), ("1/2", "stop won")])], end="won", missed="m"
 )
+_WON_IN_THE_END = (
+    NAMED
+    | forge_probability(
+        [_TOSS[0], action("m", [(1, 0, "x")])], "stop", lower=([[1], [1]],), variant=[[0], [1]], claimed=(1, 1)
+    )
+    | {"version": "5"}
+)
 
 _FALLING = with_written(costs([action("x", [(1, -1, "x")])], at=7), [line("x", [(1, "-1 x")])])
 _LATE = [action("x", [(1, 2, "x")], high=2), action("x", [("1/2", 1, "x"), ("1/2", 0, "y")], low=3)]
@@ -113,9 +120,7 @@ FORGERIES = {
             DISCOUNTED, {f"{_OUTCOME}.0.1": "to", f"{_OUTCOME}.0.2": "2"}
         ),
         "a set to another value": altered(SET, {f"{_OUTCOME}.1.2": "4"}),
-        "a mirror image that counts the wrong way": altered(
-            MIRRORED, {"model.actions.3.outcomes": _WALK[3]["outcomes"][::-1]}
-        ),
+        "a mirror image that counts the wrong way": altered(MIRRORED, {"model.actions.3.outcomes.0.1": "1"}),
         "a missed end that leads on": altered(NAMED, {"model.actions.0.outcomes.0.2": "x"}),
         "an end that is not the one asked for": altered(NAMED, {"written.end": "drawn"}),
         "a helper that is entered where it does not count up": altered(SET, {"model.actions.1.outcomes.0.1": "0"}),
@@ -140,7 +145,7 @@ FORGERIES = {
         "a helper that leaves at another level": altered(_FROM_ABOVE, {"model.actions.3.outcomes.0.1": "0"}),
     },
     "written-end": {
-        "a run that has missed its end and goes back": altered(NAMED, {"model.actions.1.outcomes.0.2": "x"}),
+        "a run that has missed its end and goes back": _WON_IN_THE_END,
     },
     "written-range": {
         "a run that rises out of the range": altered(
