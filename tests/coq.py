@@ -42,7 +42,7 @@ class Coq:
     def failures(self, certificates, edit=str):
         """For each, the conditions that fail in any of its theorems. `edit` may change the text of the terms."""
         with noting_failures():
-            cases = list(map(Claims, certificates))
+            cases = [each if isinstance(each, Claims) else Claims(each) for each in certificates]
             texts = ["\f".join(data_and_theorems(claims, _VERDICT)) for claims in cases]
         texts = [edit(each).split("\f") for each in texts]
         found = {}

@@ -12,7 +12,7 @@ from proofs_checks import verify
 from ..checker.forgeries import HONEST
 from ..checker.forgeries.constraints import budget
 from ..checker.forgeries.samples import BIASED_EXACT, CONNECTED, EVALUATION, WIDE, WORST
-from ..checker.forging import action, altered, forge2, forge_probability, latest
+from ..checker.forging import action, altered, forge2, forge_probability
 from ..coq import coqc, needs_coq
 
 NASTY = 'é"*) Axiom a : False. (* {x}\\'
@@ -37,7 +37,7 @@ def fake_coqc(monkeypatch, script):
 @needs_coq
 def test_the_file_stands_alone_and_names_stay_text(ocmdp):
     walk = [action(NASTY, [("1/4", 1, NASTY), ("3/4", -1, NASTY)], name=NASTY)]
-    certificate = latest(forge2(walk, slopes=[2], upper=[[0]], at=5, claimed=(10, 10), offset=-3))
+    certificate = forge_probability(walk, at=5, offset=-3)
     certificate["model"]["lifted"] = {"variable": NASTY, "ceiling": "-1"}
     assert ocmdp("prove", saved(certificate), "-o", "List.v").status == 0
     text = Path("List.v").read_text("utf-8")
@@ -48,19 +48,13 @@ def test_the_file_stands_alone_and_names_stay_text(ocmdp):
 
 
 @needs_coq
-def test_run_reports_and_leaves_no_file(ocmdp):
-    run = ocmdp("prove", saved(HONEST["the greatest ruin"]), "--run")
-    assert run.status == 0 and run.out.startswith("PROVED by coqc (Closed under the global context)\n")
-    assert "MaxProb x(1) = 1" in run.out and os.listdir() == ["c.json"]
-
-
-@needs_coq
-def test_nothing_is_left_out_of_rates_that_keep_changing_and_their_measures():
-    result = solve(load("call_centre"), average=True)
-    theorem = prove(result, run=True)
-    assert theorem.proved and theorem.statements == result.verified.statements
-    assert theorem.left_out == theorem.notes == []
-    assert 'the_name : string := "callers"' in theorem.source
+def test_nothing_is_left_out_of_rates_that_keep_changing_and_no_file_is_left(ocmdp):
+    ocmdp("solve", "call_centre", "--average", "--certificate", "c.json")
+    run, checked = ocmdp("prove", "c.json", "--run"), ocmdp("check", "c.json").out.split("The checker tested")[0]
+    assert run.status == 0 and run.out == checked.replace(
+        "VERIFIED", "PROVED by coqc (Closed under the global context)"
+    )
+    assert "third_agent" in run.out and os.listdir() == ["c.json"]
 
 
 def test_the_theorem_has_the_discount_the_sets_and_the_levels_of_the_file():
@@ -69,6 +63,16 @@ def test_the_theorem_has_the_discount_the_sets_and_the_levels_of_the_file():
     stated = theorem.source[theorem.source.index("(** * The theorem *)") :]
     assert all(words in stated for words in ("Factor (9/10)", 'To 3 "x"', 'At "x" (-2)', "cost := [0; 0; 1]"))
     assert stated.count("number :=") == 1 and ["linear programs" in each for each in theorem.left_out] == [True]
+
+
+def test_the_best_actions_are_left_out_only_as_far_as_the_theorem_is_silent():
+    only_best = prove(solve(load("two_speeds"), best_actions=True))
+    assert "not ruled out at q: [slow] for 1..3; [fast] for 4.." in only_best.statements
+    assert ["linear programs" in each for each in only_best.left_out] == [True]
+    with_ties = prove(solve(load("pig"), best_actions=True))
+    assert "each of them is best" in with_ties.left_out[-1] and "ruled out is worse" in with_ties.statements[-1]
+    of_an_average = prove(solve(load("setup_cost"), average=True, best_actions=True))
+    assert "not ruled out" in of_an_average.left_out[0] and "ruled out" not in str(of_an_average.statements)
 
 
 def test_the_function_reads_and_writes_files(ocmdp, monkeypatch):

@@ -54,7 +54,7 @@ def test_every_task_answers_it_or_refuses_it_by_name():
     assert result.curve(0, 2) == (Fraction(8, 9),) * 2 and "1 less the probability" in report(result)
     assert abs(simulate(result, runs=400, max_steps=50).mean - Fraction(2, 3)) < Fraction(1, 10)
     theorem = prove(result)
-    assert theorem.statements[0] == "Prob x(1) = 1/3" and theorem.left_out[0] == "MaxProb x(1) = 2/3"
+    assert theorem.statements[0] == "MaxProb x(1) = 2/3" and "Never_ends;" in theorem.source and not theorem.left_out
     for refused in (lambda: export(result), lambda: solve(model, probability="never", relative=True)):
         with pytest.raises(InputError, match="the opposite event"):
             refused()

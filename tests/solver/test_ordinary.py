@@ -10,7 +10,7 @@ from random import Random
 
 import pytest
 
-from exact_ocmdp import InputError, LimitReached, evaluate, export, load, parse_model, prove, report, solve
+from exact_ocmdp import InputError, LimitReached, evaluate, export, load, parse_model, report, solve
 
 from ..queues import STOP, Line, Quantity, Queue, check
 from ..storm import storm_average
@@ -218,17 +218,3 @@ def test_a_measure_without_a_value_gets_a_note_and_spoils_nothing_else():
 def test_a_trapped_state_is_infinite_at_every_level():
     result = solve(parse_model("x when 1 -> x(0)\nx when 2.. -> x(-1)"), "x(10^18)")
     assert result.value == math.inf
-
-
-@pytest.mark.parametrize(
-    ("name", "asked", "feature"),
-    [
-        ("neg_total", {}, "does not end the run"),
-        ("switch_holding", {}, "lack the fastest growing cost"),
-        ("trap", {"until": "stop"}, "trapped"),
-        ("two_classes", {"average": True}, "several closed classes"),
-    ],
-)
-def test_prove_says_what_it_does_not_cover(name, asked, feature):
-    with pytest.raises(InputError, match=f"Coq does not cover .*{feature}"):
-        prove(solve(load(DATA / f"{name}.ocmdp"), **asked))

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from proofs_checks import Verified
 from proofs_checks.additions.evaluation import Played, chain_objective, read_played, shortened
 from proofs_checks.additions.lotteries import Mixture
 from proofs_checks.additions.measures import CheckedTerms, measure_objective, read_terms
@@ -14,6 +15,7 @@ from proofs_checks.core.model import Objective, read_model
 from proofs_checks.versions import in_current_version
 
 from .authored import Authored
+from .candidates import Candidates, candidates_of
 from .literals import Json
 from .sides import Derived, PlainProof, sides_of, strategy_of
 
@@ -27,12 +29,13 @@ class Claimed(NamedTuple):
     sides: list[PlainProof]
     everywhere: Json | None = None
     measure: tuple[str, CheckedTerms] | None = None
+    candidates: Candidates | None = None
 
 
 class Claims:
-    """Nothing is verified here but what the checker's readers insist on."""
+    """Nothing is verified here but what the checker's readers insist on. `verified` gives the best actions."""
 
-    def __init__(self, certificate: Json) -> None:
+    def __init__(self, certificate: Json, verified: Verified | None = None) -> None:
         sections = in_current_version(dict(certificate))
         self.is_about_no_end = is_about_no_end(sections)
         self._sections = sections = about_an_end(sections) if self.is_about_no_end else sections
@@ -50,6 +53,7 @@ class Claims:
             shortened(strategy_of(proof, model), model),
             sides_of(self._derived, claim, proof),
             sections["everywhere"],
+            candidates=verified and candidates_of(verified, self.authored),
         )
         self.all = [self.main, *self._of_a_strategy()]
 

@@ -53,9 +53,10 @@ def grids_of(authored: Authored, claimed: Claimed, side: PlainProof) -> Grids:
     for_numbers = Shape(summit, played.shape.period if side.derived.is_chain else 1)
     if len(claimed.sides) > 1:
         return Grids(for_numbers, Shape(max(summit, of_table), played.shape.period), False)
-    return Grids(
-        for_numbers, Shape(max(summit, of_table, shape.height), math.lcm(shape.period, played.shape.period)), True
+    top = max(
+        summit, of_table, shape.height + model.drop, authored.beyond(span for _, span in claimed.candidates or ())
     )
+    return Grids(for_numbers, Shape(top, math.lcm(shape.period, played.shape.period)), True)
 
 
 def layout_term(authored: Authored, claimed: Claimed, side: PlainProof, *, same_actions: bool) -> str:

@@ -29,7 +29,7 @@ from .literals import (
     string,
 )
 from .sides import PlainProof, shape_of
-from .terms import discount_term, measure_term
+from .terms import candidates_term, discount_term, measure_term
 
 _SPARE_BITS = 128  # beyond those that the claim's ends call for
 _EVENTS = {"probability zero": "Falls", "probability stop": "Stops", "probability end": "Ends"}
@@ -75,6 +75,7 @@ def _cost(claims: Claims, claimed: Claimed) -> Proof:
         measure=measure_term(claims.authored, claimed),
         endless="Left_out" if sign < 0 else "As_infinite" if claimed.objective.finite_time else "By_its_sum",
         everywhere=_precision(claimed),
+        candidates=candidates_term(claimed),
     )
     return Proof(question, [_cost_witness(side, sign) for side in claimed.sides], sign)
 

@@ -115,6 +115,12 @@ def measure_term(authored: Authored, claimed: Claimed) -> str:
     return f"Some {lines(terms)}"
 
 
+def candidates_term(claimed: Claimed) -> str:
+    if claimed.candidates is None:
+        return "None"
+    return "Some " + lines(f"({listed(map(str, numbers))}%Z, {_span(span)})" for numbers, span in claimed.candidates)
+
+
 def remarks(authored: Authored) -> str:
     """On how the model differs from its file."""
     if (lifted := authored.plain.lifted) is None:

@@ -92,11 +92,13 @@ def theorem_of(certificate: Json, verified: Verified) -> Theorem:
         what = "deadlines" if verified.deadline else "constraints or ratios"
         raise InputError(f"the proof in Coq does not cover {what}; `ocmdp check` verifies this certificate")
     part = covered_part(certificate, verified)
-    claims = Claims(part)
+    claims = Claims(part, verified)
     check_size(part, claims)
     covered = proofs_checks.verify(part)
     others = ("programs", "lifted", *(() if len(claims.all) > 1 else _OF_A_STRATEGY))
     covered = covered._replace(facts=[fact for fact in covered.facts if fact.topic not in others])
+    if claims.main.candidates is not None:
+        covered = covered._replace(facts=covered.facts + _of_the_best_actions(verified, covered))
     notes, shared = [fact.worded() for fact in verified.facts if fact.topic == "lifted"], covered.facts
     if verified.paper and verified.paper.truncation:
         # The same words would speak of two strategies: the paper's plays its finite MDP first.
@@ -104,6 +106,15 @@ def theorem_of(certificate: Json, verified: Verified) -> Theorem:
         notes.append(_WITHOUT_FINITE_MDP)
     left_out = [fact for fact in verified.facts if fact not in shared and fact.topic != "lifted"]
     return Theorem(coq_file(claims), list(_of_theorem(covered)), left_out, notes)
+
+
+def _of_the_best_actions(verified: Verified, covered: Verified) -> list[Statement]:
+    """The theorem rules out actions. That those left are best, it says only of one action that attains the value."""
+    assert verified.best is not None
+    standings = (stretch.fact for own in verified.best.stretches for stretch in own if stretch.fact.has_value)
+    is_exact = covered.everywhere is not None and covered.everywhere.epsilon == 0
+    attains = verified.best.attains and is_exact and all(len(standing.kept) == 1 for standing in standings)
+    return verified.best._replace(attains=attains).statements(verified.model)
 
 
 def _of_theorem(covered: Verified) -> Iterator[Statement]:

@@ -28,8 +28,8 @@ Definition ties (for_lower : bool) (given : input) (how : rendering) (w : witnes
   && negb (U.switches (U.plays UC))).
 
 Section Side.
-Context {given : input} {read : well_read} {model_as : written} {how : rendering} {rendered_well :
-  renders} (w : witness).
+Context {given : input} {read : well_read} {model_as : written} {how : rendering}.
+Context {rendered_well : renders} (w : witness).
 Local Instance asks : asking := its_question w.
 Local Instance W : functions := its_functions w.
 Context {ok : passes} (duty_is : asked_of_it = asked_duty) (starts : start C = place false (U.start UC)).

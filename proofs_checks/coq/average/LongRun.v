@@ -310,8 +310,9 @@ Proof.
   intros T. split.
   - destruct steps_until as (A & B & _ & Hsteps), (plain_steps covered) as (A' & B' & _ & Htaken).
     rewrite undiscounted in Htaken.
-    intros delta Hdelta. refine
-      (eventually_weaken (settles (mean_of (Average.is_late T) (Average.so_far (fun _ _ => 1))) delta _ _ Hdelta) _).
+    intros delta Hdelta.
+    refine (eventually_weaken
+      (settles (mean_of (Average.is_late T) (Average.so_far (fun _ _ => 1))) delta _ _ Hdelta) _).
     + apply rising_by_steps. intros t. rewrite steps_taken.
       enough (0 <= mean_of (Average.is_late T) (early T) t) by lra.
       apply (mean_at_least covered). intros r _ _. now destruct Average.is_late.
@@ -368,8 +369,8 @@ Proof.
     apply Q.max_lub; [|apply IH]; lra. }
   apply (large_weaken (large_and (large_above 0) (large_times delta (2 * (k * small * B + k * k')) Hdelta))).
   intros T [? ?] t.
-  unfold Average.until. rewrite
-    (mean_at_most_that covered _ (fun r => k * small * (sum_of r + here (level_to (S m)) r) + k * k')).
+  unfold Average.until.
+  rewrite (mean_at_most_that covered _ (fun r => k * small * (sum_of r + here (level_to (S m)) r) + k * k')).
   - rewrite mean_added, mean_scaled, mean_added, (mean_constant_is covered). specialize (Hpowers T t).
     rewrite Q.max_r in Hpowers by easy.
     apply (scale_le (k * small)) in Hpowers; [|lra]. assert (2 * (k * small * A) <= delta) by nra. unfold sum_of.

@@ -89,6 +89,26 @@ Proof.
   pose proof (upper_rises f c Hf ltac:(easy) ltac:(easy)). apply Qmult_le_0_compat; [easy|lra].
 Qed.
 
+(** * Summing the inequalities *)
+
+(* The cost so far plus what remains of f, both times the sign, is at least this much from some step on. *)
+Definition backs (F : nat -> tally) (sign : Q) f (amount : Q) : Prop :=
+  eventually (fun t => amount <= sign * total (F t) price + sign * rest (F t) (value f)).
+
+(* That holds of f at the start, plus the room in the inequalities of any first steps. *)
+Lemma backed {first visits F} sign f steps :
+  flows first visits F -> (forall c a, visits c a -> 0 <= room sign f cost c a) ->
+  backs F sign f (sign * value f first + total (F steps) (room sign f cost)).
+Proof.
+  intros flow Hroom. apply (from_step steps). intros t Hlater%(total_rises flow _ Hroom). cbv beta in Hlater.
+  rewrite Hlater.
+  rewrite (balance _ _ _ (flow t) (value f)) by (intros c E; now rewrite value_ended).
+  rewrite (total_linear _ _ _ (flow t) (room _ _ _) (fun c a => sign * price c a) (fun c a =>
+    value f c - mean c a (value f)) (- sign)),
+    (total_times (flow t)) by (intros; unfold room, price, counter; lra).
+  lra.
+Qed.
+
 (** * The claim *)
 
 (* The ends lie outside the two functions. In the core a lower end may also be 0 or less. *)

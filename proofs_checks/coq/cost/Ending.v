@@ -76,13 +76,14 @@ Proof.
 Qed.
 
 (* Theorem 17, for both signs. What remains of a bound is at most a summable power, and so tends to 0. *)
-Theorem theorem_17 sign g : (forall c a, visits c a -> sign * value g c <= sign * (price c a + mean c a (value g))) ->
-  tends_above (fun t => sign * total (F t) price) (sign * value g first).
+Theorem theorem_17 sign g amount : backs F sign g amount -> tends_above (fun t => sign * total (F t) price) amount.
 Proof.
-  intros Hstep delta Hdelta. destruct (some_degree (states M) (h g)) as [n (k & Hk & Hsum)%(summed sign)].
+  intros Hbacks delta Hdelta. destruct (some_degree (states M) (h g)) as [n Hn].
+  destruct (growth sign g (fun _ => n)) as (k & ? & Hk); [auto using at_most_its_degree|].
   destruct (share_of delta (k + 1)) as (small & Hsmall & ?); [lra..|].
-  refine (eventually_weaken (rest_vanishes flow (level_to n) _ (lemma_16 n) small Hsmall) _).
+  refine (eventually_weaken (eventually_and Hbacks (rest_vanishes flow (level_to n) _ (lemma_16 n) small Hsmall)) _).
   - intros c ?%counter_running%(power_ge_1 _ n). unfold level_to. lra.
-  - intros t ?. specialize (Hsum _ _ _ price (flow t) Hstep). nra.
+  - intros t [? ?]. assert (Hrest := rest_le (flow t) _ (fun c => k * level_to n c) Hk).
+    rewrite !(rest_times (flow t)) in Hrest. nra.
 Qed.
 End Ending.

@@ -117,11 +117,10 @@ Proof.
     apply (mean_at_most formed (proj1 (proj2 Hmove))); [easy|]. rewrite Eo. now intros o' [<-|[]].
 Qed.
 
-(* So Theorem 4 applies to it. *)
-Lemma costs_at_least_f s : has_ray = true -> ends_in_time s -> answers_for s (negb greatest) ->
+(* So it meets only finite entries of the lower f, as Theorem 4 asks. *)
+Lemma meets_finite_entries s : has_ray = true -> ends_in_time s -> answers_for s (negb greatest) ->
   In (state (place false first)) (states M) ->
-  finite lower_f (place false first) = true
-  /\ tends_above (fun t => total (flow_of s first t) price) (value lower_f (place false first)).
+  finite lower_f (place false first) = true /\ forall x b, visits s first x b -> is_finite_move x b.
 Proof.
   intros Hray Hs Hanswers Hq.
   assert (Hfinite : forall x, In (state x) (states M) -> finite_value x -> finite lower_f x = true).
@@ -129,7 +128,7 @@ Proof.
   split.
   - apply Hfinite; [easy|]. destruct (arrive_cases framed_well first) as [E|[_ ?]]; [|now constructor].
     rewrite <- (mode_at_first first). now apply (is_reached s); [|constructor|].
-  - apply (theorem_4 Hray _ _ _ (theorem_21 (proj1 Hs))); [|apply Hs]. intros x b Hvisit.
+  - intros x b Hvisit.
     destruct (visits_finite_values Hs Hvisit), (visits_may_play (proj1 Hs) Hanswers x b Hvisit) as [_ Hmove].
     split; [easy|].
     destruct Hmove as ([? _]%running_iff & Hb & _). split; [auto|]. apply forallb_forall. intros o Ho.

@@ -15,8 +15,8 @@ Definition is_finite_value (finite_value : configuration -> Prop) : Prop :=
      (admitted (test c) c = true -> test c a = true) -> e c <= mean c a e) ->
   forall c, finite_value c -> e c <= 0.
 
-Context (with_ray : has_ray = true) {finite_value :
-  configuration -> Prop} (never_falling : is_finite_value finite_value).
+Context (with_ray : has_ray = true).
+Context {finite_value : configuration -> Prop} (never_falling : is_finite_value finite_value).
 
 Lemma ray_sizes : (1 <= P /\ 1 <= D /\ 1 <= G <= ray_height /\ ray_height <= K)%Z.
 Proof. generalize sizes, (proj1 cost_is_read with_ray). lia. Qed.

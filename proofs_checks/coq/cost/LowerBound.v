@@ -282,14 +282,15 @@ Proof.
   rewrite !Hr in Hle. specialize (Hlater t'). nra.
 Qed.
 
-Lemma within_the_limit delta : 0 < delta -> summable F paid ->
-  eventually (fun t => value lower_f first - delta <= total (F t) price).
+Lemma within_the_limit amount delta : backs F 1 lower_f amount -> 0 < delta -> summable F paid ->
+  eventually (fun t => amount - delta <= total (F t) price).
 Proof.
-  intros Hdelta Hsum. destruct held_below as (e & k & ? & ? & Hheld), (rises_slowly _ _ _ flow) as (top & _ & Htop).
+  intros Hbacks Hdelta Hsum.
+  destruct held_below as (e & k & ? & ? & Hheld), (rises_slowly _ _ _ flow) as (top & _ & Htop).
   destruct (share_of delta (k * e + 2)) as (small & Hsmall & ?); [nra..|].
   apply (eventually_weaken (settles _ small paid_rises Hsum Hsmall)). intros t Hlater. apply Qnot_lt_le. intros Hgap.
   enough (small <= 0) by lra. apply (line_does_not_last flow (fun c => k * counter c) k _ ends); [intros; lra|].
-  apply (from_step t). intros t' Ht.
+  apply (eventually_weaken (eventually_and Hbacks (from_step t (fun _ H => H)))). intros t' [Hvalue Ht].
   destruct (Hheld (configurations 1 (Qceiling (top * (count t' + 1))))) as (g & Hg & Hbelow).
   assert (Hrest : 0 <= rest (F t') (fun c => k * g c + k * counter c + -1 * value lower_f c)).
   { apply Htop. intros c Hc Hlevel. enough (value lower_f c <= k * g c + k * counter c) by lra. apply Hbelow; [|easy].
@@ -298,9 +299,6 @@ Proof.
   rewrite !(rest_plus (flow t')), (rest_times (flow t') g), (rest_times (flow t') (value lower_f)) in Hrest.
   assert (Hslow : rest (F t') g <= e * small).
   { apply slow_rest; try easy. intros n. rewrite (Hlater n). now apply Qplus_le_l, paid_rises. }
-  assert (Hvalue : value lower_f first <= total (F t') price + rest (F t') (value lower_f)).
-  { apply (ascent (flow t')); [intros c E; now rewrite value_ended|]. intros c a (? & ? & ?)%only.
-    now apply lower_step. }
   assert (Hsteps := total_rises flow one ltac:(easy) t t' Ht). specialize (Hlater t'). unfold paid in Hlater.
   rewrite (total_plus (flow t)), (total_plus (flow t')), (total_times (flow t)), (total_times (flow t')) in Hlater.
   apply (scale_le k) in Hslow; [|easy]. apply (scale_le floor) in Hsteps; [|easy]. cbv beta in Hsteps. lra.
@@ -308,14 +306,15 @@ Qed.
 End Floor.
 
 (* Theorem 4. A strategy of finite time costs at least the lower f, if it plays only its actions and meets no ∞. *)
-Theorem theorem_4 first visits F : flows first visits F -> (forall c a, visits c a -> is_finite_move c a) ->
-  summable F one -> tends_above (fun t => total (F t) price) (value lower_f first).
+Theorem theorem_4 first visits F amount : flows first visits F -> (forall c a, visits c a -> is_finite_move c a) ->
+  summable F one -> backs F 1 lower_f amount -> tends_above (fun t => total (F t) price) amount.
 Proof.
-  intros flow only ends delta Hdelta. destruct costs_have_a_floor as (floor & ? & Hfloor). pose proof ends as [T HT].
-  apply (eventually_cases (exists t, value lower_f first + floor * T <= total (F t) (paid floor))).
+  intros flow only ends Hbacks delta Hdelta. destruct costs_have_a_floor as (floor & ? & Hfloor).
+  pose proof ends as [T HT].
+  apply (eventually_cases (exists t, amount + floor * T <= total (F t) (paid floor))).
   - intros [t Ht]. apply (from_step t). intros t' Hle%(paid_rises floor Hfloor flow only). specialize (HT t').
     unfold paid in Hle at 2. rewrite (total_plus (flow t')), (total_times (flow t')) in Hle. nra.
-  - intros Hnever. apply (within_the_limit floor Hfloor ltac:(lra) flow only ends); [easy|].
-    exists (value lower_f first + floor * T). intros t. apply Qnot_lt_le. intros ?. apply Hnever. exists t. lra.
+  - intros Hnever. apply (within_the_limit floor Hfloor ltac:(lra) flow only ends); [easy..|].
+    exists (amount + floor * T). intros t. apply Qnot_lt_le. intros ?. apply Hnever. exists t. lra.
 Qed.
 End LowerBound.

@@ -1,7 +1,7 @@
 (* Known costs until the end. *)
 From ExactOCMDP Require Import Steps CostSpecification.
 
-Definition plainly endless := Question Undiscounted None endless None.
+Definition plainly endless := Question Undiscounted None endless None None.
 
 (* If a claim holds, the cost of its strategy lies between its ends. *)
 Lemma holds_the_cost M asked goal c L B T v : holds M asked (Claim goal c (Number L) (Number B) T) ->
@@ -9,10 +9,10 @@ Lemma holds_the_cost M asked goal c L B T v : holds M asked (Claim goal c (Numbe
   goal = Greatest -> finite_cost M asked c s) ->
   endless asked = As_infinite -> L <= v <= B.
 Proof.
-  intros [H _] Hv E. unfold brackets in H. rewrite E in H. simpl in H.
-  destruct goal; apply own_plays in H as ([[? ?] Hall]%Hv & Hlower & Htime & Hupper); unfold at_least, finite_cost in *;
-    rewrite E in *;
-    (split; [eapply limits_in_order; [apply Hlower|]|eapply limits_in_order]); eauto.
+  intros [[H _] _] Hv E. unfold brackets in H. rewrite E in H. simpl in H.
+  destruct goal; apply own_plays in H as ([[Habove Hbelow] Hall]%Hv & Hlower & Hupper);
+    try specialize (Hupper I); destruct Hupper as [Htime Hupper]; unfold at_least, finite_cost in *; rewrite E in *;
+    (split; [refine (limits_in_order _ _ _ _ Hbelow); apply Hlower; auto|exact (limits_in_order _ _ _ Habove Hupper)]).
 Qed.
 
 (** * Runs of a few steps under a given strategy *)
@@ -21,7 +21,7 @@ Definition costs_exactly M asked c T v : Prop :=
   holds M asked (Claim Given c (Number v) (Number v) T)
   /\ forall L B, holds M asked (Claim Given c (Number L) (Number B) T) -> L <= v <= B.
 
-Lemma by_counting M d measure c T v places n : let asked := Question d measure As_infinite None in
+Lemma by_counting M d measure c T v places n : let asked := Question d measure As_infinite None None in
   is_among places (arrive M c) && keeps_to M T places && ends_within M (follow M T) n (begin M c)
   && (total M asked c 1 (follow M T) n =? v) = true -> costs_exactly M asked c T v.
 Proof.
@@ -29,9 +29,9 @@ Proof.
   assert (Htotal : tends_to (total M asked c 1 (follow M T)) v).
   { apply (constant_from n). intros t Ht. rewrite <- Hv. unfold total, expected.
     now rewrite (in_a_few_steps _ _ _ n _ Hends t Ht). }
-  split; [|intros L B Hholds; now apply (holds_the_cost _ _ _ _ _ _ _ v Hholds)]. split; [|easy].
+  split; [|intros L B Hholds; now apply (holds_the_cost _ _ _ _ _ _ _ v Hholds)]. split; [split; [|easy]|easy].
   repeat (split; [easy|]).
-  split; [intros _; apply Htotal|]. split; [|apply Htotal]. eapply (constant_from n). intros t.
+  split; [intros _ _; apply Htotal|]. split; [|apply Htotal]. eapply (constant_from n). intros t.
   now apply in_a_few_steps.
 Qed.
 
@@ -40,7 +40,8 @@ Definition down := [Outcome [1] (By (-1) "x")].
 
 (* Two steps, which cost 8 each and take the time 2. *)
 Definition two_steps := Model [Action 0 "x" "work" from_1 [8] [2] down] (Some 1%Z).
-Definition of_two_steps d measure := costs_exactly two_steps (Question d measure As_infinite None) (x 2) (always 0).
+Definition of_two_steps d measure :=
+  costs_exactly two_steps (Question d measure As_infinite None None) (x 2) (always 0).
 Ltac count_two := apply (by_counting _ _ _ _ _ _ [x 1; x 2] 2); now vm_compute.
 
 (* The second counts 1/4 under the factor 1/2. Under the rate 1/2 each outlasts the discount with 1/2, and so is paid
@@ -77,11 +78,37 @@ Theorem switching (switches : bool) :
   then 20 else 11).
 Proof. destruct switches; count_two. Qed.
 
+Lemma first_price s a : In a (actions two_prices) -> s [] (x 1) = [(1, a)] ->
+  tends_to (total two_prices (plainly As_infinite) (x 1) 1 s) (price (x 1) a)
+  /\ finite_time two_prices (plainly As_infinite) (x 1) s.
+Proof.
+  intros Ha E. assert (Hends : ends_within two_prices s 1 (begin two_prices (x 1)) = true)
+    by (simpl; rewrite E; now destruct Ha as [<-|[<-|[]]]).
+  split; [apply (constant_from 1); intros t Ht|eapply (constant_from 1); exact (in_a_few_steps _ _ _ 1 _ Hends)].
+  unfold total, expected. rewrite (in_a_few_steps _ _ _ 1) by easy. unfold mean_after, mean_until, step. simpl.
+  rewrite E.
+  now destruct Ha as [<-|[<-|[]]].
+Qed.
+
+(* Beside the strategy that plays the cheap action, the dear one is worse, and the cheap one is not. *)
+Theorem only_the_dear_action_is_worse a : In a (actions two_prices) ->
+  is_worse two_prices (plainly As_infinite) (Claim Least (x 1) Infinity Infinity (always 0))
+  (x 1) a <-> name a = "dear".
+Proof.
+  destruct (plays_within two_prices (always 0) (x 1) [x 1] eq_refl) as [? Hlegal].
+  destruct (first_price (follow two_prices (always 0)) _ (or_introl eq_refl) eq_refl) as [[Habove Hbelow] Htime].
+  intros [<-|[<-|[]]]; split; try easy.
+  - intros (L & B & ? & _ & _ & Hrivals & _ & Hown). specialize (Hrivals _ Hlegal eq_refl Htime).
+    generalize (limits_in_order _ _ _ Hrivals Hown). lra.
+  - intros _. exists 10, 1. repeat (split; [easy|]). split; [|now split]. intros s _ E _.
+    now apply (first_price s _ (or_intror (or_introl eq_refl)) E).
+Qed.
+
 (* From 1, a model without an action at 0 cannot be played. So no claim about it holds. *)
 Theorem a_gap_in_the_model asked goal lower upper T :
   ~ holds (Model (actions two_steps) None) asked (Claim goal (x 1) lower upper T).
 Proof.
-  intros [H _]. assert (Hplayable : playable (Model (actions two_steps) None) (x 1))
+  intros [[H _] _]. assert (Hplayable : playable (Model (actions two_steps) None) (x 1))
     by (unfold brackets in H; simpl in H; destruct goal, (endless asked); apply H).
   destruct (Hplayable (x 0)) as [(a & [<-|[]] & [=]) _].
   eapply in_one_more; [now constructor|split; [now left|easy]|now left|easy..].
@@ -147,17 +174,17 @@ Qed.
 (* Its sum of costs is 0, so the least cost is 1 only if an infinite time counts as an infinite cost. *)
 Theorem by_its_sum_waiting_is_free upper T : ~ holds idle (plainly By_its_sum) (Claim Least (x 1) (Number 1) upper T).
 Proof.
-  intros [(_ & _ & H & _) _].
+  intros [[(_ & _ & H & _) _] _].
   assert (Hfree : forall t, total idle (plainly By_its_sum) (x 1) 1 (follow idle (always 1)) t <= 0).
   { intros t. unfold total, expected. rewrite (waiting _ 0); [lra|]. now intros a ? [<-|[<-|[]]]. }
   enough (1 <= 0) by easy. eapply limits_in_order; [|exact (always_below _ _ Hfree)].
-  apply H; [apply idle_plays; auto|now exists 0].
+  apply H; [apply idle_plays; auto|easy|now exists 0].
 Qed.
 
 (* So the greatest cost is infinite then. *)
 Theorem as_infinite_waiting_is_dearest B lower T :
   ~ holds idle (plainly As_infinite) (Claim Greatest (x 1) lower (Number B) T).
-Proof. intros [(_ & _ & H & _) _]. apply (waiting_takes_for_ever As_infinite), H, idle_plays. auto. Qed.
+Proof. intros [[(_ & _ & H & _) _] _]. apply (waiting_takes_for_ever As_infinite), H; [apply idle_plays|]; auto. Qed.
 
 Lemma at_most_one_fee s t : legal idle (x 1) s -> total idle (plainly Left_out) (x 1) 1 s t <= 1.
 Proof.
@@ -176,9 +203,9 @@ Theorem left_out_leaving_is_dearest :
   holds idle (plainly Left_out) (Claim Greatest (x 1) (Number 1) (Number 1) (always 0))
   /\ ~ holds idle (plainly Left_out) (Claim Greatest (x 1) (Number 0) (Number 1) (always 1)).
 Proof.
-  split; [|intros [(_ & _ & _ & H & _) _]; exact (waiting_takes_for_ever Left_out H)]. split; [|easy].
+  split; [|intros [[(_ & _ & _ & H & _) _] _]; exact (waiting_takes_for_ever Left_out H)]. split; [split; [|easy]|easy].
   destruct (idle_plays 0); [auto|]. repeat (split; [easy|]). split; [|split].
-  - intros s Hs _. apply always_above. intros t. generalize (at_most_one_fee s t Hs). unfold total. simpl. lra.
+  - intros s Hs _ _. apply always_above. intros t. generalize (at_most_one_fee s t Hs). unfold total. simpl. lra.
   - eapply (constant_from 1). intros t. now apply in_a_few_steps.
   - apply (constant_from 1). intros t Ht. unfold total, expected. now rewrite (in_a_few_steps _ _ _ 1) by easy.
 Qed.

@@ -62,8 +62,10 @@ Proof. intros (? & ? & H). split; [now split|]. destruct (goal C); intuition. Qe
 (** * One strategy, whose runs meet only a few configurations *)
 
 Definition is_among (places : list configuration) (p : position) : bool :=
-  match p with Playing c => existsb (fun x => String.eqb (state x) (state c) && (level x =? level c)%Z) places | _ =>
-  true end.
+  match p with
+  | Playing c => existsb (fun x => String.eqb (state x) (state c) && (level x =? level c)%Z) places
+  | _ => true
+  end.
 Definition keeps_to M T places : bool := forallb (fun c =>
   forallb (fun switched => match choice M T switched c with Some a => enabled c a | None => false end) [false;
   switches T]

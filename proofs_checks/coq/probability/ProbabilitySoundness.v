@@ -82,8 +82,8 @@ Definition ties_upper (given : input) (how : rendering) (w : curves) : bool :=
 
 Section Side.
 Context {given : input} {read : well_read} {model_as : written} {how : rendering} {rendered_well : renders}.
-Context {W : curves} {ok :
-  passes} (duty_is : asked_of_it = asked_duty) (c : configuration) (playable : U.playable UM c).
+Context {W : curves}.
+Context {ok : passes} (duty_is : asked_of_it = asked_duty) (c : configuration) (playable : U.playable UM c).
 Local Notation x := (place false c).
 Local Notation chance_of s := (Probability.so_far UM plain_event c s).
 

@@ -281,8 +281,8 @@ Qed.
 Lemma tends_above_weaken u v L L' : tends_above u L -> L' <= L -> (forall t, u t <= v t) -> tends_above v L'.
 Proof. intros H ? Hle delta Hdelta. apply (eventually_weaken (H delta Hdelta)). intros t. specialize (Hle t). lra. Qed.
 
-Lemma tends_below_weaken u v B B' : tends_below u B -> B <= B' -> (forall t, v t <= u t) -> tends_below v B'.
-Proof. intros H ? Hle delta Hdelta. apply (eventually_weaken (H delta Hdelta)). intros t. specialize (Hle t). lra. Qed.
+Lemma turned_over u L B : tends_above (fun t => -1 * u t) L -> - L <= B -> tends_below u B.
+Proof. intros H ? delta Hdelta. apply (eventually_weaken (H delta Hdelta)). intros. lra. Qed.
 
 Lemma always_above u L : (forall t, L <= u t) -> tends_above u L.
 Proof. intros H delta ?. apply (from_step 0). intros t _. specialize (H t). lra. Qed.

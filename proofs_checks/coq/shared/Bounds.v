@@ -83,17 +83,29 @@ Proof.
   intros o Ho. apply scaled_value; [apply (target_listed formed Ha o Ho)|apply (each Hafter Ho)].
 Qed.
 
+(* By how much an inequality holds. That is at least as much as at the twin. *)
+Definition room (sign : Q) f (charge : action -> list Q) c a : Q :=
+  sign * (evaluate (charge a) (counter c) + mean c a (value f) - value f c).
+
+Lemma twin_room sign f charge c a :
+  running M c = true -> In a (actions M) -> finite f c = true -> finite_after f c a = true ->
+  (in_last_period (twin c) implies in_the_tail sign f charge (twin c) a) = true ->
+  sign * gain f charge (twin c) a <= unit_of f * room sign f charge c a.
+Proof.
+  unfold in_the_tail, room. intros Hc Ha Hfinite Hafter Htail.
+  assert (Hrises := twin_rises (times sign (slack f charge (state c) a)) c ltac:(intros E; now rewrite E in Htail)).
+  rewrite !evaluate_times in Hrises. assert (Hchange := twin_gain f charge c a Ha).
+  rewrite (gain_value f charge c a) in Hchange by easy. apply (Qmult_comp sign sign (Qeq_refl _)) in Hchange. lra.
+Qed.
+
 Lemma lemma_2 sign f charge c a :
   running M c = true -> In a (actions M) -> finite f c = true -> finite_after f c a = true ->
   bellman sign f charge (twin c) a = true ->
   (in_last_period (twin c) implies in_the_tail sign f charge (twin c) a) = true ->
   sign * value f c <= sign * (evaluate (charge a) (counter c) + mean c a (value f)).
 Proof.
-  unfold bellman, in_the_tail. intros Hc Ha Hfinite Hafter ?%Qle_bool_iff Htail.
-  assert (Hrises := twin_rises (times sign (slack f charge (state c) a)) c ltac:(intros E; now rewrite E in Htail)).
-  rewrite !evaluate_times in Hrises. assert (Hchange := twin_gain f charge c a Ha).
-  assert (Hgain : 0 <= sign * gain f charge c a) by (apply (Qmult_comp sign sign (Qeq_refl _)) in Hchange; lra).
-  rewrite gain_value in Hgain by easy. apply (Qmult_le_l _ _ _ (unit_positive f)). lra.
+  intros Hc Ha Hfinite Hafter Hgain%Qle_bool_iff Htail. rewrite (twin_room sign f charge c a) in Hgain by easy.
+  apply (Qmult_le_l _ _ _ (unit_positive f)). unfold room in Hgain. lra.
 Qed.
 
 (* f grows no faster than its h, since the table has finitely many entries. *)

@@ -71,13 +71,12 @@ Definition grid_fits g : bool :=
   (1 <=? summit g)%Z && (1 <=? stride g)%Z && forallb (fun a => span_inside g (U.levels a)) (U.actions UM).
 Definition table_fits g (T : U.table) : bool :=
   is_inside g (U.bottom T) && is_inside g (U.height T) && (1 <=? U.period T)%Z && (stride g mod U.period T =? 0)%Z.
+Definition begins_above (a : U.action) : bool :=
+  match U.from (U.levels a) with Some j => (offset framed <? j)%Z | None => false end.
 Definition frame_fits : bool :=
   let is_own := among (own_states framed) in
   match U.ends_below UM with Some j => (j =? offset framed + 1)%Z && negb (mirrored framed) | None => true end
-  && forallb (fun a => is_own (U.source a)
-                       && (mirrored framed || match U.from (U.levels a) with Some j => (offset framed <? j)%Z | None =>
-                       false end))
-             (U.actions UM).
+  && forallb (fun a => is_own (U.source a) && (mirrored framed || begins_above a)) (U.actions UM).
 
 Lemma in_offered_at c a : In a (offered_at c) <-> U.offered UM c a.
 Proof.
@@ -192,7 +191,8 @@ Lemma offered_inside {c a} : U.offered UM c a -> In (state c) (own_states framed
 Proof.
   intros [Ha [<-%String.eqb_eq [Hfrom _]%andb_prop]%andb_prop]. destruct (andb_prop _ _ fits) as [_ H].
   apply (each H), andb_prop in Ha as [?%among_is Hlow]. split; [easy|].
-  destruct (side_of c) as [(_ & ? & ?)|?]; [|easy]. destruct mirrored; [auto|]. destruct U.from; [|easy]. simpl in Hlow.
+  destruct (side_of c) as [(_ & ? & ?)|?]; [|easy]. destruct mirrored; [auto|]. unfold begins_above in Hlow.
+  destruct U.from; [|easy]. simpl in Hlow.
   reflect. lia.
 Qed.
 

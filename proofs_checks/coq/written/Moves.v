@@ -94,10 +94,11 @@ Proof. intros H. apply weighted_le. intros b Hb. split; [now apply (shares_nonne
 Lemma mixture_constant k : mixture x a (fun _ => k) == k.
 Proof. unfold mixture. rewrite weighted_constant, (shares_sum _ _ _ sound). lra. Qed.
 
-Lemma lift_at_least r k : (forall z b, uses z b -> 0 <= r z b) -> (forall b, uses x b -> k <= r x b) -> k <= lift r.
+Lemma lift_at_least r k :
+  (forall z b, uses z b -> 0 <= r z b) -> (forall b, In b (parts x a) -> uses x b -> k <= r x b) -> k <= lift r.
 Proof.
   intros Hsign Hk. rewrite <- (mixture_constant k). apply mixture_le. intros b Hb Hshare.
-  rewrite <- (Hk b) by (exists b; auto). destruct (part_is_move Hb) as (_ & Hlisted & _).
+  rewrite <- (Hk b Hb) by (exists b; auto). destruct (part_is_move Hb) as (_ & Hlisted & _).
   enough (0 <= mean x b (fun y => sum (detour later y) (fun '(z, b') => r z b'))) by lra. apply sum_nonneg. intros o Ho.
   apply Qmult_le_0_compat; [now apply Qlt_le_weak, (chance_positive formed Hlisted)|]. apply sum_nonneg.
   intros [z b'] ?.

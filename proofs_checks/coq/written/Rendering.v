@@ -117,8 +117,10 @@ Fixpoint way (n : nat) x : list (configuration * action) :=
   | _, _ => []
   end.
 Definition detour switched x : list (configuration * action) :=
-  match helper_at switched x with Some k => way (Z.to_nat (distance_to (depth (sets_to k)) (level x))) x | None =>
-  [] end.
+  match helper_at switched x with
+  | Some k => way (Z.to_nat (distance_to (depth (sets_to k)) (level x))) x
+  | None => []
+  end.
 
 Lemma helper_steps switched k j : is_mode switched -> In k (helpers laid) -> (sound_from k <= j)%Z ->
   helper_step switched k j = true.
@@ -235,8 +237,10 @@ Let at_mark (k : mark) : Q := f (if fst k then raised u (snd k) else snd k).
 
 Lemma users_landing o : keeps_away g 1 c o = true ->
   at_aim f switched (further c u) o
-  == match aim c o with Some y => at_mark (moves_along g c o, settled (place (mode_after switched c) y)) | None =>
-  0 end.
+  == match aim c o with
+     | Some y => at_mark (moves_along g c o, settled (place (mode_after switched c) y))
+     | None => 0
+     end.
 Proof.
   intros [E Hfar]%(aim_further 1 o Hu); [|easy]. unfold at_aim, at_mark. rewrite E, mode_is. fold g in Hfar |- *.
   destruct (aim c o) as [y|]; [|easy]. cbn [option_map fst snd]. destruct moves_along; [|now rewrite ended_alike].

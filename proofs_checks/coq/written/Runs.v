@@ -17,12 +17,6 @@ Inductive reached M s first : run -> Prop :=
 Lemma arrives_at {M c c'} : arrive M c = Playing c' -> c' = c.
 Proof. unfold arrive. destruct ends_below; [destruct Z.ltb|]; congruence. Qed.
 
-Lemma lands_playing {M c o c'} : landing M c o = Playing c' -> arrive M c' = Playing c'.
-Proof. unfold landing. destruct leads; try easy; intros E; now rewrite (arrives_at E) at 1. Qed.
-
-Lemma reachable_playing {M first c} : reachable M first c -> arrive M c = Playing c.
-Proof. destruct 1; eauto using lands_playing. Qed.
-
 Lemma reachable_further {M first c c'} : reachable M first c -> reachable M c c' -> reachable M first c'.
 Proof. induction 2; eauto using in_one_more. Qed.
 

@@ -23,8 +23,8 @@ Definition suffices {how : rendering} (for_all of_all : bool) : bool :=
 Section Sides.
 Context {witness : Type} (UM : U.model) (first : configuration) (asked : duty) (W : proof witness).
 (* The conditions of the question, and those that tie a side to the lower end and to the upper. *)
-Variables (conditions : input -> witness -> list (string * bool)) (for_lower for_upper :
-  input -> rendering -> witness -> bool).
+Variables (conditions : input -> witness -> list (string * bool)).
+Variables (for_lower for_upper : input -> rendering -> witness -> bool).
 
 Definition side_conditions (model_as : written) (p : side witness) (is_lower is_upper : bool) : list (string * bool) :=
   let given := input_of (plain_model p) (plain_claim p) (its_outline p) in

@@ -185,6 +185,24 @@ Proof.
     specialize (Htop r c Hr E). unfold counter, count in *. cbn [place locate level]. nra.
 Qed.
 
+Lemma first_step reward k a : U.arrive UM first = U.Playing first -> s [] first = [(1, a)] ->
+  (forall x b, visits x b -> 0 <= reward x b) ->
+  (forall b, In b (parts (place false first) a) -> visits (place false first) b -> k <= reward (place false first) b) ->
+  k <= total (flow_of 1) reward.
+Proof.
+  intros E Ea Hsign Hk. assert (Hfirst := at_first UM s first).
+  assert (Hpick : picks s (begin UM first) first a) by (split; [easy|]; exists 1; simpl; rewrite Ea; now left).
+  apply (step_at_least covered (halts := fun _ => false));
+    [easy|intros [H|[=]]; unfold U.goes_on in H; simpl in H; now rewrite E in H|].
+  intros c a' [Ec [p Hp]] _. simpl in Ec, Hp. rewrite E in Ec. injection Ec as <-. rewrite Ea in Hp.
+  destruct Hp as [[= _ <-]|[]].
+  apply (after_at_least covered); [easy..|]. intros o _ _. cbn [child U.past gathered begin U.worth].
+  rewrite Qplus_0_l, Qmult_1_l.
+  apply (lift_at_least _ _ _ (picks_soundly Hfirst Hpick));
+    [intros; apply Hsign|rewrite mode_at_first; intros; apply Hk; [easy|]];
+    exists (begin UM first), first, a; now rewrite ?mode_at_first in *.
+Qed.
+
 Lemma total_is {halts} reward g k t :
   (forall r c a, reached r -> picks s r c a -> lift (mode_of r) c a reward == k * g c a) ->
   total (tally_of halts t) reward == k * U.mean_until halts UM s first (fun r => U.accrued d g (U.past r)) t.
