@@ -142,7 +142,7 @@ Proof.
   assert (Hbelow : forall c, running M c = true -> line (grade_at c) c <= 2 * z * counter c).
   { intros c Hc. pose proof (counter_running c Hc). apply running_iff in Hc as [Hq _].
     destruct (proj1 (Halike _ Hq) _ Hq). unfold line, grade_at. nra. }
-  assert (Hcube : 2 * z <= 4 * z * z /\ 4 * z * z <= 4 * z * z * z) by (split; nra).
+  assert (Hcube : 2 * z <= 4 * z * z /\ 4 * z * z <= 4 * z * z * z) by (clear - Hz; split; nra).
   assert (Hthreshold : forall k, (k <= m)%nat -> 2 * z <= threshold z m k).
   { intros k ?. unfold threshold. rewrite <- (power_rises _ 1) by (lra || lia). simpl. lra. }
   apply (large_weaken (large_and (large_above z) (large_times least (4 * z * z) ltac:(easy)))). intros J [HJ Hrare].
@@ -155,19 +155,20 @@ Proof.
   { intros c Hc ?%Nat.leb_le. unfold g, hinge. replace (_ && _) with true by now rewrite Hc.
     apply scale_le; [now rewrite <- Hpower|apply Q.le_max_r]. }
   split; [easy|]. split; [intros c E; unfold g, hinge; now rewrite E|]. split.
-  { exists (power J m * (2 * z)). intros k ? c Hc. pose proof (counter_running c Hc). specialize (Hbelow c Hc).
+  { exists (power J m * (2 * z)). intros k Hlarge c Hc. assert (Hn := counter_running c Hc). specialize (Hbelow c Hc).
     assert (Hk : (grade_at c <= m)%nat) by now apply Hm, running_iff. specialize (Hthreshold _ Hk).
-    enough (g c <= power J m * (2 * z * counter c)) by nra. unfold g, hinge. destruct (_ && _);
-      [|apply Qmult_le_0_compat; [now rewrite <- Hpower|nra]].
+    enough (g c <= power J m * (2 * z * counter c)) as Henough by (clear - Henough Hlarge Hn; nra).
+    unfold g, hinge. destruct (_ && _); [|apply Qmult_le_0_compat; [now rewrite <- Hpower|by_factors]].
     apply Qmult_le_compat_nonneg; split; [now rewrite <- Hpower|apply power_rises; lra || lia|apply Q.le_max_l|].
-    apply Q.max_lub; nra. }
+    clear - Hbelow Hthreshold HJ Hz Hn. apply Q.max_lub; nra. }
   intros c a Hfinite. assert (Hpays := paid_positive c a Hfinite). destruct Hfinite as (Hmove & Hhere & Hafter).
   pose proof Hmove as (Hc & Ha & _). assert (Hmean := mean_nonneg formed Ha c g Hg). unfold g at 1, hinge. rewrite Hc.
-  cbn [andb].
-  destruct (Nat.leb_spec 2 (grade_at c)) as [Hk|]; [|nra]. specialize (Hbelow c Hc). set (k := grade_at c) in *.
-  destruct (Q.max_spec 0 (line k c - threshold z m k * J)) as [[Hpositive ->]|[_ ->]]; [|nra].
+  cbn [andb]. assert (0 <= z * paid c a) by by_factors.
+  destruct (Nat.leb_spec 2 (grade_at c)) as [Hk|]; [|lra]. specialize (Hbelow c Hc). set (k := grade_at c) in *.
+  destruct (Q.max_spec 0 (line k c - threshold z m k * J)) as [[Hpositive ->]|[_ ->]]; [|lra].
   assert (Hq : In (state c) (states M)) by now apply running_iff in Hc. assert (Hlimit := Hthreshold k (Hm _ Hq)).
-  assert (Hlevel : J <= counter c) by (apply (Qmult_le_l _ _ (2 * z)); nra). assert (Hscale := Hpower (pred k)).
+  assert (Hlevel : J <= counter c) by (clear - Hbelow Hpositive Hlimit HJ Hz; apply (Qmult_le_l _ _ (2 * z)); nra).
+  assert (Hscale := Hpower (pred k)).
   assert (Hhigh : (K + D <= level c)%Z) by (rewrite Zle_Qle; unfold counter in Hlevel; lra).
   assert (Htest : (has_ray implies lower_degree) = true) by exact (passed "lower-degree").
   rewrite with_ray in Htest. apply (at_tail_twin Hmove) in Htest.
@@ -222,45 +223,50 @@ Lemma held_below : exists e k, 0 <= e /\ 0 <= k /\ forall places, exists g, is_s
   /\ forall c, In c places -> running M c = true -> value lower_f c <= k * g c + k * counter c.
 Proof.
   destruct slow_hinges as (z & m & Hz & Hm & Hline & J0 & Hslow).
-  destruct (pick 1 (large_and (large_above z) (large_above J0))) as (J1 & ? & ? & ?).
+  destruct (pick 1 (large_and (large_above z) (large_above J0))) as (J1 & HJ1 & ? & ?).
   destruct (growth 1 lower_f grade_of) as (k & ? & Hgrowth).
   { intros q _. apply (large_weaken (at_most_its_grade (polynomials q))). intros ? Hk x ?%Hk. simpl. unfold grade_of.
     lra. }
-  assert (Hcube : 1 <= 4 * z * z * z) by (assert (1 <= z * z) by nra; nra).
+  assert (Hcube : 1 <= 4 * z * z * z) by (clear - Hz; assert (1 <= z * z) by nra; nra).
   set (most := threshold z m 0). assert (Hmost : 1 <= most) by now apply power_ge_1.
   set (ratio := 2 * z * most). assert (Hratio : 1 <= ratio) by (unfold ratio; nra).
   assert (Hfar : 1 <= ratio * J1) by nra. set (size := power (ratio * J1) m).
   assert (Hsize : 1 <= size) by now apply power_ge_1.
-  exists z, (k * size). split; [lra|]. split; [nra|].
+  exists z, (k * size). split; [lra|]. split; [by_factors|].
   assert (Hone : forall c, exists g, is_slow z g
     /\ (running M c = true -> level_to (grade_at c) c <= size * (g c + counter c))).
   { intros c. destruct (Qlt_le_dec (ratio * J1) (counter c)) as [Hhigh|Hlow];
       [destruct (le_lt_dec 2 (grade_at c)) as [Hk|]|].
     2, 3: exists (hinge z m J1); split; [auto|]; intros Hc; assert (Hn := counter_running c Hc);
-      assert (0 <= hinge z m J1 c) by (now apply Hslow); assert (Hk : (grade_at c <= m)%nat)
+      assert (Hg : 0 <= hinge z m J1 c) by (now apply Hslow); assert (Hk : (grade_at c <= m)%nat)
       by (now apply Hm, running_iff).
-    2: unfold level_to; rewrite (power_rises _ _ 1) by (easy || lia); simpl; nra.
-    2: unfold level_to; rewrite (power_le _ (ratio * J1)), (power_rises _ _ m) by (easy || lra); fold size; nra.
-    destruct (share_of (counter c) ratio) as (J & _ & EJ); [lra..|]. assert (HJ : J1 <= J) by nra.
-    exists (hinge z m J). split; [apply Hslow; lra|]. intros Hc. specialize (Hline c Hc Hk ltac:(nra)).
+    2: unfold level_to; rewrite (power_rises _ _ 1) by (easy || lia); simpl; clear - Hsize Hg Hn; nra.
+    2: unfold level_to; rewrite (power_le _ (ratio * J1)), (power_rises _ _ m) by (easy || lra); fold size;
+      clear - Hsize Hg Hn; nra.
+    destruct (share_of (counter c) ratio) as (J & _ & EJ); [lra..|].
+    assert (HJ : J1 <= J) by (clear - EJ Hhigh Hratio; nra).
+    exists (hinge z m J). split; [apply Hslow; lra|]. intros Hc. assert (Hone : 1 <= J /\ z <= J) by lra.
+    specialize (Hline c Hc Hk ltac:(clear - EJ Hone Hratio; nra)).
     assert (Hless : threshold z m (grade_at c) <= most) by (apply power_rises; easy || lia).
     assert (Hexcess : J <= line (grade_at c) c - threshold z m (grade_at c) * J).
-    { assert (2 * most * J <= line (grade_at c) c) by (apply (Qmult_le_l _ _ z); unfold ratio in EJ; lra). nra. }
+    { assert (Htwice : 2 * most * J <= line (grade_at c) c) by (apply (Qmult_le_l _ _ z); unfold ratio in EJ; lra).
+      clear - Htwice Hless Hmost Hone. nra. }
     assert (Hhinge : power J (grade_at c) <= hinge z m J c).
     { unfold hinge. rewrite Hc, (proj2 (Nat.leb_le _ _) Hk). cbn [andb].
       rewrite <- (Nat.succ_pred (grade_at c)) at 1 by lia.
       cbn [power]. rewrite Qmult_comm.
       apply scale_le; [apply Qlt_le_weak, power_positive; lra|now rewrite <- Q.le_max_r]. }
     assert (Hfactor : power ratio (grade_at c) <= size).
-    { rewrite (power_rises _ _ m) by (easy || now apply Hm, running_iff). apply power_le. nra. }
+    { rewrite (power_rises _ _ m) by (easy || now apply Hm, running_iff). apply power_le.
+      clear - Hratio HJ1. nra. }
     unfold level_to. rewrite (power_le _ (J * ratio)), power_times by lra.
     assert (Hpower := power_ge_1 J (grade_at c) ltac:(lra)). clear - Hpower Hhinge Hfactor Hsize Hhigh Hfar. nra. }
   induction places as [|c others (g & Hg & IH)]; [exists (hinge z m J1); split; [auto|easy]|].
   destruct (Hone c) as (g' & Hg' & Hc). exists (fun x => Qmax (g x) (g' x)). split; [now apply slow_maximum|].
-  assert (0 <= k * size) by nra. intros x [<-|Hx] Hrunning.
+  assert (Hboth : 0 <= k * size) by by_factors. intros x [<-|Hx] Hrunning.
   - generalize (Hgrowth c Hrunning), (scale_le k _ _ ltac:(easy) (Hc Hrunning)), (Q.le_max_r (g c) (g' c)).
-    unfold level_to, grade_at. nra.
-  - generalize (IH x Hx Hrunning), (Q.le_max_l (g x) (g' x)). nra.
+    unfold level_to, grade_at. clear - Hboth. nra.
+  - generalize (IH x Hx Hrunning), (Q.le_max_l (g x) (g' x)). clear - Hboth. nra.
 Qed.
 
 Context {first visits F} (flow : flows first visits F) (only : forall c a, visits c a -> is_finite_move c a).
