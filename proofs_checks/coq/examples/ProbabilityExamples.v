@@ -77,7 +77,7 @@ Proof.
     pose proof Hp as [<-|[<-|[<-|[<-|[]]]]]; try now apply IH. cbn -[later Qmult Qplus F]. rewrite IH by easy.
     change (chance _ _ _) with 1. unfold F. simpl. lra. }
   assert (Hv : tends_to (so_far leak e (x_at 1) (follow leak its_table)) v).
-  { apply (constant_from 1). intros [|t] ?; [easy|].
+  { apply (constant_from 1). intros [|t] ?; [lia|].
     change (step leak (follow leak its_table) (fun _ => false) (later t) (begin leak (x_at 1)) == v).
     cbn -[later Qmult Qplus].
     rewrite !Hstays by (simpl; auto). unfold F.

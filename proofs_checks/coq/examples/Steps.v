@@ -117,7 +117,7 @@ Proof.
     destruct (now r) eqn:E'; try easy; apply IHt; now rewrite E'. }
   induction n as [|n IH]; intros r H t Ht; simpl in H; destruct (now r) eqn:E; try easy;
     try (rewrite !Hended; unfold goes_on; now rewrite ?E).
-  destruct t; [easy|]. simpl. unfold step at 1 3. rewrite E. apply sum_eq. intros [p a] Ha%(each H).
+  destruct t; [lia|]. simpl. unfold step at 1 3. rewrite E. apply sum_eq. intros [p a] Ha%(each H).
   apply Qmult_comp, sum_eq; [easy|].
   intros o Ho%(each Ha). apply Qmult_comp, IH; easy || lia.
 Qed.

@@ -11,6 +11,15 @@ Module U := Specification.
 #[export] Unset Nia Cache.
 #[export] Unset Nra Cache.
 
+(* The library's `easy`, which `now` also calls, inverts every hypothesis. That is slow in long proofs. *)
+Ltac take_apart := repeat match goal with H : _ /\ _ |- _ => exact H || destruct H end.
+Ltac at_once := solve [trivial with eq_true|reflexivity|symmetry; trivial|contradiction].
+Ltac piece_by_piece := first [
+  at_once
+| let H := fresh in intro H; first [solve [inversion H]|take_apart; piece_by_piece]
+| split; piece_by_piece].
+Ltac easy ::= first [at_once|take_apart; first [discriminate|piece_by_piece]].
+
 (** * From Boolean tests to propositions *)
 
 Notation "x <=? y" := (Qle_bool x y) : Q_scope.
