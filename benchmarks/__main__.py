@@ -28,7 +28,8 @@ BESIDE_STORM = [
 ]
 AVERAGE_CUT_OFFS = (64, 256)
 NEARLY_FAIR, RUIN_CUT_OFFS = ("1e-3", 100), (1000, 5000)  # a drift and a start, and the cut-offs for Storm
-COQ_TARGETS = {"two_slopes": 60, "tangle20": 120}  # seconds
+COQ_TARGET = 15  # seconds, for each model of a few states
+LARGE_FOR_COQ = ("tangle20", "tangle100", "erlang1000", "queue32, average")
 
 
 def _ratio(top: Timing, bottom: Timing, ratio: float | None = None) -> str:
@@ -150,10 +151,11 @@ def _in_coq() -> str:
     }
     rows = []
     for name, claim in claims.items():
-        run, goal = Entry.of(300, coq, *claim).again(), COQ_TARGETS.get(name)
+        run = Entry.of(300, coq, *claim).again()
         size = number(float(run.figures["file"]) / 1e3) if run.finished else ""
-        rows.append([name, size, f"{run} ({_goal(f'target {goal} s', run.seconds < goal)})" if goal else str(run)])
-    return table("Model | File, kB | coqc", rows)
+        goal = "" if name in LARGE_FOR_COQ else _goal(f"≤ {COQ_TARGET} s", run.seconds <= COQ_TARGET)
+        rows.append([name, size, str(run), goal])
+    return table("Model | File, kB | coqc | Target", rows)
 
 
 def tables(field: Field) -> str:

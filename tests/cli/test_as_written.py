@@ -1,6 +1,5 @@
 """Every command on a PRISM file without a counter, and the commands that take a file of properties."""
 
-import shutil
 from fractions import Fraction
 from pathlib import Path
 
@@ -137,9 +136,3 @@ def test_an_average_over_absorbing_states_is_the_chance_to_end_there(ocmdp):
         ocmdp("solve", DATA / "two_ends.pm", "--property", p, "--json") for p in ("S=? [x=0]", "P=? [F x=0]")
     )
     assert share.json["lower"] == share.json["upper"] == chance.json["lower"]
-
-
-@pytest.mark.skipif(not shutil.which("coqc"), reason="needs Coq")
-def test_a_cost_is_proved_in_coq(walk):
-    walk("solve", "m.nm", "--property", "Rmin=? [F x=0]", "--certificate", "c.json")
-    assert "PROVED" in walk("prove", "c.json", "--run", "-o", "c.v").out

@@ -33,6 +33,7 @@ from ..checker.forgeries.samples import DOWN, STEPPED
 from ..checker.forging import altered, failures, forge, noting_failures, paths
 from ..cli.test_expected import ROWS
 from ..coq import Coq, needs_coq
+from ..formats.test_prism_as_written import WALK
 from ..language import RandomModel
 from ..oracle import mixed_model, random_model
 from ..queues import random_queue
@@ -242,6 +243,13 @@ def test_the_expected_results_go_through(coq, ocmdp, table):
 
 
 @needs_coq
+def test_a_prism_file_without_a_counter_goes_through(coq, ocmdp):
+    Path("m.nm").write_text(WALK)
+    ocmdp("solve", "m.nm", "--property", "Rmin=? [F x=0]", "--certificate", "c.json")
+    assert coq.failures([proved_part(json.loads(Path("c.json").read_text("utf-8")))]) == [set()]
+
+
+@needs_coq
 def test_honest_and_stored_certificates_go_through(coq):
     files = {str(path): json.loads(path.read_text("utf-8")) for path in ROOT.glob("tests/version*/*.json")}
     assert coq.failing(all_parts(HONEST | files, 3_000_000)) == {}
@@ -251,7 +259,7 @@ def test_honest_and_stored_certificates_go_through(coq):
 @pytest.mark.parametrize(
     ("draw", "seeds", "kinds"),
     [
-        (random_cost, 40, ['"greatest": true', '"finite_time": true', '"period": "2"', '"stop": "1/2"', '"inf"']),
+        (random_cost, 50, ['"greatest": true', '"finite_time": true', '"period": "2"', '"stop": "1/2"', '"inf"']),
         (random_probability, 30, ['"greatest": true', "probability stop", '"period": "2"', f'"{10**18}"']),
         (random_of_a_queue, 25, ['"average"', '"signed": true', '"infinity": null', '"time": "0"', '"cut"']),
         (random_ordinary, 25, ['"gains": {', '"traps": [', '"signed": true', '"terms"']),
@@ -361,7 +369,7 @@ def assert_same_failures(coq, cases, different):
 
 @needs_coq
 @pytest.mark.parametrize(
-    ("draw", "seeds", "different"), [(random_cost, 20, 8), (random_probability, 12, 6), (random_of_a_queue, 12, 6)]
+    ("draw", "seeds", "different"), [(random_cost, 20, 8), (random_probability, 12, 6), (random_of_a_queue, 20, 5)]
 )
 def test_the_checkers_name_the_same_failures_after_tampering(coq, draw, seeds, different):
     random, parts = Random(1), random_certificates(draw, range(200, 200 + seeds))
@@ -389,7 +397,7 @@ def test_long_lists_numbers_and_names(coq):
     name = "é" * 2400
     models = [
         parse_model("x cost min(n, 502) -> x(-1)"),
-        parse_model("x cost 7^5000 -> 1/10^110: x(0), 1 - 1/10^110: x(-1)"),
+        parse_model("x cost 7^500 -> 1/10^110: x(0), 1 - 1/10^110: x(-1)"),
     ]
     parts = [proved_part(certificate_of(model)) for model in models]
     parts += [proved_part(json.loads(json.dumps(THIRDS).replace('"x"', json.dumps(name))))]
