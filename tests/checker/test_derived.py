@@ -10,9 +10,9 @@ from proofs_checks.additions.evaluation import Played, shortened
 from proofs_checks.additions.measures import CheckedTerm, repriced
 from proofs_checks.core.bounds import Shape
 
-from .forgeries import HONEST, spread
+from .forgeries import HONEST, constraints, spread
 from .forgeries.varying import varying
-from .forging import verdict
+from .forging import altered, verdict
 
 
 @pytest.mark.parametrize(
@@ -51,13 +51,31 @@ def test_a_negative_weight_below_the_cut_is_named_with_its_level():
     assert caught.value.condition == "part-sign"
 
 
-@pytest.mark.parametrize("name", spread.HONEST)
-def test_an_honest_variance_share_or_deadline_is_accepted(name):
-    assert verdict(spread.HONEST[name]).startswith("VERIFIED")
+@pytest.mark.parametrize("name", spread.HONEST | constraints.HONEST)
+def test_an_honest_variance_share_deadline_or_budget_is_accepted(name):
+    assert verdict((spread.HONEST | constraints.HONEST)[name]).startswith("VERIFIED")
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"evaluation.strategy.lotteries.0.odds.1.1": "2"},
+        {"constraints.bounds.0.weights": [["power", "1"]]},
+        {"constraints.bounds.0.weights": [["use", "1"], ["use", "0"]]},
+        {"constraints.objective.greatest": True},
+        {"constraints.per": [["use", "1"]]},
+        {"constraints.unmet": True},
+        {"claim.upper": "inf"},
+    ],
+    ids=str,
+)
+def test_a_budget_that_means_nothing_is_refused(changes):
+    assert verdict(altered(constraints.budget(), changes)).startswith("Malformed")
 
 
 def test_what_the_checker_derives_from_moments_and_visits():
     assert proofs_checks.verify(spread.VARIANCE).variance == (2, 2)
+    assert proofs_checks.verify(spread.WITH_LOW_LEVELS).variance == (2, 2)
     assert proofs_checks.verify(spread.EXPONENTIAL).variance == (4, 4)
     assert proofs_checks.verify(spread.shares([1, 1])).shares.between(1, 1) == (Fraction(1, 2), Fraction(1, 2))
     # What is not accounted for may be anywhere.

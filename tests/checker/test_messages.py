@@ -9,13 +9,14 @@ from pathlib import Path
 
 import pytest
 
-from .forgeries import FORGERIES, HONEST
+from .forgeries import FORGERIES, HONEST, constraints, spread
 from .forgeries.samples import CASE_A, CONNECTED, EVALUATION, FREE, PAPER, SQUARES, VALUE
 from .forging import altered, paths, stored, verdict
 from .test_reading import MALFORMED
 
 _ANY_LENGTH = (
-    r"(actions|cost|time|stop|value|weights\.\d|polynomials|outcomes|outcomes\.\d\.0|states|anchors|components|terms)$"
+    r"(actions|cost|time|stop|value|weights\.\d|polynomials|outcomes|outcomes\.\d\.0|states|anchors|components|terms"
+    r"|lotteries|odds|bounds|visits\.rows\.\d|changes)$"
 )
 PINNED = Path(__file__).with_name("messages.txt")
 
@@ -25,7 +26,9 @@ def wrongly_typed():
     seen = set()
     older = CONNECTED, PAPER, CASE_A, VALUE, EVALUATION, SQUARES, FREE, stored("lazy", 3)
     newer = "a lifted ceiling", "timid play evaluated", "a measure at one level", "buying dearer than selling"
-    for certificate in (*older, *(HONEST[name] for name in (*newer, "a walk that speeds up", "a set counter"))):
+    newer = [HONEST[name] for name in (*newer, "a walk that speeds up", "a set counter")]
+    newest = constraints.budget(), spread.VARIANCE, spread.shares([1, 1]), spread.HONEST["a choice"]
+    for certificate in (*older, *newer, *newest):
         for path, value in paths(certificate):
             question = certificate.get("objective", {}).get("question", "")
             kind = certificate["version"] + question + re.sub(r"(?<!outcomes\.\d)\.\d+", ".0", path)
@@ -37,7 +40,7 @@ def wrongly_typed():
 
 
 GROUPS = {
-    "honest": lambda: HONEST.items(),
+    "honest": lambda: (HONEST | constraints.HONEST | spread.HONEST).items(),
     "forged": lambda: ((f"{key}, {name}", c) for key, group in FORGERIES.items() for name, c in group.items()),
     "malformed": lambda: MALFORMED.items(),
     "mistyped": wrongly_typed,

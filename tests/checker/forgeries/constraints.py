@@ -51,14 +51,22 @@ def _played(*chances):
     return plain | {"version": "5", "evaluation": evaluation}
 
 
+# The greatest cost with a use of at least 1 has the same lottery, and the same priced model.
+GREATEST = altered(
+    budget(),
+    {"objective.greatest": True, "constraints.objective.greatest": True}
+    | {"constraints.bounds.0": {"weights": [["use", "-1/2"]], "bound": "-1/2", "price": "2"}},
+)
 HONEST = {
     "a budget that a lottery meets": budget(),
+    "the greatest cost under a budget": GREATEST,
     "a budget that nothing meets": budget(bound=-1, claimed=("inf", "inf"), unmet=True),
 }
 FORGERIES = {
     "lottery-odds": {
         "chances that sum to a half": _played("1/4", "1/4"),
         "a negative chance": _played("3/4", "-1/4", "1/2"),
+        "a chance of 0": _played("1", "0"),
     },
     "constraint-price": {
         "a loose budget that is said to cost": budget(bound=10, price=-HALF / 4, claimed=(2, 2)),
@@ -67,7 +75,19 @@ FORGERIES = {
         "a lower end that the price does not give": budget(price=0),
         "a budget that can just be met": budget(bound=0, claimed=("inf", "inf"), unmet=True),
         "an infinite value without a proof": budget(claimed=("inf", "inf")),
+        "a priced model with a loose lower end": altered(budget(), {"constraints.lower": "2"}),
+        "a priced model with a loose upper end": altered(GREATEST, {"constraints.upper": "4"}),
+        "a priced model without an upper end": altered(GREATEST, {"constraints.upper": "inf"}),
+        "an upper end below the greatest": altered(GREATEST, {"claim.lower": "1", "claim.upper": "19/10"}),
     },
-    "constraint-met": {"a lottery that uses too much": budget(chance=Fraction(3, 4))},
-    "constraint-value": {"an upper end that the strategy misses": budget(chance=Fraction(1, 4))},
+    "constraint-met": {
+        "a lottery that uses too much": budget(chance=Fraction(3, 4)),
+        "a use that may be too high": altered(budget(), {"measures.0.upper": "2"}),
+        "a use that may be too low": altered(GREATEST, {"measures.0.lower": "1/2"}),
+    },
+    "constraint-value": {
+        "an upper end that the strategy misses": budget(chance=Fraction(1, 4)),
+        "a cost that may be too high": altered(budget(), {"evaluation.upper": "3"}),
+        "a cost that may be too low": altered(GREATEST, {"evaluation.lower": "1"}),
+    },
 }

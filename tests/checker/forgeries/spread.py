@@ -17,10 +17,10 @@ def _total(actions, claimed, signed=False, **rest):
     return certificate | {"proof": proof, "objective": certificate["objective"] | {"signed": signed}}
 
 
-def _with_moments(mean, second, exponential=()):
+def _with_moments(mean, second, exponential=(), height=1):
     side = {"signed": second["objective"]["signed"], "proof": second["proof"]}
     side |= {end: second["claim"][end] for end in ("lower", "upper")}
-    moments = {"height": "1", "lower": side, "upper": side}
+    moments = {"height": str(height), "lower": side, "upper": side}
     return mean | {"version": "5", "variance": {"exponential": list(exponential), "moments": moments}}
 
 
@@ -28,6 +28,9 @@ def _with_moments(mean, second, exponential=()):
 _TOSSES = _total([COIN], (2, 2), slopes=[2])
 VARIANCE = _with_moments(_TOSSES, _total([COIN], (6, 6), slopes=[2], higher=[[4]]))
 EXPONENTIAL = _with_moments(_TOSSES, _total([COIN], (8, 8), slopes=[4], higher=[[4]]), ["0"])
+_PIECES = [COIN | {"from": low, "to": high} for low, high in (("1", "1"), ("2", "2"), ("3", None))]
+_BY_LEVEL = _total(_PIECES, (6, 6), slopes=[2], higher=[[4]], height=3)
+WITH_LOW_LEVELS = _with_moments(_TOSSES, _BY_LEVEL, height=3)
 # The cost n - 3 adds up to (n² - 5n)/2, and it is negative below the level 3.
 _TURNING = _total([FALL | {"cost": "-3 1"}], (-2, -2), True, slopes=["-5/2"], higher=[["1/2"]])
 _SQUARED = _total([FALL], (4, 4), True, higher=[["25/4"], ["-5/2"], ["1/4"]])
@@ -62,6 +65,7 @@ _EITHER = [COIN, FALL | {"name": "fall"}]
 HONEST = {
     "the variance of some tosses": VARIANCE,
     "the variance of exponential times": EXPONENTIAL,
+    "a variance with levels of their own": WITH_LOW_LEVELS,
     "shares of time": shares([1, 1]),
     "a fair walk within three steps": deadline([WALK], 3, ("5/8", "5/8")),
     "the same, seen only near the start": deadline([WALK], 3, ("1/2", 1), depth="0"),

@@ -133,6 +133,7 @@ FORGERIES = {
         "another discount": altered(DISCOUNTED, {"written.discount.1": "1/4"}),
         "a discount once a step, and not for each unit of time": altered(DISCOUNTED, {"written.actions.0.time": ["1"]}),
         "a discount that is left out": altered(DISCOUNTED, {"written.discount": None}),
+        "another time, for an average": altered(stored("steering", 5), {"written.actions.0.time": ["2"]}),
         "another rate": altered(DISCOUNTED_AT_A_RATE, {"written.discount.1": "2"}),
         "weights that sum to 0": altered(DISCOUNTED, {f"{_OUTCOME}.0.0": ["0"]}),
     },
@@ -141,11 +142,17 @@ FORGERIES = {
     },
     "written-set": {
         "a helper that costs": altered(_FROM_ABOVE, {"model.actions.4.cost": ["1"]}),
+        "a helper that may stop": altered(
+            _FROM_ABOVE, {"model.actions.4.stop": "1/2", "model.actions.4.outcomes.0.0": "1/2"}
+        ),
         "a helper that takes time": altered(_FROM_ABOVE, {"model.actions.3.time": "1"}),
         "a helper that leaves at another level": altered(_FROM_ABOVE, {"model.actions.3.outcomes.0.1": "0"}),
     },
     "written-end": {
         "a run that has missed its end and goes back": _WON_IN_THE_END,
+        "a run that has missed its end and stops": altered(
+            _WON_IN_THE_END, {"model.actions.1.stop": "1/2", "model.actions.1.outcomes.0": ["1/2", "0", "m"]}
+        ),
     },
     "written-range": {
         "a run that rises out of the range": altered(
