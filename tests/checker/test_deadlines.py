@@ -14,6 +14,12 @@ from .forging import action, altered, failures
 LEAK = action("x", [("1/4", -1, "x"), ("1/4", 0, "x")], stop="1/2")
 RISE = action("x", [(1, 1, "x")])
 EITHER = [COIN, FALL | {"name": "fall"}]
+# After each step of x, two actions of time 0 follow. They pay 4 + 8/2, and end the run with the probability 3/4.
+RELAY = [
+    action("x", [(1, 0, "y")]),
+    action("y", [("1/2", 0, "z"), ("1/2", -1, "x")], cost=4),
+    action("z", [("1/2", 0, "x"), ("1/2", -1, "x")], cost=8),
+]
 DEEP = {"steps": 40, "depth": "40", "unit": str(2**100)}
 TOLERANCE = Fraction(1, 10**6)
 
@@ -37,6 +43,9 @@ WORKED = {
     "a stop within two steps": (unclaimed([LEAK], 2, asked="probability stop"), 5 / 8),
     "either end": (unclaimed([LEAK], 2, asked="probability end"), 15 / 16),
     "no end": (unclaimed([LEAK], 2, asked="probability never"), 1 / 16),
+    "actions of time 0": (unclaimed(RELAY, 2, times={1: 0, 2: 0}), 15 / 16),
+    "their costs": (unclaimed(RELAY, 2, times={1: 0, 2: 0}, asked="cost"), 9 + 9 / 4),
+    "two ways to one place": (unclaimed([action("x", [("1/4", 0, "x")] * 2 + [("1/2", -1, "x")])], 2), 3 / 4),
     "no step": (unclaimed([FALL], 0), 0),
     "the least of two": (unclaimed(EITHER, 2), 3 / 4),
     "a strategy that changes twice": (
