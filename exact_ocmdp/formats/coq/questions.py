@@ -46,17 +46,20 @@ def kind_of(claims: Claims) -> str:
     return claims.main.objective.question.split()[0].capitalize()
 
 
-def question_and_sides(claims: Claims, claimed: Claimed) -> tuple[str, list[str]]:
+def question_and_sides(claims: Claims, claimed: Claimed) -> tuple[str, list[tuple[str, str]]]:
+    """Each side is its plain model, and a term that calls this `plain`."""
     writer = {"Cost": _cost, "Average": _average, "Probability": _probability}[kind_of(claims)]
     question, witnesses, sign = writer(claims, claimed)
     authored, is_alone = claims.authored, len(claimed.sides) == 1
     # An infinite greatest cost is shown by plain actions, which must then be the author's.
     may_be_infinite = is_alone and sign > 0 and claimed.objective.greatest and claimed.sides[0].proof.get("infinity")
     sides = [
-        f"let plain := {plain_model_term(authored, side, sign)} in\n"
-        f"  Side plain ({plain_claim_term(side, sign)}) {outline_term(side)}\n"
-        f"  {layout_term(authored, claimed, side, same_actions=bool(may_be_infinite))}\n"
-        f"  (let names := states plain in {witness})"
+        (
+            plain_model_term(authored, side, sign),
+            f"Side plain ({plain_claim_term(side, sign)}) {outline_term(side)}\n"
+            f"  {layout_term(authored, claimed, side, same_actions=bool(may_be_infinite))}\n"
+            f"  (let names := states plain in {witness})",
+        )
         for side, witness in zip(claimed.sides, witnesses)
     ]
     return question, sides[::sign]

@@ -82,9 +82,13 @@ def data_and_theorems(claims: Claims, theorem: str = _THEOREM) -> tuple[str, str
     text = _MODEL.format(remarks=remarks(authored), model=model_term(authored))
     of_strategy = ""  # the module whose strategy the measures are under
     for claimed in claims.all:
-        question, (first, *second) = question_and_sides(claims, claimed)
-        others = f"(Some ({second[0]}))" if second else "None"
-        data += f"Definition proof{claimed.module} := Proved frame region ({first}) {others}.\n"
+        question, sides = question_and_sides(claims, claimed)
+        names = [f"{which}Side{claimed.module}" for which in ("First", "Second")]
+        for name, (plain, side) in zip(names, sides):
+            # With a large model in a `let`, Coq takes quadratic time to read the rest.
+            data += _module(name, f"Definition plain := {plain}.\nDefinition side := {side}.\n")
+        second = f"(Some {names[1]}.side)" if sides[1:] else "None"
+        data += f"Definition proof{claimed.module} := Proved frame region {names[0]}.side {second}.\n"
         if claimed.measure:
             own = f"Definition the_name : string := {string(claimed.measure[0])}.\n"
             own += f"Definition the_strategy := {of_strategy}.the_strategy.\n" if of_strategy else ""
