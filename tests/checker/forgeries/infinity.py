@@ -52,6 +52,7 @@ FORGERIES = {
             [action("x", [("9/10", 1, "x")], stop="1/10")], lower=INF, claimed=LOST, infinity=RAY
         ),
         "infinity for the biased walk": forge(BIASED, lower=INF, claimed=LOST, infinity=RAY),
+        "the same, with a high ray": forge(BIASED, lower=INF, claimed=LOST, infinity=RAY | {"beta": [5]}),
         "alpha that falls": forge(
             [action("x", [("1/2", 1, "x"), ("1/2", 0, "y")]), LANES[1]],
             lower=[["inf"], [0]],
