@@ -1,4 +1,4 @@
-"""The model that the theorem is about: the author's, with its own counter. And where in it a run can get."""
+"""The author's model, which the theorem is about, and the configurations that its runs can reach."""
 
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
@@ -16,7 +16,7 @@ Cell = tuple[int, int]  # a state, or its mirror image, and a level of the plain
 
 
 class Authored:
-    """Without the section `written`, that is the plain model with its levels shifted."""
+    """The author's model. If the certificate has no section `written`, it is the plain one with shifted levels."""
 
     def __init__(self, model: Model, written: WrittenModel | None) -> None:
         self.plain, self.written, self.offset = model, written, model.offset

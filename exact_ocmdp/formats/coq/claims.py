@@ -33,7 +33,7 @@ class Claimed(NamedTuple):
 
 
 class Claims:
-    """Nothing is verified here but what the checker's readers insist on. `verified` gives the best actions."""
+    """Reads the certificate without verifying it. `verified` is needed only for the best actions."""
 
     def __init__(self, certificate: Json, verified: Verified | None = None) -> None:
         sections = in_current_version(dict(certificate))
@@ -73,7 +73,7 @@ class Claims:
             yield found._replace(measure=(entry["name"], terms))
 
     def _is_a_table(self, played: Played) -> bool:
-        """Of the specification. That has no lotteries, and switches only by the counter as its author wrote it."""
+        """Whether the specification can state it: no lottery, and no switch in a model with sets or a mirror."""
         written = self.authored.written
         if played.switches and written and (written.helpers or written.mirrored):
             return False

@@ -29,7 +29,7 @@ from .terms import authors_terms, table_span
 
 
 class Grids(NamedTuple):
-    """The grids on which Coq holds the numbers and the strategy of a side against the author's."""
+    """The levels at which Coq compares a plain model's numbers and strategy with the author's."""
 
     for_numbers: Shape
     for_strategy: Shape
@@ -97,7 +97,7 @@ def frame_term(authored: Authored) -> str:
 
 
 def region_term(authored: Authored, main: Claimed) -> str:
-    """For an average, it may take the shape of the proof to show that no run leaves the model."""
+    """A set of configurations that no run leaves. If a coarse one fails, it takes the shape of the proof."""
     model = authored.plain
     coarse, fine = Shape(model.tail_level + model.drop, 1), shape_of(main.sides[-main.objective.greatest].proof)
     for shape in coarse, Shape(max(coarse.height, fine.height), fine.period):

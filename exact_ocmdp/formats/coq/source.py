@@ -14,7 +14,7 @@ NO_AXIOMS = "Closed under the global context"
 _REQUIRE = re.compile(r"^From (Coq|ExactOCMDP) Require (Import|Export|) ?(.*)\.$", re.M)
 
 _HEAD = """\
-(* A theorem about a one-counter Markov decision process, written by exact-ocmdp for Coq 8.16 or later.
+(* A theorem about a one-counter Markov decision process, written by exact-ocmdp for Coq 8.16.
    `coqc` or `rocq compile` checks this file, and must print "{no_axioms}".
 
    To know what is proved, read the first two modules, which are the specification, and the end of the file, from

@@ -95,7 +95,7 @@ def authors_terms(authored: Authored, terms: CheckedTerms) -> Iterator[tuple[int
 
 
 def _undoing_the_discount(authored: Authored, action: Action) -> Fraction:
-    """In the certificate, a term has the discount within a long step in its value."""
+    """The certificate's term includes the discount within a long step, which the specification applies itself."""
     factor = authored.written and authored.written.factor
     return action.time * (1 - factor) / (1 - factor ** int(action.time)) if factor and action.time >= 1 else Fraction(1)
 

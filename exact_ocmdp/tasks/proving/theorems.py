@@ -109,7 +109,7 @@ def theorem_of(certificate: Json, verified: Verified) -> Theorem:
 
 
 def _of_the_best_actions(verified: Verified, covered: Verified) -> list[Statement]:
-    """The theorem rules out actions. That those left are best, it says only of one action that attains the value."""
+    """The theorem rules out actions. It shows the rest to be best only if the bounds meet and there is no tie."""
     assert verified.best is not None
     standings = (stretch.fact for own in verified.best.stretches for stretch in own if stretch.fact.has_value)
     is_exact = covered.everywhere is not None and covered.everywhere.epsilon == 0
