@@ -9,11 +9,22 @@ from fractions import Fraction
 
 from .. import limits
 from ..core.claim import Claim
-from ..core.model import Action, values_at
+from ..core.model import Action, Model, values_at
 from ..errors import Malformed, reject
 from ..wording import quoted, text
-from .polynomials import degree
+from .polynomials import Polynomial, degree
 from .written import WrittenAction, WrittenModel, WrittenOutcome
+
+
+def folded(model: Model, state: int, counter: int) -> tuple[int, int]:
+    """The plain model's state and level."""
+    level = counter - model.offset
+    return (state + model.mirrored, 1 - level) if level < 1 and model.mirrored else (state, level)
+
+
+def numbers_of(action: Action) -> list[Polynomial]:
+    """The cost, the time, the weight of the stop and that of each outcome."""
+    return action.varying or [action.costs, [action.time], [action.stop], *([p] for p, _, _ in action.outcomes)]
 
 
 class Rendering:
@@ -47,11 +58,6 @@ class Rendering:
         if not model.average:  # there `average-closed` sees to it
             self._check_range(claim, fillers)
 
-    def _spot(self, state: int, counter: int) -> tuple[int, int]:
-        """The plain model's state and level."""
-        level = counter - self.model.offset
-        return (state + self.model.mirrored, 1 - level) if level < 1 and self.model.mirrored else (state, level)
-
     def _pieces(self, action: WrittenAction, waiting: dict[tuple[int, str, int], Action]) -> Iterator[Action]:
         """The plain actions that stand for it, one after the other on each side."""
         model = self.model
@@ -76,7 +82,7 @@ class Rendering:
 
     def _check_piece(self, action: WrittenAction, piece: Action) -> None:
         """Two polynomials that agree at more levels than their degree agree at all."""
-        theirs = piece.varying or [piece.costs, [piece.time], [piece.stop], *([p] for p, _, _ in piece.outcomes)]
+        theirs = numbers_of(piece)
         ours = [action.cost, action.time, *(outcome.weight for outcome in action.outcomes)]
         going_on = [outcome for outcome in action.outcomes if not self._stops(outcome)]
         if len(going_on) != len(piece.outcomes):
@@ -144,7 +150,7 @@ class Rendering:
 
     def _lowest_sound_level(self, helper: int) -> int:
         """From this level on, the helper state leads straight to its configuration, for free and in no time."""
-        target, level = self._spot(*self.written.settings[helper])
+        target, level = folded(self.model, *self.written.settings[helper])
         steps = {(-1, helper): (level + 2, None), (-1, target): (level + 1, level + 1), (0, target): (level, level)}
         steps[1, helper] = 1, level - 1
         lowest = 1

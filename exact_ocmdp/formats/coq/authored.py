@@ -5,6 +5,7 @@ from fractions import Fraction
 from itertools import count, product
 
 from proofs_checks.additions.polynomials import Polynomial, total
+from proofs_checks.additions.rendering import folded, numbers_of
 from proofs_checks.additions.written import WrittenAction, WrittenModel, WrittenOutcome
 from proofs_checks.core.bounds import Shape
 from proofs_checks.core.model import Action, Model, shifted
@@ -31,8 +32,7 @@ class Authored:
         self.origins = dict(zip(model.actions, origins))
 
     def _in_the_counter(self, action: Action) -> WrittenAction:
-        constants = [action.costs, [action.time], [action.stop], *([p] for p, _, _ in action.outcomes)]
-        cost, time, stop, *weights = (self.of_the_counter(each, action.state) for each in action.varying or constants)
+        cost, time, stop, *weights = (self.of_the_counter(each, action.state) for each in numbers_of(action))
         outcomes = [WrittenOutcome(w, r, d, False, None) for w, (_, d, r) in zip(weights, action.outcomes)]
         outcomes += [WrittenOutcome(stop, None, 0, False, None)] if any(stop) else []
         return WrittenAction(
@@ -64,8 +64,7 @@ class Authored:
         return _reflected(shifted(polynomial, self.offset + 1))
 
     def cell(self, state: int, counter: int) -> Cell:
-        level = counter - self.offset
-        return (state + self.mirrored, 1 - level) if level < 1 and self.mirrored else (state, level)
+        return folded(self.plain, state, counter)
 
     def beyond(self, spans: Iterable[Span]) -> int:
         """A level from which on no span begins or ends, on either side."""
