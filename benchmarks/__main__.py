@@ -22,10 +22,6 @@ from .harness import Entry, Timing, paired
 from .pages import DOCS, number, table, write_section
 from .targets import Target, targets
 
-BESIDE_STORM = [
-    *("tangle20", "tangle100", "tangle1000", "queue8", "queue8, load 0.99", "queue32, load 0.99"),
-    *("gadget3", "gadget4", "rover", "rover with sun"),
-]
 AVERAGE_CUT_OFFS = (64, 256)
 NEARLY_FAIR, RUIN_CUT_OFFS = ("1e-3", 100), (1000, 5000)  # a drift and a start, and the cut-offs for Storm
 COQ_TARGET = 15  # seconds, for each model of a few states
@@ -53,7 +49,7 @@ def _target_row(target: Target) -> list[str]:
         is_met = top.finished and found.ratio <= target.goal
     spread = f" ({number(min(ratios))}–{number(max(ratios))})" if len(ratios) > 1 else ""
     goal = _goal(f"{target.sign} {target.goal:,g}", is_met)
-    row = [target.measure, f"{top} ÷ {bottom}", _ratio(top, bottom, found.ratio) + spread, goal]
+    row = [target.measure, str(top), _ratio(top, bottom, found.ratio) + spread, goal]
     print(" | ".join(row), file=sys.stderr)
     return row
 
@@ -63,15 +59,15 @@ def _targets(field: Field) -> str:
     far, near = (field.us("rover", start, method="rounded").timing for start in (1000, 100))
     if far.finished and near.finished:
         more, less = (float(run.figures["memory"]) / 1e6 for run in (far, near))
-        figures = [f"{more:.0f} MB ÷ {less:.0f} MB", number(more / less), _goal("≤ 12", more <= 12 * less)]
+        figures = [f"{more:.0f} MB", number(more / less), _goal("≤ 12", more <= 12 * less)]
         rows.append(["peak memory: start 1,000 ÷ start 100, rover, rounded", *figures])
     done = {name: timing.figures for name in MODELS if (timing := field.us(name).timing).finished}
     worst = max(done, key=lambda name: done[name]["checking"] / done[name]["seconds"])
     checking = Timing(float(done[worst]["checking"]), True, {})
     solving = Timing(float(done[worst]["seconds"]) - checking.seconds, True, {})
-    figures = [f"{checking} ÷ {solving}", _ratio(checking, solving), _goal("≤ 1", checking <= solving)]
+    figures = [str(checking), _ratio(checking, solving), _goal("≤ 1", checking <= solving)]
     rows.append([f"checking ÷ solving, at its worst ({worst})", *figures])
-    return table("Measure | Times | Ratio | Target", [*rows, _memory_of_the_cliffs(field)])
+    return table("Measure | The first of the two | Ratio | Target", [*rows, _memory_of_the_cliffs(field)])
 
 
 def _memory_of_the_cliffs(field: Field) -> list[str]:
@@ -88,17 +84,6 @@ def _memory_of_the_cliffs(field: Field) -> list[str]:
     return [f"peak memory, pricing to unreached, at its worst ({worst})", f"{memory[worst] / 1e6:.0f} MB", "", goal]
 
 
-def _beside_storm(field: Field) -> str:
-    rows = []
-    for name in BESIDE_STORM:
-        own, peers = field.us(name).timing, [field.storm(name, mode).timing for mode in ("exact", "sound", "loose")]
-        for peer in peers:
-            require_agreement(name, own, peer)
-        solving = str(Timing(float(peers[1].figures["checking"]), True, {})) if peers[1].finished else ""
-        rows.append([name, str(own), f"{field.cut_off(name):,}", *map(str, peers[:2]), solving, str(peers[2])])
-    return table("Model | Us | Cut-off | Storm exact | Storm sound | without building | Storm sound at 1e-6", rows)
-
-
 def _on_cut_offs(quantity: str, own: Timing, peers: dict[tuple[int, str], Entry]) -> str:
     """`peers` has Storm's runs, by cut-off and mode."""
     value = float(own.figures["value"])
@@ -107,20 +92,20 @@ def _on_cut_offs(quantity: str, own: Timing, peers: dict[tuple[int, str], Entry]
         peer, found = entry.timing, ["", ""]
         if peer.finished:
             found = [f"{peer.figures['value']:.9f}", f"{abs(peer.figures['value'] - value):.1e}"]
-        rows.append([f"Storm {'sound at 1e-6' if mode == 'loose' else mode}", f"{ceiling:,}", str(peer), *found])
+        rows.append([f"Storm {mode}", f"{ceiling:,}", str(peer), *found])
     return table(f"Solver | Cut-off | Time | {quantity} | Off by", rows)
 
 
 def _averages(field: Field) -> str:
-    text, runs = running_on(queue(32, "0.99")), product(AVERAGE_CUT_OFFS, ("default", "loose"))
-    peers = {(ceiling, mode): field.entry(storm, text, ceiling, mode, True) for ceiling, mode in runs}
+    text = running_on(queue(32, "0.99"))
+    peers = {(ceiling, "default"): field.entry(storm, text, ceiling, "default", True) for ceiling in AVERAGE_CUT_OFFS}
     return _on_cut_offs("Average", field.average(text).timing, peers)
 
 
 def _probabilities(field: Field) -> str:
     drift, start = NEARLY_FAIR
     model, peers = parse_model(f"start low({start})\n{investor(drift)}"), {}
-    for ceiling, mode in product(RUIN_CUT_OFFS, ("default", "loose", "exact")):
+    for ceiling, mode in product(RUIN_CUT_OFFS, ("default", "exact")):
         text = clamped_prism(model, ceiling, escapes=True)
         peers[ceiling, mode] = field.entry(storm_on, text, 'Pmin=? [F "done"]', mode)
     return _on_cut_offs("Probability", field.ruin(drift, start).timing, peers)
@@ -165,8 +150,7 @@ def tables(field: Field) -> str:
         f"Machine: {processor[1] if processor else platform.machine()}, {os.cpu_count()} cores. "
         f"Python {platform.python_version()}, {libraries}. Time limit: {field.limit:g} s.\n\n"
         f"## Targets\n\n{_targets(field)}\n"
-        f"## Beside Storm\n\n{_beside_storm(field)}\n"
-        f"The least mean queue of queue32 at load 0.99:\n\n{_averages(field)}\n"
+        f"## On a cut-off\n\nThe least mean queue of queue32 at load 0.99:\n\n{_averages(field)}\n"
         f"The least probability of ruin of the investor at a drift of {NEARLY_FAIR[0]}, from a "
         f"counter of {NEARLY_FAIR[1]:,}:\n\n{_probabilities(field)}\n"
         f"## Ten times the states\n\n{_growth(field)}\n"

@@ -194,11 +194,10 @@ def storm_on(begin: Begin, text: str, question: str, mode: str) -> Figures:
         program = stormpy.parse_prism_program(str(path), prism_compatibility=True)
     questions = stormpy.parse_properties(question, program)
     built = (stormpy.build_model[stormpy.Rational] if mode == "exact" else stormpy.build_model)(program, questions)
-    checking_from = time.perf_counter()
     answer = stormpy.model_checking(built, questions[0], only_initial_states=True, environment=environment)
     ended = time.perf_counter()
     value = float(answer.get_value(built.initial_states[0]))
-    return {"seconds": ended - began, "checking": ended - checking_from, "value": value}
+    return {"seconds": ended - began, "value": value}
 
 
 def our_simplex(begin: Begin, text: str) -> Figures:

@@ -27,6 +27,7 @@ _AS_WRITTEN = {
     "contention with giving up": (contention(gives_up=True), "Pmin=? [F phase1=3 | phase2=3]"),
 }
 _ADMISSIONS = ((17, 30), (9, 30), (10, 1000), (50, 5))  # arrivals and penalty
+_AGREEMENT = 1e-5  # with Storm on a cut-off
 _FROZEN_AT = 200  # which changes the average in its seventh decimal
 _PRISM_EXAMPLES = {"kanban.sm": ("t=3", "tokens_cell1"), "tandem.sm": ("c=255", "customers")}  # and the reward
 _DENSE = {10: 600, 30: 800, 100: 1200}  # phases and goal
@@ -51,14 +52,14 @@ def targets(field: Field) -> Iterator[Target]:
 def _against_storm(field: Field) -> Iterator[Target]:
     us, storm = field.us, field.storm
     for name in ("tangle20", "tangle100", "queue8"):
-        yield Target(f"Storm exact ÷ us, {name}", storm(name, "exact"), us(name), "≥", 50)
+        yield Target(f"Storm exact ÷ us, {name}", storm(name, "exact"), us(name), "≥", 50, _AGREEMENT)
     for name, goal in {"gadget3": 2, "gadget4": 2, "rover": 2, "rover with sun": 5}.items():
-        yield Target(f"us ÷ Storm exact, {name}", us(name), storm(name, "exact"), "≤", goal)
+        yield Target(f"us ÷ Storm exact, {name}", us(name), storm(name, "exact"), "≤", goal, _AGREEMENT)
     for name, goal in {"tangle20": 1, "tangle100": 1, "tangle1000": 1, "rover with sun": 12}.items():
-        yield Target(f"us ÷ Storm sound, {name}", us(name), storm(name, "sound"), "≤", goal)
+        yield Target(f"us ÷ Storm sound, {name}", us(name), storm(name, "sound"), "≤", goal, _AGREEMENT)
     for name in ("queue8, load 0.99", "queue32, load 0.99"):
-        yield Target(f"Storm sound ÷ us, {name}", storm(name, "sound"), us(name), "≥", 10)
-        yield Target(f"Storm sound at 1e-6 ÷ us, {name}", storm(name, "loose"), us(name), "≥", 10)
+        yield Target(f"Storm sound ÷ us, {name}", storm(name, "sound"), us(name), "≥", 10, _AGREEMENT)
+        yield Target(f"Storm sound at 1e-6 ÷ us, {name}", storm(name, "loose"), us(name), "≥", 10, _AGREEMENT)
 
 
 def _as_written(field: Field) -> Iterator[Target]:

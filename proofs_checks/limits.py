@@ -1,4 +1,4 @@
-"""Limits on the checker's memory and time, which docs/limits.md lists. They can only refuse a certificate."""
+"""Limits on the checker's memory and time. They can only refuse a certificate."""
 
 from collections.abc import Iterable
 
@@ -9,21 +9,21 @@ MAX_DEGREE = 4
 MAX_VARYING_DEGREE = 24
 MAX_JUMP = 100_000
 MAX_LEVEL = 1_000_000
-MAX_ENTRIES = 20_000_000
+MAX_ENTRIES = 20_000_000  # of an unfolded table, or of the common shape for the best actions
 MAX_CHAIN_ENTRIES = 20_000_000
-MAX_DERIVED_ACTIONS = 2_000_000
+MAX_DERIVED_ACTIONS = 2_000_000  # that varying actions stand for below the cut
 MAX_TABLE_BITS = 2**34
-MAX_TERMS = 500_000_000
-MAX_FREE_PAIRS = 10_000_000
-MAX_SEARCHED = 10_000_000
-MAX_DISCOUNT_BITS = 20_000_000
-MAX_POWER_BITS = 400_000
+MAX_TERMS = 500_000_000  # of all inequalities together
+MAX_FREE_PAIRS = 10_000_000  # of a state and a band, in the test for free cycles
+MAX_SEARCHED = 10_000_000  # configurations, for `written-range`
+MAX_DISCOUNT_BITS = 20_000_000  # of a discount's power
+MAX_POWER_BITS = 400_000  # of a ratio's power within one jump
 MAX_RATIO_BITS = 20_000
 MAX_STEPS = 1_000_000
-MAX_WINDOW = 5_000_000
+MAX_WINDOW = 5_000_000  # configurations within a deadline
 MAX_RECURSION = 2_000_000_000  # terms, each for every 512 bits of its numbers
-MAX_EXPONENT = 10_000
-MAX_FORMULA_WORK = 200_000_000
+MAX_EXPONENT = 10_000  # of a symbol
+MAX_FORMULA_WORK = 200_000_000  # products of terms, in one piece
 MAX_CELLS = 2_000
 # A power of a ratio is exact up to so many bits. Beyond that it is rounded, and not followed below 10^-SMALLEST_POWER.
 EXACT_POWER_BITS = 14_000

@@ -1,4 +1,8 @@
-"""Solving again, more closely or higher up, until the checker has decided between the actions."""
+"""Solving again, more closely or higher up, until the checker has decided between the actions.
+
+The checker rules out actions by the bounds that are there, so these only have to be close everywhere. With rates that
+keep changing, the cut is raised until it lies well above the last change of action.
+"""
 
 import math
 from collections.abc import Callable

@@ -204,7 +204,9 @@ Proof.
   assert (2 * (k * (small * count t)) <= delta * count t) by nra. unfold excess, time, flow_of in *. lra.
 Qed.
 
-(* Where a strategy does better than the end that answers for all, its time grows like t. So does the own strategy's. *)
+(* Theorem 11. Summing the inequalities over t steps gives C_t − L·T_t ≥ f(start) − E[f(X_t)], and likewise for U. For
+   a stable strategy the last term is small beside t. And by `no-instant-cycle`, T_t grows like t, unless the cost is
+   worse than the end. *)
 Theorem theorem_11 delta : 0 < delta -> eventually (fun t => - (delta * time t) <= sign of_all * excess t).
 Proof.
   intros Hdelta. destruct (steps_are_paid_for only begins) as (A & k & B & ? & ? & Hpaid);
@@ -440,6 +442,9 @@ Proof.
   apply (scale_le top) in Hclock; [|lra]. cbn [tally_of total] in *. lra.
 Qed.
 
+(* Theorem 22. Sum the inequalities up to ν(s). The gain is a bounded submartingale, so the sum of g·time until then has
+   a mean of at least L·s, less a constant. Under the stable f's actions E[ν(s)] = O(s), so time passes, and Lemma 10
+   bounds N(s). *)
 Theorem theorem_22 n g : Average.by_time asked = true -> Average.time_passes UM asked c s -> slow_in_time n ->
   (forall q, In q (states M) -> degree_below (S n) (h (function of_all) q) = true) ->
   sign of_all * g <= sign of_all * rate of_all x -> Average.averages UM asked c s (sign of_all) g.

@@ -158,7 +158,8 @@ Proof.
   generalize (average_step Hmove Hwithin). unfold net, price, counter. cbv zeta. rewrite evaluate_add. simpl. lra.
 Qed.
 
-(* Lemma 10, in the form that is needed. Each power has a potential, which gains at most a constant in a step. *)
+(* Lemma 10, in the form that is needed. Each power has a potential, which gains at most a constant in a step. The
+   level plus z falls on average, as in Lemma 16. *)
 Lemma lemma_10 n : of_all = negb among_stable -> exists k B, 0 <= k /\ forall T, lawful first visits T ->
   total T (fun c _ => level_to n c) + rest T (level_to n) <= k * total T one + B.
 Proof.

@@ -66,7 +66,8 @@ Qed.
 Context {first visits F} (flow : flows first visits F) (begins : finite f first = true).
 Hypothesis only : forall c a, visits c a -> may_play steps_of_all first c a.
 
-(* Lemma 16, in the form that is needed: each power of the level has a finite sum over a run. *)
+(* Lemma 16: each power of the level has a finite sum over a run. As `steps` has one slope, the level plus a table falls
+   on average. Each power of that then falls by a share of the next lower power. *)
 Lemma lemma_16 n : summable F (fun c _ => level_to n c).
 Proof.
   destruct the_level_falls as [z Hz], (potential_of_power z _ Hz n) as (phi & k & ? & ? & _ & _ & Hphi).

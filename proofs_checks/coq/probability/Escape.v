@@ -219,7 +219,9 @@ Proof.
 Qed.
 End Inside.
 
-(* Theorem 14. A strategy that plays only the lower f's actions succeeds with a probability of at least f. *)
+(* Theorem 14. A strategy that plays only the lower f's actions succeeds with a probability of at least f. Along its
+   runs f is a bounded submartingale, so a run must not keep f above some ε for ever. By `variant-falls` it cannot do
+   so at low levels, and by `no-escape` it cannot climb away. *)
 Theorem theorem_14 c visits F : flows c visits F -> (forall x a, visits x a -> is_move (negb greatest) x a) ->
   summable F success -> In (state c) (states M) ->
   tends_above (fun t => success_at c + total (F t) success) (value lower_f c).

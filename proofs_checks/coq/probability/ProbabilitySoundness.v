@@ -16,7 +16,8 @@ Proof.
   nra.
 Qed.
 
-(* Theorem 13. A strategy that plays only the upper f's actions succeeds with a probability of at most f. *)
+(* Theorem 13. A strategy that plays only the upper f's actions succeeds with a probability of at most f. Along its
+   runs f is a non-negative supermartingale, and is 1 after a success. *)
 Theorem theorem_13 first visits T : lawful first visits T -> (forall c a, visits c a -> is_move greatest c a) ->
   In (state first) (states M) -> success_at first + total T success <= value upper_f first.
 Proof.

@@ -289,6 +289,7 @@ Proof.
 Qed.
 End Cell.
 
+(* Lemma 18. Each weight is the sum of t^k times its coefficients, and so are T and R. *)
 Lemma lemma_18 switched c a : in_scope switched c a -> ~ U.whole c a == 0 -> stands_in switched c a.
 Proof.
   intros (Hmode & Ha & Hown) Hwhole. destruct rendering_is_read as (Hframe & _ & _ & Hfine & _).

@@ -132,6 +132,8 @@ Proof.
   simpl. unfold mode_of. nra.
 Qed.
 
+(* Theorem 19. Each inequality is linear in an action's numbers, so it holds for a mixture of parts. What is shown of
+   every strategy of the relaxed model therefore holds in the user's. *)
 Theorem theorem_19 halts t : lawful (place false first) visits (tally_of halts t).
 Proof.
   split; cbn [tally_of total rest].
@@ -169,6 +171,8 @@ Proof.
     destruct U.leads; inversion E; cbn [level]; lia.
 Qed.
 
+(* Theorem 21. With the helpers' steps left out, the two models have the same runs, and the fall of the level pays for
+   those steps. The plain run is still going with the probability by which the discount weighs the next cost. *)
 Theorem theorem_21 : flows (place false first) visits flow_of.
 Proof.
   split; [apply theorem_19| |]; cbn [flow_of tally_of total rest].
