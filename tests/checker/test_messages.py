@@ -9,55 +9,56 @@ from pathlib import Path
 
 import pytest
 
-from .forgeries import FORGERIES, HONEST, constraints, spread
+from .forgeries import FORGERIES, HONEST, constraints, pieces, spread
 from .forgeries.samples import CASE_A, CONNECTED, EVALUATION, FREE, PAPER, SQUARES, VALUE
 from .forging import altered, paths, stored, verdict
 from .test_reading import MALFORMED
 
 _ANY_LENGTH = (
     r"(actions|cost|time|stop|value|weights\.\d|polynomials|outcomes|outcomes\.\d\.0|states|anchors|components|terms"
-    r"|lotteries|odds|bounds|visits\.rows\.\d|changes)$"
+    r"|lotteries|odds|bounds|visits\.rows\.\d|changes|earlier|exponential|over"
+    r"|pieces|pieces\.\d|conditions|lemmas|sum|powers|symbols\.polynomials\.\d)$"
 )
 PINNED = Path(__file__).with_name("messages.txt")
+ALL_HONEST = HONEST | constraints.HONEST | spread.HONEST | pieces.HONEST
 
 
-def wrongly_typed():
+def wrong_types():
     """One entry of each kind replaced by a number, and one list of each kind made longer."""
     seen = set()
     older = CONNECTED, PAPER, CASE_A, VALUE, EVALUATION, SQUARES, FREE, stored("lazy", 3)
-    newer = "a lifted ceiling", "timid play evaluated", "a measure at one level", "buying dearer than selling"
-    newer = [HONEST[name] for name in (*newer, "a walk that speeds up", "a set counter")]
-    newest = constraints.budget(), spread.VARIANCE, spread.shares([1, 1]), spread.HONEST["a choice"]
-    for certificate in (*older, *newer, *newest):
+    for number, certificate in enumerate((*older, *ALL_HONEST.values())):
+        question = certificate.get("objective", {}).get("question", "") + "deadline" * ("deadline" in certificate)
         for path, value in paths(certificate):
-            question = certificate.get("objective", {}).get("question", "")
-            kind = certificate["version"] + question + re.sub(r"(?<!outcomes\.\d)\.\d+", ".0", path)
-            if ".proof." not in path and (kind, value is None) not in seen:
-                seen.add((kind, value is None))
-                yield path, altered(certificate, {path: 0.5})
+            section = certificate["version"] + question if path.startswith("proof") or number < len(older) else ""
+            kind = section + re.sub(r"(?<!outcomes\.\d)\.\d+", ".0", path), type(value), "deadline" in certificate
+            is_repeated = re.search(r"\.proof\.|sections\.\w+\.|shared\.\w+\.", path) and "powers" not in path
+            if not is_repeated and kind not in seen:
+                seen.add(kind)
+                yield f"{number}, {path}", (certificate, {path: 0.5})
                 if isinstance(value, list) and value and not re.search(_ANY_LENGTH, path):
-                    yield f"{path} and one more", altered(certificate, {path: [*value, value[-1]]})
+                    yield f"{number}, {path} and one more", (certificate, {path: [*value, value[-1]]})
 
 
-GROUPS = {
-    "honest": lambda: (HONEST | constraints.HONEST | spread.HONEST).items(),
-    "forged": lambda: ((f"{key}, {name}", c) for key, group in FORGERIES.items() for name, c in group.items()),
-    "malformed": lambda: MALFORMED.items(),
-    "mistyped": wrongly_typed,
-}
+# By name, a certificate and what is changed in it.
+CASES = {f"honest: {name}": (certificate, {}) for name, certificate in ALL_HONEST.items()}
+CASES |= {f"forged: {key}, {name}": (each, {}) for key, group in FORGERIES.items() for name, each in group.items()}
+CASES |= {f"malformed: {name}": (certificate, {}) for name, certificate in MALFORMED.items()}
+CASES |= {f"mistyped: {name}": case for name, case in wrong_types()}
+EXPECTED = dict(line.split(" => ", 1) for line in PINNED.read_text("utf-8").splitlines())
+_NAMES, _BATCH = list(CASES), 20
 
 
-def lines(group):
-    return [f"{group}: {name} => {verdict(certificate)}" for name, certificate in GROUPS[group]()]
+@pytest.mark.parametrize("first", range(0, len(CASES), _BATCH))
+def test_the_wording_is_unchanged(first):
+    for name in _NAMES[first : first + _BATCH]:
+        assert verdict(altered(*CASES[name])) == EXPECTED[name], name
 
 
-@pytest.mark.parametrize("group", GROUPS)
-def test_the_wording_is_unchanged(group):
-    found = lines(group)
-    assert found == [line for line in PINNED.read_text("utf-8").splitlines() if line.startswith(group)]
-    if group == "mistyped":
-        assert all("=> Malformed" in line for line in found)
+def test_a_wrong_type_is_refused():
+    assert list(EXPECTED) == _NAMES
+    assert [name for name in EXPECTED if name.startswith("mistyped") and "Malformed" not in EXPECTED[name]] == []
 
 
 if __name__ == "__main__":
-    PINNED.write_text("".join(f"{line}\n" for group in GROUPS for line in lines(group)), "utf-8")
+    PINNED.write_text("".join(f"{name} => {verdict(altered(*case))}\n" for name, case in CASES.items()), "utf-8")
