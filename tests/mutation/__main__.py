@@ -2,8 +2,6 @@
 
 import sys
 
-import pytest
-
 from .mutants import ROOT, mutants_of
 from .trial import Trial
 

@@ -1,9 +1,9 @@
 """The mutants of the checker, and how one is put in the place of its function."""
 
 import ast
-import importlib
 import inspect
 from functools import reduce
+from importlib import import_module
 from pathlib import Path
 from typing import NamedTuple
 
@@ -27,12 +27,17 @@ class Mutant(NamedTuple):
     def install(self):
         """Changes the function itself, since other modules have imported it by name."""
         lines = self.path.read_text("utf-8").split("\n")
-        lines[self.lines.start - 1 : self.lines.stop - 1] = [self.replacement]
-        module = importlib.import_module(".".join(self.path.relative_to(ROOT).with_suffix("").parts))
-        mutated = type(module)(module.__name__)
-        mutated.__package__ = module.__package__
-        exec("\n".join(lines), vars(mutated))
-        old, new = (inspect.unwrap(reduce(getattr, self.function.split("."), each)) for each in (module, mutated))
+        before = lines[self.function_lines.start - 1 : self.lines.start - 1]
+        source = "\n".join([*before, self.replacement, *lines[self.lines.stop - 1 : self.function_lines.stop - 1]])
+        *classes, name = self.function.split(".")
+        module = import_module(".".join(self.path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"))
+        old = inspect.unwrap(reduce(getattr, [*classes, name], module))
+        if old.__closure__:  # it calls `super`, and its new code must have a place for the class too
+            source += "\n        __class__"
+        exec(
+            f"from __future__ import annotations\n{'class Mutated:' * len(classes)}\n{source}", vars(module), made := {}
+        )
+        new = vars(made["Mutated"])[name] if classes else made[name]
         old.__code__, old.__defaults__, old.__kwdefaults__ = new.__code__, new.__defaults__, new.__kwdefaults__
 
 

@@ -1,5 +1,6 @@
 """A plugin of pytest that tries the tests on each mutant, in place of running them."""
 
+import gc
 import os
 import resource
 import signal
@@ -39,6 +40,7 @@ class Trial:
         _trial = self
         for test in session.items:
             self._measure(test)
+        gc.freeze()  # or else each forked process would copy all objects as it visits them
         by_function = [list(own) for _, own in groupby(self.mutants, lambda mutant: (mutant.path, mutant.function))]
         with get_context("fork").Pool() as pool:
             self.survivors = [each for found in pool.imap_unordered(_survivors, by_function) for each in found]

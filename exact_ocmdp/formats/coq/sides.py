@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from fractions import Fraction
-from functools import partial
 from typing import NamedTuple
 
 from proofs_checks.additions.evaluation import Played, induced_chain
@@ -29,10 +28,9 @@ class Derived(NamedTuple):
 
     def chain(self, played: Played, objective: Objective, terms: CheckedTerms | None = None) -> "Derived":
         origins = list[int]()
-        cut = _over_these_levels if terms is None else partial(repriced, terms)
 
         def pieces(action: Action, low: int, high: int | None) -> Iterator[Action]:
-            for piece in cut(action, low, high):
+            for piece in repriced(terms or {}, action, low, high, keeps_cost=terms is None):
                 origins.append(self.origins.get(action, NO_ORIGIN))
                 yield piece
 
@@ -46,21 +44,14 @@ class Derived(NamedTuple):
         for action in model.actions:
             pieces = [action]
             if action.varying:
-                pieces = relaxed(
-                    Model(model.states, pieces, objective, 0), cut, objective._replace(signed=True)
-                ).actions
-                whole = shifted(total(action.varying[2:]), cut)
-                for part in (piece for piece in pieces if piece.high is None):
-                    power = int(part.label.rpartition(" ")[2])
-                    portions[part] = shifted([Fraction(0)] * power + [whole[power]], -cut)
+                alone = Model(model.states, pieces, objective, 0)
+                pieces = relaxed(alone, cut, objective._replace(signed=True)).actions
+                # There is a part for each power that has a weight.
+                weights = enumerate(shifted(total(action.varying[2:]), cut))
+                shares = (shifted([Fraction(0)] * power + [weight], -cut) for power, weight in weights if weight)
+                portions.update(zip((piece for piece in pieces if piece.high is None), shares))
             origins |= dict.fromkeys(pieces, self.origins[action])
         return Derived(Model(model.states, list(origins), objective, model.offset), origins, portions, self.suffixes)
-
-
-def _over_these_levels(action: Action, low: int, high: int | None) -> Iterator[Action]:
-    piece = Action(action.state, action.label, action.costs, low, high, action.outcomes, action.stop, action.time)
-    piece.varying = action.varying
-    yield piece
 
 
 class PlainProof(NamedTuple):

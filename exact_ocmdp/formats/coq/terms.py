@@ -103,15 +103,13 @@ def _undoing_the_discount(authored: Authored, action: Action) -> Fraction:
 def measure_term(authored: Authored, claimed: Claimed) -> str:
     if claimed.measure is None:
         return "None"
-    by_text: dict[str, list[int]] = {}
+    actions, seen = dict[tuple[str, int], list[int]](), Counter[tuple[str, int]]()
     for origin, span, term in authors_terms(authored, claimed.measure[1]):
         text = f"counts_at := {_span(span)}; value := {polynomial(term.value)}; over := {polynomial(term.over)}"
-        rest = f"{text}; each_step := {flag(term.each)}"
-        # A term that an action has twice counts twice.
-        while origin in by_text.get(rest, ()):
-            rest += " "
-        by_text.setdefault(rest, []).append(origin)
-    terms = (f"{{| of_actions := {listed(map(str, own))}%Z; {rest.strip()} |}}" for rest, own in by_text.items())
+        text += f"; each_step := {flag(term.each)}"
+        seen[text, origin] += 1  # a term that an action has twice counts twice
+        actions.setdefault((text, seen[text, origin]), []).append(origin)
+    terms = (f"{{| of_actions := {listed(map(str, own))}%Z; {text} |}}" for (text, _), own in actions.items())
     return f"Some {lines(terms)}"
 
 
