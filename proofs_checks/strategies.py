@@ -73,7 +73,7 @@ def _check_variance(value: Any, model: Model, claim: Claim, proved: Proved) -> E
     if claim.lower is None or claim.upper is None:
         raise Malformed("variance: the mean must be finite, or else infinite for the least cost, with no `moments`")
     height, *sides = fields(value, "variance.moments", "height lower upper")
-    played, ends = unrolled(model, proved.bounds, integer(height, "variance.height", 1, MAX_LEVEL)), []
+    played, ends = unrolled(proved.bounds, integer(height, "variance.height", 1, MAX_LEVEL)), []
     for is_upper, raw in enumerate(sides):
         signed, *ends_and_proof = fields(raw, "variance.moments", "signed lower upper proof")
         chain = second_moment(model, proved.bounds, played, bool(is_upper), flag(signed, "variance.signed"))

@@ -84,7 +84,7 @@ class Deadline(Bounds):
             (Fraction(1 - p) / a.time for p, a in zip(staying, actions) if a.time), default=Fraction(0)
         ) or Fraction(1)
 
-    def _bound(self, steps: int) -> tuple[Fraction, int]:
+    def far_bound(self, steps: int) -> tuple[Fraction, int]:
         """On the size of the value of so many steps, and its degree as a polynomial in them."""
         model = self.model
         if not self.is_cost:
@@ -108,7 +108,7 @@ class Deadline(Bounds):
         window, unit, best = self.window, self.unit, max if self.model.objective.greatest else min
         stage, chosen = Stage(rows, unit, sign), [0] * len(rows)
         is_whole = self.depth >= self.steps or all(-1 not in row.targets for own in rows for row in own)
-        far = 0 if is_whole or self._has_the_sign(sign) else -sign * math.ceil(self._bound(self.steps)[0] * unit)
+        far = 0 if is_whole or self._has_the_sign(sign) else -sign * math.ceil(self.far_bound(self.steps)[0] * unit)
         lasts = [sign * math.floor(sign * unit * self._last(number)) for number in range(len(rows))]
         values, found, picks = [*lasts, far], list[Fraction](), stage.firsts[:-1]
         for left in range(self.steps + 1):
@@ -152,7 +152,7 @@ class Deadline(Bounds):
 
     def _mixed(self, mean: Fraction, lows: list[Fraction], highs: list[Fraction]) -> _Range:
         """The number of steps within the time is Poisson. Its weights are bounded from both sides, up to a factor."""
-        size, growth = self._bound(self.steps + 1)
+        size, growth = self.far_bound(self.steps + 1)
         ratio = mean / (self.steps + 2) * Fraction(self.steps + 2, self.steps + 1) ** growth
         if ratio >= 1:
             reject("deadline-steps", f"{self.steps} steps are too few where {text(mean)} are expected")

@@ -13,7 +13,7 @@ from .polynomials import Polynomial, product, total
 from .varying import at_level
 
 
-def unrolled(model: Model, bounds: Bounds, height: int) -> Played:
+def unrolled(bounds: Bounds, height: int) -> Played:
     """The strategy, in a shape in which both bounds repeat too."""
     shapes = bounds.shape, bounds.lower.shape, bounds.upper.shape
     if height < max(shape.height for shape in shapes):

@@ -6,9 +6,10 @@ from itertools import product
 
 import pytest
 
-from proofs_checks import Malformed, verify
+from proofs_checks import verify
 
-from .forgeries.spread import COIN, FALL, WALK, deadline, in_time
+from .forgeries.spread import COIN, FALL, WALK, deadline, in_time, speeding
+from .forgeries.written import SET
 from .forging import action, altered, failures
 
 LEAK = action("x", [("1/4", -1, "x"), ("1/4", 0, "x")], stop="1/2")
@@ -21,6 +22,7 @@ RELAY = [
     action("z", [("1/2", 0, "x"), ("1/2", -1, "x")], cost=8),
 ]
 DEEP = {"steps": 40, "depth": "40", "unit": str(2**100)}
+WITH_A_SET = deadline([FALL], 4, (0, 0)) | {key: SET[key] for key in ("model", "written")}
 TOLERANCE = Fraction(1, 10**6)
 
 
@@ -58,6 +60,9 @@ WORKED = {
     "a cost that is paid evenly": (timed([FALL | {"cost": "6"}], 2, asked="cost"), 6 * (1 - math.exp(-1 / 2))),
     "a gain that is paid evenly": (timed([FALL | {"cost": "-6"}], 2, asked="cost"), -6 * (1 - math.exp(-1 / 2))),
     "its rate at the end": (timed([FALL | {"cost": "6"}], 2, asked="cost", at_the_end=True), 3 * math.exp(-1 / 2)),
+    "a walk that speeds up": (altered(speeding(unclaimed([COIN], 2), "1 1"), {"claim.counter": "2"}), 2 / 3 * 1 / 2),
+    "its rate is the level": (speeding(timed([COIN], 1), "1"), 1 - math.exp(-1)),
+    "a set through a helper that rises": (WITH_A_SET, 1 / 2 + 1 / 2**4),
     # The mean level at the time t is 1 + 2t.
     "a fast rise": (timed([RISE | {"cost": "0 90"}], "1/2", asked="cost", **DEEP), 360),
     "a fast rise that gains": (timed([RISE | {"cost": "0 -90"}], "1/2", asked="cost", **DEEP), -360),
@@ -89,23 +94,31 @@ def test_each_earlier_limit_is_held_to_both_its_ends():
         assert failed(unclaimed([WALK], 3, earlier=[["1", *ends]]), 0, 1) == expected
 
 
+def test_a_configuration_beyond_the_depth_counts_as_the_bound_of_the_page():
+    """B is (k + 2)(1 + M·N)·c. Two steps and one more reach N = 4."""
+    certificate = unclaimed([RISE | {"cost": "0 1"}], 2, asked="cost", depth="0")
+    assert failed(certificate, 1, 1 + 4 * 5 * 4) == set() and failed(certificate, 1, 80) == {"claim-upper"}
+    assert failed(altered(certificate, {"deadline.depth": "2"}), 3, 3) == set()
+
+
 @pytest.mark.parametrize(
-    "changes",
+    ("certificate", "size"),
     [
-        {"deadline.limit": "3"},
-        {"deadline.limit": "3/2"},
-        {"deadline.limit": "-1"},
-        {"deadline.unit": "0"},
-        {"deadline.at_the_end": True},
-        {"deadline.earlier": [["1", "0"]]},
-        {"deadline.changes": [["1", "0", "1"]]},
-        {"deadline.changes": [["1", "0", "1", "-1"]]},
-        {"deadline.changes": [["1", "0", "1", "2"]]},
-        {"deadline.changes": [["1", "0", "9", "0"]]},
-        {"objective.question": "cost", "deadline.at_the_end": True, "model.actions.1.cost": ["2"]},
+        (unclaimed([COIN | {"cost": "3"}], 2, asked="cost"), 3),
+        (unclaimed([FALL | {"cost": "-3"}], 2, asked="cost", times={0: 0}), 3),
+        (timed([FALL | {"cost": "3"}], "1/2", asked="cost"), 6),  # for each unit of time
+        (timed([COIN | {"cost": "3"}], 2, asked="cost"), 6),  # for each of the equal steps
+        (timed([FALL | {"cost": "3"}], 2, asked="cost"), 3),
     ],
-    ids=str,
 )
-def test_a_deadline_that_means_nothing_is_refused(changes):
-    with pytest.raises(Malformed, match="deadline"):
-        verify(altered(deadline(EITHER, 2, (0, 1)), changes))
+def test_that_bound_covers_each_way_to_count_a_cost(certificate, size):
+    deadline = verify(altered(certificate, {"claim.lower": "-9", "claim.upper": "9"})).deadline
+    assert deadline.far_bound(2) == (4 * 2 * size, 2)
+
+
+def test_coarse_poisson_weights_are_rounded_outward():
+    """Six falls within a time in which 7/2 are expected."""
+    changes = {"claim.counter": "6", "deadline.limit": "7/2", "deadline.unit": "1"}
+    value = 1 - sum(math.exp(-3.5) * 3.5**k / math.factorial(k) for k in range(6))
+    certificate = altered(timed([FALL], 1), changes)
+    assert failed(certificate, 0, Fraction(value)) == {"claim-upper"} and failed(certificate, 0, 1) == set()

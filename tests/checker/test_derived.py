@@ -4,15 +4,17 @@ from fractions import Fraction
 
 import pytest
 
-import proofs_checks
 from proofs_checks import Rejected, verify
 from proofs_checks.additions.evaluation import Played, shortened
+from proofs_checks.additions.lotteries import read_lottery
 from proofs_checks.additions.measures import CheckedTerm, repriced
 from proofs_checks.core.bounds import Shape
+from proofs_checks.core.model import Action
 
 from .forgeries import HONEST, constraints, spread
 from .forgeries.varying import varying
 from .forging import altered, verdict
+from .solved import solved
 
 
 @pytest.mark.parametrize(
@@ -56,27 +58,43 @@ def test_an_honest_variance_share_deadline_or_budget_is_accepted(name):
     assert verdict((spread.HONEST | constraints.HONEST)[name]).startswith("VERIFIED")
 
 
-@pytest.mark.parametrize(
-    "changes",
-    [
-        {"evaluation.strategy.lotteries.0.odds.1.1": "2"},
-        {"constraints.bounds.0.weights": [["power", "1"]]},
-        {"constraints.bounds.0.weights": [["use", "1"], ["use", "0"]]},
-        {"constraints.objective.greatest": True},
-        {"constraints.per": [["use", "1"]]},
-        {"constraints.unmet": True},
-        {"claim.upper": "inf"},
-    ],
-    ids=str,
-)
-def test_a_budget_that_means_nothing_is_refused(changes):
-    assert verdict(altered(constraints.budget(), changes)).startswith("Malformed")
+def test_a_lottery_at_one_level_has_the_means_of_the_numbers_there():
+    """At the level 3, the first action has the cost and the time 4/4, and falls with the chance 3/4."""
+    model = verify(HONEST["a walk that speeds up"]).model
+    model.actions.append(Action(0, "quit", [Fraction(5)], 1, None, [], stop=Fraction(1), time=Fraction(7)))
+    lottery = read_lottery({"level": "3", "odds": [["2/3", "0"], ["1/3", "1"]]}, model)
+    assert (lottery.low, lottery.high, lottery.costs) == (3, 3, [Fraction(7, 3)])
+    assert (lottery.time, lottery.stop) == (3, Fraction(1, 3))
+    assert lottery.outcomes == [(Fraction(1, 2), -1, 0), (Fraction(1, 6), 0, 0)]
+    assert read_lottery({"level": "1", "odds": [["1", "0"]]}, model).outcomes[0][0] == Fraction(1, 2)
 
 
-def test_what_the_checker_derives_from_moments_and_visits():
-    assert proofs_checks.verify(spread.VARIANCE).variance == (2, 2)
-    assert proofs_checks.verify(spread.WITH_LOW_LEVELS).variance == (2, 2)
-    assert proofs_checks.verify(spread.EXPONENTIAL).variance == (4, 4)
-    assert proofs_checks.verify(spread.shares([1, 1])).shares.between(1, 1) == (Fraction(1, 2), Fraction(1, 2))
-    # What is not accounted for may be anywhere.
-    assert proofs_checks.verify(spread.shares([1, 0])).shares.between(1, 1) == (0, Fraction(1, 2))
+@pytest.mark.parametrize("value", range(-2, 3))
+def test_a_mirrored_counter_is_set_to_either_side(value):
+    """Half of the steps set it, and the others end the run. The cost is the square of the counter."""
+    verified = verify(solved(f"counter k; x cost k^2 -> 1/2: x(={value}), 1/2: stop", "x(3)", until="stop"))
+    assert verified.claim[2:] == (9 + value**2,) * 2
+
+
+def test_a_discount_goes_with_a_step_of_time_0_and_with_varying_rates():
+    """The mean level e^-t has the discounted total 1/2."""
+    lines = "counter n in 0..; a cost 1 time 0 -> q(+1); q cost n rates -> n: q(-1), 1: q(0)"
+    _, _, lower, upper = verify(solved(lines, discount_rate=1)).claim
+    assert lower <= Fraction(3, 2) <= upper
+
+
+def test_a_ratio_needs_a_positive_denominator():
+    ratio = solved(
+        "counter n in 0..0; q -> q(0); measure none = 0; measure one = 1", average=True, objective="none / one"
+    )
+    assert verify(ratio).claim[2:] == (0, 0)
+    (number,) = (number for number, each in enumerate(ratio["measures"]) if each["name"] == "one")
+    assert verdict(altered(ratio, {f"measures.{number}.lower": "0"})).startswith("Rejected constraint-value")
+
+
+def test_a_trap_beside_a_state_that_diverges():
+    lines = (
+        "x when 1 -> d(+1); x when 2.. -> x(-1); d -> 1/2: d(+1), 1/2: d(-1); t when 1 -> t(+1); t when 2.. -> t(-1)"
+    )
+    certificate = solved(lines)
+    assert certificate["proof"]["infinity"]["traps"] and verify(certificate).interval(0, 9) == (None, None)

@@ -8,6 +8,7 @@ from random import Random
 import pytest
 
 import proofs_checks
+from proofs_checks import limits
 from proofs_checks.additions.formulas import POSITIVE, ZERO, Symbolic, Trace
 from proofs_checks.additions.regions import SignRegion
 
@@ -26,7 +27,7 @@ def test_a_region_states_its_conditions_and_its_formula():
 @pytest.mark.parametrize("name", HONEST)
 def test_an_honest_certificate_is_accepted(name):
     statements = proofs_checks.verify_either(HONEST[name]).statements
-    assert (BETWEEN in statements) == (name == "one strategy at two points")
+    assert (BETWEEN in statements) == name.startswith("one strategy at two points")
 
 
 @pytest.mark.parametrize("name", ONLY_AT_POINTS)
@@ -42,28 +43,6 @@ def test_the_ordinary_conditions_reject_a_wrong_formula():
     assert verdict(altered(wrong, {"pieces.0.sections.claim.upper": "2"})).startswith("Rejected region-sign")
 
 
-@pytest.mark.parametrize(
-    "changes",
-    [
-        {"shared.model.actions.0.from": formula((P, 1))},
-        {"shared.model.actions.0.outcomes.0.1": formula((P, 1))},
-        {"pieces.0.point.0": "1/2"},
-        {"pieces.0.conditions.0.polynomial": formula((P, 2))},
-        {"pieces.0.sections.best": {"relative": None}},
-        {"pieces.0.sections.claim.lower": formula((P, 10**5))},
-        {"symbols.names": ["p", "p"]},
-        {"symbols.polynomials.0": [["3", "0", "0"]]},
-        {"shared": None},
-        {"pieces": []},
-        {"pieces": [[]]},
-        {"version": "4"},
-    ],
-    ids=str,
-)
-def test_what_is_out_of_place_is_refused(changes):
-    assert verdict(altered(walk(STABLE), changes)).startswith(("Malformed", "TooLarge"))
-
-
 def test_no_entry_may_have_another_type():
     for certificate in HONEST.values():
         for path, _ in paths(certificate):
@@ -74,7 +53,7 @@ def test_a_geometric_term_of_a_cost_needs_symbols():
     (piece,), shared = (certificate := fading((1, 2, "1/2")))["pieces"], certificate["shared"]
     plain = {"format": certificate["format"], "version": "5", "everywhere": None, "evaluation": None, "paper": None}
     assert verdict(plain | shared | piece["sections"]).startswith("Malformed bounds.lower")
-    with pytest.raises(proofs_checks.Malformed, match="it has `symbols`"):
+    with pytest.raises(proofs_checks.Malformed, match=r"^certificate: it has `symbols`"):
         proofs_checks.verify(certificate)
 
 
@@ -137,3 +116,39 @@ def test_nothing_is_known_of_a_ratio_whose_denominator_may_be_0():
     region, x = SignRegion(trace), trace.polynomial({(1,): 1})
     region.assume(x, POSITIVE | ZERO)
     assert region.signs_of_sum([x]) == {0, 1} and region.signs_of_sum([1 / x]) == {-1, 0, 1}
+
+
+def test_the_needs_of_one_formula_add_up():
+    trace = Trace("x", [Fraction(0)])
+    x = trace.polynomial({(1,): 1})
+    assert x >= 0 and x <= 0 and list(trace.needs.values()) == [ZERO]
+
+
+def _signs_of(terms, *conditions):
+    """Of a polynomial in x, where each of these lines is positive. The point is 1/4."""
+    trace = Trace("x", [Fraction(1, 4)])
+    region = SignRegion(trace)
+    for constant, slope in conditions:
+        region.assume(trace.polynomial({(0,): constant, (1,): slope}), POSITIVE)
+    return region.signs_of_sum([trace.polynomial({(power,): c for power, c in enumerate(terms)})])
+
+
+def test_a_sign_is_found_up_to_a_root_and_not_beyond_a_far_one(monkeypatch):
+    assert _signs_of([-1, 2, 3], (0, 1), (1, -3)) == {-1}  # its roots are -1 and 1/3
+    assert _signs_of([1, 1], (0, 1)) == {1}
+    assert _signs_of([-1000, 1], (0, 1)) == {-1, 0, 1}
+    monkeypatch.setattr(limits, "MAX_CELLS", 1)
+    assert _signs_of([-1, 2, 3], (0, 1), (1, -3)) == {-1, 0, 1}
+
+
+def test_the_work_on_formulas_is_limited(monkeypatch):
+    """Multiplying out (x + 1)² takes 2 + 4 products."""
+    for limit, least, work in (
+        ("MAX_FORMULA_WORK", 6, lambda line: line**2 + 1),
+        ("MAX_EXPONENT", 6, lambda line: (line**2) ** 3),
+    ):
+        monkeypatch.setattr(limits, limit, least)
+        work(Trace("x", [Fraction(1)]).polynomial({(1,): 1, (0,): 1}))
+        monkeypatch.setattr(limits, limit, least - 1)
+        with pytest.raises(proofs_checks.TooLarge, match=r"^pieces: .* limit$"):
+            work(Trace("x", [Fraction(1)]).polynomial({(1,): 1, (0,): 1}))

@@ -12,7 +12,8 @@ from proofs_checks import Malformed, TooLarge, limits, parse, verify, wording
 from proofs_checks.__main__ import main
 from proofs_checks.core import reading
 
-from .forgeries import FORGERIES, HONEST
+from .forgeries import FORGERIES, HONEST, pieces, spread
+from .forgeries.best import with_best
 from .forgeries.samples import (
     BIASED_EXACT,
     CASE_A,
@@ -31,10 +32,12 @@ from .forgeries.samples import (
 )
 from .forgeries.written import BOUNDED, DISCOUNTED, MIRRORED, NAMED, SET
 from .forging import action, altered, forge, latest, stored, table, vector
+from .refused import REFUSED
 
 SPEEDING, MEASURED = HONEST["a walk that speeds up"], HONEST["a measure per unit of time"]
+WITHIN_THREE = spread.HONEST["a fair walk within three steps"]
 PRICED = altered(HONEST["a queue that is served ever faster"]["proof"]["own"], {"proof.price": "-1"})
-MALFORMED = {
+MALFORMED = REFUSED | {
     "written in version 4": SET | {"version": "4"},
     "written beyond the counter's range": altered(BOUNDED, {"written.actions.1.to": "2"}),
     "written below the counter's range": altered(BOUNDED, {"written.actions.0.from": None}),
@@ -267,6 +270,12 @@ def test_a_tiny_decimal_gets_an_exponent():
         ("MAX_FREE_PAIRS", 2 * 2, forge(HYSTERESIS, height=3)),
         ("MAX_CHAIN_ENTRIES", 4 * 2 * int(EVALUATION["evaluation"]["strategy"]["height"]), EVALUATION),
         ("MAX_POWER_BITS", 1 * 2, CONNECTED),
+        ("MAX_ENTRIES", 2 * 3, with_best(forge([action(q, [(1, -1, q)]) for q in "xy"]))),
+        ("MAX_SEARCHED", 4 + 1, BOUNDED),
+        ("MAX_DISCOUNT_BITS", 2 * 2, DISCOUNTED),
+        ("MAX_WINDOW", 4, WITHIN_THREE),
+        ("MAX_RECURSION", 2 * 3 + 3 * (2 + 1), WITHIN_THREE),
+        ("MAX_RECURSION", 2 * 15, altered(WITHIN_THREE, {"deadline.unit": str(2**511)})),
     ],
 )
 def test_each_limit_is_where_it_says(monkeypatch, limit, least, certificate):
@@ -310,6 +319,19 @@ def test_the_command_refuses_what_it_cannot_read(tmp_path, capsys, monkeypatch):
     assert "No such file" in capsys.readouterr().err
     monkeypatch.setattr(Path, "read_bytes", lambda _: bytes(2**62))
     assert run(tmp_path, capsys, WIDE) == (2, "", "REFUSED FILE: out of memory\n")
+
+
+def test_the_command_says_how_to_get_the_certificate_of_a_model(tmp_path, capsys):
+    (path := tmp_path / "m.ocmdp").write_text("x -> x(-1)")
+    assert main([str(path)]) == 2
+    assert capsys.readouterr().err.endswith(
+        "\nTo get the certificate of a model: ocmdp solve MODEL --certificate c.json\n"
+    )
+
+
+def test_the_model_of_each_point_has_its_own_lines(tmp_path, capsys):
+    out = run(tmp_path, capsys, pieces.HONEST["one strategy at two points"], "--show-model")[1]
+    assert "x [other] cost 2 when 1.. -> 1: x(-1)\n# At p = 3, q = 1:\n" in out
 
 
 def test_the_command_explains_itself(capsys, monkeypatch):

@@ -7,10 +7,13 @@ import pytest
 
 from proofs_checks import NotProved, verify
 from proofs_checks.additions import paper
+from proofs_checks.wording import polynomial_text
 
-from .forgeries import HONEST
+from .forgeries import HONEST, constraints, spread
+from .forgeries.average import BUSY, LINE, one_state
 from .forgeries.samples import ANALYSIS, CASE_A, CONNECTED, EVALUATION, GENERAL_ANALYSIS, UNCLAIMED
-from .forging import altered, latest, stored
+from .forgeries.written import line, with_written
+from .forging import action, altered, forge_probability, latest, stored
 
 
 def test_the_parts_of_a_verdict():
@@ -129,3 +132,37 @@ def test_a_measure_comes_with_its_terms_and_its_claim():
     ((name, terms, claim),) = verified.measures
     assert verified.facts[-1].topic == "measure"
     assert (name, terms, claim) == ("m", {verified.model.actions[0]: [(2, 2, [5], [1], False)]}, (0, 3, 10, 10))
+
+
+def test_the_later_sections_are_returned():
+    within, under = verify(spread.HONEST["a choice"]), verify(constraints.budget())
+    assert within.deadline is within.bounds and within.deadline.limit == 1 and within.claim == (0, 1, 1, 1)
+    assert under.constraints.bounds == [({"use": 1}, 1, 1)] and under.claim == (0, 1, 2, 2)
+    assert under.bounds.lower.at(0, 1) == 3 and under.played.rows[0][0].label == "cheap or clean"
+
+
+def test_a_claim_about_no_end_keeps_all_that_was_verified():
+    plain = forge_probability([action("x", [("1/2", 0, "x")], stop="1/2")], "never")
+    strategy = {"height": "1", "period": "1", "switches": False, "rows": [["0"]]}
+    sections = with_written(plain, [line("x", [("1/2", "+0 x"), ("1/2", "stop")])]) | {"best": {"relative": None}}
+    sections["evaluation"] = {"strategy": strategy, "lower": "0", "upper": "1", "proof": plain["proof"]}
+    sections["everywhere"] = {"epsilon": "1", "relative": False}
+    verified = verify(altered(sections, {"model.lifted": {"variable": "n", "ceiling": None}}))
+    of_end = verified.opposite
+    assert verified.claim == verified.strategy_claim == (0, 1, 0, 1)
+    for part in "bounds", "played", "everywhere", "written", "best":
+        assert getattr(verified, part) is getattr(of_end, part) is not None
+    assert verified.statements[1] == "Prob is the least probability that the run never stops"
+    assert [fact.topic for fact in verified.facts][-3:] == ["written", "everywhere", "lifted"]
+    of_zero = verify(altered(sections, {"objective.question": "probability zero"}))
+    assert of_zero.statements[1] == "Prob is the least probability that the run leaves the counter's range"
+
+
+def test_an_average_has_both_its_ends_wherever_it_is_defined():
+    assert verify(one_state(BUSY, ("1/3", 1), LINE)).interval(0, 7) == (Fraction(1, 3), 1)
+
+
+def test_a_written_model_is_shown_with_its_signs_and_weights():
+    shown = verify(HONEST["a discount with weights that sum to 2"]).models()[0]
+    assert shown.endswith("x [go] cost 2 time 4 -> 2: x(+1)  # each over the sum of the weights")
+    assert polynomial_text([Fraction(-3), Fraction(-1), Fraction(2)], "n") == "2*n^2 - n - 3"

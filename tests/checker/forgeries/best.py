@@ -12,7 +12,7 @@ def with_best(certificate, relative=None):
 
 def function(polynomials, rows):
     return {
-        "height": "2",
+        "height": str(len(rows[0])),
         "period": "1",
         "function": {"polynomials": list(map(vector, polynomials)), "table": table(rows)},
     }
@@ -59,9 +59,18 @@ FORGERIES = {
     },
     "best-order": {
         "an upper function below that of the claim": busy(line(0), line("2/3"), "0", ("2/3", 1), ("2/3", 1)),
+        "an upper function that is below it only far up": busy(
+            line(0), function([["-2/3"], ["2/3"]], [[0, 10]]), "0", ("2/3", 1), ("2/3", 1)
+        ),
         "a lower function above that of the claim": busy(line("2/3"), line("4/3"), "0", ("1/3", "2/3"), ("1/3", "2/3")),
     },
-    "average-lower": {"relative costs that leave no time to get home": busy(line("2/3"), line("4/3"))},
+    "average-lower": {
+        "relative costs that leave no time to get home": busy(line("2/3"), line("4/3")),
+        "relative costs that fail above the proof's table": busy(function([[0], [0]], [[0] * 5 + [1]]), line("4/3")),
+        "relative costs that ignore a slow action": altered(
+            busy(line(0), line("4/3")), {"model.actions.2.cost": ["5/2"], "model.actions.2.time": "3"}
+        ),
+    },
     "average-upper": {"relative costs that leave no time to get home, from above": busy(line(0), line("2/3"))},
     "average-degree": {
         "relative costs that grow too fast": busy(line(0), function([[-10], [9], [1]], [[0, 0]])),

@@ -57,7 +57,15 @@ GREATEST = altered(
     {"objective.greatest": True, "constraints.objective.greatest": True}
     | {"constraints.bounds.0": {"weights": [["use", "-1/2"]], "bound": "-1/2", "price": "2"}},
 )
+_SPARE = budget()["measures"][0] | {"name": "spare"}
+_ON_BOTH = {"weights": [["use", "1"], ["spare", "2"]], "bound": "9", "price": "0"}
+_ON_NONE = {"weights": [], "bound": "0", "price": "1"}
 HONEST = {
+    "three budgets on two measures": altered(
+        budget(),
+        {"measures": [*budget()["measures"], _SPARE]}
+        | {"constraints.bounds": [*budget()["constraints"]["bounds"], _ON_BOTH, _ON_NONE]},
+    ),
     "a budget that a lottery meets": budget(),
     "the greatest cost under a budget": GREATEST,
     "a budget that nothing meets": budget(bound=-1, claimed=("inf", "inf"), unmet=True),
@@ -83,11 +91,13 @@ FORGERIES = {
     "constraint-met": {
         "a lottery that uses too much": budget(chance=Fraction(3, 4)),
         "a use that may be too high": altered(budget(), {"measures.0.upper": "2"}),
+        "a use that may be infinite": altered(budget(), {"measures.0.upper": "inf"}),
         "a use that may be too low": altered(GREATEST, {"measures.0.lower": "1/2"}),
     },
     "constraint-value": {
         "an upper end that the strategy misses": budget(chance=Fraction(1, 4)),
         "a cost that may be too high": altered(budget(), {"evaluation.upper": "3"}),
+        "a cost that may be infinite": altered(GREATEST, {"evaluation.upper": "inf"}),
         "a cost that may be too low": altered(GREATEST, {"evaluation.lower": "1"}),
     },
 }

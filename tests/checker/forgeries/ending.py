@@ -19,7 +19,11 @@ PARTIAL = forge_ending([QUITTING, action("y", [(1, 0, "y")], cost=-1)], **BESIDE
 NEVER_ENDS = {"steps": ([0], [["inf"]]), "lower": [["inf"]], "infinity": RAY}
 SOLD = {"steps": ([1], [[0]]), "slopes": ["-1/2"], "higher": [["-1/2"]], "upper": [[0]], "claimed": (-1, -1)}
 
+_LOW_GAIN = action("x", [], cost="-2 1", high=1, name="low", stop=1)  # at higher levels it would be the greatest
+_ABOVE_ONE = {"steps": ([0], [[1, 1]]), "lower": [[-1, -1]], "upper": [[-1, -1]], "claimed": (-1, -1), "height": 2}
+
 HONEST = {
+    "the greatest earning, beside a low action": forge_among_finite([QUITTING, _LOW_GAIN], greatest=True, **_ABOVE_ONE),
     "a fair walk that earns, beside a square": forge_among_finite(
         [action("x", [], "0 0 1", stop=1), action("x", [("1/2", 1, "x"), ("1/2", -1, "x")], cost=-1, name="b")],
         ([0], [[1]]),
@@ -73,6 +77,9 @@ FORGERIES = {
         "an idle strategy without steps": forge_among_finite(
             [IDLE, QUITTING], ([0], [["inf"]]), lower=[[-2]], upper=[[-2]], claimed=(-2, -2)
         ),
+        "steps for a strategy without an upper bound": forge_among_finite(
+            [QUITTING, IDLE], ([0], [[1]]), lower=[[-1]], claimed=(-1, "inf")
+        ),
         "an infinite lower bound": forge_ending(EARNING, TWO_STEPS, lower=[["inf"]], claimed=("inf", "inf")),
         "no bound on the steps of a walk that earns for ever": forge_ending(
             [action("x", [(1, 1, "x")], cost=-1)], ([0], [["inf"]]), slopes=[1], claimed=(1, "inf")
@@ -98,6 +105,9 @@ FORGERIES = {
         "a cycle that only another strategy plays": forge_ending(
             [*EARNING, action("x", [(1, 0, "x")], name="wait")], TWO_STEPS, lower=[[-2]], claimed=(-2, "inf")
         ),
+        "a greatest cost that the strategy does not attain": forge_among_finite(
+            [QUITTING | {"cost": "-2"}, IDLE], greatest=True, **QUITS
+        ),
         "too much is earned": forge_ending(EARNING, TWO_STEPS, lower=[[-3]], upper=[[-3]], claimed=(-3, -3)),
         "the greatest earning, by one action": forge_ending(
             [*EARNING, QUITTING], TWO_STEPS, lower=[[-2]], upper=[[-2]], claimed=(-2, -2), greatest=True
@@ -110,6 +120,9 @@ FORGERIES = {
     },
     "lower-bellman": {
         "a cycle that earns before the run ends": forge_among_finite([QUITTING, IDLE | {"cost": "-1"}], **QUITS),
+        "a greatest cost that ignores an action": forge_among_finite(
+            [QUITTING, QUITTING | {"cost": "0", "name": "free"}], greatest=True, **QUITS
+        ),
         "the least earning, by one action": forge_ending(
             [QUITTING, *EARNING], TWO_STEPS, lower=[[-1]], upper=[[-1]], claimed=(-1, -1)
         ),

@@ -46,9 +46,11 @@ def walk(conditions, lemmas=(), cost=None):
     return region(altered(plain, changes), conditions, lemmas)
 
 
-def fading(lower, upper=(1, 2, "1/2")):
+def fading(lower, upper=(1, 2, "1/2"), others=()):
     """Each step stops or falls, so the cost is 2 - 2/2^n. Each bound is its first entry, its limit and its ratio."""
-    plain = forge_ending([action("x", [("1/2", -1, "x")], stop="1/2")], ([0], [[2]]), claimed=(lower[0], upper[0]))
+    plain = forge_ending(
+        [action("x", [("1/2", -1, "x")], stop="1/2"), *others], ([0], [[2]]), claimed=(lower[0], upper[0])
+    )
     bounds = {
         f"proof.bounds.{side}": {"table": table([[entry]]), "limits": vector([limit]), "ratios": [ratio]}
         for side, (entry, limit, ratio) in (("lower", lower), ("upper", upper))
@@ -74,6 +76,12 @@ HONEST = {
     "a walk": walk(STABLE),
     "a walk with a cost in two symbols": walk(PRICED, cost=BOTH),
     "a geometric term": fading((1, 2, "1/2")),
+    "one strategy at two points, with two values": at_points(
+        formula((P, 1), times="1/2"), ("1", "1/2", "1/2", 1), ("1/2", "1/4", "1/4", 1)
+    ),
+    "a term that is written twice": altered(
+        walk(STABLE), {"symbols.polynomials.2": [["1", "0", "0"], ["-1", "1", "0"], ["-1", "1", "0"]]}
+    ),
     "one strategy at two points": at_points(LINEAR, ("2", 1, 1, 0), ("3", 1, 1, 0)),
 }
 # These are verified at their points, and say nothing of what lies between.
@@ -87,12 +95,16 @@ ONLY_AT_POINTS = {
         at_points(LINEAR, ("2", 1, 1, 0), ("3", 1, 1, 0)),
         {"pieces.0.1.sections.claim": {"state": "x", "counter": "2", "lower": "2", "upper": "2"}},
     ),
+    "two questions": altered(
+        at_points(LINEAR, ("2", 1, 1, 0), ("1/2", 1, 1, 0)), {"pieces.0.1.sections.objective.greatest": True}
+    ),
     "three points": at_points(LINEAR, ("2", 1, 1, 0), ("3", 1, 1, 0), ("4", 1, 1, 0)),
 }
 FORGERIES = {
     "region-point": {"conditions that nothing meets": walk([*STABLE, positive(DRIFT, times=-1)])},
     "region-lemma": {
-        "a polynomial that is said to be 1": walk([positive(P), positive(FALLS)], [lemma(DRIFT, formula())])
+        "a polynomial that is said to be 1": walk([positive(P), positive(FALLS)], [lemma(DRIFT, formula())]),
+        "a sum that is off by 1": walk(STABLE, [lemma(Q, formula((Q, 1)), formula())]),
     },
     "region-sign": {
         "no condition on the drift": walk([positive(P), positive(FALLS)]),
@@ -103,6 +115,7 @@ FORGERIES = {
     },
     "ending-tail": {
         "a lower bound whose limit is too high": fading((0, 3, "9/10")),
+        "a limit that another action is below": fading((1, 2, "1/2"), others=[action("x", [], "19/10", stop=1)]),
         "an upper bound whose limit is too low": fading((1, 2, "1/2"), upper=(4, 1, "9/10")),
     },
 }

@@ -1,6 +1,6 @@
 """Long-run averages with negative costs, and with cycles of time 0 that cost something."""
 
-from ..forging import action, altered, latest, mirrored
+from ..forging import action, altered, latest, mirrored, vector
 from . import average
 from .average import BUSY, QUEUE_EXACT, ZERO, one_state, two_parts
 
@@ -45,6 +45,9 @@ FORGERIES = {
     "no-instant-cycle": {
         "an instant cycle that earns": priced(EARNING_SPIN, 1),
         "an instant cycle that costs nothing": waiting(0, 1),
+        "a cycle through a place that the strategy avoids": altered(
+            average.with_a_detour(0, "inf", claimed=(0, 1), times={2: 0, 3: 0}), {"proof.instants": vector([1, 0] * 2)}
+        ),
         "a cost without a price": waiting(1, 0),
         "buying and selling at one price": trading(1, 1, 1),
         "a price at which buying does not pay for its level": trading(2, 1, "1/2"),

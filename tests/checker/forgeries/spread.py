@@ -36,6 +36,18 @@ _TURNING = _total([FALL | {"cost": "-3 1"}], (-2, -2), True, slopes=["-5/2"], hi
 _SQUARED = _total([FALL], (4, 4), True, higher=[["25/4"], ["-5/2"], ["1/4"]])
 
 
+# With the mean 2n - 1, a toss adds 4n - 3, and that sums to 4n² - 2n. With 2n + 1 it sums to 4n² + 6n.
+_LOW = _total([COIN], (2, 2), slopes=[-2], higher=[[4]])
+_HIGH = _total([COIN], (10, 10), slopes=[6], higher=[[4]])
+
+
+def _with_a_loose_mean(lower, upper):
+    mean = altered(_TOSSES, {"proof.bounds.lower": table([[-1]]), "proof.bounds.upper": table([[1]])})
+    mean = altered(mean, {"claim.lower": "1", "claim.upper": "3"})
+    above = _with_moments(mean, upper)["variance"]["moments"]["upper"]
+    return altered(_with_moments(mean, lower), {"variance.moments.upper": above})
+
+
 def shares(visits):
     """A counter that goes 0, 1, 0, 1, …, with its home at 0."""
     return altered(stored("shares", 5), {"shares.visits": table([visits])})
@@ -61,11 +73,23 @@ def in_time(actions, claimed, steps=20, **rest):
     return deadline(actions, 1, claimed, in_time=True, steps=str(steps), **rest)
 
 
+def speeding(certificate, time, cost="1"):
+    """Its first action falls with the weight n, and stays with the weight 1."""
+    numbers = {"cost": cost.split(), "time": time.split(), "stop": ["0"], "weights": [["0", "1"], ["1"]]}
+    return certificate | {"varying": [{"action": "0"} | numbers]}
+
+
+def _beside_a_cycle(**levels):
+    """No run gets to y, but the bound on the far costs covers all states."""
+    return deadline([WALK, action("y", [(1, 0, "y")], **levels)], 2, (0, 10**6), times={1: 0}, asked="cost", depth="0")
+
+
 _EITHER = [COIN, FALL | {"name": "fall"}]
 HONEST = {
     "the variance of some tosses": VARIANCE,
     "the variance of exponential times": EXPONENTIAL,
     "a variance with levels of their own": WITH_LOW_LEVELS,
+    "a variance with a loose mean": _with_a_loose_mean(_LOW, _HIGH),
     "shares of time": shares([1, 1]),
     "a fair walk within three steps": deadline([WALK], 3, ("5/8", "5/8")),
     "the same, seen only near the start": deadline([WALK], 3, ("1/2", 1), depth="0"),
@@ -79,15 +103,25 @@ FORGERIES = {
     "shares-flow": {"more visits than flow in": shares([1, 2])},
     "deadline-time": {
         "a step that counts twice": deadline([FALL], 1, (0, 1), times={0: 2}),
+        "a step whose time changes": speeding(deadline([COIN], 1, (0, 1)), "1 2"),
+        "a varying time of 0": speeding(in_time([COIN, action("y", [(1, -1, "y")])], (0, 1)), "-1 1")
+        | {"claim": {"state": "y", "counter": "1", "lower": "0", "upper": "1"}},
         "a negative time": in_time([FALL, action("y", [(1, -1, "y")])], (0, 1), times={1: -1}),
         "a rise in no time": deadline([FALL, action("y", [(1, 1, "x")])], 1, (1, 1), times={1: 0}),
     },
     "deadline-instant": {
         "a cycle of time 0": deadline([COIN], 1, (0, 1), times={0: 0}),
+        "a cycle of time 0 beyond the depth": _beside_a_cycle(high=1),
+        "the same at high levels": _beside_a_cycle(low=2),
         "a choice of time 0": deadline(_EITHER, 1, (0, 1), times={1: 0}),
     },
     "deadline-choice": {"a choice in continuous time": in_time(_EITHER, (0, 1))},
-    "deadline-steps": {"fewer steps than are expected": in_time([FALL], (0, 1), 1, times={0: Fraction(1, 10)})},
+    "deadline-steps": {
+        "fewer steps than are expected": in_time([FALL], (0, 1), 1, times={0: Fraction(1, 10)}),
+        "weights that only just do not fall": in_time([FALL], (0, 1), 1, times={0: Fraction(1, 3)}),
+    },
+    "lower-bellman": {"a second moment from the mean's upper bound": _with_a_loose_mean(_HIGH, _HIGH)},
+    "upper-bellman": {"a second moment from the mean's lower bound": _with_a_loose_mean(_LOW, _LOW)},
     "claim-lower": {
         "a walk that ends too soon": deadline([WALK], 3, ("11/16", 1)),
         "a value from beyond the depth": deadline([WALK], 3, ("5/8", 1), depth="0"),

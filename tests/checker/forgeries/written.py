@@ -66,12 +66,17 @@ _SETTING = [
     free("h", -1, "x", 4, 4),
     free("h", -1, "h", 5),
 ]
-SET = with_written(
-    altered(latest(costs(_SETTING, 5)), {f"model.actions.{number}.time": "0" for number in range(1, 5)}),
-    [line("x", [("1/2", "-1 x"), ("1/2", "=3 x")])],
-    ends_below=True,
-    helpers=[["h", "x", "3"]],
-)
+
+
+def _set_by(helper, rise=0):
+    toss = action("x", [("1/2", -1, "x"), ("1/2", rise, "h")])
+    plain = latest(costs([toss, *helper], int(helper[-1]["from"])))
+    timeless = altered(plain, {f"model.actions.{number + 1}.time": "0" for number in range(len(helper))})
+    lines = [line("x", [("1/2", "-1 x"), ("1/2", "=3 x")])]
+    return with_written(timeless, lines, ends_below=True, helpers=[["h", "x", "3"]])
+
+
+SET = _set_by(_SETTING[1:])
 _FROM_ABOVE = altered(SET, {"model.actions.0.outcomes.1.1": "3"})  # so that h need only count down
 
 _TOSS = [action("x", [("1/2", 0, "m")], stop="1/2"), action("m", [(1, 0, "m")])]
@@ -96,6 +101,9 @@ HONEST = {
     "a mirrored counter": MIRRORED,
     "a counter with two ends": BOUNDED,
     "a discount over two units of time": DISCOUNTED,
+    "a discount with weights that sum to 2": with_written(
+        costs(_HALVED), [line("x", [(2, "+1 x")], cost=2, time=4)], discount=["factor", "1/2"]
+    ),
     "a discount at a rate": DISCOUNTED_AT_A_RATE,
     "a set counter": SET,
     "a helper that is wrong only where no run enters it": altered(_FROM_ABOVE, {"model.actions.1.cost": ["1"]}),
@@ -121,6 +129,16 @@ FORGERIES = {
         ),
         "a set to another value": altered(SET, {f"{_OUTCOME}.1.2": "4"}),
         "a mirror image that counts the wrong way": altered(MIRRORED, {"model.actions.3.outcomes.0.1": "1"}),
+        "another change at level 1 alone": altered(MIRRORED, {"model.actions.0.outcomes.0.1": "2"}),
+        "a helper that falls back from its level": altered(SET, {"model.actions.2.outcomes.0": ["1", "-1", "h"]}),
+        "a helper that leaves below its level": altered(SET, {"model.actions.2.outcomes.0.1": "-1"}),
+        "a helper that is entered at its level, where it costs": altered(
+            SET, {"model.actions.0.outcomes.1.1": "2", "model.actions.2.cost": ["1"]}
+        ),
+        "a helper that stays at level 1": _set_by([free("h", 0, "h", 1, 1), free("h", 1, "h", 2, 2), *_SETTING[2:]]),
+        "a helper that may fall at level 1": _set_by(
+            [action("h", [("1/2", 1, "h"), ("1/2", -1, "h")], cost=0, high=1), free("h", 1, "h", 2, 2), *_SETTING[2:]]
+        ),
         "a missed end that leads on": altered(NAMED, {"model.actions.0.outcomes.0.2": "x"}),
         "an end that is not the one asked for": altered(NAMED, {"written.end": "drawn"}),
         "a helper that is entered where it does not count up": altered(SET, {"model.actions.1.outcomes.0.1": "0"}),
@@ -128,6 +146,7 @@ FORGERIES = {
     "written-numbers": {
         "another cost": altered(BOUNDED, {"written.actions.0.cost": ["2"]}),
         "a cost that agrees at the first two levels": altered(DISCOUNTED, {"written.actions.0.cost": ["3", "-3", "1"]}),
+        "a plain cost that agrees at the first level": altered(DISCOUNTED, {"model.actions.0.cost": ["0", "1"]}),
         "a cost that is not mirrored": altered(MIRRORED, {"model.actions.3.cost": ["0", "0", "1"]}),
         "other odds": altered(SET, {f"{_OUTCOME}.0.0": ["1/3"], f"{_OUTCOME}.1.0": ["2/3"]}),
         "another discount": altered(DISCOUNTED, {"written.discount.1": "1/4"}),
@@ -145,6 +164,8 @@ FORGERIES = {
         "a helper that may stop": altered(
             _FROM_ABOVE, {"model.actions.4.stop": "1/2", "model.actions.4.outcomes.0.0": "1/2"}
         ),
+        "a helper that leaves too soon": _set_by([*_SETTING[1:3], free("h", -1, "x", 4, 5), free("h", -1, "h", 6)], 4),
+        "a helper that rises past its level": _set_by([free("h", 1, "h", 1, 4), _SETTING[4]], 3),
         "a helper that takes time": altered(_FROM_ABOVE, {"model.actions.3.time": "1"}),
         "a helper that leaves at another level": altered(_FROM_ABOVE, {"model.actions.3.outcomes.0.1": "0"}),
     },
@@ -159,6 +180,7 @@ FORGERIES = {
             BOUNDED, {"written.counter.to": "0", "written.actions": _RISES[:1]}
         ),
         "a run that falls out of the range, from a high start": _FALLING,
+        "a gap that a high start falls into": with_written(costs(_LATE[2:], 3, at=8), _LATE_LINES[2:]),
         "a gap that only a run from high levels can fall into": with_written(costs(_LATE, 3), _LATE_LINES),
     },
 }
