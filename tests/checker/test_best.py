@@ -8,11 +8,12 @@ import pytest
 
 from proofs_checks import NotProved, verify
 from proofs_checks.additions.against import against
+from proofs_checks.additions.signs import Sum, Summand
 
 from .forgeries import HONEST
-from .forgeries.average import BUSY, LINE, one_state
+from .forgeries.average import BUSY, LINE, one_state, two_parts, with_a_detour
 from .forgeries.best import STEPS, line, relative, with_best
-from .forging import action, forge, forge_ending, forge_probability, mirrored
+from .forging import action, altered, forge, forge_ending, forge_probability, mirrored
 from .solved import loosened, numbers_at, solved
 
 LEVELS = [*range(1, 45), 101, 102]
@@ -80,10 +81,33 @@ def test_an_action_is_ruled_out_where_its_regret_is_positive(name):
 
 
 def test_a_strategy_that_is_beaten_is_not_optimal():
-    best = verify(with_best(forge(STEPS, strategy=[[2, 0]], slopes=[1], height=2, upper=[[1, 1]]))).best
+    best = verify(
+        with_best(
+            forge(
+                [*STEPS, STEPS[2] | {"name": "dearest", "cost": "3"}],
+                strategy=[[2, 0]],
+                slopes=[1],
+                height=2,
+                upper=[[1, 1]],
+            )
+        )
+    ).best
     assert best.stretches[0][0].fact == (("one", "same"), False, True, False) and not best.is_optimal
     assert best.are_compared is True
     assert verify(HONEST["an average whose actions are not compared"]).best.are_compared is False
+
+
+def test_a_rival_is_not_ruled_out_by_where_the_strategy_has_no_bound():
+    actions = [STEPS[0], action("x", [(1, 0, "y")], cost=0, name="via"), action("y", [(1, -1, "x")])]
+    best = verify(with_best(forge(actions, slopes=[1, 1], upper=[[0], ["inf"]]))).best
+    assert [(each.first, each.last, each.fact.kept) for each in best.stretches[0]] == [(1, None, ("one", "via"))]
+
+
+@pytest.mark.parametrize("turned", [dict, mirrored])
+def test_an_average_has_a_value_wherever_some_run_may_get(turned):
+    unreached = altered(two_parts([], cost=1), {"proof.upper.table.rows.1": ["0", "0"]})
+    for certificate, expected in (with_a_detour(0, "inf"), True), (unreached, False):
+        assert fact_at(verify(with_best(turned(certificate))).best.stretches[1], 1).has_value == expected
 
 
 def test_the_greatest_value_is_not_said_to_be_attained_where_actions_vary():
@@ -94,12 +118,12 @@ def test_the_greatest_value_is_not_said_to_be_attained_where_actions_vary():
 
 @pytest.mark.parametrize("greatest", [False, True])
 def test_the_relative_costs_lie_between_the_mixtures_of_the_page(greatest):
-    """With L = 1/3, U = 1 and δ = 1/3 their slopes are -2/9 and 14/9. So `drop` loses 9 - (4n - 1)/9 or more."""
+    """With L = 1/3, U = 1 and δ = 2/3 their slopes are -1/3 and 5/3. So `drop` loses 9 - (3n - 1)/6 or more."""
     drop = action("x", [(1, -1, "x")], cost=11, low=2, name="drop")
-    average = one_state([*BUSY, drop], ("1/3", 1), LINE, times={2: 2})
-    functions = (line(-2), line("2/3")) if greatest else (line("-2/3"), line(2))
-    statements = verify(with_best(mirrored(average) if greatest else average, relative(*functions))).statements
-    assert "not ruled out at x: [go] for 1..20; [go] [drop] for 21.." in statements
+    average = one_state([*BUSY, drop], ("1/3", 1), LINE, ([[5], ["2/3"]], [[0, 0]]), times={2: 2})
+    functions = (line("-8/3"), line("4/3")) if greatest else (line("-4/3"), line("8/3"))
+    statements = verify(with_best(mirrored(average) if greatest else average, relative(*functions, "2/3"))).statements
+    assert "not ruled out at x: [go] for 1..18; [go] [drop] for 19.." in statements
 
 
 @pytest.mark.parametrize("maximize", [False, True])
@@ -115,6 +139,7 @@ def test_a_threshold_of_an_average_with_varying_rates(maximize):
 FALL = action("x", [(1, -1, "x")], cost=-1)
 BOUNDED = CASES | {
     "no end": lambda: solved(BETS, probability="never", eps="1/3"),
+    "no end, with wide bounds": lambda: forge_probability([FALL | {"cost": "1"}], "never") | {"version": "5"},
     "a gain": lambda: forge_ending([FALL], ([1], [[0]]), slopes=[-1], lower=[[-1]], upper=[[0]], claimed=(-2, -1)),
     "a part that may not end": lambda: solved("x cost -1 -> x(-1); y -> y(0)"),
     "bounds beyond 0 and 1": lambda: forge_probability([FALL | {"cost": "1"}], lower=([[-1]],), upper=([[2]],)),
@@ -124,14 +149,20 @@ BOUNDED = CASES | {
 @pytest.mark.parametrize("name", BOUNDED)
 def test_each_end_is_held_against_a_polynomial(name):
     verified = verify(BOUNDED[name]())
-    for polynomial in ([0], [1], ["1/4"], ["-1/2"], ["3/2"], [-3, "3/2"], [9, -2], [0, 30, "1/4"]):
+    for polynomial in ([0], [1], ["1/4"], ["-1/2"], ["3/2"], [-3, "3/2"], [9, -2], [21, 1], [0, 30, "1/4"]):
         polynomial, state = list(map(Fraction, polynomial)), len(verified.model.states) - 1
         for own in {0, state}:
             stretches = against(verified, own, polynomial)
-            for level in (*range(1, 12), 40, 41):
+            for level in (*range(1, 12), *range(39, 45)):
                 bound = sum(c * level**power for power, c in enumerate(polynomial))
                 try:
                     signs = tuple(1 if x is None else (x > bound) - (x < bound) for x in verified.interval(own, level))
                 except NotProved:
                     signs = None, None
                 assert fact_at(stretches, level) == signs, (polynomial, own, level)
+
+
+def test_a_sum_of_bounds_at_one_level():
+    bounds = verify(forge(STEPS, slopes=["1/2"])).bounds
+    finite, infinite = (Sum([Fraction(1, 3)], [Summand(Fraction(3), f, 0, 1)]) for f in (bounds.lower, bounds.upper))
+    assert (finite.at(8), infinite.at(8)) == (Fraction(1, 3) + 3 * Fraction(9, 2), None)

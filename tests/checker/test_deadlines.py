@@ -61,6 +61,7 @@ WORKED = {
     "a gain that is paid evenly": (timed([FALL | {"cost": "-6"}], 2, asked="cost"), -6 * (1 - math.exp(-1 / 2))),
     "its rate at the end": (timed([FALL | {"cost": "6"}], 2, asked="cost", at_the_end=True), 3 * math.exp(-1 / 2)),
     "a walk that speeds up": (altered(speeding(unclaimed([COIN], 2), "1 1"), {"claim.counter": "2"}), 2 / 3 * 1 / 2),
+    "a stop beside it": (altered(speeding(unclaimed([COIN], 1), "2 1"), {"varying.0.stop": ["1"]}), 1 / 3),
     "its rate is the level": (speeding(timed([COIN], 1), "1"), 1 - math.exp(-1)),
     "a set through a helper that rises": (WITH_A_SET, 1 / 2 + 1 / 2**4),
     # The mean level at the time t is 1 + 2t.
@@ -118,7 +119,7 @@ def test_that_bound_covers_each_way_to_count_a_cost(certificate, size):
 
 def test_coarse_poisson_weights_are_rounded_outward():
     """Six falls within a time in which 7/2 are expected."""
-    changes = {"claim.counter": "6", "deadline.limit": "7/2", "deadline.unit": "1"}
+    changes = {"claim.counter": "6", "deadline.limit": "7/2", "deadline.unit": "1", "deadline.depth": "20"}
     value = 1 - sum(math.exp(-3.5) * 3.5**k / math.factorial(k) for k in range(6))
     certificate = altered(timed([FALL], 1), changes)
     assert failed(certificate, 0, Fraction(value)) == {"claim-upper"} and failed(certificate, 0, 1) == set()

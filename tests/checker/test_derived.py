@@ -8,10 +8,12 @@ from proofs_checks import Rejected, verify
 from proofs_checks.additions.evaluation import Played, shortened
 from proofs_checks.additions.lotteries import read_lottery
 from proofs_checks.additions.measures import CheckedTerm, repriced
+from proofs_checks.additions.varying import against_the_strategy
 from proofs_checks.core.bounds import Shape
-from proofs_checks.core.model import Action
+from proofs_checks.core.model import Action, Objective
 
 from .forgeries import HONEST, constraints, spread
+from .forgeries.classes import TWO_PACES
 from .forgeries.varying import varying
 from .forging import altered, verdict
 from .solved import solved
@@ -98,3 +100,26 @@ def test_a_trap_beside_a_state_that_diverges():
     )
     certificate = solved(lines)
     assert certificate["proof"]["infinity"]["traps"] and verify(certificate).interval(0, 9) == (None, None)
+
+
+def test_with_negative_costs_no_choice_of_the_parts_is_left_out_for_being_slow():
+    for signed in False, True:
+        asked = Objective("cost", greatest=False, finite_time=True, signed=signed, among_stable=True)
+        assert against_the_strategy(asked) == ("cost", True, not signed, signed, False)
+
+
+def test_an_average_by_time_says_so_in_each_of_its_claims():
+    classes = "counter n in 0..; c -> 1/2: x(0), 1/2: y(0); y cost 2 time 3 -> y(-min(n, 1)); "
+    classes += "x cost n time 1/(n + 1) -> 1/(n + 1): x(+1), n/(n + 1): x(-1); measure held = n"
+    statements = verify(solved(classes, average=True)).statements
+    assert "an average is the expected cost until the time s, divided by s" in statements
+    played = {"height": "2", "period": "1", "switches": False, "rows": TWO_PACES["proof"]["strategy"]}
+    evaluation = {"strategy": played, "lower": "1/2", "upper": "1/2", "proof": TWO_PACES["proof"]}
+    evaluation["proof"] = evaluation["proof"] | {"strategy": [["0", "1"], ["2", "3"], ["4", "5"]]}
+    assert verify(TWO_PACES | {"evaluation": evaluation}).statements[-1].endswith("= 1/2, by time")
+
+
+def test_the_price_of_a_ratio_is_not_said_to_move_its_end():
+    lines = "counter n in 0..0; q [a] -> q(0); q [b] -> q(0); measure first [a] = 1; measure one = 1"
+    statements = verify(solved(lines, average=True, objective="first / one", subject_to="first >= 1/2")).statements
+    assert any(" is raised, that average gives way by " in each for each in statements)

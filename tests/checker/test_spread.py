@@ -35,7 +35,10 @@ def test_what_the_checker_derives_from_moments_and_visits():
     ],
 )
 def test_a_step_adds_twice_its_cost_times_the_value_on_the_safe_side(lines):
-    verified = verify(loosened(solved(lines)))
+    certificate = loosened(solved(lines))
+    if certificate["version"] != "1" and "varying" not in certificate:  # a coefficient of 0 has neither sign
+        certificate["model"]["actions"][0]["cost"].append("0")
+    verified = verify(certificate)
     model, bounds = verified.model, verified.bounds
     played = unrolled(bounds, max(bounds.lower.shape.height, bounds.upper.shape.height) + 3)
     for is_upper in False, True:
@@ -75,6 +78,7 @@ def of_pairs(count):
     ("lines", "share"),
     [
         ("counter n in 0..; q cost n rates -> 3: q(+1), n: q(-1)", poisson),
+        ("counter n in 0..1; a when 0 -> b(0); b when 0 -> a(+1); a when 1 -> a(-1)", lambda n: (n < 2) * (2 - n) / 3),
         ("counter n in 0..; q cost 0 rates -> 1: q(+2), min(n, 2): q(-min(n, 2))", of_pairs),
         (
             "counter n in 0..; a cost 0 time 0 -> b(0); b cost 0 rates -> 1: a(+1), 2*min(n, 1): a(-1)",
@@ -100,3 +104,9 @@ def test_the_shares_that_are_known_add_up():
     half = Fraction(1, 2)
     assert list(shares.up_to(range(-1, 3))) == [(0, 0), (half, half), (1, 1), (1, 1)]
     assert verdict(altered(spread.shares([1, 1]), {"shares.from": "999999", "shares.to": "999999"})).startswith("VERI")
+
+
+def test_the_shares_of_a_counter_with_two_sides():
+    lines = "counter n; b -> a(0); a when ..-1 time 3 -> a(+1); a when 0.. -> a(-1)"
+    shares = verify(solved(lines, task=distribution, average=True, up_to=1)).shares
+    assert [round(shares.between(n, n)[0], 9) for n in (-1, 0, 1)] == [Fraction(3, 4), Fraction(1, 4), 0]

@@ -71,6 +71,16 @@ FORGERIES = {
             [QUITTING, action("y", [(1, 0, "y")], cost=-1), action("y", [], name="quit", stop=1)], **BESIDE_X
         ),
     },
+    "rank-step": {
+        "a state that stops, and is called a trap for the greatest": altered(
+            forge_among_finite(
+                [QUITTING, action("x", [(1, 0, "y")], name="on"), action("y", [("1/2", 0, "y")], stop="1/2")],
+                greatest=True,
+                **BESIDE_X,
+            ),
+            {"version": "5", "proof.infinity.traps": [None, "1"]},
+        ),
+    },
     "ending-finite": {
         "a start that is left out": altered(PARTIAL, {"claim.state": "y", "claim.lower": "inf", "claim.upper": "inf"}),
         "the greatest, where no run ends": forge_among_finite([CLIMB], greatest=True, claimed=LOST, **NEVER_ENDS),

@@ -1,6 +1,7 @@
 """Certificates with symbols: regions with their lemmas, and strategies that are optimal at two points."""
 
 from ..forging import action, altered, forge, forge_ending, latest, table, vector
+from .samples import LOST, RAY
 
 P, FALLS, DRIFT, Q, BOTH, SQUARE = range(6)
 POLYNOMIALS = [
@@ -69,6 +70,28 @@ def at_points(cost, *cases):
     return with_symbols(altered(plain, {"model.actions.1.cost.0": cost})["model"], [piece])
 
 
+def _beside_a_trap():
+    actions = [action("x", [("1/2", -1, "x")], stop="1/2"), action("y", [(1, 0, "y")])]
+    bound = {"table": table([[1], ["inf"]]), "limits": vector([2, 1]), "ratios": ["1/2"] * 2}
+    plain = forge_ending(actions, ([0, 0], [[2], ["inf"]]), claimed=(1, 1))
+    return region(altered(plain, {"proof.bounds.lower": bound, "proof.bounds.upper": bound}), [])
+
+
+def _at_two_points(first, second):
+    """Each is a whole certificate, at p = 1 and at p = 2. The last action costs p."""
+    piece = [
+        {"point": [p, "1"], "sections": {key: each[key] for key in ("objective", "claim", "proof")} | {"best": None}}
+        for p, each in (("1", latest(first)), ("2", latest(second)))
+    ]
+    return with_symbols(altered(latest(first), {"model.actions.-1.cost.0": LINEAR})["model"], [piece])
+
+
+def _playing(strategy):
+    actions = [action("x", [(1, -1, "x")], name=name) for name in ("sure", "other")]
+    return forge(actions, slopes=[1], height=2, upper=[[0, 0]], strategy=[strategy], claimed=(1, 1))
+
+
+_ENDLESS = forge([action("x", [(1, 1, "x")])], lower=[["inf"]], claimed=LOST, infinity=RAY)
 STABLE = [positive(P), positive(DRIFT)]
 PRICED = [*STABLE, positive(Q), {"polynomial": formula((BOTH, 1)), "strict": True}]
 LINEAR = formula((P, 1))
@@ -82,6 +105,8 @@ HONEST = {
     "a term that is written twice": altered(
         walk(STABLE), {"symbols.polynomials.2": [["1", "0", "0"], ["-1", "1", "0"], ["-1", "1", "0"]]}
     ),
+    "one strategy at two points, with a constant formula": at_points(formula(times=2), ("2", 1, 1, 0), ("3", 1, 1, 0)),
+    "a geometric term beside a state without a bound": _beside_a_trap(),
     "one strategy at two points": at_points(LINEAR, ("2", 1, 1, 0), ("3", 1, 1, 0)),
 }
 # These are verified at their points, and say nothing of what lies between.
@@ -98,6 +123,8 @@ ONLY_AT_POINTS = {
     "two questions": altered(
         at_points(LINEAR, ("2", 1, 1, 0), ("1/2", 1, 1, 0)), {"pieces.0.1.sections.objective.greatest": True}
     ),
+    "two strategies that differ at level 1 alone": _at_two_points(_playing([1, 0]), _playing([0, 0])),
+    "an infinite value": _at_two_points(_ENDLESS, _ENDLESS),
     "three points": at_points(LINEAR, ("2", 1, 1, 0), ("3", 1, 1, 0), ("4", 1, 1, 0)),
 }
 FORGERIES = {
