@@ -5,6 +5,8 @@ from typing import NamedTuple
 import pytest
 from hypothesis import HealthCheck, settings
 
+collect_ignore = ["mutation"]  # it needs the extra of that name
+
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the tests run in several processes
 os.environ["MATPLOTLIBRC"] = os.devnull  # the host's own style would change the pictures
 os.environ["COLUMNS"] = "120"  # and its terminal the help

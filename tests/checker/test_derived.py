@@ -123,3 +123,10 @@ def test_the_price_of_a_ratio_is_not_said_to_move_its_end():
     lines = "counter n in 0..0; q [a] -> q(0); q [b] -> q(0); measure first [a] = 1; measure one = 1"
     statements = verify(solved(lines, average=True, objective="first / one", subject_to="first >= 1/2")).statements
     assert any(" is raised, that average gives way by " in each for each in statements)
+
+
+@pytest.mark.parametrize(
+    ("name", "states"), [("a walk that speeds up", "x x@0"), ("the same for the greatest cost", "x@0 x")]
+)
+def test_each_end_with_varying_actions_comes_with_its_own_model(name, states):
+    assert [model.states[0] for model, _ in verify(HONEST[name]).bounds.sides()] == states.split()

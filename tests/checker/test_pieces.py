@@ -152,3 +152,9 @@ def test_the_work_on_formulas_is_limited(monkeypatch):
         monkeypatch.setattr(limits, limit, least - 1)
         with pytest.raises(proofs_checks.TooLarge, match=r"^pieces: .* limit$"):
             work(Trace("x", [Fraction(1)]).polynomial({(1,): 1, (0,): 1}))
+
+
+def test_a_geometric_bound_is_infinite_where_its_table_is():
+    (piece,) = proofs_checks.verify_either(HONEST["a geometric term beside a state without a bound"]).pieces
+    lower = piece.cases[0].verified.bounds.lower
+    assert (lower.at(0, 3), lower.at(1, 3)) == (2 - Fraction(2, 8), None)

@@ -28,6 +28,7 @@ def test_what_the_checker_derives_from_moments_and_visits():
     "lines",
     [
         "x cost n - 1 -> 1/3: x(+1), 2/3: x(-1)",
+        "x cost n -> 1/3: x(+1), 2/3: x(-1)",
         "x cost 1/3 -> 1/4: x(+3), 3/4: x(-3)",
         "x cost -n/7 -> 1/3: x(+1), 2/3: x(-1)",
         "x cost n rates -> 1: x(+1), n + 1: x(-1), 1/2: stop",
@@ -37,7 +38,8 @@ def test_what_the_checker_derives_from_moments_and_visits():
 def test_a_step_adds_twice_its_cost_times_the_value_on_the_safe_side(lines):
     certificate = loosened(solved(lines))
     if certificate["version"] != "1" and "varying" not in certificate:  # a coefficient of 0 has neither sign
-        certificate["model"]["actions"][0]["cost"].append("0")
+        for action in certificate["model"]["actions"]:
+            action["cost"].append("0")
     verified = verify(certificate)
     model, bounds = verified.model, verified.bounds
     played = unrolled(bounds, max(bounds.lower.shape.height, bounds.upper.shape.height) + 3)
