@@ -1,5 +1,6 @@
 """The models of the benchmarks, and who runs on them. Each piece of work is one entry, whichever tables show it."""
 
+import os
 import subprocess
 import sys
 import time
@@ -71,9 +72,12 @@ class Field:
 
 
 def whole_process(*command: str) -> Entry:
+    """With cached bytecode, which an installed package has too."""
+
     def run() -> Timing:
+        environment = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
         began = time.perf_counter()
-        subprocess.run([sys.executable, *command], check=True, capture_output=True)
+        subprocess.run([sys.executable, *command], check=True, capture_output=True, env=environment)
         return Timing(time.perf_counter() - began, True, {})
 
     return Entry(run)
