@@ -1,4 +1,4 @@
-"""The models that the checker builds for a measure."""
+"""The models that the checker builds for measures, lotteries, sets and varying actions, and what it says of them."""
 
 from fractions import Fraction
 

@@ -12,7 +12,7 @@ import pytest
 from .forgeries import FORGERIES, HONEST, constraints, pieces, spread
 from .forgeries.samples import CASE_A, CONNECTED, EVALUATION, FREE, PAPER, SQUARES, VALUE
 from .forging import altered, paths, stored, verdict
-from .test_reading import MALFORMED
+from .malformed import MALFORMED
 
 _ANY_LENGTH = (
     r"(actions|cost|time|stop|value|weights\.\d|polynomials|outcomes|outcomes\.\d\.0|states|anchors|components|terms"
