@@ -123,3 +123,4 @@ def test_coarse_poisson_weights_are_rounded_outward():
     value = 1 - sum(math.exp(-3.5) * 3.5**k / math.factorial(k) for k in range(6))
     certificate = altered(timed([FALL], 1), changes)
     assert failed(certificate, 0, Fraction(value)) == {"claim-upper"} and failed(certificate, 0, 1) == set()
+    assert failed(altered(certificate, {"deadline.depth": "1"}), 0, 1) == set()  # rounding passes 1 here
