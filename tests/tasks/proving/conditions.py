@@ -5,7 +5,7 @@ from pathlib import Path
 
 from exact_ocmdp.formats.coq.source import proof_sources
 
-ROOT = Path(__file__).parents[2]
+ROOT = Path(__file__).parents[3]
 PAGE = (ROOT / "docs/certificate.md").read_text("utf-8")
 SECTIONS = {part.split("\n")[0]: part for part in PAGE.split("\n## ")}
 ONLY_IN_PYTHON = ("Linear programs", "Constraints", "Variances", "Shares of time", "Deadlines", "The best actions")

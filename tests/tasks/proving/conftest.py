@@ -1,6 +1,6 @@
 import pytest
 
-from ..coq import Coq
+from ...coq import Coq
 
 
 @pytest.fixture(scope="session")

@@ -10,13 +10,13 @@ import pytest
 import proofs_checks
 from exact_ocmdp.formats.coq.claims import Claims
 
-from ..checker.forgeries import FORGERIES, HONEST
-from ..checker.forgeries.average import QUEUE_EXACT, with_a_detour
-from ..checker.forgeries.bounds import THIRDS
-from ..checker.forgeries.ending import EXACT
-from ..checker.forgeries.samples import DOWN, STEPPED
-from ..checker.forging import altered, failures, forge, noting_failures, paths
-from ..coq import needs_coq
+from ...checker.forgeries import FORGERIES, HONEST
+from ...checker.forgeries.average import QUEUE_EXACT, with_a_detour
+from ...checker.forgeries.bounds import THIRDS
+from ...checker.forgeries.ending import EXACT
+from ...checker.forgeries.samples import DOWN, STEPPED
+from ...checker.forging import altered, failures, forge, noting_failures, paths
+from ...coq import needs_coq
 from .certificates import (
     all_parts,
     is_for_coq,
@@ -118,9 +118,19 @@ def test_what_python_computes_or_refuses_is_checked_too(coq):
     assert [case[1:] for case, names in zip(cases, failed) if case[3] not in names] == []
 
 
+def without_sides(certificate, failed):
+    """Coq takes the greatest cost among the strategies of finite time as minus a least one, which swaps the ends."""
+    if not all(map(certificate["objective"].get, ("greatest", "signed", "finite_time"))):
+        return failed
+    return {"claim" if name in ("claim-lower", "claim-upper") else name for name in failed}
+
+
 def assert_same_failures(coq, cases, different):
     certificates, expected = zip(*filter(None, cases))
-    assert list(map(comparable, coq.failures(certificates))) == list(map(comparable, expected))
+    in_coq, in_python = (
+        list(map(without_sides, certificates, each)) for each in (coq.failures(certificates), expected)
+    )
+    assert list(map(comparable, in_coq)) == list(map(comparable, in_python))
     assert len(set().union(*expected)) >= different and set() in expected
 
 

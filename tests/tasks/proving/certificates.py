@@ -13,11 +13,11 @@ from exact_ocmdp.formats.coq.claims import Claims
 from exact_ocmdp.tasks.proving.parts import covered_part
 from exact_ocmdp.tasks.proving.size import work_of
 
-from ..chances import chancy_model
-from ..language import RandomModel
-from ..oracle import mixed_model, random_model
-from ..queues import random_queue
-from ..solver.test_ordinary import ordinary_queue
+from ...chances import chancy_model
+from ...language import RandomModel
+from ...oracle import mixed_model, random_model
+from ...queues import random_queue
+from ...solver.test_ordinary import ordinary_queue
 
 
 def proved_part(certificate):

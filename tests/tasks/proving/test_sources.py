@@ -6,7 +6,7 @@ import pytest
 
 from exact_ocmdp.formats.coq.source import NO_AXIOMS, sources_for
 
-from ..coq import needs_coq
+from ...coq import needs_coq
 from .conditions import COVERED, COVERED_PAGE, NAMED, OF_THE_RENDERING, ROOT, SOURCES
 
 pytestmark = pytest.mark.xdist_group("coq")

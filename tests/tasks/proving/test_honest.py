@@ -22,12 +22,12 @@ from exact_ocmdp.formats.coq.questions import kind_of, question_and_sides, round
 from exact_ocmdp.formats.loading import example_text, examples
 from exact_ocmdp.tasks.proving.size import work_of
 
-from ..checker.forgeries import HONEST
-from ..checker.forgeries.bounds import THIRDS
-from ..checker.forging import altered
-from ..cli.test_expected import ROWS
-from ..coq import needs_coq
-from ..formats.test_prism_as_written import WALK
+from ...checker.forgeries import HONEST
+from ...checker.forgeries.bounds import THIRDS
+from ...checker.forging import altered
+from ...cli.test_expected import ROWS
+from ...coq import needs_coq
+from ...formats.test_prism_as_written import WALK
 from .certificates import (
     all_parts,
     certificate_of,
