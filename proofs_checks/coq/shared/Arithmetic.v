@@ -13,7 +13,7 @@ Module U := Specification.
 
 (* The library's `easy`, which `now` also calls, inverts every hypothesis. That is slow in long proofs. *)
 Ltac take_apart := repeat match goal with H : _ /\ _ |- _ => exact H || destruct H end.
-Ltac at_once := solve [trivial with eq_true|reflexivity|symmetry; trivial|contradiction].
+Ltac at_once := solve [assumption|reflexivity|trivial|symmetry; assumption|contradiction].
 Ltac piece_by_piece := first [
   at_once
 | let H := fresh in intro H; first [solve [inversion H]|take_apart; piece_by_piece]

@@ -177,7 +177,7 @@ Proof.
   { apply Htop. intros c Hc Hlevel. unfold n in Hlevel. rewrite count_plus in Hlevel.
     apply (scale_le k') in Hlevel; [|easy].
     assert (0 <= k' * top * (count t * count t0)) by (repeat apply Qmult_le_0_compat; lra).
-    generalize (Hf c Hc), (counter_running c Hc). unfold size. nra. }
+    generalize (Hf c Hc), (counter_running c Hc). unfold size. clear Ht0 Hgrows HB Hdelta. nra. }
   rewrite (rest_plus (flow n)), !(rest_times (flow n)) in Hbelow.
   apply (scale_le (size * (count t + 1))) in Hgrows; [lra|nra].
 Qed.

@@ -122,7 +122,9 @@ Proof.
   - destruct IH as (? & e & ? & He), (pick 0 (large_and (large_above c) (large_above (- c)))) as (e' & ? & ? & ?).
     split; [easy|]. exists (e + e'). split; [lra|]. intros x Hx. specialize (He x Hx). simpl.
     assert (0 <= e' * (power x n - 1)) by (pose proof (power_ge_1 x n Hx); nra).
-    assert (- (e + e') * power x n <= c + x * (evaluate rest x - k * power x n) <= (e + e') * power x n) by lra. nra.
+    assert (Hnear : - (e + e') * power x n <= c + x * (evaluate rest x - k * power x n) <= (e + e') * power x n).
+    { lra. }
+    clear - Hnear Hx. nra.
   - destruct (c =? 0) eqn:E; [reflect; intros; simpl; rewrite IH; lra|]. split; [now apply Qeq_bool_neq|].
     exists 0. split; [easy|]. intros. simpl. rewrite IH. lra.
 Qed.
@@ -141,7 +143,7 @@ Proof.
   - destruct (pick 1 (large_times (- k) e ltac:(lra))) as (far & Hfar & ?). assert (Hp := power_ge_1 far n Hfar).
     exists (e * power far n). intros K ? x Hx. assert (Hq := power_ge_1 x n Hx). simpl. destruct (Qlt_le_dec far x).
     + specialize (H x Hx). assert (k * x + e <= 0) by nra. assert (x * evaluate p x <= 0) by nra.
-      assert (evaluate p x <= 0) by nra. nra.
+      assert (evaluate p x <= 0) by (clear H; nra). assert (0 <= e * power far n) by by_factors. lra.
     + generalize (Hsimple x Hx), (power_le x far n ltac:(lra)). nra.
 Qed.
 
