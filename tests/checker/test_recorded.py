@@ -1,8 +1,8 @@
 """Certificates that the solver once wrote, and all that the checker says of them.
 
-Their values were held against the oracles of the tests that they come from. They pin the parts of the checker that the
-forgeries, which are written out entry by entry, are too small to reach. After a deliberate change,
-run `python -m tests.checker.test_recorded` and read the difference.
+Each names the test that it comes from. They pin how the checker behaves where the forgeries are too small to reach,
+and do not show that this is right. After a deliberate change, run `python -m tests.checker.test_recorded` and read the
+difference.
 """
 
 import json
