@@ -1,4 +1,4 @@
-"""Files that are no certificates. Those with a fault in a later section are in `refused`."""
+"""Files that are not certificates. Those with a fault in a later section are in `refused`."""
 
 from .forgeries import HONEST
 from .forgeries.samples import (

@@ -1,4 +1,4 @@
-"""Certificates that are too large to write out. The solver makes them, and the tests rely on none of its numbers."""
+"""Certificates that are too large to write out. The solver makes them, but supplies no expected value."""
 
 import json
 from functools import cache

@@ -1,4 +1,6 @@
-"""The best actions and the signs of a bound, which the checker finds for all levels, against single levels."""
+"""The checker finds the best actions, and the signs of a bound, for all levels at once. Here they are worked out
+level by level.
+"""
 
 from collections import Counter
 from fractions import Fraction
@@ -118,7 +120,7 @@ def test_the_greatest_value_is_not_said_to_be_attained_where_actions_vary():
 
 @pytest.mark.parametrize("greatest", [False, True])
 def test_the_relative_costs_lie_between_the_mixtures_of_the_page(greatest):
-    """With L = 1/3, U = 1 and δ = 2/3 their slopes are -1/3 and 5/3. So `drop` loses 9 - (3n - 1)/6 or more."""
+    """With L = 1/3, U = 1 and δ = 2/3, their slopes are -1/3 and 5/3. So `drop` loses 9 - (3n - 1)/6 or more."""
     drop = action("x", [(1, -1, "x")], cost=11, low=2, name="drop")
     average = one_state([*BUSY, drop], ("1/3", 1), LINE, ([[5], ["2/3"]], [[0, 0]]), times={2: 2})
     functions = (line("-8/3"), line("4/3")) if greatest else (line("-4/3"), line("8/3"))

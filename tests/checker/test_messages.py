@@ -21,23 +21,26 @@ _ANY_LENGTH = (
 )
 PINNED = Path(__file__).with_name("messages.txt")
 ALL_HONEST = HONEST | constraints.HONEST | spread.HONEST | pieces.HONEST
+_OLDER = CONNECTED, PAPER, CASE_A, VALUE, EVALUATION, SQUARES, FREE, stored("lazy", 3)
+OLDER = {f"older {number}": certificate for number, certificate in enumerate(_OLDER)}
 
 
 def wrong_types():
     """One entry of each kind replaced by a number, and one list of each kind made longer."""
     seen = set()
-    older = CONNECTED, PAPER, CASE_A, VALUE, EVALUATION, SQUARES, FREE, stored("lazy", 3)
-    for number, certificate in enumerate((*older, *ALL_HONEST.values())):
-        question = certificate.get("objective", {}).get("question", "") + "deadline" * ("deadline" in certificate)
+    for name, certificate in (OLDER | ALL_HONEST).items():
+        has_deadline = "deadline" in certificate
+        layout = certificate["version"] + certificate.get("objective", {}).get("question", "")
         for path, value in paths(certificate):
-            section = certificate["version"] + question if path.startswith("proof") or number < len(older) else ""
-            kind = section + re.sub(r"(?<!outcomes\.\d)\.\d+", ".0", path), type(value), "deadline" in certificate
-            is_repeated = re.search(r"\.proof\.|sections\.\w+\.|shared\.\w+\.", path) and "powers" not in path
-            if not is_repeated and kind not in seen:
+            # In the newer certificates, only the proof looks different for each question.
+            section = layout if path.startswith("proof") or name in OLDER else ""
+            kind = section, re.sub(r"(?<!outcomes\.\d)\.\d+", ".0", path), type(value), has_deadline
+            is_nested = re.search(r"\.proof\.|sections\.\w+\.|shared\.\w+\.", path) and "powers" not in path
+            if not is_nested and kind not in seen:
                 seen.add(kind)
-                yield f"{number}, {path}", (certificate, {path: 0.5})
+                yield f"{name}, {path}", (certificate, {path: 0.5})
                 if isinstance(value, list) and value and not re.search(_ANY_LENGTH, path):
-                    yield f"{number}, {path} and one more", (certificate, {path: [*value, value[-1]]})
+                    yield f"{name}, {path} and one more", (certificate, {path: [*value, value[-1]]})
 
 
 # By name, a certificate and what is changed in it.
@@ -57,7 +60,9 @@ def test_the_wording_is_unchanged(first):
 
 def test_a_wrong_type_is_refused():
     assert list(EXPECTED) == _NAMES
-    assert [name for name in EXPECTED if name.startswith("mistyped") and "Malformed" not in EXPECTED[name]] == []
+    assert [
+        name for name in EXPECTED if name.startswith("mistyped") and not EXPECTED[name].startswith("Malformed")
+    ] == []
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 """Certificates that the solver once wrote, and all that the checker says of them.
 
-Each names the test that it comes from. They pin how the checker behaves where the forgeries are too small to reach,
-and do not show that this is right. After a deliberate change, run `python -m tests.checker.test_recorded` and read the
+Each names the test that it comes from. They reach code that the small forgeries do not. They only pin its behaviour,
+and do not show that it is right. After a deliberate change, run `python -m tests.checker.test_recorded` and read the
 difference.
 """
 

@@ -37,7 +37,7 @@ def test_what_the_checker_derives_from_moments_and_visits():
 )
 def test_a_step_adds_twice_its_cost_times_the_value_on_the_safe_side(lines):
     certificate = loosened(solved(lines))
-    if certificate["version"] != "1" and "varying" not in certificate:  # a coefficient of 0 has neither sign
+    if certificate["version"] != "1" and "varying" not in certificate:  # a coefficient of 0 must not change the side
         for action in certificate["model"]["actions"]:
             action["cost"].append("0")
     verified = verify(certificate)
@@ -105,7 +105,9 @@ def test_the_shares_that_are_known_add_up():
     shares = verify(spread.shares([1, 1])).shares
     half = Fraction(1, 2)
     assert list(shares.up_to(range(-1, 3))) == [(0, 0), (half, half), (1, 1), (1, 1)]
-    assert verdict(altered(spread.shares([1, 1]), {"shares.from": "999999", "shares.to": "999999"})).startswith("VERI")
+    assert verdict(altered(spread.shares([1, 1]), {"shares.from": "999999", "shares.to": "999999"})).startswith(
+        "VERIFIED"
+    )
 
 
 def test_the_shares_of_a_counter_with_two_sides():

@@ -34,9 +34,9 @@ class Mutant(NamedTuple):
         old = inspect.unwrap(reduce(getattr, [*classes, name], module))
         if old.__closure__:  # it calls `super`, and its new code must have a place for the class too
             source += "\n        __class__"
-        exec(
-            f"from __future__ import annotations\n{'class Mutated:' * len(classes)}\n{source}", vars(module), made := {}
-        )
+        heading = "class Mutated:" if classes else ""
+        made = {}
+        exec(f"from __future__ import annotations\n{heading}\n{source}", vars(module), made)
         new = vars(made["Mutated"])[name] if classes else made[name]
         old.__code__, old.__defaults__, old.__kwdefaults__ = new.__code__, new.__defaults__, new.__kwdefaults__
 

@@ -59,15 +59,26 @@ def fading(lower, upper=(1, 2, "1/2"), others=()):
     return region(altered(plain, bounds), [])
 
 
+_STEPS = [action("x", [(1, -1, "x")], name=name) for name in ("sure", "other")]
+
+
+def _through(cost, *cases):
+    """Each case is p and a whole certificate. The last action gets this cost."""
+    piece = []
+    for p, certificate in cases:
+        plain = latest(certificate)
+        sections = {key: plain[key] for key in ("objective", "claim", "proof")}
+        piece.append({"point": [p, "1"], "sections": sections | {"best": None}})
+    return with_symbols(altered(plain, {"model.actions.-1.cost.0": cost})["model"], [piece])
+
+
 def at_points(cost, *cases):
     """Each case is p, the bounds and the action. `sure` costs 1 for each level, and `other` the formula."""
-    actions = [action("x", [(1, -1, "x")], name=name) for name in ("sure", "other")]
-    piece = []
-    for p, lower, upper, played in cases:
-        plain = latest(forge(actions, slopes=[lower], upper=[[0]], strategy=[[played]], claimed=(lower, upper)))
-        piece.append({"point": [p, "1"], "sections": {key: plain[key] for key in ("objective", "claim", "proof")}})
-        piece[-1]["sections"]["best"] = None
-    return with_symbols(altered(plain, {"model.actions.1.cost.0": cost})["model"], [piece])
+
+    def certificate(lower, upper, played):
+        return forge(_STEPS, slopes=[lower], upper=[[0]], strategy=[[played]], claimed=(lower, upper))
+
+    return _through(cost, *((p, certificate(*rest)) for p, *rest in cases))
 
 
 def _beside_a_trap():
@@ -77,18 +88,8 @@ def _beside_a_trap():
     return region(altered(plain, {"proof.bounds.lower": bound, "proof.bounds.upper": bound}), [])
 
 
-def _at_two_points(first, second):
-    """Each is a whole certificate, at p = 1 and at p = 2. The last action costs p."""
-    piece = [
-        {"point": [p, "1"], "sections": {key: each[key] for key in ("objective", "claim", "proof")} | {"best": None}}
-        for p, each in (("1", latest(first)), ("2", latest(second)))
-    ]
-    return with_symbols(altered(latest(first), {"model.actions.-1.cost.0": LINEAR})["model"], [piece])
-
-
 def _playing(strategy):
-    actions = [action("x", [(1, -1, "x")], name=name) for name in ("sure", "other")]
-    return forge(actions, slopes=[1], height=2, upper=[[0, 0]], strategy=[strategy], claimed=(1, 1))
+    return forge(_STEPS, slopes=[1], height=2, upper=[[0, 0]], strategy=[strategy], claimed=(1, 1))
 
 
 _ENDLESS = forge([action("x", [(1, 1, "x")])], lower=[["inf"]], claimed=LOST, infinity=RAY)
@@ -123,8 +124,8 @@ ONLY_AT_POINTS = {
     "two questions": altered(
         at_points(LINEAR, ("2", 1, 1, 0), ("1/2", 1, 1, 0)), {"pieces.0.1.sections.objective.greatest": True}
     ),
-    "two strategies that differ at level 1 alone": _at_two_points(_playing([1, 0]), _playing([0, 0])),
-    "an infinite value": _at_two_points(_ENDLESS, _ENDLESS),
+    "two strategies that differ at level 1 alone": _through(LINEAR, ("1", _playing([1, 0])), ("2", _playing([0, 0]))),
+    "an infinite value": _through(LINEAR, ("1", _ENDLESS), ("2", _ENDLESS)),
     "three points": at_points(LINEAR, ("2", 1, 1, 0), ("3", 1, 1, 0), ("4", 1, 1, 0)),
 }
 FORGERIES = {

@@ -73,9 +73,9 @@ def in_time(actions, claimed, steps=20, **rest):
     return deadline(actions, 1, claimed, in_time=True, steps=str(steps), **rest)
 
 
-def speeding(certificate, time, cost="1"):
+def speeding(certificate, time):
     """Its first action falls with the weight n, and stays with the weight 1."""
-    numbers = {"cost": cost.split(), "time": time.split(), "stop": ["0"], "weights": [["0", "1"], ["1"]]}
+    numbers = {"cost": ["1"], "time": time.split(), "stop": ["0"], "weights": [["0", "1"], ["1"]]}
     return certificate | {"varying": [{"action": "0"} | numbers]}
 
 

@@ -59,8 +59,7 @@ _RACE = [action("x", [("2/3", 1, "x")], cost="1/3", stop="1/3")]
 DISCOUNTED_AT_A_RATE = with_written(costs(_RACE), [line("x", [(2, "+1 x")])], discount=["rate", "1"])
 
 # Half of the steps set the counter to 3, by way of h.
-_SETTING = [
-    action("x", [("1/2", -1, "x"), ("1/2", 0, "h")]),
+_HELPER = [
     free("h", 1, "h", 1, 2),
     free("h", 0, "x", 3, 3),
     free("h", -1, "x", 4, 4),
@@ -76,7 +75,7 @@ def _set_by(helper, rise=0):
     return with_written(timeless, lines, ends_below=True, helpers=[["h", "x", "3"]])
 
 
-SET = _set_by(_SETTING[1:])
+SET = _set_by(_HELPER)
 _FROM_ABOVE = altered(SET, {"model.actions.0.outcomes.1.1": "3"})  # so that h need only count down
 
 _TOSS = [action("x", [("1/2", 0, "m")], stop="1/2"), action("m", [(1, 0, "m")])]
@@ -135,9 +134,9 @@ FORGERIES = {
         "a helper that is entered at its level, where it costs": altered(
             SET, {"model.actions.0.outcomes.1.1": "2", "model.actions.2.cost": ["1"]}
         ),
-        "a helper that stays at level 1": _set_by([free("h", 0, "h", 1, 1), free("h", 1, "h", 2, 2), *_SETTING[2:]]),
+        "a helper that stays at level 1": _set_by([free("h", 0, "h", 1, 1), free("h", 1, "h", 2, 2), *_HELPER[1:]]),
         "a helper that may fall at level 1": _set_by(
-            [action("h", [("1/2", 1, "h"), ("1/2", -1, "h")], cost=0, high=1), free("h", 1, "h", 2, 2), *_SETTING[2:]]
+            [action("h", [("1/2", 1, "h"), ("1/2", -1, "h")], cost=0, high=1), free("h", 1, "h", 2, 2), *_HELPER[1:]]
         ),
         "a missed end that leads on": altered(NAMED, {"model.actions.0.outcomes.0.2": "x"}),
         "an end that is not the one asked for": altered(NAMED, {"written.end": "drawn"}),
@@ -164,8 +163,8 @@ FORGERIES = {
         "a helper that may stop": altered(
             _FROM_ABOVE, {"model.actions.4.stop": "1/2", "model.actions.4.outcomes.0.0": "1/2"}
         ),
-        "a helper that leaves too soon": _set_by([*_SETTING[1:3], free("h", -1, "x", 4, 5), free("h", -1, "h", 6)], 4),
-        "a helper that rises past its level": _set_by([free("h", 1, "h", 1, 4), _SETTING[4]], 3),
+        "a helper that leaves too soon": _set_by([*_HELPER[:2], free("h", -1, "x", 4, 5), free("h", -1, "h", 6)], 4),
+        "a helper that rises past its level": _set_by([free("h", 1, "h", 1, 4), _HELPER[-1]], 3),
         "a helper that takes time": altered(_FROM_ABOVE, {"model.actions.3.time": "1"}),
         "a helper that leaves at another level": altered(_FROM_ABOVE, {"model.actions.3.outcomes.0.1": "0"}),
     },

@@ -9,6 +9,7 @@ import pytest
 
 import proofs_checks
 from exact_ocmdp.formats.coq.claims import Claims
+from exact_ocmdp.formats.coq.questions import is_turned
 
 from ...checker.forgeries import FORGERIES, HONEST
 from ...checker.forgeries.average import QUEUE_EXACT, with_a_detour
@@ -118,19 +119,18 @@ def test_what_python_computes_or_refuses_is_checked_too(coq):
     assert [case[1:] for case, names in zip(cases, failed) if case[3] not in names] == []
 
 
-def without_sides(certificate, failed):
-    """Coq takes the greatest cost among the strategies of finite time as minus a least one, which swaps the ends."""
-    if not all(map(certificate["objective"].get, ("greatest", "signed", "finite_time"))):
-        return failed
-    return {"claim" if name in ("claim-lower", "claim-upper") else name for name in failed}
+def as_coq_names(certificate, failed):
+    """Coq negates the costs for the greatest cost among the strategies of finite time. That swaps the claim's ends."""
+    with noting_failures():
+        is_negated = is_turned(Claims(certificate).main)
+    swapped = {"claim-lower": "claim-upper", "claim-upper": "claim-lower"} if is_negated else {}
+    return {swapped.get(name, name) for name in failed}
 
 
 def assert_same_failures(coq, cases, different):
     certificates, expected = zip(*filter(None, cases))
-    in_coq, in_python = (
-        list(map(without_sides, certificates, each)) for each in (coq.failures(certificates), expected)
-    )
-    assert list(map(comparable, in_coq)) == list(map(comparable, in_python))
+    in_python = map(as_coq_names, certificates, expected)
+    assert list(map(comparable, coq.failures(certificates))) == list(map(comparable, in_python))
     assert len(set().union(*expected)) >= different and set() in expected
 
 
