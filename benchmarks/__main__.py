@@ -67,7 +67,7 @@ def _targets(field: Field) -> str:
     solving = Timing(float(done[worst]["seconds"]) - checking.seconds, True, {})
     figures = [str(checking), _ratio(checking, solving), _goal("≤ 1", checking <= solving)]
     rows.append([f"checking ÷ solving, at its worst ({worst})", *figures])
-    return table("Measure | The first of the two | Ratio | Target", [*rows, _memory_of_the_cliffs(field)])
+    return table("Measure | Numerator | Ratio | Target", [*rows, _memory_of_the_cliffs(field)])
 
 
 def _memory_of_the_cliffs(field: Field) -> list[str]:
